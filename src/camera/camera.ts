@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: Apache-2.0
+
+/** An image exactly as the camera gave it, whole, and never recoded. */
+export interface Frame {
+  bytes: Buffer;
+  format: 'jpeg' | 'png';
+  width: number;
+  height: number;
+}
+
+/** What a caller needs of a frame. */
+export interface FrameRequest {
+  /** `preview` is for focusing and tracking; `still` is the best that the source has. */
+  quality: 'preview' | 'still';
+  /** The stage's settings, which fill the mustache tags of a command or an address. */
+  settings: Readonly<Record<string, unknown>>;
+  /** Gives up, with the signal's reason. */
+  signal: AbortSignal;
+}
+
+/** A source of frames. */
+export interface Camera {
+  /** A real camera shakes after a move, so the stage settles before its frames. */
+  readonly isReal: boolean;
+  /** Gives a frame whose exposure began after this call, or rejects with `CAMERA`. */
+  frame(request: FrameRequest): Promise<Frame>;
+  close(): Promise<void>;
+}

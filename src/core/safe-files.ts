@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: Apache-2.0
+import { dirname } from 'node:path';
+import type { Disk } from './disk';
+import { messageOf, StageError } from './errors';
+import { ignore } from './waiting';
+
+/** Replaces a file so that a power cut leaves the old or the new content, never a mixture. */
+export async function writeAtomically(
+  disk: Disk,
+  path: string,
+  data: string | Uint8Array,
+): Promise<void> {
+  const temporary = `${path}.tmp`;
+  try {
+    const file = await disk.open(temporary, 'replace');
+    try {
+      await file.write(data);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    await disk.rename(temporary, path);
+    await disk.syncFolder(dirname(path));
+  } catch (error) {
+    await disk.remove(temporary).catch(ignore);
+    throw storageError(path, error);
+  }
+}
+
+/** Makes a folder whose name survives a power cut. */
+export async function makeFolderSafely(disk: Disk, path: string): Promise<void> {
+  try {
+    await disk.makeFolder(path);
+    await disk.syncFolder(dirname(path));
+  } catch (error) {
+    throw storageError(path, error);
+  }
+}
+
+/** Turns a file system's failure into `STORAGE`, with the cure. */
+export function storageError(path: string, error: unknown): StageError {
+  if (error instanceof StageError) return error;
+  const { code } = error as NodeJS.ErrnoException;
+  const cure =
+    code === 'ENOSPC' || code === 'EDQUOT'
+      ? 'The disk is full: free some space.'
+      : "Check that Node-RED's user may write there, or give the stage another data folder.";
+  return new StageError('STORAGE', `Could not use ${path} (${messageOf(error)}). ${cure}`, {
+    cause: error,
+  });
+}
