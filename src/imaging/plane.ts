@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: Apache-2.0
+
+/** One number for each pixel, row by row from the top left. */
+export interface Plane {
+  width: number;
+  height: number;
+  data: Float32Array;
+}
+
+/** Averages each square of `factor` by `factor` pixels, and drops what is left at the edges. */
+export function bin(source: Plane, factor: number): Plane {
+  const width = Math.floor(source.width / factor);
+  const height = Math.floor(source.height / factor);
+  const data = new Float32Array(width * height);
+  for (let y = 0; y < height * factor; y++) {
+    const row = Math.floor(y / factor) * width;
+    let from = y * source.width;
+    for (let x = 0; x < width; x++) {
+      let sum = 0;
+      for (let i = 0; i < factor; i++) sum += source.data[from++]!;
+      data[row + x]! += sum / (factor * factor);
+    }
+  }
+  return { width, height, data };
+}
+
+/** Gives the mean of all pixels. */
+export function meanOf({ data }: Plane): number {
+  let sum = 0;
+  for (let i = 0; i < data.length; i++) sum += data[i]!;
+  return sum / data.length;
+}
+
+// The result is transposed, so two calls blur both ways and both read memory in order.
+function blurRowsAndTranspose({ width, height, data }: Plane, radius: number): Plane {
+  const blurred = new Float32Array(data.length);
+  const sums = new Float64Array(width + 1);
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) sums[x + 1] = sums[x]! + data[y * width + x]!;
+    for (let x = 0; x < width; x++) {
+      const from = Math.max(0, x - radius);
+      const to = Math.min(width, x + radius + 1);
+      blurred[x * height + y] = (sums[to]! - sums[from]!) / (to - from);
+    }
+  }
+  return { width: height, height: width, data: blurred };
+}
+
+/** Takes away uneven lighting, estimated by a box blur applied twice. */
+export function withoutBackground(source: Plane, radius: number): Plane {
+  let result = source;
+  for (let pass = 0; pass < 4; pass++) result = blurRowsAndTranspose(result, radius);
+  const { data } = result;
+  for (let i = 0; i < data.length; i++) data[i] = source.data[i]! - data[i]!;
+  return result;
+}

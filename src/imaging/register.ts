@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: Apache-2.0
+import { correlate } from './correlate';
+import type { Plane } from './plane';
+import type { View } from './view';
+
+/** How far features moved from one frame to the next, in pixels: right and down. */
+export interface Shift {
+  dx: number;
+  dy: number;
+}
+
+/** The likeliest shift between two frames, with the figures that say whether to believe it. */
+export interface Match extends Shift {
+  /** The correlation of the overlapping pixels, at most 1. */
+  score: number;
+  /** The score of the best rival shift over the winner's: near 1 on a repeating pattern. */
+  ratio: number;
+  /** The lower texture of the two frames. */
+  texture: number;
+}
+
+type Peak = Shift & { score: number };
+
+const REACH = 0.6;
+const CANDIDATES = 5;
+const RIVAL_DISTANCE = 3;
+const LONGEST_CLIMB = 8;
+const NEIGHBOURS = [-1, 0, 1].flatMap((dy) => [-1, 0, 1].map((dx) => ({ dx, dy })));
+
+function pearson(a: Plane, b: Plane, { dx, dy }: Shift): number {
+  const { width, height } = a;
+  const columns = width - Math.abs(dx);
+  const offset = dy * width + dx;
+  let [sumA, sumB, sumAA, sumBB, sumAB] = [0, 0, 0, 0, 0];
+  for (let y = Math.max(0, -dy); y < Math.min(height, height - dy); y++) {
+    for (let i = y * width + Math.max(0, -dx), end = i + columns; i < end; i++) {
+      const first = a.data[i]!;
+      const second = b.data[i + offset]!;
+      sumA += first;
+      sumB += second;
+      sumAA += first * first;
+      sumBB += second * second;
+      sumAB += first * second;
+    }
+  }
+  const count = columns * (height - Math.abs(dy));
+  const spread = (sumAA - sumA ** 2 / count) * (sumBB - sumB ** 2 / count);
+  return spread > 0 ? (sumAB - (sumA * sumB) / count) / Math.sqrt(spread) : 0;
+}
+
+function byScore(a: Peak, b: Peak): number {
+  return b.score - a.score;
+}
+
+function coarsePeaks(a: Plane, b: Plane): Peak[] {
+  const sumAt = correlate(a, b);
+  const heightAt = (dx: number, dy: number): number =>
+    sumAt(dx, dy) / Math.sqrt((a.width - Math.abs(dx)) * (a.height - Math.abs(dy)));
+  const reachX = Math.floor(REACH * a.width) - 1;
+  const reachY = Math.floor(REACH * a.height) - 1;
+  let peaks: Peak[] = [];
+  for (let dy = -reachY; dy <= reachY; dy++) {
+    for (let dx = -reachX; dx <= reachX; dx++) {
+      const score = heightAt(dx, dy);
+      if (score <= (peaks[CANDIDATES - 1]?.score ?? 0)) continue;
+      if (NEIGHBOURS.some((step) => heightAt(dx + step.dx, dy + step.dy) > score)) continue;
+      peaks = [...peaks, { dx, dy, score }].sort(byScore).slice(0, CANDIDATES);
+    }
+  }
+  return peaks.map((peak) => ({ ...peak, score: pearson(a, b, peak) })).sort(byScore);
+}
+
+function vertexOffset(before: number, at: number, after: number): number {
+  const bend = 2 * at - before - after;
+  return bend > 0 ? Math.max(-1, Math.min(1, (after - before) / (2 * bend))) : 0;
+}
+
+function refine(a: Plane, b: Plane, start: Shift): Peak {
+  const known = new Map<string, number>();
+  const peakAt = (dx: number, dy: number): Peak => {
+    const score = known.get(`${dx},${dy}`) ?? pearson(a, b, { dx, dy });
+    known.set(`${dx},${dy}`, score);
+    return { dx, dy, score };
+  };
+  let best = peakAt(start.dx, start.dy);
+  for (let climbed = 0; climbed < LONGEST_CLIMB; climbed++) {
+    const { dx, dy } = best;
+    const next = NEIGHBOURS.map((step) => peakAt(dx + step.dx, dy + step.dy)).sort(byScore)[0]!;
+    if (next.score <= best.score) break;
+    best = next;
+  }
+  const { dx, dy, score } = best;
+  return {
+    dx: dx + vertexOffset(peakAt(dx - 1, dy).score, score, peakAt(dx + 1, dy).score),
+    dy: dy + vertexOffset(peakAt(dx, dy - 1).score, score, peakAt(dx, dy + 1).score),
+    score,
+  };
+}
+
+/** Finds how far features moved between two frames of one size, up to 60% of the field. */
+export function register(from: View, to: View): Match {
+  if (from.width !== to.width || from.height !== to.height) {
+    throw new Error(
+      `frames changed size, from ${from.width} x ${from.height} to ${to.width} x ${to.height}`,
+    );
+  }
+  const texture = Math.min(from.texture, to.texture);
+  const [winner, ...others] = coarsePeaks(from.coarse, to.coarse);
+  if (!winner || winner.score <= 0) return { dx: 0, dy: 0, score: 0, ratio: 1, texture };
+  const rival = others.find(
+    ({ dx, dy }) => Math.hypot(dx - winner.dx, dy - winner.dy) > RIVAL_DISTANCE,
+  );
+  const { dx, dy, score } = refine(from.fine, to.fine, { dx: 2 * winner.dx, dy: 2 * winner.dy });
+  const ratio = Math.max(0, rival?.score ?? 0) / winner.score;
+  return { dx: dx * from.binning, dy: dy * from.binning, score, ratio, texture };
+}

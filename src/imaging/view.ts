@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: Apache-2.0
+import { bin, meanOf, type Plane, withoutBackground } from './plane';
+
+/** All that focusing and tracking need of one frame, as plain data. */
+export interface View {
+  /** The frame's own size, in pixels. */
+  width: number;
+  height: number;
+  /** The contrast of a typical part of the frame: about 0.1 on tissue, 0.005 on an empty field. */
+  texture: number;
+  /** The focus metric, which compares frames of one place at any brightness. */
+  sharpness: number;
+  /** Fine contrast over coarse contrast, which depends on focus far more than on the place. */
+  crispness: number;
+  /** How many of the frame's pixels lie along one pixel of `fine`. */
+  binning: number;
+  /** The frame without its background, binned, and binned by two again. */
+  fine: Plane;
+  coarse: Plane;
+}
+
+// Larger frames are binned down to about this, so that time and thresholds stay the same.
+const WORKING_LONG_SIDE = 416;
+const SHORTEST_SIDE = 64;
+const CELLS = 8;
+// Keeps the noise of a black frame from passing for contrast.
+const DARKEST_MEAN = 8;
+
+function meanSquaredDifference({ width, height, data }: Plane, apart: number): number {
+  let sum = 0;
+  for (let y = 0; y < height - apart; y++) {
+    for (let i = y * width, end = i + width - apart; i < end; i++) {
+      const across = data[i + apart]! - data[i]!;
+      const down = data[i + apart * width]! - data[i]!;
+      sum += across * across + down * down;
+    }
+  }
+  return sum / (2 * (width - apart) * (height - apart));
+}
+
+function cellDeviation({ width, height, data }: Plane, cell: number): number {
+  const cellWidth = Math.floor(width / CELLS);
+  const cellHeight = Math.floor(height / CELLS);
+  const corner = Math.floor(cell / CELLS) * cellHeight * width + (cell % CELLS) * cellWidth;
+  let sum = 0;
+  let squares = 0;
+  for (let y = 0; y < cellHeight; y++) {
+    for (let i = corner + y * width, end = i + cellWidth; i < end; i++) {
+      sum += data[i]!;
+      squares += data[i]! * data[i]!;
+    }
+  }
+  const count = cellWidth * cellHeight;
+  return Math.sqrt(Math.max(0, squares / count - (sum / count) ** 2));
+}
+
+// The median, since dust gives a few cells of an empty field plenty of contrast.
+function medianDeviation(plane: Plane): number {
+  const cells = Float64Array.from({ length: CELLS ** 2 }, (_, cell) => cellDeviation(plane, cell));
+  return cells.sort()[cells.length / 2]!;
+}
+
+/** Measures a grey frame, and prepares it for registration. */
+export function viewOf(grey: Plane): View {
+  const { width, height } = grey;
+  const binning = Math.max(2, Math.round(Math.max(width, height) / WORKING_LONG_SIDE));
+  if (2 * Math.min(width, height) < SHORTEST_SIDE * binning) {
+    throw new Error(`${width} x ${height} pixels is too small or too narrow to measure`);
+  }
+  const binned = bin(grey, binning);
+  const brightness = Math.max(DARKEST_MEAN, meanOf(binned));
+  const fine = withoutBackground(binned, 8);
+  const coarse = bin(fine, 2);
+  const fineContrast = meanSquaredDifference(binned, 2);
+  return {
+    width,
+    height,
+    texture: medianDeviation(coarse) / brightness,
+    sharpness: fineContrast / brightness ** 2,
+    crispness: fineContrast === 0 ? 0 : fineContrast / meanSquaredDifference(binned, 8),
+    binning,
+    fine,
+    coarse,
+  };
+}
