@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Point } from './options';
+import { ease, hash } from './random';
+import type { Matrix } from './truth';
+
+/** A rectangle of the slide, in steps. */
+export interface Bounds {
+  min: Point;
+  max: Point;
+}
+
+/** A view of the slide, as the amount of two stains at each pixel. */
+export class Canvas {
+  /** Eosin, which colours cytoplasm and fibres. */
+  readonly pink: Float32Array;
+  /** Haematoxylin, which colours nuclei. */
+  readonly purple: Float32Array;
+  /** The steps over which a sharp edge fades, enough for it to move by less than a pixel. */
+  readonly edge: number;
+  private readonly corner: Point;
+
+  constructor(
+    readonly width: number,
+    readonly height: number,
+    private readonly matrix: Matrix,
+    centre: Point,
+  ) {
+    this.pink = new Float32Array(width * height);
+    this.purple = new Float32Array(width * height);
+    const [down, across] = matrix;
+    this.edge = Math.max(9, 1.7 * Math.hypot(...across));
+    this.corner = {
+      x: centre.x - (down[0] * (height - 1) + across[0] * (width - 1)) / 2,
+      y: centre.y - (down[1] * (height - 1) + across[1] * (width - 1)) / 2,
+    };
+  }
+
+  /** Gives the part of the slide that holds every pixel, and `margin` steps more. */
+  bounds(margin: number): Bounds {
+    const [down, across] = this.matrix;
+    const reach = (axis: 0 | 1, pick: typeof Math.min): number =>
+      pick(0, down[axis] * this.height) + pick(0, across[axis] * this.width);
+    const { x, y } = this.corner;
+    return {
+      min: { x: x + reach(0, Math.min) - margin, y: y + reach(1, Math.min) - margin },
+      max: { x: x + reach(0, Math.max) + margin, y: y + reach(1, Math.max) + margin },
+    };
+  }
+
+  /** Visits every pixel, with its place on the slide. */
+  everywhere(visit: (index: number, x: number, y: number) => void): void {
+    const [[downX, downY], [acrossX, acrossY]] = this.matrix;
+    for (let row = 0, index = 0; row < this.height; row++) {
+      const x = this.corner.x + row * downX;
+      const y = this.corner.y + row * downY;
+      for (let column = 0; column < this.width; column++) {
+        visit(index++, x + column * acrossX, y + column * acrossY);
+      }
+    }
+  }
+
+  /** Visits the pixels within `radius` steps of a place, with their offsets from it. */
+  around(at: Point, radius: number, visit: (index: number, dx: number, dy: number) => void): void {
+    const [[downX, downY], [acrossX, acrossY]] = this.matrix;
+    const x = this.corner.x - at.x;
+    const y = this.corner.y - at.y;
+    const rows = span(x * downX + y * downY, downX ** 2 + downY ** 2, radius, this.height);
+    const columns = span(
+      x * acrossX + y * acrossY,
+      acrossX ** 2 + acrossY ** 2,
+      radius,
+      this.width,
+    );
+    for (let row = rows.first; row <= rows.last; row++) {
+      for (let column = columns.first; column <= columns.last; column++) {
+        const dx = x + row * downX + column * acrossX;
+        const dy = y + row * downY + column * acrossY;
+        if (dx * dx + dy * dy < radius * radius) visit(row * this.width + column, dx, dy);
+      }
+    }
+  }
+
+  /** Lays stains over a pixel, hiding the share `cover` of what was there. */
+  paint(index: number, cover: number, pink: number, purple: number): void {
+    this.pink[index]! += (pink - this.pink[index]!) * cover;
+    this.purple[index]! += (purple - this.purple[index]!) * cover;
+  }
+}
+
+// The frame's axes are at right angles on the slide, so a projection finds a row or a column.
+function span(
+  projection: number,
+  pitchSquared: number,
+  radius: number,
+  count: number,
+): { first: number; last: number } {
+  const middle = -projection / pitchSquared;
+  const half = radius / Math.sqrt(pitchSquared);
+  return {
+    first: Math.max(0, Math.ceil(middle - half)),
+    last: Math.min(count - 1, Math.floor(middle + half)),
+  };
+}
+
+/** Smooth noise from 0 to 1 over part of the slide, with its lattice worked out once. */
+export class NoiseField {
+  private readonly values: Float32Array;
+  private readonly columns: number;
+  private readonly firstI: number;
+  private readonly firstJ: number;
+  private readonly density: number;
+
+  constructor(seed: number, grain: number, { min, max }: Bounds) {
+    this.density = 1 / grain;
+    this.firstI = Math.floor(min.x / grain) - 1;
+    this.firstJ = Math.floor(min.y / grain) - 1;
+    this.columns = Math.ceil(max.x / grain) - this.firstI + 2;
+    const rows = Math.ceil(max.y / grain) - this.firstJ + 2;
+    this.values = new Float32Array(this.columns * rows);
+    for (let j = 0, index = 0; j < rows; j++) {
+      for (let i = 0; i < this.columns; i++) {
+        this.values[index++] = hash(seed, this.firstI + i, this.firstJ + j);
+      }
+    }
+  }
+
+  at(x: number, y: number): number {
+    const { values, columns } = this;
+    const u = x * this.density - this.firstI;
+    const v = y * this.density - this.firstJ;
+    const s = ease(u - (u | 0));
+    const index = (v | 0) * columns + (u | 0);
+    const top = values[index]! * (1 - s) + values[index + 1]! * s;
+    const bottom = values[index + columns]! * (1 - s) + values[index + columns + 1]! * s;
+    return top + (bottom - top) * ease(v - (v | 0));
+  }
+}

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: Apache-2.0
+/** What is on the slide: tissue everywhere, one ragged piece of it, nothing, or a ruled grid. */
+export type Specimen =
+  | { kind: 'dense' }
+  | { kind: 'patch'; centre: Point; radius: number }
+  | { kind: 'empty' }
+  | { kind: 'grid'; pitch: number };
+
+/** A place on the slide, in the steps of the true position that centres it. */
+export interface Point {
+  x: number;
+  y: number;
+}
+
+/** The z of best focus: `offset + tilt·(x, y) + curvature·r²`, with r measured from `apex`. */
+export interface FocusSurface {
+  offset: number;
+  tilt: Point;
+  curvature: number;
+  apex: Point;
+}
+
+/** A simulated slide, lens and camera, as plain data. */
+export interface OpticsOptions {
+  /** Chooses the tissue, the dust and the noise. */
+  seed: number;
+  specimen: Specimen;
+  /** The frame's size in pixels, which does not change what is in view. */
+  width: number;
+  height: number;
+  /** The steps that the frame's width and height span. */
+  field: { width: number; height: number };
+  /** Degrees from the stage's x axis to the frame's rows, towards y. */
+  rotation: number;
+  mirrored: boolean;
+  focus: FocusSurface;
+  /** The blur's standard deviation, in x or y steps for each z step out of focus. */
+  blur: number;
+  /** The share of the light that the corners lose. */
+  vignetting: number;
+  /** The number of specks on the sensor. */
+  dust: number;
+  /** The standard deviation of the pixels' gains. */
+  fixedPattern: number;
+  /** The standard deviation of each frame's fresh noise, in grey levels. */
+  noise: number;
+  /** PNG frames are lossless, and far quicker to write and read. */
+  format: 'jpeg' | 'png';
+  jpegQuality: number;
+}
+
+/** The lamp level that exposes a frame well. */
+export const NORMAL_LAMP = 0.32;
+
+/** A 40x microscope that is a little out of focus at 0, 0, 0. */
+export const DEFAULT_OPTICS: Readonly<OpticsOptions> = Object.freeze({
+  seed: 1,
+  specimen: { kind: 'dense' },
+  width: 416,
+  height: 312,
+  field: { width: 3300, height: 2475 },
+  rotation: 1.5,
+  mirrored: false,
+  focus: { offset: 25, tilt: { x: 0.002, y: -0.001 }, curvature: 1.6e-6, apex: { x: 0, y: 0 } },
+  blur: 0.24,
+  vignetting: 0.15,
+  dust: 2,
+  fixedPattern: 0.005,
+  noise: 2,
+  format: 'jpeg',
+  jpegQuality: 85,
+} satisfies OpticsOptions);

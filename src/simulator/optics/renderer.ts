@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Position } from '../../core/position';
+import { blurAndTranspose, blurReach } from './blur';
+import { Canvas } from './canvas';
+import { NORMAL_LAMP, type OpticsOptions, type Point } from './options';
+import { hash } from './random';
+import { flatFieldOf, type Pixels, readOut, type Stains } from './sensor';
+import { paintSpecimen } from './specimen';
+import { focusAt, trueMatrix } from './truth';
+
+/** The state of the microscope while one frame is exposed. */
+export interface Shot {
+  /** The sample's true position, which may lie between steps. */
+  sample: Position;
+  lamp: number;
+  /** Chooses the fresh noise. */
+  frame: number;
+}
+
+// Farther out the blur stops growing, which bounds a frame's cost; the contrast fades instead.
+const WIDEST_BLUR_STEPS = 300;
+
+/** Renders one microscope's frames; the same shot always gives the same pixels. */
+export class Renderer {
+  private readonly flatField: Float32Array;
+  /** The last view painted, since a focus sweep shows the same one many times. */
+  private last: { centre: Point; margin: number; canvas: Canvas } | undefined;
+
+  constructor(private readonly optics: OpticsOptions) {
+    this.flatField = flatFieldOf(optics);
+  }
+
+  pixels({ sample, lamp, frame }: Shot): Pixels {
+    return readOut(this.defocused(sample), {
+      flatField: this.flatField,
+      brightness: lamp / NORMAL_LAMP,
+      noise: this.optics.noise,
+      noiseSeed: hash(this.optics.seed, frame, 12) * 2 ** 32,
+    });
+  }
+
+  private defocused(sample: Position): Stains {
+    const { width, height, field, blur } = this.optics;
+    const spread = blur * Math.abs(sample.z - focusAt(this.optics, sample.x, sample.y));
+    const down = (Math.min(spread, WIDEST_BLUR_STEPS) * height) / field.height;
+    const across = (Math.min(spread, WIDEST_BLUR_STEPS) * width) / field.width;
+    const canvas = this.painted(sample, blurReach(Math.max(down, across)));
+    const size = { width: width + 2 * blurReach(across), height: height + 2 * blurReach(down) };
+    const blurred = (plane: Float32Array): Float32Array => {
+      const turned = blurAndTranspose(middleOf(plane, canvas.width, size), size.width, down);
+      const result = blurAndTranspose(turned, height, across);
+      if (spread > WIDEST_BLUR_STEPS) fade(result, WIDEST_BLUR_STEPS / spread);
+      return result;
+    };
+    return { width, height, pink: blurred(canvas.pink), purple: blurred(canvas.purple) };
+  }
+
+  private painted({ x, y }: Point, margin: number): Canvas {
+    const { last, optics } = this;
+    if (last?.centre.x === x && last.centre.y === y && last.margin >= margin) return last.canvas;
+    const size = { width: optics.width + 2 * margin, height: optics.height + 2 * margin };
+    this.last = { centre: { x, y }, margin, canvas: paintView(optics, { x, y }, size) };
+    return this.last.canvas;
+  }
+}
+
+interface Size {
+  width: number;
+  height: number;
+}
+
+/** Shows the specimen sharp and flawless, at the camera's scale and angle but in any size. */
+export function idealView(optics: OpticsOptions, centre: Point, size: Size = optics): Pixels {
+  return readOut(paintView(optics, centre, size), { brightness: 1, noise: 0, noiseSeed: 0 });
+}
+
+function paintView(optics: OpticsOptions, centre: Point, { width, height }: Size): Canvas {
+  const canvas = new Canvas(width, height, trueMatrix(optics), centre);
+  paintSpecimen(canvas, optics);
+  return canvas;
+}
+
+function middleOf(plane: Float32Array, planeWidth: number, { width, height }: Size): Float32Array {
+  const first = ((plane.length / planeWidth - height) * planeWidth + planeWidth - width) / 2;
+  const middle = new Float32Array(width * height);
+  for (let row = 0; row < height; row++) {
+    const start = first + row * planeWidth;
+    middle.set(plane.subarray(start, start + width), row * width);
+  }
+  return middle;
+}
+
+function fade(plane: Float32Array, contrast: number): void {
+  const mean = plane.reduce((sum, value) => sum + value, 0) / plane.length;
+  for (let index = 0; index < plane.length; index++) {
+    plane[index] = mean + (plane[index]! - mean) * contrast;
+  }
+}

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { OpticsOptions } from './options';
+import { drawsFrom, ease, hash } from './random';
+
+/** An image with red, green, blue and alpha bytes for each pixel, row by row. */
+export interface Pixels {
+  width: number;
+  height: number;
+  data: Uint8ClampedArray;
+}
+
+/** The stains that reach the sensor, as in `Canvas`. */
+export interface Stains {
+  width: number;
+  height: number;
+  pink: Float32Array;
+  purple: Float32Array;
+}
+
+/** How one frame is read out. */
+export interface Readout {
+  /** Each pixel's own gain, or none for a flawless sensor. */
+  flatField?: Float32Array;
+  brightness: number;
+  noise: number;
+  noiseSeed: number;
+}
+
+const NOISE_LEVELS = 1024;
+
+// The sum of three uniform numbers is close enough to normal, and its deviation is a half.
+function normal(seed: number, index: number): number {
+  return 2 * (hash(seed, index, 1) + hash(seed, index, 2) + hash(seed, index, 3) - 1.5);
+}
+
+/** Gives each pixel's gain, from the flaws that stay with the camera and are never blurred. */
+export function flatFieldOf(optics: OpticsOptions): Float32Array {
+  const { width, height, seed, vignetting, fixedPattern } = optics;
+  const gains = Float32Array.from({ length: width * height }, (_, index) => {
+    const out = ((index % width) - width / 2) ** 2 + (Math.floor(index / width) - height / 2) ** 2;
+    const shade = (vignetting * out * 4) / (width ** 2 + height ** 2);
+    return (1 - shade) * (1 + fixedPattern * normal(seed + 10, index));
+  });
+  for (let speck = 0; speck < optics.dust; speck++) addSpeck(gains, optics, speck);
+  return gains;
+}
+
+function addSpeck(gains: Float32Array, { width, height, seed }: OpticsOptions, id: number): void {
+  const draw = drawsFrom(seed + 11, id, 0);
+  const [x, y] = [draw(0, width), draw(0, height)];
+  const radius = draw(0.005, 0.018) * width;
+  const darkness = draw(0.15, 0.45);
+  for (let row = Math.max(0, Math.ceil(y - radius)); row < Math.min(height, y + radius); row++) {
+    const end = Math.min(width, x + radius);
+    for (let column = Math.max(0, Math.ceil(x - radius)); column < end; column++) {
+      const depth = 1 - Math.hypot(column - x, row - y) / radius;
+      gains[row * width + column]! *= 1 - darkness * ease(2 * depth);
+    }
+  }
+}
+
+/** Turns stains into colours, and adds the sensor's flaws. */
+export function readOut({ width, height, pink, purple }: Stains, readout: Readout): Pixels {
+  const { flatField, brightness, noise, noiseSeed } = readout;
+  // Paired signs keep the noise from shifting the mean.
+  const levels = Float32Array.from(
+    { length: NOISE_LEVELS },
+    (_, index) => noise * normal(0, index >> 1) * (index % 2 ? 1 : -1),
+  );
+  const data = new Uint8ClampedArray(width * height * 4);
+  let bits = noiseSeed | 1;
+  for (let index = 0; index < pink.length; index++) {
+    bits ^= bits << 13;
+    bits ^= bits >>> 17;
+    bits ^= bits << 5;
+    const light = brightness * (flatField ? flatField[index]! : 1);
+    const eosin = pink[index]!;
+    const nuclear = purple[index]!;
+    data[4 * index] = light * (243 - 22 * eosin - 178 * nuclear) + levels[bits & 1023]!;
+    data[4 * index + 1] =
+      light * (239 - 160 * eosin - 182 * nuclear) + levels[(bits >> 10) & 1023]!;
+    data[4 * index + 2] = light * (243 - 92 * eosin - 88 * nuclear) + levels[(bits >> 20) & 1023]!;
+    data[4 * index + 3] = 255;
+  }
+  return { width, height, data };
+}

@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Clock } from '../../core/clock';
+import { messageOf, StageError } from '../../core/errors';
+import type { Position } from '../../core/position';
+import { sleep, unlessAborted } from '../../core/waiting';
+import { startWorkerBeside, WorkerThread } from '../../core/worker-thread';
+import { frameMaker } from './encode';
+import { DEFAULT_OPTICS, type OpticsOptions } from './options';
+import type { Shot } from './renderer';
+
+/** What a simulated camera looks at. */
+export interface SimulatedCameraOptions {
+  /** What differs from the default microscope. */
+  optics?: Partial<OpticsOptions>;
+  /** The sample's true position now. */
+  sample: () => Position;
+  /** The lamp's level now, from 0 to 1. */
+  lamp: () => number;
+  clock: Clock;
+  /** Draws without a worker thread, which a virtual clock would not wait for. */
+  inThread?: boolean;
+}
+
+/** An encoded frame. */
+export type SimulatedFrame = Pick<OpticsOptions, 'format' | 'width' | 'height'> & { bytes: Buffer };
+
+interface Darkroom {
+  ask(shot: Shot): Promise<Uint8Array>;
+  close(): Promise<void>;
+}
+
+const FRAME_MS = 33;
+
+/** The camera of the simulated microscope. */
+export class SimulatedCamera {
+  readonly isReal = false;
+  readonly optics: OpticsOptions;
+  private readonly darkroom: Darkroom;
+  private readonly closing = new AbortController();
+  private taken = 0;
+
+  constructor(private readonly options: SimulatedCameraOptions) {
+    this.optics = { ...DEFAULT_OPTICS, ...options.optics };
+    this.darkroom = options.inThread ? inThisThread(this.optics) : onWorkerThread(this.optics);
+  }
+
+  /** The number of frames exposed so far. */
+  get frames(): number {
+    return this.taken;
+  }
+
+  /** Exposes a frame, which takes a thirtieth of a second on the clock. */
+  async frame({ signal }: { signal?: AbortSignal } = {}): Promise<SimulatedFrame> {
+    const { sample, lamp, clock } = this.options;
+    const { format, width, height } = this.optics;
+    await sleep(clock, FRAME_MS, signal);
+    this.closing.signal.throwIfAborted();
+    const shot = { sample: sample(), lamp: lamp(), frame: this.taken++ };
+    const bytes = await unlessAborted(this.darkroom.ask(shot), signal);
+    return { bytes: Buffer.from(bytes), format, width, height };
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort(closedError());
+    await this.darkroom.close();
+  }
+}
+
+function onWorkerThread(optics: OpticsOptions): Darkroom {
+  return new WorkerThread<Shot, Uint8Array>({
+    startWorker: () => startWorkerBeside(__filename, 'worker', optics),
+    failedError: (cause) =>
+      new StageError('CAMERA', `The simulated camera failed (${messageOf(cause)}). Try again.`),
+    closedError,
+  });
+}
+
+function inThisThread(optics: OpticsOptions): Darkroom {
+  let makeFrame: ((shot: Shot) => Buffer) | undefined;
+  return {
+    ask: async (shot) => (makeFrame ??= frameMaker(optics))(shot),
+    close: async () => {
+      makeFrame = undefined;
+    },
+  };
+}
+
+function closedError(): StageError {
+  return new StageError('STOPPED', 'The camera was closed before it gave a frame.');
+}

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { OpticsOptions, Point, Specimen } from './options';
+import { noiseAt } from './random';
+
+/** Steps for each pixel: `[x, y] = [row, column] · A`, as the OpenFlexure tools store it. */
+export type Matrix = [[number, number], [number, number]];
+
+/** How far a patch's edge strays from its radius, as a share of it. */
+const RAGGEDNESS = 0.55;
+
+/** Gives the matrix that a perfect camera mapping would find, at the options' frame size. */
+export function trueMatrix({ field, width, height, rotation, mirrored }: OpticsOptions): Matrix {
+  const cos = Math.cos((rotation * Math.PI) / 180);
+  const sin = Math.sin((rotation * Math.PI) / 180);
+  const down = field.height / height;
+  const across = (field.width / width) * (mirrored ? -1 : 1);
+  return [
+    [down * sin, -down * cos],
+    [across * cos, across * sin],
+  ];
+}
+
+/** Gives the true z at which the sample is sharpest, at a true x and y. */
+export function focusAt({ focus }: OpticsOptions, x: number, y: number): number {
+  const { offset, tilt, curvature, apex } = focus;
+  return offset + tilt.x * x + tilt.y * y + curvature * ((x - apex.x) ** 2 + (y - apex.y) ** 2);
+}
+
+/** Tells whether there is sample in the very middle of the view, at a true x and y. */
+export function hasSample({ specimen, seed }: OpticsOptions, x: number, y: number): boolean {
+  if (specimen.kind === 'patch') return depthInPatch(specimen, seed, x, y) > 0;
+  return specimen.kind !== 'empty';
+}
+
+/** Gives the share of the whole view that holds sample, at a true x and y. */
+export function sampleShare(optics: OpticsOptions, x: number, y: number): number {
+  const [down, across] = trueMatrix(optics);
+  const probes = 40;
+  let found = 0;
+  for (let probe = 0; probe < probes ** 2; probe++) {
+    const row = (Math.floor(probe / probes) / (probes - 1) - 0.5) * optics.height;
+    const column = ((probe % probes) / (probes - 1) - 0.5) * optics.width;
+    const at: Point = {
+      x: x + row * down[0] + column * across[0],
+      y: y + row * down[1] + column * across[1],
+    };
+    if (hasSample(optics, at.x, at.y)) found++;
+  }
+  return found / probes ** 2;
+}
+
+/** Gives the steps from a place out to the patch's edge, which are negative outside it. */
+export function depthInPatch(
+  { centre, radius }: Extract<Specimen, { kind: 'patch' }>,
+  seed: number,
+  x: number,
+  y: number,
+): number {
+  const distance = Math.sqrt((x - centre.x) ** 2 + (y - centre.y) ** 2);
+  if (Math.abs(distance - radius) > radius * RAGGEDNESS * 1.2) return radius - distance;
+  // The edge depends only on the direction from the centre, which keeps the patch in one piece.
+  const u = (x - centre.x) / distance;
+  const v = (y - centre.y) / distance;
+  const lobes = noiseAt(seed + 20, u * 1.7, v * 1.7);
+  const bays = noiseAt(seed + 21, u * 5, v * 5);
+  const frays = noiseAt(seed + 22, u * 23, v * 23);
+  const stray = 2 * (0.7 * lobes + 0.25 * bays + 0.05 * frays) - 1;
+  return radius * (1 + RAGGEDNESS * stray) - distance;
+}

@@ -1,0 +1,9 @@
+// SPDX-License-Identifier: Apache-2.0
+import { parentPort, workerData } from 'node:worker_threads';
+import { frameMaker } from './encode';
+import type { OpticsOptions } from './options';
+import type { Shot } from './renderer';
+
+const makeFrame = frameMaker(workerData as OpticsOptions);
+
+parentPort?.on('message', (shot: Shot) => parentPort?.postMessage(makeFrame(shot)));
