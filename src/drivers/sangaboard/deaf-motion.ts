@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: Apache-2.0
+import { longestAxis, type Position } from '../../core/position';
+import { type Link, REPLY_MS } from '../../serial/link';
+import type { Timing } from '../driver';
+import { type Motion, moveTimeoutMs } from './motion';
+import { DONE, QUERIES } from './replies';
+
+/**
+ * Sends a move that the firmware hears nothing during, keeps the link to itself until it is over,
+ * and gives the count; or gives `undefined` if `stop` came before it was sent.
+ */
+export function runDeafMove(
+  link: Link,
+  { line, timeoutMs }: { line: string; timeoutMs: number },
+  stop: AbortSignal,
+): Promise<Position | undefined> {
+  const { wire } = link;
+  return link.turn(async () => {
+    await link.prepare({ line, shape: 'done' });
+    if (stop.aborted) return undefined;
+    const due = wire.clock.now() + timeoutMs;
+    const read = (reply: string): true | undefined => DONE.test(reply) || undefined;
+    // Any answer shows that the motors are still, so a lost `done.` costs only time.
+    if (!(await wire.exchange(line, { read, ms: timeoutMs }))) await link.drain();
+    // After a stray `done.`, this waits in the board's buffer for the real end.
+    return link.askInTurn(QUERIES.position, Math.max(REPLY_MS, due - wire.clock.now()));
+  });
+}
+
+/** Moves classic firmware and the clone, which answer only when the motors are still. */
+export function deafMotion(link: Link, timing: () => Timing): Motion {
+  const position = (): Promise<Position> => link.ask(QUERIES.position);
+  return {
+    position,
+    waitUntilStill: () => link.turn(() => Promise.resolve()),
+    async move({ leg, line }, stop) {
+      const timeoutMs = moveTimeoutMs(longestAxis(leg), timing());
+      return (await runDeafMove(link, { line, timeoutMs }, stop)) ?? position();
+    },
+  };
+}

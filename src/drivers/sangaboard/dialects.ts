@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Sentinel } from '../../serial/link';
+import type { Timing, Traits } from '../driver';
+
+/** All that differs between firmware families. */
+export interface Dialect {
+  traits: Traits;
+  /** How the firmware finds a command in a line; `unknown` allows for every other way. */
+  matching: 'prefix-and-space' | 'prefix' | 'word' | 'unknown';
+  /** The speed of a firmware that has no setting for it. */
+  fixedTiming?: Timing;
+  /** It has `blocking_moves?`, so a needless write of the mode can be left out. */
+  tellsBlockingMode: boolean;
+  /** Its `list_modules` can be relied on to name a light sensor. */
+  listsSensor: boolean;
+  soundEndstops: boolean;
+  mayHaveLamp: boolean;
+  sentinels: readonly Sentinel[];
+}
+
+/** The most steps of one move: some firmware counts them, or watches switches, in 16 bits. */
+export const LONGEST_LEG = 32767;
+
+const POSITION: Sentinel = { line: 'p?', reply: /\d -?\d+ -?\d+\s*$/, confusedBy: /^\s*p/i };
+
+const CLASSIC: Dialect = {
+  traits: { deafWhileMoving: true, longestLeg: LONGEST_LEG, keepsTiming: true, wearsEeprom: true },
+  matching: 'prefix-and-space',
+  tellsBlockingMode: false,
+  listsSensor: true,
+  soundEndstops: true,
+  mayHaveLamp: false,
+  // `version` is no use here, as its reply is also the sign of a reset.
+  sentinels: [
+    { line: 'dt?', reply: /step delay -?\d+\s*$/, confusedBy: /^\s*(dt|min_step_delay)\?/i },
+    { line: 'ramp_time?', reply: /ramp[ _]time -?\d+\s*$/, confusedBy: /^\s*ramp_time\?/i },
+    POSITION,
+  ],
+};
+
+const V1_BETA: Dialect = {
+  ...CLASSIC,
+  traits: {
+    deafWhileMoving: false,
+    longestLeg: LONGEST_LEG,
+    keepsTiming: false,
+    wearsEeprom: false,
+  },
+  matching: 'prefix',
+  tellsBlockingMode: true,
+  listsSensor: false,
+  soundEndstops: false,
+};
+
+const V1: Dialect = {
+  ...V1_BETA,
+  matching: 'unknown',
+  tellsBlockingMode: false,
+  mayHaveLamp: true,
+};
+
+const CLONE: Dialect = {
+  ...CLASSIC,
+  traits: { ...CLASSIC.traits, countRange: 2 ** 16 },
+  matching: 'word',
+  fixedTiming: { stepTime: 2000, rampTime: 0 },
+  sentinels: [
+    { line: 'board', reply: /Sangaboard v[\d.]+\s*$/, confusedBy: /^\s*board/i },
+    { line: 'list_modules', reply: /--END--\s*$/, confusedBy: /^\s*list_modules/i },
+    POSITION,
+  ],
+};
+
+/** Chooses by the banner; the clone borrows an official one, but has no step time to tell. */
+export function dialectOf(firmware: string, { hasStepTime }: { hasStepTime: boolean }): Dialect {
+  if (!hasStepTime) return CLONE;
+  if (/ v0\./.test(firmware)) return CLASSIC;
+  return / v1\.0-beta/.test(firmware) ? V1_BETA : V1;
+}

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: Apache-2.0
+import { StageError } from '../../core/errors';
+import { quote } from '../../core/text';
+import { deferred, ignore, unlessAborted } from '../../core/waiting';
+import { type Link, MOST_LINES } from '../../serial/link';
+import type { ReadReply } from '../../serial/wire';
+import type { Terminal, TerminalRequest } from '../driver';
+import type { Dialect } from './dialects';
+import type { ResetWatch } from './reset-watch';
+import { ENDSTOP_HIT, UNKNOWN_COMMAND } from './replies';
+import { checkUserLine } from './user-lines';
+
+interface Board {
+  link: Link;
+  dialect: Dialect;
+  resets: ResetWatch;
+  mayChatter: boolean;
+}
+
+const PRINTS_BANNER = /^\s*(version|help)/i;
+// A custom command may keep the board busy well past its timeout without the board being dead.
+const BUSY_GRACE_MS = 2500;
+
+function isUnasked(line: string, { dialect, mayChatter }: Board): boolean {
+  if (mayChatter && (ENDSTOP_HIT.test(line) || /^-?1$/.test(line))) return true;
+  return !dialect.traits.deafWhileMoving && /^(stopped|Move aborted)$/.test(line);
+}
+
+function replyReader(request: TerminalRequest, board: Board): ReadReply<string[]> {
+  const { expect } = request;
+  const lines: string[] = [];
+  let awaitsEcho = request.echoed;
+  return (line) => {
+    if (isUnasked(line, board) || (lines.length === 0 && line.trim() === '')) return undefined;
+    const isEcho = awaitsEcho && line.trim() === request.line.trim();
+    awaitsEcho = false;
+    if (isEcho) return undefined;
+    if (lines.push(line) > MOST_LINES) {
+      const text = `The reply to ${quote(request.line)} ran past ${MOST_LINES} lines.`;
+      throw new StageError('BAD_REPLY', `${text} Check the query's "until".`);
+    }
+    const isLast = typeof expect === 'string' || UNKNOWN_COMMAND.test(line) || expect.until(line);
+    return isLast ? lines : undefined;
+  };
+}
+
+async function exchange(
+  board: Board,
+  request: TerminalRequest,
+  stop: AbortSignal | undefined,
+): Promise<string[]> {
+  const { line, timeoutMs: ms, expect } = request;
+  const read = replyReader(request, board);
+  const lines = await board.link.wire.exchange(line, { read, ms, giveUp: stop });
+  if (lines) return lines;
+  const awaited = expect === 'line' ? 'No reply' : 'No last line of the reply';
+  throw new StageError(
+    'TIMEOUT',
+    `${awaited} to ${quote(line)} came in ${ms / 1000} s. Check the command and the query's ` +
+      '"until", or raise its timeout.',
+  );
+}
+
+// The caller has its reply at once, while the turn goes on until the board has no more to say.
+function send(board: Board, request: TerminalRequest, stop?: AbortSignal): Promise<string[]> {
+  const { link, resets } = board;
+  const reply = deferred<string[]>();
+  const converse = async (): Promise<void> => {
+    if (!stop?.aborted) await link.prepare({ line: request.line });
+    if (stop?.aborted) return;
+    const due = link.wire.clock.now() + request.timeoutMs;
+    const stopExpecting = PRINTS_BANNER.test(request.line) ? resets.expectBanner() : ignore;
+    if (request.expect === 'none') link.wire.write(request.line);
+    else await exchange(board, request, stop).then(reply.resolve, reply.reject);
+    await link.drain(Math.max(BUSY_GRACE_MS, due - link.wire.clock.now()));
+    stopExpecting();
+    reply.resolve([]);
+  };
+  link.turn(converse).catch(reply.reject);
+  return unlessAborted(reply.promise, stop);
+}
+
+/** Makes the way to send users' own lines to a board. */
+export function openTerminal(board: Board): Terminal {
+  return {
+    check: (line) => checkUserLine(line, board.dialect),
+    async send(request, stop) {
+      checkUserLine(request.line, board.dialect);
+      return send(board, request, stop);
+    },
+  };
+}

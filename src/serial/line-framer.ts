@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: Apache-2.0
+
+/** The most characters of a line that are kept. */
+export const LONGEST_LINE = 4096;
+
+// The end is what is kept, since a real reply may follow a long run of noise.
+function cut(text: string): string {
+  return text.length > LONGEST_LINE ? `...${text.slice(-LONGEST_LINE)}` : text;
+}
+
+/** Cuts bytes into lines without their endings or NULs, however the bytes are split. */
+export class LineFramer {
+  // One character for each byte, so that a UTF-8 character may be split between chunks.
+  private unfinished = '';
+
+  /** Whether a line has begun and not ended. */
+  get isMidLine(): boolean {
+    return this.unfinished !== '';
+  }
+
+  /** Takes the next bytes and gives the lines that they complete. */
+  push(chunk: Buffer): string[] {
+    const pieces = (this.unfinished + chunk.toString('latin1').replaceAll('\0', '')).split('\n');
+    this.unfinished = cut(pieces.pop() ?? '');
+    return pieces.map((piece) =>
+      Buffer.from(cut(piece), 'latin1').toString('utf8').replace(/\r$/, ''),
+    );
+  }
+}

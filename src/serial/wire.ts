@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { ByteStream, OpenByteStream } from '../core/byte-stream';
+import type { Clock } from '../core/clock';
+import { StageError } from '../core/errors';
+import { deferred, ignore, onAbort, unlessAborted } from '../core/waiting';
+import { LineFramer } from './line-framer';
+
+/** Gives the value of the line that ends a reply, and `undefined` for any other line. */
+export type ReadReply<T> = (line: string) => T | undefined;
+
+const LAST_CHANCES = 4;
+const LAST_CHANCE_MS = 25;
+
+// After the host has stalled, timers fire before waiting bytes are read. Ending the wait in
+// several short timers lets those bytes in, so that a busy host is not taken for a mute device.
+function afterSilence(clock: Clock, ms: number, callback: () => void): () => void {
+  const slice = Math.min(LAST_CHANCE_MS, ms / (LAST_CHANCES + 1));
+  let cancel: () => void;
+  const wait = (duration: number, chances: number): void => {
+    cancel = clock.after(duration, chances === 0 ? callback : () => wait(slice, chances - 1));
+  };
+  wait(ms - slice * LAST_CHANCES, LAST_CHANCES);
+  return () => cancel();
+}
+
+/** One opening of a device, as lines of text, until it is lost or closed. */
+export class Wire {
+  private readonly ending = new AbortController();
+  private readonly framer = new LineFramer();
+  private readonly watchers = new Set<(line: string) => void>();
+  private stream: ByteStream | undefined;
+  private closed: Promise<void> = Promise.resolve();
+
+  /** Aborts with the `StageError` that ended the connection. */
+  readonly lost = this.ending.signal;
+
+  constructor(
+    readonly address: string,
+    readonly clock: Clock,
+  ) {}
+
+  /** Whether part of a line has arrived, which the next reply would be glued to. */
+  get isMidLine(): boolean {
+    return this.framer.isMidLine;
+  }
+
+  /** Opens the device; one that opens only after the wire has ended is closed again. */
+  async open(open: OpenByteStream): Promise<void> {
+    this.lost.throwIfAborted();
+    const opening = open({
+      data: (chunk) => this.receive(chunk),
+      lost: (cause) => {
+        const text = `Lost ${this.address} (${cause.message}). Check the cable and the power.`;
+        this.lose(new StageError('NOT_CONNECTED', text, { cause }));
+      },
+    }).then((stream) => {
+      this.stream = stream;
+      if (this.lost.aborted) this.closed = stream.close();
+    });
+    await unlessAborted(opening, this.lost);
+  }
+
+  /** Sends a line at once, or nothing if the wire has ended. */
+  write(line: string): void {
+    if (!this.lost.aborted) this.stream?.write(Buffer.from(`${line}\n`, 'latin1'));
+  }
+
+  /** Shows each line to `watcher`, earlier watchers first, until the result is called. */
+  watch(watcher: (line: string) => void): () => void {
+    this.watchers.add(watcher);
+    return () => this.watchers.delete(watcher);
+  }
+
+  /** Sends a line and waits for a reply, giving `undefined` after `ms` or once `giveUp` aborts. */
+  exchange<T>(
+    line: string,
+    { read, ms, giveUp }: { read: ReadReply<T>; ms: number; giveUp?: AbortSignal },
+  ): Promise<T | undefined> {
+    const reply = this.listen(read, ms, giveUp);
+    this.write(line);
+    return reply;
+  }
+
+  /** Waits for a reply as `exchange` does, without sending anything. */
+  async listen<T>(read: ReadReply<T>, ms: number, giveUp?: AbortSignal): Promise<T | undefined> {
+    const reply = deferred<T | undefined>();
+    const stopWatching = this.watch((line) => {
+      try {
+        const value = read(line);
+        if (value === undefined) return;
+        reply.resolve(value);
+      } catch (error) {
+        reply.reject(error);
+      }
+      stopWatching();
+    });
+    const undo = [
+      stopWatching,
+      onAbort(this.lost, () => reply.reject(this.lost.reason)),
+      onAbort(giveUp, () => reply.resolve(undefined)),
+      afterSilence(this.clock, ms, () => reply.resolve(undefined)),
+    ];
+    try {
+      return await reply.promise;
+    } finally {
+      for (const step of undo) step();
+    }
+  }
+
+  /** Ends the connection, and gives the error that ended it, which may be an earlier one. */
+  lose(error: StageError): StageError {
+    if (!this.lost.aborted) {
+      this.closed = this.stream?.close().catch(ignore) ?? this.closed;
+      this.ending.abort(error);
+    }
+    return this.lost.reason as StageError;
+  }
+
+  /** Ends the connection, and resolves when the device is free. */
+  async close(): Promise<void> {
+    this.lose(new StageError('NOT_CONNECTED', `The connection to ${this.address} was closed.`));
+    await this.closed;
+  }
+
+  private receive(chunk: Buffer): void {
+    for (const line of this.framer.push(chunk)) {
+      for (const watcher of this.watchers) {
+        if (this.lost.aborted) return;
+        watcher(line);
+      }
+    }
+  }
+}
