@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: Apache-2.0
+import { type Axis, type Position, perAxis } from '../../core/position';
+import type { Build, SensorModel } from '../options';
+import type { Board, Command, Commands, Work } from './board';
+import {
+  type Dialect,
+  formatTriple,
+  identityCommands,
+  matchByPrefix,
+  setTiming,
+  zero,
+} from './common';
+import { endstopState, type Hit, hasSwitches, type Side } from './endstops';
+import { home } from './homing';
+import { sensorQueries, setGain } from './light-sensor';
+import { axisDistance, moveDistance, moveWatching } from './moves';
+import { readInteger } from './numbers';
+
+// Stands for whatever the stack held where an argument is missing.
+const UNINITIALISED = 268_435;
+
+// Each number is read from just behind the next space, so two spaces repeat a number.
+function readNumbers(rest: string): number[] {
+  const words = rest.split(' ');
+  return words.slice(0, 3).map((_word, index) => readInteger(words.slice(index).join(' ')));
+}
+
+function* moveAndSave(board: Board, distance: Position): Work<Hit | undefined> {
+  const hit = yield* moveWatching(board, distance);
+  yield board.saveCount();
+  return hit;
+}
+
+function* move(board: Board, rest: string): Work {
+  const numbers = readNumbers(rest);
+  if (numbers.length < 3) board.print('Error: command is mr <int> <int> <int>');
+  yield* moveAndSave(board, moveDistance(board, [...numbers, UNINITIALISED, UNINITIALISED]));
+  return 'done.';
+}
+
+function moveAxis(axis: Axis): Command {
+  return function* (board, rest) {
+    yield* moveAndSave(board, axisDistance(board, axis, readInteger(rest)));
+    return 'done';
+  };
+}
+
+function homeTo(side: Side): Command {
+  return function* (board, mask) {
+    if (hasSwitches(board, side)) {
+      yield* home(board, { side, mask, move: moveAndSave });
+      yield board.saveCount();
+    }
+    return 'done.';
+  };
+}
+
+function* setMaxima(board: Board, rest: string): Work {
+  const [x, y, z] = readNumbers(rest);
+  const given = { x, y, z };
+  board.maxima = perAxis((axis) => given[axis] ?? UNINITIALISED);
+  yield board.hardware.eeprom.writePosition('maxima', board.maxima);
+  return 'done';
+}
+
+const STAGE: Commands = {
+  'mr ': move,
+  'move_rel ': move,
+  'mrx ': moveAxis('x'),
+  'mry ': moveAxis('y'),
+  'mrz ': moveAxis('z'),
+  'p?': (board) => formatTriple(board.count),
+  'position?': (board) => formatTriple(board.count),
+  zero,
+  release: () => 'motors released',
+  'dt ': (board, rest) => setTiming(board, 'stepTime', rest),
+  'dt?': (board) => `minimum step delay ${board.stepTime}`,
+  'min_step_delay ': (board, rest) => setTiming(board, 'stepTime', rest),
+  'min_step_delay?': (board) => `minimum step delay ${board.stepTime}`,
+  'ramp_time ': (board, rest) => setTiming(board, 'rampTime', rest),
+  'ramp_time?': (board) => `ramp time ${board.rampTime}`,
+};
+
+const ENDSTOPS: Commands = {
+  'endstops?': (board) => formatTriple(endstopState(board)),
+  home_min: homeTo(-1),
+  home_max: homeTo(1),
+  'max_p?': (board) => formatTriple(board.maxima),
+  'max ': setMaxima,
+  test_mode: (board, rest) => {
+    board.testMode = rest === ' on';
+    return `test_mode ${board.testMode ? 'on' : 'off'}`;
+  },
+};
+
+function sensorCommands(sensor: SensorModel): Commands {
+  return {
+    ...sensorQueries(sensor),
+    'light_sensor_gain ': (board, rest) => setGain(board, sensor, rest),
+  };
+}
+
+/** Makes the dialect of v0.3 to v0.5.1, which hear nothing while they move. */
+export function classicDialect(build: Build): Dialect {
+  const run = matchByPrefix(build, {
+    ...STAGE,
+    ...(build.sensor && sensorCommands(build.sensor)),
+    ...(build.endstops && ENDSTOPS),
+    ...identityCommands(build),
+  });
+  return (board, line) => (line === '' ? undefined : run(board, line));
+}

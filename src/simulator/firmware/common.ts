@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: Apache-2.0
+import { ORIGIN, type Position } from '../../core/position';
+import type { Build } from '../options';
+import type { Board, Commands, Reply, Work } from './board';
+import { readInteger } from './numbers';
+
+/** The answer to a command that the firmware does not know. */
+export const UNKNOWN_COMMAND = "Type 'help' for a list of commands.";
+
+/** The line that closes a reply of several. */
+export const END_OF_REPLY = '--END--';
+
+/** One firmware's way to understand a line. */
+export type Dialect = (board: Board, line: string) => Reply | Work;
+
+/** Writes three numbers as the board does. */
+export function formatTriple({ x, y, z }: Position): string {
+  return `${x} ${y} ${z}`;
+}
+
+/** Sets the count to zero; the reply goes out before the count is stored. */
+export function* zero(board: Board): Work {
+  board.count = ORIGIN;
+  board.print('position reset to 0 0 0');
+  yield board.saveCount();
+  return undefined;
+}
+
+/** Stores a step time or a ramp time, however senseless. */
+export function* setTiming(board: Board, name: 'stepTime' | 'rampTime', text: string): Work {
+  board[name] = readInteger(text);
+  yield board.hardware.eeprom.write(name, board[name]);
+  return 'done.';
+}
+
+function moduleLines({ family, sensor, endstops }: Build): string[] {
+  const ends = (['min', 'max', 'soft'] as const).filter((end) => endstops?.[end]);
+  return [
+    ...(sensor && !family.hidesSensor ? [`Light Sensor: ${sensor}`] : []),
+    ...(endstops ? [`Endstops: ${ends.join(' ')}`] : []),
+    END_OF_REPLY,
+  ];
+}
+
+/** Gives the commands by which a board says what it is. */
+export function identityCommands(build: Build): Commands {
+  const { banner, board, lacks = [] } = build.family;
+  const commands: Commands = {
+    version: () => banner,
+    list_modules: () => moduleLines(build),
+    ...(board !== undefined && { board: () => board }),
+  };
+  return Object.fromEntries(Object.entries(commands).filter(([name]) => !lacks.includes(name)));
+}
+
+function helpText({ family }: Build, names: readonly string[]): string[] {
+  // Firmware from before the modules has no closing line, and runs on into the unknown command.
+  const isOpenEnded = family.lacks?.includes('list_modules');
+  return [
+    '',
+    'A simulated Sangaboard. It takes one command a line, with whole numbers as arguments:',
+    ...names.map((name) => `  ${name.trim()}`),
+    '',
+    isOpenEnded ? UNKNOWN_COMMAND : END_OF_REPLY,
+  ];
+}
+
+/** Makes a dialect that runs the first command with which a line starts, and that has `help`. */
+export function matchByPrefix(build: Build, commands: Commands): Dialect {
+  const all: Commands = { ...commands, help: () => helpText(build, Object.keys(commands)) };
+  const entries = Object.entries(all);
+  return (board, line) => {
+    const match = entries.find(([prefix]) => line.startsWith(prefix));
+    return match ? match[1](board, line.slice(match[0].length)) : UNKNOWN_COMMAND;
+  };
+}

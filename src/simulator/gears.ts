@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: Apache-2.0
+/** One end of an axis's travel. */
+export interface End {
+  /** Where it begins, in steps. */
+  at: number;
+  /** The sample stops at a hard end; past a soft one it slows to 30% and slides sideways. */
+  kind: 'hard' | 'soft';
+  /** The motor stalls here, so the steps that push on are lost for good. */
+  losesSteps?: boolean;
+}
+
+/** The ends of one axis; one that is left out is never reached. */
+export interface AxisEnds {
+  min?: End;
+  max?: End;
+}
+
+/** The state of one axis's gear train. */
+export interface Gears {
+  /** The steps that the motor was given. */
+  motor: number;
+  /** The steps that it did not make. */
+  lost: number;
+  /** Where the far side of the slack is. */
+  driven: number;
+  /** How far the motor is pushing past an end. */
+  pastEnd: number;
+}
+
+const SOFT_GAIN = 0.3;
+const SOFT_FADE_STEPS = 500;
+const SOFT_SIDEWAYS_GAIN = 0.12;
+
+function endPassed(driven: number, { min, max }: AxisEnds): End | undefined {
+  if (min && driven < min.at) return min;
+  return max && driven > max.at ? max : undefined;
+}
+
+/** Turns the motor by `steps`, all in one direction. */
+export function turn(gears: Gears, steps: number, slack: number, ends: AxisEnds): Gears {
+  if (steps === 0) return gears;
+  const motor = gears.motor + steps;
+  const shaft = motor - gears.lost;
+  const driven = Math.min(Math.max(gears.driven, shaft), shaft + slack);
+  const end = endPassed(driven, ends);
+  const excess = end ? driven - end.at : 0;
+  if (!end?.losesSteps) return { motor, lost: gears.lost, driven, pastEnd: Math.abs(excess) };
+  const pushedBefore = gears.driven === end.at ? gears.pastEnd : 0;
+  const pastEnd = pushedBefore + Math.abs(excess);
+  return { motor, lost: gears.lost + excess, driven: end.at, pastEnd };
+}
+
+/** Gives where the gears put the sample along their own axis, and how far they push it aside. */
+export function deflect({ driven }: Gears, ends: AxisEnds): { along: number; aside: number } {
+  const end = endPassed(driven, ends);
+  if (!end) return { along: driven, aside: 0 };
+  if (end.kind === 'hard') return { along: end.at, aside: 0 };
+  const excess = driven - end.at;
+  const fade = SOFT_FADE_STEPS * (1 - Math.exp(-Math.abs(excess) / SOFT_FADE_STEPS));
+  const beforeFading = Math.sign(excess) * fade;
+  const afterFading = excess - beforeFading;
+  return {
+    along: end.at + beforeFading + SOFT_GAIN * afterFading,
+    aside: SOFT_SIDEWAYS_GAIN * afterFading,
+  };
+}

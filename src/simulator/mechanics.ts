@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Clock } from '../core/clock';
+import { ORIGIN, type PerAxis, type Position, perAxis } from '../core/position';
+import { type AxisEnds, deflect, type Gears, turn } from './gears';
+
+/** How the stage falls short of an ideal one. */
+export interface MechanicsOptions {
+  /** The dead band in steps. It starts taken up in the + direction. */
+  slack: number | PerAxis<number>;
+  /** The ends of the travel; `{}` is a stage without any. */
+  ends: Partial<PerAxis<AxisEnds>>;
+  /** How fast the sample creeps, in steps a second. */
+  drift: Partial<Position>;
+}
+
+/** The stage that the simulator has unless told otherwise. */
+export const DEFAULT_MECHANICS: Readonly<MechanicsOptions> = {
+  slack: 80,
+  ends: {
+    x: { min: { at: -52_000, kind: 'hard' }, max: { at: 60_000, kind: 'soft' } },
+    y: { min: { at: -59_000, kind: 'soft' }, max: { at: 53_000, kind: 'hard' } },
+  },
+  drift: {},
+};
+
+/** One run of the motors, in which no axis turns back. */
+export interface Travel {
+  readonly durationMs: number;
+  /** The steps made after `ms`, which stop growing at `durationMs`. */
+  stepsAfter(ms: number): Position;
+}
+
+interface Run {
+  from: PerAxis<Gears>;
+  travel: Travel;
+  startedAt: number;
+  /** How long it ran, once it has ended. */
+  ranMs?: number;
+}
+
+const REMEMBERED_RUNS = 16;
+
+/** The stage's hidden truth, which a driver never sees; it is worked out only when asked for. */
+export class Mechanics {
+  readonly options: Readonly<MechanicsOptions>;
+  private readonly slack: PerAxis<number>;
+  private readonly builtAt: number;
+  private readonly runs: Run[] = [];
+  private running: Run | undefined;
+  private resting: PerAxis<Gears>;
+  private farthest = 0;
+  private motorMs = 0;
+
+  constructor(
+    private readonly clock: Clock,
+    { motor = ORIGIN, ...options }: Partial<MechanicsOptions> & { motor?: Position } = {},
+  ) {
+    const { slack = DEFAULT_MECHANICS.slack, ends = DEFAULT_MECHANICS.ends, drift = {} } = options;
+    this.options = { slack, ends, drift };
+    this.slack = typeof slack === 'number' ? perAxis(() => slack) : slack;
+    this.builtAt = clock.now();
+    this.resting = perAxis((axis) => {
+      return { motor: motor[axis], lost: 0, driven: motor[axis], pastEnd: 0 };
+    });
+  }
+
+  /** The physical motor steps, which zeroing, homing and resets never renumber. */
+  get motor(): Position {
+    const { x, y, z } = this.gearsNow();
+    return { x: x.motor, y: y.motor, z: z.motor };
+  }
+
+  /** Where the sample really is, after slack, ends and drift; it may be fractional. */
+  get sample(): Position {
+    return this.place(this.gearsNow(), this.clock.now());
+  }
+
+  /** The most steps that any motor has ever pushed past an end. */
+  get farthestPastEnd(): number {
+    const { x, y, z } = this.gearsNow();
+    return Math.max(this.farthest, x.pastEnd, y.pastEnd, z.pastEnd);
+  }
+
+  /** How long the motors have run in all. */
+  get motorSeconds(): number {
+    return (this.motorMs + (this.running ? this.elapsed(this.running) : 0)) / 1000;
+  }
+
+  /** Gives where the sample was at a time on the clock, as far back as the last 16 moves. */
+  sampleAt(time: number): Position {
+    const run = this.runs.findLast(({ startedAt }) => startedAt <= time);
+    if (!run) return this.place(this.runs[0]?.from ?? this.resting, time);
+    const ms = Math.min(time - run.startedAt, run.ranMs ?? Infinity);
+    return this.place(this.gearsAfter(run, ms), time);
+  }
+
+  /** Sets the motors going, in place of any run that is under way. */
+  start(travel: Travel): void {
+    this.halt();
+    this.running = { from: this.resting, travel, startedAt: this.clock.now() };
+    if (this.runs.push(this.running) > REMEMBERED_RUNS) this.runs.shift();
+  }
+
+  /** Ends the run where it is now. */
+  halt(): void {
+    if (this.running) this.settle(this.running, this.elapsed(this.running));
+  }
+
+  /** Ends the run at its last step, whatever rounding has done to the clock. */
+  finish(): void {
+    if (this.running) this.settle(this.running, this.running.travel.durationMs);
+  }
+
+  private settle(run: Run, ms: number): void {
+    run.ranMs = ms;
+    this.resting = this.gearsAfter(run, ms);
+    this.running = undefined;
+    this.motorMs += ms;
+    this.farthest = this.farthestPastEnd;
+  }
+
+  private elapsed({ startedAt, travel }: Run): number {
+    return Math.min(this.clock.now() - startedAt, travel.durationMs);
+  }
+
+  private gearsNow(): PerAxis<Gears> {
+    return this.running ? this.gearsAfter(this.running, this.elapsed(this.running)) : this.resting;
+  }
+
+  private gearsAfter({ from, travel }: Run, ms: number): PerAxis<Gears> {
+    const steps = travel.stepsAfter(ms);
+    const { ends } = this.options;
+    return perAxis((axis) => turn(from[axis], steps[axis], this.slack[axis], ends[axis] ?? {}));
+  }
+
+  private place(gears: PerAxis<Gears>, time: number): Position {
+    const { ends, drift } = this.options;
+    const { x, y, z } = perAxis((axis) => deflect(gears[axis], ends[axis] ?? {}));
+    const pushed = { x: x.along + y.aside + z.aside, y: y.along + x.aside, z: z.along };
+    const seconds = (time - this.builtAt) / 1000;
+    return perAxis((axis) => pushed[axis] + (drift[axis] ?? 0) * seconds);
+  }
+}

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: Apache-2.0
+import { StageError } from '../core/errors';
+import { quote, suggest } from '../core/text';
+import { FAMILY_NAMES } from './families';
+import { resolveBuild, type SimulatorOptions } from './options';
+
+/** Options read from text: those of a `Simulator`, and how much faster its clock should run. */
+export type ParsedSimulatorOptions = Omit<SimulatorOptions, 'clock'> & { speed: number };
+
+type Reader = (value: string, name: string) => Partial<ParsedSimulatorOptions>;
+
+function refusal(name: string, value: string, cure: string): StageError {
+  const problem = `The simulator's option "${name}" cannot be ${quote(value)}.`;
+  return new StageError('NOT_CONFIGURED', `${problem} ${cure}`);
+}
+
+function oneOf<T extends string>(choices: readonly T[], value: string, name: string): T {
+  const choice = choices.find((each) => each.toLowerCase() === value.trim().toLowerCase());
+  if (choice === undefined) throw refusal(name, value, `Use one of: ${choices.join(', ')}.`);
+  return choice;
+}
+
+function between([least, most]: [number, number], value: string, name: string): number {
+  const number = value.trim() === '' ? Number.NaN : Number(value);
+  if (number >= least && number <= most) return number;
+  throw refusal(name, value, `Give a number from ${least} to ${most}.`);
+}
+
+function readEndstops(value: string, name: string): Partial<ParsedSimulatorOptions> {
+  const ends = value.split(',').map((end) => oneOf(['min', 'max', 'soft', 'none'], end, name));
+  return {
+    endstops: { min: ends.includes('min'), max: ends.includes('max'), soft: ends.includes('soft') },
+  };
+}
+
+const READERS = {
+  firmware: (value, name) => ({ firmware: oneOf(FAMILY_NAMES, value, name) }),
+  sensor: (value, name) => ({ lightSensor: oneOf(['TSL2591', 'ADS1115', 'none'], value, name) }),
+  endstops: readEndstops,
+  speed: (value, name) => ({ speed: between([0.1, 1_000_000], value, name) }),
+  slack: (value, name) => ({ mechanics: { slack: between([0, 10_000], value, name) } }),
+  eeprom: (value, name) => ({ eeprom: oneOf(['used', 'blank'], value, name) }),
+  reset: (value, name) => ({ resetsOnOpen: oneOf(['on-open', 'never'], value, name) !== 'never' }),
+} satisfies Record<string, Reader>;
+
+/** The options that a port's text and the command both take. */
+export const OPTION_NAMES = Object.keys(READERS) as readonly (keyof typeof READERS)[];
+
+/** Reads what follows the `?` of a port such as `simulator?firmware=v0.4&speed=10`. */
+export function parseSimulatorOptions(query: string): ParsedSimulatorOptions {
+  const options: ParsedSimulatorOptions = { speed: 1 };
+  const given = new URLSearchParams(query.trim().replace(/^simulator(\?|$)/, ''));
+  for (const [key, value] of given) {
+    const name = OPTION_NAMES.find((each) => each === key);
+    if (name === undefined) {
+      const cure = suggest(key, OPTION_NAMES);
+      throw new StageError('NOT_CONFIGURED', `The simulator has no option ${quote(key)}. ${cure}`);
+    }
+    if (given.getAll(name).length > 1) {
+      throw refusal(name, given.getAll(name).join(' and '), 'Give it only once.');
+    }
+    Object.assign(options, READERS[name](value, name));
+  }
+  resolveBuild(options);
+  return options;
+}

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: Apache-2.0
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { ByteStream, OpenByteStream } from '../../core/byte-stream';
+import { ignore, Sequence } from '../../core/waiting';
+import { LINK_NAME, type Socat, startSocat } from './socat';
+
+/** A board that is served on a pseudo-terminal. */
+export interface PtyService {
+  /** A link to the device, which is the same after each `plugIn`. */
+  readonly path: string;
+  /** Frees the board for a client elsewhere, until the next byte from the terminal. */
+  release(): Promise<void>;
+  /** Makes the device vanish; the board runs on. */
+  unplug(): Promise<void>;
+  plugIn(): Promise<void>;
+  close(): Promise<void>;
+}
+
+// Nothing tells when a client closes the device. So the board may say no more, unprompted, than
+// fits in the terminal's own queue, which serial libraries empty when they open a port.
+const MOST_UNPROMPTED_BYTES = 4000;
+
+class Pty implements PtyService {
+  readonly path: string;
+  private readonly steps = new Sequence();
+  private socat: Socat | undefined;
+  private stream: ByteStream | undefined;
+  private unprompted = 0;
+
+  constructor(
+    private readonly open: OpenByteStream,
+    private readonly folder: string,
+  ) {
+    this.path = join(folder, LINK_NAME);
+  }
+
+  release(): Promise<void> {
+    return this.steps.run(() => this.detach());
+  }
+
+  unplug(): Promise<void> {
+    return this.steps.run(async () => {
+      const { socat } = this;
+      this.socat = undefined;
+      await this.detach();
+      await socat?.end();
+    });
+  }
+
+  plugIn(): Promise<void> {
+    return this.steps.run(async () => {
+      if (this.socat) return;
+      this.socat = await startSocat(this.folder);
+      this.socat.fromClient.on('data', (chunk: Buffer) => {
+        // A board that is unplugged or taken hears nothing.
+        this.steps.run(() => this.forward(chunk)).catch(ignore);
+      });
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.unplug();
+    await rm(this.folder, { recursive: true, force: true });
+  }
+
+  private async forward(chunk: Buffer): Promise<void> {
+    if (!this.socat) return;
+    this.unprompted = 0;
+    this.stream ??= await this.open({
+      data: (reply) => this.answer(reply),
+      lost: () => void (this.stream = undefined),
+    });
+    this.stream.write(chunk);
+  }
+
+  private answer(reply: Buffer): void {
+    this.unprompted += reply.length;
+    const toClient = this.socat?.toClient;
+    if (this.unprompted > MOST_UNPROMPTED_BYTES || toClient?.writableNeedDrain) return;
+    toClient?.write(reply);
+  }
+
+  private async detach(): Promise<void> {
+    await this.stream?.close();
+    this.stream = undefined;
+  }
+}
+
+/** Serves a board on a new pseudo-terminal; a client's first byte counts as opening its port. */
+export async function serveOnPty(open: OpenByteStream): Promise<PtyService> {
+  const pty = new Pty(open, await mkdtemp(join(tmpdir(), 'openflexure-simulator-')));
+  try {
+    await pty.plugIn();
+  } catch (error) {
+    await pty.close();
+    throw error;
+  }
+  return pty;
+}

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: Apache-2.0
+import { once } from 'node:events';
+import { type AddressInfo, createServer, type Socket } from 'node:net';
+import type { OpenByteStream } from '../../core/byte-stream';
+import { messageOf, StageError } from '../../core/errors';
+import { ignore, Sequence } from '../../core/waiting';
+
+/** A board that is served on a loopback port. */
+export interface TcpService {
+  port: number;
+  /** What a stage's `port` field takes: `tcp://127.0.0.1:…`. */
+  address: string;
+  close(): Promise<void>;
+}
+
+const HOST = '127.0.0.1';
+// Time for a client that has ended its sending, as `echo p? | nc` does, to get its answer.
+const LINGER_MS = 500;
+
+async function connect(socket: Socket, open: OpenByteStream): Promise<() => Promise<void>> {
+  const stream = await open({
+    // Like a serial line, it drops what a client does not read.
+    data: (chunk) => {
+      if (socket.writable && !socket.writableNeedDrain) socket.write(chunk);
+    },
+    lost: () => socket.destroy(),
+  });
+  socket.on('data', (chunk) => stream.write(chunk));
+  socket.on('end', () => setTimeout(() => socket.destroy(), LINGER_MS).unref());
+  socket.on('close', () => void stream.close());
+  if (socket.destroyed) await stream.close();
+  return () => stream.close();
+}
+
+/** Serves a board to one client at a time, and hangs up on any other; port 0 takes a free one. */
+export async function serveOnTcp(open: OpenByteStream, port = 0): Promise<TcpService> {
+  const arrivals = new Sequence();
+  let client: { socket: Socket; release: () => Promise<void> } | undefined;
+  const dismiss = async (): Promise<void> => {
+    client?.socket.destroy();
+    await client?.release();
+  };
+  const admit = async (socket: Socket): Promise<void> => {
+    // The last client's goodbye can be one turn behind its successor's arrival.
+    await new Promise(setImmediate);
+    if (!client?.socket.readable) await dismiss();
+    client = { socket, release: await connect(socket, open) };
+  };
+  const server = createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
+    socket.on('error', ignore);
+    arrivals.run(() => admit(socket)).catch(() => socket.destroy());
+  });
+  await once(server.listen(port, HOST), 'listening').catch((cause: unknown) => {
+    const problem = `Cannot listen on port ${port}: ${messageOf(cause)}.`;
+    throw new StageError('NOT_CONFIGURED', `${problem} Choose another, or 0 for any free one.`);
+  });
+  server.on('error', ignore);
+  const bound = (server.address() as AddressInfo).port;
+  return {
+    port: bound,
+    address: `tcp://${HOST}:${bound}`,
+    close: async () => {
+      server.close();
+      await arrivals.run(dismiss);
+    },
+  };
+}

@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { OpenByteStream } from '../core/byte-stream';
+import { StageError } from '../core/errors';
+import type { Position } from '../core/position';
+import { type BoardFaults, type PartFaults, partFaults } from './faults';
+import { Board, type Hardware } from './firmware/board';
+import type { Dialect } from './firmware/common';
+import { dialectOf } from './firmware/dialects';
+import { Processor } from './firmware/processor';
+import { buildHardware } from './hardware';
+import type { Mechanics } from './mechanics';
+import type { SimulatorOptions } from './options';
+
+export { FAMILY_NAMES, type Family } from './families';
+export type { SimulatorOptions } from './options';
+export { parseSimulatorOptions } from './parse-options';
+export { specimenLight } from './specimen';
+
+const BOOTLOADER_MS = 1800;
+const RESTART_MS = 0.5;
+
+/** A Sangaboard and its stage, behind the same byte stream as a port; idle, it holds no timer. */
+export class Simulator {
+  /** The hidden truth about the stage. */
+  readonly mechanics: Mechanics;
+  readonly faults: BoardFaults & PartFaults;
+  private readonly hardware: Hardware;
+  private readonly dialect: Dialect;
+  private readonly lineListeners = new Set<(line: string) => void>();
+  private processor: Processor;
+  private state: 'plugged' | 'unplugged' | 'off' | 'disposed' = 'plugged';
+  private openedSincePowerUp = false;
+
+  constructor(private readonly options: SimulatorOptions) {
+    this.hardware = buildHardware(options, (text) => this.processor.receive(text));
+    this.mechanics = this.hardware.mechanics;
+    this.dialect = dialectOf(this.hardware.build, options.commands);
+    this.processor = this.freshProcessor();
+    if (options.count) this.processor.board.count = options.count;
+    this.faults = {
+      ...partFaults(this.hardware),
+      reset: () => this.reset(),
+      unplug: ({ losePower = false } = {}) => this.disconnect(losePower ? 'off' : 'unplugged'),
+      plugIn: () => this.plugIn(),
+      hang: () => void (this.processor.board.hung = true),
+    };
+  }
+
+  /** Opens the board's port, which one client can have at a time. */
+  readonly open: OpenByteStream = async (listener) => {
+    if (this.state !== 'plugged') {
+      throw new StageError('NOT_CONNECTED', 'The simulated board is unplugged. Plug it in again.');
+    }
+    if (this.hardware.wire.isOpen) {
+      throw new StageError(
+        'NOT_CONNECTED',
+        'The simulated board is in use. Close its other client.',
+      );
+    }
+    const { resetsOnOpen, bannerOnFirstOpen } = this.options;
+    if (resetsOnOpen) this.reset();
+    else if (bannerOnFirstOpen && !this.openedSincePowerUp) this.processor.boot(0);
+    this.openedSincePowerUp = true;
+    return this.hardware.wire.attach(listener);
+  };
+
+  /** The position that the firmware would report now. */
+  get count(): Position {
+    return this.processor.board.count;
+  }
+
+  get moving(): boolean {
+    return this.processor.board.moving;
+  }
+
+  /** The lamp's level from 0 to 1; firmware without lamp commands leaves it at 0.32. */
+  get lampLevel(): number {
+    return this.processor.board.lampLevel;
+  }
+
+  /** The bytes of EEPROM written so far. */
+  get eepromWrites(): number {
+    return this.hardware.eeprom.writes;
+  }
+
+  /** Reports each command line just before it runs, and returns the way to stop listening. */
+  onLine(listener: (line: string) => void): () => void {
+    this.lineListeners.add(listener);
+    return () => void this.lineListeners.delete(listener);
+  }
+
+  /** Switches the board off for good. */
+  dispose(): void {
+    this.disconnect('disposed');
+    this.lineListeners.clear();
+  }
+
+  private get powered(): boolean {
+    return this.state === 'plugged' || this.state === 'unplugged';
+  }
+
+  private freshProcessor(): Processor {
+    return new Processor(new Board(this.hardware), this.dialect, (line) => {
+      for (const listener of this.lineListeners) listener(line);
+    });
+  }
+
+  private reset(): void {
+    if (!this.powered) return;
+    this.processor.board.powerOff();
+    this.hardware.wire.dropOutput();
+    this.processor = this.freshProcessor();
+    this.processor.boot(this.options.resetsOnOpen ? BOOTLOADER_MS : RESTART_MS);
+  }
+
+  private disconnect(state: 'unplugged' | 'off' | 'disposed'): void {
+    if (this.powered || state === 'disposed') this.state = state;
+    if (!this.powered) this.processor.board.powerOff();
+    this.hardware.wire.cut(new Error('The simulated board was unplugged'));
+  }
+
+  private plugIn(): void {
+    if (this.state === 'disposed') return;
+    const wasOff = !this.powered;
+    this.state = 'plugged';
+    if (!wasOff) return;
+    this.openedSincePowerUp = false;
+    this.reset();
+  }
+}

@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { ByteListener, ByteStream } from '../core/byte-stream';
+import type { Clock } from '../core/clock';
+
+const BYTE_MS_AT_115200_BAUD = 10 / 115.2;
+const TRANSMIT_BUFFER_BYTES = 64;
+// A sender that outruns the wire must not fill the host's memory.
+const MOST_CHUNKS_WAITING = 10_000;
+
+/** One direction of the wire: text arrives in order, each piece when its last byte would. */
+class Lane {
+  private waiting: { due: number; text: string }[] = [];
+  private cancel: (() => void) | undefined;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly byteMs: number,
+    private readonly deliver: (text: string) => void,
+  ) {}
+
+  send(text: string, delayMs = 0): void {
+    if (this.waiting.length >= MOST_CHUNKS_WAITING) return;
+    const start = Math.max(this.clock.now() + delayMs, this.waiting.at(-1)?.due ?? -Infinity);
+    this.waiting.push({ due: start + text.length * this.byteMs, text });
+    this.arm();
+  }
+
+  clear(): void {
+    this.cancel?.();
+    this.cancel = undefined;
+    this.waiting = [];
+  }
+
+  private arm(): void {
+    const next = this.waiting[0];
+    if (!next || this.cancel) return;
+    this.cancel = this.clock.after(next.due - this.clock.now(), () => {
+      this.cancel = undefined;
+      this.waiting.shift();
+      this.arm();
+      this.deliver(next.text);
+    });
+  }
+}
+
+/** What is wrong with the wire at the moment. */
+interface WireFaults {
+  muted: boolean;
+  repliesToDrop: number;
+  writesToDrop: number;
+  nextDelayMs: number;
+  fragmentBytes: number | undefined;
+}
+
+/** The serial line between the host and the board; one character is one byte. */
+export class Wire {
+  readonly faults: WireFaults = {
+    muted: false,
+    repliesToDrop: 0,
+    writesToDrop: 0,
+    nextDelayMs: 0,
+    fragmentBytes: undefined,
+  };
+  private readonly toBoard: Lane;
+  private readonly toHost: Lane;
+  private host: { listener: ByteListener } | undefined;
+  private printedUntil = -Infinity;
+
+  constructor(
+    private readonly clock: Clock,
+    receive: (text: string) => void,
+    private readonly byteMs = BYTE_MS_AT_115200_BAUD,
+  ) {
+    this.toBoard = new Lane(clock, byteMs, receive);
+    this.toHost = new Lane(clock, byteMs, (text) => {
+      this.host?.listener.data(Buffer.from(text, 'latin1'));
+    });
+  }
+
+  get isOpen(): boolean {
+    return this.host !== undefined;
+  }
+
+  /** How long the firmware must wait for room in its transmit buffer. */
+  get blockedMs(): number {
+    return Math.max(0, this.printedUntil - this.clock.now() - TRANSMIT_BUFFER_BYTES * this.byteMs);
+  }
+
+  /** Connects the host; what it wrote before closing still reaches the board. */
+  attach(listener: ByteListener): ByteStream {
+    const host = { listener };
+    this.host = host;
+    return {
+      write: (bytes) => {
+        if (this.host === host) this.write(bytes.toString('latin1'));
+      },
+      close: async () => {
+        if (this.host === host) this.host = undefined;
+      },
+    };
+  }
+
+  /** Sends one reply of the board's, through whatever faults are set. */
+  print(text: string): void {
+    const { faults } = this;
+    this.printedUntil = Math.max(this.printedUntil, this.clock.now()) + text.length * this.byteMs;
+    if (faults.muted) return;
+    if (faults.repliesToDrop > 0) {
+      faults.repliesToDrop -= 1;
+      return;
+    }
+    this.inject(text, faults.nextDelayMs);
+    faults.nextDelayMs = 0;
+  }
+
+  /** Sends bytes to the host, behind those that are on their way. */
+  inject(text: string, delayMs = 0): void {
+    const size = Math.max(1, this.faults.fragmentBytes ?? text.length);
+    for (let start = 0; start < text.length; start += size) {
+      this.toHost.send(text.slice(start, start + size), delayMs);
+    }
+  }
+
+  /** Loses what the board had yet to send. */
+  dropOutput(): void {
+    this.toHost.clear();
+    this.printedUntil = -Infinity;
+  }
+
+  /** Loses all that is on its way, and tells the host. */
+  cut(reason: Error): void {
+    const { host } = this;
+    this.host = undefined;
+    this.toBoard.clear();
+    this.dropOutput();
+    host?.listener.lost(reason);
+  }
+
+  private write(text: string): void {
+    if (this.faults.writesToDrop > 0) this.faults.writesToDrop -= 1;
+    else for (const line of text.match(/[^\n]*\n|[^\n]+/g) ?? []) this.toBoard.send(line);
+  }
+}
