@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: Apache-2.0
+import { setImmediate } from 'node:timers/promises';
+import { realClock } from '../core/clock';
+
+const TURN_MS = 4;
+
+/** Shares the event loop during long work: `if (pacer.due()) await pacer.pause()`. */
+export class Pacer {
+  // Always the real clock, since it is real time for which other flows wait.
+  private turnStart = realClock.now();
+
+  constructor(private readonly signal?: AbortSignal) {}
+
+  due(): boolean {
+    return realClock.now() - this.turnStart > TURN_MS;
+  }
+
+  /** Lets other work run, and throws the signal's reason if it has aborted. */
+  async pause(): Promise<void> {
+    await setImmediate();
+    this.signal?.throwIfAborted();
+    this.turnStart = realClock.now();
+  }
+}

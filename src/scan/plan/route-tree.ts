@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: Apache-2.0
+import { AXES, type Axis, longestAxis, type Position, subtract } from '../../core/position';
+import type { Pacer } from '../pacer';
+
+const LEAF_SIZE = 8;
+const POINTS_PER_TURN = 4096;
+
+/** A box with its sides along the axes. */
+export interface Box {
+  low: Position;
+  high: Position;
+}
+
+/** A part of a k-d tree: a leaf holds the indices of its points, any other cell two halves. */
+export interface Cell extends Box {
+  count: number;
+  members: number[];
+  halves?: [Cell, Cell];
+  parent?: Cell;
+}
+
+/** A point that a search found. */
+export interface Found {
+  index: number;
+  distance: number;
+  leaf: Cell;
+}
+
+/** What to look for: the `count` points nearest to `from`, perhaps only those `within` a box. */
+export interface Search {
+  from: Position;
+  count: number;
+  within?: Box;
+}
+
+/** Builds a k-d tree of the points whose indices are `members`, of which there must be one. */
+export async function buildTree(
+  points: readonly Position[],
+  members: number[],
+  pacer: Pacer,
+): Promise<Cell> {
+  const { low, high } = await boxAround(points, members, pacer);
+  const cell: Cell = { low, high, count: members.length, members };
+  const size = subtract(high, low);
+  const axis = AXES.find((each) => size[each] === longestAxis(size));
+  if (members.length <= LEAF_SIZE || axis === undefined || size[axis] === 0) return cell;
+  const middle = low[axis] + size[axis] / 2;
+  const below: number[] = [];
+  const above: number[] = [];
+  for (let i = 0; i < members.length; i++) {
+    (points[members[i]!]![axis] < middle ? below : above).push(members[i]!);
+    if (i % POINTS_PER_TURN === 0 && pacer.due()) await pacer.pause();
+  }
+  if (below.length === 0 || above.length === 0) return cell;
+  cell.members = [];
+  cell.halves = [await buildTree(points, below, pacer), await buildTree(points, above, pacer)];
+  for (const half of cell.halves) half.parent = cell;
+  return cell;
+}
+
+async function boxAround(
+  points: readonly Position[],
+  members: number[],
+  pacer: Pacer,
+): Promise<Box> {
+  const { x, y, z } = points[members[0]!]!;
+  const low: Record<Axis, number> = { x, y, z };
+  const high: Record<Axis, number> = { x, y, z };
+  for (let i = 1; i < members.length; i++) {
+    const point = points[members[i]!]!;
+    low.x = Math.min(low.x, point.x);
+    low.y = Math.min(low.y, point.y);
+    low.z = Math.min(low.z, point.z);
+    high.x = Math.max(high.x, point.x);
+    high.y = Math.max(high.y, point.y);
+    high.z = Math.max(high.z, point.z);
+    if (i % POINTS_PER_TURN === 0 && pacer.due()) await pacer.pause();
+  }
+  return { low, high };
+}
+
+/** Finds the nearest points by their longest axis, nearest first. */
+export function findNearest(tree: Cell, points: readonly Position[], search: Search): Found[] {
+  const { from, count, within } = search;
+  const found: Found[] = [];
+  let reach = Infinity;
+  const visit = (cell: Cell, gap: number): void => {
+    if (gap >= reach || cell.count === 0) return;
+    if (within && !overlaps(within, cell.low, cell.high)) return;
+    if (cell.halves) {
+      const [first, second] = cell.halves;
+      const toFirst = gapTo(from, first.low, first.high);
+      const toSecond = gapTo(from, second.low, second.high);
+      if (toFirst <= toSecond) visit(first, toFirst);
+      visit(second, toSecond);
+      if (toFirst > toSecond) visit(first, toFirst);
+      return;
+    }
+    // A leaf of identical points can be huge; the test of `gap` leaves it early.
+    for (let i = 0; i < cell.members.length && gap < reach; i++) {
+      const index = cell.members[i]!;
+      const point = points[index]!;
+      const distance = gapTo(from, point, point);
+      if (distance >= reach || (within && !overlaps(within, point, point))) continue;
+      let at = Math.min(found.length, count - 1);
+      for (; at > 0 && found[at - 1]!.distance > distance; at--) found[at] = found[at - 1]!;
+      found[at] = { index, distance, leaf: cell };
+      if (found.length === count) reach = found[count - 1]!.distance;
+    }
+  };
+  visit(tree, gapTo(from, tree.low, tree.high));
+  return found;
+}
+
+/** Takes a point out of its tree. */
+export function removeFound({ index, leaf }: Found): void {
+  leaf.members[leaf.members.indexOf(index)] = leaf.members.at(-1)!;
+  leaf.members.pop();
+  for (let cell: Cell | undefined = leaf; cell; cell = cell.parent) cell.count--;
+}
+
+function gapTo({ x, y, z }: Position, low: Position, high: Position): number {
+  return Math.max(0, low.x - x, x - high.x, low.y - y, y - high.y, low.z - z, z - high.z);
+}
+
+function overlaps(box: Box, low: Position, high: Position): boolean {
+  return (
+    low.x <= box.high.x &&
+    high.x >= box.low.x &&
+    low.y <= box.high.y &&
+    high.y >= box.low.y &&
+    low.z <= box.high.z &&
+    high.z >= box.low.z
+  );
+}
