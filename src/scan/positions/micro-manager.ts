@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: Apache-2.0
+import { quote } from '../../core/text';
+import type { Pacer } from '../pacer';
+import { badFile, type FilePoint, type Length, LIMITS, type PositionFile, tooLarge } from './types';
+
+const MOST_DEVICES = 1000;
+const MOST_WARNINGS = 10;
+
+interface Device {
+  name: unknown;
+  values: unknown[];
+}
+
+/** One position, in the terms that both versions share. */
+interface Entry {
+  label: unknown;
+  xyStage: unknown;
+  zStage: unknown;
+  devices: Device[];
+}
+
+interface Reporter {
+  warn(text: string): void;
+  refuse(problem: string): Error;
+}
+
+/** Tells whether parsed JSON is a position list of Micro-Manager 1.4 or 2.0. */
+export function isMicroManagerList(parsedJson: unknown): boolean {
+  return (
+    Array.isArray(dig(parsedJson, 'POSITIONS')) ||
+    dig(parsedJson, 'ID') === 'Micro-Manager XY-position list' ||
+    dig(parsedJson, 'format') === 'Micro-Manager Property Map' ||
+    dig(parsedJson, 'map', 'StagePositions') !== undefined
+  );
+}
+
+/** Reads the positions of a parsed Micro-Manager list. */
+export async function readMicroManager(
+  json: unknown,
+  source: string,
+  pacer: Pacer,
+): Promise<PositionFile> {
+  const isOld = dig(json, 'map') === undefined;
+  const list = listAt(json, ...(isOld ? ['POSITIONS'] : ['map', 'StagePositions', 'array']));
+  if (list.length > LIMITS.positions) throw tooLarge(source, LIMITS.positions, 'positions');
+  const warnings = new Set<string>();
+  const points: FilePoint[] = [];
+  for (const item of list) {
+    const entry = isOld ? oldEntry(item) : newEntry(item);
+    points.push(
+      pointOf(entry, {
+        warn: (text) => {
+          if (warnings.size < MOST_WARNINGS) warnings.add(text);
+        },
+        refuse: (problem) => {
+          const label = entry.label ? ` (${quote(entry.label)})` : '';
+          return badFile(source, problem, `position ${points.length + 1}${label}`);
+        },
+      }),
+    );
+    if (pacer.due()) await pacer.pause();
+  }
+  const format = isOld ? 'micro-manager-1.4' : 'micro-manager-2.0';
+  return { format, points, warnings: [...warnings] };
+}
+
+function oldEntry(item: unknown): Entry {
+  return {
+    label: dig(item, 'LABEL'),
+    xyStage: dig(item, 'DEFAULT_XY_STAGE'),
+    zStage: dig(item, 'DEFAULT_Z_STAGE'),
+    devices: listAt(item, 'DEVICES')
+      .slice(0, MOST_DEVICES)
+      .map((device) => ({
+        name: dig(device, 'DEVICE'),
+        // A device with one axis keeps its value in X, even a focus drive.
+        values: ['X', 'Y', 'Z']
+          .slice(0, Number(dig(device, 'AXES')))
+          .map((key) => dig(device, key)),
+      })),
+  };
+}
+
+function newEntry(item: unknown): Entry {
+  return {
+    label: dig(item, 'Label', 'scalar'),
+    xyStage: dig(item, 'DefaultXYStage', 'scalar'),
+    zStage: dig(item, 'DefaultZStage', 'scalar'),
+    devices: listAt(item, 'DevicePositions', 'array')
+      .slice(0, MOST_DEVICES)
+      .map((device) => ({
+        name: dig(device, 'Device', 'scalar'),
+        values: listAt(device, 'Position_um', 'array'),
+      })),
+  };
+}
+
+function pointOf({ label, xyStage, zStage, devices }: Entry, reporter: Reporter): FilePoint {
+  const withAxes = (count: number): Device[] =>
+    devices.filter(({ values }) => values.length === count);
+  const xy = choose(withAxes(2), { named: xyStage, role: 'XY' }, reporter);
+  const focus = choose(withAxes(1), { named: zStage, role: 'Z' }, reporter);
+  if (!xy && !focus) {
+    throw reporter.refuse(
+      'it has no coordinates of its XY or Z stage. Mark it again or remove it.',
+    );
+  }
+  const lengthOf = ({ name, values }: Device, index: number): Length => {
+    const given = values[index];
+    const value = typeof given === 'string' && given.trim() !== '' ? Number(given) : given;
+    if (typeof value === 'number' && Number.isFinite(value))
+      return { value: value + 0, unit: 'um' };
+    throw reporter.refuse(`${quote(name)} is at ${quote(given)}, which is no number. Correct it.`);
+  };
+  const name = typeof label === 'string' || typeof label === 'number' ? String(label).trim() : '';
+  return {
+    ...(name !== '' && { name }),
+    ...(xy && { x: lengthOf(xy, 0), y: lengthOf(xy, 1) }),
+    ...(focus && { z: lengthOf(focus, 0) }),
+  };
+}
+
+function choose(
+  devices: Device[],
+  { named, role }: { named: unknown; role: string },
+  reporter: Reporter,
+): Device | undefined {
+  const [first] = devices;
+  if (!first) return undefined;
+  const names = (): string => quote(devices.map(({ name }) => name));
+  if (!named) {
+    if (devices.length > 1) {
+      const choice = `${quote(first.name)} was taken, the first of ${names()}`;
+      reporter.warn(`The position file names no default ${role} stage, so ${choice}.`);
+    }
+    return first;
+  }
+  const device = devices.find(({ name }) => name === named);
+  // Another device, such as an autofocus offset, is no stand-in for the one that was named.
+  if (!device) {
+    const missing = `the default ${role} stage ${quote(named)}`;
+    reporter.warn(`Positions without ${missing} leave ${role} alone; ${names()} was not used.`);
+  }
+  return device;
+}
+
+function dig(value: unknown, ...keys: string[]): unknown {
+  return keys.reduce(
+    (inner, key) =>
+      typeof inner === 'object' && inner !== null ? Reflect.get(inner, key) : undefined,
+    value,
+  );
+}
+
+function listAt(value: unknown, ...keys: string[]): unknown[] {
+  const list = dig(value, ...keys);
+  return Array.isArray(list) ? list : [];
+}

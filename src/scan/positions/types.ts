@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: Apache-2.0
+import { invalidInput, type StageError } from '../../core/errors';
+
+/** A coordinate from a file; without a `unit`, the file does not say and the plan's applies. */
+export interface Length {
+  value: number;
+  unit: 'um' | 'steps' | undefined;
+}
+
+/** One position from a file; an axis that the file does not give is absent. */
+export interface FilePoint {
+  name?: string;
+  x?: Length;
+  y?: Length;
+  z?: Length;
+}
+
+/** All that a position file holds. */
+export interface PositionFile {
+  format: 'csv' | 'points.csv' | 'micro-manager-1.4' | 'micro-manager-2.0';
+  points: FilePoint[];
+  warnings: string[];
+}
+
+/** The bounds beyond which a file is refused. */
+export const LIMITS = {
+  megabytes: 32,
+  positions: 250_000,
+  lines: 1_000_000,
+  nesting: 32,
+  /** Of one CSV row, or one position of a JSON list. */
+  entryKilobytes: 256,
+  linesAboveHeader: 100,
+} as const;
+
+/** Makes the error for a file, or for one place in it such as `line 3`. */
+export function badFile(source: string, problem: string, place?: string): StageError {
+  return invalidInput(`The position file in ${source}${place ? `, ${place}:` : ''} ${problem}`);
+}
+
+/** Makes the error for a file that is beyond one of the limits. */
+export function tooLarge(source: string, limit: number, what: string): StageError {
+  const most = `${limit.toLocaleString('en')} ${what}`;
+  return badFile(source, `has more than ${most}. Check that it is the right file, or split it.`);
+}
