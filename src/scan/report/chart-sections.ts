@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: Apache-2.0
+import { Pacer } from '../pacer';
+import { chooseFigures } from './choose';
+import type { Figure } from './figure';
+import { shorten } from './format';
+import { bestMark, failedMarks, keyEntry } from './key';
+import { element, note, textElement } from './markup';
+import type { Survey } from './survey';
+import type { ReportPoint, ReportScan, Section } from './types';
+
+/** Reads the points again to draw the figures that fit them, each as a section. */
+export async function chartSections(
+  scan: ReportScan,
+  survey: Survey,
+  readPoints: () => AsyncIterable<ReportPoint>,
+): Promise<Section[]> {
+  const byChannel = new Map(
+    [...survey.channels].map(([name, channel]) => [name, chooseFigures({ scan, survey, channel })]),
+  );
+  const figures = [...byChannel.values()].flat();
+  if (figures.length === 0) return [];
+  const pacer = new Pacer();
+  for await (const point of readPoints()) {
+    const value = survey.numberOf(point);
+    for (const figure of byChannel.get(point.channel ?? '') ?? []) {
+      figure.chartFor(point)?.add(point, value);
+    }
+    if (pacer.due()) await pacer.pause();
+  }
+  const sections: Section[] = [];
+  for (const figure of figures) sections.push(await drawFigure(figure, pacer));
+  return sections;
+}
+
+async function drawFigure(figure: Figure, pacer: Pacer): Promise<Section> {
+  const { title, channel, notes } = figure;
+  let panels = '';
+  for (const { caption, chart, startsRow } of figure.panels) {
+    await pacer.pause();
+    if (startsRow) panels += element('div', { class: 'break' });
+    panels += element(
+      'figure',
+      {},
+      caption && textElement('figcaption', {}, caption),
+      chart.draw(),
+    );
+  }
+  const has = (kind: string): boolean => panels.includes(`class="${kind}"`);
+  const key = element(
+    'div',
+    { class: 'key' },
+    figure.key,
+    has('best') ? keyEntry(bestMark(0, 0), 'Highest value') : '',
+    has('failed') ? keyEntry(failedMarks([[0, 0]]), 'Failed') : '',
+  );
+  const band =
+    has('band') && 'A line is the mean, and its band spans the lowest to the highest value.';
+  return {
+    title: channel.name ? `${title}: ${shorten(channel.name, 60)}` : title,
+    html: element('div', { class: 'panels' }, panels) + key + note(...notes, band),
+  };
+}

@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Axis } from '../../core/position';
+import type { Scale } from './frame';
+import type { Channel, Survey } from './survey';
+import type { Chart, ReportPoint, ReportScan } from './types';
+
+/** Charts of one channel that share a heading and a key. */
+export interface Figure {
+  title: string;
+  channel: Channel;
+  /** A panel with `startsRow` goes below the one before it, not beside it. */
+  panels: { caption: string; chart: Chart; startsRow?: boolean }[];
+  /** Gives the chart that shows a point of this channel. */
+  chartFor(point: ReportPoint): Chart | undefined;
+  /** Markup that explains the colours. */
+  key: string;
+  notes: (string | false)[];
+}
+
+/** What is known when the figures of one channel are chosen. */
+export interface Subject {
+  scan: ReportScan;
+  survey: Survey;
+  channel: Channel;
+}
+
+/** Names what was measured. */
+export function valueLabel({ scan, survey }: Pick<Subject, 'scan' | 'survey'>): string {
+  return survey.field?.slice(0, 40) ?? (scan.measure === 'light' ? 'Light intensity' : 'Value');
+}
+
+/** Gives an axis's micrometres per step, if the stage knew them. */
+export function stepSizeOf({ settings }: ReportScan, axis: Axis): number | undefined {
+  const size = (settings.stepSize as Partial<Record<Axis, unknown>> | null | undefined)?.[axis];
+  return typeof size === 'number' && size > 0 && Number.isFinite(size) ? size : undefined;
+}
+
+/** Makes the scale of a stage axis: steps, with micrometres opposite if they are known. */
+export function axisScale(scan: ReportScan, axis: Axis, min: number, max: number): Scale {
+  const factor = stepSizeOf(scan, axis);
+  const second = factor === undefined ? undefined : { label: `${axis} (µm)`, factor };
+  return { label: `${axis} (steps)`, min, max, whole: true, second };
+}

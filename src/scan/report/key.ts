@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: Apache-2.0
+import { formatNumber } from './format';
+import { ticksOf } from './frame';
+import { element, escape, textElement } from './markup';
+import type { Range } from './range';
+
+const LEVELS = 128;
+const BAR_WIDTH = 300;
+
+// Nine stops of viridis (van der Walt, Smith and Firing; CC0), which colour-blind readers can order.
+const VIRIDIS = [
+  0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c, 0x28ae80, 0x5ec962, 0xaddc30, 0xfde725,
+];
+
+/** Colours that tell lines apart, after Okabe and Ito. */
+export const LINE_COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#333333'];
+
+/** The colour of a point that has no number. */
+export const NO_VALUE_COLOUR = '#9aa5b1';
+
+/** Gives the colour of a value within a range. */
+export function colourOf(value: number, range: Range): string {
+  return colourAt(range.share(value));
+}
+
+function colourAt(share: number): string {
+  const level = Math.round(Math.max(0, Math.min(1, share)) * LEVELS);
+  const along = (level / LEVELS) * (VIRIDIS.length - 1);
+  const [low = 0, high = low] = VIRIDIS.slice(Math.floor(along));
+  const parts = [16, 8, 0].map((shift) => {
+    const from = (low >> shift) & 255;
+    return Math.round(from + (((high >> shift) & 255) - from) * (along % 1));
+  });
+  return `#${Buffer.from(parts).toString('hex')}`;
+}
+
+/** Draws the ring around the highest value. */
+export function bestMark(x: number, y: number): string {
+  return ['halo', 'best']
+    .map((kind) => element('circle', { class: kind, cx: x, cy: y, r: 7 }))
+    .join('');
+}
+
+/** Draws a cross at each failed point. */
+export function failedMarks(places: [x: number, y: number][]): string {
+  const d = places.map(([x, y]) => `M${x} ${y}m-3.5-3.5l7 7m0-7l-7 7`).join('');
+  return d && ['halo', 'failed'].map((kind) => element('path', { class: kind, d })).join('');
+}
+
+/** Writes one entry of a chart's key, from a symbol drawn around 0, 0. */
+export function keyEntry(symbol: string, text: string): string {
+  const box = { viewBox: '-10 -10 20 20', width: 20, height: 20, 'aria-hidden': 'true' };
+  return element('span', {}, element('svg', box, symbol), escape(text));
+}
+
+/** Writes the key's entry for a colour. */
+export function swatch(fill: string, text: string): string {
+  return keyEntry(element('circle', { r: 6, fill }), text);
+}
+
+/** Draws the scale of colours, or says what the one value is. */
+export function colourBar(range: Range, title: string): string {
+  if (range.span === 0)
+    return swatch(colourAt(0.5), `${title}: ${formatNumber(range.min)} at every point`);
+  const steps = Array.from({ length: BAR_WIDTH / 4 }, (_, at) =>
+    element('rect', { x: at * 4, width: 4, height: 12, fill: colourAt((at * 4 + 2) / BAR_WIDTH) }),
+  );
+  const ticks = ticksOf(range, 4).map(({ value, text }) => {
+    const x = range.share(value) * BAR_WIDTH;
+    const mark = element('line', { class: 'axis', x1: x, x2: x, y1: 12, y2: 16 });
+    return mark + textElement('text', { x, y: 29, 'text-anchor': 'middle' }, text);
+  });
+  const box = { viewBox: `-24 -20 ${BAR_WIDTH + 48} 54`, width: BAR_WIDTH + 48, height: 54 };
+  return element(
+    'svg',
+    { ...box, role: 'img', 'aria-label': `Colour scale of ${title}` },
+    textElement('text', { class: 'title', y: -7 }, title),
+    element('g', { 'shape-rendering': 'crispEdges' }, ...steps),
+    ...ticks,
+  );
+}

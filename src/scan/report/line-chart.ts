@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: Apache-2.0
+import { formatNumber } from './format';
+import { Frame, type Scale } from './frame';
+import { bestMark, failedMarks, LINE_COLOURS } from './key';
+import { element, textElement } from './markup';
+import { entryOf, Range } from './range';
+import type { Channel } from './survey';
+import type { Chart, ReportPoint } from './types';
+
+const BINS = 400;
+const MOST_DOTS = 60;
+const SIZE = { width: 760, height: 280 };
+
+/** What a profile or a time series shows. */
+export interface LineOptions {
+  description: string;
+  channel: Channel;
+  valueLabel: string;
+  /** Where a point lies along the chart. */
+  along: (point: ReportPoint) => number;
+  /** The range of `along`, or of the rounds if the points of each round are taken together. */
+  range: Range;
+  byRound: boolean;
+  /** The number of a point's line. */
+  lineOf: (point: ReportPoint) => number;
+  scaleOf: (min: number, max: number) => Scale;
+}
+
+interface Bin {
+  along: Range;
+  values: Range;
+  rounds: Range;
+}
+
+/** Lines through the means of bins, with a band from each bin's lowest to its highest value. */
+export class LineChart implements Chart {
+  private readonly lines = new Map<number, Map<number, Bin>>();
+  private readonly failures = new Map<number, number>();
+  private readonly extent = new Range();
+  private best: Bin | undefined;
+
+  constructor(private readonly options: LineOptions) {}
+
+  add(point: ReportPoint, value: number | undefined): void {
+    const { range, byRound, lineOf, channel } = this.options;
+    const along = this.options.along(point);
+    const key = range.bin(byRound ? point.round : along, BINS);
+    if (point.error) this.failures.set(key, along);
+    if (point.error || value !== undefined) this.extent.add(along);
+    if (value === undefined) return;
+    const line = entryOf(this.lines, lineOf(point), () => new Map<number, Bin>());
+    const bin = entryOf(line, key, newBin);
+    bin.along.add(along);
+    bin.values.add(value);
+    bin.rounds.add(point.round);
+    if (point.index === channel.best?.index && channel.values.span > 0) this.best = bin;
+  }
+
+  draw(): string {
+    const { description, channel, valueLabel, scaleOf } = this.options;
+    const across = padded(this.extent, 0.02);
+    const up = { label: valueLabel, ...padded(channel.values, 0.08) };
+    const frame = new Frame(scaleOf(across.min, across.max), up, SIZE);
+    const lines = [...this.lines].map(([number, bins]) => ({
+      colour: LINE_COLOURS[number],
+      runs: this.runsOf(bins),
+    }));
+    return frame.svg(
+      description,
+      frame.gridLines(),
+      ...lines.map(({ colour, runs }) => drawBand(runs, colour, frame)),
+      ...lines.map(({ colour, runs }) => drawLine(runs, colour, frame)),
+      failedMarks([...this.failures.values()].map((along) => [frame.x(along), SIZE.height - 8])),
+      this.best ? bestMark(frame.x(this.best.along.mean), frame.y(this.best.values.max)) : '',
+    );
+  }
+
+  // A time series breaks at a round without a value, so that no line suggests one.
+  private runsOf(line: Map<number, Bin>): Bin[][] {
+    const runs: Bin[][] = [];
+    for (const [, bin] of [...line].sort(([a], [b]) => a - b)) {
+      const previous = runs.at(-1)?.at(-1);
+      if (!previous || (this.options.byRound && bin.rounds.min > previous.rounds.max + 1)) {
+        runs.push([]);
+      }
+      runs.at(-1)?.push(bin);
+    }
+    return runs;
+  }
+}
+
+function newBin(): Bin {
+  return { along: new Range(), values: new Range(), rounds: new Range() };
+}
+
+function padded({ min, max, span }: Range, share: number): { min: number; max: number } {
+  const margin = span > 0 ? max * share - min * share : Math.abs(min) / 10 || 1;
+  return { min: min - margin, max: max + margin };
+}
+
+function trace(run: Bin[], of: 'min' | 'mean' | 'max', frame: Frame): string {
+  return run.map(({ along, values }) => `${frame.x(along.mean)},${frame.y(values[of])}`).join(' ');
+}
+
+function drawBand(runs: Bin[][], colour: string | undefined, frame: Frame): string {
+  const d = runs
+    .filter((run) => run.some(({ values }) => values.span > 0))
+    .map((run) => `M${trace(run, 'max', frame)} ${trace(run.toReversed(), 'min', frame)}z`)
+    .join('');
+  return d && element('path', { class: 'band', fill: colour, stroke: colour, d });
+}
+
+function drawLine(runs: Bin[][], colour: string | undefined, frame: Frame): string {
+  const d = runs.map((run) => `M${trace(run, 'mean', frame)}`).join('');
+  const all = runs.flat();
+  const dotted = all.length <= MOST_DOTS ? all : runs.filter((run) => run.length === 1).flat();
+  const dots = dotted.map(({ along, values }) =>
+    element(
+      'circle',
+      { cx: frame.x(along.mean), cy: frame.y(values.mean), r: 3, fill: colour },
+      textElement('title', {}, formatNumber(values.mean)),
+    ),
+  );
+  return element('path', { class: 'line', stroke: colour, d }) + dots.join('');
+}

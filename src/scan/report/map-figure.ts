@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Axis } from '../../core/position';
+import { axisScale, type Figure, type Subject, valueLabel } from './figure';
+import { colourBar } from './key';
+import { MapChart } from './map-chart';
+import { type Extent, MOST_CELLS, type Survey } from './survey';
+import type { ReportPoint } from './types';
+
+const MOST_PANELS = 12;
+const MOST_CELLS_ON_PAGE = 60_000;
+const MOST_DOTS_ALONG = 100;
+
+/** Two axes that a map spans, and whether its points form a grid in them. */
+export interface Plane {
+  axes: readonly [across: Axis, up: Axis];
+  isGrid: boolean;
+}
+
+/** Makes the maps of one channel: one for each site and slice of a grid, while those are few. */
+export function mapFigure(subject: Subject, { axes, isGrid }: Plane): Figure {
+  const { scan, survey, channel } = subject;
+  const bySite = isGrid && survey.sites.size > 1;
+  const extents = bySite ? [...survey.sites] : [[0, survey.whole] as const];
+  const slices = axes.includes('z') ? 1 : survey.countOf('slice');
+  const bySlice = isGrid && slices > 1 && slices * extents.length <= MOST_PANELS;
+  const count = extents.length * (bySlice ? slices : 1);
+  const fairShare = Math.floor(Math.sqrt(MOST_CELLS_ON_PAGE / count / survey.channels.size));
+  const bins = Math.min(fairShare, isGrid ? MOST_CELLS : MOST_DOTS_ALONG);
+  const shows = slices > 1 && !bySlice ? 'max' : 'mean';
+  const size = count === 1 ? 480 : count === 2 || count === 4 ? 250 : 170;
+  const scaleOf = axisScale.bind(undefined, scan);
+
+  const panels = new Map<number, Figure['panels'][number]>();
+  for (const [site, extent] of extents) {
+    for (let slice = 0; slice < (bySlice ? slices : 1); slice++) {
+      const caption = [bySite && extent.label, bySlice && sliceLabel(survey, slice)];
+      panels.set(site * MOST_PANELS + slice, {
+        caption: caption.filter(Boolean).join(', '),
+        startsRow: bySlice && slice === 0 && panels.size > 0,
+        chart: new MapChart({ axes, extent, channel, isGrid, shows, size, bins, scaleOf }),
+      });
+    }
+  }
+  const keyOf = ({ site, slice }: ReportPoint): number =>
+    (bySite ? site * MOST_PANELS : 0) + (bySlice ? slice - survey.ranges.slice.min : 0);
+  const hasValues = channel.values.count > 0;
+  const isMerged = (extent: Extent): boolean =>
+    axes.some((axis) => extent.distinct[axis].size > bins);
+  return {
+    title: hasValues ? (isGrid ? 'Heat map' : 'Map') : 'Positions visited',
+    channel,
+    panels: [...panels.values()],
+    chartFor: (point) => panels.get(keyOf(point))?.chart,
+    key: hasValues ? colourBar(channel.values, valueLabel(subject)) : '',
+    notes: [
+      !hasValues && 'The points have no numbers to colour them by.',
+      hasValues && survey.countOf('round') > 1 && 'Each place shows its latest round with a value.',
+      hasValues && shows === 'max' && `Each place shows the highest of its ${slices} slices.`,
+      extents.some(([, extent]) => isMerged(extent)) &&
+        `Points too close to draw apart are merged${hasValues && shows === 'mean' ? ' into their mean' : ''}.`,
+    ],
+  };
+}
+
+function sliceLabel({ sliceHeights, ranges }: Survey, offset: number): string {
+  const slice = ranges.slice.min + offset;
+  const heights = sliceHeights.get(slice);
+  return heights?.span === 0 ? `z = ${heights.min} steps` : `slice ${slice}`;
+}

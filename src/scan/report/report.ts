@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: Apache-2.0
+import Mustache from 'mustache';
+import { Pacer } from '../pacer';
+import { chartSections } from './chart-sections';
+import { shorten } from './format';
+import { PAGE } from './page';
+import { Survey } from './survey';
+import {
+  failuresSection,
+  headlineFacts,
+  pointsSection,
+  recordSections,
+  summarySection,
+  warningsSection,
+} from './text-sections';
+import type { ReportPoint, ReportScan, Section } from './types';
+
+export type { ReportPoint, ReportScan } from './types';
+
+/** Writes a scan's report as one self-contained page, reading its points at most twice. */
+export async function renderReport(
+  scan: ReportScan,
+  readPoints: () => AsyncIterable<ReportPoint>,
+): Promise<string> {
+  const survey = new Survey();
+  const pacer = new Pacer();
+  for await (const point of readPoints()) {
+    survey.add(point);
+    if (pacer.due()) await pacer.pause();
+  }
+  const sections: (Section | undefined)[] = [
+    warningsSection(scan),
+    summarySection(scan, survey),
+    ...(await chartSections(scan, survey, readPoints)),
+
+    failuresSection(scan, survey),
+    pointsSection(survey),
+    ...recordSections(scan),
+  ];
+  return Mustache.render(PAGE, {
+    title: shorten(scan.name || 'Scan report', 200),
+    id: scan.id,
+    status: scan.status,
+    isCompleted: scan.status === 'completed',
+    error: scan.error && shorten(scan.error, 2000),
+    facts: headlineFacts(scan),
+    sections: sections.filter(Boolean),
+  });
+}

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: Apache-2.0
+import { AXES, type PerAxis, perAxis } from '../../core/position';
+import { shorten } from './format';
+import { entryOf, Range } from './range';
+import type { ReportPoint } from './types';
+
+const LISTED_POINTS = 12;
+const LISTED_FAILURES = 25;
+const MOST_CHANNELS = 8;
+const LABELLED_SLICES = 12;
+const MOST_SITES = 12;
+
+/** The most columns or rows that a map shows without merging them. */
+export const MOST_CELLS = 160;
+
+/** Where the points of one site, or of the whole scan, lie. */
+export class Extent {
+  readonly range: PerAxis<Range> = perAxis(() => new Range());
+  /** The coordinates that occur, until there are more than a map can show. */
+  readonly distinct: PerAxis<Set<number>> = perAxis(() => new Set());
+
+  constructor(readonly label: string) {}
+
+  add({ position }: ReportPoint): void {
+    for (const axis of AXES) {
+      this.range[axis].add(position[axis]);
+      if (this.distinct[axis].size <= MOST_CELLS) this.distinct[axis].add(position[axis]);
+    }
+  }
+}
+
+/** The values of one channel, or of a scan that has no channels. */
+export interface Channel {
+  name: string;
+  values: Range;
+  best?: ReportPoint;
+}
+
+/** What one pass over the points shows: enough to choose and scale the charts. */
+export class Survey {
+  count = 0;
+  readonly whole = new Extent('');
+  readonly sites = new Map<number, Extent>();
+  readonly sliceHeights = new Map<number, Range>();
+  readonly channels = new Map<string, Channel>();
+  readonly ranges = {
+    round: new Range(),
+    site: new Range(),
+    column: new Range(),
+    row: new Range(),
+    slice: new Range(),
+    elapsed: new Range(),
+  };
+  readonly firstPoints: ReportPoint[] = [];
+  readonly firstFailures: ReportPoint[] = [];
+  hasMoreSites = false;
+  hasMoreChannels = false;
+  /** The field that is charted when the values are objects. */
+  field: string | undefined;
+
+  add(point: ReportPoint): void {
+    const { ranges, sites } = this;
+    this.count++;
+    this.whole.add(point);
+    ranges.round.add(point.round);
+    ranges.site.add(point.site);
+    ranges.column.add(point.column);
+    ranges.row.add(point.row);
+    ranges.slice.add(point.slice);
+    ranges.elapsed.add(point.elapsed);
+    if (sites.has(point.site) || sites.size < MOST_SITES) {
+      const make = (): Extent => new Extent(shorten(point.name || `Site ${point.site}`, 60));
+      entryOf(sites, point.site, make).add(point);
+    } else this.hasMoreSites = true;
+    if (point.slice < LABELLED_SLICES) {
+      entryOf(this.sliceHeights, point.slice, () => new Range()).add(point.position.z);
+    }
+    if (this.firstPoints.length < LISTED_POINTS) this.firstPoints.push(point);
+    if (point.error && this.firstFailures.length < LISTED_FAILURES) this.firstFailures.push(point);
+    this.addValue(point);
+  }
+
+  /** Gives the number that a point adds to the charts, if it has one. */
+  numberOf({ value, error }: ReportPoint): number | undefined {
+    if (error) return undefined;
+    if (!isRecord(value)) return toNumber(value);
+    this.field ??= Object.keys(value).find(
+      (key) => typeof value[key] === 'number' && !AXES.some((axis) => axis === key),
+    );
+    return this.field === undefined ? undefined : toNumber(value[this.field]);
+  }
+
+  /** Counts the rounds, sites, columns, rows or slices, from the first to the last. */
+  countOf(part: Exclude<keyof Survey['ranges'], 'elapsed'>): number {
+    return this.ranges[part].span + 1;
+  }
+
+  private addValue(point: ReportPoint): void {
+    const name = point.channel ?? '';
+    if (!this.channels.has(name) && this.channels.size >= MOST_CHANNELS) {
+      this.hasMoreChannels = true;
+      return;
+    }
+    const channel = entryOf(this.channels, name, (): Channel => ({ name, values: new Range() }));
+    const value = this.numberOf(point);
+    if (value === undefined) return;
+    if (value > channel.values.max) channel.best = point;
+    channel.values.add(value);
+  }
+}
+
+function isRecord(value: unknown): value is Record<string, unknown> {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    !Array.isArray(value) &&
+    !ArrayBuffer.isView(value)
+  );
+}
+
+// An Exec node gives its number as text.
+function toNumber(value: unknown): number | undefined {
+  const number = typeof value === 'string' && value.trim() !== '' ? Number(value) : value;
+  return typeof number === 'number' && Number.isFinite(number) ? number : undefined;
+}

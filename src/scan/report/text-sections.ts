@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: Apache-2.0
+import { AXES, type Position } from '../../core/position';
+import { stepSizeOf, valueLabel } from './figure';
+import {
+  counted,
+  formatDuration,
+  formatJson,
+  formatNumber,
+  formatTime,
+  formatValue,
+  listed,
+  shorten,
+} from './format';
+import { type Column, definitions, element, note, table, textElement } from './markup';
+import type { Survey } from './survey';
+import type { ReportPoint, ReportScan, Section } from './types';
+
+const MOST_WARNINGS = 20;
+const MOST_KEYS = 100;
+
+/** Gives the few facts at the top of the page. */
+export function headlineFacts(scan: ReportScan): { term: string; text: string }[] {
+  const ofTotal = scan.count === scan.total ? '' : ` of ${formatNumber(scan.total)}`;
+  return [
+    { term: 'Points', text: formatNumber(scan.count) + ofTotal },
+    { term: 'Failed', text: formatNumber(scan.failed) },
+    { term: 'Duration', text: formatDuration(scan.seconds) },
+    { term: 'Started', text: formatTime(scan.startedAt) },
+  ];
+}
+
+/** Lists the warnings and the rounds that were late or missed. */
+export function warningsSection({ warnings, missed, late }: ReportScan): Section | undefined {
+  const rounds = (numbers: number[], what: string): string[] =>
+    numbers.length > 0
+      ? [`${counted(numbers.length, 'round')} ${what}: ${listed(numbers, String)}.`]
+      : [];
+  const lines = [
+    ...rounds(missed, 'missed'),
+    ...rounds(late, 'began late'),
+    ...warnings.slice(0, MOST_WARNINGS),
+  ];
+  if (lines.length === 0) return undefined;
+  const items = lines.map((line) => textElement('li', {}, shorten(line, 1000)));
+  const more = warnings.length - MOST_WARNINGS;
+  return {
+    title: 'Warnings',
+    html: element('ul', {}, ...items) + note(more > 0 && `And ${formatNumber(more)} more.`),
+  };
+}
+
+/** Tabulates each channel's lowest, mean and highest value, and where the highest is. */
+export function summarySection(scan: ReportScan, survey: Survey): Section | undefined {
+  const channels = [...survey.channels.values()].filter(({ values }) => values.count > 0);
+  if (channels.length === 0 || survey.count === 1) return undefined;
+  const statistic = (heading: string, of: 'min' | 'mean' | 'max'): Column => ({
+    heading,
+    numeric: true,
+    cells: channels.map(({ values }) => formatNumber(values[of])),
+  });
+  const places = channels.map(({ best, values }) => {
+    if (!best || values.span === 0) return '';
+    const round = survey.countOf('round') > 1 ? `round ${best.round}` : undefined;
+    const name = best.name && shorten(best.name, 60);
+    return [name, describePosition(scan, best.position), round].filter(Boolean).join(' · ');
+  });
+  const html = table([
+    { heading: 'Channel', cells: channels.map(({ name }) => shorten(name, 60)) },
+    statistic('Lowest', 'min'),
+    statistic('Mean', 'mean'),
+    statistic('Highest', 'max'),
+    { heading: 'Highest at (x, y, z)', cells: places },
+  ]);
+  const more =
+    survey.hasMoreChannels && `Only the first ${survey.channels.size} channels are shown.`;
+  return { title: valueLabel({ scan, survey }), html: html + note(more) };
+}
+
+/** Lists the first failed points, with their errors. */
+export function failuresSection(scan: ReportScan, survey: Survey): Section | undefined {
+  const { firstFailures } = survey;
+  if (firstFailures.length === 0) return undefined;
+  return { title: 'Failed points', html: pointsTable(firstFailures, scan.failed, survey) };
+}
+
+/** Lists the first points. */
+export function pointsSection(survey: Survey): Section {
+  const { firstPoints, count } = survey;
+  const html = count > 0 ? pointsTable(firstPoints, count, survey) : note('No point was saved.');
+  return { title: 'Points', html };
+}
+
+/** Shows the plan, the settings and the firmware that the scan ran with. */
+export function recordSections(scan: ReportScan): Section[] {
+  const stage = definitions([
+    ['firmware', scan.firmware],
+    ['measure', scan.measure],
+    ...entriesOf(scan.settings),
+  ]);
+  return [
+    { title: 'Plan', html: definitions(entriesOf(scan.plan)) },
+    { title: 'Settings', html: stage },
+  ];
+}
+
+function entriesOf(record: unknown): [string, string][] {
+  if (typeof record !== 'object' || record === null || Array.isArray(record)) {
+    return [['points', formatJson(record)]];
+  }
+  return Object.entries(record)
+    .filter(([, value]) => value !== undefined)
+    .slice(0, MOST_KEYS)
+    .map(([key, value]) => [shorten(key, 60), formatJson(value)]);
+}
+
+function describePosition(scan: ReportScan, position: Position): string {
+  const write = (values: number[]): string => values.join(', ').replaceAll('-', '−');
+  const steps = `${write(AXES.map((axis) => position[axis]))} steps`;
+  const lengths = AXES.map((axis) => position[axis] * (stepSizeOf(scan, axis) ?? NaN));
+  if (lengths.some(Number.isNaN)) return steps;
+  return `${steps} (${write(lengths.map((length) => Number(length.toFixed(2))))} µm)`;
+}
+
+function pointsTable(points: ReportPoint[], total: number, survey: Survey): string {
+  const hasRounds = survey.countOf('round') > 1;
+  const column = (heading: string, of: (point: ReportPoint) => unknown): Column => ({
+    heading,
+    numeric: points.some((point) => typeof of(point) === 'number'),
+    cells: points.map((point) => formatValue(of(point))),
+  });
+  const html = table([
+    column('Index', ({ index }) => index),
+    column('Round', ({ round }) => (hasRounds ? round : undefined)),
+    column('Name', ({ name }) => name),
+    column('Channel', ({ channel }) => channel),
+    ...AXES.map((axis) => column(`${axis} (steps)`, ({ position }) => position[axis])),
+    column('Time', ({ time }) => formatTime(time)),
+    column('Value', ({ value }) => value),
+    column('Error', ({ error }) => error),
+  ]);
+  const rest = `The first ${points.length} of ${formatNumber(total)}; points.csv has them all.`;
+  return html + note(total > points.length && rest);
+}
