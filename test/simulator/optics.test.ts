@@ -7,6 +7,7 @@ import { realClock } from '../../src/core/clock';
 import { decode } from '../../src/imaging/decode';
 import { blurAndTranspose, blurReach } from '../../src/simulator/optics/blur';
 import { DEFAULT_OPTICS, type OpticsOptions } from '../../src/simulator/optics/options';
+import { randomMicroscope } from '../../src/simulator/optics/random-microscope';
 import { idealView, Renderer } from '../../src/simulator/optics/renderer';
 import type { Pixels } from '../../src/simulator/optics/sensor';
 import { SimulatedCamera } from '../../src/simulator/optics/simulated-camera';
@@ -163,5 +164,39 @@ describe('the simulated camera', () => {
     const cwd = resolve(__dirname, '../../dist/src');
     const bytes = execFileSync(process.execPath, ['-e', script], { cwd, timeout: 60_000 });
     expect(decode({ bytes, format: 'jpeg' }).width).toBe(416);
+  });
+});
+
+describe('a random microscope', () => {
+  const drawn = Array.from({ length: 40 }, (_, seed) => randomMicroscope(seed, { travel: 20_000 }));
+
+  it('starts near focus and off centre, between a hard and a soft end', () => {
+    for (const { optics, mechanics } of drawn) {
+      expect(Math.abs(focusAt(optics, 0, 0))).toBeLessThanOrEqual(300);
+      for (const slack of Object.values(mechanics.slack)) {
+        expect(Math.abs(slack - 190)).toBeLessThanOrEqual(110);
+      }
+      for (const { min, max } of Object.values(mechanics.ends)) {
+        expect(Math.abs(max!.at - min!.at - 20_000)).toBeLessThanOrEqual(2001);
+        expect(Math.abs(max!.at + min!.at)).toBeGreaterThan(1000);
+        expect(min!.kind).not.toBe(max!.kind);
+      }
+    }
+  });
+
+  it('comes in all eight orientations and both curvatures', () => {
+    const kinds = drawn.map(
+      ({ optics }) => `${Math.round(optics.rotation / 90) & 3}${optics.mirrored}`,
+    );
+    expect(new Set(kinds).size).toBe(8);
+    expect(new Set(drawn.map(({ optics }) => Math.sign(optics.focus.curvature))).size).toBe(2);
+  });
+
+  it('depends on its seed alone, whatever is overridden', () => {
+    const { optics, mechanics } = randomMicroscope(3, { travel: 20_000, optics: { dust: 0 } });
+    expect({ optics, mechanics }).toEqual({
+      ...drawn[3],
+      optics: { ...drawn[3]!.optics, dust: 0 },
+    });
   });
 });

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: Apache-2.0
+import { perAxis } from '../../core/position';
+import type { AxisEnds } from '../gears';
+import type { MechanicsOptions } from '../mechanics';
+import { DEFAULT_OPTICS, type OpticsOptions } from './options';
+import { type Draw, drawsFrom } from './random';
+
+/** One simulated microscope, for `SimulatedCamera` and `Simulator`. */
+export interface MicroscopeOptions {
+  optics: OpticsOptions;
+  mechanics: MechanicsOptions;
+}
+
+/** What to fix rather than draw; fixing one thing leaves the others as they were drawn. */
+export interface MicroscopeOverrides {
+  optics?: Partial<OpticsOptions>;
+  mechanics?: Partial<MechanicsOptions>;
+  /** About how many steps x and y span, end to end. */
+  travel?: number;
+}
+
+const FULL_TRAVEL = 112_000;
+
+/** Draws a microscope that depends only on a whole number, within 300 steps of focus at its start. */
+export function randomMicroscope(
+  seed: number,
+  { optics, mechanics, travel = FULL_TRAVEL }: MicroscopeOverrides = {},
+): MicroscopeOptions {
+  const draw = drawsFrom(seed, 1, 0);
+  const slack = perAxis(() => Math.round(draw(80, 300)));
+  const ends = { x: randomEnds(draw, travel), y: randomEnds(draw, travel) };
+  return {
+    optics: { ...randomOptics(seed, travel), ...optics },
+    mechanics: { slack, ends, drift: {}, ...mechanics },
+  };
+}
+
+function randomEnds(draw: Draw, travel: number): AxisEnds {
+  const range = travel * draw(0.9, 1.1);
+  const below = 0.5 + either(draw) * draw(0.03, 0.12);
+  const isHardBelow = either(draw) > 0;
+  return {
+    min: { at: -Math.round(range * below), kind: isHardBelow ? 'hard' : 'soft' },
+    max: { at: Math.round(range * (1 - below)), kind: isHardBelow ? 'soft' : 'hard' },
+  };
+}
+
+function randomOptics(seed: number, travel: number): OpticsOptions {
+  const draw = drawsFrom(seed, 2, 0);
+  const width = DEFAULT_OPTICS.field.width * draw(0.9, 1.1);
+  // Cameras are mostly mounted nearly square to the stage, but any angle must work.
+  const squarely = 90 * Math.floor(draw(0, 4)) + draw(-3, 3);
+  const anyhow = draw(0, 360);
+  const apex = { x: travel * draw(-0.1, 0.1), y: travel * draw(-0.1, 0.1) };
+  const curvature = either(draw) * draw(1.2e-6, 2e-6);
+  const offset = draw(-300, 300) - curvature * (apex.x ** 2 + apex.y ** 2);
+  const tilt = { x: draw(-0.005, 0.005), y: draw(-0.005, 0.005) };
+  return {
+    ...DEFAULT_OPTICS,
+    seed,
+    field: { width, height: width * 0.75 * draw(0.94, 1.06) },
+    rotation: either(draw) > 0 ? squarely : anyhow,
+    mirrored: either(draw) > 0,
+    focus: { offset, tilt, curvature, apex },
+    blur: DEFAULT_OPTICS.blur * draw(0.85, 1.15),
+    vignetting: draw(0.1, 0.35),
+    dust: Math.round(draw(3, 15)),
+    fixedPattern: draw(0.003, 0.01),
+    noise: draw(1.5, 4),
+    jpegQuality: Math.round(draw(75, 90)),
+  };
+}
+
+function either(draw: Draw): 1 | -1 {
+  return draw(0, 1) < 0.5 ? -1 : 1;
+}
