@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { StageError } from '../core/errors';
 import type { Axis, PerAxis, Position } from '../core/position';
 
 /**
@@ -24,7 +25,8 @@ export interface Driver {
   /**
    * Sends one move at most once, and resolves with the count read back when the motors are still.
    * `stop` keeps an unsent move from being sent and halts a running one where the firmware can;
-   * it still resolves. It rejects only when the move's fate is unknown, and then `lost` aborts.
+   * it still resolves. It rejects with `MoveRefused` when the move provably never began, which
+   * costs no trust in the position; otherwise only when its fate is unknown, and `lost` aborts.
    */
   moveBy(leg: Position, stop: AbortSignal): Promise<Position>;
   /** Sets the count to zero, and resolves with the count read back. */
@@ -39,6 +41,12 @@ export interface Driver {
   readonly lamp?: Lamp;
   readonly terminal?: Terminal;
 }
+
+/**
+ * A move that never began. A controller with other clients also refuses while its count differs
+ * from the one that this driver last gave, so read `position()` before planning the next move.
+ */
+export class MoveRefused extends StageError {}
 
 /** The optional hardware that was found at connect, as plain data for the status. */
 export interface Modules {
