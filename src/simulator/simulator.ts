@@ -64,6 +64,11 @@ export class Simulator {
     return this.hardware.wire.attach(listener);
   };
 
+  /** The line that the firmware prints as it boots. */
+  get banner(): string {
+    return this.hardware.build.family.banner;
+  }
+
   /** The position that the firmware would report now. */
   get count(): Position {
     return this.processor.board.count;

@@ -10,7 +10,7 @@ export interface TcpService {
   port: number;
   /** What a stage's `port` field takes: `tcp://127.0.0.1:…`. */
   address: string;
-  close(): Promise<void>;
+  close: () => Promise<void>;
 }
 
 const HOST = '127.0.0.1';
