@@ -31,6 +31,8 @@ export const MOST_LINES = 2000;
 const IDLE_MS = 1000;
 const SENTINEL_MS = 800;
 
+const CHECK_CABLE = 'Check its cable and its power.';
+
 /**
  * Takes turns on a wire to a device that answers in order but numbers nothing. Whenever a reply
  * may still be on its way, a sentinel goes first, so that no request gets another's answer.
@@ -110,7 +112,7 @@ export class Link {
   }
 
   /** Within a turn: gives the lines still to come, or ends the connection if the device is mute. */
-  async drain(patienceMs = SENTINEL_MS): Promise<string[]> {
+  async drain({ ms = SENTINEL_MS, cure = CHECK_CABLE } = {}): Promise<string[]> {
     const { line: sent } = this.last;
     const usable = this.sentinels.filter(({ confusedBy }) => !confusedBy.test(sent)).slice(0, 2);
     const lines: string[] = [];
@@ -121,13 +123,13 @@ export class Link {
         if (!isSentinels && lines.length < MOST_LINES) lines.push(heard);
         return undefined;
       };
-      if (await this.wire.exchange(line, { read, ms: patienceMs })) {
+      if (await this.wire.exchange(line, { read, ms })) {
         this.last = { line: '' };
         return lines;
       }
     }
     const after = sent === '' ? '' : ` after ${quote(sent)}`;
-    const text = `${this.wire.address} stopped answering${after}. Check its cable and its power.`;
+    const text = `${this.wire.address} stopped answering${after}. ${cure}`;
     throw this.wire.lose(new StageError('TIMEOUT', text));
   }
 

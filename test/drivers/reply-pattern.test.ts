@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
 import { compileReplyPattern } from '../../src/drivers/reply-pattern';
-
-const failure = (code: string, text = '') =>
-  expect.objectContaining({ code, message: expect.stringContaining(text) });
+import { failure } from '../support/board-rig';
 
 test.each([
   ['minimum step delay %d', 'minimum step delay 1000', 1000],

@@ -11,7 +11,7 @@ import { DONE, QUERIES } from './replies';
  */
 export function runDeafMove(
   link: Link,
-  { line, timeoutMs }: { line: string; timeoutMs: number },
+  { line, timeoutMs, cure }: { line: string; timeoutMs: number; cure?: string },
   stop: AbortSignal,
 ): Promise<Position | undefined> {
   const { wire } = link;
@@ -21,7 +21,7 @@ export function runDeafMove(
     const due = wire.clock.now() + timeoutMs;
     const read = (reply: string): true | undefined => DONE.test(reply) || undefined;
     // Any answer shows that the motors are still, so a lost `done.` costs only time.
-    if (!(await wire.exchange(line, { read, ms: timeoutMs }))) await link.drain();
+    if (!(await wire.exchange(line, { read, ms: timeoutMs }))) await link.drain({ cure });
     // After a stray `done.`, this waits in the board's buffer for the real end.
     return link.askInTurn(QUERIES.position, Math.max(REPLY_MS, due - wire.clock.now()));
   });

@@ -19,6 +19,8 @@ const HOMING = {
   max: { seekSteps: 150_000, backOffSteps: 3000, creepMs: 150 },
 };
 
+const DEAD_SWITCH = 'Cut its power: with a dead switch, homing never ends. Then test each switch.';
+
 function homingTimeoutMs(end: End, axisCount: number, timing: Timing): number {
   const { seekSteps, backOffSteps, creepMs } = HOMING[end];
   const seeking = AXES.length * moveTimeoutMs(seekSteps, timing);
@@ -88,7 +90,10 @@ export async function openEndstops(
       await checkCanHome(link, switches, { end, axes });
       const line = `home_${end} ${maskOf(axes)}`;
       const timeoutMs = homingTimeoutMs(end, axes.length, timing());
-      return loseLinkOnFailure(link, runDeafMove(link, { line, timeoutMs }, stop));
+      return loseLinkOnFailure(
+        link,
+        runDeafMove(link, { line, timeoutMs, cure: DEAD_SWITCH }, stop),
+      );
     },
   };
 }

@@ -82,7 +82,9 @@ export class LiveMotion implements Motion {
       const count = await this.position();
       if (samePosition(count, target)) return count;
     }
-    return this.pollUntilStill(halted, due);
+    const count = await this.pollUntilStill(halted, due);
+    // A move that seems to have ended short is asked about again, in case `false` was a stray line.
+    return halted.aborted || samePosition(count, target) ? count : this.pollUntilStill(halted, due);
   }
 
   private async pollUntilStill(halted: AbortSignal, due: number): Promise<Position> {

@@ -72,7 +72,7 @@ function send(board: Board, request: TerminalRequest, stop?: AbortSignal): Promi
     const stopExpecting = PRINTS_BANNER.test(request.line) ? resets.expectBanner() : ignore;
     if (request.expect === 'none') link.wire.write(request.line);
     else await exchange(board, request, stop).then(reply.resolve, reply.reject);
-    await link.drain(Math.max(BUSY_GRACE_MS, due - link.wire.clock.now()));
+    await link.drain({ ms: Math.max(BUSY_GRACE_MS, due - link.wire.clock.now()) });
     stopExpecting();
     reply.resolve([]);
   };
