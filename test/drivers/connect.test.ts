@@ -56,6 +56,12 @@ test('one garbled "version" does not make v1 pass for v0.3', async () => {
   expect((await connect()).firmware).toBe('Sangaboard Firmware v1.0-beta');
 });
 
+test('a stray "0" does not make v1 pass for the clone', async () => {
+  const { board, before, connect } = makeBoard();
+  before('dt?', () => board.faults.noise('0\r\n'));
+  expect((await connect()).traits.deafWhileMoving).toBe(false);
+});
+
 test('a move from before the connection can be waited for or stopped on v1', async () => {
   const { board, clock, connect, sendAsOther, run } = makeBoard();
   await sendAsOther('mr 20000 0 0\n');

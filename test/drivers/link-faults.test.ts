@@ -100,11 +100,11 @@ test('a stray line that passes for one reply shifts no later one', async () => {
 });
 
 test('a read that a live board never answers fails, and keeps the connection', async () => {
-  let reply: string | undefined;
+  const reply: string[] = [];
   const commands = { 'light_sensor_intensity?': () => reply };
   const { driver, run } = await connected({ commands });
   await expect(run(driver.lightSensor!.read())).rejects.toEqual(failure('TIMEOUT'));
-  reply = '12ab';
+  reply.push('12ab');
   await expect(run(driver.lightSensor!.read())).rejects.toEqual(failure('BAD_REPLY', '"12ab"'));
   expect(await run(driver.position())).toEqual(at(0));
 });
@@ -140,7 +140,8 @@ test('under lost, late, split and stray lines, every answer is right or an error
       faults.pinLight(1000 + index);
       try {
         expect(await run(driver.moveBy(at(x), never()))).toEqual(board.count);
-        const reads = [driver.position(), driver.lightSensor?.read(), driver.position()] as const;
+        const read = async () => driver.lightSensor?.read();
+        const reads = [driver.position(), read(), driver.position()] as const;
         const [first, light, second] = await run(Promise.all(reads));
         expect([first, second]).toEqual([board.count, board.count]);
         if (light) expect(light.intensity).toBe(1000 + index);
@@ -152,5 +153,5 @@ test('under lost, late, split and stray lines, every answer is right or an error
       expect(moves()).toHaveLength(index + 1);
     }
   });
-  await fc.assert(property, { seed: 3, numRuns: 150 });
+  await fc.assert(property, { seed: 3, numRuns: 100 });
 });

@@ -41,14 +41,14 @@ export function makeBoard(options: Options = {}) {
     moves: () => sent.filter((line) => line.startsWith('mr')),
     connect: (signal = never()) => run(connectSangaboard({ open, address: 'sim', clock, signal })),
     /** Sends lines as another program would, which then closes the port. */
-    async sendAsOther(text: string) {
+    sendAsOther: async (text: string) => {
       const stream = await board.open({ data() {}, lost() {} });
       stream.write(Buffer.from(text));
       await clock.advance(50);
       await stream.close();
     },
     /** Runs `fault` once, just before the board runs the next line that starts so. */
-    before(start: string, fault: () => void) {
+    before: (start: string, fault: () => void) => {
       const stop = board.onLine((line) => {
         if (!line.startsWith(start)) return;
         stop();
@@ -56,7 +56,7 @@ export function makeBoard(options: Options = {}) {
       });
     },
     /** Gives how many virtual milliseconds a promise takes. */
-    async time(promise: Promise<unknown>) {
+    time: async (promise: Promise<unknown>) => {
       const start = clock.now();
       await run(promise);
       return clock.now() - start;

@@ -73,7 +73,7 @@ const CLONE: Dialect = {
 
 /** Chooses by the banner; the clone borrows an official one, but has no step time to tell. */
 export function dialectOf(firmware: string, { hasStepTime }: { hasStepTime: boolean }): Dialect {
-  if (!hasStepTime) return CLONE;
+  if (!hasStepTime && firmware.endsWith(' v0.5')) return CLONE;
   if (/ v0\./.test(firmware)) return CLASSIC;
   return / v1\.0-beta/.test(firmware) ? V1_BETA : V1;
 }
