@@ -132,13 +132,14 @@ describe.each(['v0.4', 'v0.5.1'] as const)('the endstops of %s', (firmware) => {
 
 test('the endstop flood of v1.0-beta ends the move, and passes for no reading', async () => {
   const endstops = { min: true, minAt: at(-100, -9000, -9000) };
-  const { driver, board, move, run } = await connected({ firmware: 'v1.0-beta', endstops });
+  const { driver, board, move, run, sent } = await connected({ firmware: 'v1.0-beta', endstops });
   board.faults.pinLight(500);
   expect([driver.endstops, driver.modules.endstops]).toEqual([undefined, undefined]);
   expect((await run(driver.lightSensor!.read())).intensity).toBe(500);
   const count = await move(at(-4000));
   expect([count, board.moving]).toEqual([board.count, false]);
   expect(board.mechanics.motor.x).toBeGreaterThan(-150);
+  expect(sent).toContain('stop');
   board.faults.noise('1\r\n'.repeat(50));
   board.faults.fragment(3);
   board.onLine(() => board.faults.noise('1\r\n'));
