@@ -1,13 +1,46 @@
 // SPDX-License-Identifier: Apache-2.0
 import { execSync } from 'node:child_process';
-import { cpSync, existsSync, rmSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { type BuildOptions, buildSync } from 'esbuild';
+
+/** The page that carries the editor code of all the nodes. */
+const CARRIER = 'stage';
+
+function bundle(entry: string, options: BuildOptions = {}): string {
+  const { outputFiles } = buildSync({
+    entryPoints: [entry],
+    bundle: true,
+    minify: true,
+    target: ['chrome111', 'firefox121', 'safari16.4'],
+    ...options,
+    write: false,
+  });
+  return outputFiles.map((file) => file.text).join('');
+}
+
+function editorCode(): string {
+  const define = { BUILT_IN_SETTINGS: '[]' };
+  const style = bundle('nodes/editor/editor.css');
+  const script = bundle('nodes/editor/index.ts', { define });
+  return `<style>${style}</style>\n<script type="text/javascript">${script}</script>\n`;
+}
+
+function page(name: string): string {
+  const announce = `(window.openflexureNodes ??= []).push('${name}');`;
+  return [
+    name === CARRIER ? editorCode() : '',
+    `<script type="text/javascript">${announce}</script>\n`,
+    readFileSync(`nodes/${name}.html`, 'utf8'),
+  ].join('');
+}
 
 rmSync('dist', { recursive: true, force: true });
 execSync('tsc', { stdio: 'inherit' });
 
 // Node-RED looks for a node's page and icons beside its entry file.
-if (existsSync('nodes')) {
-  const filter = (path: string): boolean => path === 'nodes' || path.endsWith('.html');
-  cpSync('nodes', 'dist/nodes', { recursive: true, filter });
+mkdirSync('dist/nodes', { recursive: true });
+for (const file of readdirSync('nodes').filter((name) => name.endsWith('.html'))) {
+  writeFileSync(`dist/nodes/${file}`, page(basename(file, '.html')));
 }
-if (existsSync('icons')) cpSync('icons', 'dist/nodes/icons', { recursive: true });
+cpSync('icons', 'dist/nodes/icons', { recursive: true });

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: Apache-2.0
+import { adopt, cameraField, heading, outputField } from '../fields';
+import { checkbox, text } from '../form/controls';
+import { textOf } from '../form/values';
+import type { Dialog } from '../register';
+
+/** The dialog of the API node. */
+export const api: Dialog = {
+  paletteLabel: 'api',
+  label: ({ path, open }) => `${open === true ? 'open ' : ''}API ${textOf(path)}`.trim(),
+  input: 'command, as from MQTT',
+  outputs: ['reply'],
+  items: [
+    ...heading,
+    cameraField(),
+    text('path', 'Web path', {
+      icon: 'globe',
+      placeholder: '/microscope',
+      check: (path) =>
+        /^[\w.~/-]+$/.test(textOf(path)) ? undefined : 'Use only letters, digits and - _ . ~ /',
+    }),
+    {
+      key: 'token',
+      label: 'Token',
+      icon: 'key',
+      native: 'password',
+      when: ({ open }) => open !== true,
+      hint: 'A long secret that callers send as a bearer token. It is never exported.',
+      control: (binding) => adopt('token', binding),
+    },
+    checkbox('open', 'Open: ask for no token', {
+      hint: ({ open }) =>
+        open === true ? 'Anyone who can reach this computer can move the stage.' : undefined,
+    }),
+    outputField(),
+  ],
+};

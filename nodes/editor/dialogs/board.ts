@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: Apache-2.0
+import { heading, inputFields, outputField, seconds } from '../fields';
+import { checkbox, fold, number, section, select, text } from '../form/controls';
+import { type Suggestion, suggested } from '../form/rich-controls';
+import { isValues, jsonOrText, textOf, type Values } from '../form/values';
+import { checkCommand, checkPattern } from '../patterns';
+import type { Dialog } from '../register';
+import { offerSetting, settingsOf } from '../stages';
+
+/** The dialog of the light sensor node. */
+export const lightSensor: Dialog = {
+  paletteLabel: 'light sensor',
+  label: ({ samples }) =>
+    textOf(samples) === '1' ? 'read light' : `read light × ${textOf(samples)}`,
+  input: 'trigger',
+  outputs: ['intensity'],
+  items: [
+    ...heading,
+    number('samples', 'Average', {
+      icon: 'lightbulb-o',
+      suffix: 'readings',
+      fallback: 1,
+      whole: true,
+      min: 1,
+    }),
+    outputField(),
+  ],
+};
+
+const ACTIONS = {
+  get: 'Get the value',
+  set: 'Set a new value',
+  reset: 'Reset to the default',
+  describe: 'Describe: type, unit and bounds',
+};
+
+function settingsLabel({ action, setting, value, useForm }: Values): string {
+  const target = useForm === true && action === 'set' && setting && value !== undefined;
+  return `${textOf(action)} ${textOf(setting) || 'settings'}${target ? ` to ${textOf(value)}` : ''}`;
+}
+
+function checkValue(value: unknown, { setting }: Values): string | undefined {
+  const parsed = typeof value === 'string' ? jsonOrText(value) : value;
+  if (!setting) return isValues(parsed) ? undefined : 'Choose the setting that this value is for.';
+  const isBroken = typeof parsed === 'string' && parsed === value && /^\s*[[{]/.test(parsed);
+  return isBroken ? 'A bracket, comma or "quote" is missing or out of place.' : undefined;
+}
+
+function suggestSettings(node: Values): Suggestion[] {
+  const writes = node.action === 'set' || node.action === 'reset';
+  return settingsOf(node)
+    .filter(({ readOnly }) => !(writes && readOnly))
+    .map(offerSetting);
+}
+
+const VALUE_EXAMPLES: Values = {
+  backlash: '128, or {"x": 128, "y": 128, "z": 0}',
+  limits: '{"x": [-20000, 20000], "z": [-500, 500]}',
+  stepSize: '{"x": 0.07, "y": 0.07, "z": 0.05}',
+  places: '{"well A1": {"x": 0, "y": 0, "z": 0}}',
+  illumination: '0 for off, up to 1',
+  '': '{"backlash": 128, "settleTime": 0.2}',
+};
+
+/** The dialog of the settings node. */
+export const settings: Dialog = {
+  paletteLabel: 'settings',
+  label: settingsLabel,
+  input: 'trigger or new values',
+  outputs: ['values'],
+  items: [
+    ...heading,
+    select('action', 'Action', ACTIONS, { icon: 'wrench' }),
+    suggested('setting', 'Setting', suggestSettings, {
+      icon: 'sliders',
+      placeholder: 'all of them',
+    }),
+    section(
+      undefined,
+      [
+        inputFields('0.5 for one setting, or {"backlash": 128}'),
+        text('value', 'Value', {
+          icon: 'pencil',
+          required: ({ useForm }) => useForm === true,
+          check: checkValue,
+          hint: ({ setting }) => {
+            const example = VALUE_EXAMPLES[textOf(setting)];
+            return typeof example === 'string' ? `Such as ${example}.` : undefined;
+          },
+        }),
+      ],
+      { when: ({ action }) => action === 'set' },
+    ),
+    outputField(),
+  ],
+};
+
+const expectsReply = ({ noReply }: Values): boolean => noReply !== true;
+
+/** The dialog of the query node. */
+export const query: Dialog = {
+  paletteLabel: 'query',
+  label: ({ command, noReply }) =>
+    `${noReply === true ? 'send' : 'ask'} ${textOf(command) || 'input'}`,
+  input: 'trigger, or values for the command',
+  outputs: ['reply'],
+  items: [
+    ...heading,
+    inputFields('"dt?"'),
+    text('command', 'Command', {
+      icon: 'terminal',
+      required: ({ useForm }) => useForm === true,
+      check: checkCommand,
+      hint: 'One line for the board. {{payload}} stands for that part of the message.',
+    }),
+    checkbox('noReply', 'The board does not answer this command'),
+    text('reply', 'Reply', {
+      icon: 'reply',
+      placeholder: 'any line, as text',
+      when: expectsReply,
+      check: checkPattern,
+      hint: 'To pick out numbers, write the reply with %d or %f in their place, or a /regex/.',
+    }),
+    outputField(),
+    fold(
+      'More options',
+      [
+        text('until', 'Last line', {
+          icon: 'align-left',
+          placeholder: 'the reply is one line',
+          check: checkPattern,
+          hint: 'For a reply of many lines: the text, or a pattern, of the one that ends it.',
+        }),
+        seconds('timeout', 'Wait at most', { fallback: 2 }),
+        checkbox('echo', 'The board repeats the command before it answers'),
+      ],
+      { when: expectsReply },
+    ),
+  ],
+};

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: Apache-2.0
+import { heading, inputFields, nameField, outputField, seconds } from '../fields';
+import { section, select, someOf } from '../form/controls';
+import { itemsOf, textOf } from '../form/values';
+import type { Dialog } from '../register';
+
+const COMMANDS = {
+  stop: 'Stop: halt now, and move no further',
+  cancel: 'Cancel: end the job and go back to its start',
+  pause: 'Pause the running scan',
+  resume: 'Resume the paused scan',
+  status: 'Report the status',
+  'release-motors': 'Release the motors',
+  zero: 'Zero: call this position 0, 0, 0',
+  'accept-position': 'Accept the position as right',
+  '': 'The one named in the message',
+};
+
+/** The dialog of the lock node. */
+export const lock: Dialog = {
+  paletteLabel: 'lock',
+  label: () => 'lock the stage',
+  input: 'any message',
+  outputs: ['the message, once it has the stage'],
+  items: [
+    ...heading,
+    seconds('timeout', 'Hold at most', {
+      fallback: 300,
+      hint: 'End the locked steps with a continue node, which frees the stage.',
+    }),
+  ],
+};
+
+/** The dialog of the continue node. */
+export const proceed: Dialog = {
+  paletteLabel: 'continue',
+  label: () => 'continue',
+  input: 'a message from scan or lock',
+  outputs: ['the same message'],
+  items: [
+    nameField,
+    section(undefined, [], {
+      hint: 'Lets a waiting scan go on to its next point, or frees a locked stage.',
+    }),
+  ],
+};
+
+/** The dialog of the control node. */
+export const control: Dialog = {
+  paletteLabel: 'control',
+  label: ({ command }) => textOf(command).replace('-', ' ') || 'control by input',
+  input: 'trigger or command',
+  outputs: ['status'],
+  items: [
+    ...heading,
+    inputFields('"pause"'),
+    select('command', 'Command', COMMANDS, {
+      icon: 'hand-paper-o',
+      fallback: '',
+      initial: 'stop',
+      problem: ({ useForm, command }) =>
+        useForm === true && !command
+          ? 'Choose a command, or take input from the message.'
+          : undefined,
+    }),
+    outputField(),
+  ],
+};
+
+const KINDS = { state: 'State', position: 'Position', job: 'Jobs', setting: 'Settings' };
+
+/** The dialog of the events node. */
+export const events: Dialog = {
+  paletteLabel: 'events',
+  label: ({ kinds }) => `${itemsOf(kinds).join(', ') || 'all'} events`,
+  outputs: ['event, with its kind in msg.topic'],
+  items: [...heading, someOf('kinds', 'Changes of', KINDS, { icon: 'bell-o' }), outputField()],
+};

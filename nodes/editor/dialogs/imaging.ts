@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: Apache-2.0
+import { cameraField, heading, inputFields, outputField, seconds, stageField } from '../fields';
+import { checkbox, fold, number, select, text } from '../form/controls';
+import { isGiven, textOf, type Values } from '../form/values';
+import type { Dialog } from '../register';
+
+const SOURCES = {
+  simulator: 'The simulated microscope',
+  snapshot: 'A web address that gives one picture',
+  mjpeg: 'A web address that streams MJPEG',
+  command: 'A program, such as rpicam-still',
+  server: 'An OpenFlexure server',
+};
+
+const isFrom =
+  (...sources: string[]) =>
+  ({ source }: Values): boolean =>
+    sources.includes(textOf(source));
+
+/** The dialog of the camera config node. */
+export const camera: Dialog = {
+  label: ({ name, source }) => textOf(name) || `${textOf(source)} camera`,
+  items: [
+    text('name', 'Name', { icon: 'tag', placeholder: 'Name' }),
+    stageField('node-config-input'),
+    select('source', 'Pictures from', SOURCES, { icon: 'camera' }),
+    text('url', 'Address', {
+      icon: 'globe',
+      placeholder: 'http://…',
+      when: isFrom('snapshot', 'mjpeg', 'server'),
+      required: isFrom('snapshot', 'mjpeg'),
+      check: (url) =>
+        /^https?:\/\/\S+$/i.test(textOf(url)) ? undefined : 'Begin with http:// or https://.',
+      hint: ({ source }) =>
+        source === 'server' ? 'Leave empty for the stage’s own server.' : undefined,
+    }),
+    text('command', 'Command', {
+      icon: 'terminal',
+      placeholder: 'rpicam-still --nopreview --immediate --output -',
+      when: isFrom('command'),
+      required: true,
+      hint: 'It must print a JPEG or PNG. {{name}} stands for a setting. No shell is used.',
+    }),
+    seconds('lag', 'Stream lag', {
+      min: 0,
+      when: isFrom('mjpeg', 'server'),
+      hint: 'How far the stream runs behind. Frames from before a move are skipped.',
+    }),
+  ],
+};
+
+/** The dialog of the capture node. */
+export const capture: Dialog = {
+  paletteLabel: 'capture',
+  label: () => 'take a picture',
+  input: 'trigger',
+  outputs: ['picture'],
+  items: [...heading, cameraField(), outputField()],
+};
+
+/** The dialog of the autofocus node. */
+export const autofocus: Dialog = {
+  paletteLabel: 'autofocus',
+  label: ({ range }) => (isGiven(range) ? `autofocus over ${textOf(range)}` : 'autofocus'),
+  input: 'trigger',
+  outputs: ['position and sharpness'],
+  items: [
+    ...heading,
+    cameraField(),
+    inputFields('{"range": 500}'),
+    number('range', 'Search', {
+      icon: 'arrows-v',
+      suffix: 'steps of z, end to end',
+      placeholder: '2000',
+      whole: true,
+      min: 1,
+      hint: 'Half of it is towards the sample: leave that much room under the lens.',
+    }),
+    outputField(),
+  ],
+};
+
+/** The dialog of the camera mapping node. */
+export const cameraMapping: Dialog = {
+  paletteLabel: 'camera mapping',
+  label: ({ apply }) => (apply === false ? 'check camera mapping' : 'map camera to stage'),
+  input: 'trigger',
+  outputs: ['mapping'],
+  items: [
+    ...heading,
+    cameraField(),
+    checkbox('apply', 'Keep the mapping, and set the x and y backlash from it', {
+      fallback: true,
+      hint: 'Focus on a sample with plenty of detail first.',
+    }),
+    outputField(),
+  ],
+};
+
+const SHARE = { above: 0, max: 1, placeholder: 'default' };
+
+/** The dialog of the range of motion node. */
+export const rangeOfMotion: Dialog = {
+  paletteLabel: 'range of motion',
+  label: ({ mode }) => (mode === 'recentre' ? 'recentre the stage' : 'measure range of motion'),
+  input: 'trigger',
+  outputs: ['travel, or the centre'],
+  items: [
+    ...heading,
+    cameraField(),
+    select(
+      'mode',
+      'Task',
+      { measure: 'Find the ends of x and y', recentre: 'Go to the centre of the travel' },
+      { icon: 'expand', hint: 'Needs a camera mapping, and a sample as wide as the travel.' },
+    ),
+    checkbox('apply', 'Keep the result as the x and y limits', {
+      fallback: true,
+      when: ({ mode }) => mode !== 'recentre',
+    }),
+    number('maxTravel', 'Go at most', {
+      icon: 'arrows-h',
+      suffix: 'steps from the start',
+      fallback: 120_000,
+      whole: true,
+      min: 1,
+    }),
+    outputField(),
+    fold(
+      'Stride and tolerances',
+      [
+        number('stride', 'Stride', { ...SHARE, suffix: 'of the field of view, per move' }),
+        number('motionTolerance', 'Shortfall', {
+          ...SHARE,
+          suffix: 'of a move, to suspect an end',
+        }),
+        number('parasiticTolerance', 'Sideways', {
+          ...SHARE,
+          suffix: 'of a move, before it fails',
+        }),
+      ],
+      { hint: 'Each is a share of 1: write 0.3 for 30%.' },
+    ),
+  ],
+};

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: Apache-2.0
+import { cameraField, heading, inputFields, outputField, seconds } from '../fields';
+import { checkbox, section, select } from '../form/controls';
+import { subform } from '../form/nested';
+import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';
+import type { Dialog } from '../register';
+import { plan, planOf } from '../scan/plan';
+import { hasCamera } from '../stages';
+
+const MEASURES = { none: 'Nothing', light: 'The light sensor', camera: 'A picture' };
+
+function countOf(axis: unknown): string {
+  return Array.isArray(axis) ? `${axis.length}` : textOf(valuesOf(axis).count);
+}
+
+function shapeOf({ points, region, x, y, z, repeat }: Values): string {
+  const sites = Array.isArray(points) ? `${itemsOf(points).length} points` : points && 'a file';
+  const counts = [region && 'a region', ...[x, y, z].map(countOf)].filter(Boolean).map(textOf);
+  const rounds = countOf(repeat) && `${countOf(repeat)} rounds`;
+  return [sites, counts.join(' × '), rounds].filter(Boolean).map(textOf).join(', ');
+}
+
+function scanLabel(values: Values): string {
+  const stored = planOf(values.plan);
+  if (isGiven(stored.resume))
+    return stored.resume === 'last' ? 'resume last scan' : 'resume a scan';
+  const verb = stored.dryRun === true ? 'dry run' : 'scan';
+  const shape = values.useForm === true ? shapeOf(stored) : 'input plan';
+  const measure = { light: 'for light', camera: 'for pictures' }[textOf(values.measure)];
+  return [verb, shape, measure].filter(Boolean).join(' ');
+}
+
+/** The dialog of the scan node. */
+export const scan: Dialog = {
+  paletteLabel: 'scan',
+  label: scanLabel,
+  input: 'trigger or plan',
+  outputs: ['each point', 'result of the whole scan'],
+  items: [
+    ...heading,
+    inputFields('{"x": {"count": 5, "step": 800}}'),
+    section('Where to go', [subform('plan', plan, { fallback: {} })]),
+    section('At each point', [
+      select('measure', 'Measure', MEASURES, { icon: 'eye' }),
+      cameraField({
+        when: (node) => node.measure === 'camera' || !!node.camera || hasCamera(node),
+      }),
+      checkbox('wait', 'Wait until the point’s message reaches a continue node', {
+        hint: ({ wait }) => (wait === true ? 'Its payload then is the point’s value.' : undefined),
+      }),
+      seconds('timeout', 'Wait at most', { fallback: 300, when: ({ wait }) => wait === true }),
+      checkbox('save', 'Save the results in the stage’s data folder', { fallback: true }),
+      outputField(),
+    ]),
+  ],
+};

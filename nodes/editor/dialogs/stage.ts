@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: Apache-2.0
+import { type Choices, fold, number, select, text } from '../form/controls';
+import { type Suggestion, suggested } from '../form/rich-controls';
+import { itemsOf, textOf, type Values } from '../form/values';
+import type { Dialog } from '../register';
+import { declarations } from './declarations';
+
+/** A serial port, as the runtime lists it. */
+interface Port {
+  path: string;
+  label?: string;
+  usbId?: string;
+  likely: boolean;
+}
+
+const ALWAYS_OFFERED: Suggestion[] = [
+  { value: 'auto', label: 'auto: find the one board on USB' },
+  { value: 'simulator', label: 'simulator: no hardware' },
+  { value: 'simulator?endstops=min,soft', label: 'simulator, with end switches' },
+];
+
+function suggestionOf({ path, label, usbId, likely }: Port): Suggestion {
+  const notes = [label ?? usbId, likely ? 'may be a Sangaboard' : undefined].filter(Boolean);
+  return { value: path, label: notes.length > 0 ? `${path} (${notes.join(', ')})` : path };
+}
+
+async function suggestPorts(): Promise<Suggestion[]> {
+  // A computer that cannot list its ports can still open one that is typed in.
+  const ports: Port[] = await Promise.resolve($.getJSON('openflexure/ports')).catch(() => []);
+  const likelyFirst = ports.toSorted((a, b) => Number(b.likely) - Number(a.likely));
+  return [...ALWAYS_OFFERED, ...likelyFirst.map(suggestionOf)];
+}
+
+const isSimulator = ({ port }: Values): boolean => /^simulator(\?|$)/.test(textOf(port));
+const isRemote = ({ port }: Values): boolean => /^(tcp|https?):/i.test(textOf(port));
+
+function checkPort(value: unknown): string | undefined {
+  const port = textOf(value).trim();
+  if (/^tcp:/i.test(port)) {
+    return /^tcp:\/\/\S+:\d+\/?$/i.test(port) ? undefined : 'Write it as tcp://host:port.';
+  }
+  const isKnown = /^(auto$|simulator(\?|$)|https?:\/\/\S|COM\d+$|[./\\])/i.test(port);
+  return isKnown ? undefined : 'Use auto, simulator, /dev/…, COM4, tcp://… or http://….';
+}
+
+function portHint(values: Values): string {
+  if (isSimulator(values))
+    return 'It takes options: simulator?firmware=v0.4&endstops=min,soft&speed=10';
+  if (values.port === 'auto')
+    return 'Finds the one Sangaboard on USB. With no board, choose simulator.';
+  return 'A serial port, tcp://host:port, or the http:// address of an OpenFlexure server.';
+}
+
+function stores(): Choices {
+  const names = RED.settings.context?.stores ?? [];
+  return { '': 'The default store', ...Object.fromEntries(names.map((name) => [name, name])) };
+}
+
+/** The dialog of the stage config node. */
+export const stage: Dialog = {
+  label: ({ name, port }) =>
+    `${textOf(name)} (${textOf(port).replace(/^simulator\?.*/, 'simulator')})`,
+  items: [
+    text('name', 'Name', {
+      icon: 'tag',
+      fallback: 'stage',
+      hint: 'Each stage needs its own. It names the folder for settings and scans.',
+    }),
+    suggested('port', 'Port', suggestPorts, {
+      icon: 'plug',
+      fallback: 'auto',
+      check: checkPort,
+      hint: portHint,
+    }),
+    fold('Connection and storage', [
+      number('baud', 'Baud rate', {
+        icon: 'tachometer',
+        fallback: 115_200,
+        whole: true,
+        min: 1,
+        when: (values) => !isSimulator(values) && !isRemote(values),
+      }),
+      text('dataDir', 'Data folder', {
+        icon: 'folder-open-o',
+        placeholder: 'openflexure/<name> in Node-RED’s user folder',
+      }),
+      select('store', 'Context', stores, {
+        icon: 'database',
+        // The runtime falls back on the default store, so a shared flow still runs.
+        check: undefined,
+        hint: 'Change and Function nodes read the settings there, as global openflexure.<name>.',
+      }),
+    ]),
+    fold('Your own settings', [declarations], {
+      hint: 'Keep values such as a sample id or an exposure with the stage, or reach your own firmware.',
+      problem: ({ declare }) => {
+        const names = itemsOf(declare).map((entry) => (entry as Values | null)?.name);
+        const twice = names.find((name, index) => name && names.indexOf(name) !== index);
+        return twice ? `Two settings are named ${textOf(twice)}.` : undefined;
+      },
+    }),
+  ],
+};

@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: Apache-2.0
+import { type Bounds, type FieldOptions, number, section, select, text } from './form/controls';
+import type { Binding, Field, Item } from './form/model';
+import { typed } from './form/rich-controls';
+import type { Values } from './form/values';
+
+/** The furthest that any coordinate or distance may be, in steps. */
+const LARGEST_STEPS = 1_000_000;
+
+/** The bounds of a coordinate or a distance. */
+export const DISTANCE: Bounds = { min: -LARGEST_STEPS, max: LARGEST_STEPS };
+
+/** Moves an input that Node-RED has prepared into its place in the form. */
+export function adopt(key: string, binding: Binding, prefix = 'node-input'): JQuery {
+  const input = $(`#${prefix}-${key}`);
+  input.on('change', () => binding.change({ [key]: input.val() === '_ADD_' ? '' : input.val() }));
+  return input.closest('.openflexure-joined');
+}
+
+/** The node's name on the canvas. */
+export const nameField = text('name', 'Name', { icon: 'tag', placeholder: 'Name' });
+
+/** Makes the field that chooses a stage; a config node's inputs have another prefix. */
+export function stageField(prefix?: string): Field {
+  return {
+    key: 'stage',
+    label: 'Stage',
+    icon: 'plug',
+    native: { configType: 'openflexure-stage', required: true },
+    problem: ({ stage }) => (stage ? undefined : 'Choose a stage, or add one with the + button.'),
+    control: (binding) => adopt('stage', binding, prefix),
+  };
+}
+
+/** Makes the field that chooses a camera. */
+export function cameraField(options: FieldOptions = {}): Field {
+  return {
+    key: 'camera',
+    label: 'Camera',
+    icon: 'camera',
+    native: { configType: 'openflexure-camera', required: false },
+    hint: ({ camera }) =>
+      camera ? undefined : 'With none chosen, the stage’s only camera is used.',
+    control: (binding) => adopt('camera', binding),
+    ...options,
+  };
+}
+
+/** The name and the stage, with which nearly every dialog begins. */
+export const heading: Item[] = [nameField, stageField()];
+
+/** Makes the choice between running the form and reading each message. */
+export function inputFields(example: string, options: FieldOptions = {}): Item {
+  const choices = { true: 'This form', false: 'The message, then this form' };
+  const items = [
+    select('useForm', 'Input', choices, {
+      icon: 'sign-in',
+      fallback: false,
+      initial: true,
+      hint: ({ useForm }) => (useForm === true ? 'Any message starts it.' : undefined),
+    }),
+    typed('input', 'Read from', ['msg', 'flow', 'global', 'env', 'jsonata', 'json'], {
+      icon: 'ellipsis-h',
+      fallback: 'payload',
+      when: ({ useForm }) => useForm !== true,
+      hint: `Such as ${example}. The form below fills in whatever that leaves out.`,
+    }),
+  ];
+  return section(undefined, items, options);
+}
+
+/** Makes the field that says where in the message the result goes. */
+export function outputField(options: FieldOptions = {}): Field {
+  return typed('output', 'Result to', ['msg'], {
+    icon: 'sign-out',
+    fallback: 'payload',
+    ...options,
+  });
+}
+
+/** Makes the choice between motor steps and micrometres. */
+export function unitsField(options: FieldOptions = {}): Field {
+  return select(
+    'units',
+    'Units',
+    { steps: 'Motor steps', um: 'Micrometres (µm)' },
+    {
+      icon: 'arrows-h',
+      hint: ({ units }) => (units === 'um' ? 'Needs the stage’s stepSize setting.' : undefined),
+      ...options,
+    },
+  );
+}
+
+/** Gives the short name of a form's units. */
+export function unitOf({ units }: Values): string {
+  return units === 'um' ? 'µm' : 'steps';
+}
+
+/** Makes a field for a length of time, which must be more than nothing. */
+export function seconds(key: string, label: string, options: FieldOptions & Bounds = {}): Field {
+  const bound = options.min === undefined ? { above: 0 } : {};
+  return number(key, label, { icon: 'clock-o', suffix: 'seconds', ...bound, ...options });
+}

@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { FieldOptions } from './controls';
+import { drawForm, type Form } from './draw';
+import { type Binding, effective, type Field, type Item, problemsOf, resolve } from './model';
+import { isEnv, isSame, itemsOf, textOf, type Values } from './values';
+
+/** A form for a value that is stored in another shape. */
+export interface Shape {
+  items: Item[];
+  /** Spreads the stored value over the form's fields. */
+  read(value: unknown): Values;
+  /** Builds the value from the fields that apply and differ from their fallbacks. */
+  write(values: Values, original: unknown): unknown;
+}
+
+interface Editor extends Form {
+  value(): unknown;
+}
+
+/** A longer list is slow to draw, and no one edits it by hand. */
+const LONGEST_LIST = 200;
+
+function problemsIn(shape: Shape, value: unknown, node: Values): string[] {
+  const values = resolve(shape.items, shape.read(value));
+  return problemsOf(shape.items, values, node).map((problem) => problem.text);
+}
+
+function drawEditor(shape: Shape, original: unknown, binding: Binding): Editor {
+  const form = drawForm(shape.items, shape.read(original), binding);
+  const written = (): unknown =>
+    shape.write(effective(shape.items, form.stored, binding.node()), original);
+  const untouched = written();
+  // Until the user changes its meaning, a value keeps the very form in which it was imported.
+  const value = (): unknown => (isSame(written(), untouched) ? original : written());
+  return { ...form, value };
+}
+
+const drawNote = (text: string): JQuery => $('<div class="openflexure-hint">').text(text);
+const drawEnvNote = (value: unknown): JQuery => drawNote(`This is set by ${textOf(value)}.`);
+
+/** Makes a field whose value is edited in a form of its own. */
+export function subform(key: string, shape: Shape, options: FieldOptions = {}): Field {
+  const control = (binding: Binding): JQuery => {
+    if (isEnv(binding.stored[key])) return drawEnvNote(binding.stored[key]);
+    const editor = drawEditor(shape, binding.stored[key], binding);
+    binding.onRefresh(() => {
+      editor.refresh();
+      return { [key]: editor.value() };
+    });
+    return editor.element;
+  };
+  const innerProblems = (value: unknown, node: Values): string[] => problemsIn(shape, value, node);
+  return { key, wide: true, innerProblems, control, ...options };
+}
+
+/** Makes a field for a list that the user adds to, sorts and prunes; `noun` names one entry. */
+export function list(key: string, noun: string, shape: Shape, options: FieldOptions = {}): Field {
+  const control = (binding: Binding): JQuery => {
+    const original = binding.stored[key];
+    if (isEnv(original)) return drawEnvNote(original);
+    const { length } = itemsOf(original);
+    if (length > LONGEST_LIST) return drawNote(`${length} ${noun}s are kept: too many to show.`);
+    const entries = $('<ol>');
+    const element = $('<div class="openflexure-list">').append(entries);
+    let isReady = false;
+    const changed = (): unknown => isReady && binding.change();
+    entries.editableList({
+      addButton: `add a ${noun}`,
+      removable: true,
+      sortable: true,
+      scrollOnAdd: false,
+      addItem: (entry: JQuery, _: number, { value }: { value?: unknown }) => {
+        const editor = drawEditor(shape, value ?? shape.write({}, undefined), binding);
+        entry.data('editor', editor).append(editor.element);
+        changed();
+      },
+      removeItem: changed,
+      sortItems: changed,
+    });
+    for (const value of itemsOf(original)) entries.editableList('addItem', { value });
+    isReady = true;
+    binding.onRefresh(() => {
+      const rows = entries.children(':not(.red-ui-editableList-item-deleting)');
+      const contents = rows.children('.red-ui-editableList-item-content').toArray();
+      const editors = contents.flatMap((entry): Editor | [] => $(entry).data('editor') ?? []);
+      for (const editor of editors) editor.refresh();
+      element.toggleClass('openflexure-empty', editors.length === 0);
+      const values = editors.map((editor) => editor.value());
+      return { [key]: isSame(values, itemsOf(original)) ? original : values };
+    });
+    return element;
+  };
+  const innerProblems = (value: unknown, node: Values): string[] =>
+    itemsOf(value).flatMap((entry, index) =>
+      problemsIn(shape, entry, node).map((text) => `${noun} ${index + 1}, ${text}`),
+    );
+  return { key, wide: true, fallback: [], innerProblems, control, ...options };
+}

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: Apache-2.0
+import { api } from './dialogs/api';
+import { lightSensor, query, settings } from './dialogs/board';
+import { control, events, lock, proceed } from './dialogs/flow';
+import { autofocus, camera, cameraMapping, capture, rangeOfMotion } from './dialogs/imaging';
+import { home, move, position } from './dialogs/motion';
+import { scan } from './dialogs/scan';
+import { stage } from './dialogs/stage';
+import { type Dialog, register } from './register';
+
+const DIALOGS: Record<string, Dialog> = {
+  stage,
+  camera,
+  move,
+  position,
+  home,
+  'light-sensor': lightSensor,
+  scan,
+  lock,
+  continue: proceed,
+  control,
+  settings,
+  events,
+  query,
+  capture,
+  autofocus,
+  'camera-mapping': cameraMapping,
+  'range-of-motion': rangeOfMotion,
+  api,
+};
+
+function registerByName(name: string): void {
+  const dialog = DIALOGS[name];
+  if (dialog) register(name, dialog);
+}
+
+// Each node's page announces itself. After an install, the pages load in any order.
+const early = Array.isArray(window.openflexureNodes) ? window.openflexureNodes : [];
+window.openflexureNodes = { push: registerByName };
+early.forEach(registerByName);

@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: Apache-2.0
+import { DISTANCE, unitOf } from '../fields';
+import { checkbox, checkNumber, fold, number, row, select, text } from '../form/controls';
+import type { Field, Item } from '../form/model';
+import {
+  compact,
+  isGiven,
+  isValues,
+  numberOrText,
+  textOf,
+  type Values,
+  valuesOf,
+} from '../form/values';
+import { hasCamera } from '../stages';
+import { isOpenEnded, type PlanPart } from './part';
+
+const AXES = ['x', 'y', 'z'];
+const MOST_POINTS = 1_000_000;
+
+const splitNumbers = (value: unknown): (number | string)[] =>
+  textOf(value)
+    .split(/[\s,;]+/)
+    .filter(Boolean)
+    .map(numberOrText);
+
+const checkNumbers = (value: unknown): string | undefined =>
+  splitNumbers(value)
+    .map((each) => checkNumber(each, DISTANCE))
+    .find(Boolean);
+
+const fillsRegion = (axis: string, values: Values): boolean => axis !== 'z' && values.fill === true;
+const overlaps = (axis: string, values: Values): boolean => axis !== 'z' && isGiven(values.overlap);
+const isListed = (axis: string, values: Values): boolean =>
+  values[`${axis}Kind`] === 'list' && !fillsRegion(axis, values);
+
+/** Tells whether the form lays points along an axis. */
+export function isScanned(axis: string, values: Values): boolean {
+  const key = `${axis}${isListed(axis, values) ? 'List' : 'Count'}`;
+  return fillsRegion(axis, values) || isGiven(values[key]);
+}
+
+function axisRow(axis: string): Item {
+  const isEven = (values: Values): boolean => !isListed(axis, values);
+  const fields = [
+    select(
+      `${axis}Kind`,
+      `${axis} spacing`,
+      { even: 'Evenly', list: 'Offsets' },
+      {
+        when: (values) => !fillsRegion(axis, values),
+      },
+    ),
+    number(`${axis}Count`, `${axis} count`, {
+      suffix: 'points',
+      whole: true,
+      min: 1,
+      max: MOST_POINTS,
+      when: (values) => isEven(values) && !fillsRegion(axis, values),
+      required: (values) => isGiven(values[`${axis}Step`]) && !overlaps(axis, values),
+    }),
+    number(`${axis}Step`, `${axis} step`, {
+      ...DISTANCE,
+      suffix: (values) => `${unitOf(values)} apart`,
+      when: (values) => isEven(values) && !overlaps(axis, values),
+      required: (values) => isScanned(axis, values),
+      problem: (values) => (values[`${axis}Step`] === 0 ? 'A step cannot be 0.' : undefined),
+    }),
+    text(`${axis}List`, `${axis} offsets`, {
+      placeholder: '-50, 0, 50',
+      suffix: unitOf,
+      when: (values) => isListed(axis, values),
+      check: checkNumbers,
+    }),
+  ];
+  const icon = { x: 'arrows-h', y: 'arrows-v' }[axis] ?? 'bars';
+  return row(axis === 'z' ? 'Stack in z' : `Grid in ${axis}`, fields, {
+    icon,
+    when: (values) => !(fillsRegion(axis, values) && overlaps(axis, values)),
+  });
+}
+
+function corner(key: string, label: string): Field {
+  return text(key, label, {
+    placeholder: 'x, y or the name of a place',
+    when: ({ fill }) => fill === true,
+    required: true,
+  });
+}
+
+const hasGrid = (values: Values): boolean => isScanned('x', values) || isScanned('y', values);
+const hasSites = ({ sites }: Values): boolean => sites !== 'here';
+
+const ORDERS = {
+  snake: 'Snake: back and forth',
+  raster: 'Raster: every row the same way',
+  spiral: 'Spiral: outwards from the middle',
+  fastest: 'Fastest: also reorders the points',
+  follow: 'Follow the sample (needs a camera)',
+};
+
+const items: Item[] = [
+  ...AXES.map(axisRow),
+  checkbox('centred', 'Centre the grid and the stack on each point', {
+    when: (values, node) =>
+      isOpenEnded(node) ||
+      AXES.some((it) => isScanned(it, values) && !isListed(it, values) && !fillsRegion(it, values)),
+  }),
+  select('order', 'Order', ORDERS, {
+    icon: 'random',
+    when: (values, node) => isOpenEnded(node) || hasGrid(values) || hasSites(values),
+    problem: (values, node) =>
+      isOpenEnded(node) || hasGrid(values) || ['snake', 'fastest'].includes(textOf(values.order))
+        ? undefined
+        : 'This order needs a grid.',
+  }),
+  fold('Cover an area', [
+    checkbox('fill', 'Fill the rectangle between two corners'),
+    corner('regionFrom', 'One corner'),
+    corner('regionTo', 'The opposite'),
+    number('overlap', 'Overlap', {
+      suffix: 'of the picture, such as 0.3',
+      min: 0,
+      max: 0.99,
+      hint: 'Sets the x and y steps. Needs a camera mapping.',
+      when: (values, node) => hasCamera(node) || isGiven(values.overlap),
+    }),
+  ]),
+];
+
+function readAxis(axis: string, stored: unknown): Values {
+  if (isGiven(stored) && !isValues(stored)) {
+    const offsets = Array.isArray(stored) ? stored.join(', ') : stored;
+    return { [`${axis}Kind`]: 'list', [`${axis}List`]: offsets };
+  }
+  return { [`${axis}Count`]: valuesOf(stored).count, [`${axis}Step`]: valuesOf(stored).step };
+}
+
+function writeAxis(axis: string, values: Values): unknown {
+  if (isGiven(values[`${axis}List`])) return splitNumbers(values[`${axis}List`]);
+  const even = compact({ count: values[`${axis}Count`], step: values[`${axis}Step`] });
+  return Object.keys(even).length > 0 ? even : undefined;
+}
+
+function readCorner(stored: unknown): unknown {
+  const numbers = isValues(stored) ? AXES.map((axis) => stored[axis]) : stored;
+  return Array.isArray(numbers) ? numbers.filter(isGiven).join(', ') : stored;
+}
+
+function writeCorner(typed: unknown): unknown {
+  const [x, y, z, ...rest] = splitNumbers(typed);
+  const isPosition = [x, y, z ?? 0].every((it) => typeof it === 'number') && rest.length === 0;
+  return isPosition ? compact({ x, y, z }) : (typed ?? '');
+}
+
+/** The grid and the stack at each point, and the order in which they are visited. */
+export const grid: PlanPart = {
+  keys: [...AXES, 'centred', 'order', 'region', 'overlap'],
+  items,
+  read: ({ region, ...plan }) => ({
+    ...Object.assign({}, ...AXES.map((axis) => readAxis(axis, plan[axis]))),
+    fill: isGiven(region),
+    regionFrom: readCorner(valuesOf(region).from),
+    regionTo: readCorner(valuesOf(region).to),
+  }),
+  write: (values) => ({
+    ...Object.fromEntries(AXES.map((axis) => [axis, writeAxis(axis, values)])),
+    region: values.fill && {
+      from: writeCorner(values.regionFrom),
+      to: writeCorner(values.regionTo),
+    },
+  }),
+};

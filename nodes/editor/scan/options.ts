@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: Apache-2.0
+import { unitsField } from '../fields';
+import { checkbox, fold, number, row, select } from '../form/controls';
+import type { Item } from '../form/model';
+import { isGiven, type Values, valuesOf } from '../form/values';
+import { hasCamera } from '../stages';
+import type { PlanPart } from './part';
+
+const FOCUS = {
+  none: 'Never',
+  site: 'Once at each point',
+  tile: 'At every tile of the grid',
+  surface: 'At a few tiles, then follow the surface',
+};
+
+/** Tells whether the points of a scan node have values that can be compared. */
+function givesNumbers(node: Values): boolean {
+  return node.measure === 'light' || node.wait === true;
+}
+
+const items: Item[] = [
+  select('focus', 'Autofocus', FOCUS, {
+    icon: 'bullseye',
+    when: ({ focus }, node) => hasCamera(node) || focus !== 'none',
+  }),
+  row(
+    'Stop early',
+    [
+      select('untilKind', 'Stop early', {
+        never: 'Never',
+        above: 'At the first value above',
+        below: 'At the first value below',
+      }),
+      number('untilValue', 'Value to stop at', {
+        when: ({ untilKind }) => untilKind !== 'never',
+        required: true,
+      }),
+    ],
+    { icon: 'flag-checkered', when: (_, node) => givesNumbers(node) },
+  ),
+  select(
+    'ending',
+    'At the end',
+    {
+      start: 'Go back to the start',
+      stay: 'Stay at the last point',
+      best: 'Go to the highest value',
+    },
+    {
+      icon: 'undo',
+      problem: ({ ending }, node) =>
+        ending === 'best' && !givesNumbers(node)
+          ? 'Measure the light, or wait for the flow, so that there are values.'
+          : undefined,
+    },
+  ),
+  select(
+    'onError',
+    'If a point fails',
+    { skip: 'Note it and go on', fail: 'End the scan' },
+    {
+      when: ({ focus }, node) =>
+        node.measure === 'camera' || node.wait === true || focus !== 'none',
+    },
+  ),
+  unitsField(),
+  checkbox('backlash', 'Correct for backlash, if the stage has it set', { fallback: true }),
+  checkbox('dryRun', 'Dry run: only count the points and estimate the time'),
+];
+
+function readEnding({ goToBest, returnToStart }: Values): string {
+  if (String(goToBest) === 'true') return 'best';
+  return String(returnToStart) === 'false' ? 'stay' : 'start';
+}
+
+/** How a scan focuses, ends and copes with failure. */
+export const options: PlanPart = {
+  keys: ['focus', 'until', 'goToBest', 'returnToStart', 'onError', 'units', 'backlash', 'dryRun'],
+  items: [fold('Focus, ending and units', items)],
+  read: (plan) => {
+    const [untilKind, untilValue] = Object.entries(valuesOf(plan.until))[0] ?? [];
+    return { untilKind, untilValue, ending: readEnding(plan) };
+  },
+  write: ({ untilKind, untilValue, ending }) => ({
+    until: isGiven(untilKind) ? { [String(untilKind)]: untilValue ?? '' } : undefined,
+    goToBest: ending === 'best' || undefined,
+    returnToStart: ending === 'stay' ? false : undefined,
+  }),
+};

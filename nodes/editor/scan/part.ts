@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Item } from '../form/model';
+import type { Values } from '../form/values';
+
+/** The fields for some keys of a scan plan; field keys are unique over all parts. */
+export interface PlanPart {
+  /** The plan's keys that this part owns. */
+  keys: string[];
+  items: Item[];
+  read(plan: Values): Values;
+  /** Gives those keys from the fields that apply and differ from their fallbacks. */
+  write(values: Values): Values;
+}
+
+/** Tells whether a message may add to the plan, so that no option can be ruled out. */
+export function isOpenEnded(node: Values): boolean {
+  return node.useForm !== true;
+}

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: Apache-2.0
+import { section, select, text } from '../form/controls';
+import type { Shape } from '../form/nested';
+import {
+  compact,
+  isGiven,
+  itemsOf,
+  jsonOrText,
+  omit,
+  pick,
+  type Values,
+  valuesOf,
+} from '../form/values';
+import { grid, isScanned } from './grid';
+import { options } from './options';
+import { isOpenEnded } from './part';
+import { channels, repeat } from './rounds';
+import { sites } from './sites';
+
+const PARTS = [sites, grid, repeat, channels, options];
+const KEYS = ['name', ...PARTS.flatMap((part) => part.keys)];
+
+const TASKS = {
+  new: 'A new scan',
+  last: 'The rest of the last scan that was cut short',
+  id: 'The rest of one saved scan',
+};
+
+/** Gives a stored plan as an object, also if it was imported as JSON text or as bare points. */
+export function planOf(stored: unknown): Values {
+  const plan = typeof stored === 'string' ? jsonOrText(stored) : stored;
+  return Array.isArray(plan) ? { points: plan } : valuesOf(plan);
+}
+
+function emptiness(values: Values, node: Values): string | undefined {
+  const hasPoints = values.sites !== 'here' || ['x', 'y', 'z'].some((it) => isScanned(it, values));
+  const hasRounds = isGiven(values.rounds) || itemsOf(values.channels).length > 0;
+  const isEmpty = !hasPoints && !hasRounds && !isOpenEnded(node);
+  return isEmpty ? 'Nothing to scan yet: fill in a grid, a stack, points or rounds.' : undefined;
+}
+
+function read(stored: unknown): Values {
+  const plan = planOf(stored);
+  const { resume } = plan;
+  const task = isGiven(resume) ? (resume === 'last' ? 'last' : 'id') : 'new';
+  const fields = Object.assign({}, ...PARTS.map((part) => part.read(plan)));
+  return { ...plan, ...fields, task, scanId: task === 'id' ? resume : '' };
+}
+
+function write(values: Values, original: unknown): Values {
+  const unknown = omit(planOf(original), [...KEYS, 'resume']);
+  if (values.task)
+    return { resume: values.task === 'last' ? 'last' : (values.scanId ?? ' '), ...unknown };
+  const written = Object.assign({}, ...PARTS.map((part) => part.write(values)));
+  return { ...compact({ ...pick(values, KEYS), ...written }), ...unknown };
+}
+
+/** The form for a whole scan plan. */
+export const plan: Shape = {
+  items: [
+    select('task', 'Run', TASKS, { icon: 'play' }),
+    text('scanId', 'Scan id', {
+      icon: 'folder-o',
+      when: ({ task }) => task === 'id',
+      required: true,
+      check: (id) => (String(id).trim() ? undefined : 'Fill this in.'),
+    }),
+    section(
+      undefined,
+      [
+        text('name', 'Scan name', { icon: 'folder-o', placeholder: 'such as slide-3' }),
+        ...PARTS.flatMap((part) => part.items),
+      ],
+      { when: ({ task }) => task === 'new', problem: emptiness },
+    ),
+  ],
+  read,
+  write,
+};

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: Apache-2.0
+import { seconds } from '../fields';
+import { fold, number, row, text } from '../form/controls';
+import { list, type Shape } from '../form/nested';
+import { suggested } from '../form/rich-controls';
+import {
+  compact,
+  isGiven,
+  itemsOf,
+  jsonOrText,
+  jsonTextOf,
+  omit,
+  textOf,
+  type Values,
+  valuesOf,
+} from '../form/values';
+import { offerSetting, settingsOf } from '../stages';
+import type { PlanPart } from './part';
+
+function inWords(total: number): string {
+  if (total < 120) return `${Math.round(total)} seconds`;
+  if (total < 7200) return `${Math.round(total / 60)} minutes`;
+  return `${Number((total / 3600).toFixed(1))} hours`;
+}
+
+function spanHint({ rounds, every }: Values): string {
+  const span = (Number(rounds) - 1) * Number(every);
+  const rule = 'From the start of one round to the start of the next.';
+  return span > 0 ? `${rule} The last begins after ${inWords(span)}.` : rule;
+}
+
+/** The rounds of a time-lapse. */
+export const repeat: PlanPart = {
+  keys: ['repeat'],
+  items: [
+    fold('Time-lapse', [
+      number('rounds', 'Repeat', { icon: 'repeat', suffix: 'rounds', whole: true, min: 1 }),
+      seconds('every', 'Every', { min: 0, when: ({ rounds }) => isGiven(rounds), hint: spanHint }),
+    ]),
+  ],
+  read: (plan) => ({ rounds: valuesOf(plan.repeat).count, every: valuesOf(plan.repeat).every }),
+  write: ({ rounds, every }) => ({
+    repeat: isGiven(rounds) ? compact({ count: rounds, every }) : undefined,
+  }),
+};
+
+const heldSetting: Shape = {
+  items: [
+    row(undefined, [
+      suggested(
+        'setting',
+        'Channel setting',
+        (node) =>
+          settingsOf(node)
+            .filter((it) => it.perChannel)
+            .map(offerSetting),
+        { placeholder: 'setting', required: true },
+      ),
+      text('value', 'Channel value', { prefix: '=', placeholder: 'value', required: true }),
+    ]),
+  ],
+  read: (entry) => ({ setting: itemsOf(entry)[0], value: jsonTextOf(itemsOf(entry)[1]) }),
+  write: ({ setting, value }) => [textOf(setting), jsonOrText(textOf(value))],
+};
+
+const channel: Shape = {
+  items: [
+    text('name', 'Channel', { placeholder: 'such as bright', required: true }),
+    list('held', 'setting', heldSetting),
+  ],
+  read: (stored) => ({
+    name: valuesOf(stored).name,
+    held: Object.entries(valuesOf(valuesOf(stored).set)),
+  }),
+  write: ({ name, held }, original) => ({
+    name: name ?? '',
+    set: Object.fromEntries(itemsOf(held) as [string, unknown][]),
+    ...omit(valuesOf(original), ['name', 'set']),
+  }),
+};
+
+/** The settings under which each point is measured. */
+export const channels: PlanPart = {
+  keys: ['channels'],
+  items: [
+    fold('Channels', [list('channels', 'channel', channel)], {
+      hint: 'Each point is measured once for each channel, with its settings, such as the lamp.',
+    }),
+  ],
+  read: () => ({}),
+  write: () => ({}),
+};

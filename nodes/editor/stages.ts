@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Suggestion } from './form/rich-controls';
+import { itemsOf, textOf, type Values, valuesOf } from './form/values';
+
+/** Lists the config nodes of one type that are not disabled. */
+export function configNodes(type: string): EditorNode[] {
+  const found: EditorNode[] = [];
+  RED.nodes.eachConfig((node) => {
+    if (node.type === type && !node.d) found.push(node);
+  });
+  return found;
+}
+
+/** Tells whether any camera belongs to a node's stage. */
+export function hasCamera(node: Values): boolean {
+  return configNodes('openflexure-camera').some((camera) => camera.stage === node.stage);
+}
+
+/** Lists the settings of a node's stage: the user's own, then those built in. */
+export function settingsOf(node: Values): SettingSummary[] {
+  const declared = itemsOf(RED.nodes.node(textOf(node.stage))?.declare).map(valuesOf);
+  const own = declared.map(({ name, label, unit, readOnly, compute }) => ({
+    name: textOf(name),
+    label: textOf(label),
+    unit: textOf(unit),
+    readOnly: Boolean(readOnly || compute),
+    perChannel: !readOnly && !compute,
+  }));
+  return [...own, ...BUILT_IN_SETTINGS];
+}
+
+/** Offers a setting by its name, with its label and unit. */
+export function offerSetting({ name, label, unit }: SettingSummary): Suggestion {
+  return { value: name, label: `${name}${label ? `: ${label}` : ''}${unit ? ` (${unit})` : ''}` };
+}
