@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: Apache-2.0
+import { hasCode, StageError } from '../core/errors';
+import { parseHttpAddress, sameOriginLink } from '../core/http';
+import { quote } from '../core/text';
+import { Sequence, unlessAborted } from '../core/waiting';
+import { type Action, actionIn, followAction, wasLockedOut } from '../drivers/server/actions';
+import { type Answer, ServerClient } from '../drivers/server/client';
+import { detectRoutes, type Routes } from '../drivers/server/routes';
+import type { Frame, FrameRequest } from './camera';
+import { cameraError, firstWhole, frameIn, MOST_BYTES, type Patience, type Source } from './frames';
+import { mjpegSource } from './mjpeg';
+import { fetchFrame } from './snapshot';
+
+interface Server {
+  client: ServerClient;
+  routes: Routes;
+}
+
+/** Makes the source that previews an OpenFlexure server's stream and takes its full-size stills. */
+export function serverSource(
+  { url, address }: { url?: string; address?: string },
+  patience: Patience,
+): Source {
+  const root = rootOf(url?.trim(), address);
+  const stills = new Sequence();
+  let known: Server | undefined;
+  let streamUrl = root;
+  const stream = mjpegSource(() => streamUrl, patience);
+  const take = async (request: FrameRequest): Promise<Frame> => {
+    const { quality, signal } = request;
+    const client = new ServerClient(root, patience.clock);
+    const server = (known ??= { client, routes: await detectRoutes(client, signal) });
+    streamUrl = client.urlOf(server.routes.stream);
+    if (quality === 'preview') return stream.frame(request);
+    const still = (): Promise<Frame | undefined> =>
+      capture(server, patience, signal, () => stream.frame(request));
+    return unlessAborted(
+      stills.run(() => firstWhole(client.name, still)),
+      signal,
+    );
+  };
+  return {
+    frame: (request) =>
+      take(request).catch((error: unknown) => {
+        request.signal.throwIfAborted();
+        // The server may come back as another version, or at another IP address.
+        known = undefined;
+        const isLink = hasCode(error, 'NOT_CONNECTED', 'TIMEOUT', 'BAD_REPLY');
+        throw isLink ? cameraError(error.message) : error;
+      }),
+    close: async () => stream.close?.(),
+  };
+}
+
+function rootOf(url: string | undefined, port: string | undefined): URL {
+  if (url) return parseHttpAddress(url, "The camera's URL");
+  if (port && /^\s*https?:/i.test(port)) return parseHttpAddress(port, "The stage's port");
+  throw new StageError(
+    'NOT_CONFIGURED',
+    "The camera has no URL, and its stage's port is not a server's address. " +
+      'Give it one, such as http://microscope.local:5000.',
+  );
+}
+
+async function capture(
+  { client, routes }: Server,
+  patience: Patience,
+  signal: AbortSignal,
+  fromStream: () => Promise<Frame>,
+): Promise<Frame | undefined> {
+  const { timeoutMs } = patience;
+  const path = routes.capture;
+  const body = routes.version === 2 ? { use_video_port: false } : { retain_image: false };
+  const call = { path, body, timeoutMs, accept: '*/*', mostBytes: MOST_BYTES };
+  const answer = await client.call({ ...call, method: 'POST' }, signal);
+  // Early builds of version 3 offer nothing larger than their stream.
+  if (routes.version === 3 && [404, 405].includes(answer.status)) return fromStream();
+  const started = actionIn(answer);
+  if (!started) return directFrame(client, path, answer);
+  // A Raspberry Pi that is encoding a still may be slow to answer anything else.
+  const following = { client, routes, timeoutMs, silenceMs: timeoutMs, signal };
+  const action = await followAction(started, following);
+  return fetchFrame(outputOf(client, action), patience, signal);
+}
+
+function directFrame(client: ServerClient, path: string, answer: Answer): Frame | undefined {
+  if (answer.status >= 300) throw client.unexpected(path, answer);
+  return frameIn(answer.bytes, client.name, "Look in the server's log, or restart it.");
+}
+
+function outputOf(client: ServerClient, action: Action): URL {
+  const { status, reason, outputHref } = action;
+  const other = 'or choose the source "mjpeg" to save frames of its stream.';
+  if (status !== 'completed') {
+    const cure = wasLockedOut(action)
+      ? 'Wait for its scan or other client to finish.'
+      : "Look in the server's log, or raise the timeout for a long exposure.";
+    throw cameraError(`${client.name} took no still (${status}: ${reason}). ${cure}`);
+  }
+  if (outputHref === undefined) {
+    throw cameraError(`${client.name} took a still but gave no link to it. Update it, ${other}`);
+  }
+  const url = sameOriginLink(outputHref, client.urlOf('/'));
+  if (url) return url;
+  const elsewhere = URL.canParse(outputHref) ? new URL(outputHref).origin : 'a broken link';
+  throw cameraError(
+    `${client.name} offered its still at ${quote(elsewhere)}, which is not its own address. ` +
+      `Have any proxy pass the Host header on, ${other}`,
+  );
+}

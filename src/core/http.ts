@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: Apache-2.0
+import { request as httpRequest, type IncomingMessage, type RequestOptions } from 'node:http';
+import { unescape } from 'node:querystring';
+import { messageOf, StageError } from './errors';
+import { quote } from './text';
+import { ignore, onAbort } from './waiting';
+
+/** One HTTP request. */
+export interface HttpRequest {
+  url: URL;
+  method?: 'GET' | 'POST' | 'DELETE';
+  /** Sent as JSON. */
+  body?: object;
+  accept?: string;
+  lookup?: RequestOptions['lookup'];
+  /** Ends the request, and the reading of its answer. */
+  signal: AbortSignal;
+}
+
+/** A request that failed before a connection was made, so the server cannot have acted on it. */
+export class Unreachable extends Error {}
+
+const MOST_REDIRECTS = 3;
+
+/** Reads a user's address, or throws `NOT_CONFIGURED` without repeating a password in it. */
+export function parseHttpAddress(text: string, source: string): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  // A later @ is most likely a password with a / in it, which was taken for a host and a path.
+  if (url && /^https?:$/.test(url.protocol) && !/@/.test(url.pathname + url.search + url.hash)) {
+    return url;
+  }
+  const shown = /[@?]/.test(text) ? '' : ` ${quote(text)}`;
+  throw new StageError(
+    'NOT_CONFIGURED',
+    `${source}${shown} is not a valid address. Write it as http://host:port/path, and ` +
+      'percent-encode any @, /, ? or # in a name or password.',
+  );
+}
+
+/** Writes an address without the parts that may hold a password. */
+export function publicAddress(url: URL): string {
+  return url.origin + (url.pathname === '/' ? '' : url.pathname);
+}
+
+/** Resolves a link against an address, keeping its credentials, unless it leads to another origin. */
+export function sameOriginLink(link: string, base: URL): URL | undefined {
+  if (!URL.canParse(link, base.href)) return undefined;
+  const url = new URL(link, base);
+  if (url.origin !== base.origin) return undefined;
+  url.username = base.username;
+  url.password = base.password;
+  return url;
+}
+
+/** Sends a request once, follows redirects within its origin, and gives the unread answer. */
+export async function openHttp(request: HttpRequest): Promise<IncomingMessage> {
+  const followed = (request.method ?? 'GET') === 'GET' ? [301, 302, 303, 307, 308] : [307, 308];
+  for (let { url } = request, redirects = 0; ; redirects++) {
+    const response = await send({ ...request, url });
+    const { location } = response.headers;
+    const isRedirect = followed.includes(response.statusCode ?? 0) && redirects < MOST_REDIRECTS;
+    const next = isRedirect && location ? sameOriginLink(location, url) : undefined;
+    if (!next) return response;
+    response.destroy();
+    url = next;
+  }
+}
+
+// Each request has a connection of its own: one that the server has just let go of would leave
+// it unknown whether the request arrived.
+function send(request: HttpRequest): Promise<IncomingMessage> {
+  const { url, method, body, accept = '*/*', lookup, signal } = request;
+  signal.throwIfAborted();
+  const start =
+    url.protocol === 'https:'
+      ? (require('node:https') as typeof import('node:https')).request
+      : httpRequest;
+  const hasCredentials = url.username !== '' || url.password !== '';
+  const auth = hasCredentials ? `${unescape(url.username)}:${unescape(url.password)}` : undefined;
+  const headers = {
+    accept,
+    'cache-control': 'no-cache',
+    ...(body && { 'content-type': 'application/json' }),
+  };
+  return new Promise((resolve, reject) => {
+    const options = { method, headers, auth, lookup, agent: false };
+    const outgoing = start(url.origin + url.pathname + url.search, options);
+    let connected = false;
+    outgoing.on('socket', (socket) => socket.once('connect', () => (connected = true)));
+    outgoing.on('response', (response) => resolve(response.on('error', ignore)));
+    outgoing.on('error', (error) => reject(connected ? error : new Unreachable(reasonOf(error))));
+    const stopListening = onAbort(signal, () => outgoing.destroy(new Error('it took too long')));
+    outgoing.on('close', () => {
+      stopListening();
+      reject(new Error('the connection closed'));
+    });
+    outgoing.end(body && JSON.stringify(body));
+  });
+}
+
+// A host with several addresses fails with an error that has a code but no text.
+function reasonOf(error: NodeJS.ErrnoException): string {
+  return messageOf(error) || (error.code ?? 'no connection');
+}
+
+/** Reads an answer as far as it comes, or gives `undefined` once it is over `mostBytes`. */
+export async function readBody(
+  response: IncomingMessage,
+  mostBytes: number,
+): Promise<Buffer | undefined> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  try {
+    if (Number(response.headers['content-length']) > mostBytes) return undefined;
+    for await (const chunk of response as AsyncIterable<Buffer>) {
+      length += chunk.length;
+      if (length > mostBytes) return undefined;
+      chunks.push(chunk);
+    }
+  } catch {
+    // An image or JSON shows by itself that it was cut short.
+  } finally {
+    response.destroy();
+  }
+  return Buffer.concat(chunks);
+}

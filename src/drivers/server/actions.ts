@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: Apache-2.0
+import { hasCode } from '../../core/errors';
+import { ignore, sleep } from '../../core/waiting';
+import { type Answer, fieldOf, type ServerClient, SILENCE_MS } from './client';
+import type { Routes } from './routes';
+
+const STATUSES = ['pending', 'running', 'completed', 'cancelled', 'error'] as const;
+
+/** Something that a server was asked to do; it is `forgotten` once the server denies knowing it. */
+export interface Action {
+  id: string;
+  status: (typeof STATUSES)[number] | 'forgotten';
+  /** What the server logged last, or gave as the error. */
+  reason: string;
+  /** The link to what it made. */
+  outputHref: string | undefined;
+}
+
+/** How an action is followed. */
+export interface Following {
+  client: ServerClient;
+  routes: Routes;
+  /** After this long the action is cancelled, and given back unfinished. */
+  timeoutMs: number;
+  /** How long the server may fail to answer. */
+  silenceMs?: number;
+  /** Asks the server to cancel the action, which is still followed to its end. */
+  cancel?: AbortSignal;
+  signal: AbortSignal;
+}
+
+const POLL_MS = { first: 10, longest: 100 };
+
+/** Gives the action in an answer, if it is one. */
+export function actionIn({ status: httpStatus, json }: Answer): Action | undefined {
+  const id = fieldOf(json, 'id');
+  const status = STATUSES.find((known) => known === fieldOf(json, 'status'));
+  const isId = (typeof id === 'string' || typeof id === 'number') && /^[\w-]+$/.test(String(id));
+  if (httpStatus >= 300 || !isId || !status) return undefined;
+  const href = fieldOf(fieldOf(json, 'output'), 'href');
+  const outputHref = typeof href === 'string' ? href : undefined;
+  return { id: String(id), status, reason: reasonIn(json), outputHref };
+}
+
+function reasonIn(json: unknown): string {
+  const error = fieldOf(json, 'error');
+  const log = fieldOf(json, 'log');
+  const logged = Array.isArray(log) ? fieldOf(log.at(-1), 'message') : undefined;
+  const said = [error, fieldOf(error, 'title'), fieldOf(error, 'detail'), logged];
+  const texts = new Set(said.filter((text) => typeof text === 'string' && text !== ''));
+  return [...texts].join(': ').replace(/\s+/g, ' ').slice(-300) || 'no reason given';
+}
+
+/** Tells whether an action failed because it could not take the server's lock. */
+export function wasLockedOut({ status, reason }: Action): boolean {
+  return status === 'error' && /(?<![a-zA-Z])[lL]ock|[a-z]Lock/.test(reason);
+}
+
+/** Tells whether an action has yet to end. */
+export function isUnfinished({ status }: Action): boolean {
+  return status === 'pending' || status === 'running';
+}
+
+/** Polls an action until it ends, riding out failures for as long as a server may be silent. */
+export async function followAction(started: Action, following: Following): Promise<Action> {
+  const { client, routes, timeoutMs, silenceMs = SILENCE_MS, cancel, signal } = following;
+  const { clock } = client;
+  const path = routes.actions + started.id;
+  const began = clock.now();
+  let heardAt = began;
+  let cancelled = false;
+  let action = started;
+  while (isUnfinished(action)) {
+    const isOverdue = clock.now() - began > timeoutMs;
+    if (!cancelled && (isOverdue || cancel?.aborted)) cancelled = await tryCancel(path, following);
+    if (isOverdue) break;
+    const pause = Math.min(POLL_MS.first + (clock.now() - began) / 20, POLL_MS.longest);
+    await sleep(clock, pause, cancel?.aborted ? undefined : cancel).catch(ignore);
+    try {
+      action = await poll(action, path, following);
+      heardAt = clock.now();
+    } catch (error) {
+      const mayPass = hasCode(error, 'NOT_CONNECTED', 'BAD_REPLY') && !signal.aborted;
+      if (!mayPass || clock.now() - heardAt >= silenceMs) throw error;
+    }
+  }
+  return action;
+}
+
+async function poll(last: Action, path: string, following: Following): Promise<Action> {
+  const { client, silenceMs, signal } = following;
+  const answer = await client.call({ path, timeoutMs: silenceMs }, signal);
+  if (answer.status === 404) return { ...last, status: 'forgotten' };
+  const action = actionIn(answer);
+  if (!action) throw client.unexpected(path, answer);
+  return action;
+}
+
+// Version 2 leaves the motors running, so there an action is better followed than cancelled.
+async function tryCancel(path: string, { client, routes, signal }: Following): Promise<boolean> {
+  if (routes.version === 2) return true;
+  const answer = await client.call({ path, method: 'DELETE' }, signal).catch(() => undefined);
+  return answer !== undefined && answer.status < 300;
+}
