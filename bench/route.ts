@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 // Compares the fastest route with nearest neighbour, and times it. Run: npx tsx bench/route.ts
-import { monitorEventLoopDelay } from 'node:perf_hooks';
-import { setTimeout } from 'node:timers/promises';
 import { fastestRoute } from '../src/scan/plan/route';
 import { nearestNeighbour, routeOptions, scattered, timeOf } from '../test/support/routes';
+import { measureWork } from '../test/support/work';
 
 async function compare(backlash: number, returns: boolean): Promise<void> {
   const options = routeOptions({ backlash, returns });
@@ -23,17 +22,10 @@ async function compare(backlash: number, returns: boolean): Promise<void> {
 
 async function time(count: number): Promise<void> {
   const points = scattered(count, 1);
-  const delay = monitorEventLoopDelay({ resolution: 1 });
-  delay.enable();
-  await setTimeout(5);
-  const before = process.cpuUsage();
-  await fastestRoute(points, routeOptions({ backlash: 100 }));
-  const { user, system } = process.cpuUsage(before);
-  await setTimeout(5);
-  delay.disable();
-  console.log(
-    `${count} points: ${((user + system) / 1e6).toFixed(2)} s of CPU, ` +
-      `longest stall ${(delay.max / 1e6).toFixed(0)} ms`,
+  const options = routeOptions({ backlash: 100 });
+  await measureWork(
+    `${count} points`,
+    async () => `${(await fastestRoute(points, options)).length} ordered`,
   );
 }
 

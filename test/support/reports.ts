@@ -67,6 +67,11 @@ function* pointsOf(shape: MadeUpScan): Generator<ReportPoint> {
 
 /** Renders the report of a made-up scan, with tiles 100 and slices 50 steps apart. */
 export function reportOf(shape: MadeUpScan) {
+  return prepareReport(shape)();
+}
+
+/** Counts a made-up scan's points, and returns the way to render its report. */
+export function prepareReport(shape: MadeUpScan) {
   let count = 0;
   let failed = 0;
   for (const point of pointsOf(shape)) {
@@ -91,7 +96,8 @@ export function reportOf(shape: MadeUpScan) {
     late: [],
     ...shape.scan,
   };
-  return renderReport(scan, async function* () {
-    yield* pointsOf(shape);
-  });
+  return () =>
+    renderReport(scan, async function* () {
+      yield* pointsOf(shape);
+    });
 }

@@ -8,6 +8,8 @@ import { badFile, type FilePoint, LIMITS, type PositionFile, tooLarge } from './
 import { KNOWN_UNITS, lengthIn, type Unit, unitNamed } from './units';
 
 const NO_VALUE = /^(|-|na|n\/a|#n\/a|nan|null|none)$/i;
+const SUMMARY = /^((grand |sub)?totals?|sum|average|mean|median):?$/i;
+const ACCOUNTANTS_MINUS = /^\([\d.,]+\)$|^[\d.,]+-$/;
 const ROW_INSIDE_CELL = /[\t,;|] ?-?[\d.]+[\t,;|] ?-?[\d.]+\n/;
 
 /** A number such as `1,234`, which waits for the rest of the file to show its decimal mark. */
@@ -86,6 +88,13 @@ class Table {
       this.warn('torn', `Line ${line} of the position file is cut short, and was skipped.`);
       return true;
     }
+    if (SUMMARY.test(cells.find(Boolean) ?? '')) {
+      this.warn(
+        'summary',
+        `Line ${line} of the position file is a total or a mean, and was skipped.`,
+      );
+      return true;
+    }
     const [first = ''] = cells;
     if (!first.startsWith('#') || NO_VALUE.test(first) || /^#[A-Z/0]+[!?]$/.test(first))
       return false;
@@ -101,7 +110,12 @@ class Table {
     const units = this.axes.map(({ index }) =>
       unitNamed(cells[index]?.replace(/[()[\]]/g, '') ?? ''),
     );
-    if (!units.every(Boolean)) return false;
+
+    const hasUnknown = this.axes.some(
+      ({ index }, at) => !units[at] && !NO_VALUE.test(cells[index] ?? ''),
+    );
+    const isDashes = cells.every((cell) => /^-*$/.test(cell));
+    if (hasUnknown || !(units.some(Boolean) || isDashes)) return false;
     this.axes = this.axes.map((column, at) => ({
       ...column,
       unit: this.agreed([column.unit, units[at]], column.axis, line),
@@ -134,6 +148,12 @@ class Table {
     }
     const numeral = readNumeral(cell);
     if (!numeral) {
+      if (ACCOUNTANTS_MINUS.test(cell)) {
+        throw this.refuse(
+          line,
+          `${axis} is ${quote(cell)}. Write a negative number with - in front.`,
+        );
+      }
       const problem = cell === '' ? 'is missing' : `is ${quote(cell)}, which is not a number`;
       throw this.refuse(
         line,

@@ -39,7 +39,17 @@ export async function decode(
     parts.push(Buffer.from(text.replace(/\r\n?/g, '\n').replaceAll('\x1a', '')));
     if (pacer.due()) await pacer.pause();
   }
-  return { bytes: Buffer.concat(parts), damaged };
+  return { bytes: await concat(parts, pacer), damaged };
+}
+
+async function concat(parts: Buffer[], pacer: Pacer): Promise<Buffer> {
+  const whole = Buffer.allocUnsafe(parts.reduce((size, part) => size + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    at += part.copy(whole, at);
+    if (pacer.due()) await pacer.pause();
+  }
+  return whole;
 }
 
 function* slices(text: string): Generator<string> {

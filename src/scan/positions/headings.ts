@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Axis } from '../../core/position';
+import { halfWidth } from './numbers';
 import { type Unit, unitNamed } from './units';
 
 const LONGEST_HEADING = 80;
@@ -28,8 +29,9 @@ export interface AxisHeading {
 }
 
 /** Reads a heading such as `X`, `x_mm`, `Stage Y (µm)` or `zPosition`, but not `z_level`. */
-export function readAxisHeading(heading: string): AxisHeading | undefined {
-  if (heading.length > LONGEST_HEADING) return undefined;
+export function readAxisHeading(cell: string): AxisHeading | undefined {
+  if (cell.length > LONGEST_HEADING) return undefined;
+  const heading = halfWidth(cell);
   const [, outside, bracketed] = /^(.*)[([{](.*)[)\]}]$/.exec(heading) ?? [];
   const words = (outside ?? heading)
     .replace(/([a-z]|^[XYZ])([A-Z][a-z])/g, '$1 $2')

@@ -1,15 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
-import { hasCode } from '../../core/errors';
 import { AXES, type Axis } from '../../core/position';
 import { quote } from '../../core/text';
 import { findNameColumn, readAxisHeading } from './headings';
-import { readNumeral } from './numbers';
-import { type CsvText, type Row, readRows, SEPARATORS, type Separator } from './rows';
-import { badFile, LIMITS } from './types';
-import { KNOWN_UNITS, STEPS, type Unit, unitNamed } from './units';
+import { isNumber } from './numbers';
+import { type CsvText, type Row, SEPARATORS, type Separator } from './rows';
+import { hasPlane, readTop, type Top } from './top';
+import { badFile } from './types';
+import { KNOWN_UNITS, STEPS, type Unit } from './units';
 
 const OWN_HEADER = 'index,x,y,z,time,value';
-const MOST_COLUMNS = 1000;
 const NAME_THE_COLUMNS = 'Start the file with a line that names its columns, such as name,x,y,z.';
 
 /** The column that holds one axis. */
@@ -33,49 +32,19 @@ export interface Layout {
   warnings: string[];
 }
 
-/** The rows of a file down to its header, if it has one, as one separator splits them. */
-interface Top {
-  separator: Separator;
-  above: Row[];
-  header?: Row;
-  failure?: Error;
-}
-
 /** Finds the separator and the columns from the top of a file. */
 export async function findLayout(text: CsvText): Promise<Layout> {
   const tops: Top[] = [];
   for (const separator of SEPARATORS) {
     const top = await readTop(text, separator);
-    if (top.header) return withHeader(top.header, top, text.source);
+    if (top.header && hasPlane(top.header)) return withHeader(top.header, top, text.source);
     tops.push(top);
   }
+  const stack = tops.find(({ header }) => header);
+  if (stack?.header) return withHeader(stack.header, stack, text.source);
   const layout = tops.map(withoutHeader).find(Boolean);
   if (layout) return layout;
   throw noColumns(tops, text.source);
-}
-
-async function readTop(text: CsvText, separator: Separator): Promise<Top> {
-  const above: Row[] = [];
-  try {
-    for await (const row of readRows(text, separator)) {
-      if (row.cells.length > MOST_COLUMNS) break;
-      if (isHeader(row, separator)) return { separator, above, header: row };
-      if (above.push(row) > LIMITS.linesAboveHeader) break;
-    }
-  } catch (failure) {
-    // Quotes that are wrong for one separator may be right for the next.
-    if (!hasCode(failure, 'INVALID_INPUT')) throw failure;
-    return { separator, above, failure };
-  }
-  return { separator, above };
-}
-
-function isHeader({ cells }: Row, separator: Separator): boolean {
-  const axes = cells.map((cell) => readAxisHeading(cell)?.axis);
-  // Split at its spaces, a title such as "Positions in x and y" would pass for a header.
-  if (separator === ' ' && cells.some((cell) => /[,;|]|^(and|of|in)$/.test(cell))) return false;
-  if (axes.includes('x') && axes.includes('y')) return true;
-  return axes.includes('z') && cells.length === (findNameColumn(cells) === undefined ? 1 : 2);
 }
 
 function withHeader(header: Row, { separator, above }: Top, source: string): Layout {
@@ -83,9 +52,13 @@ function withHeader(header: Row, { separator, above }: Top, source: string): Lay
   const isOwn = cells.slice(0, 6).join().toLowerCase() === OWN_HEADER;
   const axes = axisColumns({ ...header, cells }, source);
   const unitColumn = cells.findIndex((cell) => /^units?$/i.test(cell));
-  const skipped = above.find((row) => row.cells.filter(isNumber).length >= 2);
+  const skipped = above.find(
+    (row) => row.line < header.line && row.cells.filter(isNumber).length >= 2,
+  );
   const likeZ = axes.length === 2 && cells.find((cell) => /^z(?![a-z])|^focus|^height/i.test(cell));
+  const bare = axes.some(({ unit }) => unit) && axes.find(({ unit }) => !unit);
   const warnings = [
+    bare && `Unlike the others, the column ${quote(cells[bare.index])} names no unit.`,
     skipped && `Line ${skipped.line} of the position file is above its header, and was skipped.`,
     likeZ && `The column ${quote(likeZ)} was not read. If it is z, name it z.`,
   ];
@@ -119,7 +92,7 @@ function axisColumns({ cells, line }: Row, source: string): AxisColumn[] {
     }
     columns.push({ axis, index, unit });
   }
-  return columns;
+  return columns.sort((a, b) => a.axis.localeCompare(b.axis));
 }
 
 // Only a title may be passed over: any other row could be a mistyped position or an unknown header.
@@ -147,13 +120,6 @@ function withoutHeader({ separator, above }: Top): Layout | undefined {
 
 function isTitle([first = '', ...others]: string[]): boolean {
   return others.length === 0 && /^\p{L}/u.test(first) && !/[\t,;| ][-+]?\d+[\t,;|]/.test(first);
-}
-
-function isNumber(cell: string): boolean {
-  const numeral = readNumeral(cell);
-  return (
-    numeral !== undefined && (numeral.suffix === '' || unitNamed(numeral.suffix) !== undefined)
-  );
 }
 
 function noColumns(tops: Top[], source: string): Error {

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
+import { unitNamed } from './units';
+
 /** The character before a number's fraction. */
 export type DecimalMark = '.' | ',';
 
@@ -16,10 +18,15 @@ const FORMS = {
   ',': /^(\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,(\d+))?$/,
 };
 
+/** Turns the full-width digits, letters and brackets of East Asian keyboards into plain ones. */
+export function halfWidth(text: string): string {
+  return text.replace(/[\uFF01-\uFF5E]+/g, (wide) => wide.normalize('NFKC'));
+}
+
 /** Reads a cell such as `-1.5`, `1.234,5`, `2e3` or `12 mm`, if it is a number at all. */
 export function readNumeral(cell: string): Numeral | undefined {
   if (cell.length > LONGEST_NUMERAL) return undefined;
-  const plain = cell
+  const plain = halfWidth(cell)
     .replace(/^="(.*)"$|^'/, '$1')
     .replace(/^[\u2212\u2010-\u2013]/, '-')
     .replace(/\s/g, ' ')
@@ -39,4 +46,12 @@ export function readNumeral(cell: string): Numeral | undefined {
 export function markShownBy(numeral: Numeral): DecimalMark | undefined {
   if (numeral[','] === undefined) return '.';
   return numeral['.'] === undefined ? ',' : undefined;
+}
+
+/** Tells whether a cell is a number, with or without a unit. */
+export function isNumber(cell: string): boolean {
+  const numeral = readNumeral(cell);
+  return (
+    numeral !== undefined && (numeral.suffix === '' || unitNamed(numeral.suffix) !== undefined)
+  );
 }

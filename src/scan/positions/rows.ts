@@ -6,6 +6,8 @@ import type { Pacer } from '../pacer';
 import { badFile, LIMITS, tooLarge } from './types';
 
 const CHUNK = 1024;
+// What surrounds a table that was copied from a chat or a wiki.
+const FENCE = /^```\w*$/;
 
 /** The separators that are tried, likeliest first; a space stands for any run of blanks. */
 export const SEPARATORS = ['\t', ';', ',', '|', ' '] as const;
@@ -31,8 +33,7 @@ export async function* readRows(text: CsvText, separator: Separator): AsyncGener
   const { bytes, source, pacer } = text;
   const { parse } = await import('csv-parse');
   const rows: Row[] = [];
-  let line = 1;
-  let rowStart = 0;
+  let last = { lines: 0, bytes: 0, empty_lines: 0 };
   const parser = parse({
     delimiter: separator === ' ' ? [' ', '\t'] : separator,
     record_delimiter: '\n',
@@ -43,20 +44,22 @@ export async function* readRows(text: CsvText, separator: Separator): AsyncGener
     on_record: (record: string[], info) => {
       const cells = tidy(record, separator);
       const breaks = record.join('').split('\n').length - 1;
-      if (cells.length > 0) rows.push({ line: info.lines - breaks, cells });
-      line = info.lines + 1;
-      rowStart = info.bytes;
+      if (cells.length > 0 && !FENCE.test(cells[0] ?? ''))
+        rows.push({ line: info.lines - breaks, cells });
+      last = info;
       return null;
     },
   });
+  const emptySinceLast = (): number => parser.info.empty_lines - last.empty_lines;
+  const nextRow = (): string => `line ${last.lines + emptySinceLast() + 1}`;
   const failure = finished(parser.resume()).then(ignore, (error: unknown) => error);
   for (let at = 0; at < bytes.length && !parser.errored; at += CHUNK) {
     parser.write(bytes.subarray(at, at + CHUNK));
     yield* rows.splice(0);
     if (parser.info.lines > LIMITS.lines) throw tooLarge(source, LIMITS.lines, 'lines');
-    if (at - rowStart > LIMITS.entryKilobytes * 1024) {
+    if (at - last.bytes - emptySinceLast() > LIMITS.entryKilobytes * 1024) {
       const problem = `the row is over ${LIMITS.entryKilobytes} kB long. Look for an unclosed quote.`;
-      throw badFile(source, problem, `line ${line}`);
+      throw badFile(source, problem, nextRow());
     }
     if (pacer.due()) await pacer.pause();
   }
@@ -65,7 +68,7 @@ export async function* readRows(text: CsvText, separator: Separator): AsyncGener
   yield* rows;
   if (error === undefined) return;
   const cause = messageOf(error).split(':')[0]?.toLowerCase();
-  throw badFile(source, `this is not CSV (${cause}). Check its quotes.`, `line ${line}`);
+  throw badFile(source, `this is not CSV (${cause}). Check its quotes.`, nextRow());
 }
 
 function tidy(record: string[], separator: Separator): string[] {

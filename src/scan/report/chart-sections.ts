@@ -42,7 +42,7 @@ async function drawFigure(figure: Figure, pacer: Pacer): Promise<Section> {
       'figure',
       {},
       caption && textElement('figcaption', {}, caption),
-      chart.draw(),
+      await chart.draw(pacer),
     );
   }
   const has = (kind: string): boolean => panels.includes(`class="${kind}"`);

@@ -10,11 +10,11 @@ import type { Survey } from './survey';
 export function chooseFigures(subject: Subject): Figure[] {
   const { survey, channel } = subject;
   const plane = planeOf(survey);
-  const maps = plane ? [mapFigure(subject, plane)] : [];
   if (channel.values.count === 0) {
     const isFirst = channel === survey.channels.values().next().value;
-    return isFirst ? maps : [];
+    return isFirst && plane ? [mapFigure(subject, { ...plane, isGrid: false })] : [];
   }
+  const maps = plane ? [mapFigure(subject, plane)] : [];
   const figures: Figure[] = [];
   const staysPut = movingAxes(survey).length === 0 && survey.count > survey.channels.size;
   if (survey.countOf('round') > 1 || staysPut) figures.push(timeFigure(subject));

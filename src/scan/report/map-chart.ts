@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Axis } from '../../core/position';
+import type { Pacer } from '../pacer';
 import { formatNumber, shorten } from './format';
 import { Frame, type Scale } from './frame';
 import { bestMark, colourOf, failedMarks, NO_VALUE_COLOUR } from './key';
@@ -62,7 +63,7 @@ export class MapChart implements Chart {
     if (value !== undefined) cell.values.add(value);
   }
 
-  draw(): string {
+  async draw(pacer: Pacer): Promise<string> {
     const { axes, isGrid } = this.options;
     const frame = this.frame();
     const placeOf = ({ position }: ReportPoint): [number, number] => [
@@ -75,9 +76,9 @@ export class MapChart implements Chart {
         ? element(
             'g',
             { 'shape-rendering': 'crispEdges' },
-            this.paint((cell) => this.box(cell, frame)),
+            await this.paint((cell) => this.box(cell, frame), pacer),
           )
-        : this.dots(frame, placeOf),
+        : await this.dots(frame, placeOf, pacer),
       failedMarks([...this.failures.values()].map(placeOf)),
       this.best ? bestMark(...placeOf(this.best)) : '',
     );
@@ -105,11 +106,16 @@ export class MapChart implements Chart {
     return `M${left} ${frame.y(up[row]!)}H${right}V${frame.y(up[row + 1]!)}H${left}z`;
   }
 
-  private dots(frame: Frame, placeOf: (point: ReportPoint) => [number, number]): string {
+  private async dots(
+    frame: Frame,
+    placeOf: (point: ReportPoint) => [number, number],
+    pacer: Pacer,
+  ): Promise<string> {
     const { width, height } = frame.size;
     const r = pixels(Math.max(2.5, Math.min(6, Math.sqrt((width * height) / this.cells.size) / 3)));
-    const dots = this.paint(
+    const dots = await this.paint(
       ({ first }) => `M${placeOf(first).join(' ')}m${-r} 0a${r} ${r} 0 1 0 0-.01z`,
+      pacer,
     );
     const named = this.cells.size <= MOST_LABELS ? [...this.cells.values()] : [];
     const taken: [number, number][] = [];
@@ -127,7 +133,7 @@ export class MapChart implements Chart {
   }
 
   // A few cells each get a tooltip; many share one path for each colour, to keep the page small.
-  private paint(outlineOf: (cell: Cell) => string): string {
+  private async paint(outlineOf: (cell: Cell) => string, pacer: Pacer): Promise<string> {
     const { channel, shows } = this.options;
     const cells = [...this.cells.values()];
     const fillOf = ({ values }: Cell): string =>
@@ -139,7 +145,10 @@ export class MapChart implements Chart {
       return paths.join('');
     }
     const outlines = new Map<string, string[]>();
-    for (const cell of cells) entryOf(outlines, fillOf(cell), () => []).push(outlineOf(cell));
+    for (const cell of cells) {
+      entryOf(outlines, fillOf(cell), () => []).push(outlineOf(cell));
+      if (pacer.due()) await pacer.pause();
+    }
     return [...outlines]
       .map(([fill, parts]) => `<path fill="${fill}" d="${parts.join('')}"/>`)
       .join('');

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../core/position';
+import type { Pacer } from '../pacer';
 
 /** What the report says about a scan as a whole. */
 export interface ReportScan {
@@ -47,5 +48,5 @@ export interface Section {
 /** A chart that takes the points one at a time, in bounded memory, and is then drawn. */
 export interface Chart {
   add(point: ReportPoint, value: number | undefined): void;
-  draw(): string;
+  draw(pacer: Pacer): string | Promise<string>;
 }

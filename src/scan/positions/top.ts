@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: Apache-2.0
+import { hasCode } from '../../core/errors';
+import { findNameColumn, readAxisHeading } from './headings';
+import { isNumber } from './numbers';
+import { type CsvText, type Row, readRows, type Separator } from './rows';
+import { LIMITS } from './types';
+
+const MOST_COLUMNS = 1000;
+
+/** The rows of a file down to its header, if it has one, as one separator splits them. */
+export interface Top {
+  separator: Separator;
+  above: Row[];
+  header?: Row;
+  failure?: Error;
+}
+
+/** Reads down to the first numbers under a header, or as far as a header may be. */
+export async function readTop(text: CsvText, separator: Separator): Promise<Top> {
+  const above: Row[] = [];
+  let header: Row | undefined;
+  try {
+    for await (const row of readRows(text, separator)) {
+      if (row.cells.length > MOST_COLUMNS) break;
+      // A title can look like a header, so it is the last one above the numbers that counts.
+      if (header && row.cells.some(isNumber)) break;
+      if (isHeader(row, separator)) header = row;
+      if (above.push(row) > LIMITS.linesAboveHeader) break;
+    }
+  } catch (failure) {
+    // Quotes that are wrong for one separator may be right for the next.
+    if (!hasCode(failure, 'INVALID_INPUT')) throw failure;
+    return { separator, above, header, failure };
+  }
+  return { separator, above, header };
+}
+
+/** Tells whether a row names both x and y. */
+export function hasPlane({ cells }: Row): boolean {
+  const axes = cells.map((cell) => readAxisHeading(cell)?.axis);
+  return axes.includes('x') && axes.includes('y');
+}
+
+function isHeader(row: Row, separator: Separator): boolean {
+  const { cells } = row;
+  // Split at its spaces, a title such as "Positions in x and y" would pass for a header.
+  if (separator === ' ' && cells.some((cell) => /[,;|]|^(and|of|in)$/.test(cell))) return false;
+  if (hasPlane(row)) return true;
+  const hasZ = cells.some((cell) => readAxisHeading(cell)?.axis === 'z');
+  return hasZ && cells.length === (findNameColumn(cells) === undefined ? 1 : 2);
+}
