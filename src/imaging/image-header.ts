@@ -17,8 +17,9 @@ const PNG_SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
 const MARKER = { startOfImage: 0xd8, endOfImage: 0xd9, startOfScan: 0xda };
 /** Tables, among the markers that otherwise begin a frame. */
 const NOT_FRAMES = [0xc4, 0xc8, 0xcc];
-/** Far more segments than any camera writes, to bound the time that nonsense takes. */
-const MOST_SEGMENTS = 100_000;
+// These bound the time that nonsense takes. A JPEG needs a step for about one byte in 200.
+const MOST_JPEG_STEPS = 600_000;
+const MOST_PNG_CHUNKS = 100_000;
 
 /** Finds an image's format and size, and whether it is all there, without decoding it. */
 export function sniffImage(bytes: Buffer): Sniffed {
@@ -35,15 +36,14 @@ function beginsLike(bytes: Buffer, signature: Buffer): boolean {
 function sniffJpeg(bytes: Buffer): ImageHeader | undefined {
   let size: Size | undefined;
   let hasScan = false;
-  let from = 2;
-  for (let segment = 0; segment < MOST_SEGMENTS; segment++) {
-    const at = nextMarker(bytes, from);
-    if (at === undefined) return undefined;
-    const marker = bytes[at + 1]!;
-    if (marker === MARKER.endOfImage) {
-      return hasScan ? whole('jpeg', size, at + 2) : undefined;
-    }
-    if (marker === MARKER.startOfImage || at + 4 > bytes.length) return undefined;
+  for (let from = 2, steps = 0; steps < MOST_JPEG_STEPS; steps++) {
+    const at = bytes.indexOf(0xff, from);
+    const marker = bytes[at + 1];
+    if (at < 0 || marker === undefined || marker === MARKER.startOfImage) return undefined;
+    if (marker === MARKER.endOfImage) return hasScan ? whole('jpeg', size, at + 2) : undefined;
+    from = at + 1;
+    if (!beginsSegment(marker)) continue;
+    if (at + 4 > bytes.length) return undefined;
     from = at + 2 + bytes.readUInt16BE(at + 2);
     hasScan ||= marker === MARKER.startOfScan;
     if (marker >> 4 === 0xc && !NOT_FRAMES.includes(marker) && at + 9 <= bytes.length) {
@@ -53,23 +53,17 @@ function sniffJpeg(bytes: Buffer): ImageHeader | undefined {
   return undefined;
 }
 
-// Passes over compressed data, in which 0xff is followed by a zero, a restart or more padding.
-function nextMarker(bytes: Buffer, from: number): number | undefined {
-  for (let at = from; at < bytes.length; at++) {
-    if (bytes[at] !== 0xff && bytes[at + 1] !== 0xff) at = bytes.indexOf(0xff, at);
-    const marker = bytes[at + 1];
-    if (at < 0 || marker === undefined) return undefined;
-    const isRestart = marker >= 0xd0 && marker <= 0xd7;
-    if (marker >= 0xc0 && marker !== 0xff && !isRestart) return at;
-  }
-  return undefined;
+// In compressed data, 0xff is followed by a zero, a restart or more padding.
+function beginsSegment(marker: number): boolean {
+  const isRestart = marker >= 0xd0 && marker <= 0xd7;
+  return marker >= 0xc0 && marker !== 0xff && !isRestart;
 }
 
 function sniffPng(bytes: Buffer): ImageHeader | undefined {
   if (bytes.length < 24 || bytes.toString('latin1', 12, 16) !== 'IHDR') return undefined;
   const size = { width: bytes.readUInt32BE(16), height: bytes.readUInt32BE(20) };
   let hasData = false;
-  for (let at = 8, chunk = 0; at + 12 <= bytes.length && chunk < MOST_SEGMENTS; chunk++) {
+  for (let at = 8, chunk = 0; at + 12 <= bytes.length && chunk < MOST_PNG_CHUNKS; chunk++) {
     const type = bytes.toString('latin1', at + 4, at + 8);
     if (type === 'IEND') return hasData ? whole('png', size, at + 12) : undefined;
     hasData ||= type === 'IDAT';

@@ -32,6 +32,11 @@ it('passes over restarts and padding', () => {
   expect(sniffImage(Buffer.concat([jpeg.subarray(0, -2), ending]))).toMatchObject({ width: 24 });
 });
 
+it('gives up on a flood of padding', () => {
+  const flooded = [jpeg.subarray(0, -2), Buffer.alloc(1e6, 0xff), jpeg.subarray(-2)];
+  expect(sniffImage(Buffer.concat(flooded))).toBe('broken');
+});
+
 it.each(['<html>', 'GIF89a', '{}'])('knows that %s is no image', (text) => {
   expect(sniffImage(Buffer.from(text))).toBe('not-an-image');
 });
