@@ -27,9 +27,9 @@ section dd { margin: 0; font: .87rem/1.72 ui-monospace, monospace; }
 ul { margin: 0; padding-left: 20px; }
 .scroll { overflow-x: auto; }
 table { border-collapse: collapse; font-size: .92rem; font-variant-numeric: tabular-nums; }
-th, td { padding: 4px 14px; text-align: left; vertical-align: top; white-space: nowrap; }
+th, td { padding: 4px 10px; text-align: left; vertical-align: top; white-space: nowrap; }
 td { border-top: 1px solid #e8ecef; }
-td:last-child:not(.number) { min-width: 16em; white-space: normal; overflow-wrap: anywhere; }
+td:last-child:not(.number) { min-width: 10em; white-space: normal; overflow-wrap: anywhere; }
 th { font-weight: 600; }
 th:first-child, td:first-child { padding-left: 0; }
 .number { text-align: right; }
