@@ -28,6 +28,11 @@ export interface CameraMapping {
 /** The part of a mapping that converts distances. */
 export type Geometry = Pick<CameraMapping, 'matrix' | 'resolution'>;
 
+/** Gives y for x, and x for y. */
+export function otherAxis(axis: PlaneAxis): PlaneAxis {
+  return axis === 'x' ? 'y' : 'x';
+}
+
 /** Inverts a matrix. */
 export function invert([[a, b], [c, d]]: Matrix): Matrix {
   const determinant = a * d - b * c;

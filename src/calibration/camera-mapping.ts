@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: Apache-2.0
+import { StageError } from '../core/errors';
+import { ORIGIN } from '../core/position';
+import type { Shift } from '../imaging/register';
+import type { View } from '../imaging/view';
+import { fitPlay, type PlayFit } from './dead-band';
+import { type CameraMapping, invert, type PlaneAxis } from './mapping-matrix';
+import { cannotTrack, type Rig, shiftBetween } from './rig';
+
+/** What a mapping may do and must achieve. */
+export interface MappingOptions {
+  /** The worst misfit that passes. */
+  maxResidual?: number;
+}
+
+/** One axis being moved without correction, and watched. */
+interface Probe {
+  rig: Rig;
+  axis: PlaneAxis;
+  /** The frame's short side, in pixels. */
+  side: number;
+  /** Moves by so many steps, and looks. */
+  step(distance: number): Promise<View>;
+}
+
+interface AxisResult extends PlayFit {
+  /** How far features move for one step. */
+  perStep: Shift;
+}
+
+/** The worst misfit that passes when none is given. */
+export const DEFAULT_MAX_RESIDUAL = 0.02;
+
+const FIRST_MOVE = 8;
+const FARTHEST_SEARCH = 4096;
+const FARTHEST_TRAVEL = 6 * FARTHEST_SEARCH;
+// Shares of the frame's short side.
+const SEEN_TO_MOVE = 0.1;
+const TRACK_STEP = 0.05;
+const TRACK_LENGTH = 0.3;
+const LONG_MOVE = 0.4;
+const MOST_TRACK_STEPS = 60;
+const SCALES_AGREE = 0.03;
+const LEAST_ANGLE = 60;
+
+function lengthOf({ dx, dy }: Shift): number {
+  return Math.hypot(dx, dy);
+}
+
+function probeOf(rig: Rig, axis: PlaneAxis, first: View): Probe {
+  const start = rig.position()[axis];
+  const side = Math.min(first.width, first.height);
+  const step = async (distance: number): Promise<View> => {
+    const target = rig.position()[axis] + distance;
+    if (!(Math.abs(target - start) <= FARTHEST_TRAVEL)) throw noMotion({ rig, axis });
+    await rig.moveTo({ ...rig.position(), [axis]: target }, { backlash: ORIGIN });
+    return rig.look();
+  };
+  return { rig, axis, side, step };
+}
+
+function noMotion({ rig, axis }: Pick<Probe, 'rig' | 'axis'>): StageError {
+  return new StageError(
+    'NO_SAMPLE',
+    `The image does not follow ${axis}, which is now at ${rig.position()[axis]}. Check that its ` +
+      'motor turns, that the stage is not at an end, and that the camera is on this microscope.',
+  );
+}
+
+// Doubling the distance finds the scale of any objective, and leaves the axis engaged upwards.
+async function roughScale(probe: Probe, first: View): Promise<{ view: View; scale: number }> {
+  const { rig, side } = probe;
+  for (let moved = 0, next = FIRST_MOVE; next <= FARTHEST_SEARCH; moved = next, next *= 2) {
+    const engaged = await probe.step(next - moved);
+    if (lengthOf(await shiftBetween(rig, first, engaged)) < SEEN_TO_MOVE * side) continue;
+    const view = await probe.step(next / 4);
+    return { view, scale: lengthOf(await shiftBetween(rig, engaged, view)) / (next / 4) };
+  }
+  throw noMotion(probe);
+}
+
+// Every frame overlaps the first, so measuring from that one lets no error add up.
+async function backAndForth(
+  probe: Probe,
+  { from, stride }: { from: View; stride: number },
+): Promise<{ track: (Shift & { motor: number })[]; view: View }> {
+  const track = [{ motor: 0, dx: 0, dy: 0 }];
+  let view = from;
+  const record = async (distance: number): Promise<void> => {
+    view = await probe.step(distance);
+    const { dx, dy } = await shiftBetween(probe.rig, from, view);
+    track.push({ motor: track.at(-1)!.motor + distance, dx, dy });
+  };
+  while (lengthOf(track.at(-1)!) < TRACK_LENGTH * probe.side) {
+    if (track.length > MOST_TRACK_STEPS || -track.at(-1)!.motor > 4 * FARTHEST_SEARCH) {
+      throw noMotion(probe);
+    }
+    await record(-stride);
+  }
+  while (track.at(-1)!.motor < 0) await record(stride);
+  return { track, view };
+}
+
+async function mapAxis(probe: Probe, first: View, maxResidual: number): Promise<AxisResult> {
+  const { rig, axis, side } = probe;
+  const rough = await roughScale(probe, first);
+  const stepsFor = (share: number): number => Math.ceil((share * side) / rough.scale);
+  if (stepsFor(TRACK_STEP) > FARTHEST_SEARCH) throw noMotion(probe);
+  const { track, view } = await backAndForth(probe, {
+    from: rough.view,
+    stride: stepsFor(TRACK_STEP),
+  });
+  const long = stepsFor(LONG_MOVE);
+  const shift = await shiftBetween(rig, view, await probe.step(long));
+  const along = ({ dx, dy }: Shift): number => (dx * shift.dx + dy * shift.dy) / lengthOf(shift);
+  const fit = fitPlay(track.map((point) => ({ motor: point.motor, image: along(point) })));
+  if (!(fit.residual <= maxResidual)) {
+    const residual = `residual ${fit.residual.toFixed(3)}, over maxResidual ${maxResidual}`;
+    throw cannotTrack(rig, `it follows ${axis} unevenly (${residual}), as on a loose slide`);
+  }
+  if (Math.abs(lengthOf(shift) / long / fit.pixelsPerStep - 1) > SCALES_AGREE) {
+    throw cannotTrack(rig, `long and short moves of ${axis} disagree, as they do near an end`);
+  }
+  return { ...fit, perStep: { dx: shift.dx / long, dy: shift.dy / long } };
+}
+
+function checkAngle(x: Shift, y: Shift): void {
+  const cosine = Math.abs(x.dx * y.dx + x.dy * y.dy) / (lengthOf(x) * lengthOf(y));
+  const degrees = (Math.acos(Math.min(1, cosine)) * 180) / Math.PI;
+  if (degrees >= LEAST_ANGLE) return;
+  throw new StageError(
+    'PARASITIC_MOTION',
+    `x and y move the image only ${Math.round(degrees)}° apart, where a sound stage gives 90°. ` +
+      'Move away from the ends of travel, and check that the slide and the camera are firm.',
+  );
+}
+
+/** Measures how x and y move the image, and their dead bands, then returns to the start. */
+export async function mapCamera(rig: Rig, options: MappingOptions = {}): Promise<CameraMapping> {
+  const { maxResidual = DEFAULT_MAX_RESIDUAL } = options;
+  const start = rig.position();
+  const measure = async (axis: PlaneAxis, done: number): Promise<AxisResult & { first: View }> => {
+    rig.progress({ done, total: 2, text: `mapping ${axis}` });
+    const first = await rig.look();
+    await shiftBetween(rig, first, first);
+    const result = await mapAxis(probeOf(rig, axis, first), first, maxResidual);
+    await rig.moveTo(start, { backlash: { ...ORIGIN, [axis]: rig.backlash[axis] } });
+    rig.log(`${axis}: ${(1 / lengthOf(result.perStep)).toFixed(2)} steps a pixel`);
+    return { ...result, first };
+  };
+  const y = await measure('y', 0);
+  const x = await measure('x', 1);
+  checkAngle(x.perStep, y.perStep);
+  rig.progress({ done: 2, total: 2, text: 'mapped' });
+  return {
+    // The view moves opposite to its features.
+    matrix: invert([
+      [-x.perStep.dy, -x.perStep.dx],
+      [-y.perStep.dy, -y.perStep.dx],
+    ]),
+    resolution: [x.first.height, x.first.width],
+    backlash: { x: x.deadBand, y: y.deadBand },
+    residual: Math.max(x.residual, y.residual),
+  };
+}

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: Apache-2.0
+
+/** Where the motor and the image were along one axis, in steps and in pixels. */
+export interface TrackPoint {
+  motor: number;
+  image: number;
+}
+
+/** The play that best explains a track. */
+export interface PlayFit {
+  /** The steps lost on each reversal. */
+  deadBand: number;
+  pixelsPerStep: number;
+  /** The misfit's standard deviation, over the norm of the image's successive moves. */
+  residual: number;
+}
+
+const WIDEST_SHARE_OF_SPAN = 0.9;
+
+function centred(values: number[]): number[] {
+  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
+  return values.map((value) => value - mean);
+}
+
+function fitWith(track: TrackPoint[], deadBand: number): PlayFit {
+  let sample = track[0]!.motor;
+  const moved = centred(
+    track.map(({ motor }) => {
+      sample = Math.max(motor, Math.min(motor + deadBand, sample));
+      return sample;
+    }),
+  );
+  const seen = centred(track.map(({ image }) => image));
+  const pixelsPerStep =
+    moved.reduce((sum, steps, i) => sum + steps * seen[i]!, 0) / Math.hypot(...moved) ** 2;
+  const misfit = Math.hypot(...seen.map((pixels, i) => pixels - pixelsPerStep * moved[i]!));
+  const motion = Math.hypot(...seen.slice(1).map((pixels, i) => pixels - seen[i]!));
+  return { deadBand, pixelsPerStep, residual: misfit / Math.sqrt(track.length) / motion };
+}
+
+/** Fits the play of an axis to a track that starts engaged in the + direction. */
+export function fitPlay(track: TrackPoint[]): PlayFit {
+  const motors = track.map(({ motor }) => motor);
+  const widest = WIDEST_SHARE_OF_SPAN * (Math.max(...motors) - Math.min(...motors));
+  let best = fitWith(track, 0);
+  for (let deadBand = 1; deadBand <= widest; deadBand++) {
+    const fit = fitWith(track, deadBand);
+    if (fit.residual < best.residual) best = fit;
+  }
+  return best;
+}
+
+/** Gives a correction that is sure to take up a measured dead band. */
+export function correctionFor(deadBand: number): number {
+  return Math.ceil(1.1 * deadBand) + 10;
+}

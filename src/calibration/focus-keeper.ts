@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: Apache-2.0
+import { hasCode } from '../core/errors';
+import { ORIGIN, type Position } from '../core/position';
+import type { View } from '../imaging/view';
+import { autofocus, type Focus } from './autofocus';
+import { type FocusSurface, fitFocusSurface } from './focus-surface';
+import type { XY } from './mapping-matrix';
+import { type Rig, withoutProgress } from './rig';
+
+const REFOCUS = { range: 400, reach: 1000 };
+const LEAST_CRISPNESS = 0.75;
+// Far from focus only noise is left, and noise is crisp.
+const LEAST_SHARPNESS = 0.3;
+
+/** Predicts the focus across the slide, and tells when the prediction has failed. */
+export class FocusKeeper {
+  private readonly points: Position[];
+  private reference: View;
+
+  constructor(
+    private readonly rig: Rig,
+    first: Focus,
+  ) {
+    this.points = [first.position];
+    this.reference = first.view;
+  }
+
+  get surface(): FocusSurface {
+    return fitFocusSurface(this.points);
+  }
+
+  /** The fit gives the shape, and the nearest focused point the height: no slide is truly flat. */
+  predict(place: XY): number {
+    const { surface } = this;
+    const away = ({ x, y }: XY): number => Math.hypot(x - place.x, y - place.y);
+    const nearest = this.points.reduce((a, b) => (away(b) <= away(a) ? b : a));
+    return Math.round(nearest.z + surface.zAt(place) - surface.zAt(nearest)) + 0;
+  }
+
+  /** Tells whether a frame is clearly softer than the last one that was focused. */
+  isBlurred({ crispness, sharpness }: View): boolean {
+    return (
+      crispness < LEAST_CRISPNESS * this.reference.crispness ||
+      sharpness < LEAST_SHARPNESS * this.reference.sharpness
+    );
+  }
+
+  /** Focuses over a short range, and gives the frame there. */
+  async refocus(): Promise<View> {
+    const rig = withoutProgress(this.rig);
+    const start = rig.position();
+    const focus = await autofocus(rig, REFOCUS).catch(async (error: unknown) => {
+      // A weak objective hardly blurs over the short sweep.
+      if (!hasCode(error, 'NO_SAMPLE')) throw error;
+      await rig.moveTo(start, { backlash: ORIGIN });
+      return autofocus(rig, { reach: REFOCUS.reach });
+    });
+    this.reference = focus.view;
+    return focus.view;
+  }
+
+  /** Adds a focused point to the surface. */
+  record(point: Position): void {
+    this.points.push(point);
+  }
+}

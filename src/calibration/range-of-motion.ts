@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: Apache-2.0
+import { StageError } from '../core/errors';
+import { formatPosition } from '../core/position';
+import type { View } from '../imaging/view';
+import { findEnd, formatHeading } from './find-end';
+import { type CameraMapping, PLANE_AXES, type PlaneAxis, type XY } from './mapping-matrix';
+import { type Rig, searching } from './rig';
+import { type Heading, Tracker } from './tracker';
+import { DEFAULT_TRAVEL, type TravelOptions } from './travel';
+
+/** The two ends of one axis, as counts reached moving +, and the steps between them. */
+export interface AxisRange {
+  min: number;
+  max: number;
+  range: number;
+}
+
+/** The ends as found, in the count as it stands afterwards. */
+export interface RangeOfMotion extends Record<PlaneAxis, AxisRange> {
+  /** How far the count has run ahead of the sample since the start. */
+  lostSteps: XY;
+  /** The field of view, in steps. */
+  field: XY;
+}
+
+/** The ends as they would be counted had no step been lost, and the losses seen. */
+interface Survey {
+  ends: Record<PlaneAxis, { min: number; max: number }>;
+  lost: Record<PlaneAxis, number>;
+}
+
+// One axis comes back while the other goes out: five legs, where out and back would take eight.
+const TOUR: Heading[] = [
+  { axis: 'x', sign: 1 },
+  { axis: 'y', sign: 1 },
+  { axis: 'x', sign: -1 },
+  { axis: 'y', sign: -1 },
+];
+const STAGES = TOUR.length + 1;
+
+// Shares of the field.
+const MARGIN = 0.1;
+const NOTICEABLE_LOSS = 0.01;
+const LEAST_RANGE = 1;
+
+async function tour(tracker: Tracker, options: TravelOptions): Promise<Survey> {
+  const { rig, place: home } = tracker;
+  const ends = { x: { min: 0, max: 0 }, y: { min: 0, max: 0 } };
+  const lost = { x: 0, y: 0 };
+  for (const [done, heading] of TOUR.entries()) {
+    const { axis, sign } = heading;
+    const name = formatHeading(heading);
+    const onStride = (): void =>
+      rig.progress({ done, total: STAGES, text: `${name} at ${rig.position()[axis]}` });
+    const found = await findEnd({ ...options, tracker, heading, home, onStride });
+    rig.log(`The ${name} end is near ${found.at}.`);
+    lost[axis] += sign * found.lostOnTheWay;
+    ends[axis][sign > 0 ? 'max' : 'min'] = found.at - lost[axis];
+    lost[axis] += sign * found.lostAtTheEnd;
+    const range = ends[axis].max - ends[axis].min;
+    if (sign < 0 && range < LEAST_RANGE * tracker.field[axis]) throw tooShort(axis, range);
+  }
+  return { ends, lost };
+}
+
+function tooShort(axis: PlaneAxis, range: number): StageError {
+  return new StageError(
+    'NOT_CALIBRATED',
+    `The image kept up with ${axis} for only ${Math.max(0, Math.round(range))} steps, less than ` +
+      'one field. Check that its motor turns, and run the camera mapping again.',
+  );
+}
+
+/** Goes to where the first frame should be seen again, and gives the steps lost unseen. */
+async function unseenLoss(tracker: Tracker, expected: XY, first: View): Promise<XY> {
+  await tracker.travelTo({ x: Math.round(expected.x), y: Math.round(expected.y) });
+  const moved = await tracker.movedSince(first);
+  if (moved) return { x: -moved.x, y: -moved.y };
+  throw new StageError(
+    'POSITION_LOST',
+    `Back at ${formatPosition(tracker.rig.position())} from the ends, the camera no longer sees ` +
+      'what it saw there. The motors lost many steps or the slide moved: check both, then zero.',
+  );
+}
+
+/** Finds all four ends of travel by watching the image, and finishes at its start, in focus. */
+export async function measureRangeOfMotion(
+  rig: Rig,
+  mapping: CameraMapping,
+  options: Partial<TravelOptions> = {},
+): Promise<RangeOfMotion> {
+  rig.progress({ done: 0, total: STAGES, text: 'focusing' });
+  const tracker = await Tracker.begin(searching(rig), mapping);
+  const { field, place: home, view: first } = tracker;
+  const { ends, lost } = await tour(tracker, { ...DEFAULT_TRAVEL, ...options });
+
+  rig.progress({ done: TOUR.length, total: STAGES, text: 'going back' });
+  const unseen = await unseenLoss(tracker, { x: home.x + lost.x, y: home.y + lost.y }, first);
+  if (PLANE_AXES.some((axis) => tracker.place[axis] !== home[axis])) await tracker.travelTo(home);
+  rig.progress({ done: STAGES, total: STAGES, text: 'measured' });
+
+  const rangeOf = (axis: PlaneAxis): AxisRange => {
+    // An unseen loss may have come before or after an end, so each end takes the inner choice.
+    const min = Math.round(ends[axis].min + lost[axis] + Math.max(0, unseen[axis])) + 0;
+    const max = Math.round(ends[axis].max + lost[axis] + Math.min(0, unseen[axis])) + 0;
+    return { min, max, range: max - min };
+  };
+  const lostOn = (axis: PlaneAxis): number => {
+    const steps = Math.round(lost[axis] + unseen[axis]);
+    return Math.abs(steps) < NOTICEABLE_LOSS * field[axis] ? 0 : steps;
+  };
+  return {
+    x: rangeOf('x'),
+    y: rangeOf('y'),
+    lostSteps: { x: lostOn('x'), y: lostOn('y') },
+    field: { x: Math.round(field.x), y: Math.round(field.y) },
+  };
+}
+
+/** Gives soft limits that lie safely inside the ends found. */
+export function limitsWithin(found: RangeOfMotion): Record<PlaneAxis, [number, number]> {
+  const within = (axis: PlaneAxis): [number, number] => {
+    const margin = Math.ceil(MARGIN * found.field[axis]);
+    return [found[axis].min + margin, found[axis].max - margin];
+  };
+  return { x: within('x'), y: within('y') };
+}

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: Apache-2.0
+import { StageError } from '../core/errors';
+import type { Position } from '../core/position';
+import { correctionFor } from './dead-band';
+import { type CameraMapping, PLANE_AXES, type PlaneAxis } from './mapping-matrix';
+import type { Rig } from './rig';
+import { type Heading, Tracker } from './tracker';
+import { checkMotion, DEFAULT_TRAVEL, type TravelOptions } from './travel';
+
+// Lengths in fields.
+const LEAST_SPAN = 3;
+const LONGEST_SPAN_WITHOUT_ARC = 12;
+const NEAR_THE_SPAN = 0.5;
+const CLOSE_ENOUGH = 0.05;
+// A stride that falls this short has met an end.
+const LEAST_RATE = 0.9;
+
+/** The stretch of one axis over which the focus has been measured. */
+class Stretch {
+  /** The lowest and the highest count, by the sign that leads there. */
+  readonly edge: Record<Heading['sign'], number>;
+  readonly blocked = new Set<Heading['sign']>();
+  private readonly start: number;
+
+  constructor(
+    private readonly tracker: Tracker,
+    private readonly axis: PlaneAxis,
+    private readonly options: TravelOptions,
+  ) {
+    this.start = tracker.place[axis];
+    this.edge = { 1: this.start, [-1]: this.start };
+  }
+
+  /** Adds about a field at one edge and focuses there, unless an end or a limit is in the way. */
+  async extend(sign: Heading['sign']): Promise<void> {
+    const { tracker, axis, options } = this;
+    const strides = Math.round(1 / options.stride);
+    const steps = Math.round(options.stride * tracker.field[axis]);
+    const target = this.edge[sign] + sign * strides * steps;
+    if (!this.mayReach(target)) return void this.blocked.add(sign);
+    if (tracker.place[axis] !== this.edge[sign]) {
+      await tracker.travelTo({ ...tracker.place, [axis]: this.edge[sign] });
+    }
+    for (let stride = 0; stride < strides; stride++) {
+      const motion = await tracker.step({ axis, sign }, steps);
+      checkMotion(tracker.rig, motion, options);
+      if (motion.rate < LEAST_RATE) return void this.blocked.add(sign);
+    }
+    await tracker.focusHere();
+    this.edge[sign] = target;
+  }
+
+  private mayReach(count: number): boolean {
+    const [min, max] = this.tracker.rig.allowed(this.axis);
+    const slack = correctionFor(this.tracker.mapping.backlash[this.axis]);
+    const isAllowed = count - slack >= min && count + slack <= max;
+    return isAllowed && Math.abs(count - this.start) + slack <= this.options.maxTravel;
+  }
+}
+
+function noArc(axis: PlaneAxis, { edge }: Stretch): StageError {
+  return new StageError(
+    'NO_SAMPLE',
+    `The focus shows no clear arc along ${axis} between ${edge[-1]} and ${edge[1]}. ` +
+      'Use a thin, flat, dense sample, and leave the stage more room to move.',
+  );
+}
+
+function outOfReach(axis: PlaneAxis, top: number): StageError {
+  return new StageError(
+    'OUT_OF_LIMITS',
+    `The top of the arc lies near ${axis} ${Math.round(top)}, beyond an end of travel, "limits", ` +
+      '"maxReach" or maxTravel. Check that the slide lies flat, or start nearer the middle.',
+  );
+}
+
+async function findTop(tracker: Tracker, axis: PlaneAxis, options: TravelOptions): Promise<number> {
+  const { rig } = tracker;
+  const field = tracker.field[axis];
+  const stretch = new Stretch(tracker, axis, options);
+  const { edge, blocked } = stretch;
+  let sign: Heading['sign'] = rig.position()[axis] > 0 ? -1 : 1;
+  for (;;) {
+    const text = `${axis} at ${rig.position()[axis]}`;
+    rig.progress({ done: PLANE_AXES.indexOf(axis), total: 2, text });
+    await stretch.extend(sign);
+    const span = (edge[1] - edge[-1]) / field;
+    const isSpent = blocked.size === 2 || span >= LONGEST_SPAN_WITHOUT_ARC;
+    const top = span >= LEAST_SPAN ? tracker.focus.surface.top(axis) : undefined;
+    if (!top && isSpent) throw noArc(axis, stretch);
+    if (top) {
+      const side = top.at > (edge[1] + edge[-1]) / 2 ? 1 : -1;
+      const beyond = side * (top.at - edge[side]);
+      const isInside = beyond <= (blocked.has(side) ? 0 : NEAR_THE_SPAN * field);
+      if (isInside && (isSpent || top.error <= CLOSE_ENOUGH * field)) return Math.round(top.at);
+      const isSure = blocked.size === 2 || beyond > 3 * top.error;
+      if (!isInside && blocked.has(side) && isSure) throw outOfReach(axis, top.at);
+      if (!isInside) sign = side;
+    }
+    if (blocked.has(sign)) sign = sign > 0 ? -1 : 1;
+  }
+}
+
+/** Moves to the top of the arc on which the stage swings, in focus, keeping within its limits. */
+export async function recentre(
+  rig: Rig,
+  mapping: CameraMapping,
+  options: Partial<TravelOptions> = {},
+): Promise<Position> {
+  rig.progress({ done: 0, total: 2, text: 'focusing' });
+  const tracker = await Tracker.begin(rig, mapping);
+  for (const axis of PLANE_AXES) {
+    const top = await findTop(tracker, axis, { ...DEFAULT_TRAVEL, ...options });
+    rig.log(`The top of the arc is at ${axis} ${top}.`);
+    await tracker.travelTo({ ...tracker.place, [axis]: top });
+    await tracker.focusHere();
+  }
+  rig.progress({ done: 2, total: 2, text: 'centred' });
+  return rig.position();
+}

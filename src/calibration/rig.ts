@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: Apache-2.0
+import { StageError } from '../core/errors';
+import { type Axis, formatPosition, type Position } from '../core/position';
+import { ignore } from '../core/waiting';
+import { doubtAbout, type Gates } from '../imaging/gates';
+import type { Match, Shift } from '../imaging/register';
+import type { View } from '../imaging/view';
+
+/** How one move of a procedure is made. */
+export interface RigMove {
+  /** The correction for each axis, whose sign is the final approach; 0 is none. */
+  backlash: Position;
+  /** The ends of x and y are being looked for, so `limits` and `maxReach` apply only to z. */
+  searching?: boolean;
+}
+
+/**
+ * All that a procedure sees of the microscope: frames and the step count.
+ * A procedure that fails just throws, and whoever made the rig takes the stage back.
+ */
+export interface Rig {
+  /** The user's setting, with 0 where it is off. */
+  readonly backlash: Position;
+  readonly gates: Gates;
+  position: () => Position;
+  /** The lowest and highest count that a move may reach. */
+  allowed: (axis: Axis) => readonly [number, number];
+  /** Rejects with `OUT_OF_LIMITS`, or with `STOPPED` after a stop or a cancel. */
+  moveTo: (target: Position, options: RigMove) => Promise<void>;
+  /** Measures a frame exposed after the last move has settled. */
+  look: () => Promise<View>;
+  match: (from: View, to: View) => Promise<Match>;
+  progress: (progress: { done: number; total?: number; text?: string }) => void;
+  log: (text: string) => void;
+}
+
+const DEFAULT_Z_BACKLASH = 300;
+
+/** Gives the correction that brings z up from below, as all camera work does. */
+export function zApproach({ backlash }: Pick<Rig, 'backlash'>): number {
+  return Math.abs(backlash.z) || DEFAULT_Z_BACKLASH;
+}
+
+/** Gives a rig for one part of a longer procedure, whose own progress is not worth showing. */
+export function withoutProgress(rig: Rig): Rig {
+  return { ...rig, progress: ignore };
+}
+
+/** Gives a rig whose x and y may leave their limits. */
+export function searching(rig: Rig): Rig {
+  return { ...rig, moveTo: (target, move) => rig.moveTo(target, { ...move, searching: true }) };
+}
+
+/** Makes the error for an image that cannot be followed. */
+export function cannotTrack(rig: Rig, why: string): StageError {
+  return new StageError(
+    'NO_SAMPLE',
+    `The image cannot be tracked at ${formatPosition(rig.position())}: ${why}. ` +
+      'Use a dense sample that does not repeat, switch the lamp on, and focus first.',
+  );
+}
+
+/** Measures how far features moved between two frames, or rejects with `NO_SAMPLE`. */
+export async function shiftBetween(rig: Rig, from: View, to: View): Promise<Shift> {
+  const match = await rig.match(from, to);
+  const doubt = doubtAbout(match, rig.gates);
+  if (doubt) throw cannotTrack(rig, doubt);
+  return match;
+}

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: Apache-2.0
+import { StageError } from '../core/errors';
+import { ORIGIN, type Position, round } from '../core/position';
+import { doubtAbout } from '../imaging/gates';
+import type { View } from '../imaging/view';
+import { autofocus, type Focus } from './autofocus';
+import { correctionFor } from './dead-band';
+import { FocusKeeper } from './focus-keeper';
+import {
+  type CameraMapping,
+  fieldInSteps,
+  forWidth,
+  otherAxis,
+  type PlaneAxis,
+  shiftToSteps,
+  type XY,
+} from './mapping-matrix';
+import { type Rig, shiftBetween, withoutProgress, zApproach } from './rig';
+
+/** What the image did during a move of `steps`, as shares of that move. */
+export interface Motion {
+  steps: number;
+  rate: number;
+  sideways: number;
+}
+
+/** One way along one axis. */
+export interface Heading {
+  axis: PlaneAxis;
+  sign: 1 | -1;
+}
+
+/** The rate under which the image has fallen behind the motor. */
+export const KEEPS_UP = 0.97;
+
+// A straight leg of this length leaves the arc by about 40 z steps.
+const LONGEST_LEG = 10_000;
+
+function mappingFor(mapping: CameraMapping, { width, height }: View): CameraMapping {
+  const geometry = forWidth(mapping, width);
+  if (Math.abs(geometry.resolution[0] / height - 1) <= 0.02) return { ...mapping, ...geometry };
+  throw new StageError(
+    'NOT_CALIBRATED',
+    `The camera gives ${width} x ${height} frames, but was mapped at ` +
+      `${mapping.resolution.toReversed().join(' x ')}, another shape. Run the camera mapping again.`,
+  );
+}
+
+/**
+ * Moves across the slide while following the image and keeping it in focus.
+ * Its places are those of the sample: the count on arriving in the + direction. It allows for the
+ * dead band itself, so that a reversal needs no overshoot.
+ */
+export class Tracker {
+  /** The field of view, in steps. */
+  readonly field: XY;
+  readonly focus: FocusKeeper;
+  /** Where the sample should be, by the count. */
+  place: XY;
+  /** The latest frame. */
+  view: View;
+
+  private constructor(
+    readonly rig: Rig,
+    readonly mapping: CameraMapping,
+    first: Focus,
+  ) {
+    this.field = fieldInSteps(mapping);
+    this.focus = new FocusKeeper(rig, first);
+    this.place = { x: first.position.x, y: first.position.y };
+    this.view = first.view;
+  }
+
+  /** Takes up the slack in the + direction, and focuses. */
+  static async begin(rig: Rig, mapping: CameraMapping): Promise<Tracker> {
+    const [x, y] = [correctionFor(mapping.backlash.x), correctionFor(mapping.backlash.y)];
+    await rig.moveTo(rig.position(), { backlash: { x, y, z: 0 } });
+    const first = await autofocus(withoutProgress(rig));
+    return new Tracker(rig, mappingFor(mapping, first.view), first);
+  }
+
+  /** Follows the arc to a place without watching, and arrives in focus and engaged in +. */
+  async travelTo(to: XY): Promise<void> {
+    const { rig, place: from, mapping } = this;
+    const at = (share: number): Position => {
+      const place = { x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share };
+      return round({ ...place, z: this.focus.predict(place) });
+    };
+    const legs = Math.ceil(Math.hypot(to.x - from.x, to.y - from.y) / LONGEST_LEG);
+    for (let leg = 1; leg < legs; leg++) await rig.moveTo(at(leg / legs), { backlash: ORIGIN });
+    const [x, y] = [correctionFor(mapping.backlash.x), correctionFor(mapping.backlash.y)];
+    await rig.moveTo(at(1), { backlash: { x, y, z: zApproach(rig) } });
+    this.place = to;
+    this.view = await rig.look();
+    if (this.focus.isBlurred(this.view)) this.view = await this.focus.refocus();
+  }
+
+  /**
+   * Moves the sample by whole steps along a heading, and by `aside` on the other axis, and watches
+   * the image. z follows the arc, unless `level`.
+   */
+  async step(
+    { axis, sign }: Heading,
+    steps: number,
+    { aside = 0, level = false } = {},
+  ): Promise<Motion> {
+    const { rig, view: before } = this;
+    const other = otherAxis(axis);
+    await this.moveBy({ x: 0, y: 0, [axis]: sign * steps, [other]: aside }, { level });
+    this.view = await rig.look();
+
+    let moved = this.focus.isBlurred(this.view) ? undefined : await this.movedSince(before);
+    const refocused = moved === undefined;
+    if (refocused) this.view = await this.focus.refocus();
+    moved ??= shiftToSteps(this.mapping, await shiftBetween(rig, before, this.view));
+    const rate = (sign * moved[axis]) / steps;
+    // Past an end the count is not where the sample is, so that focus would bend the fit.
+    if (refocused && rate >= KEEPS_UP) this.focus.record({ ...this.place, z: rig.position().z });
+    return { steps, rate, sideways: Math.abs(moved[other] - aside) / steps };
+  }
+
+  /** Focuses here, and adds the height to the surface. */
+  async focusHere(): Promise<void> {
+    this.view = await this.focus.refocus();
+    this.focus.record({ ...this.place, z: this.rig.position().z });
+  }
+
+  /** Gives how many steps the sample has moved since a frame, if that can be told. */
+  async movedSince(earlier: View): Promise<XY | undefined> {
+    const match = await this.rig.match(earlier, this.view);
+    return doubtAbout(match, this.rig.gates) ? undefined : shiftToSteps(this.mapping, match);
+  }
+
+  private async moveBy(distance: XY, { level }: { level: boolean }): Promise<void> {
+    const { rig } = this;
+    const from = rig.position();
+    const place = { x: this.place.x + distance.x, y: this.place.y + distance.y };
+    const countOn = (axis: PlaneAxis): number => {
+      if (distance[axis] === 0) return from[axis];
+      return place[axis] - (distance[axis] < 0 ? this.mapping.backlash[axis] : 0);
+    };
+    const z = level ? from.z : this.focus.predict(place);
+    const target = round({ x: countOn('x'), y: countOn('y'), z });
+    if (z < from.z) {
+      // z makes its overshoot while x and y are on their way, and so takes no time of its own.
+      const halfway = { x: (from.x + target.x) / 2, y: (from.y + target.y) / 2 };
+      await rig.moveTo(round({ ...halfway, z: z - zApproach(rig) }), { backlash: ORIGIN });
+    }
+    await rig.moveTo(target, { backlash: { ...ORIGIN, z: zApproach(rig) } });
+    this.place = place;
+  }
+}
