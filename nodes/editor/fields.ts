@@ -1,5 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
-import { type Bounds, type FieldOptions, number, section, select, text } from './form/controls';
+import {
+  type Bounds,
+  checkNumber,
+  type FieldOptions,
+  number,
+  section,
+  select,
+  text,
+} from './form/controls';
 import type { Binding, Field, Item } from './form/model';
 import { typed } from './form/rich-controls';
 import type { Values } from './form/values';
@@ -7,8 +15,10 @@ import type { Values } from './form/values';
 /** The furthest that any coordinate or distance may be, in steps. */
 const LARGEST_STEPS = 1_000_000;
 
-/** The bounds of a coordinate or a distance. */
-export const DISTANCE: Bounds = { min: -LARGEST_STEPS, max: LARGEST_STEPS };
+/** Says why a value is no coordinate or distance in a form's units. */
+export function checkLength(value: unknown, { units }: Values): string | undefined {
+  return checkNumber(value, { min: -LARGEST_STEPS, max: LARGEST_STEPS, whole: units !== 'um' });
+}
 
 /** Moves an input that Node-RED has prepared into its place in the form. */
 export function adopt(key: string, binding: Binding, prefix = 'node-input'): JQuery {
@@ -63,7 +73,7 @@ export function inputFields(example: string, options: FieldOptions = {}): Item {
       icon: 'ellipsis-h',
       fallback: 'payload',
       when: ({ useForm }) => useForm !== true,
-      hint: `Such as ${example}. The form below fills in whatever that leaves out.`,
+      hint: `Such as ${example}. The form fills in what that leaves out.`,
     }),
   ];
   return section(undefined, items, options);

@@ -58,17 +58,20 @@ function open(node: EditorNode, { items }: Dialog): Form {
   let stored: Values = node;
   const form = drawForm(items, node, {
     node: () => resolve(items, stored),
-    change: () => form.refresh(),
+    change: () => {
+      form.collect();
+      form.paint();
+    },
   });
   stored = form.stored;
   $(`#${node.type}-dialog`).append(form.element);
-  form.refresh();
+  form.paint();
   return form;
 }
 
 /** Stores what the user changed, and clears the fields that those changes have hidden. */
 function save(node: EditorNode, { items }: Dialog, form: Form): void {
-  form.refresh();
+  form.collect();
   const [before, after] = [resolve(items, node), resolve(items, form.stored)];
   const wasShown = shownFields(items, before, before);
   const isShown = shownFields(items, after, after);

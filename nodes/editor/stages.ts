@@ -11,11 +11,6 @@ export function configNodes(type: string): EditorNode[] {
   return found;
 }
 
-/** Tells whether any camera belongs to a node's stage. */
-export function hasCamera(node: Values): boolean {
-  return configNodes('openflexure-camera').some((camera) => camera.stage === node.stage);
-}
-
 /** Lists the settings of a node's stage: the user's own, then those built in. */
 export function settingsOf(node: Values): SettingSummary[] {
   const declared = itemsOf(RED.nodes.node(textOf(node.stage))?.declare).map(valuesOf);

@@ -152,6 +152,17 @@ async function centreOf(locator: Locator) {
   return { x: x + width / 2, y: y + height / 2 };
 }
 
+/** Runs in the page, where each dialog would otherwise slide in and out for half a second. */
+function skipAnimations() {
+  const browser = globalThis as any;
+  const later = browser.setTimeout;
+  browser.setTimeout = (work: unknown, ms = 0, ...rest: unknown[]) =>
+    later(work, ms <= 300 ? ms / 10 : ms, ...rest);
+  const sheet = new browser.CSSStyleSheet();
+  sheet.replaceSync('* { transition: none !important; }');
+  browser.document.adoptedStyleSheets = [sheet];
+}
+
 /** Opens Node-RED's editor in Chromium, which may reach no other host. */
 export async function openEditor(url: string, viewport = { width: 1400, height: 900 }) {
   const browser = await chromium.launch({
@@ -162,6 +173,7 @@ export async function openEditor(url: string, viewport = { width: 1400, height: 
   page.setDefaultTimeout(60_000);
   // Under tsx, the functions given to page.evaluate call this helper.
   await page.addInitScript('window.__name = (named) => named');
+  await page.addInitScript(skipAnimations);
   const editor = new Editor(page);
   page.on('request', (request) => {
     const { protocol, hostname } = new URL(request.url());

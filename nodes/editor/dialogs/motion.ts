@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { DISTANCE, heading, inputFields, outputField, unitOf, unitsField } from '../fields';
-import { checkbox, checkNumber, fold, number, row, select, someOf, text } from '../form/controls';
+import { checkLength, heading, inputFields, outputField, unitOf, unitsField } from '../fields';
+import { checkbox, fold, number, row, select, someOf, text } from '../form/controls';
 import type { Field } from '../form/model';
 import { isGiven, itemsOf, textOf, type Values } from '../form/values';
 import type { Dialog } from '../register';
@@ -14,7 +14,7 @@ const givenAxes = (values: Values): string[] => AXES.filter((it) => isGiven(valu
 function coordinate(axis: string): Field {
   return number(keyOf(axis), axis, {
     prefix: axis,
-    check: (value, { units }) => checkNumber(value, { ...DISTANCE, whole: units !== 'um' }),
+    check: checkLength,
   });
 }
 

@@ -5,7 +5,6 @@ import { subform } from '../form/nested';
 import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';
 import type { Dialog } from '../register';
 import { plan, planOf } from '../scan/plan';
-import { hasCamera } from '../stages';
 
 const MEASURES = { none: 'Nothing', light: 'The light sensor', camera: 'A picture' };
 
@@ -39,17 +38,20 @@ export const scan: Dialog = {
   items: [
     ...heading,
     inputFields('{"x": {"count": 5, "step": 800}}'),
-    section('Where to go', [subform('plan', plan, { fallback: {} })]),
+
     section('At each point', [
       select('measure', 'Measure', MEASURES, { icon: 'eye' }),
       cameraField({
-        when: (node) => node.measure === 'camera' || !!node.camera || hasCamera(node),
+        when: ({ measure }) => measure === 'camera',
       }),
       checkbox('wait', 'Wait until the point’s message reaches a continue node', {
         hint: ({ wait }) => (wait === true ? 'Its payload then is the point’s value.' : undefined),
       }),
       seconds('timeout', 'Wait at most', { fallback: 300, when: ({ wait }) => wait === true }),
-      checkbox('save', 'Save the results in the stage’s data folder', { fallback: true }),
+    ]),
+    section('Where to go', [subform('plan', plan, { fallback: {} })]),
+    section('Results', [
+      checkbox('save', 'Save a table and a report in the stage’s data folder', { fallback: true }),
       outputField(),
     ]),
   ],

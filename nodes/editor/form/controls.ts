@@ -126,10 +126,9 @@ export function someOf(
       }),
     );
     // An empty list means all, so the last tick must stay.
-    binding.onRefresh(() => {
+    binding.onPaint(() => {
       const checked = element.find('input').prop('disabled', false).filter(':checked');
       checked.prop('disabled', checked.length === 1);
-      return undefined;
     });
     const element = $('<div class="openflexure-ticks">').append(ticks);
     return element;

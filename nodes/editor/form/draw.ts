@@ -24,13 +24,15 @@ export interface Form {
   element: JQuery;
   /** What was passed in, with only the user's changes over it. */
   stored: Values;
+  /** Brings `stored` up to date with the forms inside this one. */
+  collect(): void;
   /** Shows, hides, words and marks every part anew. */
-  refresh(): void;
+  paint(): void;
 }
 
 interface Canvas extends Host {
   stored: Values;
-  collectors: (() => Values | undefined)[];
+  collectors: (() => Values)[];
   painters: Rule<void>[];
 }
 
@@ -65,7 +67,8 @@ function drawControl(field: Field, id: string, canvas: Canvas): JQuery {
       Object.assign(canvas.stored, changes);
       canvas.change();
     },
-    onRefresh: (listener) => canvas.collectors.push(listener),
+    onCollect: (listener) => canvas.collectors.push(listener),
+    onPaint: (listener) => canvas.painters.push(listener),
   });
   const cell = box('cell').attr('data-field', field.key);
   cell.append(drawWording('word', field.prefix, canvas), control);
@@ -145,14 +148,19 @@ function drawItem(item: Item, canvas: Canvas): JQuery {
   return showWhen(item, isGroup ? drawGroup(item, canvas) : drawRow(item, canvas), canvas);
 }
 
-/** Draws a form, which its host must then refresh. */
+/** Draws a form, which its host must then paint. */
 export function drawForm(items: Item[], start: Values, host: Host): Form {
   const canvas: Canvas = { ...host, stored: { ...start }, collectors: [], painters: [] };
   const element = box('form').append(items.map((item) => drawItem(item, canvas)));
-  const refresh = (): void => {
-    for (const collect of canvas.collectors) Object.assign(canvas.stored, collect());
-    const [values, node] = [resolve(items, canvas.stored), host.node()];
-    for (const paint of canvas.painters) paint(values, node);
+  return {
+    element,
+    stored: canvas.stored,
+    collect: () => {
+      for (const collect of canvas.collectors) Object.assign(canvas.stored, collect());
+    },
+    paint: () => {
+      const [values, node] = [resolve(items, canvas.stored), host.node()];
+      for (const paint of canvas.painters) paint(values, node);
+    },
   };
-  return { element, stored: canvas.stored, refresh };
 }

@@ -17,8 +17,10 @@ export interface Binding {
   node(): Values;
   /** Stores the user's change and refreshes the dialog. */
   change(changes?: Values): void;
-  /** Calls back at each refresh, and stores what that returns. */
-  onRefresh(listener: () => Values | undefined): void;
+  /** Asks the control for its values at each refresh, before anything is painted. */
+  onCollect(listener: () => Values): void;
+  /** Calls back at each refresh, once all the values are up to date. */
+  onPaint(listener: Rule<void>): void;
 }
 
 /** What fields and groups have in common. */

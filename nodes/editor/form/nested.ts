@@ -29,9 +29,14 @@ function drawEditor(shape: Shape, original: unknown, binding: Binding): Editor {
   const form = drawForm(shape.items, shape.read(original), binding);
   const written = (): unknown =>
     shape.write(effective(shape.items, form.stored, binding.node()), original);
+  form.collect();
   const untouched = written();
   // Until the user changes its meaning, a value keeps the very form in which it was imported.
-  const value = (): unknown => (isSame(written(), untouched) ? original : written());
+  const value = (): unknown => {
+    form.collect();
+    const now = written();
+    return isSame(now, untouched) ? original : now;
+  };
   return { ...form, value };
 }
 
@@ -43,14 +48,19 @@ export function subform(key: string, shape: Shape, options: FieldOptions = {}): 
   const control = (binding: Binding): JQuery => {
     if (isEnv(binding.stored[key])) return drawEnvNote(binding.stored[key]);
     const editor = drawEditor(shape, binding.stored[key], binding);
-    binding.onRefresh(() => {
-      editor.refresh();
-      return { [key]: editor.value() };
-    });
+    binding.onCollect(() => ({ [key]: editor.value() }));
+    binding.onPaint(() => editor.paint());
     return editor.element;
   };
   const innerProblems = (value: unknown, node: Values): string[] => problemsIn(shape, value, node);
   return { key, wide: true, innerProblems, control, ...options };
+}
+
+/** Lists the entries' forms, without one that was removed and is still fading out. */
+function editorsIn(entries: JQuery): Editor[] {
+  const rows = entries.children(':not(.red-ui-editableList-item-deleting)');
+  const contents = rows.children('.red-ui-editableList-item-content').toArray();
+  return contents.flatMap((entry): Editor | [] => $(entry).data('editor') ?? []);
 }
 
 /** Makes a field for a list that the user adds to, sorts and prunes; `noun` names one entry. */
@@ -79,14 +89,13 @@ export function list(key: string, noun: string, shape: Shape, options: FieldOpti
     });
     for (const value of itemsOf(original)) entries.editableList('addItem', { value });
     isReady = true;
-    binding.onRefresh(() => {
-      const rows = entries.children(':not(.red-ui-editableList-item-deleting)');
-      const contents = rows.children('.red-ui-editableList-item-content').toArray();
-      const editors = contents.flatMap((entry): Editor | [] => $(entry).data('editor') ?? []);
-      for (const editor of editors) editor.refresh();
-      element.toggleClass('openflexure-empty', editors.length === 0);
-      const values = editors.map((editor) => editor.value());
+    binding.onCollect(() => {
+      const values = editorsIn(entries).map((editor) => editor.value());
       return { [key]: isSame(values, itemsOf(original)) ? original : values };
+    });
+    binding.onPaint(() => {
+      for (const editor of editorsIn(entries)) editor.paint();
+      element.toggleClass('openflexure-empty', editorsIn(entries).length === 0);
     });
     return element;
   };

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { DISTANCE, unitOf } from '../fields';
-import { checkbox, checkNumber, fold, number, row, select, text } from '../form/controls';
+import { checkLength, unitOf } from '../fields';
+import { checkbox, fold, number, row, select, text } from '../form/controls';
 import type { Field, Item } from '../form/model';
 import {
   compact,
@@ -11,11 +11,10 @@ import {
   type Values,
   valuesOf,
 } from '../form/values';
-import { hasCamera } from '../stages';
-import { isOpenEnded, type PlanPart } from './part';
+
+import { isOpenEnded, MOST_POINTS, type PlanPart } from './part';
 
 const AXES = ['x', 'y', 'z'];
-const MOST_POINTS = 1_000_000;
 
 const splitNumbers = (value: unknown): (number | string)[] =>
   textOf(value)
@@ -23,13 +22,14 @@ const splitNumbers = (value: unknown): (number | string)[] =>
     .filter(Boolean)
     .map(numberOrText);
 
-const checkNumbers = (value: unknown): string | undefined =>
+const checkNumbers = (value: unknown, values: Values): string | undefined =>
   splitNumbers(value)
-    .map((each) => checkNumber(each, DISTANCE))
+    .map((each) => checkLength(each, values))
     .find(Boolean);
 
 const fillsRegion = (axis: string, values: Values): boolean => axis !== 'z' && values.fill === true;
-const overlaps = (axis: string, values: Values): boolean => axis !== 'z' && isGiven(values.overlap);
+const overlaps = (axis: string, values: Values, node: Values): boolean =>
+  axis !== 'z' && isGiven(values.overlap) && node.measure === 'camera';
 const isListed = (axis: string, values: Values): boolean =>
   values[`${axis}Kind`] === 'list' && !fillsRegion(axis, values);
 
@@ -37,6 +37,13 @@ const isListed = (axis: string, values: Values): boolean =>
 export function isScanned(axis: string, values: Values): boolean {
   const key = `${axis}${isListed(axis, values) ? 'List' : 'Count'}`;
   return fillsRegion(axis, values) || isGiven(values[key]);
+}
+
+/** Gives the number of points along an axis, as far as the form knows it. */
+export function countAlong(axis: string, values: Values): number {
+  if (fillsRegion(axis, values)) return 1;
+  const listed = splitNumbers(values[`${axis}List`]).length;
+  return Number(isListed(axis, values) ? listed : values[`${axis}Count`]) || 1;
 }
 
 function axisRow(axis: string): Item {
@@ -56,14 +63,13 @@ function axisRow(axis: string): Item {
       min: 1,
       max: MOST_POINTS,
       when: (values) => isEven(values) && !fillsRegion(axis, values),
-      required: (values) => isGiven(values[`${axis}Step`]) && !overlaps(axis, values),
+      required: (values, node) => isGiven(values[`${axis}Step`]) && !overlaps(axis, values, node),
     }),
     number(`${axis}Step`, `${axis} step`, {
-      ...DISTANCE,
+      check: checkLength,
       suffix: (values) => `${unitOf(values)} apart`,
-      when: (values) => isEven(values) && !overlaps(axis, values),
-      required: (values) => isScanned(axis, values),
-      problem: (values) => (values[`${axis}Step`] === 0 ? 'A step cannot be 0.' : undefined),
+      when: (values, node) => isEven(values) && !overlaps(axis, values, node),
+      required: (values) => isScanned(axis, values) && values[`${axis}Count`] !== 1,
     }),
     text(`${axis}List`, `${axis} offsets`, {
       placeholder: '-50, 0, 50',
@@ -75,7 +81,7 @@ function axisRow(axis: string): Item {
   const icon = { x: 'arrows-h', y: 'arrows-v' }[axis] ?? 'bars';
   return row(axis === 'z' ? 'Stack in z' : `Grid in ${axis}`, fields, {
     icon,
-    when: (values) => !(fillsRegion(axis, values) && overlaps(axis, values)),
+    when: (values, node) => !(fillsRegion(axis, values) && overlaps(axis, values, node)),
   });
 }
 
@@ -95,8 +101,14 @@ const ORDERS = {
   raster: 'Raster: every row the same way',
   spiral: 'Spiral: outwards from the middle',
   fastest: 'Fastest: also reorders the points',
-  follow: 'Follow the sample (needs a camera)',
+  follow: 'Follow: outwards, only where there is sample',
 };
+
+function orderProblem(values: Values, node: Values): string | undefined {
+  if (values.order === 'follow' && node.measure !== 'camera') return 'This order needs pictures.';
+  const fits = isOpenEnded(node) || hasGrid(values) || values.order === 'fastest';
+  return fits || values.order === 'snake' ? undefined : 'This order needs a grid.';
+}
 
 const items: Item[] = [
   ...AXES.map(axisRow),
@@ -108,10 +120,7 @@ const items: Item[] = [
   select('order', 'Order', ORDERS, {
     icon: 'random',
     when: (values, node) => isOpenEnded(node) || hasGrid(values) || hasSites(values),
-    problem: (values, node) =>
-      isOpenEnded(node) || hasGrid(values) || ['snake', 'fastest'].includes(textOf(values.order))
-        ? undefined
-        : 'This order needs a grid.',
+    problem: orderProblem,
   }),
   fold('Cover an area', [
     checkbox('fill', 'Fill the rectangle between two corners'),
@@ -120,9 +129,9 @@ const items: Item[] = [
     number('overlap', 'Overlap', {
       suffix: 'of the picture, such as 0.3',
       min: 0,
-      max: 0.99,
+      max: 0.9,
       hint: 'Sets the x and y steps. Needs a camera mapping.',
-      when: (values, node) => hasCamera(node) || isGiven(values.overlap),
+      when: (_, node) => node.measure === 'camera',
     }),
   ]),
 ];
@@ -143,10 +152,11 @@ function writeAxis(axis: string, values: Values): unknown {
 
 function readCorner(stored: unknown): unknown {
   const numbers = isValues(stored) ? AXES.map((axis) => stored[axis]) : stored;
-  return Array.isArray(numbers) ? numbers.filter(isGiven).join(', ') : stored;
+  return Array.isArray(numbers) ? numbers.join(', ').replace(/[, ]+$/, '') : stored;
 }
 
-function writeCorner(typed: unknown): unknown {
+function writeCorner(typed: unknown, original: unknown): unknown {
+  if (isGiven(typed) && typed === readCorner(original)) return original;
   const [x, y, z, ...rest] = splitNumbers(typed);
   const isPosition = [x, y, z ?? 0].every((it) => typeof it === 'number') && rest.length === 0;
   return isPosition ? compact({ x, y, z }) : (typed ?? '');
@@ -162,11 +172,11 @@ export const grid: PlanPart = {
     regionFrom: readCorner(valuesOf(region).from),
     regionTo: readCorner(valuesOf(region).to),
   }),
-  write: (values) => ({
+  write: (values, original) => ({
     ...Object.fromEntries(AXES.map((axis) => [axis, writeAxis(axis, values)])),
     region: values.fill && {
-      from: writeCorner(values.regionFrom),
-      to: writeCorner(values.regionTo),
+      from: writeCorner(values.regionFrom, valuesOf(original.region).from),
+      to: writeCorner(values.regionTo, valuesOf(original.region).to),
     },
   }),
 };

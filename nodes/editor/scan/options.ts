@@ -2,8 +2,8 @@
 import { unitsField } from '../fields';
 import { checkbox, fold, number, row, select } from '../form/controls';
 import type { Item } from '../form/model';
-import { isGiven, type Values, valuesOf } from '../form/values';
-import { hasCamera } from '../stages';
+import { compact, isGiven, type Values, valuesOf } from '../form/values';
+
 import type { PlanPart } from './part';
 
 const FOCUS = {
@@ -21,20 +21,13 @@ function givesNumbers(node: Values): boolean {
 const items: Item[] = [
   select('focus', 'Autofocus', FOCUS, {
     icon: 'bullseye',
-    when: ({ focus }, node) => hasCamera(node) || focus !== 'none',
+    when: (_, node) => node.measure === 'camera',
   }),
   row(
     'Stop early',
     [
-      select('untilKind', 'Stop early', {
-        never: 'Never',
-        above: 'At the first value above',
-        below: 'At the first value below',
-      }),
-      number('untilValue', 'Value to stop at', {
-        when: ({ untilKind }) => untilKind !== 'never',
-        required: true,
-      }),
+      number('above', 'Stop above', { prefix: 'at a value above' }),
+      number('below', 'Stop below', { prefix: 'or below' }),
     ],
     { icon: 'flag-checkered', when: (_, node) => givesNumbers(node) },
   ),
@@ -56,11 +49,11 @@ const items: Item[] = [
   ),
   select(
     'onError',
-    'If a point fails',
-    { skip: 'Note it and go on', fail: 'End the scan' },
+    'A failed point',
+    { skip: 'Is noted, and the scan goes on', fail: 'Ends the scan' },
     {
-      when: ({ focus }, node) =>
-        node.measure === 'camera' || node.wait === true || focus !== 'none',
+      icon: 'warning',
+      when: (_, node) => node.measure === 'camera' || node.wait === true,
     },
   ),
   unitsField(),
@@ -76,13 +69,10 @@ function readEnding({ goToBest, returnToStart }: Values): string {
 /** How a scan focuses, ends and copes with failure. */
 export const options: PlanPart = {
   keys: ['focus', 'until', 'goToBest', 'returnToStart', 'onError', 'units', 'backlash', 'dryRun'],
-  items: [fold('Focus, ending and units', items)],
-  read: (plan) => {
-    const [untilKind, untilValue] = Object.entries(valuesOf(plan.until))[0] ?? [];
-    return { untilKind, untilValue, ending: readEnding(plan) };
-  },
-  write: ({ untilKind, untilValue, ending }) => ({
-    until: isGiven(untilKind) ? { [String(untilKind)]: untilValue ?? '' } : undefined,
+  items: [fold('More options', items)],
+  read: (plan) => ({ ...valuesOf(plan.until), ending: readEnding(plan) }),
+  write: ({ above, below, ending }) => ({
+    until: isGiven(above ?? below) ? compact({ above, below }) : undefined,
     goToBest: ending === 'best' || undefined,
     returnToStart: ending === 'stay' ? false : undefined,
   }),

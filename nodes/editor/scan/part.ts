@@ -9,10 +9,13 @@ export interface PlanPart {
   items: Item[];
   read(plan: Values): Values;
   /** Gives those keys from the fields that apply and differ from their fallbacks. */
-  write(values: Values): Values;
+  write(values: Values, original: Values): Values;
 }
 
 /** Tells whether a message may add to the plan, so that no option can be ruled out. */
 export function isOpenEnded(node: Values): boolean {
   return node.useForm !== true;
 }
+
+/** The most points that a plan may have. */
+export const MOST_POINTS = 1_000_000;

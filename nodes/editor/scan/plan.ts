@@ -11,9 +11,9 @@ import {
   type Values,
   valuesOf,
 } from '../form/values';
-import { grid, isScanned } from './grid';
+import { countAlong, grid, isScanned } from './grid';
 import { options } from './options';
-import { isOpenEnded } from './part';
+import { isOpenEnded, MOST_POINTS } from './part';
 import { channels, repeat } from './rounds';
 import { sites } from './sites';
 
@@ -32,7 +32,15 @@ export function planOf(stored: unknown): Values {
   return Array.isArray(plan) ? { points: plan } : valuesOf(plan);
 }
 
-function emptiness(values: Values, node: Values): string | undefined {
+function countPoints(values: Values): number {
+  const table = { table: values.pointTable, places: values.placeTable }[String(values.sites)];
+  const lengths = [itemsOf(table).length, itemsOf(values.channels).length, Number(values.rounds)];
+  const counts = [...lengths, ...['x', 'y', 'z'].map((axis) => countAlong(axis, values))];
+  return counts.reduce((product, count) => product * (count || 1), 1);
+}
+
+function sizeProblem(values: Values, node: Values): string | undefined {
+  if (countPoints(values) > MOST_POINTS) return 'A scan may have 1,000,000 points at most.';
   const hasPoints = values.sites !== 'here' || ['x', 'y', 'z'].some((it) => isScanned(it, values));
   const hasRounds = isGiven(values.rounds) || itemsOf(values.channels).length > 0;
   const isEmpty = !hasPoints && !hasRounds && !isOpenEnded(node);
@@ -51,7 +59,7 @@ function write(values: Values, original: unknown): Values {
   const unknown = omit(planOf(original), [...KEYS, 'resume']);
   if (values.task)
     return { resume: values.task === 'last' ? 'last' : (values.scanId ?? ' '), ...unknown };
-  const written = Object.assign({}, ...PARTS.map((part) => part.write(values)));
+  const written = Object.assign({}, ...PARTS.map((part) => part.write(values, planOf(original))));
   return { ...compact({ ...pick(values, KEYS), ...written }), ...unknown };
 }
 
@@ -71,7 +79,7 @@ export const plan: Shape = {
         text('name', 'Scan name', { icon: 'folder-o', placeholder: 'such as slide-3' }),
         ...PARTS.flatMap((part) => part.items),
       ],
-      { when: ({ task }) => task === 'new', problem: emptiness },
+      { when: ({ task }) => task === 'new', problem: sizeProblem },
     ),
   ],
   read,

@@ -65,7 +65,7 @@ const heldSetting: Shape = {
 
 const channel: Shape = {
   items: [
-    text('name', 'Channel', { placeholder: 'such as bright', required: true }),
+    text('name', 'Channel', { placeholder: 'such as bright' }),
     list('held', 'setting', heldSetting),
   ],
   read: (stored) => ({
@@ -73,7 +73,7 @@ const channel: Shape = {
     held: Object.entries(valuesOf(valuesOf(stored).set)),
   }),
   write: ({ name, held }, original) => ({
-    name: name ?? '',
+    ...compact({ name }),
     set: Object.fromEntries(itemsOf(held) as [string, unknown][]),
     ...omit(valuesOf(original), ['name', 'set']),
   }),

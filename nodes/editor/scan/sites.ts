@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
-import { DISTANCE } from '../fields';
+import { checkLength } from '../fields';
 import { number, row, select, text } from '../form/controls';
 import type { Item } from '../form/model';
 import { list, type Shape } from '../form/nested';
 import { fileText } from '../form/rich-controls';
 import { isEnv, isGiven, omit, type Values, valuesOf } from '../form/values';
-import type { PlanPart } from './part';
+import { isOpenEnded, type PlanPart } from './part';
 
 const AXES = ['x', 'y', 'z'];
 
@@ -14,7 +14,13 @@ const point: Shape = {
     row(
       undefined,
       [
-        ...AXES.map((axis) => number(axis, `Point ${axis}`, { ...DISTANCE, prefix: axis })),
+        ...AXES.map((axis) =>
+          number(axis, `Point ${axis}`, {
+            prefix: axis,
+            problem: (values, node) =>
+              isGiven(values[axis]) ? checkLength(values[axis], valuesOf(node.plan)) : undefined,
+          }),
+        ),
         text('name', 'Point name', { placeholder: 'name' }),
       ],
       {
@@ -81,7 +87,12 @@ const items: Item[] = [
     },
     {
       icon: 'crosshairs',
-      when: (values, node) => isAt('table', 'file')(values) || node.useForm !== true,
+      when: (values, node) =>
+        isAt('table', 'file')(values) || values.fill === true || isOpenEnded(node),
+      problem: (values, node) =>
+        values.frame === 'first' && !isAt('table', 'file')(values) && !isOpenEnded(node)
+          ? 'This needs a list or a file of points.'
+          : undefined,
     },
   ),
 ];
