@@ -45,7 +45,9 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is StageEr
 
 /** Gives the text of anything that can be thrown. */
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  // JSONata and other sandboxes throw objects that are no Errors here.
+  const { message } = (error ?? {}) as { message?: unknown };
+  return typeof message === 'string' ? message : String(error);
 }
 
 /** Makes the error for a request that is wrong in itself. */

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { default as AjvClass, ErrorObject, ValidateFunction } from 'ajv';
+import { invalidInput } from './errors';
+import { toPlainData } from './plain-data';
+import type { Origin, Path, Schema } from './schema';
+import { quote, suggest } from './text';
+
+const TYPE_NAMES: Record<string, string> = {
+  integer: 'a whole number',
+  number: 'a number',
+  string: 'text',
+  boolean: 'true or false',
+  object: 'an object',
+  array: 'a list',
+  null: 'null',
+};
+const EARLIEST_TIMESTAMP = 1e12;
+
+/** Compiles a schema once, however often a deploy declares it again; throws if it is wrong. */
+export const validatorOf: (schema: Schema) => ValidateFunction = (() => {
+  const byObject = new WeakMap<Schema, ValidateFunction>();
+  const byText = new Map<string, ValidateFunction>();
+  let ajv: AjvClass | undefined;
+  return (schema) => {
+    const known = byObject.get(schema);
+    if (known) return known;
+    ajv ??= loadAjv();
+    const text = JSON.stringify(schema);
+    const validate = byText.get(text) ?? ajv.compile(schema);
+    byText.set(text, validate);
+    byObject.set(schema, validate);
+    return validate;
+  };
+})();
+
+// On first use, to keep it out of Node-RED's start.
+function loadAjv(): AjvClass {
+  const Ajv = require('ajv') as typeof AjvClass;
+  const lean = { meta: false, validateSchema: false, addUsedSchema: false, logger: false } as const;
+  return new Ajv({ ...lean, strict: false, verbose: true, ownProperties: true });
+}
+
+/** Gives a clean copy of a value that fits a schema, or throws `INVALID_INPUT` with the cure. */
+export function check<T>(schema: Schema, value: unknown, origin: Origin): T {
+  const data = toPlainData(value, schema, origin);
+  const validate = validatorOf(schema);
+  if (validate(data)) return data as T;
+  throw invalidInput(explain(validate.errors ?? [], origin));
+}
+
+// Each branch of an anyOf complains; the one that got furthest is the one that was meant.
+function explain(errors: readonly ErrorObject[], origin: Origin): string {
+  const rank = ({ instancePath, keyword }: ErrorObject): number =>
+    pathOf(instancePath).length * 3 + (keyword === 'anyOf' ? 0 : keyword === 'type' ? 1 : 2);
+  const error = errors.reduce((best, next) => (rank(next) > rank(best) ? next : best));
+  const path = pathOf(error.instancePath);
+  const here = errors.filter(({ instancePath }) => instancePath === error.instancePath);
+
+  if (error.keyword === 'additionalProperties') {
+    const key = String(error.params.additionalProperty);
+    const valid = Object.keys(error.parentSchema?.properties ?? {});
+    return `${origin(...path)} has the unknown key ${quote(key)}. ${suggest(key, valid)}`;
+  }
+  if (error.keyword === 'required') {
+    return `${origin(...path)} needs "${error.params.missingProperty}". Add it.`;
+  }
+  const found = `${origin(...path)} is ${quote(error.data)}`;
+  if (error.keyword === 'enum') {
+    const allowed = (error.params.allowedValues as unknown[]).map(String);
+    const hint = typeof error.data === 'string' ? suggest(error.data, allowed) : undefined;
+    return `${found}, which is no choice here. ${hint ?? `Use one of: ${allowed.join(', ')}.`}`;
+  }
+  return [`${found}, but ${requirement(error, here)}.`, hintFor(error.data, here)].join(' ').trim();
+}
+
+function requirement(error: ErrorObject, here: readonly ErrorObject[]): string {
+  const { limit } = error.params;
+  switch (error.keyword) {
+    case 'type': {
+      const types = here.flatMap(({ params }) => (params.type ?? []) as string | string[]);
+      return `must be ${[...new Set(types)].map((type) => TYPE_NAMES[type]).join(' or ')}`;
+    }
+    case 'minimum':
+      return `must be at least ${limit}`;
+    case 'exclusiveMinimum':
+      return `must be more than ${limit}`;
+    case 'maximum':
+      return `must be at most ${limit}`;
+    case 'minItems':
+      return `must list at least ${limit}`;
+    case 'maxItems':
+      return `must list at most ${limit}`;
+    default:
+      return error.message ?? 'is not allowed';
+  }
+}
+
+function hintFor(data: unknown, here: readonly ErrorObject[]): string {
+  if (typeof data === 'number' && data >= EARLIEST_TIMESTAMP) {
+    return 'If that is an Inject node\'s timestamp, change its payload or tick "use the form".';
+  }
+  return here.map(({ parentSchema }) => parentSchema?.description).findLast(Boolean) ?? '';
+}
+
+function pathOf(pointer: string): Path {
+  return pointer
+    .split('/')
+    .slice(1)
+    .map((key) => (/^\d+$/.test(key) ? Number(key) : key.replace(/~1/g, '/').replace(/~0/g, '~')));
+}

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { FromSchema, JSONSchema } from 'json-schema-to-ts';
+import { MAX_STEPS } from './position';
+
+/** A JSON Schema, which gives a type, a check and a published description. */
+export type Schema = Exclude<JSONSchema, boolean>;
+
+/** The type of the values that a schema accepts. */
+export type TypeOf<S extends Schema> = FromSchema<S, { keepDefaultedPropertiesOptional: true }>;
+
+/** The way to a part of a value. */
+export type Path = readonly (string | number)[];
+
+/** Names a part of a request as its sender knows it, such as `msg.payload.x`. */
+export type Origin = (...path: Path) => string;
+
+/** Makes the origin of a value that came whole from one place. */
+export function originAt(root: string): Origin {
+  return (...path) =>
+    root + path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${key}`)).join('');
+}
+
+/** The schema of an object that refuses unknown keys. */
+export interface ObjectSchema<Properties, Required> {
+  type: 'object';
+  properties: Properties;
+  required: Required;
+  additionalProperties: false;
+}
+
+/** Makes the schema of an object that refuses unknown keys. */
+export function objectOf<
+  const Properties extends Record<string, Schema>,
+  const Required extends readonly (keyof Properties & string)[] = [],
+>(properties: Properties, required?: Required): ObjectSchema<Properties, NoInfer<Required>> {
+  const keys = (required ?? []) as Required;
+  return { type: 'object', properties, required: keys, additionalProperties: false };
+}
+
+/** Makes the schema of an object with any of the three axes. */
+export function someAxes<const S extends Schema>(axis: S): ObjectSchema<Record<XYZ, S>, []> {
+  return objectOf({ x: axis, y: axis, z: axis });
+}
+
+/** Makes the schema of an object with all three axes. */
+export function allAxes<const S extends Schema>(axis: S): ObjectSchema<Record<XYZ, S>, XYZ[]> {
+  return { ...someAxes(axis), required: ['x', 'y', 'z'] };
+}
+
+type XYZ = 'x' | 'y' | 'z';
+
+/** A coordinate or distance in whole motor steps. */
+export const STEPS = { type: 'integer', minimum: -MAX_STEPS, maximum: MAX_STEPS } as const;
+
+/** A coordinate or distance in the request's units, which are checked once they are known. */
+export const LENGTH = { type: 'number', minimum: -MAX_STEPS, maximum: MAX_STEPS } as const;
+
+/** The units of a request's lengths. */
+export const UNITS = {
+  type: 'string',
+  enum: ['steps', 'um'],
+  default: 'steps',
+  description: 'Lengths are in motor steps, or in micrometres by the stepSize setting.',
+} as const;
+
+/** A position that is reported, in steps or micrometres. */
+export const POSITION = allAxes({ type: 'number' });
+
+/** The input of an action that takes none. */
+export const NO_INPUT = objectOf({});
