@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: Apache-2.0
+import { setMaxListeners } from 'node:events';
+import type { Clock } from '../core/clock';
+import { hasCode, messageOf, StageError } from '../core/errors';
+import { fileStamp } from '../core/ids';
+import { type Deferred, deferred, onAbort, unlessAborted } from '../core/waiting';
+import { Interruption } from './interruption';
+import type { JobSummary, Progress } from './job-summary';
+import type { Turns } from './turns';
+
+const LONGEST_LOG = 100;
+const PROGRESS_INTERVAL_MS = 250;
+
+/** What a job needs of its scheduler. */
+export interface JobSetup {
+  action: string;
+  clock: Clock;
+  /** The queue that the job takes its turns in; there is none for a spent token. */
+  turns: () => Turns<Job> | undefined;
+  onChange: (job: Job) => void;
+  onWarning: (text: string) => void;
+}
+
+/** How long a request is willing to wait for the stage; without it, it waits its turn. */
+export type Patience = { seconds: number } | undefined;
+
+/** One request, from its arrival to its one result or error. */
+export class Job {
+  readonly id: string;
+  /** Another id that it answers to: that of the saved scan which it resumes. */
+  alias: string | undefined;
+  /** Set by work that calls `whilePaused`. */
+  canPause = false;
+  /** Set by a scan that moves on without waiting for the flow. */
+  outrunsFlow = false;
+
+  /** When it arrived, or last joined the queue. */
+  waitingSince: number;
+
+  private readonly stopper = new AbortController();
+  private readonly canceller = new AbortController();
+  /** Move no further. */
+  readonly stop = this.stopper.signal;
+  /** Tidy up, then end; a stop aborts this too. */
+  readonly cancel = this.canceller.signal;
+
+  private readonly ending = deferred();
+  /** Resolves when the job has ended, however it did. */
+  readonly ended = this.ending.promise;
+
+  private state: Omit<JobSummary, 'id' | 'action' | 'paused'> = { status: 'pending', log: [] };
+  private queue: Turns<Job> | undefined;
+  private resumed: Deferred<void> | undefined;
+  private progressShownAt = -Infinity;
+
+  constructor(private readonly setup: JobSetup) {
+    this.id = fileStamp(setup.clock);
+    this.waitingSince = setup.clock.now();
+    setMaxListeners(0, this.stop, this.cancel);
+  }
+
+  get summary(): JobSummary {
+    const { id, paused, state, setup } = this;
+    return { id, action: setup.action, paused, ...structuredClone(state) };
+  }
+
+  get paused(): boolean {
+    return this.resumed !== undefined;
+  }
+
+  /** It has the stage, or is in the queue for it. */
+  get wantsStage(): boolean {
+    return this.queue !== undefined;
+  }
+
+  get hasStage(): boolean {
+    return this.queue?.holder === this;
+  }
+
+  /** Runs work with the stage to itself; it joins the queue at once, and may be nested. */
+  async own<T>(work: () => Promise<T>, patience?: Patience): Promise<T> {
+    if (this.hasStage) return work();
+    try {
+      await this.takeTurn(patience);
+      return await work();
+    } finally {
+      this.leaveQueue();
+    }
+  }
+
+  /** Frees the stage during a wait inside `own`, and queues for it again unless the wait fails. */
+  async stepAside(wait: () => Promise<void>): Promise<void> {
+    this.leaveQueue();
+    await wait();
+    await this.takeTurn(undefined);
+  }
+
+  /** Waits for as long as the job is paused. */
+  async whilePaused(): Promise<void> {
+    while (this.resumed) await unlessAborted(this.resumed.promise, this.cancel);
+  }
+
+  progress(progress: Progress): void {
+    this.state.progress = progress;
+    const now = this.setup.clock.now();
+    if (now - this.progressShownAt < PROGRESS_INTERVAL_MS) return;
+    this.progressShownAt = now;
+    this.setup.onChange(this);
+  }
+
+  log(text: string): void {
+    if (this.state.log.push(text) > LONGEST_LOG) this.state.log.shift();
+  }
+
+  /** Logs a line, and shows it to whoever made the request. */
+  warn(text: string): void {
+    this.log(text);
+    this.setup.onWarning(text);
+  }
+
+  requestStop(reason: Error): void {
+    this.stopper.abort(reason);
+    this.canceller.abort(reason);
+  }
+
+  requestCancel(): void {
+    this.canceller.abort(new Interruption('cancel'));
+  }
+
+  setPaused({ paused }: { paused: boolean }): void {
+    if (paused === this.paused) return;
+    this.resumed?.resolve();
+    this.resumed = paused ? deferred() : undefined;
+    this.setup.onChange(this);
+  }
+
+  /** Records how the job ended; only the scheduler calls this. */
+  finish(failure?: { error: unknown }): void {
+    this.resumed = undefined;
+    this.state.status = 'completed';
+    if (failure) {
+      const { error } = failure;
+      const code = error instanceof StageError ? { code: error.code } : {};
+      this.state.status = hasCode(error, 'STOPPED') ? 'cancelled' : 'error';
+      this.state.error = { ...code, message: messageOf(error) };
+    }
+    this.ending.resolve();
+  }
+
+  private async takeTurn(patience: Patience): Promise<void> {
+    const turns = this.setup.turns();
+    if (!turns) throw new Interruption('owner');
+    if (patience?.seconds === 0 && turns.holder) throw busyError(turns.holder, patience);
+    const waiting = new AbortController();
+    const stopListening = onAbort(this.cancel, () => waiting.abort(this.cancel.reason));
+    const giveUp = (): void => waiting.abort(patience && busyError(turns.holder, patience));
+    const cancelTimer =
+      patience && turns.holder && this.setup.clock.after(patience.seconds * 1000, giveUp);
+    this.queue = turns;
+    this.waitingSince = this.setup.clock.now();
+    try {
+      const turn = turns.take(this, waiting.signal);
+      if (!this.hasStage) this.setup.onChange(this);
+      await turn;
+    } finally {
+      stopListening();
+      cancelTimer?.();
+    }
+    this.cancel.throwIfAborted();
+    this.state.status = 'running';
+    this.setup.onChange(this);
+  }
+
+  private leaveQueue(): void {
+    this.queue?.leave(this);
+    this.queue = undefined;
+  }
+}
+
+function busyError(owner: Job | undefined, { seconds }: { seconds: number }): StageError {
+  const who = owner ? `a ${owner.summary.action} (${owner.id})` : 'another request';
+  const cure =
+    seconds === 0
+      ? 'Send it again later, or set whenBusy to "wait".'
+      : `This request waited ${seconds} s. Send it again later, or raise busyTimeout.`;
+  return new StageError('BUSY', `The stage is busy with ${who}. ${cure}`);
+}
