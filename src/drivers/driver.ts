@@ -68,6 +68,8 @@ export interface Traits {
   keepsTiming: boolean;
   /** Each move spends one of the EEPROM's writes. */
   wearsEeprom: boolean;
+  /** It has other clients, so a count that changed at rest is a move of theirs, not a fault. */
+  movedByOthers?: boolean;
 }
 
 /** A move lasts at most its longest axis times `stepTime`, plus `rampTime`; both are in µs. */

@@ -55,6 +55,7 @@ function driverOf(session: Session, firstCount: Position): Driver {
       longestLeg: MAX_STEPS,
       keepsTiming: true,
       wearsEeprom: false,
+      movedByOthers: true,
     },
     timing: { stepTime: 1000, rampTime: 0 },
     lost,

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: Apache-2.0
+import { AXES } from '../../core/position';
+import { objectOf } from '../../core/schema';
+import { setting } from '../setting';
+
+const NUMBER = { type: 'number' } as const;
+const PAIR = { type: 'array', minItems: 2, maxItems: 2 } as const;
+
+/** How image pixels relate to stage steps. */
+export const CAMERA_MAPPING = objectOf(
+  {
+    matrix: { ...PAIR, items: { ...PAIR, items: NUMBER } },
+    resolution: { ...PAIR, items: { type: 'integer', minimum: 1 } },
+    backlash: objectOf({ x: NUMBER, y: NUMBER }, ['x', 'y']),
+    residual: NUMBER,
+  },
+  ['matrix', 'resolution'],
+);
+
+/** The settings that camera work keeps. */
+export const CAMERA_SETTINGS = {
+  cameraMapping: setting({ anyOf: [{ type: 'null' }, CAMERA_MAPPING] })({
+    default: null,
+    group: 'Camera',
+    label: 'Camera-stage mapping',
+    description:
+      'Stage steps for each pixel, [x, y] = [row, column] · matrix, at a resolution of ' +
+      '[height, width], as the camera-mapping node last measured it.',
+    refuses: (mapping) => {
+      const [a = 1, b = 0, c = 0, d = 1] = mapping?.matrix.flat() ?? [];
+      return a * d === b * c ? 'Its matrix has no inverse: measure it again.' : undefined;
+    },
+    mirror: (mapping, axis) =>
+      mapping && {
+        ...mapping,
+        matrix: mapping.matrix.map((row) =>
+          row.map((steps, column) => (AXES[column] === axis ? 0 - steps : steps)),
+        ),
+      },
+  }),
+};

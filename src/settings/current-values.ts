@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: Apache-2.0
+import { isDeepStrictEqual } from 'node:util';
+import { check } from '../core/check';
+import { messageOf } from '../core/errors';
+import { originAt } from '../core/schema';
+import type { SettingValues } from './built-in';
+import type { Declarations } from './setting';
+
+/** One setting's change. */
+export interface SettingChange {
+  name: string;
+  old: unknown;
+  value: unknown;
+}
+
+/** Who hears of the values. */
+export interface ValueListeners {
+  onChange: (change: SettingChange) => void;
+  /** Takes all values whenever any is new, to mirror them. */
+  onValues: (values: SettingValues) => Promise<void>;
+  warn: (text: string) => void;
+}
+
+/** The values in force, with the computed ones kept up to date and each change announced once. */
+export class CurrentValues {
+  private record: SettingValues;
+
+  constructor(
+    private readonly declarations: Declarations,
+    private readonly listeners: ValueListeners,
+  ) {
+    const onHost = [...declarations].filter(([, { board }]) => !board);
+    const defaults = onHost.map(([name, declaration]) => [name, declaration.default ?? null]);
+    this.record = Object.fromEntries(defaults) as SettingValues;
+  }
+
+  /** A snapshot, which is replaced at each change and must not be altered. */
+  get all(): SettingValues {
+    return this.record;
+  }
+
+  /** Takes the values found at start, which are no changes. */
+  async begin(loaded: Iterable<readonly [string, unknown]>): Promise<void> {
+    this.record = await this.withComputed({ ...this.record, ...Object.fromEntries(loaded) });
+    await this.listeners.onValues(this.record);
+  }
+
+  /** Takes new values, all at one moment. */
+  async update(values: Iterable<readonly [string, unknown]>): Promise<void> {
+    const before = this.record;
+    const differing = [...values].filter(
+      ([name, value]) => !isDeepStrictEqual(before[name], value),
+    );
+    if (differing.length === 0) return;
+    this.record = await this.withComputed({ ...before, ...Object.fromEntries(differing) });
+    await this.listeners.onValues(this.record);
+    for (const [name, value] of Object.entries(this.record)) {
+      const old = before[name];
+      // The first reading of a board's value is no change.
+      if (old === undefined || value === undefined || isDeepStrictEqual(old, value)) continue;
+      this.listeners.onChange({ name, old, value });
+    }
+  }
+
+  private async withComputed(values: SettingValues): Promise<SettingValues> {
+    let result = values;
+    for (const [name, declaration] of this.declarations) {
+      if (!declaration.compute) continue;
+      let value: unknown = null;
+      try {
+        const computed = await declaration.compute(result);
+        if (computed !== undefined) value = check(declaration.schema, computed, originAt(name));
+      } catch (error) {
+        this.listeners.warn(`The setting ${name} could not be computed. ${messageOf(error)}`);
+      }
+      result = { ...result, [name]: value };
+    }
+    return result;
+  }
+}

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: Apache-2.0
+import { check } from '../core/check';
+import { invalidInput, messageOf, StageError } from '../core/errors';
+import { originAt, type Schema } from '../core/schema';
+import { fillTemplate } from '../core/template';
+import type { Driver } from '../drivers/driver';
+import { lackOf, partOf } from '../drivers/parts';
+import { compileReplyPattern } from '../drivers/reply-pattern';
+import type { BoardHome } from './setting';
+
+const TIMEOUT_MS = 2000;
+const UNKNOWN_COMMAND = /^(Type 'help'|Invalid command|Command not recogni[sz]ed)/;
+
+/** The commands of custom firmware that stand behind a user's setting. */
+export interface OwnCommands {
+  name: string;
+  get?: string;
+  /** The pattern of the answer to `get`; without one, the whole line is the value. */
+  reply?: string;
+  /** A mustache template with `{{value}}`. */
+  set?: string;
+  /** Whether the board answers `set` with a line; it does by default. */
+  setReply?: boolean;
+  forgets?: boolean;
+}
+
+/** Gives a user's setting its home on the board. */
+export function ownBoardHome(own: OwnCommands, schema: Schema): BoardHome<unknown> {
+  const { name, get, set, setReply = true, forgets = false } = own;
+  const pattern = own.reply === undefined ? undefined : compileReplyPattern(own.reply);
+  const home: BoardHome<unknown> = {
+    lacks: (driver) => lackOf(driver, 'terminal'),
+    read: async (driver, known) => {
+      if (get === undefined) return known ?? null;
+      const line = await ask(driver, get, { name, expect: 'line' });
+      return typed(pattern ? pattern.parse(line) : line, schema, name);
+    },
+    // What cannot be read back may have been lost unseen.
+    forgets: () => forgets || get === undefined,
+  };
+  if (set === undefined) return home;
+  const lineFor = (value: unknown): string =>
+    fillTemplate(set, { value }, { source: `The set command of ${name}` });
+  const prefix = (set.split('{{')[0] ?? '').trim().toLowerCase();
+  if (prefix === '') throw invalidInput(`The set command of ${name} must begin with a word.`);
+  return {
+    ...home,
+    write: async (driver, value) => {
+      await ask(driver, lineFor(value), { name, expect: setReply ? 'line' : 'none' });
+    },
+    refuses: (driver, value) => {
+      try {
+        return partOf(driver, 'terminal').check(lineFor(value)) as undefined;
+      } catch (error) {
+        return messageOf(error);
+      }
+    },
+    isWrittenBy: (line) => {
+      const typedLine = line.trim().toLowerCase();
+      return line !== get && typedLine.startsWith(prefix) && !/^\S*\?$/.test(typedLine);
+    },
+  };
+}
+
+async function ask(
+  driver: Driver,
+  line: string,
+  { name, expect }: { name: string; expect: 'line' | 'none' },
+): Promise<string> {
+  const request = { line, expect, echoed: false, timeoutMs: TIMEOUT_MS };
+  const [reply = ''] = await partOf(driver, 'terminal').send(request);
+  if (!UNKNOWN_COMMAND.test(reply)) return reply;
+  throw new StageError(
+    'NOT_SUPPORTED',
+    `The board does not know "${line}", a command of the setting ${name}. ` +
+      'Flash the firmware that has it, or correct the declaration.',
+  );
+}
+
+// Only the type is checked: the board holds what it holds, in or out of bounds.
+function typed(read: unknown, { type }: Schema, name: string): unknown {
+  const types = [type].flat();
+  const isSwitch = types.includes('boolean') && /^([01]|on|off)$/i.test(String(read));
+  if (isSwitch && !types.includes('number')) return /1|on/i.test(String(read));
+  const value = types.includes('string') && typeof read === 'number' ? String(read) : read;
+  try {
+    return check({ type }, value, originAt(`The board's ${name}`));
+  } catch (error) {
+    throw new StageError('BAD_REPLY', `${messageOf(error)} Check the setting's reply pattern.`);
+  }
+}

@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: Apache-2.0
+import { isDeepStrictEqual } from 'node:util';
+import { validatorOf } from '../core/check';
+import { messageOf } from '../core/errors';
+import type { Host } from '../core/host';
+import { Sequence } from '../core/waiting';
+import type { Driver } from '../drivers/driver';
+import { type BoardView, readFromBoard, writeToBoard } from './board-values';
+import { BUILT_IN_SETTINGS, type SettingValues } from './built-in';
+import { checkBoardTakes, declarationOf } from './check-change';
+import { CurrentValues, type ValueListeners } from './current-values';
+import type { Declarations, Setting, Values } from './setting';
+import { SettingsFile } from './settings-file';
+
+/** Checked values by name; `undefined` puts a setting back to its default. */
+export type Changes = ReadonlyMap<string, unknown>;
+
+/** Values that are in force for a while, unsaved. */
+export interface Hold {
+  /** Puts these values in force, and back those of the last call that they leave out. */
+  apply(values: Changes, driver: Driver): Promise<void>;
+  /** Puts all back; without a link, those on the board follow at the next connection. */
+  release(driver: Driver): Promise<void>;
+}
+
+/** One stage's settings, wherever they live. */
+export class Settings {
+  readonly declarations: Declarations;
+  private readonly file: SettingsFile;
+  private readonly current: CurrentValues;
+  private readonly sequence = new Sequence();
+  /** The values that were set, as opposed to defaults and what a board came with. */
+  private chosen = new Map<string, unknown>();
+  /** For each hold, the values to put back. */
+  private readonly holds = new Set<Map<string, unknown>>();
+  /** The board values that a hold could not put back. */
+  private readonly owed = new Map<string, unknown>();
+  private isLoaded = false;
+
+  constructor(
+    private readonly host: Host,
+    { own, ...listeners }: { own: Declarations } & Omit<ValueListeners, 'warn'>,
+  ) {
+    const builtIn = Object.entries(BUILT_IN_SETTINGS) as [string, Setting][];
+    this.declarations = new Map([...builtIn, ...own]);
+    this.file = new SettingsFile(host, this.declarations);
+    this.current = new CurrentValues(this.declarations, { ...listeners, warn: host.warn });
+  }
+
+  get values(): SettingValues {
+    return this.current.all;
+  }
+
+  wasSet(name: string): boolean {
+    return this.chosen.has(name);
+  }
+
+  /** Resolves once the file is loaded and all changes asked for so far have ended. */
+  ready(): Promise<void> {
+    return this.inOrder(async () => {});
+  }
+
+  /** Reads the named settings that live on the board, and announces any that changed. */
+  refresh(names: readonly string[], driver: Driver): Promise<void> {
+    return this.inOrder(async () => {
+      await this.current.update(await readFromBoard(this.viewOf(driver), names));
+    });
+  }
+
+  /** Takes all changes or none; `decide` sees the values that they would replace. */
+  change(decide: (values: SettingValues) => Changes, driver?: Driver): Promise<void> {
+    return this.inOrder(async () => {
+      const changes = decide(this.values);
+      await this.write(this.withDefaults(changes, driver), driver, async (kept) => {
+        const chosen = [...changes].map(([name, value]) => this.toChoose(name, value, kept));
+        await this.choose(new Map(chosen));
+        for (const [name, value] of kept) {
+          this.owed.delete(name);
+          for (const putBack of this.holds) if (putBack.has(name)) putBack.set(name, value);
+        }
+      });
+    });
+  }
+
+  /** Keeps a copy of values that are about to be dropped, and gives the file's path. */
+  setAside(values: Values): Promise<string> {
+    return this.file.setAside(values);
+  }
+
+  /** Reads a board that has just connected, and sends it what it has forgotten. */
+  attach(driver: Driver): Promise<void> {
+    return this.inOrder(async () => {
+      const found = new Map<string, unknown>();
+      for (const [name, { board }] of this.declarations) {
+        if (!board) continue;
+        try {
+          found.set(name, board.lacks(driver) ? undefined : await this.restore(name, driver));
+        } catch (error) {
+          driver.lost.throwIfAborted();
+          this.host.warn(`The board's setting ${name} could not be restored. ${messageOf(error)}`);
+        }
+      }
+      await this.current.update(found);
+    });
+  }
+
+  hold(): Hold {
+    const putBack = new Map<string, unknown>();
+    const apply = (values: Changes, driver: Driver): Promise<void> =>
+      this.inOrder(async () => {
+        this.holds.add(putBack);
+        const fresh = [...values.keys()].filter((name) => !putBack.has(name));
+        await this.keepForgettable(fresh, driver);
+        for (const name of fresh) putBack.set(name, this.values[name]);
+        await this.write(new Map([...putBack, ...values]), driver);
+      });
+    return { apply, release: (driver) => this.inOrder(() => this.release(putBack, driver)) };
+  }
+
+  private async release(putBack: Map<string, unknown>, driver: Driver): Promise<void> {
+    const values = [...putBack];
+    this.holds.delete(putBack);
+    putBack.clear();
+    const onBoard = new Map(values.filter(([name]) => this.declarations.get(name)?.board));
+    await this.current.update(values.filter(([name]) => !onBoard.has(name)));
+    try {
+      await this.write(onBoard, driver);
+    } catch (error) {
+      for (const [name, value] of onBoard) this.owed.set(name, value);
+      throw error;
+    }
+  }
+
+  // Saved before a hold, so that a lamp left on by a crash is put back at the next start.
+  private async keepForgettable(names: readonly string[], driver: Driver): Promise<void> {
+    const unsaved = names.filter(
+      (name) => !this.wasSet(name) && this.declarations.get(name)?.board?.forgets?.(driver),
+    );
+    await this.choose(new Map(unsaved.map((name) => [name, this.values[name]])));
+  }
+
+  private async restore(name: string, driver: Driver): Promise<unknown> {
+    const declaration = declarationOf(this.declarations, name);
+    const { board } = declaration;
+    const last = this.values[name];
+    const forgotten = board?.forgets?.(driver) ? this.chosen.get(name) : undefined;
+    const wanted = this.owed.has(name) ? this.owed.get(name) : forgotten;
+    const found = await board?.read(driver, wanted === undefined ? last : undefined);
+    if (wanted === undefined || isDeepStrictEqual(found, wanted)) return found;
+    checkBoardTakes([name, wanted], declaration, driver);
+    await board?.write?.(driver, wanted, last);
+    this.owed.delete(name);
+    return board?.read(driver, wanted);
+  }
+
+  private async write(
+    values: Changes,
+    driver: Driver | undefined,
+    confirm?: (kept: Changes) => Promise<void>,
+  ): Promise<void> {
+    const commit = async (kept: Changes): Promise<void> => {
+      await confirm?.(kept);
+      await this.current.update(kept);
+    };
+    await (driver ? writeToBoard(this.viewOf(driver), values, commit) : commit(values));
+  }
+
+  private withDefaults(changes: Changes, driver: Driver | undefined): Changes {
+    const defaultOf = (name: string): unknown => {
+      const { board, default: fallback = null } = declarationOf(this.declarations, name);
+      return driver && board?.defaultFor ? board.defaultFor(driver) : fallback;
+    };
+    return new Map([...changes].map(([name, v]) => [name, v === undefined ? defaultOf(name) : v]));
+  }
+
+  // What a board held already may be a value that could not be set, and so not loaded either.
+  private toChoose(name: string, asked: unknown, kept: Changes): [string, unknown] {
+    const { board, schema } = declarationOf(this.declarations, name);
+    const value = kept.get(name);
+    const isLoadable = !board || validatorOf(schema)(value);
+    return [name, asked === undefined || !isLoadable ? undefined : value];
+  }
+
+  private async choose(values: Changes): Promise<void> {
+    const differing = [...values].filter(
+      ([name, value]) => !isDeepStrictEqual(this.chosen.get(name), value),
+    );
+    await this.file.save(new Map(differing));
+    for (const [name, value] of differing) {
+      if (value === undefined) this.chosen.delete(name);
+      else this.chosen.set(name, value);
+    }
+  }
+
+  private viewOf(driver: Driver): BoardView {
+    return { driver, declarations: this.declarations, known: this.values };
+  }
+
+  // A load that fails is tried again by the next request, so a mended disk needs no deploy.
+  private inOrder(task: () => Promise<void>): Promise<void> {
+    return this.sequence.run(async () => {
+      if (!this.isLoaded) {
+        this.chosen = await this.file.load();
+        const onHost = [...this.chosen].filter(([name]) => !this.declarations.get(name)?.board);
+        await this.current.begin(onHost);
+        this.isLoaded = true;
+      }
+      await task();
+    });
+  }
+}
