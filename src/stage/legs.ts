@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: Apache-2.0
+import { AXES, longestAxis, MAX_STEPS, type Position, perAxis } from '../core/position';
+import { add, round, samePosition, subtract } from '../core/position';
+import type { Driver, Timing } from '../drivers/driver';
+
+/** How far, and which way, each axis has gone since it last turned; 0 if it has never moved. */
+export type Runs = Position;
+
+/** What shapes a move's legs. */
+export interface MoveRules {
+  /** Its sign is the direction of the final approach, and 0 is no correction. */
+  backlash: Position;
+  zTowardSample: 1 | -1 | null;
+}
+
+/** Gives the runs after one more leg; gears that have never turned are taken to be engaged. */
+export function runsAfter(runs: Runs, leg: Position): Runs {
+  return perAxis((axis) => {
+    const [run, steps] = [runs[axis], leg[axis]];
+    if (steps === 0) return run;
+    if (run === 0) return Math.sign(steps) * MAX_STEPS;
+    const total = run * steps > 0 ? run + steps : steps;
+    return Math.min(Math.max(total, -MAX_STEPS), MAX_STEPS);
+  });
+}
+
+/** Gives the end of each leg of a move, the target last; there is none if nothing need move. */
+export function waypoints(
+  { position: from, runs }: { position: Position; runs: Runs },
+  target: Position,
+  { backlash, zTowardSample }: MoveRules,
+): Position[] {
+  const direct = runsAfter(runs, subtract(target, from));
+  const overshoot = perAxis((axis) => {
+    const correction = backlash[axis];
+    const isEngaged = direct[axis] === 0 || direct[axis] * correction >= correction ** 2;
+    return isEngaged ? target[axis] : target[axis] - correction;
+  });
+  const all =
+    zTowardSample === null
+      ? [overshoot, target]
+      : (target.z - from.z) * zTowardSample > 0
+        ? [
+            { ...overshoot, z: from.z },
+            { ...target, z: from.z },
+            { ...target, z: overshoot.z },
+            target,
+          ]
+        : [
+            { ...from, z: overshoot.z },
+            { ...from, z: target.z },
+            { ...overshoot, z: target.z },
+            target,
+          ];
+  return all.filter((point, index) => !samePosition(point, all[index - 1] ?? from));
+}
+
+/** Gives the most steps that one command may have on this board. */
+export function longestPiece(
+  { traits, timing }: Pick<Driver, 'traits' | 'timing'>,
+  maxMoveTime: number,
+): number {
+  if (!traits.deafWhileMoving) return traits.longestLeg;
+  // A ramp longer than the allowance must not turn a move into single steps.
+  const microseconds = Math.max(maxMoveTime * 1e6 - timing.rampTime, (maxMoveTime * 1e6) / 4);
+  const steps = Math.floor(microseconds / stepTimeOf(timing));
+  return Math.min(Math.max(steps, 1), traits.longestLeg);
+}
+
+/** Gives the ends of equal pieces of a straight leg. */
+export function* pieces(from: Position, to: Position, longest: number): Generator<Position> {
+  const leg = subtract(to, from);
+  const count = Math.ceil(longestAxis(leg) / longest);
+  for (let piece = 1; piece <= count; piece++) {
+    yield add(from, round(perAxis((axis) => (leg[axis] * piece) / count)));
+  }
+}
+
+/** Gives the time that the motors take for a leg that is sent in some commands. */
+export function motorSeconds(leg: Position, timing: Timing, commands: number): number {
+  return (longestAxis(leg) * stepTimeOf(timing) + commands * timing.rampTime) / 1e6;
+}
+
+/** Tells whether a position lies in the box that two others span. */
+export function isBetween(position: Position, a: Position, b: Position): boolean {
+  return AXES.every((axis) => (position[axis] - a[axis]) * (position[axis] - b[axis]) <= 0);
+}
+
+// However short the step time is set, the board's processor takes this long.
+const FASTEST_STEP_US = 110;
+
+function stepTimeOf({ stepTime }: Timing): number {
+  return Math.max(stepTime, FASTEST_STEP_US);
+}

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: Apache-2.0
+import { randomUUID } from 'node:crypto';
+import { AXES, type Axis, add, ORIGIN, type Position, perAxis } from '../core/position';
+import { formatPosition, samePosition, subtract } from '../core/position';
+import type { Driver } from '../drivers/driver';
+import { type Runs, runsAfter } from './legs';
+
+/**
+ * All that is known of where the stage is, in the board's directions. `count + drift` is the
+ * physical position, which keeps its meaning across resets and zeroes for as long as `frame`
+ * does. Users see it less `origin`, and inverted where they chose.
+ */
+export interface Track {
+  /** The count last read back. */
+  count: Position;
+  drift: Position;
+  origin: Position;
+  frame: string;
+  /** The physical position that `maxReach` is measured from. */
+  anchor: Position;
+  runs: Runs;
+  /** The axes whose count cannot be trusted, and why. */
+  lost: Axis[];
+  lostBecause?: string;
+  /** Grows whenever an untrusted position changes its meaning. */
+  doubts: number;
+  /** The physical position of each switch that the stage has homed to. */
+  switches: Record<'min' | 'max', Partial<Position>>;
+  /** A move that was sent and whose end was not seen; without `to`, no count can confirm it. */
+  pending?: { to?: Position };
+}
+
+/** Starts the track of a stage that is seen for the first time. */
+export function firstTrack(count: Position): Track {
+  const fixed = { drift: ORIGIN, origin: ORIGIN, runs: ORIGIN, frame: randomUUID(), doubts: 0 };
+  return { ...fixed, count, anchor: count, lost: [], switches: { min: {}, max: {} } };
+}
+
+/** Gives the physical position. */
+export function physical({ count, drift }: Track): Position {
+  return add(count, drift);
+}
+
+/** Takes a count that was read back after the motors turned to it. */
+export function arrived(track: Track, count: Position): Track {
+  const runs = runsAfter(track.runs, subtract(count, track.count));
+  return { ...track, count, runs, pending: undefined };
+}
+
+/** Takes a count that changed while the stage stood still. */
+export function renumbered(track: Track, count: Position): Track {
+  return { ...track, count, drift: subtract(physical(track), count), pending: undefined };
+}
+
+/** Marks axes as not to be trusted. */
+export function doubted(track: Track, because: string, axes: readonly Axis[] = AXES): Track {
+  const lost = AXES.filter((axis) => axes.includes(axis) || track.lost.includes(axis));
+  return { ...track, lost, lostBecause: because, doubts: track.doubts + 1 };
+}
+
+/** Gives the count nearest to the one expected that a wrapping counter's reading can mean. */
+export function unwrapped(reading: Position, expected: Position, range?: number): Position {
+  if (range === undefined) return reading;
+  return perAxis((a) => reading[a] + Math.round((expected[a] - reading[a]) / range) * range);
+}
+
+/** Gives the axes on which a min switch, which zeroes the count, could pass for an arrival. */
+export function axesEndingAtZero(from: Position, to: Position, { modules }: Driver): Axis[] {
+  return modules.endstops?.min ? AXES.filter((axis) => to[axis] === 0 && from[axis] > 0) : [];
+}
+
+/** Decides what a count that is read at rest means, such as after a connection. */
+export function reconciled(track: Track, reading: Position, driver: Driver): Track {
+  const { pending } = track;
+  const expected = pending?.to ?? track.count;
+  const count = unwrapped(reading, expected, driver.traits.countRange);
+  // A board that has lost its count shows zeroes, or the -1s of a blank EEPROM.
+  const isBlank = [0, -1].some((blank) => AXES.every((axis) => reading[axis] === blank));
+  if (!pending && samePosition(count, expected)) return track;
+  if (!pending && driver.traits.movedByOthers && !isBlank) return arrived(track, count);
+  const canConfirm =
+    pending?.to && !isBlank && axesEndingAtZero(track.count, expected, driver).length === 0;
+  if (canConfirm && samePosition(count, expected)) return arrived(track, count);
+
+  const shown = `the board counts ${formatPosition(reading)}`;
+  const because = pending
+    ? `the end of the last move was not seen, and ${shown}, which does not confirm it`
+    : `${shown} where ${formatPosition(expected)} was expected: it was reset, or moved by others`;
+  return doubted(isBlank ? renumbered(track, count) : arrived(track, count), because);
+}
+
+/** Trusts the stage to be at a physical position. */
+export function accepted(track: Track, at: Position): Track {
+  const drift = subtract(at, track.count);
+  const doubts = track.doubts + (samePosition(drift, track.drift) ? 0 : 1);
+  return { ...track, drift, doubts, anchor: at, lost: [], lostBecause: undefined };
+}
+
+/** Makes the present position zero; a lost one begins a new frame. */
+export function zeroed(track: Track): Track {
+  const here = physical(track);
+  if (track.lost.length === 0) return { ...track, origin: here, anchor: here };
+  return { ...firstTrack(track.count), runs: track.runs, origin: track.count };
+}
+
+/** Takes the count read back after homing; users then see the board's own count on those axes. */
+export function homed(
+  track: Track,
+  count: Position,
+  { end, axes }: { end: 'min' | 'max'; axes: readonly Axis[] },
+): Track {
+  const next = { ...track, count, pending: undefined, doubts: track.doubts + 1 };
+  let isNewFrame = false;
+  for (const axis of axes) {
+    // Homing to the minimum puts a count of 0 at the switch; homing to the maximum ends there.
+    const countAtSwitch = end === 'min' ? 0 : count[axis];
+    const known = track.switches[end][axis];
+    const keptCount = end === 'max' && !track.lost.includes(axis);
+    const atSwitch = known ?? countAtSwitch + (keptCount ? track.drift[axis] : 0);
+    const drift = atSwitch - countAtSwitch;
+    const beginsFrame = known === undefined && !keptCount;
+    const { [axis]: _, ...others } = next.switches[end === 'min' ? 'max' : 'min'];
+    if (beginsFrame) next.switches = { ...next.switches, [end === 'min' ? 'max' : 'min']: others };
+    next.switches = { ...next.switches, [end]: { ...next.switches[end], [axis]: atSwitch } };
+    next.drift = { ...next.drift, [axis]: drift };
+    next.anchor = { ...next.anchor, [axis]: atSwitch };
+    next.runs = { ...next.runs, [axis]: 1000 };
+    if (end === 'min' || beginsFrame) next.origin = { ...next.origin, [axis]: drift };
+    isNewFrame ||= beginsFrame;
+  }
+  const lost = track.lost.filter((axis) => !axes.includes(axis));
+  const lostBecause = lost.length > 0 ? track.lostBecause : undefined;
+  return { ...next, lost, lostBecause, frame: isNewFrame ? randomUUID() : track.frame };
+}

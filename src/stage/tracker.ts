@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: Apache-2.0
+import { StageError } from '../core/errors';
+import { add, type Position, perAxis, subtract } from '../core/position';
+import { type Deferred, deferred } from '../core/waiting';
+import type { Driver } from '../drivers/driver';
+import type { Settings } from '../settings/settings';
+import { type Bounds, boundsOf } from './bounds';
+import { firstTrack, physical, reconciled, type Track, unwrapped } from './track';
+import type { TrackFile } from './track-file';
+
+/** Who hears what becomes of the position. */
+export interface TrackListeners {
+  /** The position, or the trust in it, may have changed. */
+  onChange: () => void;
+  onLost: (error: StageError) => void;
+}
+
+/** A physical spot, which can be found again after a zero, a reset or a restart. */
+export interface Mark {
+  physical: Position;
+  frame: string;
+  /** 1 or -1 for each axis, as it was inverted then. */
+  directions: Position;
+  /** Set if the position was not trusted then; any further doubt spoils the mark. */
+  doubts?: number;
+}
+
+/** Knows where the stage is in the user's coordinates, and whether that can be trusted. */
+export class Tracker {
+  private known: Track | undefined;
+  private isLoaded = false;
+  private motion: Deferred<void> | undefined;
+
+  constructor(
+    private readonly file: TrackFile,
+    private readonly settings: Pick<Settings, 'values'>,
+    private readonly listeners: TrackListeners,
+  ) {}
+
+  get track(): Track {
+    if (this.known) return this.known;
+    throw new StageError('NOT_CONNECTED', 'The stage has not been seen yet. Check its port.');
+  }
+
+  /** The track, if this stage has ever been seen. */
+  get lastTrack(): Track | undefined {
+    return this.known;
+  }
+
+  get position(): Position {
+    return this.toUser(physical(this.track));
+  }
+
+  get isMoving(): boolean {
+    return this.motion !== undefined;
+  }
+
+  get isTrusted(): boolean {
+    return this.known?.lost.length === 0 && (this.isMoving || !this.known.pending);
+  }
+
+  /** Turns a distance in the board's directions into the user's, or the other way. */
+  flip(distance: Position): Position {
+    const { invert } = this.settings.values;
+    return perAxis((axis) => (invert[axis] ? 0 - distance[axis] : distance[axis]));
+  }
+
+  toUser(place: Position): Position {
+    return this.flip(subtract(place, this.track.origin));
+  }
+
+  toPhysical(position: Position): Position {
+    return add(this.flip(position), this.track.origin);
+  }
+
+  bounds({ modules }: Driver): Bounds {
+    const { anchor, switches } = this.track;
+    const homed = Object.keys({ ...switches.min, ...switches.max }) as (keyof Position)[];
+    const stage = { anchor: this.toUser(anchor), homed, endstops: modules.endstops };
+    return boundsOf(this.settings.values, stage);
+  }
+
+  /** Throws `POSITION_LOST`, with the ways back, unless the position is trusted. */
+  requireTrust(): void {
+    if (!this.isTrusted) throw this.lostError();
+  }
+
+  mark(): Mark {
+    const { frame, doubts } = this.track;
+    const directions = this.flip({ x: 1, y: 1, z: 1 });
+    const doubt = this.isTrusted ? {} : { doubts };
+    return { physical: physical(this.track), frame, directions, ...doubt };
+  }
+
+  /** Gives a mark's position today, or throws `POSITION_LOST` if that cannot be known. */
+  locate(mark: Mark): Position {
+    if (mark.doubts === undefined) this.requireTrust();
+    const { frame, doubts } = this.track;
+    const { x, y, z } = this.flip(mark.directions);
+    if (mark.frame === frame && (mark.doubts ?? doubts) === doubts && x + y + z === 3) {
+      return this.toUser(mark.physical);
+    }
+    throw new StageError(
+      'POSITION_LOST',
+      'The place where this began cannot be found again: since then an axis was inverted or ' +
+        'first homed, or a lost position was zeroed or changed. Start it anew.',
+    );
+  }
+
+  /** Loads the record once, and waits for a move on an earlier connection to give up. */
+  async load(): Promise<void> {
+    await this.motion?.promise;
+    if (this.isLoaded) return;
+    this.known = await this.file.load();
+    this.isLoaded = true;
+  }
+
+  /** Reads the count of a board at rest, and decides whether it can be trusted. */
+  async check(driver: Driver): Promise<void> {
+    const before = this.known;
+    const reading = await driver.position();
+    // A move that began meanwhile reads the count itself.
+    if (this.known !== before || this.isMoving) return;
+    const track = before ? reconciled(before, reading, driver) : firstTrack(reading);
+    if (track === before) return;
+    const wasDoubted = before?.pending && !before.pending.to && before.lost.length > 0;
+    this.take(wasDoubted ? { ...track, lostBecause: before.lostBecause } : track);
+    await this.file.saveOrWarn(this.track);
+  }
+
+  /** Gives the position now; while the board is deaf, that is the last one known. */
+  async read(driver: Driver): Promise<Position> {
+    const before = this.track;
+    if (!this.isMoving) await this.check(driver);
+    else if (!driver.traits.deafWhileMoving && before.pending?.to) {
+      const count = unwrapped(await driver.position(), before.count, driver.traits.countRange);
+      if (this.known === before) return this.toUser(add(count, before.drift));
+    }
+    return this.position;
+  }
+
+  /**
+   * Runs something that changes the count, so that a crash at any moment leaves a record of it.
+   * If `work` fails, its end was not seen, and the next reading decides.
+   */
+  async during(pending: { to?: Position }, work: (track: Track) => Promise<Track>): Promise<void> {
+    const before = this.track;
+    this.motion = deferred();
+    try {
+      await this.file.beforeMove({ ...before, pending });
+      this.known = { ...before, pending };
+      const after = await work(before);
+      this.file.afterMove(after);
+      this.take(after);
+    } finally {
+      this.motion.resolve();
+      this.motion = undefined;
+      if (this.track.pending) this.listeners.onChange();
+    }
+  }
+
+  /** Takes a new meaning for the count, once it is safe on the disk. */
+  async replace(track: Track): Promise<void> {
+    await this.file.save(track);
+    this.take(track);
+  }
+
+  close(): Promise<void> {
+    return this.file.close(this.known);
+  }
+
+  private take(track: Track): void {
+    const isNewLoss = track.lost.length > 0 && track.lostBecause !== this.known?.lostBecause;
+    this.known = track;
+    this.listeners.onChange();
+    if (isNewLoss) this.listeners.onLost(this.lostError());
+  }
+
+  lostError(): StageError {
+    const because = this.known?.lostBecause ?? 'the end of the last move was not seen';
+    return new StageError(
+      'POSITION_LOST',
+      `The position cannot be trusted: ${because}. Look at where the stage is, then send the ` +
+        'control node "accept-position" or "zero", or home the stage.',
+    );
+  }
+}
