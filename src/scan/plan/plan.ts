@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: Apache-2.0
+import { LENGTH, objectOf, someAxes, type TypeOf, UNITS } from '../../core/schema';
+
+/** The most points that one plan may have. */
+export const MOST_POINTS = 1_000_000;
+
+const COUNT = { type: 'integer', minimum: 1 } as const;
+const NAME = { type: 'string', maxLength: 200 } as const;
+const COORDINATES = { type: 'array', items: LENGTH, minItems: 2, maxItems: 3 } as const;
+const POINT = {
+  anyOf: [COORDINATES, objectOf({ x: LENGTH, y: LENGTH, z: LENGTH, name: NAME }), NAME],
+  description: 'A point is [x, y, z], {"x": …, "y": …, "z": …} or the name of a place.',
+} as const;
+const CORNER = { anyOf: [COORDINATES, someAxes(LENGTH), NAME] } as const;
+const AXIS = {
+  anyOf: [objectOf({ count: COUNT, step: LENGTH }), { type: 'array', items: LENGTH, minItems: 1 }],
+  description: 'An axis is {"count": 5, "step": 800} or a list of offsets.',
+} as const;
+
+function flag<const Default extends boolean>(
+  byDefault: Default,
+  description: string,
+): { type: 'boolean'; default: Default; description: string } {
+  return { type: 'boolean', default: byDefault, description };
+}
+
+/** The keys of a plan: `repeat` × `points` × grid × stack × `channels`, outermost first. */
+export const PLAN_KEYS = {
+  name: { ...NAME, description: 'A name for the folder and the report.' },
+  points: {
+    anyOf: [{ type: 'array', items: POINT, minItems: 1 }, { type: 'string' }],
+    description: 'The sites to visit: a list of points, or the text of a position file.',
+  },
+  absolute: flag(false, 'Points are positions, rather than offsets from the start.'),
+  origin: {
+    type: 'string',
+    enum: ['first'],
+    description: 'With "first", the first point is where the scan starts.',
+  },
+  x: AXIS,
+  y: AXIS,
+  z: AXIS,
+  region: {
+    ...objectOf({ from: CORNER, to: CORNER }, ['from', 'to']),
+    description: "Two opposite corners, which stand in for the grid's counts.",
+  },
+  overlap: {
+    type: 'number',
+    minimum: 0,
+    maximum: 0.9,
+    description: "The share of the camera's field that tiles share; it stands in for the steps.",
+  },
+  order: {
+    type: 'string',
+    enum: ['snake', 'raster', 'spiral', 'fastest', 'follow'],
+    default: 'snake',
+  },
+  centred: flag(false, 'Each {count, step} axis has its middle at the point, not its beginning.'),
+  repeat: {
+    ...objectOf({ count: COUNT, every: { type: 'number', minimum: 0, maximum: 1e8 } }, ['count']),
+    description: 'A time-lapse: count rounds, every so many seconds from start to start.',
+  },
+  channels: {
+    type: 'array',
+    minItems: 1,
+    maxItems: 100,
+    items: objectOf({ name: NAME, set: { type: 'object' } }),
+    description: 'Settings to hold, unsaved, for one measurement each at every position.',
+  },
+  focus: { type: 'string', enum: ['none', 'site', 'tile', 'surface'], default: 'none' },
+  until: {
+    ...objectOf({ above: { type: 'number' }, below: { type: 'number' } }),
+    minProperties: 1,
+    description: 'Completes the scan at the first value above or below this.',
+  },
+  goToBest: flag(false, 'End at the highest value, not at the start.'),
+  onError: { type: 'string', enum: ['skip', 'fail'], default: 'skip' },
+  units: UNITS,
+  backlash: flag(true, 'Correct for backlash, as the setting says.'),
+  returnToStart: flag(true, 'Go back to the start at the end.'),
+  dryRun: flag(false, 'Move nothing, and give the count, the bounds, the moves and the time.'),
+  resume: { type: 'string', minLength: 1, description: 'A saved scan\'s id, or "last".' },
+} as const;
+
+/** The keys that say how a plan is run. */
+export const METHOD_KEYS = {
+  measure: { type: 'string', enum: ['none', 'light', 'camera'], default: 'none' },
+  camera: { type: 'string', description: "The camera node's id; by default the stage's only one." },
+  wait: flag(false, 'Stay at each point until its message reaches a continue node.'),
+  save: flag(true, 'Keep the scan in a folder.'),
+  timeout: {
+    type: 'number',
+    exclusiveMinimum: 0,
+    default: 300,
+    description: 'With wait, the seconds that each point may take.',
+  },
+} as const;
+
+/** A plan, and how it is run. */
+export const SCAN_REQUEST = objectOf({ ...PLAN_KEYS, ...METHOD_KEYS });
+
+/** A plan, and how it is run. */
+export type Plan = TypeOf<typeof SCAN_REQUEST>;
+
+/** One of a plan's points or corners, as it was written. */
+export type WrittenPoint = TypeOf<typeof POINT>;

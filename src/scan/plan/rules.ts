@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: Apache-2.0
+import { invalidInput, StageError } from '../../core/errors';
+import { AXES, type Axis } from '../../core/position';
+import type { Origin } from '../../core/schema';
+import { METHOD_KEYS, MOST_POINTS, type Plan } from './plan';
+
+const PARTS = ['points', 'x', 'y', 'z', 'region', 'repeat', 'channels'] as const;
+const NEEDS_VALUES = 'the scan measures nothing. Set measure to "light", or tick wait';
+const NEEDS_CAMERA = 'it needs measure to be "camera"';
+
+const hasGrid = ({ x, y, region }: Plan): boolean => Boolean(x ?? y ?? region);
+const hasValues = ({ measure, wait }: Plan): boolean => measure === 'light' || wait === true;
+const isCounted = (axis: Plan['x']): boolean => axis !== undefined && !Array.isArray(axis);
+
+// Each rule gives the reason why its option would have no effect, if that is so.
+const WITHOUT_EFFECT: { [Key in keyof Plan]?: (plan: Plan) => string | false | undefined } = {
+  absolute: ({ absolute, points, region }) =>
+    absolute && !points && !region && 'there are no points. Add points or a region',
+  origin: ({ points, absolute }) =>
+    (!points && 'there are no points') || (absolute && 'the points are absolute'),
+  centred: (plan) =>
+    plan.centred &&
+    !AXES.some((axis) => isCounted(plan[axis]) && (axis === 'z' || !plan.region)) &&
+    'no axis is a {count, step}',
+  order: (plan) =>
+    plan.order !== 'snake' &&
+    !hasGrid(plan) &&
+    !(plan.order === 'fastest' && plan.points) &&
+    'there is no grid. Add x and y',
+  until: (plan) => !hasValues(plan) && NEEDS_VALUES,
+  goToBest: (plan) => plan.goToBest && !hasValues(plan) && NEEDS_VALUES,
+  overlap: ({ measure }) => measure !== 'camera' && NEEDS_CAMERA,
+  focus: ({ focus, measure }) => focus !== 'none' && measure !== 'camera' && NEEDS_CAMERA,
+};
+
+/** Throws `INVALID_INPUT` for a plan that is empty, too large, or has an option without effect. */
+export function checkPlan(plan: Plan, origin: Origin): void {
+  if (plan.resume !== undefined) return checkResume(plan, origin);
+  if (!PARTS.some((part) => plan[part] !== undefined)) {
+    throw invalidInput(
+      `${origin()} is an empty plan. Give points or an axis, as in {"x": {"count": 5, "step": 800}}.`,
+    );
+  }
+  for (const [key, rule] of Object.entries(WITHOUT_EFFECT)) {
+    const reason = plan[key as keyof Plan] !== undefined && rule(plan);
+    if (reason)
+      throw invalidInput(`${origin(key)} would have no effect: ${reason}, or leave it out.`);
+  }
+  if (plan.measure === 'camera' || plan.order === 'follow') {
+    throw new StageError(
+      'NOT_SUPPORTED',
+      'Scans cannot use the camera yet. Tick wait, and capture.',
+    );
+  }
+  for (const axis of AXES) checkAxis(plan, axis, origin);
+  const sizes = AXES.map((axis) => plan[axis]).map((it) =>
+    Array.isArray(it) ? it.length : it?.count,
+  );
+  const sites = Array.isArray(plan.points) ? plan.points.length : 1;
+  checkSize([...sizes, sites, plan.repeat?.count, plan.channels?.length], origin);
+}
+
+/** Throws `INVALID_INPUT` if the product of a plan's sizes is more than a plan may have. */
+export function checkSize(sizes: readonly (number | undefined)[], origin: Origin): void {
+  const total = sizes.reduce((product: number, size) => product * (size ?? 1), 1);
+  if (total <= MOST_POINTS) return;
+  throw invalidInput(
+    `${origin()} has ${total} points, but a plan may have ${MOST_POINTS} at most. ` +
+      'Lower its counts, or split it into several scans.',
+  );
+}
+
+function checkAxis(plan: Plan, axis: Axis, origin: Origin): void {
+  const given = plan[axis];
+  if (plan.region && axis !== 'z') {
+    if (given === undefined || (!Array.isArray(given) && given.count === undefined)) return;
+    throw invalidInput(`${origin(axis)} clashes with the region. Give it only a "step".`);
+  }
+  if (given === undefined || Array.isArray(given)) return;
+  if (given.count === undefined || (given.step === undefined && given.count > 1)) {
+    throw invalidInput(`${origin(axis)} needs both "count" and "step". Add what is missing.`);
+  }
+}
+
+function checkResume(plan: Plan, origin: Origin): void {
+  const extra = Object.keys(plan).find((key) => key !== 'resume' && !(key in METHOD_KEYS));
+  if (extra === undefined) return;
+  throw invalidInput(
+    `${origin(extra)} would have no effect: a resumed scan keeps its own plan. Leave it out.`,
+  );
+}

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: Apache-2.0
+import { invalidInput } from '../../core/errors';
+import { AXES, type Position, perAxis } from '../../core/position';
+import type { Origin, Path } from '../../core/schema';
+import type { SettingValues } from '../../settings/built-in';
+import { lengthReader, placeNamed, type ToSteps } from '../../stage/units';
+import { Pacer } from '../pacer';
+import { type FilePoint, readPositionFile } from '../positions/read';
+import type { Plan, WrittenPoint } from './plan';
+
+/** One of a plan's points, at its unrounded position in steps. */
+export interface Site {
+  /** Its place in the plan's list, whatever the order of visits. */
+  index: number;
+  name?: string;
+  at: Position;
+}
+
+/** What a plan is laid out against. */
+export interface Ground {
+  start: Position;
+  values: SettingValues;
+  origin: Origin;
+  signal: AbortSignal;
+  warn: (text: string) => void;
+}
+
+/** A point in steps; that of a place is a position, whether or not the plan is absolute. */
+export interface ReadPoint {
+  steps: Partial<Position>;
+  name?: string;
+  isPlace: boolean;
+}
+
+/** Reads one written point or corner. */
+export function readPoint(
+  point: WrittenPoint,
+  path: Path,
+  { toSteps, values, origin }: Pick<Ground, 'values' | 'origin'> & { toSteps: ToSteps },
+): ReadPoint {
+  if (typeof point === 'string') {
+    return { steps: placeNamed(point, values, origin(...path)), name: point, isPlace: true };
+  }
+  const isList = Array.isArray(point);
+  const steps = perAxis((axis) => {
+    const key = isList ? AXES.indexOf(axis) : axis;
+    const length = isList ? point[AXES.indexOf(axis)] : point[axis];
+    return length === undefined ? undefined : toSteps(length, axis, () => origin(...path, key));
+  });
+  return { steps, name: isList ? undefined : point.name, isPlace: false };
+}
+
+/** Gives a point's position; an axis that it leaves out stays at the start. */
+export function positionOf(
+  { steps, isPlace }: ReadPoint,
+  { start, zero }: { start: Position; zero: Partial<Position> },
+): Position {
+  return perAxis((axis) => {
+    const given = steps[axis];
+    return given === undefined ? start[axis] : given + (isPlace ? 0 : (zero[axis] ?? 0));
+  });
+}
+
+/** Lists a plan's sites, and tells whether any is a place. */
+export async function sitesOf(plan: Plan, ground: Ground): Promise<[Site[], boolean]> {
+  const { start, origin } = ground;
+  const points = await readPoints(plan, ground);
+  const hasPlaces = points.some(({ isPlace }) => isPlace);
+  if (hasPlaces && plan.origin) {
+    throw invalidInput(`${origin('origin')} cannot move places. Leave it out, or give numbers.`);
+  }
+  const zero = perAxis((axis) => {
+    const first = plan.origin && points.find(({ steps }) => steps[axis] !== undefined);
+    return plan.absolute ? 0 : start[axis] - (first?.steps[axis] ?? 0);
+  });
+  const sites = await mapPaced(points, ground.signal, (point, index) => ({
+    index,
+    name: point.name,
+    at: positionOf(point, { start, zero }),
+  }));
+  return [sites, hasPlaces];
+}
+
+async function readPoints(
+  { points = [{}], units = 'steps' }: Plan,
+  ground: Ground,
+): Promise<ReadPoint[]> {
+  const { values, origin, signal } = ground;
+  if (typeof points !== 'string') {
+    const reading = { toSteps: lengthReader(units, values), values, origin };
+    return mapPaced(points, signal, (point, index) => readPoint(point, ['points', index], reading));
+  }
+  const source = origin('points');
+  const file = await readPositionFile(points, { source });
+  for (const warning of file.warnings) ground.warn(warning);
+  const fromFile = (point: FilePoint, index: number): ReadPoint => {
+    const steps = perAxis((axis) => {
+      const length = point[axis];
+      const where = (): string => `The ${axis} of position ${index + 1} in ${source}`;
+      return length && lengthReader(length.unit ?? units, values)(length.value, axis, where);
+    });
+    return { steps, name: point.name, isPlace: false };
+  };
+  return mapPaced(file.points, signal, fromFile);
+}
+
+async function mapPaced<From, To>(
+  items: readonly From[],
+  signal: AbortSignal,
+  convert: (item: From, index: number) => To,
+): Promise<To[]> {
+  const pacer = new Pacer(signal);
+  const converted: To[] = [];
+  for (const item of items) {
+    converted.push(convert(item, converted.length));
+    if (pacer.due()) await pacer.pause();
+  }
+  return converted;
+}

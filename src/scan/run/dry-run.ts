@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: Apache-2.0
+import { pointsPerRound } from '../plan/layout';
+import { targetsOf } from '../plan/targets';
+import { MOST_LISTED, type ScanResult } from './result';
+import type { PreparedScan, ScanTools } from './setup';
+import { Tally } from './tally';
+
+const EEPROM_WRITES = 100_000;
+const HEAVY_SHARE = 0.05;
+
+/** Estimates the seconds that one round keeps the stage busy. */
+export function roundSeconds(scan: PreparedScan, { settings }: ScanTools): number {
+  const { layout, probe, rehearsal } = scan;
+  const points = pointsPerRound(layout);
+  const settling =
+    (points / Math.max(layout.channels.length, 1)) * (settings.values.settleTime ?? 0);
+  return rehearsal.roundSeconds + points * probe.seconds + settling;
+}
+
+/** Says what a user should know before a plan runs. */
+export function cautionsFor(scan: PreparedScan, tools: ScanTools): string[] {
+  const { layout, rehearsal } = scan;
+  const cautions: string[] = [];
+  const wear = rehearsal.moves / EEPROM_WRITES;
+  if (tools.stage.driver.traits.wearsEeprom && wear >= HEAVY_SHARE) {
+    cautions.push(
+      `This firmware writes its EEPROM at each move, and these ${rehearsal.moves} moves use ` +
+        `${Math.round(wear * 100)}% of its rated life. Use fewer points, or firmware v1.`,
+    );
+  }
+  const busy = roundSeconds(scan, tools);
+  if (layout.rounds > 1 && layout.every > 0 && busy > layout.every) {
+    cautions.push(
+      `A round takes about ${busy.toFixed(1)} s, but one is due every ${layout.every} s, so ` +
+        'rounds will be late or missed. Raise repeat.every, or use fewer points.',
+    );
+  }
+  return cautions;
+}
+
+/** Gives the count, the bounds, the moves and the time of a plan. */
+export function dryRunResult(scan: PreparedScan, tools: ScanTools): ScanResult {
+  const { record, layout, rehearsal } = scan;
+  const round = roundSeconds(scan, tools);
+  const measuring = (round - rehearsal.roundSeconds) * layout.rounds;
+  const lastRoundEnds = (layout.rounds - 1) * layout.every + round;
+  const busy = rehearsal.motorSeconds + measuring;
+  const path: NonNullable<ScanResult['path']> = [];
+  for (const { position } of targetsOf(layout, 0)) {
+    if (path.at(-1) !== position && path.push(position) >= MOST_LISTED) break;
+  }
+  const tidy = (seconds: number): number => Math.round(seconds * 1000) / 1000;
+  return {
+    ...new Tally().summary,
+    id: record.id,
+    status: 'planned',
+    count: record.total,
+    total: record.total,
+    seconds: tidy(layout.every > 0 && layout.rounds > 1 ? lastRoundEnds : busy),
+    motorSeconds: tidy(rehearsal.motorSeconds),
+    moves: rehearsal.moves,
+    bounds: rehearsal.bounds,
+    path,
+    warnings: [...record.warnings, ...cautionsFor(scan, tools)],
+  };
+}

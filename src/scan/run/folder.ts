@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: Apache-2.0
+import { join } from 'node:path';
+import { StageError } from '../../core/errors';
+import type { Host } from '../../core/host';
+import { isRecord } from '../../core/plain-data';
+import { makeFolderSafely, storageError, writeAtomically } from '../../core/safe-files';
+import { safeName } from '../../core/text';
+import { ignore } from '../../core/waiting';
+import type { Layout } from '../plan/layout';
+import { CsvJournal, type Journal } from './journal';
+import { CSV_HEADER, readPointsCsv } from './points-csv';
+import { FOLDER_VERSION, type ScanRecord } from './record';
+import type { Point } from './result';
+
+/** The files of one saved scan. */
+export class ScanFolder {
+  readonly path: string;
+  private readonly csvPath: string;
+
+  private constructor(
+    private readonly host: Host,
+    readonly name: string,
+  ) {
+    this.path = join(host.dataDir, 'scans', name);
+    this.csvPath = join(this.path, 'points.csv');
+  }
+
+  /** Lists a stage's scan folders, newest first. */
+  static async list(host: Host): Promise<ScanFolder[]> {
+    const root = join(host.dataDir, 'scans');
+    const names = await guarded(root, () => host.disk.list(root));
+    return names
+      .sort()
+      .reverse()
+      .map((name) => new ScanFolder(host, name));
+  }
+
+  /** Makes a scan's folder; `scan.json` comes last, so a folder that has it is whole. */
+  static async create(host: Host, record: ScanRecord, layout: Layout): Promise<ScanFolder> {
+    const name = [record.id, safeName(record.name ?? '')].filter(Boolean).join('-');
+    const folder = new ScanFolder(host, name);
+    await makeFolderSafely(host.disk, join(host.dataDir, 'scans'));
+    await makeFolderSafely(host.disk, folder.path);
+    await Promise.all([
+      folder.write('points.csv', CSV_HEADER),
+      folder.write('layout.json', JSON.stringify({ version: FOLDER_VERSION, ...layout })),
+    ]);
+    await folder.saveRecord(record);
+    return folder;
+  }
+
+  write(file: string, data: string | Uint8Array): Promise<void> {
+    return writeAtomically(this.host.disk, join(this.path, file), data);
+  }
+
+  saveRecord(record: ScanRecord): Promise<void> {
+    const text = JSON.stringify({ version: FOLDER_VERSION, ...record }, null, 2);
+    return this.write('scan.json', `${text}\n`);
+  }
+
+  /** Reads `scan.json`, or gives `undefined` for a folder that has none. */
+  async readRecord(): Promise<ScanRecord | undefined> {
+    const keys = ['id', 'status', 'startedAt', 'startedOn', 'start', 'mark', 'plan', 'warnings'];
+    return this.readJson<ScanRecord>('scan.json', keys);
+  }
+
+  async readLayout(): Promise<Layout> {
+    const keys = ['sites', 'x', 'y', 'z', 'order', 'channels', 'rounds', 'every'];
+    const layout = await this.readJson<Layout>('layout.json', keys);
+    if (!layout) throw this.unreadable('layout.json', 'is missing');
+    return layout;
+  }
+
+  async *points(): AsyncGenerator<Point> {
+    for await (const { point } of readPointsCsv(this.host.disk, this.csvPath)) yield point;
+  }
+
+  /** Passes on each point that was saved, cuts off a torn end, and gives the way to add more. */
+  openJournal(onPoint: (point: Point) => void): Promise<Journal> {
+    const { disk } = this.host;
+    return guarded(this.csvPath, async () => {
+      let length = CSV_HEADER.length;
+      for await (const { point, end } of readPointsCsv(disk, this.csvPath)) {
+        onPoint(point);
+        length = end;
+      }
+      const file = await disk.open(this.csvPath, 'append');
+      await file.truncate(length).catch(async (error) => {
+        await file.close().catch(ignore);
+        throw error;
+      });
+      return new CsvJournal(disk, { path: this.csvPath, file });
+    });
+  }
+
+  private async readJson<T>(file: string, keys: readonly string[]): Promise<T | undefined> {
+    const path = join(this.path, file);
+    const bytes = await guarded(path, () => this.host.disk.read(path));
+    if (bytes === undefined) return undefined;
+    const content = parseOrUndefined(bytes.toString('utf8'));
+    if (!isRecord(content) || typeof content.version !== 'number') {
+      throw this.unreadable(file, 'is damaged');
+    }
+    if (content.version > FOLDER_VERSION) {
+      throw this.unreadable(file, 'was written by a newer version of this package');
+    }
+    const missing = keys.find((key) => content[key] === undefined);
+    if (missing) throw this.unreadable(file, `has lost its "${missing}"`);
+    return content as T;
+  }
+
+  private unreadable(file: string, problem: string): StageError {
+    const cure = 'Its points.csv is untouched, but this scan cannot be resumed here.';
+    return new StageError('STORAGE', `${join(this.path, file)} ${problem}. ${cure}`);
+  }
+}
+
+function parseOrUndefined(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function guarded<T>(path: string, work: () => Promise<T>): Promise<T> {
+  return work().catch((error: unknown) => {
+    throw storageError(path, error);
+  });
+}

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: Apache-2.0
+import { hasCode, invalidInput, messageOf, StageError } from '../../core/errors';
+import { add, type Position, subtract } from '../../core/position';
+import { quote } from '../../core/text';
+import { checkBoardTakes, declarationOf } from '../../settings/check-change';
+import { longestPiece } from '../../stage/legs';
+import { inFastestOrder } from '../plan/fastest';
+import { type Layout, layOut, pointsPerRound } from '../plan/layout';
+import type { Plan } from '../plan/plan';
+import { rehearse } from '../plan/rehearse';
+import { ScanFolder } from './folder';
+import { probeFor } from './measure';
+import { type ScanRecord, wasCutShort } from './record';
+import { backlashOf, type PreparedScan, type ScanCall } from './setup';
+import { secondsSinceStart } from './timetable';
+
+/** Lays a new plan out from where the stage is, and checks all of it; it writes nothing. */
+export async function prepareNew(plan: Plan, call: ScanCall): Promise<PreparedScan> {
+  const { tools, job, origin } = call;
+  const { stage, settings } = tools;
+  const [start, mark, signal] = [stage.position, stage.tracker.mark(), job.cancel];
+  const warnings: string[] = [];
+  const ground = {
+    start,
+    values: settings.values,
+    origin,
+    signal,
+    warn: warnings.push.bind(warnings),
+  };
+  let layout = await layOut(plan, ground, settings.declarations);
+  if (layout.isAbsolute || Object.keys(settings.values.limits).length > 0) {
+    stage.tracker.requireTrust();
+  }
+  if (plan.order === 'fastest') {
+    const [returns, rules] = [plan.returnToStart !== false, stage.rules(backlashOf(plan))];
+    layout = await inFastestOrder(layout, { start, returns, rules, signal });
+  }
+  const record = { ...newRecord(plan, layout, call), start, mark, warnings };
+  return {
+    record,
+    layout,
+    folder: undefined,
+    ...(await checkAgainstStage(record, layout, start, call)),
+  };
+}
+
+/** Finds a saved scan and checks that it can go on; for "last" there may be none. */
+export async function prepareResume(plan: Plan, call: ScanCall): Promise<PreparedScan | undefined> {
+  const { tools, job } = call;
+  const found = await (plan.resume === 'last' ? findLast(call) : findById(plan.resume ?? '', call));
+  if (!found) return undefined;
+  const { folder, record } = found;
+  if ((record.plan.wait ?? false) !== (plan.wait ?? false)) {
+    const [ran, cure] = record.plan.wait ? ['with', 'ticked'] : ['without', 'unticked'];
+    throw invalidInput(
+      `The scan ${record.id} ran ${ran} wait. Resume it from a scan node that has wait ${cure}.`,
+    );
+  }
+  job.alias = record.id;
+  tools.stage.tracker.requireTrust();
+  const home = tools.stage.tracker.locate(record.mark);
+  const layout = await folder.readLayout();
+  const shift = subtract(home, record.start);
+  const sites = layout.sites.map((site) => ({ ...site, at: add(site.at, shift) }));
+  const checked = await checkAgainstStage(record, { ...layout, sites }, home, call);
+  return { record, layout, folder, age: secondsSinceStart(tools.host, record), ...checked };
+}
+
+async function checkAgainstStage(
+  { plan }: ScanRecord,
+  layout: Layout,
+  home: Position,
+  { tools: { stage, settings }, job }: ScanCall,
+): Promise<Pick<PreparedScan, 'probe' | 'rehearsal'>> {
+  const { driver } = stage;
+  const probe = probeFor(plan, stage);
+  for (const entry of layout.channels.flatMap(({ set }) => Object.entries(set))) {
+    checkBoardTakes(entry, declarationOf(settings.declarations, entry[0]), driver);
+  }
+  const model = {
+    ...stage.start,
+    rules: stage.rules(backlashOf(plan)),
+    bounds: stage.bounds(),
+    timing: driver.timing,
+    longestPiece: longestPiece(driver, settings.values.maxMoveTime),
+  };
+  const journey = { home, returns: plan.returnToStart !== false, signal: job.cancel };
+  return { probe, rehearsal: await rehearse(layout, model, journey) };
+}
+
+function newRecord(
+  plan: Plan,
+  layout: Layout,
+  { tools: { host, stage, settings }, job }: ScanCall,
+): Omit<ScanRecord, 'start' | 'mark' | 'warnings'> {
+  const shown = Object.entries(settings.values).filter(
+    ([name]) => !settings.declarations.get(name)?.hidden,
+  );
+  return {
+    id: job.id,
+    name: plan.name,
+    status: 'running',
+    startedAt: new Date(host.clock.wallTime()).toISOString(),
+    startedOn: { boot: host.disk.bootId(), ms: host.clock.now() },
+    total: pointsPerRound(layout) * layout.rounds,
+    ...{ count: 0, failed: 0, best: null, seconds: 0, missed: [], late: [] },
+    plan,
+    settings: Object.fromEntries(shown),
+    firmware: stage.driver.firmware,
+    board: stage.driver.board,
+  };
+}
+
+type Found = { folder: ScanFolder; record: ScanRecord };
+
+async function findById(id: string, { tools, origin }: ScanCall): Promise<Found> {
+  for (const folder of await ScanFolder.list(tools.host)) {
+    const record = folder.name.startsWith(id) ? await folder.readRecord() : undefined;
+    if (!record || (record.id !== id && folder.name !== id)) continue;
+    if (!tools.scheduler.find(record.id)) return { folder, record };
+    throw new StageError('BUSY', `The scan ${record.id} is still running, so it needs no resume.`);
+  }
+  throw invalidInput(
+    `${origin('resume')} is ${quote(id)}, but this stage has no such saved scan. ` +
+      'Give the id from a result or from scan.json, or "last".',
+  );
+}
+
+async function findLast({ tools, job }: ScanCall): Promise<Found | undefined> {
+  const { frame } = tools.stage.tracker.track;
+  for (const folder of await ScanFolder.list(tools.host)) {
+    const record = await folder.readRecord().catch((error: unknown) => {
+      if (!hasCode(error, 'STORAGE')) throw error;
+      job.warn(messageOf(error));
+      return undefined;
+    });
+    if (!record || !wasCutShort(record) || tools.scheduler.find(record.id)) continue;
+    if (record.mark.frame === frame) return { folder, record };
+    job.warn(`The unfinished scan ${record.id} was set aside: its start cannot be found again.`);
+  }
+  return undefined;
+}

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: Apache-2.0
+import { StageError } from '../../core/errors';
+import { allAxes, objectOf, POSITION, type TypeOf } from '../../core/schema';
+import type { Target } from '../plan/targets';
+
+/** The most points that a result lists; the folder has them all. */
+export const MOST_LISTED = 5000;
+
+const INTEGER = { type: 'integer' } as const;
+const NUMBER = { type: 'number' } as const;
+const TEXT = { type: 'string' } as const;
+const ROUNDS = { type: 'array', items: INTEGER } as const;
+
+const POINT = objectOf(
+  {
+    index: INTEGER,
+    position: POSITION,
+    time: { ...TEXT, description: "When it was measured, by the host's date (ISO 8601)." },
+    value: { description: 'The measurement, the name of its file, or null.' },
+    elapsed: { ...NUMBER, description: 'Seconds since the scan began.' },
+    round: INTEGER,
+    site: INTEGER,
+    name: TEXT,
+    column: INTEGER,
+    row: INTEGER,
+    slice: INTEGER,
+    channel: TEXT,
+    late: { ...NUMBER, description: 'The seconds by which its round began late.' },
+    flags: { type: 'array', items: TEXT },
+    error: TEXT,
+  },
+  ['index', 'position', 'time', 'value', 'elapsed', 'round', 'site', 'column', 'row', 'slice'],
+);
+
+/** One measured point. */
+export type Point = TypeOf<typeof POINT>;
+
+/** What a scan gives; the last four keys come from a dry run alone. */
+export const SCAN_RESULT = objectOf(
+  {
+    id: { type: ['string', 'null'] },
+    status: {
+      type: 'string',
+      enum: ['completed', 'planned', 'failed', 'cancelled', 'stopped', 'interrupted'],
+    },
+    count: INTEGER,
+    total: INTEGER,
+    failed: INTEGER,
+    best: { anyOf: [POINT, { type: 'null' }] },
+    seconds: NUMBER,
+    points: { type: 'array', items: POINT },
+    truncated: { type: 'boolean' },
+    missed: ROUNDS,
+    late: ROUNDS,
+    warnings: { type: 'array', items: TEXT },
+    folder: TEXT,
+    bounds: allAxes({ type: 'array', items: NUMBER, minItems: 2, maxItems: 2 }),
+    moves: INTEGER,
+    motorSeconds: NUMBER,
+    path: { type: 'array', items: POSITION },
+  },
+  [
+    ...(['id', 'status', 'count', 'total', 'failed', 'best', 'seconds'] as const),
+    ...(['points', 'truncated', 'missed', 'late', 'warnings'] as const),
+  ],
+);
+
+/** What a scan gives. */
+export type ScanResult = TypeOf<typeof SCAN_RESULT>;
+
+/** The error of a scan that had begun, with its result so far. */
+export class ScanFailure extends StageError {
+  constructor(
+    cause: StageError,
+    readonly result: ScanResult,
+  ) {
+    super(cause.code, cause.message, { cause });
+  }
+}
+
+/** Where a point lies in its plan. */
+export type PointPlace = Pick<
+  Point,
+  'index' | 'round' | 'site' | 'name' | 'column' | 'row' | 'slice' | 'channel'
+>;
+
+/** Gives the place in the plan of a target. */
+export function placeOf({ index, round, site, column, row, slice, channel }: Target): PointPlace {
+  const place: PointPlace = { index, round, site: site.index, column, row, slice };
+  if (site.name !== undefined) place.name = site.name;
+  if (channel) place.channel = channel.name;
+  return place;
+}

@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Position } from '../../core/position';
+import { ignore } from '../../core/waiting';
+import type { Hold } from '../../settings/settings';
+import { Pacer } from '../pacer';
+import { pointsPerRound } from '../plan/layout';
+import type { Plan } from '../plan/plan';
+import { type Target, targetsOf } from '../plan/targets';
+import { roundSeconds } from './dry-run';
+import type { Point } from './result';
+import { backlashOf, type PreparedScan, type ScanCall } from './setup';
+import type { Books, Visitor } from './visitor';
+
+// So many points' worth of the estimate weigh against the measured pace.
+const WEIGHT_OF_ESTIMATE = 3;
+
+/** Takes the stage through the points that a scan has left, round by round. */
+export class Rounds {
+  private readonly perRound: number;
+  private readonly pacer: Pacer;
+  private readonly pace: { points: number; seconds: number };
+
+  constructor(
+    private readonly scan: PreparedScan,
+    private readonly call: ScanCall,
+    private readonly parts: Books & { visitor: Visitor },
+  ) {
+    this.perRound = pointsPerRound(scan.layout);
+    this.pacer = new Pacer(call.job.cancel);
+    const perPoint = roundSeconds(scan, call.tools) / this.perRound;
+    this.pace = { points: WEIGHT_OF_ESTIMATE, seconds: perPoint * WEIGHT_OF_ESTIMATE };
+  }
+
+  /** Resolves when every point is saved and the stage is where the plan ends. */
+  async run(): Promise<void> {
+    const { journal, tally } = this.parts;
+    const { plan } = this.scan.record;
+    const isSatisfied = await this.runRounds();
+    await journal.flush();
+    if (!isSatisfied) tally.missUpTo(this.scan.layout.rounds);
+    const best = plan.goToBest ? tally.summary.best : null;
+    if (best) await this.moveTo(best.position);
+    else await this.park();
+  }
+
+  private async runRounds(): Promise<boolean> {
+    const { tally, timetable } = this.parts;
+    const { layout, record, age } = this.scan;
+    if (tally.last && satisfies(tally.last, record.plan)) return true;
+    let next = tally.last ? tally.last.index + 1 : 0;
+    let isFresh = age === undefined;
+    while (next < record.total) {
+      let round = Math.floor(next / this.perRound);
+      // A round that has begun is finished, however late that is.
+      if (!isFresh && next % this.perRound === 0) round = await this.awaitRound(round);
+      if (round >= layout.rounds) break;
+      const late = isFresh ? undefined : timetable.lateness(round);
+      if (await this.runRound(round, { next, late })) return true;
+      [next, isFresh] = [(round + 1) * this.perRound, false];
+    }
+    return false;
+  }
+
+  private async awaitRound(wanted: number): Promise<number> {
+    const { job, tools } = this.call;
+    const { timetable, journal } = this.parts;
+    const { rounds } = this.scan.layout;
+    if (timetable.firstNotMissed(wanted) < rounds) {
+      await this.park();
+      await journal.flush();
+      await job.stepAside(async () => {
+        await timetable.waitFor(wanted, job.cancel);
+        await job.whilePaused();
+      });
+      await tools.ready(job);
+    }
+    const round = Math.min(timetable.firstNotMissed(wanted), rounds);
+    if (round > wanted) job.warn(`The time of rounds ${wanted} to ${round - 1} has passed.`);
+    return round;
+  }
+
+  private async runRound(round: number, from: { next: number; late?: number }): Promise<boolean> {
+    const { settings, stage } = this.call.tools;
+    const { driver } = stage;
+    const hold = settings.hold();
+    let isSatisfied = false;
+    try {
+      for (const target of targetsOf(this.scan.layout, round)) {
+        if (this.pacer.due()) await this.pacer.pause();
+        if (target.index < from.next) continue;
+        isSatisfied = satisfies(
+          await this.runPoint(target, hold, from.late),
+          this.scan.record.plan,
+        );
+        if (isSatisfied) break;
+      }
+    } catch (error) {
+      await hold.release(driver).catch(ignore);
+      throw error;
+    }
+    await hold.release(driver);
+    return isSatisfied;
+  }
+
+  private async runPoint(target: Target, hold: Hold, late: number | undefined): Promise<Point> {
+    const { job, tools } = this.call;
+    if (job.paused) {
+      await hold.release(tools.stage.driver);
+      await job.whilePaused();
+    }
+    const began = this.parts.timetable.elapsed;
+    await this.moveTo(target.position);
+    const { channel } = target;
+    if (channel) await hold.apply(new Map(Object.entries(channel.set)), tools.stage.driver);
+    const point = await this.parts.visitor.visit(target, late);
+    this.pace.points++;
+    this.pace.seconds += this.parts.timetable.elapsed - began;
+    this.showProgress(target.index + 1);
+    return point;
+  }
+
+  private showProgress(done: number): void {
+    const { record, layout } = this.scan;
+    const perPoint = this.pace.seconds / this.pace.points;
+    const busy = (record.total - done) * perPoint;
+    const untilLastRound = this.parts.timetable.secondsUntil(layout.rounds - 1);
+    const waiting = untilLastRound > 0 ? untilLastRound + this.perRound * perPoint : 0;
+    const secondsLeft = Math.round(Math.max(busy, waiting));
+    this.call.job.progress({ done, total: record.total, secondsLeft });
+  }
+
+  private async park(): Promise<void> {
+    const { plan, start } = this.scan.record;
+    if (plan.returnToStart !== false) await this.moveTo(start);
+  }
+
+  private moveTo(position: Position): Promise<void> {
+    const options = { ...backlashOf(this.scan.record.plan), signal: this.call.job.cancel };
+    return this.call.tools.stage.moveTo(this.parts.visitor.today(position), options);
+  }
+}
+
+function satisfies({ value }: Point, { until = {} }: Plan): boolean {
+  const { above = Infinity, below = -Infinity } = until;
+  return typeof value === 'number' && (value > above || value < below);
+}

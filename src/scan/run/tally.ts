@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: Apache-2.0
+import { MOST_LISTED, type Point, type ScanResult } from './result';
+
+type Counted = 'count' | 'failed' | 'best' | 'points' | 'truncated' | 'missed' | 'late';
+
+/** Sums up a scan's saved points, in bounded memory. */
+export class Tally {
+  last: Point | undefined;
+  private count = 0;
+  private failed = 0;
+  private best: Point | undefined;
+  private readonly points: Point[] = [];
+  private readonly missed: number[] = [];
+  private readonly late: number[] = [];
+  private nextRound = 0;
+
+  get summary(): Pick<ScanResult, Counted> {
+    const { count, failed, best = null, points, missed, late } = this;
+    return { count, failed, best, points, missed, late, truncated: count > points.length };
+  }
+
+  add(point: Point): void {
+    if (point.round >= this.nextRound) {
+      this.missUpTo(point.round);
+      this.nextRound = point.round + 1;
+    }
+    if (point.late !== undefined && this.late.at(-1) !== point.round) keep(this.late, point.round);
+    this.count++;
+    this.last = point;
+    keep(this.points, point);
+    if (point.error !== undefined) this.failed++;
+    const highest = (this.best?.value as number | undefined) ?? -Infinity;
+    if (typeof point.value === 'number' && point.value > highest) this.best = point;
+  }
+
+  /** Marks the rounds before this one that have no points as missed. */
+  missUpTo(round: number): void {
+    for (; this.nextRound < round; this.nextRound++) keep(this.missed, this.nextRound);
+  }
+}
+
+function keep<T>(list: T[], item: T): void {
+  if (list.length < MOST_LISTED) list.push(item);
+}
