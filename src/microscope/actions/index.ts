@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Action } from '../action';
+import { control } from './control';
+import { home } from './home';
+import { lightSensor } from './light-sensor';
+import { lock } from './lock';
+import { move } from './move';
+import { position } from './position';
+import { query } from './query';
+import { scan } from './scan';
+import { settings } from './settings';
+
+/** The table of actions. */
+export const ACTIONS = {
+  move,
+  position,
+  home,
+  'light-sensor': lightSensor,
+  scan,
+  lock,
+  control,
+  settings,
+  query,
+};
+
+/** The name of an action. */
+export type ActionName = keyof typeof ACTIONS;
+
+/** What an action gives. */
+export type OutputOf<Name extends ActionName> = Awaited<ReturnType<Run<(typeof ACTIONS)[Name]>>>;
+
+type Run<A> = A extends Pick<Action<never>, 'run'> ? A['run'] : never;

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: Apache-2.0
+import { objectOf } from '../../core/schema';
+import { partOf } from '../../drivers/parts';
+import { action } from '../action';
+import { checkStageStayed } from '../triggers';
+
+const INPUT = objectOf({
+  samples: { type: 'integer', minimum: 1, maximum: 1000, default: 1 },
+});
+const OUTPUT = objectOf(
+  {
+    intensity: { type: 'number', description: 'The mean of the samples.' },
+    gain: { type: 'number' },
+    integrationTime: { type: ['number', 'null'], description: 'Seconds; null for an ADS1115.' },
+    saturated: { type: 'boolean', description: 'At least one sample was at the top of the scale.' },
+    samples: { type: 'integer' },
+  },
+  ['intensity', 'gain', 'integrationTime', 'saturated', 'samples'],
+);
+
+/** Reads the light sensor, without waiting for whoever has the stage. */
+export const lightSensor = action(
+  INPUT,
+  OUTPUT,
+)({
+  label: 'Read the light sensor',
+  description: 'Gives the mean of some readings, with the gain that they were taken at.',
+  changes: () => false,
+  run: ({ samples = 1 }, call) => {
+    const { microscope, job } = call;
+    checkStageStayed(call);
+    return call.read(async () => {
+      const sensor = partOf(await microscope.ready(job), 'lightSensor');
+      await microscope.stage.settle(job.cancel);
+      const first = await sensor.read();
+      let { intensity: sum, saturated } = first;
+      for (let sample = 1; sample < samples; sample++) {
+        job.cancel.throwIfAborted();
+        const reading = await sensor.read();
+        sum += reading.intensity;
+        saturated ||= reading.saturated;
+      }
+      const { gain, integrationTime = null } = first;
+      return { intensity: sum / samples, gain, integrationTime, saturated, samples };
+    });
+  },
+});

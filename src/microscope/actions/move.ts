@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: Apache-2.0
+import { invalidInput } from '../../core/errors';
+import { AXES, ORIGIN, type Position, perAxis, round } from '../../core/position';
+import { LENGTH, objectOf, POSITION, type TypeOf, UNITS } from '../../core/schema';
+import { quote } from '../../core/text';
+import { backIfCancelled } from '../../stage/go-back';
+import { inUnits, lengthReader, placeNamed } from '../../stage/units';
+import { action, type Call, type Form } from '../action';
+
+const INPUT = objectOf({
+  x: LENGTH,
+  y: LENGTH,
+  z: LENGTH,
+  place: { type: 'string', minLength: 1, description: 'The name of a place to go to.' },
+  mode: { type: 'string', enum: ['relative', 'absolute'], default: 'relative' },
+  axis: { type: 'string', enum: AXES, description: 'The axis that a bare number moves.' },
+  units: UNITS,
+  backlash: { type: 'boolean', default: true },
+  whenBusy: { type: 'string', enum: ['wait', 'refuse'], default: 'wait' },
+});
+const FORMS = 'Send {"x": 100}, [x, y, z] or the name of a place, or tick "use the form".';
+
+type Input = TypeOf<typeof INPUT>;
+
+/** Moves the stage by a distance, to a position, or to a place. */
+export const move = action(
+  INPUT,
+  POSITION,
+)({
+  label: 'Move',
+  description: 'Moves the stage. An axis that is left out stays where it is.',
+  expand,
+  formUnder: (given, { x, y, z, place, ...options }) => {
+    if (given.place !== undefined) return options;
+    const hasAxis = AXES.some((axis) => given[axis] !== undefined);
+    return { ...options, x, y, z, place: hasAxis ? undefined : place };
+  },
+  changes: () => true,
+  run: (input, call) => {
+    const { microscope, job } = call;
+    const { stage, settings } = microscope;
+    checkTarget(input, call);
+    const work = async (): Promise<Position> => {
+      const { units = 'steps' } = input;
+      inUnits(ORIGIN, units, settings.values);
+      const aim = aimOf(input, call);
+      const backlash = input.backlash === false ? ORIGIN : undefined;
+      const options = { backlash, signal: job.cancel };
+      await backIfCancelled(stage, job, () => stage.moveTo(round(aim), options));
+      stage.aim = aim;
+      return inUnits(stage.position, units, settings.values);
+    };
+    return microscope.own(job, work, { refuseIfBusy: input.whenBusy === 'refuse' });
+  },
+});
+
+function expand(given: unknown, { form, source }: { form: Form; source: string }): unknown {
+  if (typeof given === 'string' && given.trim() !== '') return { place: given };
+  if (Array.isArray(given) && given.length === 3 && !given.includes(undefined)) {
+    return { x: given[0], y: given[1], z: given[2] };
+  }
+  if (typeof given === 'number' && typeof form.axis === 'string') return { [form.axis]: given };
+  if (typeof given === 'object' && given !== null && !Array.isArray(given)) return given;
+  const cure =
+    typeof given === 'number' ? `Choose the node's axis for a bare number. ${FORMS}` : FORMS;
+  throw invalidInput(`${source} is ${quote(given)}, which is not a move. ${cure}`);
+}
+
+// Before the queue, so that a wrong request does not wait its turn to be told.
+function checkTarget(input: Input, { microscope, origin }: Call): void {
+  const axes = AXES.filter((axis) => input[axis] !== undefined);
+  if (axes.length === 0 && input.place === undefined) {
+    throw invalidInput(`${origin()} names no axis and no place. ${FORMS}`);
+  }
+  if (axes.length > 0 && input.place !== undefined) {
+    throw invalidInput(`${origin('place')} clashes with ${axes.join(' and ')}. Give only one.`);
+  }
+  if (input.units === 'um') return;
+  const toSteps = lengthReader('steps', microscope.settings.values);
+  for (const axis of axes) toSteps(input[axis] ?? 0, axis, () => origin(axis));
+}
+
+// Unrounded, so that many small moves in micrometres add up to the right distance.
+function aimOf(input: Input, { microscope: { stage, settings }, origin }: Call): Position {
+  const { place, mode, units = 'steps' } = input;
+  const { values } = settings;
+  if (place !== undefined) {
+    const target = placeNamed(place, values, origin('place'));
+    stage.tracker.requireTrust();
+    return { ...stage.position, ...target };
+  }
+  if (mode === 'absolute') stage.tracker.requireTrust();
+  const toSteps = lengthReader(units, values);
+  const from = perAxis((axis) =>
+    Math.round(stage.aim[axis]) === stage.position[axis] ? stage.aim[axis] : stage.position[axis],
+  );
+  return perAxis((axis) => {
+    const length = input[axis];
+    if (length === undefined) return from[axis];
+    return toSteps(length, axis, () => origin(axis)) + (mode === 'absolute' ? 0 : from[axis]);
+  });
+}

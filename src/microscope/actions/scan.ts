@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: Apache-2.0
+import { invalidInput } from '../../core/errors';
+import { isRecord } from '../../core/plain-data';
+import { quote } from '../../core/text';
+import { METHOD_KEYS, SCAN_REQUEST } from '../../scan/plan/plan';
+import { isMicroManagerList } from '../../scan/positions/read';
+import { SCAN_RESULT } from '../../scan/run/result';
+import { scan as runScan } from '../../scan/run/scan';
+import { action } from '../action';
+import { withoutTrigger } from '../triggers';
+
+/** Visits the points of a plan, and measures and saves each. */
+export const scan = action(
+  SCAN_REQUEST,
+  SCAN_RESULT,
+)({
+  label: 'Scan',
+  description: 'Runs a plan, estimates it with dryRun, or resumes a saved scan.',
+  expand,
+  formUnder: (given, form) => {
+    // A resumed scan has its own plan, and a new plan is no resume.
+    const isKept = (key: string): boolean =>
+      given.resume === undefined
+        ? key !== 'resume' || Object.keys(given).length === 0
+        : key in METHOD_KEYS;
+    return Object.fromEntries(Object.entries(form).filter(([key]) => isKept(key)));
+  },
+  changes: ({ dryRun }) => dryRun !== true,
+  run: (plan, { microscope, job, origin, outlet }) =>
+    runScan(plan, { tools: microscope, job, origin, outlet }),
+});
+
+function expand(given: unknown, { source }: { source: string }): unknown {
+  if (Array.isArray(given)) {
+    if (!given.some((item) => typeof item === 'number')) return { points: given };
+    throw invalidInput(
+      `${source} is ${quote(given)}, which could be a position or a stack. ` +
+        'Send [[x, y, z]] for a point, or {"z": […]} for a stack.',
+    );
+  }
+  // A position file, straight from a file or an upload.
+  if (typeof given === 'string' && given.trim().includes('\n')) return { points: given };
+  if (isMicroManagerList(given)) return { points: JSON.stringify(given) };
+  const plan = withoutTrigger(given);
+  if (isRecord(plan)) {
+    return isMicroManagerList(plan.points)
+      ? { ...plan, points: JSON.stringify(plan.points) }
+      : plan;
+  }
+  throw invalidInput(
+    `${source} is ${quote(given)}, which is not a plan. ` +
+      'Send one such as {"x": {"count": 5, "step": 800}}, or tick "use the form".',
+  );
+}

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: Apache-2.0
+import { invalidInput } from '../../core/errors';
+import { isRecord, parseIfJson } from '../../core/plain-data';
+import { objectOf, type TypeOf } from '../../core/schema';
+import { quote } from '../../core/text';
+import { declarationOf } from '../../settings/check-change';
+import { describeSetting } from '../../settings/describe';
+import { action, type Call } from '../action';
+import { readSetting, readWritable, writableValues } from '../read-settings';
+import { resetSettings, writeSettings } from '../write-settings';
+
+const INPUT = objectOf({
+  action: { type: 'string', enum: ['get', 'set', 'reset', 'describe'], default: 'get' },
+  setting: { type: 'string', description: "One setting's name; without it, all of them." },
+  value: {
+    description:
+      'For set, the value of the setting, or else values by name. For reset, names to reset.',
+  },
+});
+
+type Input = TypeOf<typeof INPUT>;
+
+/** Gets, sets, resets or describes settings. */
+export const settings = action(INPUT, {
+  description: 'The writable values, the value of one setting, or descriptions.',
+})({
+  label: 'Settings',
+  description: 'Gets, sets (all or none), resets or describes settings.',
+  changes: ({ action: verb }) => verb === 'set' || verb === 'reset',
+  run: async (input, call) => {
+    const { action: verb = 'get', setting: name } = input;
+    const { settings: store } = call.microscope;
+    if (name !== undefined) declarationOf(store.declarations, name);
+    if (verb === 'describe') return describe(input, call);
+    if (verb === 'get')
+      return call.read(() => (name ? readSetting(name, call) : readWritable(call)));
+    if (verb === 'set') await set(input, call);
+    else await resetSettings(name === undefined ? namesIn(input, call) : [name], call);
+    return structuredClone(name ? store.values[name] : writableValues(call.microscope));
+  },
+});
+
+function set({ setting: name, value }: Input, call: Call): Promise<void> {
+  const { origin } = call;
+  if (name !== undefined && value !== undefined) {
+    const from = (_: unknown, ...path: (string | number)[]): string => origin('value', ...path);
+    return writeSettings({ [name]: value }, { ...call, origin: from });
+  }
+  const values = parseIfJson(value, origin('value'));
+  if (!isRecord(values)) {
+    throw invalidInput(
+      `${origin('value')} is ${quote(values)}, which sets nothing. ` +
+        'Send values by name, as in {"backlash": 128}, or choose one setting and send its value.',
+    );
+  }
+  return writeSettings(values, { ...call, origin: (...path) => origin('value', ...path) });
+}
+
+// Anything but names is only a trigger, and resets all.
+function namesIn({ value }: Input, { origin }: Call): string[] | undefined {
+  const given = parseIfJson(value, origin('value'));
+  if (typeof given === 'string' && !/^\d{4}-/.test(given)) return [given];
+  return Array.isArray(given) ? given.map(String) : undefined;
+}
+
+async function describe({ setting: only }: Input, { microscope, job }: Call): Promise<unknown> {
+  const { declarations } = microscope.settings;
+  // Without a board, it only cannot say which settings that has.
+  const driver = await microscope.ready(job).catch(() => undefined);
+  const all = [...declarations].map(([name, it]) => [name, describeSetting(name, it, driver)]);
+  const byName = JSON.parse(JSON.stringify(Object.fromEntries(all))) as Record<string, unknown>;
+  return only === undefined ? byName : byName[only];
+}

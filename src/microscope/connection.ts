@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Clock } from '../core/clock';
+import { messageOf, StageError } from '../core/errors';
+import { type Deferred, deferred, ignore, onAbort, unlessAborted } from '../core/waiting';
+import { withDeadline } from '../core/waiting';
+import type { Connect, Driver } from '../drivers/driver';
+
+const LONGEST_WAIT_MS = 10_000;
+const FIRST_RETRY_MS = 100;
+const LONGEST_RETRY_MS = 5000;
+
+/** How a connection is made, and who hears of it. */
+export interface ConnectionSetup {
+  clock: Clock;
+  connect: Connect;
+  /** Gets a fresh board ready, before any request sees it. */
+  prepare: (driver: Driver) => Promise<void>;
+  /** The least rest after an attempt that took long, as that may have disturbed other devices. */
+  restAfterProbingMs?: number;
+  onChange: () => void;
+  /** Hears once of each outage. */
+  onOutage: (error: Error) => void;
+}
+
+/** Keeps a board connected, retrying with back-off, until it is closed. */
+export class Connection {
+  private current: Driver | undefined;
+  private outage: { error: Error; attemptBegan: number } | undefined;
+  private attemptEnded = deferred();
+  private rest: Deferred<void> | undefined;
+  private halter = new AbortController();
+  private readonly closer = new AbortController();
+  private running: Promise<void> | undefined;
+
+  constructor(private readonly setup: ConnectionSetup) {}
+
+  get driver(): Driver | undefined {
+    return this.current;
+  }
+
+  /** Why there is no board; the first attempt has no such reason. */
+  get problem(): Error | undefined {
+    return this.outage?.error;
+  }
+
+  open(): void {
+    this.running ??= this.keepConnected();
+  }
+
+  /** Gives the board, or throws `NOT_CONNECTED`. */
+  require(): Driver {
+    if (this.current) return this.current;
+    throw notConnected(this.problem);
+  }
+
+  /** Waits up to 10 s from `since`, or until an attempt that began after it has failed. */
+  async ready({ since, signal }: { since: number; signal: AbortSignal }): Promise<Driver> {
+    const { clock } = this.setup;
+    while (!this.current) {
+      const ms = since + LONGEST_WAIT_MS - clock.now();
+      const hasFailed = this.outage !== undefined && this.outage.attemptBegan >= since;
+      if (ms <= 0 || hasFailed || this.closer.signal.aborted) break;
+      this.rest?.resolve();
+      const attempt = unlessAborted(this.attemptEnded.promise, signal);
+      await withDeadline(attempt, { clock, ms, error: () => notConnected(this.problem) });
+    }
+    signal.throwIfAborted();
+    return this.require();
+  }
+
+  /** Halts a move from before this connection, now or as soon as the board is reached. */
+  haltEarlierMove(): void {
+    if (!this.current) this.halter.abort();
+  }
+
+  async close(): Promise<void> {
+    this.closer.abort(new StageError('NOT_CONNECTED', 'The stage was closed by a deploy.'));
+    this.rest?.resolve();
+    await this.running;
+  }
+
+  private async keepConnected(): Promise<void> {
+    const { clock, restAfterProbingMs = 0 } = this.setup;
+    let retryMs = FIRST_RETRY_MS;
+    while (!this.closer.signal.aborted) {
+      const began = clock.now();
+      const connectedAt = await this.serve(began);
+      // A link that keeps dropping at once backs off like one that cannot be made.
+      const wasSteady = connectedAt !== undefined && clock.now() - connectedAt > 1000;
+      retryMs = wasSteady ? FIRST_RETRY_MS : Math.min(retryMs * 2, LONGEST_RETRY_MS);
+      const hasProbed = connectedAt === undefined && clock.now() - began > 1000;
+      this.rest = deferred();
+      const cancel = clock.after(
+        Math.max(retryMs, hasProbed ? restAfterProbingMs : 0),
+        this.rest.resolve,
+      );
+      this.announce();
+      if (!this.closer.signal.aborted) await this.rest.promise;
+      cancel();
+    }
+  }
+
+  // One attempt and, if it succeeds, the whole life of its connection.
+  private async serve(began: number): Promise<number | undefined> {
+    const { connect, prepare, clock } = this.setup;
+    let driver: Driver | undefined;
+    const stopListening = onAbort(this.closer.signal, () => void driver?.close().catch(ignore));
+    try {
+      driver = await connect(this.closer.signal);
+      this.closer.signal.throwIfAborted();
+      await driver.waitUntilStill(this.halter.signal);
+      await prepare(driver);
+      driver.lost.throwIfAborted();
+      const connectedAt = clock.now();
+      await this.use(driver);
+      return connectedAt;
+    } catch (error) {
+      this.noteOutage(error, began);
+      return undefined;
+    } finally {
+      stopListening();
+      await driver?.close().catch(ignore);
+    }
+  }
+
+  private use(driver: Driver): Promise<void> {
+    [this.current, this.outage, this.halter] = [driver, undefined, new AbortController()];
+    this.announce();
+    return new Promise((resolve) => {
+      onAbort(driver.lost, () => {
+        this.current = undefined;
+        this.noteOutage(driver.lost.reason, -Infinity);
+        resolve();
+      });
+    });
+  }
+
+  private noteOutage(reason: unknown, attemptBegan: number): void {
+    const isNew = this.outage === undefined;
+    const error = reason instanceof Error ? reason : new Error(messageOf(reason));
+    this.outage = { error, attemptBegan };
+    if (isNew && !this.closer.signal.aborted) this.setup.onOutage(error);
+  }
+
+  private announce(): void {
+    this.attemptEnded.resolve();
+    this.attemptEnded = deferred();
+    this.setup.onChange();
+  }
+}
+
+/** Makes the error of a request that found no board; a wrong setup or disk keeps its own code. */
+export function notConnected(problem: Error | undefined): StageError {
+  if (problem instanceof StageError && ['NOT_CONFIGURED', 'STORAGE'].includes(problem.code)) {
+    return problem;
+  }
+  const why = problem?.message ?? 'It did not answer within 10 s. Check its port and its power.';
+  return new StageError('NOT_CONNECTED', `The stage is not connected. ${why}`);
+}

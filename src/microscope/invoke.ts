@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: Apache-2.0
+import { check } from '../core/check';
+import { invalidInput } from '../core/errors';
+import { isRecord, parseIfJson } from '../core/plain-data';
+import { type Origin, originAt } from '../core/schema';
+import { quote } from '../core/text';
+import type { Requester, Started } from '../jobs/scheduler';
+import type { Action, FlowHooks, Form } from './action';
+import { ACTIONS, type ActionName, type OutputOf } from './actions';
+import type { Microscope } from './microscope';
+
+/** What a sender gave, as it arrived. */
+export interface Given {
+  value: unknown;
+  /** Where it came from, such as `msg.payload`. */
+  source: string;
+  /** It is the value of this one key of the input, rather than the whole input. */
+  under?: string;
+}
+
+/** One request to a microscope. */
+export interface Request extends Requester, FlowHooks {
+  /** Without it, the form alone is the input. */
+  given?: Given;
+  form?: Form;
+  /** A broker kept the message, and may have done so long ago. */
+  retained?: boolean;
+}
+
+/** Checks a request, throwing at once if it is wrong, and starts it as a job. */
+export function invoke<Name extends ActionName>(
+  microscope: Microscope,
+  name: Name,
+  request: Request = {},
+): Started<OutputOf<Name>> {
+  const action = ACTIONS[name] as Action<unknown, OutputOf<Name>>;
+  const { input, origin } = readInput(action, request);
+  if (request.retained && action.changes(input)) {
+    throw invalidInput(
+      'msg.retain is true: the broker kept this message, and repeats it at every start. ' +
+        'Publish it without retain, and clear the retained one.',
+    );
+  }
+  const { scheduler } = microscope;
+  const { outlet, handOver, pointOf, token } = request;
+  return scheduler.start(name, request, (job) => {
+    const read = <T>(work: () => Promise<T>): Promise<T> =>
+      scheduler.isLent(token) ? job.own(work) : work();
+    return action.run(input, { microscope, job, origin, read, outlet, handOver, pointOf });
+  });
+}
+
+function readInput(
+  action: Action,
+  { given, form = {} }: Request,
+): { input: unknown; origin: Origin } {
+  const fromForm: Origin = (key, ...rest) =>
+    key === undefined ? 'The form' : originAt(`The form's ${key}`)(...rest);
+  if (!given) return { input: check(action.input, form, fromForm), origin: fromForm };
+
+  const { source, under } = given;
+  const parsed = under ? given.value : parseIfJson(given.value, source);
+  const keys = under ? { [under]: parsed } : (action.expand?.(parsed, { form, source }) ?? parsed);
+  if (!isRecord(keys)) {
+    throw invalidInput(`${source} is ${quote(keys)}, but must be an object. See the node's help.`);
+  }
+  const origin: Origin = (key, ...rest) => {
+    if (key === undefined) return source;
+    if (keys[key] === undefined)
+      return form[key] !== undefined ? fromForm(key, ...rest) : `${source}.${key}`;
+    if (keys === parsed) return originAt(source)(key, ...rest);
+    return originAt(
+      under || !Array.isArray(parsed) || rest.length > 0 ? source : `${source} (${key})`,
+    )(...rest);
+  };
+  const own = Object.entries(keys).filter(([, value]) => value !== undefined);
+  const merged = { ...(action.formUnder?.(keys, form) ?? form), ...Object.fromEntries(own) };
+  return { input: check(action.input, merged, origin), origin };
+}

@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: Apache-2.0
+import { join } from 'node:path';
+import { messageOf } from '../core/errors';
+import type { Host } from '../core/host';
+import { formatPosition } from '../core/position';
+import type { State } from '../core/state';
+import { ignore, unlessAborted, withDeadline } from '../core/waiting';
+import type { Driver } from '../drivers/driver';
+import { Interruption } from '../jobs/interruption';
+import type { Job } from '../jobs/job';
+import { Scheduler } from '../jobs/scheduler';
+import type { SettingValues } from '../settings/built-in';
+import type { Declarations } from '../settings/setting';
+import { Settings } from '../settings/settings';
+import { Stage } from '../stage/stage';
+import { TrackFile } from '../stage/track-file';
+import { Tracker } from '../stage/tracker';
+import { Connection, notConnected } from './connection';
+import { Events } from './events';
+import type { Port } from './port';
+import type { Status } from './status';
+
+// Node-RED waits 15 s for a node to close.
+const LONGEST_WIND_DOWN_MS = 8000;
+
+/** What a microscope is made from. */
+export interface MicroscopeSetup {
+  host: Host;
+  port: Port;
+  /** The user's own settings. */
+  own?: Declarations;
+  /** Takes a copy of the settings whenever one changes; it must not reject. */
+  mirror?: (values: SettingValues) => Promise<void>;
+}
+
+/** One stage with its board, settings and queue; requests reach it through `invoke`. */
+export class Microscope {
+  readonly host: Host;
+  readonly port: Port;
+  readonly events: Events;
+  readonly settings: Settings;
+  readonly scheduler: Scheduler;
+  readonly connection: Connection;
+  readonly stage: Stage;
+  private readonly shown: { state?: string; position?: string } = {};
+
+  constructor({ host, port, own = new Map(), mirror }: MicroscopeSetup) {
+    const { clock } = host;
+    this.host = host;
+    this.port = port;
+    this.events = new Events(host.warn);
+    this.settings = new Settings(host, {
+      own,
+      onChange: (change) => {
+        this.events.emit('setting', () => change);
+        this.announce();
+      },
+      onValues: async (values) => mirror?.(values),
+    });
+    this.scheduler = new Scheduler(clock, (job) => {
+      if (job) this.events.emit('job', () => job.summary);
+      this.announce();
+    });
+    this.connection = this.makeConnection();
+    this.stage = new Stage(this.makeTracker(), this.settings, {
+      clock,
+      driver: () => this.connection.require(),
+    });
+    this.connection.open();
+  }
+
+  get state(): State {
+    const { connection, scheduler } = this;
+    if (!connection.driver) return connection.problem ? 'disconnected' : 'connecting';
+    if (scheduler.isPaused) return 'paused';
+    return scheduler.owner ? 'busy' : 'idle';
+  }
+
+  get status(): Status {
+    const { driver, problem } = this.connection;
+    const { tracker } = this.stage;
+    const track = tracker.lastTrack;
+    return {
+      state: this.state,
+      firmware: driver?.firmware ?? null,
+      board: driver?.board ?? null,
+      port: driver?.address ?? null,
+      modules: structuredClone(driver?.modules ?? {}),
+      position: track ? tracker.position : null,
+      positionTrusted: tracker.isTrusted,
+      endstops: (driver && structuredClone(this.settings.values.endstops)) ?? null,
+      job: (this.scheduler.owner ?? this.scheduler.jobs[0])?.summary ?? null,
+      queued: this.scheduler.queued,
+      problem:
+        problem?.message ?? (track && !tracker.isTrusted ? tracker.lostError().message : null),
+    };
+  }
+
+  /** The board is in a move during which it hears nothing. */
+  get isDeaf(): boolean {
+    return this.stage.tracker.isMoving && this.connection.driver?.traits.deafWhileMoving === true;
+  }
+
+  /** Waits for the board, and for earlier changes of settings. */
+  async ready(job: Job): Promise<Driver> {
+    const driver = await this.connection.ready({ since: job.waitingSince, signal: job.cancel });
+    if (job.hasStage) {
+      await unlessAborted(this.settings.ready(), job.cancel);
+      if (driver.traits.movedByOthers) await this.stage.tracker.check(driver);
+    }
+    return driver;
+  }
+
+  /** Runs a short request with the stage to itself, unless it has to wait over `busyTimeout`. */
+  own<T>(
+    job: Job,
+    work: (driver: Driver) => Promise<T>,
+    { refuseIfBusy = false } = {},
+  ): Promise<T> {
+    const seconds = refuseIfBusy ? 0 : this.settings.values.busyTimeout;
+    return job.own(async () => work(await this.ready(job)), { seconds });
+  }
+
+  /** Stops all that runs or waits, and frees the port. */
+  async close(): Promise<void> {
+    const ended = this.scheduler.stop(new Interruption('deploy'), () => true);
+    const deadline = { clock: this.host.clock, ms: LONGEST_WIND_DOWN_MS, error: () => new Error() };
+    await withDeadline(ended, deadline).catch(ignore);
+    await this.connection.close();
+    await ended;
+    await this.settings.ready().catch(ignore);
+    await this.stage.close();
+    this.port.dispose?.();
+  }
+
+  private makeTracker(): Tracker {
+    const { host, port } = this;
+    // Apart, so that trying a flow on the simulator says nothing of the real stage.
+    const folder = port.isSimulated ? join(host.dataDir, 'simulator') : host.dataDir;
+    return new Tracker(new TrackFile(host, folder), this.settings, {
+      onChange: () => this.announce(),
+      onLost: (error) => {
+        host.warn(error.message);
+        // Requests that wait for a connection arrived after the loss, and are judged one by one.
+        if (this.connection.driver) void this.scheduler.stop(error, (job) => job.wantsStage);
+      },
+    });
+  }
+
+  private makeConnection(): Connection {
+    const { host, port, settings, scheduler } = this;
+    let wasConnected = false;
+    return new Connection({
+      clock: host.clock,
+      restAfterProbingMs: port.restAfterProbingMs,
+      connect: async (signal) => {
+        wasConnected = false;
+        await settings.ready();
+        await this.stage.tracker.load();
+        return port.connect(signal, this.stage.tracker.lastTrack);
+      },
+      prepare: async (driver) => {
+        await this.stage.tracker.check(driver);
+        await settings.attach(driver);
+      },
+      onChange: () => {
+        wasConnected = this.connection.driver !== undefined;
+        this.announce();
+      },
+      onOutage: (error) => {
+        host.warn(`${messageOf(error)} The stage will connect by itself once this is mended.`);
+        if (!wasConnected) return;
+        void scheduler.stop(error, (job) => job.hasStage);
+        void scheduler.stop(notConnected(error), (job) => job.wantsStage);
+      },
+    });
+  }
+
+  private announce(): void {
+    const { tracker } = this.stage;
+    const position = tracker.lastTrack && formatPosition(tracker.position);
+    const state = `${this.state} ${tracker.isTrusted}`;
+    const before = { ...this.shown };
+    Object.assign(this.shown, { position, state });
+    if (position !== before.position) this.events.emit('position', () => tracker.position);
+    if (state !== before.state) this.events.emit('state', () => this.status);
+  }
+}

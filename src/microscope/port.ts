@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: Apache-2.0
+import { type Clock, fasterClock } from '../core/clock';
+import { add } from '../core/position';
+import type { Driver } from '../drivers/driver';
+import { connectSangaboard } from '../drivers/sangaboard/connect';
+import { findSangaboard } from '../drivers/sangaboard/find';
+import { connectServer } from '../drivers/server/connect';
+import { openPort } from '../serial/open-port';
+import { parseSimulatorOptions, Simulator } from '../simulator/simulator';
+import type { Track } from '../stage/track';
+
+const REST_AFTER_PROBING_MS = 30_000;
+
+/** The way to a stage's controller. */
+export interface Port {
+  /** `last` is what is known of the stage from before, which only a simulator needs. */
+  connect(signal: AbortSignal, last: Track | undefined): Promise<Driver>;
+  /** The simulated board, once it has been connected to. */
+  readonly simulator?: Simulator | undefined;
+  readonly isSimulated?: boolean;
+  readonly restAfterProbingMs?: number;
+  dispose?(): void;
+}
+
+/** A stage node's port, and what is needed to open it. */
+export interface PortChoice {
+  address: string;
+  baud: number;
+  clock: Clock;
+  /** Tells whether another stage has a device, so that `auto` leaves it alone. */
+  isClaimed: (path: string) => boolean;
+}
+
+/** Tells whether a port's text names the simulator, with or without options. */
+export function isSimulator(address: string): boolean {
+  return /^simulator(\?|$)/i.test(address);
+}
+
+/** Chooses how to reach a controller, or throws `NOT_CONFIGURED`; it opens nothing yet. */
+export function choosePort({ address, baud, clock, isClaimed }: PortChoice): Port {
+  if (isSimulator(address)) return simulatedPort(address.slice('simulator?'.length), clock);
+  if (address.toLowerCase() === 'auto') {
+    return {
+      connect: (signal) => findSangaboard({ baud, clock, signal, isClaimed }),
+      restAfterProbingMs: REST_AFTER_PROBING_MS,
+    };
+  }
+  if (/^https?:/i.test(address)) {
+    return { connect: (signal) => connectServer({ address, clock, signal }) };
+  }
+  const open = openPort({ address, baud, clock });
+  return { connect: (signal) => connectSangaboard({ open, address, clock, signal }) };
+}
+
+function simulatedPort(query: string, clock: Clock): Port {
+  const { speed, ...options } = parseSimulatorOptions(query);
+  let simulator: Simulator | undefined;
+  return {
+    isSimulated: true,
+    get simulator() {
+      return simulator;
+    },
+    connect: (signal, last) => {
+      // Like a real board, it is where a deploy or a restart left it.
+      const count = last && (last.pending?.to ?? last.count);
+      const motor = last && count && add(count, last.drift);
+      simulator ??= new Simulator({ ...options, count, motor, clock: fasterClock(speed, clock) });
+      return connectSangaboard({ open: simulator.open, address: 'simulator', clock, signal });
+    },
+    dispose: () => simulator?.dispose(),
+  };
+}

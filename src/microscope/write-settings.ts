@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: Apache-2.0
+import { isDeepStrictEqual } from 'node:util';
+import { invalidInput } from '../core/errors';
+import type { Origin } from '../core/schema';
+import type { State } from '../core/state';
+import type { Driver } from '../drivers/driver';
+import { checkBoardTakes, checkChangeable, checkSupported } from '../settings/check-change';
+import { checkValue, checkWritable, declarationOf } from '../settings/check-change';
+import { withMirrored } from '../settings/reframe';
+import { isWritable, type Setting, type Values } from '../settings/setting';
+import type { Changes } from '../settings/settings';
+import type { Call } from './action';
+import { writableValues } from './read-settings';
+
+type Writer = Pick<Call, 'microscope' | 'job' | 'origin'>;
+
+/** Sets all of a user's values, or none. */
+export function writeSettings(given: Values, call: Writer): Promise<void> {
+  const { declarations } = call.microscope.settings;
+  const checkAll = (values: Values): Changes =>
+    new Map(
+      Object.entries(given).map(([name, value]) => {
+        const declaration = declarationOf(declarations, name);
+        checkWritable(name, declaration);
+        const origin: Origin = (...path) => call.origin(name, ...path);
+        return [name, checkValue(declaration, value, { current: values[name], origin })];
+      }),
+    );
+  return apply(checkAll, call);
+}
+
+/** Puts the named settings back to their defaults; with none named, all, keeping a copy. */
+export async function resetSettings(
+  names: readonly string[] | undefined,
+  call: Writer,
+): Promise<void> {
+  const { microscope, job } = call;
+  const { settings } = microscope;
+  const hasDefault = (it: Setting): boolean =>
+    !it.board || it.default !== undefined || it.board.defaultFor !== undefined;
+  for (const name of names ?? []) {
+    const declaration = declarationOf(settings.declarations, name);
+    checkWritable(name, declaration);
+    if (!hasDefault(declaration)) throw invalidInput(`The setting ${name} has no default. Set it.`);
+  }
+  const toReset = (all: readonly string[]): Promise<void> =>
+    apply(() => new Map(all.map((name) => [name, undefined])), call);
+  if (names) return toReset(names);
+  return microscope.own(job, async () => {
+    const values = writableValues(microscope);
+    const all = [...settings.declarations].filter(
+      ([name, it]) => name in values && isWritable(it) && hasDefault(it) && !it.setOnce,
+    );
+    job.log(`The settings as they were are in ${await settings.setAside(values)}.`);
+    await toReset(all.map(([name]) => name));
+  });
+}
+
+// `decide` runs once now, so that a wrong request fails at once, and again in its turn.
+function apply(decide: (values: Values) => Changes, call: Writer): Promise<void> {
+  const { microscope, job } = call;
+  const { settings } = microscope;
+  const { declarations } = settings;
+  const asked = [...decide(settings.values)].map(([name, value]) => {
+    return { name, value, declaration: declarationOf(declarations, name) };
+  });
+  const onBoard = asked.filter(({ declaration }) => declaration.board);
+  const waits = asked.some(
+    ({ value, declaration: it }) => it.waitsTurn?.(value ?? it.default) ?? it.board !== undefined,
+  );
+  const commit = async (driver?: Driver): Promise<void> => {
+    if (driver) {
+      for (const { name, declaration } of onBoard) checkSupported(name, declaration, driver);
+      await settings.refresh(
+        onBoard.map(({ name }) => name),
+        driver,
+      );
+    }
+    await settings.change((values) => {
+      const changes = decide(values);
+      // A request that has the stage to itself is all that keeps it busy.
+      const state =
+        microscope.scheduler.owner === job && microscope.state === 'busy'
+          ? 'idle'
+          : microscope.state;
+      checkAllowed(changes, call, { driver, state, values });
+      return withMirrored(changes, values, declarations);
+    }, driver);
+  };
+  const needsBoard = async (): Promise<void> =>
+    commit(onBoard.length > 0 ? await microscope.ready(job) : undefined);
+  if (!waits) return needsBoard();
+  return job.own(needsBoard, { seconds: settings.values.busyTimeout });
+}
+
+function checkAllowed(
+  changes: Changes,
+  { microscope: { settings } }: Writer,
+  { driver, state, values }: { driver: Driver | undefined; state: State; values: Values },
+): void {
+  for (const [name, value] of changes) {
+    if (isDeepStrictEqual(value, values[name])) continue;
+    const declaration = declarationOf(settings.declarations, name);
+    checkChangeable(name, declaration, {
+      state,
+      wasSet: settings.wasSet(name) && values[name] !== null,
+    });
+    if (driver && value !== undefined) checkBoardTakes([name, value], declaration, driver);
+  }
+}

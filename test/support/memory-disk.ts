@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: Apache-2.0
+import { dirname } from 'node:path';
+import type { Clock } from '../../src/core/clock';
+import type { Disk, DiskFile } from '../../src/core/disk';
+import { sleep } from '../../src/core/waiting';
+
+interface Inode {
+  data: Buffer;
+  synced: Buffer;
+}
+
+const failure = (code: string) => Object.assign(new Error(code), { code });
+
+/** A file system in memory, where a power cut loses all that was not synced. */
+export class MemoryDisk {
+  /** Writes to the paths that this matches fail as on a full disk. */
+  fullFor: RegExp | undefined;
+  syncMs = 5;
+  syncs = 0;
+  free = 1e12;
+  private boot = 1;
+  private names = new Map<string, Inode | 'folder'>();
+  private durable = new Map<string, Inode | 'folder'>();
+
+  powerCut() {
+    this.boot++;
+    for (const inode of this.durable.values()) if (inode !== 'folder') inode.data = inode.synced;
+    this.names = new Map(this.durable);
+  }
+
+  paths() {
+    return [...this.names.keys()];
+  }
+
+  bytes(path: string) {
+    const inode = this.names.get(path);
+    return inode === 'folder' ? undefined : inode?.data;
+  }
+
+  text(path: string) {
+    return this.bytes(path)?.toString();
+  }
+
+  /** What a power cut now would leave of a file. */
+  syncedText(path: string) {
+    const inode = this.durable.get(path);
+    return inode === 'folder' ? undefined : inode?.synced.toString();
+  }
+
+  /** Changes a file as a user or a fault would; `undefined` deletes it. */
+  put(path: string, content: string | Buffer | undefined) {
+    const data = Buffer.from(content ?? '');
+    const inode = { data, synced: data };
+    for (const names of [this.names, this.durable]) {
+      if (content === undefined) names.delete(path);
+      else names.set(path, inode);
+    }
+  }
+
+  /** The disk as one process sees it: once that is dead, no call takes effect or returns. */
+  seenBy({ clock, isAlive }: { clock: Clock; isAlive: () => boolean }): Disk {
+    const alive =
+      <Args extends unknown[], T>(call: (...args: Args) => T | Promise<T>) =>
+      async (...args: Args) =>
+        isAlive() ? call(...args) : new Promise<never>(() => {});
+    const sync = async (apply: () => void) => {
+      this.syncs++;
+      await sleep(clock, this.syncMs);
+      apply();
+    };
+    const open = (path: string, mode: string): DiskFile => {
+      if (this.names.get(dirname(path)) !== 'folder') throw failure('ENOENT');
+      const empty = Buffer.alloc(0);
+      const inode = (this.names.get(path) as Inode | undefined) ?? { data: empty, synced: empty };
+      this.names.set(path, inode);
+      if (mode === 'replace') inode.data = empty;
+      return {
+        write: alive((data: string | Uint8Array, at = inode.data.length) =>
+          this.write(path, inode, Buffer.from(data), at),
+        ),
+        truncate: alive((size: number) => {
+          inode.data = inode.data.subarray(0, size);
+        }),
+        sync: alive(() => {
+          const { data } = inode;
+          return sync(() => (inode.synced = data));
+        }),
+        close: alive(() => {}),
+      };
+    };
+    const read = alive((path: string) => this.bytes(path));
+    return {
+      bootId: () => `boot-${this.boot}`,
+      read,
+      readChunks: async function* (path) {
+        const data = await read(path);
+        if (!data) throw failure('ENOENT');
+        for (let at = 0; at < data.length; at += 1000) yield data.subarray(at, at + 1000);
+      },
+      open: alive(open),
+      rename: alive((from: string, to: string) => {
+        const inode = this.names.get(from);
+        if (!inode) throw failure('ENOENT');
+        this.names.set(to, inode).delete(from);
+      }),
+      remove: alive((path: string) => void this.names.delete(path)),
+      makeFolder: alive((path: string) => {
+        for (let at = path; !this.names.has(at); at = dirname(at)) this.names.set(at, 'folder');
+      }),
+      syncFolder: alive((path: string) => sync(() => this.keepNamesIn(path))),
+      list: alive((path: string) =>
+        this.paths()
+          .filter((name) => dirname(name) === path && name !== path)
+          .map((name) => name.slice(path.length + 1)),
+      ),
+      freeBytes: alive(() => this.free),
+    };
+  }
+
+  private write(path: string, inode: Inode, bytes: Buffer, at: number) {
+    const isFull = this.fullFor?.test(path) && at + bytes.length > inode.data.length;
+    const written = isFull ? bytes.subarray(0, bytes.length >> 1) : bytes;
+    const { data } = inode;
+    inode.data = Buffer.concat([data.subarray(0, at), written, data.subarray(at + written.length)]);
+    if (isFull) throw failure('ENOSPC');
+  }
+
+  private keepNamesIn(folder: string) {
+    for (const name of this.durable.keys()) if (dirname(name) === folder) this.durable.delete(name);
+    for (const [name, inode] of this.names)
+      if (dirname(name) === folder) this.durable.set(name, inode);
+  }
+}
