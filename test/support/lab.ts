@@ -111,7 +111,10 @@ export class Lab {
     const points: PointReport[] = [];
     const ends: unknown[] = [];
     const outlet = {
-      point: (point: PointReport) => void (points.push(point) && onPoint?.(point)),
+      point: (point: PointReport) => {
+        points.push(point);
+        onPoint?.(point);
+      },
       endedEarly: (scan: unknown) => void ends.push(scan),
     };
     return { points, ends, result: this.start('scan', plan, { outlet, ...request }) };

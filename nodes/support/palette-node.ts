@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: Apache-2.0
+import { setMaxListeners } from 'node:events';
+import type { Node, NodeAPI } from 'node-red';
+import { messageOf, StageError } from '../../src/core/errors';
+import { ignore, withDeadline } from '../../src/core/waiting';
+import { realClock } from '../../src/core/clock';
+import type { ActionName, OutputOf } from '../../src/microscope/actions';
+import { type Given, invoke, type Request } from '../../src/microscope/invoke';
+import { ScanFailure } from '../../src/scan/run/result';
+import { type Config, isTicked, microscopeOf, textField } from './config';
+import { isEndOfScan, type Message, scanIdOf, tokenFor } from './message';
+import { StatusLight } from './node-status';
+import { inputReader, outputWriter } from './typed-input';
+
+// Homing cannot be stopped, and a deploy must not wait for it.
+const LONGEST_CLOSE_MS = 10_000;
+
+/** One input message, with all that its node needs to answer it. */
+export interface Turn {
+  node: Node;
+  config: Config;
+  msg: Message;
+  /** The node's input; there is none with `useForm`, or for a node that takes none. */
+  given: Given | undefined;
+  /** Runs an action for this message; it must be called before the first `await`. */
+  run: <Name extends ActionName>(action: Name, request?: Request) => Promise<OutputOf<Name>>;
+  /** Puts a value in a message's output property. */
+  write: (msg: Message, value: unknown) => void;
+  /** Sends a message from the first output. */
+  send: (msg: Message) => void;
+  /** Sends the input message on from the last output, with its result. */
+  reply: (value: unknown) => void;
+}
+
+/** What sets one palette node apart from the others. */
+export interface PaletteNode {
+  /** Its type, less `openflexure-`. */
+  name: string;
+  takesInput?: boolean | ((config: Config) => boolean);
+  outputs?: number;
+  handle(turn: Turn): Promise<void>;
+}
+
+/** Registers a node type: the one place where a message is read, a status set, an error raised. */
+export function registerNode(RED: NodeAPI, definition: PaletteNode): void {
+  function OpenFlexureNode(this: Node, config: Config): void {
+    RED.nodes.createNode(this, config);
+    serve(RED, this, config, definition);
+  }
+  RED.nodes.registerType(`openflexure-${definition.name}`, OpenFlexureNode);
+}
+
+function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode): void {
+  const { takesInput = false, outputs = 1 } = definition;
+  const reads = typeof takesInput === 'function' ? takesInput(config) : takesInput;
+  const read = reads ? inputReader(RED, node, config) : () => undefined;
+  const light = new StatusLight(node, () => microscopeOf(RED, config.stage));
+  const closer = new AbortController();
+  setMaxListeners(0, closer.signal);
+  const underWay = new Set<Promise<void>>();
+
+  node.on('input', (input, send, done) => {
+    const msg = input as Message;
+    const sendLast = (): void => send([...Array<null>(outputs - 1).fill(null), msg]);
+    const answer = async (): Promise<void> => {
+      if (isEndOfScan(msg)) return sendLast();
+      const write = outputWriter(RED, config);
+      const reading = read(msg);
+      const given = reading instanceof Promise ? await reading : reading;
+      const run = runner(RED, { node, config, msg, light, closed: closer.signal });
+      const reply = (value: unknown): void => {
+        write(msg, value);
+        sendLast();
+      };
+      await definition.handle({ node, config, msg, given, run, write, send, reply });
+    };
+    const finish = (error?: unknown): void => {
+      underWay.delete(answered);
+      light.ended({ error, isLast: underWay.size === 0 });
+      if (error instanceof ScanFailure) msg.result = error.result;
+      done(
+        error === undefined
+          ? undefined
+          : named(error, textField(config, 'name') ?? definition.name),
+      );
+    };
+    const answered: Promise<void> = answer()
+      .then(() => finish(), finish)
+      .catch(ignore);
+    underWay.add(answered);
+  });
+
+  node.on('close', (done: () => void) => {
+    closer.abort();
+    const deadline = { clock: realClock, ms: LONGEST_CLOSE_MS, error: () => new Error() };
+    withDeadline(Promise.all(underWay), deadline).then(
+      () => done(),
+      () => done(),
+    );
+  });
+}
+
+function runner(
+  RED: NodeAPI,
+  context: Pick<Turn, 'node' | 'config' | 'msg'> & { light: StatusLight; closed: AbortSignal },
+): Turn['run'] {
+  const { node, config, msg, light, closed } = context;
+  return (action, request) =>
+    invoke(microscopeOf(RED, config.stage), action, {
+      closed,
+      token: tokenFor(msg, config.stage),
+      pointOf: scanIdOf(msg),
+      retained: isTicked(msg.retain),
+      onWarning: (text) => node.warn(text),
+      onProgress: (job) => light.working(job.summary),
+      ...request,
+    }).result;
+}
+
+// A fresh error each time, since one cause may end many requests.
+function named(error: unknown, nodeName: string): Error {
+  const message = `${nodeName}: ${messageOf(error)}`;
+  if (error instanceof StageError) return new StageError(error.code, message);
+  return new Error(message, { cause: error });
+}

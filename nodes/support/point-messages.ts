@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { NodeAPI } from 'node-red';
+import type { PointOutlet } from '../../src/scan/run/setup';
+import { type Message, withToken } from './message';
+import type { Turn } from './palette-node';
+
+// These belong to the trigger alone: its answer, its failure, its plan, its own sequence's end.
+const NOT_COPIED = new Set(['req', 'res', 'error', 'rc', 'payload', 'complete', '_msgid']);
+
+/** Sends a scan's points as a sequence of messages that a Join node can put together again. */
+export function pointMessages(RED: NodeAPI, { config, msg, write, send }: Turn): PointOutlet {
+  const trigger = Object.fromEntries(Object.entries(msg).filter(([key]) => !NOT_COPIED.has(key)));
+  const output = typeof config.output === 'string' && config.output !== 'payload' && config.output;
+  const sequence = {
+    id: RED.util.generateId(),
+    type: 'array',
+    len: 1,
+    ...(output && { property: output }),
+  };
+  const next = (parts: object): Message => {
+    const copy = RED.util.cloneMessage(trigger) as Message;
+    copy._msgid = RED.util.generateId();
+    const outer = copy.parts === undefined ? {} : { parts: copy.parts };
+    return Object.assign(copy, { parts: { ...sequence, ...parts, ...outer } });
+  };
+  return {
+    point: ({ value, light, position, scan, parts, token }) => {
+      const point: Message = Object.assign(
+        next(parts),
+        { position: { ...position }, scan },
+        light && { light },
+      );
+      write(point, value ?? { ...position });
+      send(token === undefined ? point : withToken(point, config.stage, token));
+    },
+    endedEarly: (scan) =>
+      send(Object.assign(next({}), { scan: { ...scan, ended: true }, complete: true })),
+  };
+}

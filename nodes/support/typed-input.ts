@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Node, NodeAPI } from 'node-red';
+import { invalidInput, messageOf } from '../../src/core/errors';
+import { Sequence } from '../../src/core/waiting';
+import type { Given } from '../../src/microscope/invoke';
+import { type Config, isTicked, textField } from './config';
+import type { Message } from './message';
+
+/** Gives a message's input, at once where it can, so that requests keep their order. */
+export type InputReader = (msg: Message) => Given | undefined | Promise<Given>;
+
+/** Makes the reader of a node's input field; with `useForm` there is no input. */
+export function inputReader(RED: NodeAPI, node: Node, config: Config): InputReader {
+  if (isTicked(config.useForm)) return () => undefined;
+  const input = textField(config, 'input') ?? 'payload';
+  const type = textField(config, 'inputType') ?? 'msg';
+  const source = { jsonata: 'The expression', json: 'The input' }[type] ?? `${type}.${input}`;
+  const unreadable = (error: unknown): Error =>
+    invalidInput(`${source} could not be read (${messageOf(error)}). Correct the node's input.`);
+  if (type === 'msg') {
+    return (msg) => {
+      try {
+        return { value: RED.util.getMessageProperty(msg, input), source };
+      } catch (error) {
+        throw unreadable(error);
+      }
+    };
+  }
+  const inOrder = new Sequence();
+  const evaluate = (msg: Message): Promise<unknown> =>
+    new Promise((resolve, reject) => {
+      RED.util.evaluateNodeProperty(input, type, node, msg, (error, value) =>
+        error ? reject(error) : resolve(value),
+      );
+    });
+  return (msg) =>
+    inOrder.run(async () => {
+      const value = await evaluate(msg).catch((error: unknown) =>
+        Promise.reject(unreadable(error)),
+      );
+      // A misspelt variable must not pass for a plain trigger.
+      if (value === undefined) throw unreadable('it has no value');
+      return { value, source };
+    });
+}
+
+/** Makes the writer of a node's output property, or throws if that is no property's name. */
+export function outputWriter(RED: NodeAPI, config: Config): (msg: Message, value: unknown) => void {
+  const property = textField(config, 'output') ?? 'payload';
+  try {
+    RED.util.normalisePropertyExpression(property);
+  } catch {
+    throw invalidInput(`The output "${property}" is not a property's name. Correct it.`);
+  }
+  return (msg, value) => {
+    if (RED.util.setMessageProperty(msg, property, value, true) !== false) return;
+    throw invalidInput(`The result could not be put in msg.${property}. Choose another output.`);
+  };
+}
