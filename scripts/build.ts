@@ -3,6 +3,9 @@ import { execSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { type BuildOptions, buildSync } from 'esbuild';
+import { BUILT_IN_SETTINGS } from '../src/settings/built-in';
+import { describeSetting } from '../src/settings/describe';
+import type { Setting } from '../src/settings/setting';
 
 /** The page that carries the editor code of all the nodes. */
 const CARRIER = 'stage';
@@ -20,7 +23,14 @@ function bundle(entry: string, options: BuildOptions = {}): string {
 }
 
 function editorCode(): string {
-  const define = { BUILT_IN_SETTINGS: '[]' };
+  const settings = Object.entries(BUILT_IN_SETTINGS).map(([key, declaration]) => {
+    const { name, label, unit, readOnly, perChannel } = describeSetting(
+      key,
+      declaration as Setting,
+    );
+    return { name, label, unit, readOnly, perChannel };
+  });
+  const define = { BUILT_IN_SETTINGS: JSON.stringify(settings) };
   const style = bundle('nodes/editor/editor.css');
   const script = bundle('nodes/editor/index.ts', { define });
   return `<style>${style}</style>\n<script type="text/javascript">${script}</script>\n`;

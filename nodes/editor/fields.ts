@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import {
   type Bounds,
+  checkbox,
   checkNumber,
   type FieldOptions,
   number,
@@ -8,7 +9,7 @@ import {
   select,
   text,
 } from './form/controls';
-import type { Binding, Field, Item } from './form/model';
+import type { Binding, Field, Item, Wording } from './form/model';
 import { typed } from './form/rich-controls';
 import type { Values } from './form/values';
 
@@ -59,21 +60,24 @@ export function cameraField(options: FieldOptions = {}): Field {
 /** The name and the stage, with which nearly every dialog begins. */
 export const heading: Item[] = [nameField, stageField()];
 
+/** Words the hint for a node whose form gives the defaults for its input. */
+export function suchAs(example: string): string {
+  return `Such as ${example}. The form fills in what that leaves out.`;
+}
+
 /** Makes the choice between running the form and reading each message. */
-export function inputFields(example: string, options: FieldOptions = {}): Item {
-  const choices = { true: 'This form', false: 'The message, then this form' };
+export function inputFields(example: Wording, options: Pick<FieldOptions, 'when'> = {}): Item {
   const items = [
-    select('useForm', 'Input', choices, {
+    checkbox('useForm', 'Use the form: any message only starts it', {
+      label: 'Input',
       icon: 'sign-in',
-      fallback: false,
       initial: true,
-      hint: ({ useForm }) => (useForm === true ? 'Any message starts it.' : undefined),
     }),
     typed('input', 'Read from', ['msg', 'flow', 'global', 'env', 'jsonata', 'json'], {
       icon: 'ellipsis-h',
       fallback: 'payload',
       when: ({ useForm }) => useForm !== true,
-      hint: `Such as ${example}. The form fills in what that leaves out.`,
+      hint: example,
     }),
   ];
   return section(undefined, items, options);

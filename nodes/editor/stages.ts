@@ -14,12 +14,12 @@ export function configNodes(type: string): EditorNode[] {
 /** Lists the settings of a node's stage: the user's own, then those built in. */
 export function settingsOf(node: Values): SettingSummary[] {
   const declared = itemsOf(RED.nodes.node(textOf(node.stage))?.declare).map(valuesOf);
-  const own = declared.map(({ name, label, unit, readOnly, compute }) => ({
+  const own = declared.map(({ name, label, unit, readOnly, compute, setOnce }) => ({
     name: textOf(name),
     label: textOf(label),
     unit: textOf(unit),
     readOnly: Boolean(readOnly || compute),
-    perChannel: !readOnly && !compute,
+    perChannel: !readOnly && !compute && !setOnce,
   }));
   return [...own, ...BUILT_IN_SETTINGS];
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { heading, inputFields, outputField, seconds } from '../fields';
-import { checkbox, fold, number, section, select, text } from '../form/controls';
+import { heading, inputFields, outputField, seconds, suchAs } from '../fields';
+import { checkbox, fold, number, select, text } from '../form/controls';
 import { type Suggestion, suggested } from '../form/rich-controls';
 import { isValues, jsonOrText, textOf, type Values } from '../form/values';
 import { checkCommand, checkPattern } from '../patterns';
@@ -22,6 +22,7 @@ export const lightSensor: Dialog = {
       fallback: 1,
       whole: true,
       min: 1,
+      max: 1000,
     }),
     outputField(),
   ],
@@ -36,7 +37,7 @@ const ACTIONS = {
 
 function settingsLabel({ action, setting, value, useForm }: Values): string {
   const target = useForm === true && action === 'set' && setting && value !== undefined;
-  return `${textOf(action)} ${textOf(setting) || 'settings'}${target ? ` to ${textOf(value)}` : ''}`;
+  return `${textOf(action)} ${textOf(setting) || (action === 'set' ? 'settings' : 'all settings')}${target ? ` to ${textOf(value)}` : ''}`;
 }
 
 function checkValue(value: unknown, { setting }: Values): string | undefined {
@@ -62,6 +63,11 @@ const VALUE_EXAMPLES: Values = {
   '': '{"backlash": 128, "settleTime": 0.2}',
 };
 
+function settingsInputHint({ action, setting }: Values): string {
+  if (action === 'reset') return 'A name or a list of names. A timestamp resets them all.';
+  return setting ? 'The new value.' : suchAs('{"backlash": 128}');
+}
+
 /** The dialog of the settings node. */
 export const settings: Dialog = {
   paletteLabel: 'settings',
@@ -74,23 +80,25 @@ export const settings: Dialog = {
     suggested('setting', 'Setting', suggestSettings, {
       icon: 'sliders',
       placeholder: 'all of them',
+      hint: ({ action, setting }) =>
+        action === 'reset' && !setting
+          ? 'This clears the limits and the calibration too.'
+          : undefined,
     }),
-    section(
-      undefined,
-      [
-        inputFields('0.5 for one setting, or {"backlash": 128}'),
-        text('value', 'Value', {
-          icon: 'pencil',
-          required: ({ useForm }) => useForm === true,
-          check: checkValue,
-          hint: ({ setting }) => {
-            const example = VALUE_EXAMPLES[textOf(setting)];
-            return typeof example === 'string' ? `Such as ${example}.` : undefined;
-          },
-        }),
-      ],
-      { when: ({ action }) => action === 'set' },
-    ),
+    inputFields(settingsInputHint, {
+      when: ({ action, setting }) => action === 'set' || (action === 'reset' && !setting),
+    }),
+    text('value', 'Value', {
+      icon: 'pencil',
+      when: ({ action, setting, useForm, value }) =>
+        action === 'set' && (useForm === true || !setting || value !== undefined),
+      required: ({ useForm }) => useForm === true,
+      check: checkValue,
+      hint: ({ setting }) => {
+        const example = VALUE_EXAMPLES[textOf(setting)];
+        return typeof example === 'string' ? `Such as ${example}.` : undefined;
+      },
+    }),
     outputField(),
   ],
 };
@@ -106,13 +114,14 @@ export const query: Dialog = {
   outputs: ['reply'],
   items: [
     ...heading,
-    inputFields('"dt?"'),
+
     text('command', 'Command', {
       icon: 'terminal',
       required: ({ useForm }) => useForm === true,
       check: checkCommand,
       hint: 'One line for the board. {{payload}} stands for that part of the message.',
     }),
+    inputFields('The command as text, such as "dt?".', { when: ({ command }) => !command }),
     checkbox('noReply', 'The board does not answer this command'),
     text('reply', 'Reply', {
       icon: 'reply',
@@ -131,7 +140,7 @@ export const query: Dialog = {
           check: checkPattern,
           hint: 'For a reply of many lines: the text, or a pattern, of the one that ends it.',
         }),
-        seconds('timeout', 'Wait at most', { fallback: 2 }),
+        seconds('timeout', 'Wait at most', { fallback: 2, max: 600 }),
         checkbox('echo', 'The board repeats the command before it answers'),
       ],
       { when: expectsReply },

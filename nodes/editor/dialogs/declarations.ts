@@ -17,9 +17,9 @@ import {
 import { checkCommand, checkPattern } from '../patterns';
 
 const TYPES = {
+  string: 'Text',
   number: 'Number',
   integer: 'Whole number',
-  string: 'Text',
   boolean: 'True or false',
   json: 'JSON',
 };
@@ -43,7 +43,9 @@ const isStored = ({ compute }: Values): boolean => !compute;
 function checkName(value: unknown): string | undefined {
   if (BUILT_IN_SETTINGS.some(({ name }) => name === value))
     return 'A built-in setting has this name.';
-  return /^[a-z]\w*$/i.test(textOf(value)) ? undefined : 'Use a letter, then letters, digits or _.';
+  return /^[a-z]\w{0,63}$/i.test(textOf(value))
+    ? undefined
+    : 'Use a letter, then letters, digits or _.';
 }
 
 function checkTyped(value: unknown, values: Values): string | undefined {
@@ -147,13 +149,14 @@ function read(value: unknown): Values {
   const asText = stored.type === 'json' ? JSON.stringify : textOf;
   return {
     ...stored,
+    type: stored.type ?? valuesOf(stored.schema).type,
     default: stored.default === undefined ? '' : asText(stored.default),
     choices: itemsOf(stored.choices).map(textOf).join(', '),
   };
 }
 
 function write(values: Values, original: unknown): Values {
-  const { type = 'number' } = values;
+  const { type = 'string' } = values;
   const typed = (value: unknown): unknown => {
     if (type === 'string') return values.nullable && value === 'null' ? null : value;
     const parsed = jsonOrText(textOf(value));

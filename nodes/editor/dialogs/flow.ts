@@ -16,6 +16,15 @@ const COMMANDS = {
   '': 'The one named in the message',
 };
 
+const ONE_JOB = '{"id": …} picks one job. Anything else only starts the command.';
+const INPUT_HINTS: Record<string, string> = {
+  '': 'The name of a command, such as "pause".',
+  cancel: ONE_JOB,
+  pause: ONE_JOB,
+  resume: ONE_JOB,
+  'accept-position': 'An {x, y, z} there, in steps, is taken as where the stage is.',
+};
+
 /** The dialog of the lock node. */
 export const lock: Dialog = {
   paletteLabel: 'lock',
@@ -53,15 +62,16 @@ export const control: Dialog = {
   outputs: ['status'],
   items: [
     ...heading,
-    inputFields('"pause"'),
+
     select('command', 'Command', COMMANDS, {
       icon: 'hand-paper-o',
       fallback: '',
       initial: 'stop',
       problem: ({ useForm, command }) =>
-        useForm === true && !command
-          ? 'Choose a command, or take input from the message.'
-          : undefined,
+        useForm === true && !command ? 'Choose a command, or clear "Use the form".' : undefined,
+    }),
+    inputFields(({ command }) => INPUT_HINTS[textOf(command)], {
+      when: ({ command }) => Object.hasOwn(INPUT_HINTS, textOf(command)),
     }),
     outputField(),
   ],

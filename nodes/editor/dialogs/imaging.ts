@@ -1,5 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
-import { cameraField, heading, inputFields, outputField, seconds, stageField } from '../fields';
+import {
+  cameraField,
+  heading,
+  inputFields,
+  outputField,
+  seconds,
+  stageField,
+  suchAs,
+} from '../fields';
 import { checkbox, fold, number, select, text } from '../form/controls';
 import { isGiven, textOf, type Values } from '../form/values';
 import type { Dialog } from '../register';
@@ -41,10 +49,18 @@ export const camera: Dialog = {
       required: true,
       hint: 'It must print a JPEG or PNG. {{name}} stands for a setting. No shell is used.',
     }),
-    seconds('lag', 'Stream lag', {
+    seconds('lag', 'Lag', {
+      fallback: 0.25,
       min: 0,
-      when: isFrom('mjpeg', 'server'),
-      hint: 'How far the stream runs behind. Frames from before a move are skipped.',
+      max: 60,
+      when: isFrom('snapshot', 'mjpeg', 'server'),
+      hint: 'How far the pictures run behind. Raise it if tiles show the previous position.',
+    }),
+    seconds('timeout', 'Wait at most', {
+      fallback: 20,
+      min: 0.1,
+      max: 3600,
+      when: ({ source }) => source !== 'simulator',
     }),
   ],
 };
@@ -67,14 +83,14 @@ export const autofocus: Dialog = {
   items: [
     ...heading,
     cameraField(),
-    inputFields('{"range": 500}'),
+    inputFields(suchAs('{"range": 500}')),
     number('range', 'Search', {
       icon: 'arrows-v',
       suffix: 'steps of z, end to end',
       placeholder: '2000',
       whole: true,
       min: 1,
-      hint: 'Half of it is towards the sample: leave that much room under the lens.',
+      hint: 'It may go this far towards the sample. Set limits for z to protect the slide.',
     }),
     outputField(),
   ],
@@ -97,7 +113,7 @@ export const cameraMapping: Dialog = {
   ],
 };
 
-const SHARE = { above: 0, max: 1, placeholder: 'default' };
+const SHARE = { above: 0, max: 1 };
 
 /** The dialog of the range of motion node. */
 export const rangeOfMotion: Dialog = {
@@ -129,14 +145,22 @@ export const rangeOfMotion: Dialog = {
     fold(
       'Stride and tolerances',
       [
-        number('stride', 'Stride', { ...SHARE, suffix: 'of the field of view, per move' }),
-        number('motionTolerance', 'Shortfall', {
+        number('stride', 'Stride', {
           ...SHARE,
-          suffix: 'of a move, to suspect an end',
+          fallback: 0.35,
+          suffix: 'of the field of view for each move',
+        }),
+        number('motionTolerance', 'An end is', {
+          ...SHARE,
+          fallback: 0.65,
+          prefix: 'under',
+          suffix: 'of a move seen in the picture',
         }),
         number('parasiticTolerance', 'Sideways', {
           ...SHARE,
-          suffix: 'of a move, before it fails',
+          fallback: 0.1,
+          prefix: 'up to',
+          suffix: 'of a move is allowed',
         }),
       ],
       { hint: 'Each is a share of 1: write 0.3 for 30%.' },

@@ -1,5 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
-import { checkLength, heading, inputFields, outputField, unitOf, unitsField } from '../fields';
+import {
+  checkLength,
+  heading,
+  inputFields,
+  outputField,
+  unitOf,
+  unitsField,
+  suchAs,
+} from '../fields';
 import { checkbox, fold, number, row, select, someOf, text } from '../form/controls';
 import type { Field } from '../form/model';
 import { isGiven, itemsOf, textOf, type Values } from '../form/values';
@@ -19,14 +27,14 @@ function coordinate(axis: string): Field {
 }
 
 function moveLabel(values: Values): string {
-  const verb = values.mode === 'absolute' ? 'move to' : 'move by';
+  const way = values.mode === 'absolute' ? 'to' : 'by';
   if (values.useForm !== true)
-    return `${verb} input${values.axis ? ` in ${textOf(values.axis)}` : ''}`;
+    return `move ${values.axis ? `${textOf(values.axis)} ` : ''}${way} input`;
   if (values.place) return `move to ${textOf(values.place)}`;
   const parts = givenAxes(values);
   if (parts.length === 0) return 'move';
   const amounts = parts.map((axis) => `${axis} ${textOf(values[keyOf(axis)])}`).join(', ');
-  return `${verb} ${amounts}${values.units === 'um' ? ' µm' : ''}`;
+  return `move ${way} ${amounts}${values.units === 'um' ? ' µm' : ''}`;
 }
 
 /** The dialog of the move node. */
@@ -37,7 +45,7 @@ export const move: Dialog = {
   outputs: ['position reached'],
   items: [
     ...heading,
-    inputFields('{"x": 100}'),
+    inputFields(suchAs('{"x": 100}')),
     select(
       'mode',
       'Move',
@@ -108,14 +116,14 @@ export const home: Dialog = {
   outputs: ['position after homing'],
   items: [
     ...heading,
-    inputFields('{"axes": ["z"]}'),
+    inputFields(suchAs('{"axes": ["z"]}')),
     select(
       'direction',
       'Drive to',
       { min: 'The low end (min)', max: 'The high end (max)', both: 'Both ends' },
       {
         icon: 'step-backward',
-        hint: 'Needs end switches. Homing ignores the limits, so take the sample off first.',
+        hint: 'Needs end switches. It ignores the limits and cannot be stopped: take the sample off.',
       },
     ),
     someOf('axes', 'Axes', { x: 'x', y: 'y', z: 'z' }, { icon: 'crosshairs' }),

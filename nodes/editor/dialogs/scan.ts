@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { cameraField, heading, inputFields, outputField, seconds } from '../fields';
+import { cameraField, heading, inputFields, outputField, seconds, suchAs } from '../fields';
 import { checkbox, section, select } from '../form/controls';
 import { subform } from '../form/nested';
 import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';
@@ -13,8 +13,10 @@ function countOf(axis: unknown): string {
 }
 
 function shapeOf({ points, region, x, y, z, repeat }: Values): string {
-  const sites = Array.isArray(points) ? `${itemsOf(points).length} points` : points && 'a file';
-  const counts = [region && 'a region', ...[x, y, z].map(countOf)].filter(Boolean).map(textOf);
+  const sites = Array.isArray(points)
+    ? `${itemsOf(points).length} points`
+    : points && 'position file';
+  const counts = [region && 'region', ...[x, y, z].map(countOf)].filter(Boolean).map(textOf);
   const rounds = countOf(repeat) && `${countOf(repeat)} rounds`;
   return [sites, counts.join(' × '), rounds].filter(Boolean).map(textOf).join(', ');
 }
@@ -23,10 +25,9 @@ function scanLabel(values: Values): string {
   const stored = planOf(values.plan);
   if (isGiven(stored.resume))
     return stored.resume === 'last' ? 'resume last scan' : 'resume a scan';
-  const verb = stored.dryRun === true ? 'dry run' : 'scan';
-  const shape = values.useForm === true ? shapeOf(stored) : 'input plan';
-  const measure = { light: 'for light', camera: 'for pictures' }[textOf(values.measure)];
-  return [verb, shape, measure].filter(Boolean).join(' ');
+  const kind = { light: 'light scan', camera: 'picture scan' }[textOf(values.measure)] ?? 'scan';
+  const shape = values.useForm === true ? shapeOf(stored) : 'plan from input';
+  return [stored.dryRun === true ? 'dry run' : kind, shape].filter(Boolean).join(': ');
 }
 
 /** The dialog of the scan node. */
@@ -37,7 +38,7 @@ export const scan: Dialog = {
   outputs: ['each point', 'result of the whole scan'],
   items: [
     ...heading,
-    inputFields('{"x": {"count": 5, "step": 800}}'),
+    inputFields(suchAs('{"x": {"count": 5, "step": 800}}')),
 
     section('At each point', [
       select('measure', 'Measure', MEASURES, { icon: 'eye' }),

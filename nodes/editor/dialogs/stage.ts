@@ -16,7 +16,7 @@ interface Port {
 const ALWAYS_OFFERED: Suggestion[] = [
   { value: 'auto', label: 'auto: find the one board on USB' },
   { value: 'simulator', label: 'simulator: no hardware' },
-  { value: 'simulator?endstops=min,soft', label: 'simulator, with end switches' },
+  { value: 'simulator?firmware=v0.4&endstops=min,soft', label: 'simulator, with end switches' },
 ];
 
 function suggestionOf({ path, label, usbId, likely }: Port): Suggestion {

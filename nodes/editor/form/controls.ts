@@ -3,7 +3,7 @@ import type { Binding, Field, Group, Item } from './model';
 import { isEnv, isGiven, itemsOf, numberOrText, textOf } from './values';
 
 /** The parts of a field that its maker leaves to the dialog. */
-export type FieldOptions = Partial<Omit<Field, 'key' | 'label'>>;
+export type FieldOptions = Partial<Omit<Field, 'key'>>;
 
 /** Stored values, each with the words shown for it. */
 export type Choices = Record<string, string>;
