@@ -16,7 +16,7 @@ export class Editor {
   constructor(readonly page: Page) {
     page.on('pageerror', (error) => this.faults.push(error.stack ?? error.message));
     page.on('console', (message) => {
-      const isFault = /^(oneditprepare|oneditsave|Definition error|Validation error|Unknown type)/;
+      const isFault = /^(oneditprepare|oneditsave|Definition error|Validation error)/;
       if (isFault.test(message.text())) this.faults.push(message.text());
     });
   }

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: Apache-2.0
+import { existsSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { ERROR_CODES } from '../../src/core/errors';
+import { EXAMPLES, NODE_TYPES, readExample } from '../support/examples';
+
+const CONFIG_TYPES = ['openflexure-stage', 'openflexure-camera'];
+const pageOf = (type: string, folder = 'nodes') =>
+  readFileSync(`${folder}/${type.replace('openflexure-', '')}.html`, 'utf8');
+const everyNode = EXAMPLES.flatMap(readExample);
+
+test.each(NODE_TYPES)('%s has help with real error codes, an icon and an example', (type) => {
+  const help = pageOf(type);
+  const codes = help.match(/\b[A-Z]+_[A-Z_]+\b/g) ?? [];
+
+  expect(help).toContain(`data-help-name="${type}"`);
+  expect(ERROR_CODES).toEqual(expect.arrayContaining(codes));
+  expect(existsSync(`dist/nodes/icons/${type}.svg`)).toBe(!CONFIG_TYPES.includes(type));
+  expect(everyNode.map((node) => node.type)).toContain(type);
+});
+
+test('the editor code is shipped once', () => {
+  const carriers = NODE_TYPES.filter((type) => pageOf(type, 'dist/nodes').includes('registerType'));
+
+  expect(carriers).toEqual(['openflexure-stage']);
+});
+
+test('examples share no id, stage name or web path, so they import side by side', () => {
+  const stages = everyNode.filter(({ type }) => type === 'openflexure-stage');
+  const paths = everyNode.flatMap((node) => {
+    if (node.type === 'http in') return node.url;
+    return node.type === 'openflexure-api' && node.path ? node.path : [];
+  });
+
+  for (const names of [everyNode.map(({ id }) => id), stages.map(({ name }) => name), paths]) {
+    expect(names).toEqual([...new Set(names)]);
+  }
+});
+
+test.each(EXAMPLES)('%s runs on the simulator and says what to press', (file) => {
+  const flow = readExample(file);
+  const ports = flow.filter(({ type }) => type === 'openflexure-stage').map(({ port }) => port);
+  const comments = flow.filter(({ type }) => type === 'comment').map(({ name }) => name);
+
+  expect(ports.filter((port) => !port.startsWith('simulator'))).toEqual([]);
+  expect(comments.join()).toMatch(/press/i);
+});
