@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { ORIGIN, type Position, round } from '../core/position';
+import { ORIGIN, type Position, round, subtract } from '../core/position';
 import { doubtAbout } from '../imaging/gates';
 import type { View } from '../imaging/view';
 import { autofocus, type Focus } from './autofocus';
@@ -73,8 +73,11 @@ export class Tracker {
 
   /** Takes up the slack in the + direction, and focuses. */
   static async begin(rig: Rig, mapping: CameraMapping): Promise<Tracker> {
+    const start = rig.position();
     const [x, y] = [correctionFor(mapping.backlash.x), correctionFor(mapping.backlash.y)];
-    await rig.moveTo(rig.position(), { backlash: { x, y, z: 0 } });
+    // Two moves, as a corrected one would take the stage's word for it that the gears are engaged.
+    await rig.moveTo(subtract(start, { x, y, z: 0 }), { backlash: ORIGIN });
+    await rig.moveTo(start, { backlash: ORIGIN });
     const first = await autofocus(withoutProgress(rig));
     return new Tracker(rig, mappingFor(mapping, first.view), first);
   }
