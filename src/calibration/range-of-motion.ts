@@ -79,7 +79,8 @@ async function unseenLoss(tracker: Tracker, expected: XY, first: View): Promise<
   throw new StageError(
     'POSITION_LOST',
     `Back at ${formatPosition(tracker.rig.position())} from the ends, the camera no longer sees ` +
-      'what it saw there. The motors lost many steps or the slide moved: check both, then zero.',
+      'what it saw there. The motors lost many steps or the slide moved: check both, then send ' +
+      'the control node "accept-position" or "zero".',
   );
 }
 

@@ -15,6 +15,7 @@ import { Settings } from '../settings/settings';
 import { Stage } from '../stage/stage';
 import { TrackFile } from '../stage/track-file';
 import { Tracker } from '../stage/tracker';
+import { Cameras } from './cameras';
 import { Connection, notConnected } from './connection';
 import { Events } from './events';
 import type { Port } from './port';
@@ -42,12 +43,14 @@ export class Microscope {
   readonly scheduler: Scheduler;
   readonly connection: Connection;
   readonly stage: Stage;
+  readonly cameras: Cameras;
   private readonly shown: { state?: string; position?: string } = {};
 
   constructor({ host, port, own = new Map(), mirror }: MicroscopeSetup) {
     const { clock } = host;
     this.host = host;
     this.port = port;
+    this.cameras = new Cameras(port, clock);
     this.events = new Events(host.warn);
     this.settings = new Settings(host, {
       own,
@@ -130,6 +133,7 @@ export class Microscope {
     await ended;
     await this.settings.ready().catch(ignore);
     await this.stage.close();
+    await this.cameras.close();
     this.port.dispose?.();
   }
 

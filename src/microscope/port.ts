@@ -18,6 +18,10 @@ export interface Port {
   /** The simulated board, once it has been connected to. */
   readonly simulator?: Simulator | undefined;
   readonly isSimulated?: boolean;
+  /** How many times as fast as the host's clock the simulator runs. */
+  readonly speed?: number;
+  /** The address of the OpenFlexure server that holds the port. */
+  readonly serverAddress?: string;
   readonly restAfterProbingMs?: number;
   dispose?(): void;
 }
@@ -46,7 +50,10 @@ export function choosePort({ address, baud, clock, isClaimed }: PortChoice): Por
     };
   }
   if (/^https?:/i.test(address)) {
-    return { connect: (signal) => connectServer({ address, clock, signal }) };
+    return {
+      connect: (signal) => connectServer({ address, clock, signal }),
+      serverAddress: address,
+    };
   }
   const open = openPort({ address, baud, clock });
   return { connect: (signal) => connectSangaboard({ open, address, clock, signal }) };
@@ -57,6 +64,7 @@ function simulatedPort(query: string, clock: Clock): Port {
   let simulator: Simulator | undefined;
   return {
     isSimulated: true,
+    speed,
     get simulator() {
       return simulator;
     },

@@ -2,7 +2,7 @@
 import type { Clock } from '../core/clock';
 import { messageOf, StageError } from '../core/errors';
 import { AXES, type Axis, add, formatPosition, ORIGIN, type Position } from '../core/position';
-import { samePosition, subtract } from '../core/position';
+import { perAxis, samePosition, subtract } from '../core/position';
 import { ignore, sleep } from '../core/waiting';
 import { type Driver, MoveRefused } from '../drivers/driver';
 import type { Settings } from '../settings/settings';
@@ -17,8 +17,8 @@ export interface MoveOptions {
   signal: AbortSignal;
   /** The correction to use in place of the setting; 0 on an axis is none. */
   backlash?: Position;
-  /** The axis whose ends are being searched for, and which has no bounds meanwhile. */
-  searching?: Axis;
+  /** The axes whose ends are being searched for, and which have no bounds meanwhile. */
+  searching?: readonly Axis[];
 }
 
 /** Moves the stage in checked legs; callers must own it first. */
@@ -54,7 +54,9 @@ export class Stage {
 
   bounds({ searching }: Pick<MoveOptions, 'searching'> = {}): Bounds {
     const bounds = this.tracker.bounds(this.driver);
-    return searching ? { ...bounds, [searching]: UNBOUNDED } : bounds;
+    return searching
+      ? perAxis((axis) => (searching.includes(axis) ? UNBOUNDED : bounds[axis]))
+      : bounds;
   }
 
   /** Moves to a target; nothing moves unless every leg is within the bounds. */

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Action } from '../action';
+import { autofocus } from './autofocus';
+import { cameraMapping } from './camera-mapping';
+import { capture } from './capture';
 import { control } from './control';
 import { home } from './home';
 import { lightSensor } from './light-sensor';
@@ -7,6 +10,7 @@ import { lock } from './lock';
 import { move } from './move';
 import { position } from './position';
 import { query } from './query';
+import { rangeOfMotion } from './range-of-motion';
 import { scan } from './scan';
 import { settings } from './settings';
 
@@ -21,6 +25,10 @@ export const ACTIONS = {
   control,
   settings,
   query,
+  capture,
+  autofocus,
+  'camera-mapping': cameraMapping,
+  'range-of-motion': rangeOfMotion,
 };
 
 /** The name of an action. */

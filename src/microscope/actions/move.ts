@@ -1,17 +1,26 @@
 // SPDX-License-Identifier: Apache-2.0
+import { forWidth, pixelsToSteps } from '../../calibration/mapping-matrix';
 import { invalidInput } from '../../core/errors';
-import { AXES, ORIGIN, type Position, perAxis, round } from '../../core/position';
+import { AXES, add, ORIGIN, type Position, perAxis, round } from '../../core/position';
 import { LENGTH, objectOf, POSITION, type TypeOf, UNITS } from '../../core/schema';
 import { quote } from '../../core/text';
 import { backIfCancelled } from '../../stage/go-back';
 import { inUnits, lengthReader, placeNamed } from '../../stage/units';
 import { action, type Call, type Form } from '../action';
+import { storedGeometry } from '../camera-work';
 
+const OFFSET = { type: 'number', minimum: -20_000, maximum: 20_000 } as const;
 const INPUT = objectOf({
   x: LENGTH,
   y: LENGTH,
   z: LENGTH,
   place: { type: 'string', minLength: 1, description: 'The name of a place to go to.' },
+  pixels: {
+    ...objectOf({ x: OFFSET, y: OFFSET, width: { type: 'integer', minimum: 16 } }, ['x', 'y']),
+    description:
+      'A spot to centre, as its offset right and down from the centre of a picture that is ' +
+      '"width" wide, or else as wide as the camera mapping.',
+  },
   mode: { type: 'string', enum: ['relative', 'absolute'], default: 'relative' },
   axis: { type: 'string', enum: AXES, description: 'The axis that a bare number moves.' },
   units: UNITS,
@@ -22,7 +31,7 @@ const FORMS = 'Send {"x": 100}, [x, y, z] or the name of a place, or tick "use t
 
 type Input = TypeOf<typeof INPUT>;
 
-/** Moves the stage by a distance, to a position, or to a place. */
+/** Moves the stage by a distance, to a position, to a place, or to a spot in the picture. */
 export const move = action(
   INPUT,
   POSITION,
@@ -31,7 +40,7 @@ export const move = action(
   description: 'Moves the stage. An axis that is left out stays where it is.',
   expand,
   formUnder: (given, { x, y, z, place, ...options }) => {
-    if (given.place !== undefined) return options;
+    if (given.place !== undefined || given.pixels !== undefined) return options;
     const hasAxis = AXES.some((axis) => given[axis] !== undefined);
     return { ...options, x, y, z, place: hasAxis ? undefined : place };
   },
@@ -69,11 +78,13 @@ function expand(given: unknown, { form, source }: { form: Form; source: string }
 // Before the queue, so that a wrong request does not wait its turn to be told.
 function checkTarget(input: Input, { microscope, origin }: Call): void {
   const axes = AXES.filter((axis) => input[axis] !== undefined);
-  if (axes.length === 0 && input.place === undefined) {
+  const [whole, ...others] = (['place', 'pixels'] as const).filter((key) => input[key]);
+  if (axes.length === 0 && !whole) {
     throw invalidInput(`${origin()} names no axis and no place. ${FORMS}`);
   }
-  if (axes.length > 0 && input.place !== undefined) {
-    throw invalidInput(`${origin('place')} clashes with ${axes.join(' and ')}. Give only one.`);
+  const rivals = [...axes, ...others];
+  if (whole && rivals.length > 0) {
+    throw invalidInput(`${origin(whole)} clashes with ${rivals.join(' and ')}. Give only one.`);
   }
   if (input.units === 'um') return;
   const toSteps = lengthReader('steps', microscope.settings.values);
@@ -82,12 +93,17 @@ function checkTarget(input: Input, { microscope, origin }: Call): void {
 
 // Unrounded, so that many small moves in micrometres add up to the right distance.
 function aimOf(input: Input, { microscope: { stage, settings }, origin }: Call): Position {
-  const { place, mode, units = 'steps' } = input;
+  const { place, pixels, mode, units = 'steps' } = input;
   const { values } = settings;
   if (place !== undefined) {
     const target = placeNamed(place, values, origin('place'));
     stage.tracker.requireTrust();
     return { ...stage.position, ...target };
+  }
+  if (pixels) {
+    const mapping = storedGeometry(values, 'A move by pixels');
+    const steps = pixelsToSteps(pixels.width ? forWidth(mapping, pixels.width) : mapping, pixels);
+    return add(stage.position, { ...steps, z: 0 });
   }
   if (mode === 'absolute') stage.tracker.requireTrust();
   const toSteps = lengthReader(units, values);

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../core/position';
 import { objectOf } from '../../core/schema';
+import { DEFAULT_GATES, type Gates } from '../../imaging/gates';
 import { setting } from '../setting';
 
 const NUMBER = { type: 'number' } as const;
+const SHARE = { type: 'number', minimum: 0, maximum: 1 } as const;
 const PAIR = { type: 'array', minItems: 2, maxItems: 2 } as const;
 
 /** How image pixels relate to stage steps. */
@@ -37,5 +39,18 @@ export const CAMERA_SETTINGS = {
           row.map((steps, column) => (AXES[column] === axis ? 0 - steps : steps)),
         ),
       },
+  }),
+  tracking: setting(objectOf({ minTexture: SHARE, minScore: SHARE, maxRatio: SHARE }))({
+    default: DEFAULT_GATES,
+    group: 'Camera',
+    label: 'Image tracking',
+    description:
+      'What frames need for focusing and tracking: the least contrast (lower it for a faint ' +
+      'sample), the least correlation, and the most that a rival match may score beside the best.',
+    normalise: (given, current: Gates | undefined): Gates => ({
+      ...DEFAULT_GATES,
+      ...current,
+      ...given,
+    }),
   }),
 };

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { NodeAPI } from 'node-red';
+import { formOf } from './support/config';
+import { registerNode } from './support/palette-node';
+
+/** Registers `openflexure-capture`. */
+export default function register(RED: NodeAPI): void {
+  registerNode(RED, {
+    name: 'capture',
+    handle: async ({ config, msg, run, reply }) => {
+      const { image, position } = await run('capture', { form: formOf(config, 'camera') });
+      msg.position = position;
+      reply(image);
+    },
+  });
+}

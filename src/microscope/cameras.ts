@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Camera } from '../camera/camera';
+import { type CameraOptions, createCamera } from '../camera/create-camera';
+import { type Clock, fasterClock } from '../core/clock';
+import { StageError } from '../core/errors';
+import { quote } from '../core/text';
+import { Imaging } from '../imaging/imaging';
+import { SimulatedCamera } from '../simulator/optics/simulated-camera';
+import type { Simulator } from '../simulator/simulator';
+import type { Port } from './port';
+
+/** A camera node's fields. */
+export interface CameraFields extends Omit<CameraOptions, 'source' | 'clock' | 'address'> {
+  source: CameraOptions['source'] | 'simulator';
+}
+
+/** What a request may call a camera. */
+export interface CameraNames {
+  id: string;
+  name?: string;
+}
+
+/** A camera, or why it could not be set up, which its users are told. */
+type Entry = CameraNames & ({ camera: Camera } | { problem: unknown });
+
+/** One stage's cameras, and the thread that measures their frames. */
+export class Cameras {
+  readonly imaging = new Imaging();
+  private readonly entries = new Map<string, Entry>();
+
+  constructor(
+    private readonly port: Port,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Adds a camera; if it cannot be opened, this throws, and so does each use of it. */
+  add({ id, name }: CameraNames, open: () => Camera): void {
+    try {
+      this.entries.set(id, { id, name, camera: open() });
+    } catch (problem) {
+      this.entries.set(id, { id, name, problem });
+      throw problem;
+    }
+  }
+
+  async remove(id: string): Promise<void> {
+    const entry = this.entries.get(id);
+    this.entries.delete(id);
+    if (entry && 'camera' in entry) await entry.camera.close();
+  }
+
+  /** Gives the camera with this id or name, or else the only one, or throws `NOT_CONFIGURED`. */
+  choose(wanted?: string): Camera {
+    const all = [...this.entries.values()];
+    const byId = all.filter(({ id }) => id === wanted);
+    const matching = byId.length > 0 ? byId : all.filter(({ name }) => !wanted || name === wanted);
+    const [entry] = matching;
+    if (!entry || matching.length > 1) throw noSuchCamera(wanted, matching.length);
+    if ('problem' in entry) throw entry.problem;
+    return entry.camera;
+  }
+
+  async close(): Promise<void> {
+    const ids = [...this.entries.keys()];
+    await Promise.all([this.imaging.close(), ...ids.map((id) => this.remove(id))]);
+  }
+
+  /** Makes a camera for this stage, or throws `NOT_CONFIGURED` for a wrong field. */
+  open({ source, ...fields }: CameraFields): Camera {
+    const { port, clock } = this;
+    if (source !== 'simulator') {
+      return createCamera({ ...fields, source, address: port.serverAddress, clock });
+    }
+    if (!port.isSimulated) {
+      throw new StageError(
+        'NOT_CONFIGURED',
+        'The camera is the simulated one, but the stage is real. Choose a real source, or set ' +
+          'the port of the stage to "simulator".',
+      );
+    }
+    const simulator = (): Simulator => {
+      if (port.simulator) return port.simulator;
+      throw new StageError('NOT_CONNECTED', 'The simulated stage has not started yet. Try again.');
+    };
+    return new SimulatedCamera({
+      sample: () => simulator().mechanics.sample,
+      lamp: () => simulator().lampLevel,
+      clock: fasterClock(port.speed ?? 1, clock),
+    });
+  }
+}
+
+function noSuchCamera(wanted: string | undefined, matches: number): StageError {
+  const named = wanted ? ` called ${quote(wanted)}` : '';
+  const text =
+    matches > 1
+      ? `This stage has ${matches} cameras${named}. Open this node and choose one.`
+      : `This stage has no camera${named}. Add a camera node, and choose this stage in it.`;
+  return new StageError('NOT_CONFIGURED', text);
+}
