@@ -89,12 +89,15 @@ export const autofocus: Dialog = {
       suffix: 'steps of z, end to end',
       placeholder: '2000',
       whole: true,
-      min: 1,
+      min: 20,
+      max: 20_000,
       hint: 'It may go this far towards the sample. Set limits for z to protect the slide.',
     }),
     outputField(),
   ],
 };
+
+const SHARE = { above: 0, max: 1 };
 
 /** The dialog of the camera mapping node. */
 export const cameraMapping: Dialog = {
@@ -109,11 +112,15 @@ export const cameraMapping: Dialog = {
       fallback: true,
       hint: 'Focus on a sample with plenty of detail first.',
     }),
+    number('maxResidual', 'Misfit', {
+      ...SHARE,
+      fallback: 0.02,
+      prefix: 'up to',
+      suffix: 'of the motion is allowed',
+    }),
     outputField(),
   ],
 };
-
-const SHARE = { above: 0, max: 1 };
 
 /** The dialog of the range of motion node. */
 export const rangeOfMotion: Dialog = {
@@ -130,9 +137,10 @@ export const rangeOfMotion: Dialog = {
       { measure: 'Find the ends of x and y', recentre: 'Go to the centre of the travel' },
       { icon: 'expand', hint: 'Needs a camera mapping, and a sample as wide as the travel.' },
     ),
-    checkbox('apply', 'Keep the result as the x and y limits', {
+    checkbox('apply', 'Keep the result', {
       fallback: true,
-      when: ({ mode }) => mode !== 'recentre',
+      hint: ({ mode }) =>
+        mode === 'recentre' ? 'The centre becomes 0, 0, 0.' : 'The ends become the x and y limits.',
     }),
     number('maxTravel', 'Go at most', {
       icon: 'arrows-h',
@@ -146,12 +154,14 @@ export const rangeOfMotion: Dialog = {
       'Stride and tolerances',
       [
         number('stride', 'Stride', {
-          ...SHARE,
+          min: 0.1,
+          max: 0.4,
           fallback: 0.35,
           suffix: 'of the field of view for each move',
         }),
         number('motionTolerance', 'An end is', {
-          ...SHARE,
+          min: 0.1,
+          max: 0.9,
           fallback: 0.65,
           prefix: 'under',
           suffix: 'of a move seen in the picture',
