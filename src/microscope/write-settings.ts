@@ -103,7 +103,8 @@ function checkAllowed(
     const declaration = declarationOf(settings.declarations, name);
     checkChangeable(name, declaration, {
       state,
-      wasSet: settings.wasSet(name) && values[name] !== null,
+      wasSet:
+        settings.wasSet(name) && !isDeepStrictEqual(values[name], declaration.default ?? null),
     });
     if (driver && value !== undefined) checkBoardTakes([name, value], declaration, driver);
   }

@@ -92,14 +92,17 @@ export class Tracker {
     return { physical: physical(this.track), frame, directions, ...doubt };
   }
 
+  /** Tells whether a mark can still be found, now or once the position is trusted again. */
+  knows(mark: Mark): boolean {
+    const { frame, doubts } = this.track;
+    const { x, y, z } = this.flip(mark.directions);
+    return mark.frame === frame && (mark.doubts ?? doubts) === doubts && x + y + z === 3;
+  }
+
   /** Gives a mark's position today, or throws `POSITION_LOST` if that cannot be known. */
   locate(mark: Mark): Position {
     if (mark.doubts === undefined) this.requireTrust();
-    const { frame, doubts } = this.track;
-    const { x, y, z } = this.flip(mark.directions);
-    if (mark.frame === frame && (mark.doubts ?? doubts) === doubts && x + y + z === 3) {
-      return this.toUser(mark.physical);
-    }
+    if (this.knows(mark)) return this.toUser(mark.physical);
     throw new StageError(
       'POSITION_LOST',
       'The place where this began cannot be found again: since then an axis was inverted or ' +

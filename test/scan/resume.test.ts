@@ -17,6 +17,8 @@ async function interrupted(options: LabOptions = {}, plan: object = PLAN) {
   });
   const scan = lab.scan(plan);
   await lab.clock.advance(2000);
+  // Into a move, since a fault as the move is being sent leaves its fate unknown.
+  while (!lab.board.moving && !('repeat' in plan)) await lab.clock.advance(20);
   const csv = lab.disk.paths().find((path) => path.endsWith('points.csv')) ?? '';
   return { lab, csv, ...scan };
 }

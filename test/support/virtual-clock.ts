@@ -6,7 +6,11 @@ interface Timer {
   callback: () => void;
 }
 
-const drainPromises = () => new Promise((resolve) => setImmediate(resolve));
+// Long work shares the event loop through immediates, and takes no virtual time.
+async function drainPromises() {
+  do await new Promise((resolve) => setImmediate(resolve));
+  while (process.getActiveResourcesInfo().includes('Immediate'));
+}
 
 /** A clock that moves only when a test moves it, straight from one timer to the next. */
 export class VirtualClock implements Clock {

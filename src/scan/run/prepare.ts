@@ -127,7 +127,6 @@ async function findById(id: string, { tools, origin }: ScanCall): Promise<Found>
 }
 
 async function findLast({ tools, job }: ScanCall): Promise<Found | undefined> {
-  const { frame } = tools.stage.tracker.track;
   for (const folder of await ScanFolder.list(tools.host)) {
     const record = await folder.readRecord().catch((error: unknown) => {
       if (!hasCode(error, 'STORAGE')) throw error;
@@ -135,7 +134,7 @@ async function findLast({ tools, job }: ScanCall): Promise<Found | undefined> {
       return undefined;
     });
     if (!record || !wasCutShort(record) || tools.scheduler.find(record.id)) continue;
-    if (record.mark.frame === frame) return { folder, record };
+    if (tools.stage.tracker.knows(record.mark)) return { folder, record };
     job.warn(`The unfinished scan ${record.id} was set aside: its start cannot be found again.`);
   }
   return undefined;
