@@ -9,6 +9,7 @@ import type { Driver } from '../drivers/driver';
 import { Interruption } from '../jobs/interruption';
 import type { Job } from '../jobs/job';
 import { Scheduler } from '../jobs/scheduler';
+import { Sketchbook } from '../scan/sketch/sketch';
 import type { SettingValues } from '../settings/built-in';
 import type { Declarations } from '../settings/setting';
 import { Settings } from '../settings/settings';
@@ -39,6 +40,7 @@ export class Microscope {
   readonly host: Host;
   readonly port: Port;
   readonly events: Events;
+  readonly sketches = new Sketchbook();
   readonly settings: Settings;
   readonly scheduler: Scheduler;
   readonly connection: Connection;

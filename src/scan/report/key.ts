@@ -3,14 +3,9 @@ import { formatNumber } from './format';
 import { ticksOf } from './frame';
 import { element, escape, textElement } from './markup';
 import type { Range } from './range';
+import { colourAt } from './viridis';
 
-const LEVELS = 128;
 const BAR_WIDTH = 300;
-
-// Nine stops of viridis (van der Walt, Smith and Firing; CC0), which colour-blind readers can order.
-const VIRIDIS = [
-  0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c, 0x28ae80, 0x5ec962, 0xaddc30, 0xfde725,
-];
 
 /** Colours that tell lines apart, after Okabe and Ito. */
 export const LINE_COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#333333'];
@@ -21,17 +16,6 @@ export const NO_VALUE_COLOUR = '#9aa5b1';
 /** Gives the colour of a value within a range. */
 export function colourOf(value: number, range: Range): string {
   return colourAt(range.share(value));
-}
-
-function colourAt(share: number): string {
-  const level = Math.round(Math.max(0, Math.min(1, share)) * LEVELS);
-  const along = (level / LEVELS) * (VIRIDIS.length - 1);
-  const [low = 0, high = low] = VIRIDIS.slice(Math.floor(along));
-  const parts = [16, 8, 0].map((shift) => {
-    const from = (low >> shift) & 255;
-    return Math.round(from + (((high >> shift) & 255) - from) * (along % 1));
-  });
-  return `#${Buffer.from(parts).toString('hex')}`;
 }
 
 /** Draws the ring around the highest value. */

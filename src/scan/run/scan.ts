@@ -83,8 +83,9 @@ async function run(prepared: PreparedScan, call: ScanCall): Promise<() => Promis
   return () => conclude(prepared, call, { ...books, failure });
 }
 
-async function openBooks({ folder, layout, age }: PreparedScan, call: ScanCall): Promise<Books> {
-  const tally = new Tally();
+async function openBooks(prepared: PreparedScan, call: ScanCall): Promise<Books> {
+  const { folder, layout, age } = prepared;
+  const tally = new Tally(call.tools.sketches.begin(prepared));
   const journal = (await folder?.openJournal((point) => tally.add(point))) ?? NO_JOURNAL;
   // A host without a battery starts with an old date, but a scan's time never runs backwards.
   const elapsed = Math.max(age ?? 0, tally.last?.elapsed ?? 0);

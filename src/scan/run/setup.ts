@@ -9,6 +9,7 @@ import type { Stage } from '../../stage/stage';
 import type { Layout } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import type { Rehearsal } from '../plan/rehearse';
+import type { Sketchbook } from '../sketch/sketch';
 import type { ScanFolder } from './folder';
 import type { Measurement, Probe } from './measure';
 import type { ScanRecord } from './record';
@@ -20,6 +21,7 @@ export interface ScanTools {
   stage: Stage;
   settings: Settings;
   scheduler: Scheduler;
+  sketches: Sketchbook;
   /** Waits until the settings are loaded and the board is connected. */
   ready(job: Job): Promise<unknown>;
 }

@@ -14,6 +14,8 @@ export class Tally {
   private readonly late: number[] = [];
   private nextRound = 0;
 
+  constructor(private readonly onAdd?: (point: Point) => void) {}
+
   get summary(): Pick<ScanResult, Counted> {
     const { count, failed, best = null, points, missed, late } = this;
     return { count, failed, best, points, missed, late, truncated: count > points.length };
@@ -31,6 +33,7 @@ export class Tally {
     if (point.error !== undefined) this.failed++;
     const highest = (this.best?.value as number | undefined) ?? -Infinity;
     if (typeof point.value === 'number' && point.value > highest) this.best = point;
+    this.onAdd?.(point);
   }
 
   /** Marks the rounds before this one that have no points as missed. */

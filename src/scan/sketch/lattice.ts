@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: Apache-2.0
+import { Pacer } from '../pacer';
+import { type Layout, type Line, sizeOf } from '../plan/layout';
+import type { Rehearsal } from '../plan/rehearse';
+import { offsetAt } from '../plan/targets';
+import type { Outline, Spot } from './types';
+
+const SIDE = 64;
+
+/** The most spots that a sketch has, however large its scan. */
+export const MOST_SPOTS = SIDE * SIDE;
+
+/** Gathers a scan's positions into a bounded number of spots. */
+export class Lattice {
+  readonly isCoarse: boolean;
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly bounds: Rehearsal['bounds'],
+  ) {
+    this.isCoarse = layout.sites.length * sizeOf(layout.x) * sizeOf(layout.y) > MOST_SPOTS;
+  }
+
+  /** Gives the spot that stands for a position, and a key that is that spot's alone. */
+  spotOf({ x, y }: Spot): [key: string, spot: Spot] {
+    const spot = this.isCoarse ? { x: this.snap('x', x), y: this.snap('y', y) } : { x, y };
+    return [`${spot.x},${spot.y}`, spot];
+  }
+
+  /** Lists the planned spots, without blocking the event loop. */
+  async outline(): Promise<Outline> {
+    const { sites, x, y } = this.layout;
+    const pacer = new Pacer();
+    const spots = new Map<string, Spot>();
+    for (const { at } of sites) {
+      for (let row = 0; row < sizeOf(y); row++) {
+        for (let column = 0; column < sizeOf(x); column++) {
+          const position = {
+            x: Math.round(at.x + offsetAt(x, column)) + 0,
+            y: Math.round(at.y + offsetAt(y, row)) + 0,
+          };
+          spots.set(...this.spotOf(position));
+          if (pacer.due()) await pacer.pause();
+        }
+      }
+    }
+    const pitch = this.isCoarse
+      ? { x: this.coarsePitch('x'), y: this.coarsePitch('y') }
+      : { x: smallestGap(x), y: smallestGap(y) };
+    return { spots: [...spots.values()], pitch, isCoarse: this.isCoarse };
+  }
+
+  private coarsePitch(axis: keyof Spot): number {
+    const [min, max] = this.bounds[axis];
+    const count = this.layout.sites.length > 1 ? SIDE : Math.min(sizeOf(this.layout[axis]), SIDE);
+    return count > 1 ? (max - min) / (count - 1) : 0;
+  }
+
+  private snap(axis: keyof Spot, steps: number): number {
+    const [min, max] = this.bounds[axis];
+    const pitch = this.coarsePitch(axis);
+    const along = Math.min(Math.max(steps, min), max) - min;
+    return pitch === 0 ? min : Math.round(min + Math.round(along / pitch) * pitch) + 0;
+  }
+}
+
+function smallestGap(line: Line): number {
+  if (!Array.isArray(line)) return line.count > 1 ? Math.abs(line.step) : 0;
+  const sorted = [...new Set(line)].sort((a, b) => a - b);
+  const gaps = sorted.slice(1).map((offset, index) => offset - (sorted[index] ?? 0));
+  return gaps.length > 0 ? Math.min(...gaps) : 0;
+}
