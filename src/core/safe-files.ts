@@ -4,26 +4,43 @@ import type { Disk } from './disk';
 import { messageOf, StageError } from './errors';
 import { ignore } from './waiting';
 
-/** Replaces a file so that a power cut leaves the old or the new content, never a mixture. */
+/**
+ * What a power cut just after a write leaves: the `new` content, the `old-or-new` content, or
+ * `anything`. Each step down saves a sync, which takes an SD card about 50 ms.
+ */
+export type AfterPowerCut = 'new' | 'old-or-new' | 'anything';
+
+/** Replaces a file so that a crash leaves the old or the new content, never a mixture. */
 export async function writeAtomically(
   disk: Disk,
   path: string,
   data: string | Uint8Array,
+  { afterPowerCut = 'new' }: { afterPowerCut?: AfterPowerCut } = {},
 ): Promise<void> {
   const temporary = `${path}.tmp`;
   try {
     const file = await disk.open(temporary, 'replace');
     try {
       await file.write(data);
-      await file.sync();
+      if (afterPowerCut !== 'anything') await file.sync();
     } finally {
       await file.close();
     }
     await disk.rename(temporary, path);
-    await disk.syncFolder(dirname(path));
+    if (afterPowerCut === 'new') await disk.syncFolder(dirname(path));
   } catch (error) {
     await disk.remove(temporary).catch(ignore);
     throw storageError(path, error);
+  }
+}
+
+/** Makes the content of a file that was written earlier survive a power cut. */
+export async function syncFile(disk: Disk, path: string): Promise<void> {
+  const file = await disk.open(path, 'append');
+  try {
+    await file.sync();
+  } finally {
+    await file.close();
   }
 }
 

@@ -44,6 +44,7 @@ describe('saving', () => {
     const { result, ends } = lab.scan({ ...line(40, 50), measure: 'light' }, ({ scan }) => {
       const csv = lab.disk.paths().find((path) => path.endsWith('points.csv')) ?? '';
       expect(lab.disk.syncedText(csv)).toContain(`\n${scan.index},`);
+      expect(lab.disk.syncedText(csv.replace('points.csv', 'scan.json'))).toContain('running');
       behind.push(lab.moves.length - scan.index);
     });
     await lab.run(result);

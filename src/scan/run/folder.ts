@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { StageError } from '../../core/errors';
 import type { Host } from '../../core/host';
 import { isRecord } from '../../core/plain-data';
-import { makeFolderSafely, storageError, writeAtomically } from '../../core/safe-files';
+import { type AfterPowerCut, storageError, syncFile, writeAtomically } from '../../core/safe-files';
 import { safeName } from '../../core/text';
 import { ignore } from '../../core/waiting';
 import type { Layout } from '../plan/layout';
@@ -11,6 +11,8 @@ import { CsvJournal, type Journal } from './journal';
 import { CSV_HEADER, readPointsCsv } from './points-csv';
 import { FOLDER_VERSION, type ScanRecord } from './record';
 import type { Point } from './result';
+
+type WriteOptions = { afterPowerCut: AfterPowerCut };
 
 /** The files of one saved scan. */
 export class ScanFolder {
@@ -39,23 +41,23 @@ export class ScanFolder {
   static async create(host: Host, record: ScanRecord, layout: Layout): Promise<ScanFolder> {
     const name = [record.id, safeName(record.name ?? '')].filter(Boolean).join('-');
     const folder = new ScanFolder(host, name);
-    await makeFolderSafely(host.disk, join(host.dataDir, 'scans'));
-    await makeFolderSafely(host.disk, folder.path);
+    const unsynced = { afterPowerCut: 'anything' } as const;
+    await guarded(folder.path, () => host.disk.makeFolder(folder.path));
     await Promise.all([
-      folder.write('points.csv', CSV_HEADER),
-      folder.write('layout.json', JSON.stringify({ version: FOLDER_VERSION, ...layout })),
+      folder.write('points.csv', CSV_HEADER, unsynced),
+      folder.write('layout.json', JSON.stringify({ version: FOLDER_VERSION, ...layout }), unsynced),
     ]);
-    await folder.saveRecord(record);
+    await folder.saveRecord(record, unsynced);
     return folder;
   }
 
-  write(file: string, data: string | Uint8Array): Promise<void> {
-    return writeAtomically(this.host.disk, join(this.path, file), data);
+  write(file: string, data: string | Uint8Array, options?: WriteOptions): Promise<void> {
+    return writeAtomically(this.host.disk, join(this.path, file), data, options);
   }
 
-  saveRecord(record: ScanRecord): Promise<void> {
+  saveRecord(record: ScanRecord, options?: WriteOptions): Promise<void> {
     const text = JSON.stringify({ version: FOLDER_VERSION, ...record }, null, 2);
-    return this.write('scan.json', `${text}\n`);
+    return this.write('scan.json', `${text}\n`, options);
   }
 
   /** Reads `scan.json`, or gives `undefined` for a folder that has none. */
@@ -89,8 +91,15 @@ export class ScanFolder {
         await file.close().catch(ignore);
         throw error;
       });
-      return new CsvJournal(disk, { path: this.csvPath, file });
+      return new CsvJournal(disk, { path: this.csvPath, file, prepare: () => this.sync() });
     });
+  }
+
+  // While the stage is already on its way, but before any point is reported.
+  private async sync(): Promise<void> {
+    const { disk, dataDir } = this.host;
+    for (const file of ['layout.json', 'scan.json']) await syncFile(disk, join(this.path, file));
+    for (const folder of [this.path, dirname(this.path), dataDir]) await disk.syncFolder(folder);
   }
 
   private async readJson<T>(file: string, keys: readonly string[]): Promise<T | undefined> {

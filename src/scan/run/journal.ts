@@ -44,8 +44,10 @@ export class CsvJournal implements Journal {
 
   constructor(
     private readonly disk: Disk,
-    private readonly csv: { path: string; file: DiskFile },
-  ) {}
+    private readonly csv: { path: string; file: DiskFile; prepare: () => Promise<void> },
+  ) {
+    this.writing = this.writeAll(csv.prepare);
+  }
 
   async add(entry: Entry): Promise<void> {
     if (this.failure) throw this.failure;
@@ -65,8 +67,9 @@ export class CsvJournal implements Journal {
     await this.csv.file.close().catch(ignore);
   }
 
-  private async writeAll(): Promise<void> {
+  private async writeAll(prepare?: () => Promise<void>): Promise<void> {
     try {
+      await prepare?.();
       while (this.waiting.length > 0) await this.write(this.waiting.splice(0));
     } catch (error) {
       this.failure = storageError(this.csv.path, error);

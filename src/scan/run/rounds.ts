@@ -36,11 +36,11 @@ export class Rounds {
     const { journal, tally } = this.parts;
     const { plan } = this.scan.record;
     const isSatisfied = await this.runRounds();
+    if (!plan.goToBest) await this.park();
     await journal.flush();
     if (!isSatisfied) tally.missUpTo(this.scan.layout.rounds);
-    const best = plan.goToBest ? tally.summary.best : null;
-    if (best) await this.moveTo(best.position);
-    else await this.park();
+    const { best } = tally.summary;
+    if (plan.goToBest) await (best ? this.moveTo(best.position) : this.park());
   }
 
   private async runRounds(): Promise<boolean> {

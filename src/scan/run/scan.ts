@@ -113,7 +113,9 @@ async function conclude(
   let ending = failure;
   if (folder) {
     result.folder = folder.path;
-    await folder.saveRecord(record).catch((unsaved: unknown) => {
+    // If the news of its completion is lost, a resume finds nothing left to measure.
+    const afterPowerCut = failure ? 'new' : 'old-or-new';
+    await folder.saveRecord(record, { afterPowerCut }).catch((unsaved: unknown) => {
       ending ??= { error: unsaved };
     });
     // A deploy is waiting, and the resume will write the report.
@@ -138,8 +140,6 @@ function statusAfter(failure: Failure): ScanResult['status'] {
 
 async function writeReport(folder: ScanFolder, record: ScanRecord): Promise<void> {
   const measure = record.plan.wait ? 'flow' : (record.plan.measure ?? 'none');
-  await folder.write(
-    'report.html',
-    await renderReport({ ...record, measure }, () => folder.points()),
-  );
+  const page = await renderReport({ ...record, measure }, () => folder.points());
+  await folder.write('report.html', page, { afterPowerCut: 'anything' });
 }
