@@ -11,7 +11,7 @@ import { openMicroscope } from './support/stage-setup';
 
 /** Registers `openflexure-stage`, which owns one board's port, queue, settings and folder. */
 export default function register(RED: NodeAPI): void {
-  const shared = { RED, claims: new Claims(), mirror: new ContextMirror() };
+  const shared = { RED, claims: new Claims(), probed: new Map(), mirror: new ContextMirror() };
 
   function Stage(this: StageNode, config: Config): void {
     RED.nodes.createNode(this, config);

@@ -6,6 +6,7 @@ import { realClock as clock } from '../../src/core/clock';
 import { realDisk as disk } from '../../src/core/disk';
 import { StageError } from '../../src/core/errors';
 import { safeName } from '../../src/core/text';
+import type { ProbedPorts } from '../../src/drivers/sangaboard/find';
 import { claimDefaultFolder, type FolderOwner } from '../../src/microscope/data-folder';
 import { Microscope } from '../../src/microscope/microscope';
 import { choosePort, isSimulator } from '../../src/microscope/port';
@@ -20,16 +21,18 @@ const DEFAULT_BAUD = 115_200;
 export interface Shared {
   RED: NodeAPI;
   claims: Claims;
+  probed: ProbedPorts;
   mirror: ContextMirror;
 }
 
 /** Builds and connects a stage node's microscope, or throws what is wrong with its fields. */
 export function openMicroscope(shared: Shared, node: Node, config: Config): Microscope {
-  const { RED, claims } = shared;
+  const { RED, claims, probed } = shared;
   const stage = { id: node.id, name: nameOf(config) };
   const address = textField(config, 'port') ?? 'auto';
   const baud = Number(textField(config, 'baud') ?? DEFAULT_BAUD);
-  const port = choosePort({ address, baud, clock, isClaimed: (path) => claims.hasPort(path) });
+  const isClaimed = (path: string): boolean => claims.hasPort(path);
+  const port = choosePort({ address, baud, clock, isClaimed, probed });
   const own = declareOwnSettings(config.declare, jsonata(RED, node));
   claims.claim(stage, 'name', stage.name);
   if (!isSimulator(address)) claims.claim(stage, 'port', address);

@@ -68,6 +68,14 @@ export async function withDeadline<T>(
   }
 }
 
+/** Waits until a promise settles, however it does, but no longer than `ms`. */
+export function waitAtMost(
+  promise: Promise<unknown>,
+  { clock, ms }: { clock: Clock; ms: number },
+): Promise<void> {
+  return withDeadline(promise, { clock, ms, error: () => new Error() }).then(ignore, ignore);
+}
+
 /** Runs tasks one after another, whether or not earlier ones failed. */
 export class Sequence {
   private last: Promise<unknown> = Promise.resolve();

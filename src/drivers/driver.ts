@@ -113,6 +113,8 @@ export type EndstopState = PerAxis<-1 | 0 | 1>;
 
 /** End switches, on the firmware that handles them soundly. */
 export interface Endstops {
+  /** The steps from a switch at which homing one axis must begin, if it is to see that switch. */
+  readonly runUp: Readonly<Record<'min' | 'max', number>>;
   state(): Promise<EndstopState>;
   maxima(): Promise<Position>;
   setMaxima(maxima: Position): Promise<void>;

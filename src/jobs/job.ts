@@ -15,7 +15,7 @@ const PROGRESS_INTERVAL_MS = 250;
 export interface JobSetup {
   action: string;
   clock: Clock;
-  /** The queue that the job takes its turns in; there is none for a spent token. */
+  /** Gives the queue that the job is to join; there is none for a spent token. */
   turns: () => Turns<Job> | undefined;
   onChange: (job: Job) => void;
   onWarning: (text: string) => void;
@@ -33,6 +33,9 @@ export class Job {
   canPause = false;
   /** Set by a scan that moves on without waiting for the flow. */
   outrunsFlow = false;
+
+  /** It has joined the queue at some time, which a mere read never does. */
+  hasAskedForStage = false;
 
   /** When it arrived, or last joined the queue. */
   waitingSince: number;
@@ -157,6 +160,7 @@ export class Job {
     const cancelTimer =
       patience && turns.holder && this.setup.clock.after(patience.seconds * 1000, giveUp);
     this.queue = turns;
+    this.hasAskedForStage = true;
     this.waitingSince = this.setup.clock.now();
     try {
       const turn = turns.take(this, waiting.signal);
@@ -181,7 +185,7 @@ function busyError(owner: Job | undefined, { seconds }: { seconds: number }): St
   const who = owner ? `a ${owner.summary.action} (${owner.id})` : 'another request';
   const cure =
     seconds === 0
-      ? 'Send it again later, or set whenBusy to "wait".'
+      ? 'Send it again later, or let it wait (whenBusy, busyTimeout).'
       : `This request waited ${seconds} s. Send it again later, or raise busyTimeout.`;
   return new StageError('BUSY', `The stage is busy with ${who}. ${cure}`);
 }

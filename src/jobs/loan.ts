@@ -18,8 +18,8 @@ export interface Returned {
 export class Loan {
   readonly token = randomUUID();
   readonly turns = new Turns<Job>();
-  /** The unfinished requests that carry the token. */
-  readonly borrowers = new Set<Job>();
+  /** The unfinished requests that have used the token. */
+  private readonly borrowers = new Set<Job>();
   private readonly returned = deferred<Returned>();
   private readonly spending = deferred();
   private spent = false;
@@ -28,6 +28,17 @@ export class Loan {
 
   get isSpent(): boolean {
     return this.spent;
+  }
+
+  /** Lets a request that carries the token queue for the stage, unless that is spent. */
+  admit(job: Job): Turns<Job> | undefined {
+    if (this.spent) return undefined;
+    this.borrowers.add(job);
+    return this.turns;
+  }
+
+  forget(job: Job): void {
+    this.borrowers.delete(job);
   }
 
   /** Hands the stage back, and resolves once the token is spent. */

@@ -44,7 +44,7 @@ export class Scheduler {
 
   /** The unfinished jobs that have asked for the stage, oldest first. */
   get jobs(): Job[] {
-    return [...this.announced];
+    return [...this.unfinished].filter((job) => job.hasAskedForStage);
   }
 
   get isPaused(): boolean {
@@ -69,10 +69,11 @@ export class Scheduler {
   /** Starts work at once, so that jobs queue in the order of their arrival. */
   start<T>(action: string, requester: Requester, work: (job: Job) => Promise<T>): Started<T> {
     const { token, closed, onWarning, onProgress } = requester;
-    const job = new Job({
+    const loan = this.loanOf(token);
+    const job: Job = new Job({
       action,
       clock: this.clock,
-      turns: () => (token === undefined ? this.turns : this.loanOf(token)?.turns),
+      turns: () => (token === undefined ? this.turns : loan?.admit(job)),
       onWarning: (text) => onWarning?.(text),
       onChange: (changed) => {
         this.announced.add(changed);
@@ -80,13 +81,11 @@ export class Scheduler {
         this.onChange(changed);
       },
     });
-    const loan = this.loanOf(token);
-    loan?.borrowers.add(job);
     this.unfinished.add(job);
     const stopListening = onAbort(closed, () => job.requestStop(new Interruption('deploy')));
     const finish = (failure?: { error: unknown }): void => {
       stopListening();
-      loan?.borrowers.delete(job);
+      loan?.forget(job);
       this.unfinished.delete(job);
       job.finish(failure);
       if (this.announced.delete(job)) this.onChange(job);

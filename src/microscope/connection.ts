@@ -15,11 +15,11 @@ export interface ConnectionSetup {
   connect: Connect;
   /** Gets a fresh board ready, before any request sees it. */
   prepare: (driver: Driver) => Promise<void>;
-  /** The least rest after an attempt that took long, as that may have disturbed other devices. */
-  restAfterProbingMs?: number;
   onChange: () => void;
   /** Hears once of each outage. */
   onOutage: (error: Error) => void;
+  /** Hears that a working link has gone. */
+  onLost: (error: Error) => void;
 }
 
 /** Keeps a board connected, retrying with back-off, until it is closed. */
@@ -80,7 +80,7 @@ export class Connection {
   }
 
   private async keepConnected(): Promise<void> {
-    const { clock, restAfterProbingMs = 0 } = this.setup;
+    const { clock } = this.setup;
     let retryMs = FIRST_RETRY_MS;
     while (!this.closer.signal.aborted) {
       const began = clock.now();
@@ -88,12 +88,8 @@ export class Connection {
       // A link that keeps dropping at once backs off like one that cannot be made.
       const wasSteady = connectedAt !== undefined && clock.now() - connectedAt > 1000;
       retryMs = wasSteady ? FIRST_RETRY_MS : Math.min(retryMs * 2, LONGEST_RETRY_MS);
-      const hasProbed = connectedAt === undefined && clock.now() - began > 1000;
       this.rest = deferred();
-      const cancel = clock.after(
-        Math.max(retryMs, hasProbed ? restAfterProbingMs : 0),
-        this.rest.resolve,
-      );
+      const cancel = clock.after(retryMs, this.rest.resolve);
       this.announce();
       if (!this.closer.signal.aborted) await this.rest.promise;
       cancel();
@@ -129,17 +125,18 @@ export class Connection {
     return new Promise((resolve) => {
       onAbort(driver.lost, () => {
         this.current = undefined;
-        this.noteOutage(driver.lost.reason, -Infinity);
+        this.setup.onLost(this.noteOutage(driver.lost.reason, -Infinity));
         resolve();
       });
     });
   }
 
-  private noteOutage(reason: unknown, attemptBegan: number): void {
+  private noteOutage(reason: unknown, attemptBegan: number): Error {
     const isNew = this.outage === undefined;
     const error = reason instanceof Error ? reason : new Error(messageOf(reason));
     this.outage = { error, attemptBegan };
     if (isNew && !this.closer.signal.aborted) this.setup.onOutage(error);
+    return error;
   }
 
   private announce(): void {

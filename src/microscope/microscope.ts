@@ -4,7 +4,7 @@ import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
 import { formatPosition } from '../core/position';
 import type { State } from '../core/state';
-import { ignore, unlessAborted, withDeadline } from '../core/waiting';
+import { ignore, unlessAborted, waitAtMost } from '../core/waiting';
 import type { Driver } from '../drivers/driver';
 import { Interruption } from '../jobs/interruption';
 import type { Job } from '../jobs/job';
@@ -111,7 +111,9 @@ export class Microscope {
     const driver = await this.connection.ready({ since: job.waitingSince, signal: job.cancel });
     if (job.hasStage) {
       await unlessAborted(this.settings.ready(), job.cancel);
-      if (driver.traits.movedByOthers) await this.stage.tracker.check(driver);
+      const { tracker } = this.stage;
+      if (driver.traits.movedByOthers || tracker.track.pending) await tracker.check(driver);
+      job.cancel.throwIfAborted();
     }
     return driver;
   }
@@ -129,8 +131,7 @@ export class Microscope {
   /** Stops all that runs or waits, and frees the port. */
   async close(): Promise<void> {
     const ended = this.scheduler.stop(new Interruption('deploy'), () => true);
-    const deadline = { clock: this.host.clock, ms: LONGEST_WIND_DOWN_MS, error: () => new Error() };
-    await withDeadline(ended, deadline).catch(ignore);
+    await waitAtMost(ended, { clock: this.host.clock, ms: LONGEST_WIND_DOWN_MS });
     await this.connection.close();
     await ended;
     await this.settings.ready().catch(ignore);
@@ -155,12 +156,9 @@ export class Microscope {
 
   private makeConnection(): Connection {
     const { host, port, settings, scheduler } = this;
-    let wasConnected = false;
     return new Connection({
       clock: host.clock,
-      restAfterProbingMs: port.restAfterProbingMs,
       connect: async (signal) => {
-        wasConnected = false;
         await settings.ready();
         await this.stage.tracker.load();
         return port.connect(signal, this.stage.tracker.lastTrack);
@@ -169,13 +167,10 @@ export class Microscope {
         await this.stage.tracker.check(driver);
         await settings.attach(driver);
       },
-      onChange: () => {
-        wasConnected = this.connection.driver !== undefined;
-        this.announce();
-      },
-      onOutage: (error) => {
-        host.warn(`${messageOf(error)} The stage will connect by itself once this is mended.`);
-        if (!wasConnected) return;
+      onChange: () => this.announce(),
+      onOutage: (error) =>
+        host.warn(`${messageOf(error)} The stage will connect by itself once this is mended.`),
+      onLost: (error) => {
         void scheduler.stop(error, (job) => job.hasStage);
         void scheduler.stop(notConnected(error), (job) => job.wantsStage);
       },

@@ -3,13 +3,11 @@ import { type Clock, fasterClock } from '../core/clock';
 import { add } from '../core/position';
 import type { Driver } from '../drivers/driver';
 import { connectSangaboard } from '../drivers/sangaboard/connect';
-import { findSangaboard } from '../drivers/sangaboard/find';
+import { findSangaboard, type ProbedPorts } from '../drivers/sangaboard/find';
 import { connectServer } from '../drivers/server/connect';
 import { openPort } from '../serial/open-port';
 import { parseSimulatorOptions, Simulator } from '../simulator/simulator';
 import type { Track } from '../stage/track';
-
-const REST_AFTER_PROBING_MS = 30_000;
 
 /** The way to a stage's controller. */
 export interface Port {
@@ -22,7 +20,6 @@ export interface Port {
   readonly speed?: number;
   /** The address of the OpenFlexure server that holds the port. */
   readonly serverAddress?: string;
-  readonly restAfterProbingMs?: number;
   dispose?(): void;
 }
 
@@ -33,6 +30,7 @@ export interface PortChoice {
   clock: Clock;
   /** Tells whether another stage has a device, so that `auto` leaves it alone. */
   isClaimed: (path: string) => boolean;
+  probed?: ProbedPorts;
 }
 
 /** Tells whether a port's text names the simulator, with or without options. */
@@ -41,13 +39,10 @@ export function isSimulator(address: string): boolean {
 }
 
 /** Chooses how to reach a controller, or throws `NOT_CONFIGURED`; it opens nothing yet. */
-export function choosePort({ address, baud, clock, isClaimed }: PortChoice): Port {
+export function choosePort({ address, baud, clock, ...search }: PortChoice): Port {
   if (isSimulator(address)) return simulatedPort(address.slice('simulator?'.length), clock);
   if (address.toLowerCase() === 'auto') {
-    return {
-      connect: (signal) => findSangaboard({ baud, clock, signal, isClaimed }),
-      restAfterProbingMs: REST_AFTER_PROBING_MS,
-    };
+    return { connect: (signal) => findSangaboard({ baud, clock, signal, ...search }) };
   }
   if (/^https?:/i.test(address)) {
     return {

@@ -22,12 +22,12 @@ export function boundsOf(
   { limits, maxReach, invert }: SettingValues,
   stage: { anchor: Position; homed: readonly Axis[]; endstops: Modules['endstops'] },
 ): Bounds {
-  const { min = false, max = false, soft = false } = stage.endstops ?? {};
+  const { min = false, max = false } = stage.endstops ?? {};
   return perAxis((axis) => {
     const limit = limits[axis];
     if (limit) return { min: limit[0], max: limit[1], setting: 'limits' };
-    const guarded = [min || (soft && max), max || (soft && min)];
-    const [below, above] = invert[axis] ? guarded.reverse() : guarded;
+    // A soft end is only a count, which a zero or a reset shifts, so it is no switch.
+    const [below, above] = invert[axis] ? [max, min] : [min, max];
     // Homing anchors an axis at one end, so the whole travel lies on the other side.
     const reach = maxReach[axis] * (stage.homed.includes(axis) && (below || above) ? 2 : 1);
     return {

@@ -57,13 +57,14 @@ export function waypoints(
 
 /** Gives the most steps that one command may have on this board. */
 export function longestPiece(
-  { traits, timing }: Pick<Driver, 'traits' | 'timing'>,
+  { traits, timing, modules }: Pick<Driver, 'traits' | 'timing' | 'modules'>,
   maxMoveTime: number,
 ): number {
   if (!traits.deafWhileMoving) return traits.longestLeg;
   // A ramp longer than the allowance must not turn a move into single steps.
   const microseconds = Math.max(maxMoveTime * 1e6 - timing.rampTime, (maxMoveTime * 1e6) / 4);
-  const steps = Math.floor(microseconds / stepTimeOf(timing));
+  const slowest = THREE_AXES_STEP_US + (modules.endstops ? THREE_SWITCHES_US : 0);
+  const steps = Math.floor(microseconds / Math.max(timing.stepTime, slowest));
   return Math.min(Math.max(steps, 1), traits.longestLeg);
 }
 
@@ -88,6 +89,8 @@ export function isBetween(position: Position, a: Position, b: Position): boolean
 
 // However short the step time is set, the board's processor takes this long.
 const FASTEST_STEP_US = 110;
+const THREE_AXES_STEP_US = 290;
+const THREE_SWITCHES_US = 370;
 
 function stepTimeOf({ stepTime }: Timing): number {
   return Math.max(stepTime, FASTEST_STEP_US);

@@ -1,14 +1,22 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
-import { messageOf, StageError } from '../core/errors';
-import { AXES, type Axis, add, formatPosition, ORIGIN, type Position } from '../core/position';
-import { perAxis, samePosition, subtract } from '../core/position';
+import { messageOf } from '../core/errors';
+import {
+  type Axis,
+  add,
+  formatPosition,
+  ORIGIN,
+  type Position,
+  perAxis,
+  subtract,
+} from '../core/position';
 import { ignore, sleep } from '../core/waiting';
 import { type Driver, MoveRefused } from '../drivers/driver';
 import type { Settings } from '../settings/settings';
 import { type Bounds, checkLegs, UNBOUNDED } from './bounds';
-import { isBetween, longestPiece, type MoveRules, pieces, type Runs, waypoints } from './legs';
-import { arrived, axesEndingAtZero, doubted, type Track, unwrapped } from './track';
+import { longestPiece, type MoveRules, pieces, type Runs, waypoints } from './legs';
+import { shortfallOf, trustError } from './shortfall';
+import { arrived, doubted, unwrapped } from './track';
 import type { Tracker } from './tracker';
 
 /** How one move is made. */
@@ -25,6 +33,8 @@ export interface MoveOptions {
 export class Stage {
   /** The last move's target before rounding, from which the next relative one goes on. */
   aim: Position = ORIGIN;
+  /** The motors are turning on a command that nothing can halt. */
+  isUnstoppable = false;
   private stillSince = -Infinity;
   private cancelRelease: (() => void) | undefined;
 
@@ -47,6 +57,11 @@ export class Stage {
     return { position: this.position, runs: this.tracker.flip(this.tracker.track.runs) };
   }
 
+  /** The most steps that one command may have. */
+  get longestPiece(): number {
+    return longestPiece(this.driver, this.settings.values.maxMoveTime);
+  }
+
   rules({ backlash }: Pick<MoveOptions, 'backlash'> = {}): MoveRules {
     const { values } = this.settings;
     return { backlash: backlash ?? values.backlash ?? ORIGIN, zTowardSample: values.zTowardSample };
@@ -61,20 +76,51 @@ export class Stage {
 
   /** Moves to a target; nothing moves unless every leg is within the bounds. */
   async moveTo(target: Position, options: MoveOptions): Promise<void> {
-    const { driver } = this;
     const what = (): string => `The move to ${formatPosition(target)}`;
     const ends = waypoints(this.start, target, this.rules(options));
     checkLegs(this.position, ends, { bounds: this.bounds(options), what });
     for (const end of ends) {
-      const longest = longestPiece(driver, this.settings.values.maxMoveTime);
-      for (const piece of pieces(this.position, end, longest)) {
-        options.signal.throwIfAborted();
+      for (const piece of pieces(this.position, end, this.longestPiece)) {
         // The limits may have been narrowed since the move began.
         checkLegs(this.position, [piece], { bounds: this.bounds(options), what });
-        await this.send(driver, piece, options.signal);
+        await this.step(this.tracker.flip(subtract(piece, this.position)), {
+          stop: options.signal,
+        });
       }
     }
     options.signal.throwIfAborted();
+  }
+
+  /**
+   * Sends one unchecked move in the board's directions, and throws unless it ends as sent or is
+   * stopped. It may also end at a switch of the end that homing is `seeking`.
+   */
+  async step(
+    leg: Position,
+    options: { stop: AbortSignal; seeking?: 'min' | 'max' },
+  ): Promise<void> {
+    const { stop, seeking } = options;
+    stop.throwIfAborted();
+    const { driver, tracker } = this;
+    const [from, to] = [tracker.track.count, add(tracker.track.count, leg)];
+    const { shortfall } = await this.turning(() =>
+      tracker.during({ to }, async (before) => {
+        // The link may have gone while the marker was being synced.
+        const { lost, traits } = driver;
+        if (lost.aborted) throw new MoveRefused('NOT_CONNECTED', messageOf(lost.reason));
+        const count = unwrapped(await driver.moveBy(leg, stop), to, traits.countRange);
+        const found = await shortfallOf(driver, { from, to, count, wasStopped: stop.aborted });
+        const track = arrived(before, count);
+        const isSought = seeking !== undefined && found?.code === 'ENDSTOP';
+        // Only a min switch renumbers the count.
+        if (!found || (isSought && seeking === 'max')) return { track };
+        const because = isSought ? 'homing has not finished' : found.because;
+        return { track: doubted(track, because, found.axes), shortfall: !isSought && found };
+      }),
+    );
+    if (!shortfall) return;
+    tracker.reportLoss();
+    throw trustError(shortfall);
   }
 
   /** Waits until the stage has been still for `settleTime`, or else for `seconds`. */
@@ -86,12 +132,14 @@ export class Stage {
   }
 
   /** Runs something that turns the motors, and releases them later if that is wanted. */
-  async turning(work: () => Promise<void>): Promise<void> {
+  async turning<T>(work: () => Promise<T>, { isUnstoppable = false } = {}): Promise<T> {
     this.cancelRelease?.();
     const { driver, link } = this;
+    this.isUnstoppable = isUnstoppable;
     try {
-      await work();
+      return await work();
     } finally {
+      this.isUnstoppable = false;
       this.stillSince = link.clock.now();
       const { releaseAfter } = this.settings.values;
       const release = (): void => void driver.motors?.release().catch(ignore);
@@ -104,63 +152,4 @@ export class Stage {
     this.cancelRelease?.();
     return this.tracker.close();
   }
-
-  private async send(driver: Driver, end: Position, stop: AbortSignal): Promise<void> {
-    const leg = this.tracker.flip(subtract(end, this.position));
-    const to = add(this.tracker.track.count, leg);
-    let failure: StageError | undefined;
-    await this.turning(() =>
-      this.tracker.during({ to }, async (before) => {
-        try {
-          // The link may have gone while the marker was being synced.
-          if (driver.lost.aborted)
-            throw new MoveRefused('NOT_CONNECTED', messageOf(driver.lost.reason));
-          const count = unwrapped(await driver.moveBy(leg, stop), to, driver.traits.countRange);
-          failure = await faultOf(driver, { from: before.count, to, count, stop });
-          return settled(arrived(before, count), failure);
-        } catch (error) {
-          if (!(error instanceof MoveRefused)) throw error;
-          failure = error;
-          return before;
-        }
-      }),
-    );
-    if (failure) throw failure;
-  }
-}
-
-class MoveFault extends StageError {
-  constructor(
-    code: 'ENDSTOP' | 'POSITION_LOST',
-    readonly because: string,
-    readonly axes: readonly Axis[],
-  ) {
-    super(
-      code,
-      `The position is no longer trusted: ${because}. Home the stage, or look at where it is ` +
-        'and send the control node "accept-position".',
-    );
-  }
-}
-
-function settled(track: Track, failure: StageError | undefined): Track {
-  return failure instanceof MoveFault ? doubted(track, failure.because, failure.axes) : track;
-}
-
-// Firmware says "done" also when a switch has cut a move short, so only the count can tell.
-async function faultOf(
-  driver: Driver,
-  { from, to, count, stop }: Record<'from' | 'to' | 'count', Position> & { stop: AbortSignal },
-): Promise<MoveFault | undefined> {
-  const asSent = samePosition(count, to);
-  const suspects = asSent ? axesEndingAtZero(from, to, driver) : AXES;
-  if (suspects.length === 0 || (stop.aborted && samePosition(count, from))) return undefined;
-  const state = await driver.endstops?.state();
-  const hit = suspects.filter((axis) => (state?.[axis] ?? 0) * (to[axis] - from[axis]) > 0);
-  if (hit.length > 0) {
-    return new MoveFault('ENDSTOP', `an endstop on ${hit.join(' and ')} cut a move short`, hit);
-  }
-  if (asSent || (stop.aborted && isBetween(count, from, to))) return undefined;
-  const counts = `${formatPosition(count)} after a move to ${formatPosition(to)}`;
-  return new MoveFault('POSITION_LOST', `the board counted ${counts}`, AXES);
 }

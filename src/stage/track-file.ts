@@ -10,12 +10,14 @@ import { makeFolderSafely, storageError } from '../core/safe-files';
 import { allAxes, objectOf, originAt, someAxes } from '../core/schema';
 import { VersionedFile } from '../core/versioned-file';
 import { ignore, Sequence } from '../core/waiting';
-import { doubted, firstTrack, type Track } from './track';
+import { firstTrack, type Track } from './track';
 
 const VERSION = 1;
 const REST_MS = 1000;
 // The record is overwritten in place, so it always has the same length.
 const RECORD_LENGTH = 1024;
+
+const POWER_CUT = 'the computer lost power or restarted while the stage moved';
 
 const INTEGER = { type: 'integer' } as const;
 const COUNT = allAxes(INTEGER);
@@ -31,7 +33,7 @@ const TRACK = objectOf(
     lostBecause: { type: 'string' },
     doubts: INTEGER,
     switches: objectOf({ min: someAxes(INTEGER), max: someAxes(INTEGER) }, ['min', 'max']),
-    pending: objectOf({ to: COUNT }),
+    pending: objectOf({ to: COUNT, because: { type: 'string' } }),
   },
   ['count', 'drift', 'origin', 'frame', 'anchor', 'runs', 'lost', 'doubts', 'switches'],
 );
@@ -68,22 +70,27 @@ export class TrackFile {
   /** Gives the latest track, or `undefined` if this stage has never been seen. */
   async load(): Promise<Track | undefined> {
     const { content, doubtful } = await this.file.load();
-    const unconfirmable = (track: Track, because: string): Track =>
-      doubted({ ...track, pending: {} }, because);
     if (doubtful) {
-      return unconfirmable(content?.track ?? firstTrack(ORIGIN), 'its record was damaged');
+      const pending = { because: 'its record was damaged' };
+      return { ...(content?.track ?? firstTrack(ORIGIN)), pending };
     }
     if (!content?.moving) return content?.track;
     const latest = (await this.readRecord(content.moving.id)) ?? content.track;
-    if (content.moving.boot === this.host.disk.bootId()) return latest;
-    return unconfirmable(latest, 'the computer lost power or restarted while the stage moved');
+    const pending = { because: latest.pending?.because ?? POWER_CUT };
+    const track = content.moving.boot === this.host.disk.bootId() ? latest : { ...latest, pending };
+    // A marker that a crash left behind would cost the trust at the host's next restart.
+    await this.saveOrWarn(track);
+    return track;
   }
 
   /** Records a move that is about to be sent, first syncing the marker if the stage was at rest. */
   beforeMove(track: Track): Promise<void> {
     this.cancelRest?.();
     return this.sequence.run(async () => {
-      this.spell ??= await this.beginSpell({ ...track, pending: undefined });
+      // What renumbers the stage is named in the marker itself, so that a power cut tells of it.
+      const isNamed = track.pending?.because !== undefined;
+      if (isNamed) await this.endSpell();
+      this.spell ??= await this.beginSpell(isNamed ? track : { ...track, pending: undefined });
       await this.writeRecord(track);
     });
   }

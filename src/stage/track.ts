@@ -26,8 +26,15 @@ export interface Track {
   doubts: number;
   /** The physical position of each switch that the stage has homed to. */
   switches: Record<'min' | 'max', Partial<Position>>;
-  /** A move that was sent and whose end was not seen; without `to`, no count can confirm it. */
-  pending?: { to?: Position };
+  pending?: Pending;
+}
+
+/** Something that changes the count, and whose end has not been seen. */
+export interface Pending {
+  /** The count that confirms it, where one can. */
+  to?: Position;
+  /** Otherwise, why its unseen end costs the trust. */
+  because?: string;
 }
 
 /** Starts the track of a stage that is seen for the first time. */
@@ -83,9 +90,10 @@ export function reconciled(track: Track, reading: Position, driver: Driver): Tra
   if (canConfirm && samePosition(count, expected)) return arrived(track, count);
 
   const shown = `the board counts ${formatPosition(reading)}`;
-  const because = pending
+  const found = pending
     ? `the end of the last move was not seen, and ${shown}, which does not confirm it`
     : `${shown} where ${formatPosition(expected)} was expected: it was reset, or moved by others`;
+  const because = pending?.because ?? found;
   return doubted(isBlank ? renumbered(track, count) : arrived(track, count), because);
 }
 
@@ -101,34 +109,4 @@ export function zeroed(track: Track): Track {
   const here = physical(track);
   if (track.lost.length === 0) return { ...track, origin: here, anchor: here };
   return { ...firstTrack(track.count), runs: track.runs, origin: track.count };
-}
-
-/** Takes the count read back after homing; users then see the board's own count on those axes. */
-export function homed(
-  track: Track,
-  count: Position,
-  { end, axes }: { end: 'min' | 'max'; axes: readonly Axis[] },
-): Track {
-  const next = { ...track, count, pending: undefined, doubts: track.doubts + 1 };
-  let isNewFrame = false;
-  for (const axis of axes) {
-    // Homing to the minimum puts a count of 0 at the switch; homing to the maximum ends there.
-    const countAtSwitch = end === 'min' ? 0 : count[axis];
-    const known = track.switches[end][axis];
-    const keptCount = end === 'max' && !track.lost.includes(axis);
-    const atSwitch = known ?? countAtSwitch + (keptCount ? track.drift[axis] : 0);
-    const drift = atSwitch - countAtSwitch;
-    const beginsFrame = known === undefined && !keptCount;
-    const { [axis]: _, ...others } = next.switches[end === 'min' ? 'max' : 'min'];
-    if (beginsFrame) next.switches = { ...next.switches, [end === 'min' ? 'max' : 'min']: others };
-    next.switches = { ...next.switches, [end]: { ...next.switches[end], [axis]: atSwitch } };
-    next.drift = { ...next.drift, [axis]: drift };
-    next.anchor = { ...next.anchor, [axis]: atSwitch };
-    next.runs = { ...next.runs, [axis]: 1000 };
-    if (end === 'min' || beginsFrame) next.origin = { ...next.origin, [axis]: drift };
-    isNewFrame ||= beginsFrame;
-  }
-  const lost = track.lost.filter((axis) => !axes.includes(axis));
-  const lostBecause = lost.length > 0 ? track.lostBecause : undefined;
-  return { ...next, lost, lostBecause, frame: isNewFrame ? randomUUID() : track.frame };
 }

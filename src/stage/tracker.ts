@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { add, type Position, perAxis, subtract } from '../core/position';
+import { AXES, add, type Position, perAxis, subtract } from '../core/position';
 import { type Deferred, deferred } from '../core/waiting';
-import type { Driver } from '../drivers/driver';
+import { type Driver, MoveRefused } from '../drivers/driver';
 import type { Settings } from '../settings/settings';
 import { type Bounds, boundsOf } from './bounds';
-import { firstTrack, physical, reconciled, type Track, unwrapped } from './track';
+import { trustError } from './shortfall';
+import { firstTrack, type Pending, physical, reconciled, type Track, unwrapped } from './track';
 import type { TrackFile } from './track-file';
 
 /** Who hears what becomes of the position. */
@@ -75,7 +76,7 @@ export class Tracker {
 
   bounds({ modules }: Driver): Bounds {
     const { anchor, switches } = this.track;
-    const homed = Object.keys({ ...switches.min, ...switches.max }) as (keyof Position)[];
+    const homed = AXES.filter((a) => [switches.min[a], switches.max[a]].includes(anchor[a]));
     const stage = { anchor: this.toUser(anchor), homed, endstops: modules.endstops };
     return boundsOf(this.settings.values, stage);
   }
@@ -126,9 +127,9 @@ export class Tracker {
     if (this.known !== before || this.isMoving) return;
     const track = before ? reconciled(before, reading, driver) : firstTrack(reading);
     if (track === before) return;
-    const wasDoubted = before?.pending && !before.pending.to && before.lost.length > 0;
-    this.take(wasDoubted ? { ...track, lostBecause: before.lostBecause } : track);
-    await this.file.saveOrWarn(this.track);
+    this.take(track);
+    if (track.doubts > (before?.doubts ?? 0)) this.reportLoss();
+    await this.file.saveOrWarn(track);
   }
 
   /** Gives the position now; while the board is deaf, that is the last one known. */
@@ -144,21 +145,27 @@ export class Tracker {
 
   /**
    * Runs something that changes the count, so that a crash at any moment leaves a record of it.
-   * If `work` fails, its end was not seen, and the next reading decides.
+   * If `work` fails, unless as `MoveRefused`, its end was not seen, and the next reading decides.
    */
-  async during(pending: { to?: Position }, work: (track: Track) => Promise<Track>): Promise<void> {
+  async during<Result extends { track: Track }>(
+    pending: Pending,
+    work: (track: Track) => Promise<Result>,
+  ): Promise<Result> {
     const before = this.track;
     this.motion = deferred();
     try {
       await this.file.beforeMove({ ...before, pending });
       this.known = { ...before, pending };
-      const after = await work(before);
-      this.file.afterMove(after);
-      this.take(after);
+      const result = await work(before);
+      this.end(result.track);
+      return result;
+    } catch (error) {
+      if (error instanceof MoveRefused) this.end(before);
+      throw error;
     } finally {
       this.motion.resolve();
       this.motion = undefined;
-      if (this.track.pending) this.listeners.onChange();
+      this.listeners.onChange();
     }
   }
 
@@ -172,19 +179,24 @@ export class Tracker {
     return this.file.close(this.known);
   }
 
-  private take(track: Track): void {
-    const isNewLoss = track.lost.length > 0 && track.lostBecause !== this.known?.lostBecause;
-    this.known = track;
-    this.listeners.onChange();
-    if (isNewLoss) this.listeners.onLost(this.lostError());
+  /** Tells that the trust has just been lost, also when it was lost already. */
+  reportLoss(): void {
+    this.listeners.onLost(this.lostError());
   }
 
   lostError(): StageError {
-    const because = this.known?.lostBecause ?? 'the end of the last move was not seen';
-    return new StageError(
-      'POSITION_LOST',
-      `The position cannot be trusted: ${because}. Look at where the stage is, then send the ` +
-        'control node "accept-position" or "zero", or home the stage.',
-    );
+    const { pending, lostBecause = 'the end of the last move was not seen' } = this.known ?? {};
+    const unseen = this.isMoving ? undefined : pending?.because;
+    return trustError({ code: 'POSITION_LOST', because: unseen ?? lostBecause });
+  }
+
+  private end(track: Track): void {
+    this.file.afterMove(track);
+    this.known = track;
+  }
+
+  private take(track: Track): void {
+    this.known = track;
+    this.listeners.onChange();
   }
 }

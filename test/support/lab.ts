@@ -23,6 +23,8 @@ export class Lab {
   /** Every line that was written to the board. */
   readonly sent: string[] = [];
   readonly warnings: string[] = [];
+  /** Sees each line as it is written. */
+  onSend: ((line: string) => void) | undefined;
   microscope!: Microscope;
   /** Ends the process at once, as `kill -9` does. */
   kill!: () => void;
@@ -59,6 +61,7 @@ export class Lab {
       const write = (bytes: Buffer) => {
         if (!alive) return;
         this.sent.push(bytes.toString('latin1').replace(/\n$/, ''));
+        this.onSend?.(this.sent.at(-1) ?? '');
         opened.write(bytes);
       };
       return { write, close: () => opened.close() };

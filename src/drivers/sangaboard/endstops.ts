@@ -19,6 +19,10 @@ const HOMING = {
   max: { seekSteps: 150_000, backOffSteps: 3000, creepMs: 150 },
 };
 
+// It tells which end to watch from the steps left, cut to 16 bits. So it sees a min switch only
+// from step 1,697 to 34,464 of its seek, and a max switch only for the first 18,928.
+const RUN_UP = { min: 2500, max: 0 };
+
 const DEAD_SWITCH = 'Cut its power: with a dead switch, homing never ends. Then test each switch.';
 
 function homingTimeoutMs(end: End, axisCount: number, timing: Timing): number {
@@ -73,6 +77,7 @@ export async function openEndstops(
   // An earlier connection may have left it on, and it cannot be read.
   await link.collect('test_mode off');
   return {
+    runUp: RUN_UP,
     state: () => link.ask(QUERIES.endstops),
     maxima: () => link.ask(QUERIES.maxima),
     async setMaxima(maxima) {

@@ -8,6 +8,9 @@ import { openPort, type PortOptions } from '../../serial/open-port';
 import type { Driver } from '../driver';
 import { connectSangaboard } from './connect';
 
+/** What earlier searches found on the ports that are still plugged in. */
+export type ProbedPorts = Map<string, { firmware?: string; silences: number }>;
+
 /** How to look for a board. */
 export interface FindOptions {
   baud: number;
@@ -15,6 +18,8 @@ export interface FindOptions {
   signal: AbortSignal;
   /** Tells whether another stage has this port. */
   isClaimed: (path: string) => boolean;
+  /** Kept between searches, since opening a port resets an Arduino that is on it. */
+  probed?: ProbedPorts;
   list?: () => Promise<PortInfo[]>;
   open?: (port: PortOptions) => OpenByteStream;
 }
@@ -22,12 +27,16 @@ export interface FindOptions {
 interface Probe {
   port: PortInfo;
   driver?: Driver;
+  firmware?: string;
   error?: unknown;
 }
 
 const OWN_USB_IDS = /^f055:5ab[04]$/i;
 // A Nano's CH340 or FTDI chip, a stock Leonardo, and any RP2040: many other devices have these.
 const SHARED_USB_IDS = /^(1a86:7523|0403:6001|2341:8036|2e8a:[\da-f]{4})$/i;
+
+// A second try, as another program may hold a new device's attention for some seconds.
+const MOST_SILENCES = 2;
 
 const UART_CURE =
   "For a board that sits on the Raspberry Pi's header, set the stage's port to /dev/serial0.";
@@ -37,16 +46,16 @@ export function couldBeSangaboard({ usbId = '' }: PortInfo): boolean {
   return OWN_USB_IDS.test(usbId) || SHARED_USB_IDS.test(usbId);
 }
 
-function isBoard({ port, driver, error }: Probe): boolean {
+function isBoard({ port, firmware, error }: Probe): boolean {
   const isHeldBoard = error instanceof PortInUseError && OWN_USB_IDS.test(port.usbId ?? '');
-  return driver !== undefined || isHeldBoard;
+  return firmware !== undefined || isHeldBoard;
 }
 
 function explainFailure(probes: Probe[], claimed: PortInfo[]): string {
   const boards = probes.filter(isBoard);
   if (boards.length > 1) {
     const names = boards.map(
-      ({ port, driver }) => `${port.stablePath ?? port.path} (${driver?.firmware ?? 'in use'})`,
+      ({ port, firmware }) => `${port.stablePath ?? port.path} (${firmware ?? 'in use'})`,
     );
     return `Found several Sangaboards: ${names.join(', ')}. Set the stage's port to one of them.`;
   }
@@ -59,22 +68,53 @@ function explainFailure(probes: Probe[], claimed: PortInfo[]): string {
   ].join(' ');
 }
 
+function keyOf({ path, stablePath, usbId }: PortInfo): string {
+  return [path, stablePath, usbId].join(' ');
+}
+
+async function probe(
+  port: PortInfo,
+  { baud, clock, signal, probed, open = openPort }: FindOptions & { probed: ProbedPorts },
+): Promise<Probe> {
+  const address = port.path;
+  const { firmware, silences = 0 } = probed.get(keyOf(port)) ?? {};
+  const isSurelyBoard = firmware !== undefined || OWN_USB_IDS.test(port.usbId ?? '');
+  if (!isSurelyBoard && silences >= MOST_SILENCES) {
+    const cure = 'If it is one, unplug it for 10 s, or choose it as the port.';
+    return { port, error: `${address} did not answer as a Sangaboard, and is left alone. ${cure}` };
+  }
+  let wasOpened = false;
+  const noteOpening: OpenByteStream = async (listener) => {
+    const stream = await open({ address, baud, clock })(listener);
+    wasOpened = true;
+    return stream;
+  };
+  try {
+    const driver = await connectSangaboard({ open: noteOpening, address, clock, signal });
+    probed.set(keyOf(port), { firmware: driver.firmware, silences: 0 });
+    return { port, driver, firmware: driver.firmware };
+  } catch (error) {
+    if (wasOpened && !signal.aborted) probed.set(keyOf(port), { firmware, silences: silences + 1 });
+    return { port, error };
+  }
+}
+
 /** Connects to the only free Sangaboard on USB, and refuses to choose between several. */
 export async function findSangaboard(options: FindOptions): Promise<Driver> {
-  const { baud, clock, signal, isClaimed, list = listPorts, open = openPort } = options;
+  const { signal, isClaimed, list = listPorts } = options;
+  const probed: ProbedPorts = options.probed ?? new Map();
   const candidates = (await list()).filter(couldBeSangaboard);
+  for (const key of probed.keys()) if (!candidates.map(keyOf).includes(key)) probed.delete(key);
   const claimed = candidates.filter(
     ({ path, stablePath }) =>
       isClaimed(path) || (stablePath !== undefined && isClaimed(stablePath)),
   );
-  const probe = (port: PortInfo): Promise<Probe> => {
-    const address = port.path;
-    return connectSangaboard({ open: open({ address, baud, clock }), address, clock, signal }).then(
-      (driver) => ({ port, driver }),
-      (error: unknown) => ({ port, error }),
-    );
-  };
-  const probes = await Promise.all(candidates.filter((port) => !claimed.includes(port)).map(probe));
+  const free = candidates.filter((port) => !claimed.includes(port));
+  const known = free.map((port) => ({ port, ...probed.get(keyOf(port)) })).filter(isBoard);
+  const probes: Probe[] =
+    known.length > 1
+      ? known
+      : await Promise.all(free.map((port) => probe(port, { ...options, probed })));
   const [first, ...others] = probes.filter(isBoard);
   if (first?.driver && others.length === 0 && !signal.aborted) return first.driver;
   await Promise.all(probes.map(async ({ driver }) => driver?.close()));

@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: Apache-2.0
-import { invalidInput, StageError } from '../../core/errors';
+import { invalidInput } from '../../core/errors';
 import { isRecord } from '../../core/plain-data';
 import { objectOf, STEPS, someAxes, type TypeOf } from '../../core/schema';
-import { quote } from '../../core/text';
-import { ignore, withDeadline } from '../../core/waiting';
+import { waitAtMost } from '../../core/waiting';
 import { partOf } from '../../drivers/parts';
-import { Interruption } from '../../jobs/interruption';
-import type { Job } from '../../jobs/job';
 import { acceptPosition, zero } from '../../stage/reference';
 import { action, type Call, type Form } from '../action';
 import type { Microscope } from '../microscope';
 import { STATUS } from '../status';
+import { cancelJob, setPaused } from '../steer-jobs';
+import { stopAll } from '../stop';
 import { isPosition } from '../triggers';
 
 /** The commands of the control action. */
@@ -27,19 +26,15 @@ const INPUT = objectOf(
   },
   ['command'],
 );
-const HALTING_MARGIN_MS = 1000;
 const GLANCE_MS = 250;
 
 type Input = TypeOf<typeof INPUT>;
 
 const HANDLERS: Record<Input['command'], (input: Input, call: Call) => unknown> = {
-  stop: (_, { microscope }) => stop(microscope),
-  cancel: (input, call) => {
-    const { owner, jobs } = call.microscope.scheduler;
-    (named(input, call) ?? owner ?? jobs[0])?.requestCancel();
-  },
-  pause: (input, call) => setPaused(input, call, { paused: true }),
-  resume: (input, call) => setPaused(input, call, { paused: false }),
+  stop: (_, { microscope }) => stopAll(microscope),
+  cancel: ({ id }, call) => cancelJob(id, call),
+  pause: ({ id }, call) => setPaused(id, call, { paused: true }),
+  resume: ({ id }, call) => setPaused(id, call, { paused: false }),
   'release-motors': (_, { microscope, job }) =>
     microscope.own(job, (driver) => partOf(driver, 'motors').release()),
   zero: (_, { microscope, job }) => microscope.own(job, () => zero(microscope, job)),
@@ -82,54 +77,9 @@ function expand(given: unknown, { form }: { form: Form }): unknown {
   return isForIt ? { ...given, command: form.command } : {};
 }
 
-async function stop(microscope: Microscope): Promise<void> {
-  const { scheduler, stage, settings, host } = microscope;
-  const jobs = new Set(scheduler.jobs);
-  const isHoming = [...jobs].some((job) => job.hasStage && job.summary.action === 'home');
-  void scheduler.stop(new Interruption('stop'), (job) => jobs.has(job));
-  microscope.connection.haltEarlierMove();
-  if (isHoming && stage.tracker.isMoving) {
-    throw new StageError(
-      'NOT_SUPPORTED',
-      'The board is homing, which its firmware cannot stop. All else was stopped, and nothing ' +
-        'will follow. To halt it now, cut its power.',
-    );
-  }
-  const ms = (microscope.isDeaf ? settings.values.maxMoveTime * 1000 : 0) + HALTING_MARGIN_MS;
-  await briefly(scheduler.ownerLeft(), { host, ms });
-}
-
-function named({ id }: Input, { microscope, origin }: Call): Job | undefined {
-  if (id === undefined) return undefined;
-  const job = microscope.scheduler.find(id);
-  if (job) return job;
-  throw invalidInput(
-    `${origin('id')} is ${quote(id)}, but no such job is running or waiting. ` +
-      'Take the id from msg.scan.id or the status, or leave it out.',
-  );
-}
-
-function setPaused(input: Input, call: Call, state: { paused: boolean }): void {
-  const job = named(input, call);
-  if (job && !job.canPause) {
-    throw invalidInput(
-      `${call.origin('id')} is a ${job.summary.action}, but only scans can pause.`,
-    );
-  }
-  const scans = job ? [job] : call.microscope.scheduler.jobs.filter(({ canPause }) => canPause);
-  for (const scan of scans) scan.setPaused(state);
-}
-
 async function glanceAtEndstops({ connection, settings, isDeaf, host }: Microscope): Promise<void> {
   const { driver } = connection;
   if (!driver?.endstops || isDeaf) return;
-  await briefly(settings.refresh(['endstops'], driver), { host, ms: GLANCE_MS });
-}
-
-// The status must come even from a board that has gone mute.
-function briefly(
-  work: Promise<void>,
-  { host, ms }: Pick<Microscope, 'host'> & { ms: number },
-): Promise<void> {
-  return withDeadline(work, { clock: host.clock, ms, error: () => new Error() }).catch(ignore);
+  // The status must come even from a board that has gone mute.
+  await waitAtMost(settings.refresh(['endstops'], driver), { clock: host.clock, ms: GLANCE_MS });
 }

@@ -3,8 +3,9 @@ import { StageError } from '../../core/errors';
 import { AXES, type Axis } from '../../core/position';
 import { objectOf, POSITION } from '../../core/schema';
 import { partOf } from '../../drivers/parts';
-import { home as homeTo } from '../../stage/reference';
-import { action } from '../action';
+import type { SettingValues } from '../../settings/built-in';
+import { home as homeTo, type Switch } from '../../stage/homing';
+import { action, type Call } from '../action';
 import { withoutTrigger } from '../triggers';
 
 const INPUT = objectOf({
@@ -23,27 +24,48 @@ export const home = action(
   POSITION,
 )({
   label: 'Home',
-  description: "Drives axes to the board's own min or max switches. It cannot be stopped.",
+  description: "Drives axes to the board's own min or max switches, one at a time.",
   expand: withoutTrigger,
   changes: () => true,
-  run: ({ direction = 'min', axes: listed = AXES }, { microscope, job }) =>
-    microscope.own(job, async (driver) => {
-      const axes: Axis[] = AXES.filter((axis) => listed.includes(axis));
-      const ends = direction === 'both' ? (['min', 'max'] as const) : [direction];
+  run: ({ direction = 'min', axes = AXES }, call) =>
+    call.microscope.own(call.job, async (driver) => {
+      const { settings, stage } = call.microscope;
       const endstops = partOf(driver, 'endstops');
       if (endstops.testMode()) {
-        const cure = 'Set testMode to false first.';
-        throw new StageError(
-          'NOT_SUPPORTED',
-          `Homing in test mode would not set the count. ${cure}`,
-        );
+        const text = 'Homing in test mode would not set the count. Set testMode to false first.';
+        throw new StageError('NOT_SUPPORTED', text);
       }
+      const ends = direction === 'both' ? (['min', 'max'] as const) : [direction];
       for (const end of ends) await endstops.checkCanHome(end, axes);
-      for (const [done, end] of ends.entries()) {
-        job.progress({ done, total: ends.length, text: `homing to ${end}` });
-        await homeTo(microscope, job, { end, axes });
-      }
-      await microscope.settings.refresh(['maxima', 'endstops'], driver);
-      return microscope.stage.position;
+      const switches = ends.flatMap((end) =>
+        safeOrder(end, settings.values)
+          .filter((axis) => axes.includes(axis))
+          .map((axis) => ({ end, axis })),
+      );
+      await homeEach(switches, call);
+      await settings.refresh(['maxima', 'endstops'], driver);
+      return stage.position;
     }),
 });
+
+// z backs away from the sample before x and y move, and approaches it after.
+function safeOrder(end: Switch['end'], { zTowardSample, invert }: SettingValues): readonly Axis[] {
+  const heading = (end === 'min') === invert.z ? 1 : -1;
+  return zTowardSample === -heading ? ['z', 'x', 'y'] : AXES;
+}
+
+async function homeEach(switches: Switch[], { microscope, job }: Call): Promise<void> {
+  const { stage, settings } = microscope;
+  const { frame } = stage.tracker.track;
+  try {
+    for (const [done, target] of switches.entries()) {
+      job.progress({ done, total: switches.length, text: `homing ${target.axis}` });
+      await homeTo(microscope, target, job.cancel);
+    }
+  } finally {
+    const { limits, places } = settings.values;
+    if (stage.tracker.track.frame !== frame && Object.keys({ ...limits, ...places }).length > 0) {
+      job.warn('This first homing renumbered the position: check that limits and places fit.');
+    }
+  }
+}
