@@ -25,6 +25,8 @@ export interface Started<T> {
 
 /** Keeps the unfinished jobs, and decides who has the stage. */
 export class Scheduler {
+  /** Why jobs were last stopped, for a request that was on its way here at the time. */
+  lastStop: { reason: Error } | undefined;
   private readonly turns = new Turns<Job>(() => this.noteLeave());
   private left = deferred();
   private readonly loans = new Map<string, Loan>();
@@ -121,6 +123,7 @@ export class Scheduler {
 
   /** Ends jobs without another move, and resolves when they have all ended. */
   async stop(reason: Error, which: (job: Job) => boolean): Promise<void> {
+    this.lastStop = { reason };
     const jobs = [...this.unfinished].filter(which);
     for (const job of jobs) job.requestStop(reason);
     await Promise.all(jobs.map((job) => job.ended));

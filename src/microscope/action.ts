@@ -20,6 +20,8 @@ export interface Call extends FlowHooks {
   job: Job;
   /** Names a part of the input in an error. */
   origin: Origin;
+  /** It came over the network, where hidden settings do not exist. */
+  remote?: boolean;
   /** Runs a read: at once, or in order with the other requests of the same token. */
   read: <T>(work: () => Promise<T>) => Promise<T>;
 }

@@ -25,6 +25,8 @@ export interface Request extends Requester, FlowHooks {
   form?: Form;
   /** A broker kept the message, and may have done so long ago. */
   retained?: boolean;
+  /** It came over the network, where hidden settings do not exist. */
+  remote?: boolean;
 }
 
 /** Checks a request, throwing at once if it is wrong, and starts it as a job. */
@@ -42,11 +44,11 @@ export function invoke<Name extends ActionName>(
     );
   }
   const { scheduler } = microscope;
-  const { outlet, handOver, pointOf, token } = request;
+  const { outlet, handOver, pointOf, token, remote } = request;
   return scheduler.start(name, request, (job) => {
     const read = <T>(work: () => Promise<T>): Promise<T> =>
       scheduler.isLent(token) ? job.own(work) : work();
-    return action.run(input, { microscope, job, origin, read, outlet, handOver, pointOf });
+    return action.run(input, { microscope, job, origin, remote, read, outlet, handOver, pointOf });
   });
 }
 

@@ -1,15 +1,22 @@
 // SPDX-License-Identifier: Apache-2.0
 import { hasCode } from '../core/errors';
 import { checkSupported, declarationOf } from '../settings/check-change';
-import { isWritable, type Values } from '../settings/setting';
+import { type Declarations, isWritable, type Values } from '../settings/setting';
 import type { Call } from './action';
-import type { Microscope } from './microscope';
 
-type Reader = Pick<Call, 'microscope' | 'job'>;
+type Asker = Pick<Call, 'microscope' | 'remote'>;
+type Reader = Asker & Pick<Call, 'job'>;
+
+/** Gives the settings that exist for whoever asks. */
+export function declarationsFor({ microscope, remote }: Asker): Declarations {
+  const { declarations } = microscope.settings;
+  return remote ? new Map([...declarations].filter(([, { hidden }]) => !hidden)) : declarations;
+}
 
 /** Gives the values that a `set` accepts, here or on another machine, as they were last known. */
-export function writableValues({ settings }: Microscope): Values {
-  const writable = [...settings.declarations].filter(([name, declaration]) => {
+export function writableValues(asker: Asker): Values {
+  const { settings } = asker.microscope;
+  const writable = [...declarationsFor(asker)].filter(([name, declaration]) => {
     const value = settings.values[name];
     return isWritable(declaration) && value !== undefined && !(declaration.board && value === null);
   });
@@ -29,16 +36,17 @@ export async function readSetting(name: string, { microscope, job }: Reader): Pr
 }
 
 /** Reads all writable values; without a board, it warns and gives those that it has. */
-export async function readWritable({ microscope, job }: Reader): Promise<Values> {
+export async function readWritable(reader: Reader): Promise<Values> {
+  const { microscope, job } = reader;
   const { settings } = microscope;
   try {
     const driver = await microscope.ready(job);
-    const names = Object.keys(writableValues(microscope));
+    const names = Object.keys(writableValues(reader));
     if (!microscope.isDeaf) await settings.refresh(names, driver);
   } catch (error) {
     if (!hasCode(error, 'NOT_CONNECTED')) throw error;
     await settings.ready();
     job.warn(`The board's settings are missing, or as last known. ${error.message}`);
   }
-  return structuredClone(writableValues(microscope));
+  return structuredClone(writableValues(reader));
 }

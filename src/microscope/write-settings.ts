@@ -10,13 +10,13 @@ import { withMirrored } from '../settings/reframe';
 import { isWritable, type Setting, type Values } from '../settings/setting';
 import type { Changes } from '../settings/settings';
 import type { Call } from './action';
-import { writableValues } from './read-settings';
+import { declarationsFor, writableValues } from './read-settings';
 
-type Writer = Pick<Call, 'microscope' | 'job' | 'origin'>;
+type Writer = Pick<Call, 'microscope' | 'job' | 'origin' | 'remote'>;
 
 /** Sets all of a user's values, or none. */
 export function writeSettings(given: Values, call: Writer): Promise<void> {
-  const { declarations } = call.microscope.settings;
+  const declarations = declarationsFor(call);
   const checkAll = (values: Values): Changes =>
     new Map(
       Object.entries(given).map(([name, value]) => {
@@ -39,7 +39,7 @@ export async function resetSettings(
   const hasDefault = (it: Setting): boolean =>
     !it.board || it.default !== undefined || it.board.defaultFor !== undefined;
   for (const name of names ?? []) {
-    const declaration = declarationOf(settings.declarations, name);
+    const declaration = declarationOf(declarationsFor(call), name);
     checkWritable(name, declaration);
     if (!hasDefault(declaration)) throw invalidInput(`The setting ${name} has no default. Set it.`);
   }
@@ -47,7 +47,7 @@ export async function resetSettings(
     apply(() => new Map(all.map((name) => [name, undefined])), call);
   if (names) return toReset(names);
   return microscope.own(job, async () => {
-    const values = writableValues(microscope);
+    const values = writableValues(call);
     const all = [...settings.declarations].filter(
       ([name, it]) => name in values && isWritable(it) && hasDefault(it) && !it.setOnce,
     );

@@ -13,7 +13,8 @@ import { type Declarations, isWritable, type Setting } from './setting';
 export function declarationOf(declarations: Declarations, name: string): Setting {
   const declaration = declarations.get(name);
   if (declaration) return declaration;
-  const hint = suggest(name, [...declarations.keys()]);
+  const shown = [...declarations].filter(([, { hidden }]) => !hidden).map(([key]) => key);
+  const hint = suggest(name, shown);
   throw invalidInput(`There is no setting called ${quote(name)}. ${hint}`);
 }
 

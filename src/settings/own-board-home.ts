@@ -35,6 +35,7 @@ export function ownBoardHome(own: OwnCommands, schema: Schema): BoardHome<unknow
       const line = await ask(driver, get, { name, expect: 'line' });
       return typed(pattern ? pattern.parse(line) : line, schema, name);
     },
+    isReadBy: (line) => get !== undefined && squeezed(line).startsWith(squeezed(get)),
     // What cannot be read back may have been lost unseen.
     forgets: () => forgets || get === undefined,
   };
@@ -60,6 +61,10 @@ export function ownBoardHome(own: OwnCommands, schema: Schema): BoardHome<unknow
       return line !== get && typedLine.startsWith(prefix) && !/^\S*\?$/.test(typedLine);
     },
   };
+}
+
+function squeezed(line: string): string {
+  return line.replace(/\s/g, '').toLowerCase();
 }
 
 async function ask(

@@ -57,19 +57,43 @@ export function declareOwnSettings(declared: unknown, compile: CompileExpression
   const root = originAt('declare');
   try {
     const list = declared ? check<unknown[]>({ type: 'array' }, declared, root) : [];
-    for (const [index, entry] of list.entries()) {
+    const all = list.map((entry, index) => {
       const origin: Origin = (...path) => root(index, ...path);
-      const own = check<OwnSetting>(OWN_SETTING, withoutBlanks(entry), origin);
+      return check<OwnSetting>(OWN_SETTING, withoutBlanks(entry), origin);
+    });
+    const hidden = hiddenAmong(all);
+    for (const own of all) {
       if (own.name in BUILT_IN_SETTINGS || declarations.has(own.name)) {
         throw invalidInput(`The name "${own.name}" is taken. Choose another.`);
       }
-      declarations.set(own.name, settingOf(own, compile));
+      const isHidden = hidden.has(own.name);
+      const compiler = isHidden ? compile : blindTo(hidden, compile);
+      declarations.set(own.name, settingOf({ ...own, hidden: isHidden }, compiler));
     }
   } catch (error) {
     const problem = `The stage's own settings are wrongly declared. ${messageOf(error)}`;
     throw new StageError('NOT_CONFIGURED', problem);
   }
   return declarations;
+}
+
+// What is computed from a hidden setting would give it away, so it is hidden too.
+function hiddenAmong(all: readonly OwnSetting[]): Set<string> {
+  const hidden = new Set(all.filter((own) => own.hidden).map(({ name }) => name));
+  for (const secret of hidden) {
+    for (const { name, compute } of all)
+      if (compute?.split(/\W+/).includes(secret)) hidden.add(name);
+  }
+  return hidden;
+}
+
+// An expression can also reach a value without naming it, as with a wildcard.
+function blindTo(hidden: ReadonlySet<string>, compile: CompileExpression): CompileExpression {
+  return (text) => {
+    const compute = compile(text);
+    return (values) =>
+      compute(Object.fromEntries(Object.entries(values).filter(([name]) => !hidden.has(name))));
+  };
 }
 
 // A dialog leaves an empty field as ''; only the default of a text may really be that.
@@ -93,7 +117,8 @@ function settingOf(own: OwnSetting, compile: CompileExpression): Setting {
     group: 'Own',
     hidden: own.hidden,
     persist: own.persist,
-    perChannel: !setOnce && !writableIn,
+    // A scan's files, which the network can read, hold its channels' values.
+    perChannel: !setOnce && !writableIn && !own.hidden,
     compute: own.compute ? compile(own.compute) : undefined,
     board: isOnBoard ? ownBoardHome(own, schema) : undefined,
   };

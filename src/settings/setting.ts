@@ -20,6 +20,8 @@ export interface BoardHome<T> {
   forgets?(driver: Driver): boolean;
   /** Whether a user's own line would write it, and so get round its checks. */
   isWrittenBy?(line: string): boolean;
+  /** Whether a user's own line would read it. */
+  isReadBy?(line: string): boolean;
   /** The default, where it depends on the board. */
   defaultFor?(driver: Driver): T;
 }

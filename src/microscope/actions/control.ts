@@ -18,6 +18,25 @@ export const COMMANDS = [
   ...(['release-motors', 'zero', 'accept-position', 'status'] as const),
 ] as const;
 
+/** What each command does, and the one key that it takes beside its name. */
+export const COMMAND_DETAILS: Record<
+  (typeof COMMANDS)[number],
+  { description: string; takes?: 'id' | 'position'; waitsTurn?: boolean }
+> = {
+  stop: { description: 'Halts the stage now, and ends all that runs or waits.' },
+  cancel: { description: 'Ends one job tidily, and goes back to its start.', takes: 'id' },
+  pause: { description: 'Pauses a scan after its present point.', takes: 'id' },
+  resume: { description: 'Lets a paused scan go on.', takes: 'id' },
+  'release-motors': { description: 'Switches the coils off.', waitsTurn: true },
+  zero: { description: 'Makes the present position 0, 0, 0.', waitsTurn: true },
+  'accept-position': {
+    description: 'Trusts the position again: the one given, or else the last one read.',
+    takes: 'position',
+    waitsTurn: true,
+  },
+  status: { description: 'Gives the state, the position and the job that has the stage.' },
+};
+
 const INPUT = objectOf(
   {
     command: { type: 'string', enum: COMMANDS },
@@ -53,10 +72,9 @@ export const control = action(
   expand,
   changes: ({ command }) => !['stop', 'status', 'pause'].includes(command),
   run: async (input, call) => {
-    const { command, id, position } = input;
-    const idle =
-      (position && command !== 'accept-position' && 'position') ||
-      (id !== undefined && !['cancel', 'pause', 'resume'].includes(command) && 'id');
+    const { command } = input;
+    const { takes } = COMMAND_DETAILS[command];
+    const idle = (['position', 'id'] as const).find((key) => key !== takes && key in input);
     if (idle) throw invalidInput(`${call.origin(idle)} has no effect on ${command}. Leave it out.`);
     await HANDLERS[command](input, call);
     return call.microscope.status;

@@ -35,7 +35,10 @@ export const query = action(INPUT, { description: 'The line, the lines, or the v
     if (noReply && (pattern ?? last)) {
       throw invalidInput(`${origin('noReply')} leaves no reply to match. Keep one or the other.`);
     }
-    for (const [name, { board }] of microscope.settings.declarations) {
+    for (const [name, { board, hidden }] of microscope.settings.declarations) {
+      if (hidden && call.remote && (board?.isReadBy?.(line) || board?.isWrittenBy?.(line))) {
+        throw invalidInput(`${quote(line)} may not be sent over the network. Use a query node.`);
+      }
       if (!board?.isWrittenBy?.(line)) continue;
       throw invalidInput(`${quote(line)} would write the setting ${name}. Use the settings node.`);
     }

@@ -6,7 +6,9 @@ import { METHOD_KEYS, SCAN_REQUEST } from '../../scan/plan/plan';
 import { isMicroManagerList } from '../../scan/positions/read';
 import { SCAN_RESULT } from '../../scan/run/result';
 import { scan as runScan } from '../../scan/run/scan';
+import { declarationOf } from '../../settings/check-change';
 import { action } from '../action';
+import { declarationsFor } from '../read-settings';
 import { withoutTrigger } from '../triggers';
 
 /** Visits the points of a plan, and measures and saves each. */
@@ -26,8 +28,12 @@ export const scan = action(
     return Object.fromEntries(Object.entries(form).filter(([key]) => isKept(key)));
   },
   changes: ({ dryRun }) => dryRun !== true,
-  run: (plan, { microscope, job, origin, outlet }) =>
-    runScan(plan, { tools: microscope, job, origin, outlet }),
+  run: (plan, call) => {
+    const { microscope, job, origin, outlet } = call;
+    const held = (plan.channels ?? []).flatMap(({ set = {} }) => Object.keys(set));
+    for (const name of held) declarationOf(declarationsFor(call), name);
+    return runScan(plan, { tools: microscope, job, origin, outlet });
+  },
 });
 
 function expand(given: unknown, { source }: { source: string }): unknown {

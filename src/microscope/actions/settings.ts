@@ -6,7 +6,7 @@ import { quote } from '../../core/text';
 import { declarationOf } from '../../settings/check-change';
 import { describeSetting } from '../../settings/describe';
 import { action, type Call } from '../action';
-import { readSetting, readWritable, writableValues } from '../read-settings';
+import { declarationsFor, readSetting, readWritable, writableValues } from '../read-settings';
 import { resetSettings, writeSettings } from '../write-settings';
 
 const INPUT = objectOf({
@@ -30,13 +30,13 @@ export const settings = action(INPUT, {
   run: async (input, call) => {
     const { action: verb = 'get', setting: name } = input;
     const { settings: store } = call.microscope;
-    if (name !== undefined) declarationOf(store.declarations, name);
+    if (name !== undefined) declarationOf(declarationsFor(call), name);
     if (verb === 'describe') return describe(input, call);
     if (verb === 'get')
       return call.read(() => (name ? readSetting(name, call) : readWritable(call)));
     if (verb === 'set') await set(input, call);
     else await resetSettings(name === undefined ? namesIn(input, call) : [name], call);
-    return structuredClone(name ? store.values[name] : writableValues(call.microscope));
+    return structuredClone(name ? store.values[name] : writableValues(call));
   },
 });
 
@@ -63,8 +63,9 @@ function namesIn({ value }: Input, { origin }: Call): string[] | undefined {
   return Array.isArray(given) ? given.map(String) : undefined;
 }
 
-async function describe({ setting: only }: Input, { microscope, job }: Call): Promise<unknown> {
-  const { declarations } = microscope.settings;
+async function describe({ setting: only }: Input, call: Call): Promise<unknown> {
+  const { microscope, job } = call;
+  const declarations = declarationsFor(call);
   // Without a board, it only cannot say which settings that has.
   const driver = await microscope.ready(job).catch(() => undefined);
   const all = [...declarations].map(([name, it]) => [name, describeSetting(name, it, driver)]);
