@@ -123,6 +123,14 @@ describe.skipIf(!CHROMIUM)('in the editor', () => {
     expect((await faultsOf(await add(name, fields)))?.join()).toMatch(fault);
   });
 
+  test('a decimal comma among offsets is marked, not read as two offsets', async () => {
+    const { id } = await edit('scan', { plan: { z: [0], units: 'um' } }, () =>
+      editor.fill({ 'z offsets': '0,5; 1,5' }),
+    );
+
+    expect((await faultsOf(id))?.join()).toContain('"0,5" is not a number');
+  });
+
   test('typed inputs store their type and their text', async () => {
     const node = await edit('move', {}, async () => {
       const field = editor.dialog.locator('[data-field="input"]');

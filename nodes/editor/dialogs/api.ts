@@ -15,7 +15,7 @@ export const api: Dialog = {
     cameraField(),
     text('path', 'Web path', {
       icon: 'globe',
-      placeholder: '/microscope',
+      placeholder: 'such as /microscope',
       check: (path) =>
         /^[\w.~/-]+$/.test(textOf(path)) ? undefined : 'Use only letters, digits and - _ . ~ /',
     }),

@@ -31,7 +31,7 @@ export const camera: Dialog = {
   items: [
     text('name', 'Name', { icon: 'tag', placeholder: 'Name' }),
     stageField('node-config-input'),
-    select('source', 'Pictures from', SOURCES, { icon: 'camera' }),
+    select('source', 'Source', SOURCES, { icon: 'camera' }),
     text('url', 'Address', {
       icon: 'globe',
       placeholder: 'http://…',

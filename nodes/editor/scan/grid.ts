@@ -16,11 +16,12 @@ import { isOpenEnded, MOST_POINTS, type PlanPart } from './part';
 
 const AXES = ['x', 'y', 'z'];
 
-const splitNumbers = (value: unknown): (number | string)[] =>
-  textOf(value)
-    .split(/[\s,;]+/)
-    .filter(Boolean)
-    .map(numberOrText);
+/** Where spaces part the numbers, "0,5" stays whole and is marked, rather than read as 0 and 5. */
+function splitNumbers(value: unknown): (number | string)[] {
+  const typed = textOf(value).trim();
+  const pieces = typed.split(/[\s;]/.test(typed) ? /\s*;\s*|,?\s+|,$/ : ',');
+  return pieces.filter(Boolean).map(numberOrText);
+}
 
 const checkNumbers = (value: unknown, values: Values): string | undefined =>
   splitNumbers(value)
@@ -158,7 +159,9 @@ function readCorner(stored: unknown): unknown {
 function writeCorner(typed: unknown, original: unknown): unknown {
   if (isGiven(typed) && typed === readCorner(original)) return original;
   const [x, y, z, ...rest] = splitNumbers(typed);
-  const isPosition = [x, y, z ?? 0].every((it) => typeof it === 'number') && rest.length === 0;
+  const skipsAxis = /(^|,)\s*,/.test(textOf(typed));
+  const isPosition =
+    [x, y, z ?? 0].every((it) => typeof it === 'number') && rest.length === 0 && !skipsAxis;
   return isPosition ? compact({ x, y, z }) : (typed ?? '');
 }
 
