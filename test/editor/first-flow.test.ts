@@ -9,8 +9,8 @@ test.skipIf(!CHROMIUM)('Inject, two moves and a scan are dragged together and ru
   const editor = await openEditor(red.url);
   onTestFinished(() => editor.close());
 
-  const inject = await editor.drag('inject', { x: 120, y: 60 });
-  const first = await editor.drag('openflexure-move', { x: 200, y: 140 });
+  const inject = await editor.drag('inject', { x: 200, y: 60 });
+  const first = await editor.drag('openflexure-move', { x: 260, y: 140 });
   await editor.node(first).dblclick();
   await editor.dialog.locator('#node-input-btn-stage-add').click();
   await editor.page.locator('#openflexure-stage-dialog').getByTitle('Show suggestions').click();
@@ -19,12 +19,12 @@ test.skipIf(!CHROMIUM)('Inject, two moves and a scan are dragged together and ru
   await editor.fill({ x: 300 });
   await editor.save();
 
-  const second = await editor.drag('openflexure-move', { x: 280, y: 220 });
+  const second = await editor.drag('openflexure-move', { x: 320, y: 220 });
   await editor.node(second).dblclick();
   await editor.fill({ Move: 'absolute', y: -100 });
   await editor.save();
 
-  const scan = await editor.drag('openflexure-scan', { x: 360, y: 300 });
+  const scan = await editor.drag('openflexure-scan', { x: 380, y: 300 });
   await editor.node(scan).dblclick();
   await editor.fill({ Measure: 'light', 'x count': 2, 'x step': 50, 'y count': 2, 'y step': 20 });
   await editor.save();
