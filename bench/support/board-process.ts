@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: Apache-2.0
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { fasterClock } from '../../src/core/clock';
+import { Simulator, type SimulatorOptions } from '../../src/simulator/simulator';
+import { servePty } from '../../test/support/pty';
+
+type Options = Omit<SimulatorOptions, 'clock'> & { speed?: number };
+
+/** A board whose wire, sensor and EEPROM take no time, so that only its motors do. */
+export const MOTORS_ONLY = { byteMs: 0, readingMs: 0, eepromByteMs: 0 };
+
+/** Serves a simulated board on a pseudo-terminal from a process of its own. */
+export async function startBoard(options: Options) {
+  const child = fork(__filename, [JSON.stringify(options)]);
+  const [path] = (await once(child, 'message')) as [string];
+  const close = async () => {
+    child.disconnect();
+    await once(child, 'exit');
+  };
+  return { path, close };
+}
+
+async function serve({ speed = 1, ...options }: Options) {
+  const pty = await servePty(new Simulator({ clock: fasterClock(speed), ...options }));
+  process.on('disconnect', () => void pty.close().then(() => process.exit()));
+  process.send?.(pty.path);
+}
+
+if (require.main === module) void serve(JSON.parse(process.argv[2] ?? '{}'));

@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: Apache-2.0
+
+/** Gives the middle value. */
+export function median(values: readonly number[]) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
+}
+
+/** Writes bytes as megabytes. */
+export const megabytes = (bytes: number) => Math.round(bytes / 1e5) / 10;
+
+/** Prints a figure beside its target; a miss fails the benchmark. */
+export function judge(what: string, value: number, { atMost }: { atMost: number }) {
+  const isMet = value <= atMost;
+  console.log(
+    `${what}: ${Number(value.toFixed(3))} (at most ${atMost}) ${isMet ? 'ok' : 'MISSED'}`,
+  );
+  if (!isMet) process.exitCode = 1;
+}
+
+/** Gives the seconds that some work takes. */
+export async function secondsOf(work: () => Promise<unknown>) {
+  const began = performance.now();
+  await work();
+  return (performance.now() - began) / 1000;
+}

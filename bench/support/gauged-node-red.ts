@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: Apache-2.0
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { type NodeRedOptions, NodeRedProcess, sink } from '../../test/support/node-red-process';
+import type { Vitals } from './gauge-node';
+
+/** The nodes that a flow needs for `vitals`. */
+export const GAUGE = [{ id: 'g', type: 'gauge', wires: [['vitals']] }, sink('vitals')];
+
+/** Starts a real Node-RED that can report its own memory, stalls and descriptors. */
+export async function startGauged({ flows = [], ...options }: NodeRedOptions) {
+  const nodeRed = new NodeRedProcess({ ...options, flows: [...flows, ...GAUGE] });
+  const outfile = join(nodeRed.userDir, 'nodes/gauge.js');
+  buildSync({ entryPoints: [join(__dirname, 'gauge-node.ts')], outfile, format: 'cjs' });
+  writeFileSync(join(nodeRed.userDir, 'nodes/gauge.html'), '');
+  await nodeRed.start();
+  const vitals = async (request: { watch?: boolean; collect?: boolean } = {}): Promise<Vitals> => {
+    nodeRed.send('g', request);
+    return (await nodeRed.next('vitals')).payload;
+  };
+  return { nodeRed, vitals };
+}
