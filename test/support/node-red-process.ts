@@ -22,6 +22,10 @@ export interface NodeRedOptions {
   flows?: FlowNode[];
   settings?: Record<string, unknown>;
   env?: Record<string, string>;
+  /** Puts the package in the user folder; by default the checkout is linked in. */
+  install?: (userDir: string) => void;
+  /** Another Node-RED's `red.js`. */
+  program?: string;
 }
 
 /** Makes a node whose messages the test can await; every Debug node serves as one. */
@@ -35,11 +39,15 @@ function onTab(flows: FlowNode[]): FlowNode[] {
   return [{ id: TAB, type: 'tab', label: 'Test' }, ...flows.map(place)];
 }
 
-function makeUserDir({ flows = [], settings }: NodeRedOptions) {
-  const userDir = mkdtempSync(join(tmpdir(), 'openflexure-node-red-'));
+function linkCheckout(userDir: string) {
   const scope = join(userDir, 'node_modules/@labflows');
   mkdirSync(scope, { recursive: true });
   symlinkSync(ROOT, join(scope, 'node-red-openflexure'), 'junction');
+}
+
+function makeUserDir({ flows = [], settings, install = linkCheckout }: NodeRedOptions) {
+  const userDir = mkdtempSync(join(tmpdir(), 'openflexure-node-red-'));
+  install(userDir);
   buildSync({
     entryPoints: [join(__dirname, 'node-red-probe.ts')],
     outfile: join(userDir, 'nodes/probe.js'),
@@ -71,6 +79,7 @@ export class NodeRedProcess {
   #child?: ChildProcess;
   #starts = 0;
   #fault?: string;
+  readonly #program: string;
   readonly #env?: Record<string, string>;
   readonly #changes = new EventEmitter().setMaxListeners(0);
   readonly #unread = new Map<string, any[]>();
@@ -79,6 +88,7 @@ export class NodeRedProcess {
   constructor(options: NodeRedOptions) {
     this.userDir = makeUserDir(options);
     this.#env = options.env;
+    this.#program = options.program ?? RED_JS;
   }
 
   get pid() {
@@ -89,7 +99,7 @@ export class NodeRedProcess {
   async start() {
     const [from, starts] = [this.log.length, this.#starts];
     this.#fault = undefined;
-    const child = fork(RED_JS, ['--userDir', this.userDir], {
+    const child = fork(this.#program, ['--userDir', this.userDir], {
       execPath: NODE,
       execArgv: [],
       env: { ...process.env, NODE_ENV: 'production', ...this.#env },
