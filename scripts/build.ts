@@ -6,6 +6,7 @@ import { type BuildOptions, buildSync } from 'esbuild';
 import { BUILT_IN_SETTINGS } from '../src/settings/built-in';
 import { describeSetting } from '../src/settings/describe';
 import type { Setting } from '../src/settings/setting';
+import { settingsReference } from './settings-reference';
 
 /** The page that carries the editor code of all the nodes. */
 const CARRIER = 'stage';
@@ -54,3 +55,4 @@ for (const file of readdirSync('nodes').filter((name) => name.endsWith('.html'))
   writeFileSync(`dist/nodes/${file}`, page(basename(file, '.html')));
 }
 cpSync('icons', 'dist/nodes/icons', { recursive: true });
+writeFileSync('docs/settings-reference.md', settingsReference());
