@@ -90,7 +90,7 @@ async function main(): Promise<void> {
       install: (userDir) => install(userDir, spec, '--engine-strict'),
       flows: [
         { id: 'st', type: 'openflexure-stage', port: pty.path },
-        { id: 'sim', type: 'openflexure-stage', name: 'sim', port: 'simulator?speed=20' },
+        { id: 'sim', type: 'openflexure-stage', name: 'second', port: 'simulator?speed=20' },
         { id: 'cam', type: 'openflexure-camera', stage: 'sim' },
         { id: 'sc', type: 'openflexure-scan', stage: 'st', measure: 'light', wires: [[], ['out']] },
         { id: 'focus', type: 'openflexure-autofocus', stage: 'sim', wires: [['out']] },
