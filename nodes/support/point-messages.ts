@@ -24,11 +24,15 @@ export function pointMessages(RED: NodeAPI, { config, msg, write, send }: Turn):
     return Object.assign(copy, { parts: { ...sequence, ...parts, ...outer } });
   };
   return {
-    point: ({ value, light, position, scan, parts, token }) => {
+    point: ({ value, light, position, scan, parts, token, file, flags }) => {
       const point: Message = Object.assign(
         next(parts),
         { position: { ...position }, scan },
-        light && { light },
+        {
+          ...(light && { light }),
+          ...(file && { filename: file }),
+          ...(flags?.length && { flags: [...flags] }),
+        },
       );
       write(point, value ?? { ...position });
       send(token === undefined ? point : withToken(point, config.stage, token));

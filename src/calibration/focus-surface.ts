@@ -6,6 +6,8 @@ import type { PlaneAxis, XY } from './mapping-matrix';
 export interface FocusSurface {
   /** Gives the height, not rounded. */
   zAt(place: XY): number;
+  /** Gives the standard error of that height. */
+  doubtAt(place: XY): number;
   /** How far the points lie from the surface, in z steps. */
   scatter: number;
   /** Gives where the arc turns, unless its curvature is lost in the scatter. */
@@ -63,6 +65,7 @@ export function fitFocusSurface(points: readonly Position[]): FocusSurface {
   };
   return {
     zAt: (place) => centre.z + dot(termsAt(place), weights),
+    doubtAt: (place) => errorOf(termsAt(place)),
     scatter,
     top(axis) {
       const [slope, k] = [weights[axis === 'x' ? 1 : 2]!, weights[3]!];

@@ -1,12 +1,29 @@
 // SPDX-License-Identifier: Apache-2.0
-import { decode, type EncodedImage, greyOf } from './decode';
+import { decode, type EncodedImage, greyOf, type Pixels } from './decode';
 import { type Match, register } from './register';
-import { type View, viewOf } from './view';
+import { resize, type Size, toJpeg } from './resize';
+import { isMeasurable, type View, viewOf } from './view';
+
+function tile({ image, thumbnail }: { image: EncodedImage; thumbnail: Size | undefined }): {
+  detail: number | undefined;
+  thumbnail: Uint8Array | undefined;
+} {
+  const pixels = decode(image);
+  const grey = greyOf(pixels);
+  return {
+    detail: isMeasurable(grey) ? viewOf(grey).detail : undefined,
+    thumbnail: thumbnail && toJpeg(resize(pixels, thumbnail)),
+  };
+}
 
 /** What the worker thread can do: each takes one value and gives one, both plain data. */
 export const operations = {
   view: (image: EncodedImage): View => viewOf(greyOf(decode(image))),
   register: ({ from, to }: { from: View; to: View }): Match => register(from, to),
+  tile,
+  shrink: ({ image, size }: { image: EncodedImage; size: Size }): Pixels =>
+    resize(decode(image), size),
+  jpeg: toJpeg,
 };
 
 /** The name of an operation. */

@@ -8,6 +8,8 @@ export interface View {
   height: number;
   /** The contrast of a typical part of the frame: about 0.1 on tissue, 0.005 on an empty field. */
   texture: number;
+  /** The contrast of the busiest part, which a corner of sample raises, but dust does not. */
+  detail: number;
   /** The focus metric, which compares frames of one place at any brightness. */
   sharpness: number;
   /** Fine contrast over coarse contrast, which depends on focus far more than on the place. */
@@ -60,11 +62,38 @@ function medianDeviation(plane: Plane): number {
   return cells.sort()[cells.length / 2]!;
 }
 
+// A speck covers too little of a cell to move its median.
+function cellGradient({ width, height, data }: Plane, cell: number): number {
+  const cellWidth = Math.floor((width - 1) / CELLS);
+  const cellHeight = Math.floor((height - 1) / CELLS);
+  const corner = Math.floor(cell / CELLS) * cellHeight * width + (cell % CELLS) * cellWidth;
+  const gradients = new Float32Array(cellWidth * cellHeight).map((_, at) => {
+    const i = corner + Math.floor(at / cellWidth) * width + (at % cellWidth);
+    return Math.abs(data[i + 1]! - data[i]!) + Math.abs(data[i + width]! - data[i]!);
+  });
+  return gradients.sort()[gradients.length >> 1]! / 2;
+}
+
+// The second highest, since one large speck can fill a cell.
+function busiestGradient(plane: Plane): number {
+  const cells = Float64Array.from({ length: CELLS ** 2 }, (_, cell) => cellGradient(plane, cell));
+  return cells.sort().at(-2)!;
+}
+
+function binningOf({ width, height }: Plane): number {
+  return Math.max(2, Math.round(Math.max(width, height) / WORKING_LONG_SIDE));
+}
+
+/** Tells whether a frame is large enough, and not too narrow, to be measured. */
+export function isMeasurable(grey: Plane): boolean {
+  return 2 * Math.min(grey.width, grey.height) >= SHORTEST_SIDE * binningOf(grey);
+}
+
 /** Measures a grey frame, and prepares it for registration. */
 export function viewOf(grey: Plane): View {
   const { width, height } = grey;
-  const binning = Math.max(2, Math.round(Math.max(width, height) / WORKING_LONG_SIDE));
-  if (2 * Math.min(width, height) < SHORTEST_SIDE * binning) {
+  const binning = binningOf(grey);
+  if (!isMeasurable(grey)) {
     throw new Error(`${width} x ${height} pixels is too small or too narrow to measure`);
   }
   const binned = bin(grey, binning);
@@ -76,6 +105,7 @@ export function viewOf(grey: Plane): View {
     width,
     height,
     texture: medianDeviation(coarse) / brightness,
+    detail: busiestGradient(coarse) / brightness,
     sharpness: fineContrast / brightness ** 2,
     crispness: fineContrast === 0 ? 0 : fineContrast / meanSquaredDifference(binned, 8),
     binning,

@@ -7,6 +7,7 @@ import { ORIGIN, type Position, perAxis } from '../core/position';
 import { unlessAborted } from '../core/waiting';
 import type { View } from '../imaging/view';
 import type { Job } from '../jobs/job';
+import type { ScanCamera } from '../scan/pictures/scan-camera';
 import type { SettingValues } from '../settings/built-in';
 import { goBack } from '../stage/go-back';
 import type { MoveOptions } from '../stage/stage';
@@ -70,6 +71,16 @@ export function rigFor(use: CameraUse): Rig {
     match: (from, to) => unlessAborted(cameras.imaging.run('register', { from, to }), job.cancel),
     progress: (progress) => job.progress(progress),
     log: (text) => job.log(text),
+  };
+}
+
+/** Gives a camera as a scan uses it. */
+export function scanCamera(use: CameraUse): ScanCamera {
+  return {
+    settleSeconds: use.camera.isReal ? REAL_SETTLE_S : 0,
+    imaging: use.microscope.cameras.imaging,
+    still: () => settledFrame(use, 'still'),
+    rig: () => rigFor(use),
   };
 }
 

@@ -9,6 +9,7 @@ import { scan as runScan } from '../../scan/run/scan';
 import { declarationOf } from '../../settings/check-change';
 import { action } from '../action';
 import { declarationsFor } from '../read-settings';
+import { scanCamera, storedGeometry } from '../camera-work';
 import { withoutTrigger } from '../triggers';
 
 /** Visits the points of a plan, and measures and saves each. */
@@ -32,7 +33,15 @@ export const scan = action(
     const { microscope, job, origin, outlet } = call;
     const held = (plan.channels ?? []).flatMap(({ set = {} }) => Object.keys(set));
     for (const name of held) declarationOf(declarationsFor(call), name);
-    return runScan(plan, { tools: microscope, job, origin, outlet });
+    return runScan(plan, {
+      tools: microscope,
+      job,
+      origin,
+      outlet,
+      openCamera: (wanted) =>
+        scanCamera({ microscope, job, camera: microscope.cameras.choose(wanted) }),
+      geometry: (what) => storedGeometry(microscope.settings.values, what),
+    });
   },
 });
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { add, longestAxis, ORIGIN, type Position, round, subtract } from '../../core/position';
 import { type MoveRules, waypoints } from '../../stage/legs';
-import { type Layout, sizeOf } from './layout';
+import type { Layout } from './layout';
+import { offsetAt, sizeOf } from './lines';
 import { fastestRoute } from './route';
-import { offsetAt } from './targets';
 import { type Tile, tilesInOrder } from './tile-order';
 
 // Beyond this a snake is as good as any route that could be found in reasonable time.

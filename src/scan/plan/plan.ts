@@ -55,6 +55,11 @@ export const PLAN_KEYS = {
     enum: ['snake', 'raster', 'spiral', 'fastest', 'follow'],
     default: 'snake',
   },
+  maxDistance: {
+    ...LENGTH,
+    minimum: 1,
+    description: 'How far from its first tile the order "follow" may grow.',
+  },
   centred: flag(false, 'Each {count, step} axis has its middle at the point, not its beginning.'),
   repeat: {
     ...objectOf({ count: COUNT, every: { type: 'number', minimum: 0, maximum: 1e8 } }, ['count']),
@@ -68,6 +73,21 @@ export const PLAN_KEYS = {
     description: 'Settings to hold, unsaved, for one measurement each at every position.',
   },
   focus: { type: 'string', enum: ['none', 'site', 'tile', 'surface'], default: 'none' },
+  focusRange: {
+    type: 'integer',
+    minimum: 50,
+    maximum: 20_000,
+    default: 1000,
+    description: 'The z steps of one focus sweep, from end to end.',
+  },
+  focusReach: {
+    type: 'integer',
+    minimum: 25,
+    maximum: 30_000,
+    description:
+      "The z steps by which focusing may ever leave a point's planned z; by default 2000, and " +
+      "more for the stage's arc under a wide grid.",
+  },
   until: {
     ...objectOf({ above: { type: 'number' }, below: { type: 'number' } }),
     minProperties: 1,

@@ -5,8 +5,9 @@ import type { Timing } from '../../drivers/driver';
 import { type Bounds, checkLegs } from '../../stage/bounds';
 import { type MoveRules, motorSeconds, type Runs, runsAfter, waypoints } from '../../stage/legs';
 import { Pacer } from '../pacer';
+import { mostTiles } from './follow';
 import type { Layout } from './layout';
-import { targetsOf } from './targets';
+import { type Target, targetsOf } from './targets';
 
 /** The stage as a rehearsal finds it. */
 export interface StageModel {
@@ -22,6 +23,10 @@ export interface StageModel {
 export interface Rehearsal {
   /** The lowest and highest position of its points. */
   bounds: PerAxis<[number, number]>;
+  /** The points of one round; for `follow`, the most that it could take. */
+  points: number;
+  /** Makes those points again. */
+  targets(): Iterable<Target>;
   /** The move commands that it would send. */
   moves: number;
   motorSeconds: number;
@@ -38,9 +43,14 @@ export async function rehearse(
   const stage = new PaperStage(model);
   const bounds = perAxis((): [number, number] => [Infinity, -Infinity]);
   const pacer = new Pacer(signal);
+  const room = { bounds: model.bounds, backlash: model.rules.backlash };
+  const targets = (): Iterable<Target> =>
+    targetsOf(layout, 0, (site) => mostTiles(layout, site, room));
+  let points = 0;
   const round = async (): Promise<[moves: number, seconds: number]> => {
     const before = { ...stage.spent };
-    for (const { index, position } of targetsOf(layout, 0)) {
+    for (const { index, position } of targets()) {
+      points = index + 1;
       stage.moveTo(position, () => `Point ${index} of the plan (${formatPosition(position)})`);
       for (const axis of AXES) {
         bounds[axis][0] = Math.min(bounds[axis][0], position[axis]);
@@ -55,7 +65,14 @@ export async function rehearse(
   const first = await round();
   const later = layout.rounds > 1 ? await round() : first;
   const total = (part: 0 | 1): number => first[part] + later[part] * (layout.rounds - 1);
-  return { bounds, moves: total(0), motorSeconds: total(1), roundSeconds: later[1] };
+  return {
+    bounds,
+    points,
+    targets,
+    moves: total(0),
+    motorSeconds: total(1),
+    roundSeconds: later[1],
+  };
 }
 
 class PaperStage {

@@ -1,14 +1,20 @@
 // SPDX-License-Identifier: Apache-2.0
-import { invalidInput, StageError } from '../../core/errors';
+import { invalidInput } from '../../core/errors';
 import { AXES, type Axis } from '../../core/position';
 import type { Origin } from '../../core/schema';
+import { overlapOf } from './pictures';
 import { METHOD_KEYS, MOST_POINTS, type Plan } from './plan';
 
-const PARTS = ['points', 'x', 'y', 'z', 'region', 'repeat', 'channels'] as const;
+const PARTS = ['points', 'x', 'y', 'z', 'region', 'repeat', 'channels', 'maxDistance'] as const;
 const NEEDS_VALUES = 'the scan measures nothing. Set measure to "light", or tick wait';
 const NEEDS_CAMERA = 'it needs measure to be "camera"';
+const NEEDS_FOCUS = 'the scan does not focus. Set focus';
 
-const hasGrid = ({ x, y, region }: Plan): boolean => Boolean(x ?? y ?? region);
+const hasGrid = (plan: Plan): boolean =>
+  Boolean(plan.x ?? plan.y ?? plan.region ?? plan.maxDistance);
+const isSpaced = (plan: Plan): boolean =>
+  Boolean(plan.region ?? plan.maxDistance) || [plan.x, plan.y].some(isCounted);
+const focuses = ({ focus = 'none' }: Plan): boolean => focus !== 'none';
 const hasValues = ({ measure, wait }: Plan): boolean => measure === 'light' || wait === true;
 const isCounted = (axis: Plan['x']): boolean => axis !== undefined && !Array.isArray(axis);
 
@@ -24,19 +30,32 @@ const WITHOUT_EFFECT: { [Key in keyof Plan]?: (plan: Plan) => string | false | u
     'no axis is a {count, step}',
   order: (plan) =>
     plan.order !== 'snake' &&
+    plan.order !== 'follow' &&
     !hasGrid(plan) &&
     !(plan.order === 'fastest' && plan.points) &&
     'there is no grid. Add x and y',
   until: (plan) => !hasValues(plan) && NEEDS_VALUES,
   goToBest: (plan) => plan.goToBest && !hasValues(plan) && NEEDS_VALUES,
-  overlap: ({ measure }) => measure !== 'camera' && NEEDS_CAMERA,
-  focus: ({ focus, measure }) => focus !== 'none' && measure !== 'camera' && NEEDS_CAMERA,
+  maxDistance: ({ order }) => order !== 'follow' && 'it needs order to be "follow"',
+  overlap: (plan) =>
+    (plan.measure !== 'camera' && NEEDS_CAMERA) ||
+    (!isSpaced(plan) &&
+      plan.order !== 'follow' &&
+      'there is no grid. Give x or y a count, or add a region'),
+  focus: (plan) =>
+    (focuses(plan) && plan.measure !== 'camera' && NEEDS_CAMERA) ||
+    (plan.focus === 'surface' &&
+      !hasGrid(plan) &&
+      plan.order !== 'follow' &&
+      'there is no grid to fit. Use "site"'),
+  focusRange: (plan) => !focuses(plan) && NEEDS_FOCUS,
+  focusReach: (plan) => !focuses(plan) && NEEDS_FOCUS,
 };
 
 /** Throws `INVALID_INPUT` for a plan that is empty, too large, or has an option without effect. */
 export function checkPlan(plan: Plan, origin: Origin): void {
   if (plan.resume !== undefined) return checkResume(plan, origin);
-  if (!PARTS.some((part) => plan[part] !== undefined)) {
+  if (plan.order !== 'follow' && !PARTS.some((part) => plan[part] !== undefined)) {
     throw invalidInput(
       `${origin()} is an empty plan. Give points or an axis, as in {"x": {"count": 5, "step": 800}}.`,
     );
@@ -46,12 +65,7 @@ export function checkPlan(plan: Plan, origin: Origin): void {
     if (reason)
       throw invalidInput(`${origin(key)} would have no effect: ${reason}, or leave it out.`);
   }
-  if (plan.measure === 'camera' || plan.order === 'follow') {
-    throw new StageError(
-      'NOT_SUPPORTED',
-      'Scans cannot use the camera yet. Tick wait, and capture.',
-    );
-  }
+  if (plan.order === 'follow') checkFollow(plan, origin);
   for (const axis of AXES) checkAxis(plan, axis, origin);
   const sizes = AXES.map((axis) => plan[axis]).map((it) =>
     Array.isArray(it) ? it.length : it?.count,
@@ -70,14 +84,31 @@ export function checkSize(sizes: readonly (number | undefined)[], origin: Origin
   );
 }
 
+function checkFollow(plan: Plan, origin: Origin): void {
+  if (plan.measure !== 'camera') {
+    throw invalidInput(`${origin('order')} is "follow", but ${NEEDS_CAMERA}.`);
+  }
+  if (hasGrid(plan)) return;
+  throw invalidInput(
+    `${origin('order')} is "follow", which needs a bound. Add "maxDistance", a region or a grid.`,
+  );
+}
+
 function checkAxis(plan: Plan, axis: Axis, origin: Origin): void {
   const given = plan[axis];
+  const overlaps = axis !== 'z' && overlapOf(plan) !== undefined;
+  if (overlaps && !Array.isArray(given) && given?.step !== undefined) {
+    throw invalidInput(
+      `${origin(axis, 'step')} clashes with the overlap, which sets it. Keep one.`,
+    );
+  }
   if (plan.region && axis !== 'z') {
     if (given === undefined || (!Array.isArray(given) && given.count === undefined)) return;
     throw invalidInput(`${origin(axis)} clashes with the region. Give it only a "step".`);
   }
   if (given === undefined || Array.isArray(given)) return;
-  if (given.count === undefined || (given.step === undefined && given.count > 1)) {
+  const hasCount = given.count !== undefined || (axis !== 'z' && plan.maxDistance !== undefined);
+  if (!hasCount || (given.step === undefined && given.count !== 1 && !overlaps)) {
     throw invalidInput(`${origin(axis)} needs both "count" and "step". Add what is missing.`);
   }
 }

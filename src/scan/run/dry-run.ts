@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { pointsPerRound } from '../plan/layout';
-import { targetsOf } from '../plan/targets';
+import { sizeOf } from '../plan/lines';
+import { diskNeed, lackOfSpace } from './disk-space';
 import { MOST_LISTED, type ScanResult } from './result';
 import type { PreparedScan, ScanTools } from './setup';
 import { Tally } from './tally';
@@ -11,10 +11,11 @@ const HEAVY_SHARE = 0.05;
 /** Estimates the seconds that one round keeps the stage busy. */
 export function roundSeconds(scan: PreparedScan, { settings }: ScanTools): number {
   const { layout, probe, rehearsal } = scan;
-  const points = pointsPerRound(layout);
-  const settling =
-    (points / Math.max(layout.channels.length, 1)) * (settings.values.settleTime ?? 0);
-  return rehearsal.roundSeconds + points * probe.seconds + settling;
+  const { points } = rehearsal;
+  const positions = points / Math.max(layout.channels.length, 1);
+  const settling = positions * (settings.values.settleTime ?? probe.settleSeconds);
+  const looking = probe.secondsLooking?.(positions / sizeOf(layout.z)) ?? 0;
+  return rehearsal.roundSeconds + points * probe.seconds + settling + looking;
 }
 
 /** Says what a user should know before a plan runs. */
@@ -28,6 +29,13 @@ export function cautionsFor(scan: PreparedScan, tools: ScanTools): string[] {
         `${Math.round(wear * 100)}% of its rated life. Use fewer points, or firmware v1.`,
     );
   }
+  const { optics } = scan.record;
+  if (optics && !optics.geometry && sizeOf(layout.x) * sizeOf(layout.y) > 1) {
+    cautions.push(
+      'The camera is not mapped, so the tiles cannot be placed for stitching. Run the ' +
+        'camera-mapping node first.',
+    );
+  }
   const busy = roundSeconds(scan, tools);
   if (layout.rounds > 1 && layout.every > 0 && busy > layout.every) {
     cautions.push(
@@ -38,17 +46,19 @@ export function cautionsFor(scan: PreparedScan, tools: ScanTools): string[] {
   return cautions;
 }
 
-/** Gives the count, the bounds, the moves and the time of a plan. */
-export function dryRunResult(scan: PreparedScan, tools: ScanTools): ScanResult {
+/** Gives the count, the bounds, the moves, the time and the disk space of a plan. */
+export async function dryRunResult(scan: PreparedScan, tools: ScanTools): Promise<ScanResult> {
   const { record, layout, rehearsal } = scan;
   const round = roundSeconds(scan, tools);
   const measuring = (round - rehearsal.roundSeconds) * layout.rounds;
   const lastRoundEnds = (layout.rounds - 1) * layout.every + round;
   const busy = rehearsal.motorSeconds + measuring;
   const path: NonNullable<ScanResult['path']> = [];
-  for (const { position } of targetsOf(layout, 0)) {
+  for (const { position } of rehearsal.targets()) {
     if (path.at(-1) !== position && path.push(position) >= MOST_LISTED) break;
   }
+  const need = await diskNeed(scan, tools.host);
+  const lack = lackOfSpace(need);
   const tidy = (seconds: number): number => Math.round(seconds * 1000) / 1000;
   return {
     ...new Tally().summary,
@@ -60,7 +70,8 @@ export function dryRunResult(scan: PreparedScan, tools: ScanTools): ScanResult {
     motorSeconds: tidy(rehearsal.motorSeconds),
     moves: rehearsal.moves,
     bounds: rehearsal.bounds,
+    ...need,
     path,
-    warnings: [...record.warnings, ...cautionsFor(scan, tools)],
+    warnings: [...record.warnings, ...cautionsFor(scan, tools), ...(lack ? [lack] : [])],
   };
 }

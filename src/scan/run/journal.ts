@@ -2,7 +2,7 @@
 import { dirname, join } from 'node:path';
 import type { Disk, DiskFile } from '../../core/disk';
 import type { StageError } from '../../core/errors';
-import { storageError, writeAtomically } from '../../core/safe-files';
+import { makeFolderSafely, storageError, writeAtomically } from '../../core/safe-files';
 import { ignore } from '../../core/waiting';
 import { csvLine } from './points-csv';
 import type { Point } from './result';
@@ -10,13 +10,22 @@ import type { Point } from './result';
 // Beyond this the stage waits for the disk after all, so that memory stays bounded.
 const MOST_UNSAVED_BYTES = 32 * 1024 * 1024;
 const BYTES_PER_ENTRY = 4096;
+const MOST_FOLDERS_KNOWN = 1000;
+
+/** A point, and the files that go with it. */
+export interface Content {
+  point: Point;
+  /** A spare file can be made again, so it is not synced, and failing to write it is no fault. */
+  files: { name: string; bytes: Uint8Array; isSpare?: boolean }[];
+}
 
 /** A point on its way to the disk. */
 export interface Entry {
-  point: Point;
-  /** The bytes of the file that the point's value names. */
-  file?: { name: string; bytes: Buffer };
-  onSaved: () => void;
+  /** The memory that its files hold meanwhile. */
+  bytes: number;
+  /** Finishes it when its turn comes, which may be long after the stage has moved on. */
+  content: () => Content | Promise<Content>;
+  onSaved: (point: Point) => void;
 }
 
 /** Where a scan's points go. */
@@ -30,7 +39,7 @@ export interface Journal {
 
 /** The journal of a scan that is not saved. */
 export const NO_JOURNAL: Journal = {
-  add: async ({ onSaved }) => onSaved(),
+  add: async ({ content, onSaved }) => onSaved((await content()).point),
   flush: async () => {},
   close: async () => {},
 };
@@ -38,6 +47,7 @@ export const NO_JOURNAL: Journal = {
 /** Appends points to `points.csv` in batches, and reports each only once it is synced. */
 export class CsvJournal implements Journal {
   private waiting: Entry[] = [];
+  private readonly folders = new Set<string>();
   private unsavedBytes = 0;
   private writing: Promise<void> | undefined;
   private failure: StageError | undefined;
@@ -52,7 +62,7 @@ export class CsvJournal implements Journal {
   async add(entry: Entry): Promise<void> {
     if (this.failure) throw this.failure;
     this.waiting.push(entry);
-    this.unsavedBytes += sizeOf(entry);
+    this.unsavedBytes += BYTES_PER_ENTRY + entry.bytes;
     this.writing ??= this.writeAll();
     if (this.unsavedBytes > MOST_UNSAVED_BYTES) await this.flush();
   }
@@ -70,7 +80,7 @@ export class CsvJournal implements Journal {
   private async writeAll(prepare?: () => Promise<void>): Promise<void> {
     try {
       await prepare?.();
-      while (this.waiting.length > 0) await this.write(this.waiting.splice(0));
+      while (this.waiting.length > 0) await this.write(this.takeBatch());
     } catch (error) {
       this.failure = storageError(this.csv.path, error);
     }
@@ -78,19 +88,43 @@ export class CsvJournal implements Journal {
   }
 
   private async write(batch: readonly Entry[]): Promise<void> {
-    for (const { file } of batch) {
-      if (file)
-        await writeAtomically(this.disk, join(dirname(this.csv.path), file.name), file.bytes);
+    const points: Point[] = [];
+    for (const { content } of batch) {
+      const { point, files } = await content();
+      for (const file of files) await this.writeFile(file);
+      points.push(point);
     }
-    await this.csv.file.write(batch.map(({ point }) => csvLine(point)).join(''));
+    await this.csv.file.write(points.map(csvLine).join(''));
     await this.csv.file.sync();
-    for (const entry of batch) {
-      this.unsavedBytes -= sizeOf(entry);
-      entry.onSaved();
+    for (const [at, entry] of batch.entries()) {
+      this.unsavedBytes -= BYTES_PER_ENTRY + entry.bytes;
+      entry.onSaved(points[at]!);
     }
+  }
+
+  // A picture takes long enough to be worth a sync of its own, so a crash loses no finished one.
+  private takeBatch(): Entry[] {
+    const firstWithFile = this.waiting.findIndex(({ bytes }) => bytes > 0);
+    return this.waiting.splice(0, firstWithFile < 0 ? Infinity : firstWithFile + 1);
+  }
+
+  private async writeFile({ name, bytes, isSpare }: Content['files'][number]): Promise<void> {
+    const path = join(dirname(this.csv.path), name);
+    await this.makeFolder(dirname(name));
+    if (isSpare) await writeUnsynced(this.disk, path, bytes).catch(ignore);
+    else await writeAtomically(this.disk, path, bytes);
+  }
+
+  private async makeFolder(name: string): Promise<void> {
+    if (name === '.' || this.folders.has(name)) return;
+    await this.makeFolder(dirname(name));
+    await makeFolderSafely(this.disk, join(dirname(this.csv.path), name));
+    if (this.folders.size >= MOST_FOLDERS_KNOWN) this.folders.clear();
+    this.folders.add(name);
   }
 }
 
-function sizeOf({ file }: Entry): number {
-  return BYTES_PER_ENTRY + (file?.bytes.length ?? 0);
+async function writeUnsynced(disk: Disk, path: string, bytes: Uint8Array): Promise<void> {
+  const file = await disk.open(path, 'replace');
+  await file.write(bytes).finally(() => file.close());
 }

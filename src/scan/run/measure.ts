@@ -1,12 +1,20 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf, StageError } from '../../core/errors';
 import { numberIn, toPlainData } from '../../core/plain-data';
+import type { Position } from '../../core/position';
 import { originAt } from '../../core/schema';
 import type { LightReading } from '../../drivers/driver';
 import { partOf } from '../../drivers/parts';
 import type { Returned } from '../../jobs/loan';
 import type { Stage } from '../../stage/stage';
+import type { Room } from '../plan/follow';
+import type { Channel } from '../plan/layout';
 import type { Plan } from '../plan/plan';
+import type { Site } from '../plan/sites';
+import type { Target } from '../plan/targets';
+import type { Tile } from '../plan/tile-order';
+import type { Content } from './journal';
+import type { Point } from './result';
 
 /** What was found at one point. */
 export interface Measurement {
@@ -14,21 +22,62 @@ export interface Measurement {
   value: unknown;
   light?: Omit<LightReading, 'intensity'>;
   flags?: string[];
+  picture?: Picture;
+}
+
+/** A frame that is saved as a tile, whatever the point's value turns out to be. */
+export interface Picture {
+  /** Its path in the scan's folder. */
+  path: string;
+  bytes: Buffer;
+  develop(point: Point): Promise<Content>;
+}
+
+/** How a scout gets about; positions are in the coordinates of the scan's files. */
+export interface Way {
+  /** Moves there, and holds the channel's settings. */
+  approach(position: Position, channel: Channel | undefined): Promise<void>;
+  today(position: Position): Position;
+  room(): Room;
+}
+
+/** A target at the height where it is to be measured, with what was seen there. */
+export interface Aimed extends Target {
+  flags?: string[];
+  /** Why it could not be looked at, which fails its point. */
+  failure?: StageError;
+}
+
+/** Steers a scan by what it sees. */
+export interface Scout {
+  /** Gives a site's tiles one at a time, or `undefined` to keep to the plan's. */
+  tilesOf(site: Site, round: number, way: Way): Iterable<Tile> | undefined;
+  aim(target: Target, way: Way): Promise<Aimed>;
+  /** Takes each point in order: first those that were saved before a resume, then new ones. */
+  recall(point: Point): void;
 }
 
 /** One way of measuring. */
 export interface Probe {
   /** About how long one measurement takes. */
   seconds: number;
-  measure(signal: AbortSignal): Promise<Measurement>;
+  /** The wait after a move, unless `settleTime` is set. */
+  settleSeconds: number;
+  /** About how much of the disk one picture takes. */
+  bytes?: number;
+  scout?: Scout;
+  /** About how long the scout takes over a round of so many tiles. */
+  secondsLooking?(tiles: number): number;
+  measure(target: Target): Promise<Measurement>;
 }
 
-/** Gives a plan's way of measuring, or throws `NOT_SUPPORTED` if the board lacks it. */
-export function probeFor({ measure = 'none' }: Plan, stage: Stage): Probe {
+/** Gives the probe that reads the light sensor or nothing, or throws `NOT_SUPPORTED`. */
+export function sensorProbe({ measure }: Plan, stage: Stage, signal: AbortSignal): Probe {
   const sensor = measure === 'light' ? partOf(stage.driver, 'lightSensor') : undefined;
   return {
     seconds: sensor?.readingTime ?? 0,
-    measure: async (signal) => {
+    settleSeconds: 0,
+    measure: async () => {
       await stage.settle(signal);
       if (!sensor) return { value: undefined };
       // By the driver of the moment, since the link may be remade between rounds.

@@ -5,7 +5,7 @@ import type { Point } from './result';
 
 const COLUMNS = [
   ...['index', 'x', 'y', 'z', 'time', 'value', 'elapsed', 'round', 'site', 'name', 'column'],
-  ...['row', 'slice', 'channel', 'late', 'flags', 'error', 'kind'],
+  ...['row', 'slice', 'channel', 'late', 'flags', 'error', 'kind', 'tile'],
 ];
 const NEWLINE = 0x0a;
 // A spreadsheet runs a cell that begins with one of these, unless an apostrophe comes first.
@@ -22,6 +22,7 @@ export function csvLine(point: Point): string {
     ...[point.index, position.x, position.y, position.z, point.time, value, point.elapsed],
     ...[point.round, point.site, textCell(point.name), point.column, point.row, point.slice],
     ...[textCell(point.channel), point.late ?? '', flags.join(' '), textCell(point.error), kind],
+    textCell(point.tile),
   ];
   return `${cells.join(',')}\n`;
 }
@@ -110,7 +111,7 @@ function pointOf(cells: readonly string[]): Point {
     row: number('row'),
     slice: number('slice'),
   };
-  for (const name of ['name', 'channel', 'error'] as const)
+  for (const name of ['name', 'channel', 'error', 'tile'] as const)
     if (text(name)) point[name] = text(name);
   if (text('late')) point.late = number('late');
   if (text('flags')) point.flags = text('flags').split(' ');

@@ -4,12 +4,13 @@ import { add, type Position, subtract } from '../../core/position';
 import { quote } from '../../core/text';
 import { checkBoardTakes, declarationOf } from '../../settings/check-change';
 import { longestPiece } from '../../stage/legs';
+import { pictureProbe } from '../pictures/picture-probe';
 import { inFastestOrder } from '../plan/fastest';
 import { type Layout, layOut, pointsPerRound } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import { rehearse } from '../plan/rehearse';
 import { ScanFolder } from './folder';
-import { probeFor } from './measure';
+import { sensorProbe } from './measure';
 import { type ScanRecord, wasCutShort } from './record';
 import { backlashOf, type PreparedScan, type ScanCall } from './setup';
 import { secondsSinceStart } from './timetable';
@@ -25,6 +26,7 @@ export async function prepareNew(plan: Plan, call: ScanCall): Promise<PreparedSc
     values: settings.values,
     origin,
     signal,
+    geometry: call.geometry,
     warn: warnings.push.bind(warnings),
   };
   let layout = await layOut(plan, ground, settings.declarations);
@@ -32,16 +34,18 @@ export async function prepareNew(plan: Plan, call: ScanCall): Promise<PreparedSc
     stage.tracker.requireTrust();
   }
   if (plan.order === 'fastest') {
-    const [returns, rules] = [plan.returnToStart !== false, stage.rules(backlashOf(plan))];
+    const [returns, rules] = [plan.returnToStart !== false, stage.rules(backlashOf(plan, tools))];
     layout = await inFastestOrder(layout, { start, returns, rules, signal });
   }
   const record = { ...newRecord(plan, layout, call), start, mark, warnings };
-  return {
+  const checked = await checkAgainstStage(
     record,
     layout,
-    folder: undefined,
-    ...(await checkAgainstStage(record, layout, start, call)),
-  };
+    { home: start, camera: plan.camera },
+    call,
+  );
+  record.total = checked.rehearsal.points * layout.rounds;
+  return { record, layout, folder: undefined, ...checked };
 }
 
 /** Finds a saved scan and checks that it can go on; for "last" there may be none. */
@@ -61,31 +65,44 @@ export async function prepareResume(plan: Plan, call: ScanCall): Promise<Prepare
   const home = tools.stage.tracker.locate(record.mark);
   const layout = await folder.readLayout();
   const shift = subtract(home, record.start);
-  const sites = layout.sites.map((site) => ({ ...site, at: add(site.at, shift) }));
-  const checked = await checkAgainstStage(record, { ...layout, sites }, home, call);
+  const checked = await checkAgainstStage(
+    record,
+    layout,
+    { home, shift, camera: plan.camera ?? record.plan.camera },
+    call,
+  );
   return { record, layout, folder, age: secondsSinceStart(tools.host, record), ...checked };
 }
 
 async function checkAgainstStage(
-  { plan }: ScanRecord,
+  record: ScanRecord,
   layout: Layout,
-  home: Position,
-  { tools: { stage, settings }, job }: ScanCall,
+  { home, shift, camera }: { home: Position; shift?: Position; camera: string | undefined },
+  call: ScanCall,
 ): Promise<Pick<PreparedScan, 'probe' | 'rehearsal'>> {
+  const { tools, job } = call;
+  const { stage, settings } = tools;
+  const { plan } = record;
   const { driver } = stage;
-  const probe = probeFor(plan, stage);
+  const probe =
+    plan.measure === 'camera'
+      ? await pictureProbe(record, layout, { ...call, camera: call.openCamera(camera) })
+      : sensorProbe(plan, stage, job.cancel);
   for (const entry of layout.channels.flatMap(({ set }) => Object.entries(set))) {
     checkBoardTakes(entry, declarationOf(settings.declarations, entry[0]), driver);
   }
   const model = {
     ...stage.start,
-    rules: stage.rules(backlashOf(plan)),
+    rules: stage.rules(backlashOf(plan, tools)),
     bounds: stage.bounds(),
     timing: driver.timing,
     longestPiece: longestPiece(driver, settings.values.maxMoveTime),
   };
   const journey = { home, returns: plan.returnToStart !== false, signal: job.cancel };
-  return { probe, rehearsal: await rehearse(layout, model, journey) };
+  const sites = shift
+    ? layout.sites.map((site) => ({ ...site, at: add(site.at, shift) }))
+    : layout.sites;
+  return { probe, rehearsal: await rehearse({ ...layout, sites }, model, journey) };
 }
 
 function newRecord(

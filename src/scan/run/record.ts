@@ -2,6 +2,7 @@
 import type { Position } from '../../core/position';
 import type { Values } from '../../settings/setting';
 import type { Mark } from '../../stage/tracker';
+import type { Optics } from '../pictures/scan-camera';
 import type { Plan } from '../plan/plan';
 import type { ScanResult } from './result';
 
@@ -27,6 +28,7 @@ export interface ScanRecord
   settings: Values;
   firmware: string;
   board?: string;
+  optics?: Optics;
 }
 
 /** Tells whether a fault, a deploy or a restart, rather than a user, ended a scan early. */

@@ -6,6 +6,16 @@ import type { Target } from '../plan/targets';
 /** The most points that a result lists; the folder has them all. */
 export const MOST_LISTED = 5000;
 
+/** The flags that a picture's point may have. */
+export const FLAG = {
+  /** Autofocus found this z; without the flag, z was planned or predicted. */
+  focused: 'focused',
+  unfocused: 'unfocused',
+  empty: 'empty',
+  /** The file is saved as it came, but could not be decoded. */
+  unreadable: 'unreadable',
+} as const;
+
 const INTEGER = { type: 'integer' } as const;
 const NUMBER = { type: 'number' } as const;
 const TEXT = { type: 'string' } as const;
@@ -28,6 +38,7 @@ const POINT = objectOf(
     late: { ...NUMBER, description: 'The seconds by which its round began late.' },
     flags: { type: 'array', items: TEXT },
     error: TEXT,
+    tile: { ...TEXT, description: "The path of its picture in the scan's folder." },
   },
   ['index', 'position', 'time', 'value', 'elapsed', 'round', 'site', 'column', 'row', 'slice'],
 );
@@ -35,7 +46,7 @@ const POINT = objectOf(
 /** One measured point. */
 export type Point = TypeOf<typeof POINT>;
 
-/** What a scan gives; the last four keys come from a dry run alone. */
+/** What a scan gives; the keys after `folder` come from a dry run alone. */
 export const SCAN_RESULT = objectOf(
   {
     id: { type: ['string', 'null'] },
@@ -57,6 +68,9 @@ export const SCAN_RESULT = objectOf(
     bounds: allAxes({ type: 'array', items: NUMBER, minItems: 2, maxItems: 2 }),
     moves: INTEGER,
     motorSeconds: NUMBER,
+    frames: { ...INTEGER, description: 'The pictures to take, without those for focusing.' },
+    bytes: { ...NUMBER, description: 'About how much of the disk they need.' },
+    freeBytes: NUMBER,
     path: { type: 'array', items: POSITION },
   },
   [

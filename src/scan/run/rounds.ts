@@ -7,8 +7,9 @@ import { pointsPerRound } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import { type Target, targetsOf } from '../plan/targets';
 import { roundSeconds } from './dry-run';
+import type { Way } from './measure';
 import type { Point } from './result';
-import { backlashOf, type PreparedScan, type ScanCall } from './setup';
+import { backlashOf, type PreparedScan, pointsBefore, type ScanCall } from './setup';
 import type { Books, Visitor } from './visitor';
 
 // So many points' worth of the estimate weigh against the measured pace.
@@ -27,7 +28,7 @@ export class Rounds {
   ) {
     this.perRound = pointsPerRound(scan.layout);
     this.pacer = new Pacer(call.job.cancel);
-    const perPoint = roundSeconds(scan, call.tools) / this.perRound;
+    const perPoint = roundSeconds(scan, call.tools) / scan.rehearsal.points;
     this.pace = { points: WEIGHT_OF_ESTIMATE, seconds: perPoint * WEIGHT_OF_ESTIMATE };
   }
 
@@ -49,7 +50,7 @@ export class Rounds {
     if (tally.last && satisfies(tally.last, record.plan)) return true;
     let next = tally.last ? tally.last.index + 1 : 0;
     let isFresh = age === undefined;
-    while (next < record.total) {
+    while (next < this.perRound * layout.rounds) {
       let round = Math.floor(next / this.perRound);
       // A round that has begun is finished, however late that is.
       if (!isFresh && next % this.perRound === 0) round = await this.awaitRound(round);
@@ -83,9 +84,13 @@ export class Rounds {
     const { settings, stage } = this.call.tools;
     const { driver } = stage;
     const hold = settings.hold();
+    const way = this.wayWith(hold);
+    const { layout, probe } = this.scan;
     let isSatisfied = false;
     try {
-      for (const target of targetsOf(this.scan.layout, round)) {
+      for (const target of targetsOf(layout, round, (site) =>
+        probe.scout?.tilesOf(site, round, way),
+      )) {
         if (this.pacer.due()) await this.pacer.pause();
         if (target.index < from.next) continue;
         isSatisfied = satisfies(
@@ -109,14 +114,32 @@ export class Rounds {
       await job.whilePaused();
     }
     const began = this.parts.timetable.elapsed;
-    await this.moveTo(target.position);
-    const { channel } = target;
-    if (channel) await hold.apply(new Map(Object.entries(channel.set)), tools.stage.driver);
-    const point = await this.parts.visitor.visit(target, late);
+    const { scout } = this.scan.probe;
+    const way = this.wayWith(hold);
+    const aimed = scout ? await scout.aim(target, way) : target;
+    await way.approach(aimed.position, aimed.channel);
+    const point = await this.parts.visitor.visit(aimed, late);
+    scout?.recall(point);
     this.pace.points++;
     this.pace.seconds += this.parts.timetable.elapsed - began;
-    this.showProgress(target.index + 1);
+    this.showProgress(pointsBefore(this.scan, target.index) + 1);
     return point;
+  }
+
+  private wayWith(hold: Hold): Way {
+    const { tools } = this.call;
+    const { stage } = tools;
+    return {
+      approach: async (position, channel) => {
+        await this.moveTo(position);
+        if (channel) await hold.apply(new Map(Object.entries(channel.set)), stage.driver);
+      },
+      today: (position) => this.parts.visitor.today(position),
+      room: () => ({
+        bounds: stage.bounds(),
+        backlash: stage.rules(backlashOf(this.scan.record.plan, tools)).backlash,
+      }),
+    };
   }
 
   private showProgress(done: number): void {
@@ -124,7 +147,7 @@ export class Rounds {
     const perPoint = this.pace.seconds / this.pace.points;
     const busy = (record.total - done) * perPoint;
     const untilLastRound = this.parts.timetable.secondsUntil(layout.rounds - 1);
-    const waiting = untilLastRound > 0 ? untilLastRound + this.perRound * perPoint : 0;
+    const waiting = untilLastRound > 0 ? untilLastRound + this.scan.rehearsal.points * perPoint : 0;
     const secondsLeft = Math.round(Math.max(busy, waiting));
     this.call.job.progress({ done, total: record.total, secondsLeft });
   }
@@ -135,7 +158,10 @@ export class Rounds {
   }
 
   private moveTo(position: Position): Promise<void> {
-    const options = { ...backlashOf(this.scan.record.plan), signal: this.call.job.cancel };
+    const options = {
+      ...backlashOf(this.scan.record.plan, this.call.tools),
+      signal: this.call.job.cancel,
+    };
     return this.call.tools.stage.moveTo(this.parts.visitor.today(position), options);
   }
 }

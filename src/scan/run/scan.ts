@@ -4,15 +4,17 @@ import { Interruption } from '../../jobs/interruption';
 import { goBack } from '../../stage/go-back';
 import type { Plan } from '../plan/plan';
 import { checkPlan } from '../plan/rules';
-import { renderReport } from '../report/report';
+import { pointsPerRound } from '../plan/layout';
+import { checkSpace, diskNeed } from './disk-space';
 import { cautionsFor, dryRunResult } from './dry-run';
 import { ScanFolder } from './folder';
+import { writeOverviews } from './overviews';
 import { NO_JOURNAL } from './journal';
 import { prepareNew, prepareResume } from './prepare';
 import type { ScanRecord } from './record';
-import { ScanFailure, type ScanResult } from './result';
+import { type Point, ScanFailure, type ScanResult } from './result';
 import { Rounds } from './rounds';
-import { backlashOf, type PreparedScan, type ScanCall } from './setup';
+import { backlashOf, type PreparedScan, pointsBefore, type ScanCall } from './setup';
 import { Tally } from './tally';
 import { Timetable } from './timetable';
 import { type Books, Visitor } from './visitor';
@@ -23,6 +25,8 @@ type Failure = { error: unknown } | undefined;
 export async function scan(plan: Plan, call: ScanCall): Promise<ScanResult> {
   const { tools, job, origin, outlet } = call;
   checkPlan(plan, origin);
+  // Once now, so that a request without a camera does not wait its turn to be told.
+  if (plan.measure === 'camera' && !plan.resume) call.openCamera(plan.camera);
   if (plan.dryRun) {
     await tools.ready(job);
     return dryRunResult(await prepareNew(plan, call), tools);
@@ -54,6 +58,7 @@ async function begin(plan: Plan, call: ScanCall): Promise<PreparedScan> {
   const { tools, job } = call;
   const prepared = await prepareNew(plan, call);
   const { record, layout } = prepared;
+  checkSpace(await diskNeed(prepared, tools.host));
   record.warnings.push(...cautionsFor(prepared, tools));
   for (const warning of record.warnings) job.warn(warning);
   if (plan.save === false) return prepared;
@@ -64,6 +69,7 @@ async function begin(plan: Plan, call: ScanCall): Promise<PreparedScan> {
 async function run(prepared: PreparedScan, call: ScanCall): Promise<() => Promise<ScanResult>> {
   const { record } = prepared;
   const books = await openBooks(prepared, call);
+  await checkSpaceLeft(prepared, call, books);
   const visitor = new Visitor(prepared, call, books);
   let failure: Failure;
   try {
@@ -73,7 +79,7 @@ async function run(prepared: PreparedScan, call: ScanCall): Promise<() => Promis
     else books.tally.missUpTo(Math.max(-1, ...record.missed) + 1);
   } catch (error) {
     failure = { error };
-    const way = { start: record.mark, error, ...backlashOf(record.plan) };
+    const way = { start: record.mark, error, ...backlashOf(record.plan, call.tools) };
     await goBack(call.tools.stage, call.job, way).catch((stop: unknown) => {
       failure = { error: stop };
     });
@@ -84,12 +90,33 @@ async function run(prepared: PreparedScan, call: ScanCall): Promise<() => Promis
 }
 
 async function openBooks(prepared: PreparedScan, call: ScanCall): Promise<Books> {
-  const { folder, layout, age } = prepared;
+  const { folder, layout, probe, age } = prepared;
   const tally = new Tally(call.tools.sketches.begin(prepared));
-  const journal = (await folder?.openJournal((point) => tally.add(point))) ?? NO_JOURNAL;
+  const recall = (point: Point): void => {
+    tally.add(point);
+    probe.scout?.recall(point);
+  };
+  const journal = (await folder?.openJournal(recall)) ?? NO_JOURNAL;
   // A host without a battery starts with an old date, but a scan's time never runs backwards.
   const elapsed = Math.max(age ?? 0, tally.last?.elapsed ?? 0);
   return { tally, journal, timetable: new Timetable(call.tools.host.clock, layout.every, elapsed) };
+}
+
+async function checkSpaceLeft(
+  scan: PreparedScan,
+  { tools }: ScanCall,
+  books: Books,
+): Promise<void> {
+  const { record, layout, age } = scan;
+  if (age === undefined || record.status === 'completed') return;
+  const missed = books.timetable.firstNotMissed(0) * pointsPerRound(layout);
+  const next = Math.max((books.tally.last?.index ?? -1) + 1, missed);
+  try {
+    checkSpace(await diskNeed(scan, tools.host, record.total - pointsBefore(scan, next)));
+  } catch (error) {
+    await books.journal.close();
+    throw error;
+  }
 }
 
 // So that a crash in a resumed scan is not taken for the stop that ended it before.
@@ -99,8 +126,8 @@ async function markRunning({ folder, record }: PreparedScan): Promise<void> {
 }
 
 async function conclude(
-  { record: begun, folder }: PreparedScan,
-  { job }: ScanCall,
+  { record: begun, folder, layout }: PreparedScan,
+  call: ScanCall,
   { tally, timetable, failure }: Books & { failure: Failure },
 ): Promise<ScanResult> {
   const { points, truncated, ...counts } = tally.summary;
@@ -108,6 +135,8 @@ async function conclude(
   const seconds = begun.status === 'completed' ? begun.seconds : timetable.elapsed;
   const error = failure && messageOf(failure.error);
   const record: ScanRecord = { ...begun, ...counts, status, seconds, error };
+  // Until it ends, `follow` knows only the most that it could take.
+  if (layout.follow && !failure) record.total = record.count;
   const { id, total, warnings } = record;
   const result: ScanResult = { id, status, total, seconds, warnings, points, truncated, ...counts };
   let ending = failure;
@@ -119,11 +148,7 @@ async function conclude(
       ending ??= { error: unsaved };
     });
     // A deploy is waiting, and the resume will write the report.
-    if (status !== 'interrupted') {
-      await writeReport(folder, record).catch((e) =>
-        job.warn(`No report was made. ${messageOf(e)}`),
-      );
-    }
+    if (status !== 'interrupted') await writeOverviews(folder, { record, layout }, call);
   }
   if (!ending) return result;
   if (!(ending.error instanceof StageError)) throw ending.error;
@@ -136,10 +161,4 @@ function statusAfter(failure: Failure): ScanResult['status'] {
   if (!hasCode(error, 'STOPPED')) return 'failed';
   const by = error instanceof Interruption ? error.by : 'stop';
   return by === 'cancel' ? 'cancelled' : by === 'deploy' ? 'interrupted' : 'stopped';
-}
-
-async function writeReport(folder: ScanFolder, record: ScanRecord): Promise<void> {
-  const measure = record.plan.wait ? 'flow' : (record.plan.measure ?? 'none');
-  const page = await renderReport({ ...record, measure }, () => folder.points());
-  await folder.write('report.html', page, { afterPowerCut: 'anything' });
 }

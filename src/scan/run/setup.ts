@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { Geometry } from '../../calibration/mapping-matrix';
+import { zApproach } from '../../calibration/rig';
 import type { Host } from '../../core/host';
 import { ORIGIN, type Position } from '../../core/position';
 import type { Origin } from '../../core/schema';
@@ -6,7 +8,8 @@ import type { Job } from '../../jobs/job';
 import type { Scheduler } from '../../jobs/scheduler';
 import type { Settings } from '../../settings/settings';
 import type { Stage } from '../../stage/stage';
-import type { Layout } from '../plan/layout';
+import type { ScanCamera } from '../pictures/scan-camera';
+import { type Layout, pointsPerRound } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import type { Rehearsal } from '../plan/rehearse';
 import type { Sketchbook } from '../sketch/sketch';
@@ -22,16 +25,19 @@ export interface ScanTools {
   settings: Settings;
   scheduler: Scheduler;
   sketches: Sketchbook;
+  cameras: Pick<ScanCamera, 'imaging'>;
   /** Waits until the settings are loaded and the board is connected. */
   ready(job: Job): Promise<unknown>;
 }
 
 /** One point, as a flow is told of it. */
-export interface PointReport extends Measurement {
+export interface PointReport extends Omit<Measurement, 'picture'> {
   position: Position;
   scan: PointPlace & { id: string; total: number };
   /** Its place among the points that this run reports. */
   parts: { index: number; count: number };
+  /** The absolute path of its picture, once that is saved. */
+  file?: string;
   /** With `wait`, the token that must come back before the stage moves on. */
   token?: string;
 }
@@ -49,6 +55,10 @@ export interface ScanCall {
   job: Job;
   origin: Origin;
   outlet: PointOutlet | undefined;
+  /** Gives the camera with this id or name, or throws `NOT_CONFIGURED`. */
+  openCamera: (wanted: string | undefined) => ScanCamera;
+  /** Gives the camera mapping, or throws `NOT_CALIBRATED` for `what`, which needs it. */
+  geometry: (what: string) => Geometry;
 }
 
 /** A scan that has passed every check, and is ready to begin or to go on. */
@@ -63,6 +73,17 @@ export interface PreparedScan {
 }
 
 /** Gives the correction that a plan's moves use in place of the setting. */
-export function backlashOf({ backlash }: Plan): { backlash?: Position } {
-  return backlash === false ? { backlash: ORIGIN } : {};
+export function backlashOf(plan: Plan, { settings }: ScanTools): { backlash?: Position } {
+  if (plan.measure !== 'camera') return plan.backlash === false ? { backlash: ORIGIN } : {};
+  // Pictures bring z up from below, as focusing does, or they would miss its focus by the slack.
+  const backlash = settings.values.backlash ?? ORIGIN;
+  return {
+    backlash: { ...(plan.backlash === false ? ORIGIN : backlash), z: zApproach({ backlash }) },
+  };
+}
+
+/** Gives the number of points that come before this one, if every round were whole. */
+export function pointsBefore({ layout, rehearsal }: PreparedScan, index: number): number {
+  const perRound = pointsPerRound(layout);
+  return Math.floor(index / perRound) * rehearsal.points + (index % perRound);
 }

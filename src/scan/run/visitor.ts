@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
+import { join } from 'node:path';
 import { hasCode, StageError } from '../../core/errors';
 import { add, type Position, subtract } from '../../core/position';
 import { METHOD_KEYS } from '../plan/plan';
 import type { Target } from '../plan/targets';
-import type { Journal } from './journal';
-import { fileNameFor, type Measurement, valueFromFlow } from './measure';
+import type { Content, Journal } from './journal';
+import { type Aimed, fileNameFor, type Measurement, type Picture, valueFromFlow } from './measure';
 import { type Point, placeOf } from './result';
-import type { PreparedScan, ScanCall } from './setup';
+import { type PointReport, type PreparedScan, pointsBefore, type ScanCall } from './setup';
 import type { Tally } from './tally';
 import type { Timetable } from './timetable';
 
@@ -38,25 +39,29 @@ export class Visitor {
   }
 
   /** Measures the target that the stage is at, and gives its point without waiting for the disk. */
-  async visit(target: Target, late: number | undefined): Promise<Point> {
+  async visit(target: Aimed, late: number | undefined): Promise<Point> {
     const { tools, job } = this.call;
+    const { record, probe, folder } = this.scan;
     const position = tools.stage.position;
-    this.promised ??= this.scan.record.total - target.index;
-    let found: Measurement;
+    this.promised ??= record.total - pointsBefore(this.scan, target.index);
+    let found: Measurement = { value: null, flags: target.flags };
     let failure: StageError | undefined;
     try {
-      found = await this.measure(target, position);
+      if (target.failure) throw target.failure;
+      found = { ...found, ...(await probe.measure(target)) };
+      if (record.plan.wait) found.value = await this.askFlow(target, { ...found, position });
       this.failuresInARow = 0;
     } catch (error) {
-      if (!hasCode(error, 'CAMERA', 'POINT_FAILED') || this.scan.record.plan.onError === 'fail') {
-        throw error;
-      }
-      [found, failure] = [{ value: null }, error];
+      if (!hasCode(error, 'CAMERA', 'POINT_FAILED') || record.plan.onError === 'fail') throw error;
+      [found.value, failure] = [null, error];
       job.warn(`Point ${target.index} was skipped. ${error.message}`);
     }
     const point = this.pointOf(target, { ...found, late, error: failure?.message });
-    const isToReport = !this.scan.record.plan.wait && !failure;
-    await this.save(point, () => isToReport && this.report(target, { ...found, position }));
+    await this.save(point, found.picture, ({ flags, tile }) => {
+      if (record.plan.wait || failure) return;
+      const file = tile && folder && join(folder.path, tile);
+      this.report(target, { ...found, position, ...(flags && { flags }), ...(file && { file }) });
+    });
     if (failure && ++this.failuresInARow >= MOST_FAILURES_IN_A_ROW) {
       const count = `${MOST_FAILURES_IN_A_ROW} points in a row failed, which ends the scan.`;
       throw new StageError(failure.code, `${count} ${failure.message}`);
@@ -70,16 +75,18 @@ export class Visitor {
     if (this.reported !== this.promised) this.call.outlet?.endedEarly({ id, total });
   }
 
-  private async measure(target: Target, position: Position): Promise<Measurement> {
+  private async askFlow(
+    target: Target,
+    found: Measurement & { position: Position },
+  ): Promise<unknown> {
     const { tools, job } = this.call;
-    const { plan } = this.scan.record;
-    const found = await this.scan.probe.measure(job.cancel);
-    if (!plan.wait) return found;
+    // A copy, since the flow may draw on its own.
+    const value = found.picture ? Buffer.from(found.picture.bytes) : found.value;
     const returned = await tools.scheduler.lend(job, {
-      seconds: plan.timeout ?? METHOD_KEYS.timeout.default,
-      handOver: (token) => this.report(target, { ...found, position, token }),
+      seconds: this.scan.record.plan.timeout ?? METHOD_KEYS.timeout.default,
+      handOver: (token) => this.report(target, { ...found, value, token }),
     });
-    return { value: valueFromFlow(returned), flags: found.flags };
+    return valueFromFlow(returned);
   }
 
   private pointOf(target: Target, found: Measurement & Pick<Point, 'late' | 'error'>): Point {
@@ -91,32 +98,50 @@ export class Visitor {
       elapsed: this.books.timetable.elapsed,
       value,
     };
-    if (flags) point.flags = flags;
+    if (flags?.length) point.flags = flags;
     if (late !== undefined) point.late = late;
     if (error !== undefined) point.error = error;
     return point;
   }
 
-  private save(measured: Point, afterSaving: () => unknown): Promise<void> {
+  private save(
+    point: Point,
+    picture: Picture | undefined,
+    afterSaving: (saved: Point) => void,
+  ): Promise<void> {
     const { journal, tally } = this.books;
-    const { index, value } = measured;
-    const file = Buffer.isBuffer(value)
-      ? { name: fileNameFor(index, value), bytes: value }
-      : undefined;
-    const point = file ? { ...measured, value: this.scan.folder ? file.name : null } : measured;
-    const onSaved = (): void => {
-      tally.add(point);
-      afterSaving();
-    };
-    return journal.add({ point, file, onSaved });
+    const bytes = Buffer.isBuffer(point.value) ? point.value : undefined;
+    return journal.add({
+      bytes: Math.max(bytes?.length ?? 0, picture?.bytes.length ?? 0),
+      content: () => this.contentOf(point, { bytes, picture }),
+      onSaved: (saved) => {
+        tally.add(saved);
+        afterSaving(saved);
+      },
+    });
+  }
+
+  // A value that is bytes gives way to the name of its file.
+  private async contentOf(
+    point: Point,
+    { bytes, picture }: { bytes: Buffer | undefined; picture: Picture | undefined },
+  ): Promise<Content> {
+    if (!this.scan.folder) return { point: bytes ? { ...point, value: null } : point, files: [] };
+    const content = picture ? await picture.develop(point) : { point, files: [] };
+    if (!bytes) return content;
+    const isTile = picture?.bytes.equals(bytes) === true;
+    const name = isTile ? picture.path : fileNameFor(point.index, bytes);
+    const files = isTile ? content.files : [...content.files, { name, bytes }];
+    return { point: { ...content.point, value: name }, files };
   }
 
   private report(
     target: Target,
-    found: Measurement & { position: Position; token?: string },
+    found: Measurement & Pick<PointReport, 'position' | 'token' | 'file'>,
   ): void {
     const { id, total } = this.scan.record;
     const parts = { index: this.reported++, count: this.promised ?? total };
-    this.call.outlet?.point({ ...found, scan: { id, total, ...placeOf(target) }, parts });
+    const { picture: _picture, ...shown } = found;
+    this.call.outlet?.point({ ...shown, scan: { id, total, ...placeOf(target) }, parts });
   }
 }

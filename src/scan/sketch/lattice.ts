@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { Pacer } from '../pacer';
-import { type Layout, type Line, sizeOf } from '../plan/layout';
+import type { Layout } from '../plan/layout';
+import { type Line, offsetAt, sizeOf } from '../plan/lines';
 import type { Rehearsal } from '../plan/rehearse';
-import { offsetAt } from '../plan/targets';
 import type { Outline, Spot } from './types';
 
 const SIDE = 64;

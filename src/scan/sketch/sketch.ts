@@ -36,11 +36,12 @@ export class Sketch {
     this.lattice = new Lattice(layout, rehearsal.bounds);
   }
 
-  add({ position, value, error }: Point): void {
+  add({ position, value, tile, error }: Point): void {
     const [key, spot] = this.lattice.spotOf(position);
     const finding: Finding = spot;
     if (typeof value === 'number') finding.value = value;
     else if (typeof value === 'string' && PICTURE.test(value)) finding.tile = value;
+    if (tile !== undefined) finding.tile = tile;
     if (error !== undefined) finding.failed = true;
     this.count++;
     if (this.findings.size < MOST_SPOTS || this.findings.has(key)) {

@@ -40,6 +40,14 @@ export const CAMERA_SETTINGS = {
         ),
       },
   }),
+  sampleThreshold: setting(SHARE)({
+    default: 0.01,
+    group: 'Camera',
+    label: 'Sample threshold',
+    description:
+      'The contrast from which a tile of a scan holds sample, rather than being empty. The ' +
+      'capture node can learn it from an empty field.',
+  }),
   tracking: setting(objectOf({ minTexture: SHARE, minScore: SHARE, maxRatio: SHARE }))({
     default: DEFAULT_GATES,
     group: 'Camera',

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: Apache-2.0
+import { dirname } from 'node:path';
+import type { Disk } from '../../core/disk';
+import { StageError } from '../../core/errors';
+import type { Host } from '../../core/host';
+import type { PreparedScan } from './setup';
+
+// The system, the settings and the report need room too.
+const RESERVE_BYTES = 100e6;
+
+/** What a scan's pictures need of the disk. */
+export interface DiskNeed {
+  frames: number;
+  bytes: number;
+  freeBytes?: number;
+}
+
+/** Estimates the space for the pictures still to take; a scan that saves none has no need. */
+export async function diskNeed(
+  { probe, record }: PreparedScan,
+  { disk, dataDir }: Host,
+  frames = record.total,
+): Promise<DiskNeed | undefined> {
+  if (probe.bytes === undefined) return undefined;
+  if (record.plan.save === false) return { frames, bytes: 0 };
+  return { frames, bytes: frames * probe.bytes, freeBytes: await freeAt(disk, dataDir) };
+}
+
+/** Says why the pictures would fill the disk, if they would. */
+export function lackOfSpace(need: DiskNeed | undefined): string | undefined {
+  if (!need) return undefined;
+  const { frames, bytes, freeBytes = Infinity } = need;
+  if (frames <= 0 || bytes + RESERVE_BYTES <= freeBytes) return undefined;
+  const megabytes = (size: number): string => `${Math.ceil(size / 1e6)} MB`;
+  return (
+    `The scan's ${frames} pictures need about ${megabytes(bytes)}, but the disk has ` +
+    `${megabytes(freeBytes)} free and keeps ${megabytes(RESERVE_BYTES)} of that in reserve. ` +
+    "Free some space, take fewer pictures, or choose another disk for the stage's data folder."
+  );
+}
+
+/** Throws `STORAGE` if the pictures would fill the disk. */
+export function checkSpace(need: DiskNeed | undefined): void {
+  const lack = lackOfSpace(need);
+  if (lack) throw new StageError('STORAGE', lack);
+}
+
+// The folder may not have been made yet, and some file systems do not tell.
+function freeAt(disk: Disk, path: string): Promise<number | undefined> {
+  const above = dirname(path);
+  return disk.freeBytes(path).catch(() => (above === path ? undefined : freeAt(disk, above)));
+}
