@@ -21,6 +21,7 @@ function makeComputer(devices: Device[]) {
     const held = explainOpenFailure(address, new Error('Cannot lock port'));
     return is === 'held' ? () => Promise.reject(held) : board.open;
   };
+  const probed = new Map();
   const find = (claimed: string[] = []) =>
     clock.run(
       findSangaboard({
@@ -30,6 +31,7 @@ function makeComputer(devices: Device[]) {
         isClaimed: (path) => claimed.includes(path),
         list: () => Promise.resolve(devices),
         open,
+        probed,
       }),
     );
   return { find, opened };
@@ -69,4 +71,27 @@ test("never guesses the Pi's UART, but names it", async () => {
   const { find, opened } = makeComputer([{ path: 'uart' }]);
   await expect(find()).rejects.toEqual(failure('NOT_CONNECTED', '/dev/serial0'));
   expect(opened).toEqual([]);
+});
+
+test('leaves another Arduino alone after two tries, until it has been unplugged', async () => {
+  const devices: Device[] = [{ ...nano, is: 'silent' }];
+  const { find, opened } = makeComputer(devices);
+  for (let search = 0; search < 4; search++) await find().catch(() => {});
+  await expect(find()).rejects.toEqual(failure('NOT_CONNECTED', 'is left alone'));
+  expect(opened).toEqual(['nano', 'nano']);
+  const unplugged = devices.splice(0);
+  await find().catch(() => {});
+  devices.push(...unplugged);
+  await find().catch(() => {});
+  expect(opened).toHaveLength(3);
+});
+
+test('never gives up on a Sangaboard, and does not reopen several to refuse them', async () => {
+  const silent = makeComputer([{ ...leonardo, is: 'silent' }]);
+  const several = makeComputer([nano, leonardo]);
+  for (let search = 0; search < 3; search++) {
+    await expect(silent.find()).rejects.toEqual(failure('NOT_CONNECTED', 'silent'));
+    await expect(several.find()).rejects.toEqual(failure('NOT_CONNECTED', 'several'));
+  }
+  expect([silent.opened.length, several.opened.length]).toEqual([3, 2]);
 });
