@@ -126,6 +126,7 @@ export class Connection {
       onAbort(driver.lost, () => {
         this.current = undefined;
         this.setup.onLost(this.noteOutage(driver.lost.reason, -Infinity));
+        this.setup.onChange();
         resolve();
       });
     });

@@ -29,12 +29,13 @@ export async function backIfCancelled<T>(
   stage: Stage,
   job: Job,
   work: () => Promise<T>,
+  { backlash }: Pick<MoveOptions, 'backlash'> = {},
 ): Promise<T> {
   const start = stage.tracker.mark();
   try {
     return await work();
   } catch (error) {
-    if (job.cancel.aborted) await goBack(stage, job, { start, error });
+    if (job.cancel.aborted) await goBack(stage, job, { start, error, backlash });
     throw error;
   }
 }

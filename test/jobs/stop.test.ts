@@ -109,6 +109,16 @@ test('a stop halts a v1 move that outlived its link, as soon as the board is rea
   expect(lab.status).toMatchObject({ state: 'idle', positionTrusted: false });
 });
 
+test('a cancelled move without backlash correction goes back without it', async () => {
+  const lab = await makeLab({ firmware: 'v0.4' });
+  await lab.set({ backlash: 100 });
+  const move = lab.start('move', { x: 5000, backlash: false });
+  await lab.clock.advance(500);
+  await lab.do('control', 'cancel');
+  await expect(lab.run(move)).rejects.toEqual(failure('STOPPED'));
+  expect(lab.moves).toEqual(['mr 1000 0 0', 'mr -1000 0 0']);
+});
+
 test('cancel with an id takes one job out of the queue', async () => {
   const lab = await makeLab();
   const [first, second] = [lab.start('move', { x: 500 }), lab.start('move', { y: 500 })];

@@ -152,8 +152,8 @@ describe.skipIf(!findProgram('socat') || process.platform !== 'linux')(
 
     test.each([
       ['name', () => ({ name: 'STAGE', port: 'simulator' })],
-      ['port', () => ({ name: 'twin', port: realpathSync(pty.path) })],
-      ['data folder', () => ({ name: 'twin', port: 'simulator', dataDir: 'openflexure/stage' })],
+      ['port', () => ({ name: 'other', port: realpathSync(pty.path) })],
+      ['data folder', () => ({ name: 'other', port: 'simulator', dataDir: 'openflexure/stage' })],
     ])('a second stage with the same %s is refused, and the first works on', async (kind, twin) => {
       const second = { id: 'twin', type: 'openflexure-stage', ...twin() };
       await nodeRed.deploy([...flows({}, { stage: 'twin' }), second]);

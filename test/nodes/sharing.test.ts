@@ -45,11 +45,11 @@ function makeFlows(holder: object = {}) {
   const rules = [{ t: 'set', p: 'error', pt: 'msg', to: 'no cells', tot: 'str' }];
   return [
     { id: 'st', type: 'openflexure-stage', port: server.address },
-    { id: 'gone', type: 'openflexure-stage', name: 'gone', port: `${__filename}-missing` },
+    { id: 'gone', type: 'openflexure-stage', name: 'away', port: `${__filename}-missing` },
     {
       id: 'diskless',
       type: 'openflexure-stage',
-      name: 'diskless',
+      name: 'no disk',
       port: 'simulator',
       dataDir: 'settings.js/data',
     },

@@ -55,7 +55,7 @@ export const move = action(
       const aim = aimOf(input, call);
       const backlash = input.backlash === false ? ORIGIN : undefined;
       const options = { backlash, signal: job.cancel };
-      await backIfCancelled(stage, job, () => stage.moveTo(round(aim), options));
+      await backIfCancelled(stage, job, () => stage.moveTo(round(aim), options), { backlash });
       stage.aim = aim;
       return inUnits(stage.position, units, settings.values);
     };
