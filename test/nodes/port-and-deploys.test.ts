@@ -23,6 +23,7 @@ describe.skipIf(!findProgram('socat') || process.platform !== 'linux')(
       { id: 'st', type: 'openflexure-stage', port: pty.path, ...stage },
       { id: 'mover', type: 'openflexure-move', stage: 'st', wires: [['out']], ...move },
       { id: 'ctl', type: 'openflexure-control', stage: 'st', wires: [['out']] },
+      { id: 'set', type: 'openflexure-settings', stage: 'st', action: 'set', wires: [['out']] },
       { id: 'errors', type: 'catch', wires: [['caught']] },
       ...['out', 'caught'].map(sink),
     ];
@@ -58,7 +59,9 @@ describe.skipIf(!findProgram('socat') || process.platform !== 'linux')(
       }).length;
     }
 
-    async function startMove(payload: object) {
+    // At the slow step time, a move outlasts any delay of the test's.
+    async function startMove(payload: object, stepTime = 100_000) {
+      await ask('set', { stepTime });
       const sent = new Promise((resolve) =>
         board.onLine((it) => it.startsWith('mr') && resolve(it)),
       );
@@ -70,12 +73,9 @@ describe.skipIf(!findProgram('socat') || process.platform !== 'linux')(
       '50 %s deploys leave one descriptor',
       async (type) => {
         for (let deploy = 0; deploy < 50; deploy++) {
-          // The stage itself changes, except in every fifth.
-          const info = `${type} ${deploy}`;
-          await nodeRed.deploy(
-            flows({ baud: deploy % 5 === 0 || deploy % 2 ? 115_200 : '115200' }, { name: info }),
-            type,
-          );
+          // Every fifth deploy changes only the move node.
+          const stage = { info: `${type} ${deploy % 5 === 4 ? deploy - 1 : deploy}` };
+          await nodeRed.deploy(flows(stage, { name: `${type} ${deploy}` }), type);
           const { x } = board.count;
           expect(await ask('mover', { x: 1, mode: 'relative' })).toEqual(at(x + 1));
           expect(descriptors()).toBe(1);
@@ -105,10 +105,12 @@ describe.skipIf(!findProgram('socat') || process.platform !== 'linux')(
       const codes = (await nodeRed.take('caught', 4)).map(({ error }) => error.code);
       expect(codes).toEqual(Array(4).fill('NOT_CONNECTED'));
       expect((await refusal()).message).toContain(pty.path);
-      await pty.plugIn();
       await nodeRed.waitForStatus('ctl', /disconnected/);
-      await nodeRed.waitForStatus('ctl', /^connected/);
-      expect(await ask('mover', { x: 5, mode: 'absolute' })).toEqual(at(5, -30_000));
+      await ask('ctl', 'stop');
+      await pty.plugIn();
+      await nodeRed.waitForStatus('ctl', /position lost/);
+      await ask('ctl', 'accept-position');
+      expect(await ask('mover', { x: 5, mode: 'absolute' })).toEqual(at(5, board.count.y));
       expect(moves).toEqual(['mr 0 -30000 0', 'mr 5 0 0']);
       expect(nodeRed.unread('caught')).toEqual([]);
       expect(nodeRed.log.slice(from).match(/connect by itself/g)).toHaveLength(1);
@@ -117,11 +119,11 @@ describe.skipIf(!findProgram('socat') || process.platform !== 'linux')(
     test('an unplug and a mute board are noticed at rest, and mended unaided', async () => {
       for (const [harm, mend] of [
         [() => pty.unplug(), () => pty.plugIn()],
-        [() => board.faults.mute(), () => board.faults.unmute()],
-      ]) {
-        await harm?.();
+        [async () => board.faults.mute(), async () => board.faults.unmute()],
+      ] as const) {
+        await harm();
         await nodeRed.waitForStatus('ctl', /disconnected/);
-        await mend?.();
+        await mend();
         await nodeRed.waitForStatus('ctl', /^connected/);
         expect(descriptors()).toBe(1);
       }
@@ -129,7 +131,7 @@ describe.skipIf(!findProgram('socat') || process.platform !== 'linux')(
 
     test('after kill -9 in mid-move the port is free, and the count confirms the move', async () => {
       await ask('ctl', 'zero');
-      await startMove({ x: 10_000 });
+      await startMove({ x: 10_000 }, 1000);
       await nodeRed.kill();
       await nodeRed.start();
       expect(await ask('mover', { y: 1, mode: 'absolute' })).toEqual(at(10_000, 1));
