@@ -122,6 +122,26 @@ describe('a reset', () => {
     expect(lab.moves).toHaveLength(1);
   });
 
+  test.each([
+    ['v0.4', 0, 900, 'stop'],
+    ['v1.0.4', 0, 900, 'stop'],
+    ['v1.0.4', 2000, -2000, 'status'],
+    ['v1.0.4', 2000, -4000, 'stop'],
+  ] as const)(
+    'of %s at %d in a move by %d is found without its banner (%s)',
+    async (firmware, from, x, command) => {
+      const lab = await makeLab({ firmware, count: at(from) });
+      const move = lab.start('move', { x });
+      await lab.clock.advance(400);
+      lab.board.faults.dropNextReply();
+      lab.board.faults.reset();
+      void lab.start('control', command);
+      await expect(lab.run(move)).rejects.toEqual(failure('NOT_CONNECTED', 'may have been reset'));
+      await lab.connected();
+      expect(lab.status).toMatchObject(doubted('does not confirm'));
+    },
+  );
+
   test('that wipes the count refuses absolute work, and lets relative work run', async () => {
     const lab = await makeLostLab();
     expect(lab.status).toMatchObject({ position: at(500), ...doubted('was reset') });

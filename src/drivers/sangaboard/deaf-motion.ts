@@ -4,6 +4,7 @@ import { type Link, REPLY_MS } from '../../serial/link';
 import type { Timing } from '../driver';
 import { type Motion, moveTimeoutMs } from './motion';
 import { DONE, QUERIES } from './replies';
+import { loseToReset } from './silent-reset';
 
 /**
  * Sends a move that the firmware hears nothing during, keeps the link to itself until it is over,
@@ -21,7 +22,11 @@ export function runDeafMove(
     const due = wire.clock.now() + timeoutMs;
     const read = (reply: string): true | undefined => DONE.test(reply) || undefined;
     // Any answer shows that the motors are still, so a lost `done.` costs only time.
-    if (!(await wire.exchange(line, { read, ms: timeoutMs }))) await link.drain({ cure });
+    if (!(await wire.exchange(line, { read, ms: timeoutMs }))) {
+      await link.drain({ cure });
+      // A reset brings the old count back, which would pass for a move that the stop kept unsent.
+      if (stop.aborted) throw loseToReset(wire);
+    }
     // After a stray `done.`, this waits in the board's buffer for the real end.
     return link.askInTurn(QUERIES.position, Math.max(REPLY_MS, due - wire.clock.now()));
   });

@@ -8,6 +8,7 @@ import { order } from './commands';
 import type { Dialect } from './dialects';
 import { type Motion, moveTimeoutMs } from './motion';
 import { DONE, ENDSTOP_HIT, QUERIES } from './replies';
+import { loseToReset, showsReset } from './silent-reset';
 
 const SHORTEST_POLL_MS = 15;
 const LONGEST_POLL_MS = 250;
@@ -49,8 +50,9 @@ export class LiveMotion implements Motion {
 
   async move({ leg, line }: { leg: Position; line: string }, stop: AbortSignal): Promise<Position> {
     await this.waitUntilStill(stop);
-    const target = add(this.lastCount ?? (await this.position()), leg);
+    const from = this.lastCount ?? (await this.position());
     const { wire } = this.link;
+    const sentAt = wire.clock.now();
     let halt: Halt | undefined;
     try {
       await this.link.turn(async () => {
@@ -61,9 +63,30 @@ export class LiveMotion implements Motion {
         halt = this.haltOn(stop);
         if (!(await started)) await this.link.drain();
       });
-      return await (halt ? this.follow({ leg, target }, halt.signal) : this.position());
+      return await (halt ? this.witness({ from, leg, sentAt }, halt.signal) : this.position());
     } finally {
       halt?.release();
+    }
+  }
+
+  private async witness(
+    { from, leg, sentAt }: { from: Position; leg: Position; sentAt: number },
+    halted: AbortSignal,
+  ): Promise<Position> {
+    const { wire } = this.link;
+    const startedAt = wire.clock.now();
+    let [wasNoticed, atLeastMs] = [false, 0];
+    const undo = [
+      wire.watch((line) => void (wasNoticed ||= !READING.test(line) && !/abort/i.test(line))),
+      onAbort(halted, () => void (atLeastMs = wire.clock.now() - startedAt)),
+    ];
+    try {
+      const count = await this.follow({ leg, target: add(from, leg) }, halted);
+      const seen = { from, count, wasNoticed, atLeastMs, atMostMs: wire.clock.now() - sentAt };
+      if (showsReset(seen, this.timing())) throw loseToReset(wire);
+      return count;
+    } finally {
+      for (const step of undo) step();
     }
   }
 
