@@ -39,7 +39,7 @@ function makeFlows(holder: object = {}) {
     node('scanner', 'scan', { wait: true, wires: [['spoil'], ['out']] }),
     node('stageless', 'position', { stage: '' }),
     node('unplugged', 'position', { stage: 'gone' }),
-    node('unwritable', 'position', { stage: 'diskless' }),
+    node('unwritable', 'move', { stage: 'diskless' }),
     node('news', 'events', { kinds: ['setting'], wires: [['heard']] }),
   ];
   const rules = [{ t: 'set', p: 'error', pt: 'msg', to: 'no cells', tot: 'str' }];
@@ -116,7 +116,7 @@ test.each([
   ['TIMEOUT', 'asker', 'quiet'],
   ['TIMEOUT', 'hasty', 1],
   ['BAD_REPLY', 'asker', 'say what'],
-  ['STORAGE', 'unwritable', 1],
+  ['STORAGE', 'unwritable', { x: 1 }],
   ['OUT_OF_LIMITS', 'mover', { x: 500_000 }],
   ['POINT_FAILED', 'scanner', { z: [0], onError: 'fail' }],
 ])('%s from %s reaches Catch with its message, and not Complete', expectCaught);
