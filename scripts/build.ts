@@ -54,5 +54,6 @@ mkdirSync('dist/nodes', { recursive: true });
 for (const file of readdirSync('nodes').filter((name) => name.endsWith('.html'))) {
   writeFileSync(`dist/nodes/${file}`, page(basename(file, '.html')));
 }
+cpSync('src/web/python/templates', 'dist/src/web/python/templates', { recursive: true });
 cpSync('icons', 'dist/nodes/icons', { recursive: true });
 writeFileSync('docs/settings-reference.md', settingsReference());

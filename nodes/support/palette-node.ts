@@ -2,7 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Node, NodeAPI } from 'node-red';
 import { messageOf, StageError } from '../../src/core/errors';
-import { ignore, withDeadline } from '../../src/core/waiting';
+import { ignore, waitAtMost } from '../../src/core/waiting';
 import { realClock } from '../../src/core/clock';
 import type { ActionName, OutputOf } from '../../src/microscope/actions';
 import { type Given, invoke, type Request } from '../../src/microscope/invoke';
@@ -22,6 +22,8 @@ export interface Turn {
   msg: Message;
   /** The node's input; there is none with `useForm`, or for a node that takes none. */
   given: Given | undefined;
+  /** What every request for this message carries. */
+  request: Request;
   /** Runs an action for this message; it must be called before the first `await`. */
   run: <Name extends ActionName>(action: Name, request?: Request) => Promise<OutputOf<Name>>;
   /** Puts a value in a message's output property. */
@@ -38,6 +40,10 @@ export interface PaletteNode {
   name: string;
   takesInput?: boolean | ((config: Config) => boolean);
   outputs?: number;
+  /** The names of its secret fields. */
+  secrets?: string[];
+  /** Begins work of the node's own, and gives the way to end it; a failure shows on the node. */
+  start?(node: Node, config: Config, request: Request): () => Promise<void>;
   handle(turn: Turn): Promise<void>;
 }
 
@@ -47,7 +53,9 @@ export function registerNode(RED: NodeAPI, definition: PaletteNode): void {
     RED.nodes.createNode(this, config);
     serve(RED, this, config, definition);
   }
-  RED.nodes.registerType(`openflexure-${definition.name}`, OpenFlexureNode);
+  const secrets = definition.secrets?.map((name) => [name, { type: 'password' }]);
+  const options = secrets && { credentials: Object.fromEntries(secrets) };
+  RED.nodes.registerType(`openflexure-${definition.name}`, OpenFlexureNode, options);
 }
 
 function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode): void {
@@ -58,6 +66,8 @@ function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode
   const closer = new AbortController();
   setMaxListeners(0, closer.signal);
   const underWay = new Set<Promise<void>>();
+  const own: Request = { closed: closer.signal, onWarning: (text) => node.warn(text) };
+  const end = startOwnWork(definition, { node, config, request: own, light });
 
   node.on('input', (input, send, done) => {
     const msg = input as Message;
@@ -67,22 +77,21 @@ function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode
       const write = outputWriter(RED, config);
       const reading = read(msg);
       const given = reading instanceof Promise ? await reading : reading;
-      const run = runner(RED, { node, config, msg, light, closed: closer.signal });
+      const request = { ...own, ...requestFor(msg, config, light) };
+      const run: Turn['run'] = (action, more) =>
+        invoke(microscopeOf(RED, config.stage), action, { ...request, ...more }).result;
       const reply = (value: unknown): void => {
         write(msg, value);
         sendLast();
       };
-      await definition.handle({ node, config, msg, given, run, write, send, reply });
+      await definition.handle({ node, config, msg, given, request, run, write, send, reply });
     };
     const finish = (error?: unknown): void => {
       underWay.delete(answered);
       light.ended({ error, isLast: underWay.size === 0 });
       if (error instanceof ScanFailure) msg.result = error.result;
-      done(
-        error === undefined
-          ? undefined
-          : named(error, textField(config, 'name') ?? definition.name),
-      );
+      const name = textField(config, 'name') ?? definition.name;
+      done(error === undefined ? undefined : named(error, name));
     };
     const answered: Promise<void> = answer()
       .then(() => finish(), finish)
@@ -92,29 +101,32 @@ function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode
 
   node.on('close', (done: () => void) => {
     closer.abort();
-    const deadline = { clock: realClock, ms: LONGEST_CLOSE_MS, error: () => new Error() };
-    withDeadline(Promise.all(underWay), deadline).then(
-      () => done(),
-      () => done(),
-    );
+    const closing = Promise.all([...underWay, end?.()]);
+    void waitAtMost(closing, { clock: realClock, ms: LONGEST_CLOSE_MS }).then(() => done());
   });
 }
 
-function runner(
-  RED: NodeAPI,
-  context: Pick<Turn, 'node' | 'config' | 'msg'> & { light: StatusLight; closed: AbortSignal },
-): Turn['run'] {
-  const { node, config, msg, light, closed } = context;
-  return (action, request) =>
-    invoke(microscopeOf(RED, config.stage), action, {
-      closed,
-      token: tokenFor(msg, config.stage),
-      pointOf: scanIdOf(msg),
-      retained: isTicked(msg.retain),
-      onWarning: (text) => node.warn(text),
-      onProgress: (job) => light.working(job.summary),
-      ...request,
-    }).result;
+function startOwnWork(
+  definition: PaletteNode,
+  context: Pick<Turn, 'node' | 'config' | 'request'> & { light: StatusLight },
+): (() => Promise<void>) | undefined {
+  const { node, config, request, light } = context;
+  try {
+    return definition.start?.(node, config, request);
+  } catch (error) {
+    node.error(messageOf(error));
+    light.ended({ error, isLast: true });
+    return undefined;
+  }
+}
+
+function requestFor(msg: Message, config: Config, light: StatusLight): Request {
+  return {
+    token: tokenFor(msg, config.stage),
+    pointOf: scanIdOf(msg),
+    retained: isTicked(msg.retain),
+    onProgress: (job) => light.working(job.summary),
+  };
 }
 
 // A fresh error each time, since one cause may end many requests.

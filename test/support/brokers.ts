@@ -24,11 +24,12 @@ export async function startAedes() {
   return { port, close };
 }
 
-/** Starts the mosquitto at the given path on a free loopback port. */
-export async function startMosquitto(program: string) {
+/** Starts the mosquitto at the given path on a free loopback port, or on the one it had before. */
+export async function startMosquitto(program: string, earlier?: { port: number }) {
   const probe = createServer();
-  const port = await listen(probe);
+  const free = await listen(probe);
   await once(probe.close(), 'close');
+  const port = earlier?.port ?? free;
   const folder = mkdtempSync(join(tmpdir(), 'openflexure-mosquitto-'));
   const settings = join(folder, 'mosquitto.conf');
   writeFileSync(settings, `listener ${port} 127.0.0.1\nallow_anonymous true\n`);

@@ -17,7 +17,9 @@ export const api: Dialog = {
       icon: 'globe',
       placeholder: 'such as /microscope',
       check: (path) =>
-        /^[\w.~/-]+$/.test(textOf(path)) ? undefined : 'Use only letters, digits and - _ . ~ /',
+        /^(?=.*\w)[\w.~/-]+$/.test(textOf(path))
+          ? undefined
+          : 'Give a path such as /microscope, of letters, digits and - _ . ~ /',
     }),
     {
       key: 'token',
@@ -25,7 +27,7 @@ export const api: Dialog = {
       icon: 'key',
       native: 'password',
       when: ({ open }) => open !== true,
-      hint: 'A long secret that callers send as a bearer token. It is never exported.',
+      hint: 'A long secret that HTTP callers send. Without one, HTTP stays closed.',
       control: (binding) => adopt('token', binding),
     },
     checkbox('open', 'Open: ask for no token', {

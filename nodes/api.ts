@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { NodeAPI } from 'node-red';
+import type { Microscope } from '../src/microscope/microscope';
+import { readCommand } from '../src/web/commands/command';
+import { Commands } from '../src/web/commands/commands';
+import { type ApiNode, serveHttp } from './support/api-setup';
+import { type Config, microscopeOf, textField } from './support/config';
+import { registerNode } from './support/palette-node';
+import { WebMount } from './support/web-mount';
+
+/** Registers `openflexure-api`, which serves a stage over HTTP and answers commands. */
+export default function register(RED: NodeAPI): void {
+  const mount = new WebMount(RED);
+  // By stage, so that ids hold between its api nodes and over their deploys.
+  const known = new WeakMap<Microscope, Commands>();
+  const commandsOf = (config: Config): Commands => {
+    const microscope = microscopeOf(RED, config.stage);
+    const commands = known.get(microscope) ?? new Commands(microscope);
+    known.set(microscope, commands);
+    return commands;
+  };
+
+  registerNode(RED, {
+    name: 'api',
+    takesInput: true,
+    secrets: ['token'],
+    start: (node, config, requester) => {
+      commandsOf(config);
+      return serveHttp({ RED, mount }, { node: node as ApiNode, config, requester });
+    },
+    handle: async ({ config, msg, given, request, reply }) => {
+      const command = readCommand(given?.value, given?.source ?? 'msg.payload');
+      const camera = textField(config, 'camera');
+      const answer = await commandsOf(config).answer(command, { ...request, camera });
+      if (typeof msg.responseTopic === 'string' && msg.responseTopic) msg.topic = msg.responseTopic;
+      // An MQTT Out node would give these to the reply.
+      delete msg.responseTopic;
+      delete msg.retain;
+      reply(answer);
+    },
+  });
+}

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: Apache-2.0
+import { check } from '../core/check';
+import { invalidInput } from '../core/errors';
+import { isRecord, parseIfJson } from '../core/plain-data';
+import { objectOf, originAt, type Schema } from '../core/schema';
+import { quote, suggest } from '../core/text';
+import type { Requester, Started } from '../jobs/scheduler';
+import type { Action } from '../microscope/action';
+import { ACTIONS, type ActionName } from '../microscope/actions';
+import { COMMAND_DETAILS, COMMANDS } from '../microscope/actions/control';
+import { invoke } from '../microscope/invoke';
+import type { Microscope } from '../microscope/microscope';
+
+type Command = (typeof COMMANDS)[number];
+
+/** An action as the network sees it. */
+export interface Offer extends Pick<Action, 'label' | 'description' | 'input' | 'output'> {
+  name: string;
+  action: ActionName;
+  /** The control command that it stands for. */
+  command?: Command;
+}
+
+/** One request from the network. */
+export interface RemoteRequest extends Requester {
+  action: string;
+  input: unknown;
+  /** The camera for an input that names none. */
+  camera?: string;
+  retained?: boolean;
+}
+
+/** Every action that makes sense outside a flow, and each control command under its own name. */
+export const OFFERS: readonly Offer[] = [
+  ...(Object.entries(ACTIONS) as [ActionName, Action][])
+    .filter(([, { flowOnly }]) => !flowOnly)
+    .map(([name, { label, description, input, output }]) => {
+      return { name, action: name, label, description, input, output };
+    }),
+  ...COMMANDS.map(offerOfCommand),
+];
+
+function offerOfCommand(command: Command): Offer {
+  const { description, takes } = COMMAND_DETAILS[command];
+  const { input, output } = ACTIONS.control;
+  const keys = Object.entries(input.properties ?? {}).filter(([key]) => key === takes);
+  return {
+    name: command,
+    action: 'control',
+    command,
+    label: command.charAt(0).toUpperCase() + command.slice(1).replace('-', ' '),
+    description,
+    input: objectOf(Object.fromEntries(keys) as Record<string, Schema>),
+    output,
+  };
+}
+
+/** Finds an action, or throws `INVALID_INPUT` with the nearest name. */
+export function offerOf(name: string): Offer {
+  const offer = OFFERS.find((it) => it.name === name);
+  if (offer) return offer;
+  const names = OFFERS.map((it) => it.name);
+  throw invalidInput(`There is no action called ${quote(name)}. ${suggest(name, names)}`);
+}
+
+/** Gives the control command that a request is, by its own name or through `control`. */
+export function commandOf({ action, input }: RemoteRequest): Command | undefined {
+  let word: unknown = action;
+  if (action === 'control') {
+    try {
+      const given = parseIfJson(input, 'input');
+      word = isRecord(given) ? given.command : given;
+    } catch {
+      return undefined;
+    }
+  }
+  return COMMANDS.find((it) => typeof word === 'string' && word.trim().toLowerCase() === it);
+}
+
+/** Tells the commands that end or watch work, which no limit may refuse. */
+export function isUrgent(request: RemoteRequest): boolean {
+  const command = commandOf(request);
+  return command !== undefined && !COMMAND_DETAILS[command].waitsTurn;
+}
+
+/** Starts a request as a job, or throws what is wrong with it. */
+export function startRemote(
+  microscope: Microscope,
+  request: RemoteRequest,
+): Started<unknown> & { offer: Offer } {
+  const { action, input, camera, ...requester } = request;
+  // Nothing else in a request may get in the way of a stop.
+  const offer = offerOf(commandOf(request) === 'stop' ? 'stop' : action);
+  const given = { value: inputOf(offer, input ?? {}), source: 'input' };
+  const form = camera && offer.input.properties?.camera ? { camera } : {};
+  return {
+    offer,
+    ...invoke(microscope, offer.action, { ...requester, given, form, remote: true }),
+  };
+}
+
+function inputOf({ command, input: schema }: Offer, input: unknown): unknown {
+  if (command === undefined) return input;
+  return { ...(command !== 'stop' && check<object>(schema, input, originAt('input'))), command };
+}

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: Apache-2.0
+import { check } from '../../core/check';
+import { invalidInput } from '../../core/errors';
+import { isRecord, parseIfJson } from '../../core/plain-data';
+import { objectOf, originAt } from '../../core/schema';
+import { quote } from '../../core/text';
+import { commandOf } from '../actions';
+import type { Fault, Outcome } from '../outcome';
+
+const MOST_BYTES = 1e6;
+const ID = { type: ['string', 'number', 'null'], minLength: 1, maxLength: 200 } as const;
+const ENVELOPE = objectOf({ id: ID, action: { type: 'string' }, input: {} }, ['action']);
+const FORM = 'Send {"id": "a1", "action": "move", "input": {"x": 100}}.';
+
+/** What names a command, so that it runs once. */
+export type CommandId = string | number | null;
+
+/** One command; with a `problem`, only its id could be read. */
+export interface Command {
+  id: CommandId;
+  action: string;
+  input: unknown;
+  problem?: unknown;
+}
+
+/** The answer to a command; only a much repeated one is told that it is still `running`. */
+export interface Reply {
+  id: CommandId;
+  status: Outcome['status'] | 'running';
+  output?: unknown;
+  error?: Fault;
+  /** This is a stored reply whose output is no longer kept. */
+  outputDropped?: true;
+}
+
+/** Reads a payload; it throws only for a reply, since answering that could start a loop. */
+export function readCommand(payload: unknown, source: string): Command {
+  let given: unknown;
+  try {
+    given = parseIfJson(payload, source);
+  } catch (problem) {
+    return { id: null, action: '', input: undefined, problem };
+  }
+  if (isRecord(given) && given.action === undefined && given.status !== undefined) {
+    throw invalidInput(
+      `${source} is a reply, not a command. Publish replies on another topic than commands.`,
+    );
+  }
+  const keys = typeof given === 'string' ? { action: given.trim() } : given;
+  const { input, ...envelope } = isRecord(keys) ? keys : {};
+  const command = { id: idIn(envelope.id), action: String(envelope.action), input };
+  if (commandOf(command) === 'stop') return { ...command, action: 'stop' };
+  try {
+    if (!isRecord(keys)) throw invalidInput(`${source} is ${quote(keys)}, not a command. ${FORM}`);
+    check(ENVELOPE, envelope, originAt(source));
+    const size = typeof payload === 'string' || Buffer.isBuffer(payload) ? payload.length : 0;
+    if (size > MOST_BYTES) throw invalidInput(`${source} is over 1 MB. Split the plan.`);
+    return command;
+  } catch (problem) {
+    return { ...command, action: '', problem };
+  }
+}
+
+function idIn(value: unknown): CommandId {
+  if (typeof value === 'number') return Number.isFinite(value) ? value : null;
+  return typeof value === 'string' && value !== '' && value.length <= ID.maxLength ? value : null;
+}

@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: Apache-2.0
+import { join } from 'node:path';
+import { StageError } from '../../core/errors';
+import type { Host } from '../../core/host';
+import { isRecord } from '../../core/plain-data';
+import { makeFolderSafely, storageError, writeAtomically } from '../../core/safe-files';
+import { Sequence } from '../../core/waiting';
+
+const VERSION = 1;
+const HEADER = `${JSON.stringify({ version: VERSION })}\n`;
+
+/** How much is remembered. */
+export const LEDGER_LIMITS = {
+  ids: 10_000,
+  /** Beyond this, the oldest replies lose their output. */
+  outputBytes: 16e6,
+  /** A larger output, such as an image, does not outlast a restart. */
+  savedOutputBytes: 32_000,
+};
+
+/** What is known of one command. Without a status, it was begun and its end was not seen. */
+export interface Entry {
+  id: string;
+  action: string;
+  status?: string;
+  error?: unknown;
+  /** As JSON text. */
+  output?: string;
+}
+
+/** The commands that a stage has taken, in a file of JSON lines where the last of an id counts. */
+export class Ledger {
+  private readonly path: string;
+  private readonly entries = new Map<string, Entry>();
+  private readonly writes = new Sequence();
+  private loading: Promise<void> | undefined;
+  private outputBytes = 0;
+  /** The lines in the file; with none, it is missing or may be torn, and is written afresh. */
+  private lines: number | undefined;
+
+  constructor(
+    private readonly host: Host,
+    private readonly limits = LEDGER_LIMITS,
+  ) {
+    this.path = join(host.dataDir, 'commands.jsonl');
+  }
+
+  /** Reads the file once; after a failure, the next call tries again. */
+  load(): Promise<void> {
+    this.loading ??= this.read().catch((error: unknown) => {
+      this.loading = undefined;
+      throw storageError(this.path, error);
+    });
+    return this.loading;
+  }
+
+  find(id: string): Entry | undefined {
+    return this.entries.get(id);
+  }
+
+  /** Remembers an entry at once, and resolves when it would survive a power cut. */
+  async record(entry: Entry): Promise<void> {
+    this.remember(entry);
+    await this.writes.run(async () => {
+      await this.load();
+      await this.write(entry);
+    });
+  }
+
+  /** Forgets a command that was never started. */
+  forget(id: string): void {
+    this.outputBytes -= this.entries.get(id)?.output?.length ?? 0;
+    this.entries.delete(id);
+  }
+
+  private remember(entry: Entry): void {
+    this.forget(entry.id);
+    this.entries.set(entry.id, entry);
+    this.outputBytes += entry.output?.length ?? 0;
+    for (const [id, old] of this.entries) {
+      if (this.entries.size > this.limits.ids) this.forget(id);
+      else if (this.outputBytes <= this.limits.outputBytes) break;
+      else if (old.output !== undefined) {
+        this.outputBytes -= old.output.length;
+        this.entries.set(id, { ...old, output: undefined });
+      }
+    }
+  }
+
+  private async read(): Promise<void> {
+    const { disk, dataDir, warn } = this.host;
+    if (!(await disk.list(dataDir)).includes('commands.jsonl')) return;
+    let [rest, lines, damaged] = [Buffer.alloc(0), 0, 0];
+    for await (const chunk of disk.readChunks(this.path)) {
+      rest = Buffer.concat([rest, chunk]);
+      for (let end = rest.indexOf('\n'); end >= 0; end = rest.indexOf('\n'), lines++) {
+        if (!this.take(rest.toString('utf8', 0, end))) damaged++;
+        rest = rest.subarray(end + 1);
+      }
+    }
+    if (rest.length > 0) this.take(rest.toString('utf8'));
+    if (damaged > 0) warn(`${this.path} has ${damaged} damaged line(s), whose ids are forgotten.`);
+    if (rest.length === 0 && damaged === 0 && lines > 0) this.lines = lines;
+  }
+
+  private take(line: string): boolean {
+    let content: unknown;
+    try {
+      content = JSON.parse(line.trim());
+    } catch {
+      return false;
+    }
+    if (!isRecord(content)) return false;
+    if (typeof content.version === 'number' && content.version > VERSION) {
+      const cure = 'Update the package, or give the stage another data folder.';
+      throw new StageError('STORAGE', `${this.path} is from a newer version. ${cure}`);
+    }
+    const { id, action, status, error, output } = content;
+    if (typeof id !== 'string') return content.version !== undefined;
+    const ending = typeof status === 'string' && { status, error, output: JSON.stringify(output) };
+    this.remember({ id, action: String(action), ...ending });
+    return true;
+  }
+
+  private async write(entry: Entry): Promise<void> {
+    const { disk, dataDir } = this.host;
+    const { lines } = this;
+    this.lines = undefined;
+    if (lines === undefined || lines > 3 * this.limits.ids) {
+      const all = [...this.entries.values()].map((it) => this.lineOf(it));
+      await makeFolderSafely(disk, dataDir);
+      await writeAtomically(disk, this.path, HEADER + all.join(''));
+      this.lines = all.length + 1;
+      return;
+    }
+    try {
+      const file = await disk.open(this.path, 'append');
+      await file
+        .write(this.lineOf(entry))
+        .then(() => file.sync())
+        .finally(() => file.close());
+    } catch (error) {
+      throw storageError(this.path, error);
+    }
+    this.lines = lines + 1;
+  }
+
+  private lineOf({ output, ...entry }: Entry): string {
+    const line = JSON.stringify(entry);
+    const isSaved = output !== undefined && output.length <= this.limits.savedOutputBytes;
+    return isSaved ? `${line.slice(0, -1)},"output":${output}}\n` : `${line}\n`;
+  }
+}

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: Apache-2.0
+import { createHash } from 'node:crypto';
+import { declarationsFor } from '../../microscope/read-settings';
+import { describeSetting, type SettingDescription } from '../../settings/describe';
+import { OFFERS, type Offer } from '../actions';
+import { listeningKey } from '../http/access';
+import type { ApiSetup } from '../http/service';
+import { published } from './schemas';
+
+/** All that one API offers, as its three descriptions tell it. */
+export interface Catalogue {
+  id: string;
+  title: string;
+  description: string;
+  needsToken: boolean;
+  listeningKey: string | undefined;
+  settings: SettingDescription[];
+  actions: Offer[];
+}
+
+/** Gathers an API's actions and the settings that are not hidden, with schemas fit to publish. */
+export function describeApi({ microscope, id, title, access }: ApiSetup): Catalogue {
+  const settings = [...declarationsFor({ microscope, remote: true })].map(([name, it]) => ({
+    ...describeSetting(name, it, microscope.connection.driver),
+    schema: published(it.schema),
+  }));
+  return {
+    id: uuidOf(id),
+    title,
+    description: 'An OpenFlexure microscope, served by Node-RED.',
+    needsToken: !access.open,
+    listeningKey: listeningKey(access),
+    settings,
+    actions: OFFERS.map((it) => ({
+      ...it,
+      input: published(it.input),
+      output: published(it.output),
+    })),
+  };
+}
+
+// Version 8, which leaves the way of making it open.
+function uuidOf(text: string): string {
+  const hex = createHash('sha256').update(text).digest('hex');
+  return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, 'urn:uuid:$1-$2-8$3-8$4-$5');
+}
+
+/** Gives the words of a name, be it `stepTime`, `light-sensor` or `my_gain`. */
+export function wordsOf(name: string): string[] {
+  const spaced = name.replace(/([a-z\d])([A-Z])/g, '$1 $2').toLowerCase();
+  return spaced.split(/[^a-z\d]+/).filter(Boolean);
+}
+
+/** Writes a name as `StepTime`. */
+export function pascalCase(name: string): string {
+  return wordsOf(name)
+    .map((word) => word.charAt(0).toUpperCase() + word.slice(1))
+    .join('');
+}
+
+/** Makes the way to take names, each changed by `_` until it is not taken. */
+export function nameTaker(taken: Iterable<string> = []): (wanted: string) => string {
+  const names = new Set(taken);
+  return (wanted) => {
+    let name = wanted;
+    while (names.has(name)) name += '_';
+    names.add(name);
+    return name;
+  };
+}

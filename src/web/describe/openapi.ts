@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: Apache-2.0
+import { objectOf } from '../../core/schema';
+import { EVENT_KINDS } from '../../microscope/events';
+import { STATUS } from '../../microscope/status';
+import type { SettingDescription } from '../../settings/describe';
+import type { Offer } from '../actions';
+import { TOKEN_HEADER } from '../http/access';
+import { MJPEG } from '../http/camera-stream';
+import { PROBLEM } from '../http/exchange';
+import { LONGEST_WAIT_S } from '../http/job-routes';
+import { jobSchema } from '../http/job-view';
+import { type Link, type Params, pathTo, type RouteName } from '../http/routes';
+import { LISTED_FILE, LISTED_SCAN } from '../http/scan-routes';
+import { type Catalogue, nameTaker, pascalCase } from './catalogue';
+
+type Part = Record<string, unknown>;
+type PathItem = [path: string, item: Part];
+
+const TEXT = { type: 'string' };
+const WAIT = {
+  name: 'wait',
+  in: 'query',
+  description: 'Holds the answer back until the job has ended, for at most this many seconds.',
+  schema: { type: 'number', minimum: 0, maximum: LONGEST_WAIT_S },
+};
+const WRITTEN = { 204: { description: 'It is in force, and saved.' } };
+const SECURITY_SCHEMES = {
+  bearer: { type: 'http', scheme: 'bearer' },
+  header: { type: 'apiKey', in: 'header', name: TOKEN_HEADER },
+};
+
+/** Describes an API as OpenAPI 3.1. */
+export function openApi(catalogue: Catalogue, link: Link): Part {
+  const { title, description, needsToken, settings, actions } = catalogue;
+  const take = nameTaker(['Properties']);
+  const values = settings.map(({ name, schema }) => [name, schema]);
+  const ofActions = actions.flatMap(({ name, input, output }) => [
+    [`${pascalCase(name)}Input`, input],
+    [`${pascalCase(name)}Job`, jobSchema(output)],
+  ]);
+  return {
+    openapi: '3.1.0',
+    info: { title, description, version: '1' },
+    servers: [{ url: link('thing').slice(0, -1) }],
+    security: needsToken ? Object.keys(SECURITY_SCHEMES).map((name) => ({ [name]: [] })) : [],
+    paths: Object.fromEntries([
+      ...generalPaths(),
+      ...jobPaths(),
+      ...actions.map(actionPath),
+      ...settings.map((it) => propertyPath(it, take(pascalCase(it.name)))),
+    ]),
+    components: {
+      securitySchemes: SECURITY_SCHEMES,
+      schemas: {
+        Problem: PROBLEM,
+        Status: STATUS,
+        Job: jobSchema(),
+        Properties: objectOf(Object.fromEntries(values)),
+        ...Object.fromEntries(ofActions),
+      },
+    },
+  };
+}
+
+function named(schema: string): Part {
+  return { $ref: `#/components/schemas/${schema}` };
+}
+
+function body(schema: unknown, type = 'application/json'): Part {
+  return { content: { [type]: { schema } } };
+}
+
+function ok(schema: unknown, type?: string): Part {
+  return { 200: { description: 'OK', ...body(schema, type) } };
+}
+
+function operation(operationId: string, summary: string, responses: Part, more: Part = {}): Part {
+  const problem = body(named('Problem'), 'application/problem+json');
+  const otherwise = { default: { description: 'What went wrong, and the cure.', ...problem } };
+  return { operationId, summary, ...more, responses: { ...responses, ...otherwise } };
+}
+
+function at(route: RouteName, methods: Part, params?: Params): PathItem {
+  const path = `/${pathTo(route, params)}`;
+  const parameters = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => {
+    const schema = name === 'kind' ? { ...TEXT, enum: EVENT_KINDS } : TEXT;
+    return { name, in: 'path', required: true, schema };
+  });
+  return [path, { ...(parameters.length > 0 && { parameters }), ...methods }];
+}
+
+function generalPaths(): PathItem[] {
+  const get = (route: RouteName, id: string, summary: string, responses: Part): PathItem =>
+    at(route, { get: operation(id, summary, responses) });
+  const events = ok(TEXT, 'text/event-stream');
+  const listOf = (items: unknown): Part => ok({ type: 'array', items });
+  return [
+    get(
+      'thing',
+      'getThing',
+      'The Thing Description',
+      ok({ type: 'object' }, 'application/td+json'),
+    ),
+    get('openapi', 'getOpenApi', 'This description', ok({ type: 'object' })),
+    get('client', 'getPythonClient', 'A Python client for this API', ok(TEXT, 'text/x-python')),
+    get('status', 'getStatus', 'The status, at once', ok(named('Status'))),
+    get('events', 'watchEvents', 'All events, each named by its kind', events),
+    get('event', 'watchEvent', 'The events of one kind', events),
+    get('changes', 'watchProperty', 'Each new value of one setting', events),
+    get('stream', 'watchCamera', 'The camera, as MJPEG', ok({}, MJPEG)),
+    get('scans', 'listScans', 'The saved scans, newest first', listOf(LISTED_SCAN)),
+    get('scan', 'listScanFiles', 'The files of a saved scan', listOf(LISTED_FILE)),
+    get('scanFile', 'getScanFile', 'One file of a saved scan', ok({}, '*/*')),
+    get('jobFile', 'getJobFile', "An image in a job's output", ok({}, '*/*')),
+    get('jobs', 'listJobs', 'The jobs, without their input and output', listOf(named('Job'))),
+    at('properties', {
+      get: operation('readProperties', 'Every setting that has a value', ok(named('Properties'))),
+      put: operation('writeProperties', 'Sets several settings, all or none', WRITTEN, {
+        requestBody: { required: true, ...body(named('Properties')) },
+      }),
+    }),
+  ];
+}
+
+function jobPaths(): PathItem[] {
+  const job = ok(named('Job'));
+  const ending = { ...job, 202: { description: 'It is being cancelled.', ...body(named('Job')) } };
+  return [
+    at('job', {
+      get: operation('getJob', 'Polls a job', job, { parameters: [WAIT] }),
+      delete: operation('cancelJob', 'Cancels a job', ending, { parameters: [WAIT] }),
+    }),
+  ];
+}
+
+function actionPath({ name, label, description }: Offer): PathItem {
+  const type = pascalCase(name);
+  const started = {
+    description: 'The job has been started.',
+    headers: { Location: { description: "The job's address.", schema: TEXT } },
+    ...body(named(`${type}Job`)),
+  };
+  const more = { description, parameters: [WAIT], requestBody: body(named(`${type}Input`)) };
+  return at('action', { post: operation(`start${type}`, label, { 201: started }, more) }, { name });
+}
+
+function propertyPath(it: SettingDescription, id: string): PathItem {
+  const { name, label, schema, unit, readOnly } = it;
+  const description = `${it.description}${unit ? ` Unit: ${unit}.` : ''}`.trim();
+  const requestBody = { required: true, ...body(schema) };
+  const get = operation(`read${id}`, label, ok(schema), { description });
+  const put = operation(`write${id}`, label, WRITTEN, { description, requestBody });
+  return at('property', readOnly ? { get } : { get, put }, { name });
+}

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { ServerResponse } from 'node:http';
+import type { Frame } from '../../camera/camera';
+import { sleep } from '../../core/waiting';
+import { faultOf } from '../outcome';
+import { type Exchange, sendProblem } from './exchange';
+import { onceClosed } from './listeners';
+import type { Service } from './service';
+
+/** The media type of the camera's stream. */
+export const MJPEG = 'multipart/x-mixed-replace';
+
+const BOUNDARY = 'openflexure-frame';
+const SHORTEST_GAP_MS = 100;
+
+/** Serves the camera as MJPEG: all viewers share its frames, and it rests when there are none. */
+export class CameraStream {
+  private readonly viewers = new Set<ServerResponse>();
+  private watching: AbortController | undefined;
+
+  constructor(private readonly service: Service) {}
+
+  add({ request, response }: Exchange): void {
+    if (request.method === 'HEAD') return void writeHead(response).end();
+    this.service.listeners.admit(response);
+    this.viewers.add(response);
+    if (!this.watching) {
+      this.watching = new AbortController();
+      void this.watch(this.watching.signal);
+    }
+    onceClosed(response, () => {
+      if (this.viewers.delete(response) && this.viewers.size === 0) this.rest();
+    });
+  }
+
+  private rest(): void {
+    this.watching?.abort();
+    this.watching = undefined;
+  }
+
+  private async watch(signal: AbortSignal): Promise<void> {
+    const { microscope, camera } = this.service;
+    const { clock } = microscope.host;
+    try {
+      await microscope.settings.ready();
+      for (;;) {
+        const due = clock.now() + SHORTEST_GAP_MS;
+        const request = {
+          quality: 'preview',
+          settings: microscope.settings.values,
+          signal,
+        } as const;
+        const frame = await microscope.cameras.choose(camera).frame(request);
+        for (const viewer of this.viewers) show(viewer, frame);
+        await sleep(clock, Math.max(0, due - clock.now()), signal);
+      }
+    } catch (error) {
+      if (signal.aborted) return;
+      for (const viewer of this.viewers) sendProblem(viewer, faultOf(error, { microscope }));
+      this.viewers.clear();
+      this.rest();
+    }
+  }
+}
+
+function writeHead(response: ServerResponse): ServerResponse {
+  const type = `${MJPEG}; boundary=${BOUNDARY}`;
+  return response.writeHead(200, { 'content-type': type, 'x-accel-buffering': 'no' });
+}
+
+function show(viewer: ServerResponse, { bytes, format }: Frame): void {
+  // A slow viewer misses frames, rather than fall behind.
+  if (viewer.writableNeedDrain || viewer.writableEnded) return;
+  if (!viewer.headersSent) writeHead(viewer).write(`--${BOUNDARY}\r\n`);
+  viewer.write(`Content-Type: image/${format}\r\nContent-Length: ${bytes.length}\r\n\r\n`);
+  viewer.write(bytes);
+  // At once, since a browser shows a frame only when it has seen its end.
+  viewer.write(`\r\n--${BOUNDARY}\r\n`);
+}

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: Apache-2.0
+import { invalidInput } from '../../core/errors';
+import { numberIn, parseIfJson } from '../../core/plain-data';
+import { quote } from '../../core/text';
+import { deferred, sleep } from '../../core/waiting';
+import { isUrgent, offerOf, startRemote } from '../actions';
+import { outcomeOf, replaceBytes } from '../outcome';
+import { readBody } from './body';
+import { type Exchange, type Handlers, orNotFound, Refusal } from './exchange';
+import { send, sendJson, sendProblem } from './exchange';
+import { JOB_LIMITS, type StoredJob } from './job-store';
+import { viewOf } from './job-view';
+import type { Service } from './service';
+
+/** The most seconds that `?wait=` holds an answer back. */
+export const LONGEST_WAIT_S = 60;
+
+/** Makes the handlers that start, show and cancel jobs. */
+export function jobRoutes(service: Service): Handlers {
+  const { microscope, jobs } = service;
+  const show = async (stored: StoredJob, exchange: Exchange, status = 200): Promise<void> => {
+    await waitForEnd(stored, exchange, service);
+    sendJson(exchange.response, viewOf(stored, { microscope, link: exchange.link }), { status });
+  };
+  return {
+    action: {
+      POST: async (exchange) => {
+        const stored = await start(exchange, service);
+        if (!stored) return;
+        exchange.response.setHeader('location', exchange.link('job', { id: stored.job.id }));
+        await show(stored, exchange, 201);
+      },
+    },
+    jobs: {
+      GET: ({ response, link }) => {
+        const brief = (it: StoredJob): StoredJob => ({
+          ...it,
+          input: null,
+          outcome: it.outcome && { ...it.outcome, output: null },
+        });
+        sendJson(
+          response,
+          jobs.all.reverse().map((it) => viewOf(brief(it), { microscope, link })),
+        );
+      },
+    },
+    job: {
+      GET: (exchange) => {
+        secondsToWait(exchange);
+        return show(named(exchange, service), exchange);
+      },
+      DELETE: (exchange) => {
+        const stored = named(exchange, service);
+        stored.job.requestCancel();
+        return show(stored, exchange, stored.outcome ? 200 : 202);
+      },
+    },
+    jobFile: { GET: (exchange) => sendFile(named(exchange, service), exchange) },
+  };
+}
+
+// Gives nothing when it has answered 400 itself.
+async function start(exchange: Exchange, service: Service): Promise<StoredJob | undefined> {
+  const { microscope, jobs, camera, requester } = service;
+  const { name: action } = orNotFound(() => offerOf(exchange.params.name ?? ''));
+  // A stop does not wait for its body, and nothing in the request can refuse it.
+  const asked = action === 'stop' ? '' : await readBody(exchange.request);
+  const input = asked.trim() === '' ? {} : parseIfJson(asked, 'The body');
+  const request = { ...requester, action, input, camera };
+  if (!isUrgent(request)) {
+    secondsToWait(exchange);
+    jobs.checkRoom();
+  }
+  const started = startRemote(microscope, request);
+  const ending = outcomeOf(started, { microscope, asked });
+  const echoed = started.offer.command === 'stop' ? {} : input;
+  const stored = jobs.add({ job: started.job, action, input: echoed }, ending);
+  // An action makes its own checks before it first waits, so they have spoken by now.
+  await sleep(microscope.host.clock, 0);
+  const error = stored.outcome?.error;
+  const isRefused = error?.code === 'INVALID_INPUT' || error?.code === 'READ_ONLY';
+  if (!isRefused || stored.outcome?.output !== undefined) return stored;
+  jobs.remove(started.job.id);
+  sendProblem(exchange.response, error);
+  return undefined;
+}
+
+function named({ params: { id = '' } }: Exchange, { jobs }: Service): StoredJob {
+  const stored = jobs.find(id);
+  if (stored) return stored;
+  throw new Refusal(
+    404,
+    `There is no job ${quote(id)}. Jobs are forgotten at a deploy or a restart, and at most ` +
+      `${JOB_LIMITS.keptSeconds / 3600} hours after their end. Saved scans are under scans.`,
+  );
+}
+
+function secondsToWait({ query }: Exchange): number {
+  const text = query.get('wait') ?? '0';
+  const seconds = numberIn(text);
+  if (seconds !== undefined && seconds >= 0) return Math.min(seconds, LONGEST_WAIT_S);
+  throw invalidInput(`wait is ${quote(text)}. Give 0 to ${LONGEST_WAIT_S} seconds.`);
+}
+
+async function waitForEnd(stored: StoredJob, exchange: Exchange, service: Service): Promise<void> {
+  const seconds = Math.min(numberIn(exchange.query.get('wait') ?? '') ?? 0, LONGEST_WAIT_S);
+  if (seconds <= 0 || stored.outcome) return;
+  const over = deferred();
+  const cancel = service.microscope.host.clock.after(seconds * 1000, over.resolve);
+  exchange.response.once('close', over.resolve);
+  stored.waiters.add(over.resolve);
+  await over.promise;
+  stored.waiters.delete(over.resolve);
+  cancel();
+}
+
+function sendFile({ outcome }: StoredJob, { response, params: { field } }: Exchange): void {
+  const files = new Map<string | undefined, Buffer>();
+  replaceBytes(outcome?.output, (bytes, path) => files.set(path.join('.'), bytes));
+  const file = files.get(field);
+  if (!file)
+    throw new Refusal(404, `This job has no file ${quote(field)}. Use a link in its output.`);
+  const types: Record<string, string> = { ffd8: 'image/jpeg', '8950': 'image/png' };
+  send(response, file, { type: types[file.toString('hex', 0, 2)] ?? 'application/octet-stream' });
+}

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Clock } from '../../core/clock';
+import type { Job } from '../../jobs/job';
+import { type Outcome, replaceBytes } from '../outcome';
+import { Refusal } from './exchange';
+
+/** How many jobs there may be, and for how long. */
+export const JOB_LIMITS = { unfinished: 100, kept: 1000, keptBytes: 64e6, keptSeconds: 86_400 };
+
+/** A job that was started over HTTP. */
+export interface StoredJob {
+  job: Job;
+  action: string;
+  input: unknown;
+  outcome?: Outcome;
+  /** Resolves once there is an outcome. */
+  ended: Promise<void>;
+  /** Called at the end. Unlike callbacks on a promise, they can leave during a week's scan. */
+  waiters: Set<() => void>;
+}
+
+/** Keeps the jobs of one API until they expire. */
+export class JobStore {
+  private readonly jobs = new Map<string, StoredJob>();
+  /** In the order of their ends. */
+  private readonly finished = new Map<string, { bytes: number; cancelExpiry: () => void }>();
+  private bytes = 0;
+  private unfinished = 0;
+  private isClosed = false;
+
+  constructor(private readonly clock: Clock) {}
+
+  /** Oldest first. */
+  get all(): StoredJob[] {
+    return [...this.jobs.values()];
+  }
+
+  find(id: string): StoredJob | undefined {
+    return this.jobs.get(id);
+  }
+
+  /** Throws 429 if no more work may wait. */
+  checkRoom(): void {
+    if (this.unfinished < JOB_LIMITS.unfinished) return;
+    const cure = 'Wait for one to end, or cancel some.';
+    throw new Refusal(429, `${JOB_LIMITS.unfinished} jobs are unfinished. ${cure}`, 'BUSY');
+  }
+
+  /** Counts work against the limit while it lasts. */
+  count<T>(work: Promise<T>): Promise<T> {
+    this.unfinished++;
+    return work.finally(() => this.unfinished--);
+  }
+
+  add(begun: Pick<StoredJob, 'job' | 'action' | 'input'>, ending: Promise<Outcome>): StoredJob {
+    const ended = this.count(ending).then((outcome) => {
+      stored.outcome = outcome;
+      for (const waiter of stored.waiters) waiter();
+      if (!this.isClosed) this.keep(stored);
+    });
+    const stored: StoredJob = { ...begun, ended, waiters: new Set() };
+    this.jobs.set(begun.job.id, stored);
+    return stored;
+  }
+
+  remove(id: string): void {
+    const { bytes = 0, cancelExpiry } = this.finished.get(id) ?? {};
+    cancelExpiry?.();
+    this.bytes -= bytes;
+    this.finished.delete(id);
+    this.jobs.delete(id);
+  }
+
+  close(): void {
+    this.isClosed = true;
+    for (const id of this.finished.keys()) this.remove(id);
+  }
+
+  private keep({ job: { id }, input, outcome }: StoredJob): void {
+    let bytes = 0;
+    const text = JSON.stringify(replaceBytes([input, outcome], (file) => (bytes += file.length)));
+    bytes += text.length;
+    const cancelExpiry = this.clock.after(JOB_LIMITS.keptSeconds * 1000, () => this.remove(id));
+    this.finished.set(id, { bytes, cancelExpiry });
+    this.bytes += bytes;
+    for (const oldest of this.finished.keys()) {
+      const fits = this.finished.size <= JOB_LIMITS.kept && this.bytes <= JOB_LIMITS.keptBytes;
+      if (fits || oldest === id) break;
+      this.remove(oldest);
+    }
+  }
+}

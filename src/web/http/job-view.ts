@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: Apache-2.0
+import { basename } from 'node:path';
+import { isRecord } from '../../core/plain-data';
+import { objectOf, type Schema } from '../../core/schema';
+import { JOB_SUMMARY, PROGRESS } from '../../jobs/job-summary';
+import type { Microscope } from '../../microscope/microscope';
+import { FAULT, replaceBytes } from '../outcome';
+import { masked } from '../privacy';
+import type { StoredJob } from './job-store';
+import type { Link } from './routes';
+
+const LINK = { type: 'string', format: 'uri' } as const;
+const NOTHING = { type: 'null' } as const;
+
+/** Makes the schema of a job whose action gives `output`. */
+export function jobSchema(output: Schema = {}): Schema {
+  const always = {
+    ...JOB_SUMMARY.properties,
+    href: { ...LINK, description: 'A GET polls the job, and a DELETE cancels it.' },
+    input: { description: 'As it was sent.' },
+    output: { anyOf: [output, NOTHING] },
+    error: { anyOf: [FAULT, NOTHING] },
+    progress: { anyOf: [PROGRESS, NOTHING] },
+  } as const;
+  const scan = { ...LINK, description: 'The list of the files of a saved scan that has ended.' };
+  return { ...objectOf({ ...always, scan }), required: Object.keys(always) };
+}
+
+/** Shows a job, with links that suit one request. */
+export function viewOf(
+  { job, action, input, outcome }: StoredJob,
+  { microscope, link }: { microscope: Microscope; link: Link },
+): Record<string, unknown> {
+  const { id, status, paused, progress = null, log } = job.summary;
+  const { output = null, error = null } = outcome ?? {};
+  const folder = isRecord(output) && action === 'scan' ? output.folder : undefined;
+  return {
+    id,
+    action,
+    href: link('job', { id }),
+    // A read never asks for the stage, and so does not wait for it.
+    status: outcome?.status ?? (status === 'pending' && job.wantsStage ? 'pending' : 'running'),
+    paused,
+    input,
+    output: replaceBytes(output, (_, path) => link('jobFile', { id, field: path.join('.') })),
+    error,
+    progress,
+    log: log.map((line) => masked(microscope, line)),
+    ...(typeof folder === 'string' && { scan: link('scan', { folder: basename(folder) }) }),
+  };
+}

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { ServerResponse } from 'node:http';
+import type { Clock } from '../../core/clock';
+import { type Exchange, Refusal } from './exchange';
+
+/** The most streams, of events and of the camera together, that one API keeps open. */
+export const MOST_LISTENERS = 64;
+
+const MOST_UNSENT_BYTES = 1e6;
+// Proxies close a connection that stays silent, and only a write finds a listener that is gone.
+const HEARTBEAT_MS = 15_000;
+
+/** Sends one server-sent event. */
+export type Emit = (data: unknown, name?: string) => void;
+
+/** The answers of one API that stay open. */
+export class Listeners {
+  private readonly open = new Set<ServerResponse>();
+
+  constructor(private readonly clock: Clock) {}
+
+  /** Takes an answer that will stay open, or throws 429. */
+  admit(response: ServerResponse): void {
+    if (this.open.size >= MOST_LISTENERS) {
+      const cure = 'Close one, or listen to all kinds at once under events.';
+      throw new Refusal(429, `${MOST_LISTENERS} streams are open. ${cure}`, 'BUSY');
+    }
+    this.open.add(response);
+    onceClosed(response, () => this.open.delete(response));
+  }
+
+  /** Sends server-sent events; `subscribe` gives the ways to stop them. */
+  stream({ request, response }: Exchange, subscribe: (emit: Emit) => (() => void)[]): void {
+    this.admit(response);
+    response.writeHead(200, { 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' });
+    if (request.method === 'HEAD') return void response.end();
+    const write = (text: string): void => {
+      if (response.writableLength > MOST_UNSENT_BYTES) response.destroy();
+      else if (!response.writableEnded) response.write(text);
+    };
+    let cancelBeat: () => void;
+    const beat = (): void => {
+      write(':\n\n');
+      cancelBeat = this.clock.after(HEARTBEAT_MS, beat);
+    };
+    beat();
+    const stops = subscribe((data, name) =>
+      write(`${name ? `event: ${name}\n` : ''}data: ${JSON.stringify(data)}\n\n`),
+    );
+    onceClosed(response, () => {
+      for (const stop of [cancelBeat, ...stops]) stop();
+    });
+  }
+
+  close(): void {
+    for (const response of this.open) {
+      if (response.headersSent && response.writableLength === 0) response.end();
+      else response.destroy();
+    }
+  }
+}
+
+/** Calls back when an answer is over, or now if its asker left while it was on its way here. */
+export function onceClosed(response: ServerResponse, callback: () => void): void {
+  if (response.destroyed) callback();
+  else response.once('close', callback);
+}

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Requester } from '../../jobs/scheduler';
+import type { Microscope } from '../../microscope/microscope';
+import type { Access } from './access';
+import type { JobStore } from './job-store';
+import type { Listeners } from './listeners';
+
+/** What an api node makes its HTTP API from. */
+export interface ApiSetup {
+  microscope: Microscope;
+  /** The stage's name. */
+  title: string;
+  /** Names this API among all others, and stays the same at each start. */
+  id: string;
+  camera: string | undefined;
+  access: Access;
+  requester: Requester;
+}
+
+/** What the handlers of one API share. */
+export interface Service extends ApiSetup {
+  jobs: JobStore;
+  listeners: Listeners;
+}

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: Apache-2.0
+import { objectOf, POSITION, type Schema } from '../../core/schema';
+import { quote, suggest } from '../../core/text';
+import { JOB_SUMMARY } from '../../jobs/job-summary';
+import { EVENT_KINDS, type EventKind } from '../../microscope/events';
+import { STATUS } from '../../microscope/status';
+import { onPublicEvent, publicStatus } from '../privacy';
+import { CameraStream } from './camera-stream';
+import { type Handlers, Refusal, sendJson } from './exchange';
+import type { Service } from './service';
+
+/** What each kind of event means and carries. */
+export const EVENTS: Record<EventKind, { description: string; data: Schema }> = {
+  state: { description: 'The state, or the trust in the position, has changed.', data: STATUS },
+  position: { description: 'The stage is somewhere new, in steps.', data: POSITION },
+  job: { description: 'A job that needs the stage has begun, got on or ended.', data: JOB_SUMMARY },
+  setting: {
+    description: 'A setting has changed.',
+    data: objectOf({ name: { type: 'string' }, old: {}, value: {} }, ['name', 'old', 'value']),
+  },
+};
+
+/** Makes the handlers of the status, the events and the camera's stream. */
+export function watchRoutes(service: Service): Handlers {
+  const { microscope, listeners } = service;
+  const cameraStream = new CameraStream(service);
+  return {
+    status: {
+      GET: ({ response }) => sendJson(response, publicStatus(microscope, microscope.status)),
+    },
+    events: {
+      GET: (exchange) =>
+        listeners.stream(exchange, (emit) =>
+          EVENT_KINDS.map((kind) => onPublicEvent(microscope, kind, (data) => emit(data, kind))),
+        ),
+    },
+    event: {
+      GET: (exchange) => {
+        const kind = kindOf(exchange.params.kind ?? '');
+        listeners.stream(exchange, (emit) => [onPublicEvent(microscope, kind, emit)]);
+      },
+    },
+    stream: { GET: (exchange) => cameraStream.add(exchange) },
+  };
+}
+
+function kindOf(text: string): EventKind {
+  const kind = EVENT_KINDS.find((it) => it === text);
+  if (kind) return kind;
+  throw new Refusal(404, `There is no event called ${quote(text)}. ${suggest(text, EVENT_KINDS)}`);
+}

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: Apache-2.0
+import { check } from '../core/check';
+import { ERROR_CODES, hasCode, messageOf, StageError } from '../core/errors';
+import { isRecord } from '../core/plain-data';
+import { objectOf, originAt, type Path, type Schema, type TypeOf } from '../core/schema';
+import type { Microscope } from '../microscope/microscope';
+import { STATUS, type Status } from '../microscope/status';
+import { ScanFailure } from '../scan/run/result';
+import type { Offer } from './actions';
+import { masked, publicStatus } from './privacy';
+
+/** An error as the network sees it; a fault of this package's own has no code. */
+export const FAULT = objectOf(
+  { code: { type: 'string', enum: ERROR_CODES }, message: { type: 'string' } },
+  ['message'],
+);
+
+/** An error as the network sees it. */
+export type Fault = TypeOf<typeof FAULT>;
+
+/** How a request ended; a scan that had begun has its result so far, beside its error. */
+export interface Outcome {
+  status: 'completed' | 'cancelled' | 'error';
+  /** Plain data that fits the action's schema, but for its Buffers. */
+  output?: unknown;
+  error?: Fault;
+}
+
+/** Who is told, and the text of what they asked. */
+export interface Audience {
+  microscope: Microscope;
+  asked?: string;
+}
+
+/** Describes anything that was thrown. */
+export function faultOf(error: unknown, { microscope, asked }: Audience): Fault {
+  const message = masked(microscope, messageOf(error), asked);
+  return error instanceof StageError ? { code: error.code, message } : { message };
+}
+
+/** Gives the outcome of a request that failed. */
+export function failed(error: unknown, audience: Audience): Outcome {
+  const status = hasCode(error, 'STOPPED') ? 'cancelled' : 'error';
+  return { status, error: faultOf(error, audience) };
+}
+
+/** Waits for an action's result, and checks it; this never rejects. */
+export async function outcomeOf(
+  { offer, result }: { offer: Offer; result: Promise<unknown> },
+  audience: Audience,
+): Promise<Outcome> {
+  const shown = (output: unknown): unknown => {
+    checkResult(output, { schema: offer.output, what: `The action ${offer.name}`, root: 'output' });
+    return offer.output === STATUS ? publicStatus(audience.microscope, output as Status) : output;
+  };
+  const outcome = result.then(
+    (output): Outcome => ({ status: 'completed', output: shown(output ?? null) }),
+    (error: unknown): Outcome => ({
+      ...failed(error, audience),
+      ...(error instanceof ScanFailure && { output: shown(error.result) }),
+    }),
+  );
+  return outcome.catch((error: unknown) => failed(error, audience));
+}
+
+/** Throws `BAD_REPLY`, naming the field, for a result that breaks its schema or is not JSON. */
+export function checkResult(
+  value: unknown,
+  { schema, what, root }: { schema: Schema; what: string; root: string },
+): void {
+  try {
+    const withoutBytes = replaceBytes(value, () => 'bytes');
+    check(schema, withoutBytes, originAt(root));
+  } catch (error) {
+    const problem = `${what} gave a result that cannot be sent: ${messageOf(error)}`;
+    throw new StageError('BAD_REPLY', problem);
+  }
+}
+
+/** Copies a result, with something else in the place of each Buffer. */
+export function replaceBytes(
+  value: unknown,
+  replace: (bytes: Buffer, path: Path) => unknown,
+): unknown {
+  const above = new Set<unknown>();
+  const path: (string | number)[] = [];
+  const part = (key: string | number, inner: unknown): unknown => {
+    path.push(key);
+    const copied = copy(inner);
+    path.pop();
+    return copied;
+  };
+  const copy = (it: unknown): unknown => {
+    if (Buffer.isBuffer(it)) return replace(it, [...path]);
+    // A loop is left for the check to name.
+    if (above.has(it) || !(Array.isArray(it) || isRecord(it))) return it;
+    above.add(it);
+    const copied = Array.isArray(it)
+      ? it.map((item, index) => part(index, item))
+      : Object.fromEntries(Object.entries(it).map(([key, inner]) => [key, part(key, inner)]));
+    above.delete(it);
+    return copied;
+  };
+  return copy(value);
+}
