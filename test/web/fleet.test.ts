@@ -33,7 +33,7 @@ describe.skipIf(!MOSQUITTO)('the fleet examples, with mosquitto', () => {
     fleet.reds[0].send(`${CONTROLLER}scan`);
 
     const replies = await fleet.replies(3);
-    expect(replies.map(({ microscope }) => microscope).sort()).toEqual(fleet.names);
+    expect(new Set(replies.map(({ microscope }) => microscope))).toEqual(new Set(fleet.names));
     expect(replies.map(({ payload }) => payload.output.count)).toEqual([6, 6, 6]);
   });
 

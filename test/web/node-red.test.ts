@@ -125,13 +125,15 @@ test('node-wot reads, writes, observes and starts a scan from the description al
     await thing.observeProperty('backlash', into(changes)),
     await thing.subscribeEvent('job', into(jobs)),
   ];
-  onTestFinished(async () => void (await Promise.all(subscriptions.map((it) => it.stop()))));
+  onTestFinished(async () => {
+    for (const subscription of subscriptions) await subscription.stop();
+  });
 
   await thing.writeProperty('backlash', 64);
   await thing.writeProperty('illumination', 0.5);
   const started = await thing.invokeAction('scan', { z: [0, 10], measure: 'light' });
 
-  const { id }: any = await started?.value();
+  const { id }: any = await started!.value();
   const done = expect.objectContaining({ id, status: 'completed' });
   await expect.poll(() => jobs, { timeout: 60_000 }).toContainEqual(done);
   await expect.poll(() => changes, { timeout: 60_000 }).toEqual([{ x: 64, y: 64, z: 64 }]);
