@@ -100,6 +100,22 @@ test.each([
   expect(lab.sent.filter((line) => line.startsWith('home'))).toEqual(lines);
 });
 
+test('a homing whose line is lost is not taken for done', async () => {
+  const lab = await makeStage();
+  lab.onSend = (line) => line.startsWith('home') && lab.board.faults.dropNextWrite();
+  await expect(lab.do('home', { axes: ['y'] })).rejects.toEqual(failure('TIMEOUT', 'did not home'));
+  expect(lab.status.positionTrusted).toBe(false);
+});
+
+test('a homing whose end is not seen leaves the position untrusted', async () => {
+  const lab = await makeStage();
+  void lab.start('home', { axes: ['y'] });
+  await lab.clock.advance(6000);
+  await lab.crash({ downMs: 30_000 });
+  const problem = expect.stringContaining('a homing was cut short');
+  expect(lab.status).toMatchObject({ positionTrusted: false, problem });
+});
+
 test('a homing that cannot work moves nothing', async () => {
   const lab = await makeStage();
   const refusal = (text: string) => failure('NOT_SUPPORTED', text);
