@@ -1,20 +1,21 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { NodeAPI } from 'node-red';
 import { messageOf } from '../src/core/errors';
-import { couldBeSangaboard } from '../src/drivers/sangaboard/find';
 import type { Microscope } from '../src/microscope/microscope';
-import { listPorts } from '../src/serial/list-ports';
 import { Claims } from './support/claims';
 import type { Config, StageNode } from './support/config';
 import { ContextMirror } from './support/context-mirror';
+import { serveEditor } from './support/editor-routes';
 import { openMicroscope } from './support/stage-setup';
 
 /** Registers `openflexure-stage`, which owns one board's port, queue, settings and folder. */
 export default function register(RED: NodeAPI): void {
   const shared = { RED, claims: new Claims(), probed: new Map(), mirror: new ContextMirror() };
+  const showInEditor = serveEditor(RED, shared.claims);
 
   function Stage(this: StageNode, config: Config): void {
     RED.nodes.createNode(this, config);
+    showInEditor(this, config);
     let microscope: Microscope;
     try {
       microscope = openMicroscope(shared, this, config);
@@ -34,15 +35,4 @@ export default function register(RED: NodeAPI): void {
     });
   }
   RED.nodes.registerType('openflexure-stage', Stage);
-
-  RED.httpAdmin.get(
-    '/openflexure/ports',
-    RED.auth.needsPermission('openflexure.read'),
-    (_, res) => {
-      listPorts().then(
-        (ports) => res.json(ports.map((port) => ({ ...port, likely: couldBeSangaboard(port) }))),
-        () => res.json([]),
-      );
-    },
-  );
 }

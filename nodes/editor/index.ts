@@ -7,6 +7,7 @@ import { home, move, position } from './dialogs/motion';
 import { scan } from './dialogs/scan';
 import { stage } from './dialogs/stage';
 import { type Dialog, register } from './register';
+import { addSidebar } from './sidebar/tab';
 
 const DIALOGS: Record<string, Dialog> = {
   stage,
@@ -32,6 +33,7 @@ const DIALOGS: Record<string, Dialog> = {
 function registerByName(name: string): void {
   const dialog = DIALOGS[name];
   if (dialog) register(name, dialog);
+  if (dialog === stage) addSidebar();
 }
 
 // Each node's page announces itself. After an install, the pages load in any order.

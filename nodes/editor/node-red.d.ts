@@ -11,9 +11,18 @@ declare const RED: {
   nodes: {
     registerType(type: string, definition: object): void;
     node(id: string): EditorNode | undefined;
+    filterNodes(filter: { z: string }): EditorNode[];
     eachConfig(visit: (node: EditorNode) => void): void;
   };
-  settings: { context?: { default?: string; stores?: string[] } };
+  settings: { apiRootUrl?: string; context?: { default?: string; stores?: string[] } };
+  editor: { editConfig(name: string, type: string, id: string): void };
+  workspaces: { active(): string };
+  user: { hasPermission(permission: string): boolean };
+  sidebar: { addTab(tab: object): void; removeTab(id: string): void; show(id: string): void };
+  comms: { subscribe(topic: string, listener: () => void): void };
+  events: { on(event: string, listener: (subject: unknown) => void): void };
+  actions: { invoke(action: string): void };
+  notify(content: JQuery, options: object): { close(): void };
   utils: {
     validateTypedProperty(value: string, type: string, options: object): boolean | string;
   };

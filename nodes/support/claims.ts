@@ -30,6 +30,11 @@ export class Claims {
   }
 }
 
+/** Tells whether two addresses lead to one port. */
+export function isSamePort(a: string, b: string): boolean {
+  return keyOf('port', a) === keyOf('port', b);
+}
+
 // Without case, as some file systems are, and with links followed, as /dev/serial/by-id has them.
 function keyOf(kind: Kind, value: string): string {
   return `${kind}:${(kind === 'name' ? value : resolved(value)).toLowerCase()}`;

@@ -9,13 +9,11 @@ import { safeName } from '../../src/core/text';
 import type { ProbedPorts } from '../../src/drivers/sangaboard/find';
 import { claimDefaultFolder, type FolderOwner } from '../../src/microscope/data-folder';
 import { Microscope } from '../../src/microscope/microscope';
-import { choosePort, isSimulator } from '../../src/microscope/port';
+import { choosePort, DEFAULT_BAUD, isSimulator } from '../../src/microscope/port';
 import { type CompileExpression, declareOwnSettings } from '../../src/settings/own-settings';
 import type { Claims } from './claims';
 import { type Config, textField } from './config';
 import type { ContextMirror } from './context-mirror';
-
-const DEFAULT_BAUD = 115_200;
 
 /** What all the stages of one Node-RED share. */
 export interface Shared {

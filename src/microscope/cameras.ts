@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Camera } from '../camera/camera';
+import type { Camera, Frame } from '../camera/camera';
 import { type CameraOptions, createCamera } from '../camera/create-camera';
 import { type Clock, fasterClock } from '../core/clock';
 import { StageError } from '../core/errors';
@@ -20,6 +20,15 @@ export interface CameraNames {
   name?: string;
 }
 
+/** A frame that someone has taken. */
+export interface FrameTaken {
+  /** The camera's id. */
+  camera: string;
+  frame: Frame;
+  /** That of the request for it. */
+  signal: AbortSignal;
+}
+
 /** A camera, or why it could not be set up, which its users are told. */
 type Entry = CameraNames & ({ camera: Camera } | { problem: unknown });
 
@@ -27,16 +36,26 @@ type Entry = CameraNames & ({ camera: Camera } | { problem: unknown });
 export class Cameras {
   readonly imaging = new Imaging();
   private readonly entries = new Map<string, Entry>();
+  private readonly listeners = new Set<(taken: FrameTaken) => void>();
 
   constructor(
     private readonly port: Port,
     private readonly clock: Clock,
   ) {}
 
+  get names(): CameraNames[] {
+    return [...this.entries.values()].map(({ id, name }) => ({ id, name }));
+  }
+
+  /** Passes on each frame from now on; the listener must be quick, and must not throw. */
+  onFrame(listener: (taken: FrameTaken) => void): void {
+    this.listeners.add(listener);
+  }
+
   /** Adds a camera; if it cannot be opened, this throws, and so does each use of it. */
   add({ id, name }: CameraNames, open: () => Camera): void {
     try {
-      this.entries.set(id, { id, name, camera: open() });
+      this.entries.set(id, { id, name, camera: this.overheard(id, open()) });
     } catch (problem) {
       this.entries.set(id, { id, name, problem });
       throw problem;
@@ -87,6 +106,18 @@ export class Cameras {
       lamp: () => simulator().lampLevel,
       clock: fasterClock(port.speed ?? 1, clock),
     });
+  }
+
+  private overheard(id: string, camera: Camera): Camera {
+    return {
+      isReal: camera.isReal,
+      close: () => camera.close(),
+      frame: async (request) => {
+        const frame = await camera.frame(request);
+        for (const hear of this.listeners) hear({ camera: id, frame, signal: request.signal });
+        return frame;
+      },
+    };
   }
 }
 

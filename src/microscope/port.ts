@@ -9,6 +9,9 @@ import { openPort } from '../serial/open-port';
 import { parseSimulatorOptions, Simulator } from '../simulator/simulator';
 import type { Track } from '../stage/track';
 
+/** The speed of a Sangaboard's serial port. */
+export const DEFAULT_BAUD = 115_200;
+
 /** The way to a stage's controller. */
 export interface Port {
   /** `last` is what is known of the stage from before, which only a simulator needs. */

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { CHROMIUM, type Editor, openEditor } from '../support/browser';
-import { EXAMPLES, NODE_TYPES, readExample } from '../support/examples';
+import { DASHBOARD_EXAMPLE, EXAMPLES, NODE_TYPES, readExample } from '../support/examples';
 import { type NodeRedProcess, startNodeRed } from '../support/node-red-process';
 
 const CONFIG_TYPES = ['openflexure-stage', 'openflexure-camera'];
+const STANDALONE = EXAMPLES.filter((file) => file !== DASHBOARD_EXAMPLE);
 
 describe.skipIf(!CHROMIUM)('in the editor', () => {
   let red: NodeRedProcess;
@@ -52,13 +53,13 @@ describe.skipIf(!CHROMIUM)('in the editor', () => {
   const faultsOf = async (id: string) => (await editor.invalidNodes())[id];
 
   test('every example imports with no unknown or invalid node', async () => {
-    for (const file of EXAMPLES) await editor.import(readExample(file));
+    for (const file of STANDALONE) await editor.import(readExample(file));
 
     expect(await editor.invalidNodes()).toEqual({});
   });
 
   test("opening and saving the examples' dialogs changes nothing", async () => {
-    const ours = EXAMPLES.flatMap(readExample).filter(({ type }) => NODE_TYPES.includes(type));
+    const ours = STANDALONE.flatMap(readExample).filter(({ type }) => NODE_TYPES.includes(type));
     const shapeOf = (node: any) => [
       node.type,
       node.useForm,

@@ -34,3 +34,6 @@ export function hurried(flow: FlowNode[], speed = 100) {
     return { port: `simulator?${decodeURIComponent(options.toString())}` };
   });
 }
+
+/** The one example that needs another package, and so has a test of its own. */
+export const DASHBOARD_EXAMPLE = EXAMPLES.find((name) => name.includes('dashboard')) ?? '';

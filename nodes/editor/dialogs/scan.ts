@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { cameraField, heading, inputFields, outputField, seconds, suchAs } from '../fields';
-import { checkbox, section, select } from '../form/controls';
+import { checkbox, extra, section, select } from '../form/controls';
 import { subform } from '../form/nested';
 import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';
 import type { Dialog } from '../register';
 import { plan, planOf } from '../scan/plan';
+import { drawPreview } from '../scan/preview';
 
 const MEASURES = { none: 'Nothing', light: 'The light sensor', camera: 'A picture' };
 
@@ -55,5 +56,6 @@ export const scan: Dialog = {
       checkbox('save', 'Save a table and a report in the stage’s data folder', { fallback: true }),
       outputField(),
     ]),
+    extra(drawPreview),
   ],
 };

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
-import { type Choices, fold, number, select, text } from '../form/controls';
+import { type Choices, extra, fold, number, select, text } from '../form/controls';
 import { type Suggestion, suggested } from '../form/rich-controls';
 import { itemsOf, textOf, type Values } from '../form/values';
 import type { Dialog } from '../register';
+import { ask } from '../runtime';
+import { drawConnection } from '../stage/connection';
+import { drawSettings } from '../stage/settings';
 import { declarations } from './declarations';
 
 /** A serial port, as the runtime lists it. */
@@ -26,7 +29,7 @@ function suggestionOf({ path, label, usbId, likely }: Port): Suggestion {
 
 async function suggestPorts(): Promise<Suggestion[]> {
   // A computer that cannot list its ports can still open one that is typed in.
-  const ports: Port[] = await Promise.resolve($.getJSON('openflexure/ports')).catch(() => []);
+  const ports: Port[] = await ask<Port[]>('ports').catch(() => []);
   const likelyFirst = ports.toSorted((a, b) => Number(b.likely) - Number(a.likely));
   return [...ALWAYS_OFFERED, ...likelyFirst.map(suggestionOf)];
 }
@@ -72,6 +75,8 @@ export const stage: Dialog = {
       check: checkPort,
       hint: portHint,
     }),
+    extra(drawConnection),
+    fold('Settings', [], { extra: drawSettings }),
     fold('Connection and storage', [
       number('baud', 'Baud rate', {
         icon: 'tachometer',

@@ -154,3 +154,8 @@ export function section(label: string | undefined, items: Item[], options?: Grou
 export function fold(label: string, items: Item[], options: GroupOptions = {}): Group {
   return { layout: 'fold', label, items, ...options };
 }
+
+/** Makes a part that follows the form, but stores nothing in the node. */
+export function extra(draw: (binding: Binding) => JQuery, options: GroupOptions = {}): Group {
+  return { layout: 'section', items: [], extra: draw, ...options };
+}

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
+import { box } from '../widgets';
 import {
+  type Binding,
   type Field,
   fieldsOf,
   type Group,
@@ -36,8 +38,6 @@ interface Canvas extends Host {
   painters: Rule<void>[];
 }
 
-const box = (role: string): JQuery => $('<div>').addClass(`openflexure-${role}`);
-
 function newId(): string {
   return `openflexure-${crypto.getRandomValues(new Uint32Array(2)).join('-')}`;
 }
@@ -58,8 +58,8 @@ function showWhen(item: Item, element: JQuery, canvas: Canvas): JQuery {
   return element;
 }
 
-function drawControl(field: Field, id: string, canvas: Canvas): JQuery {
-  const control = field.control({
+function bindingOf(id: string, canvas: Canvas): Binding {
+  return {
     id,
     stored: canvas.stored,
     node: () => canvas.node(),
@@ -69,7 +69,11 @@ function drawControl(field: Field, id: string, canvas: Canvas): JQuery {
     },
     onCollect: (listener) => canvas.collectors.push(listener),
     onPaint: (listener) => canvas.painters.push(listener),
-  });
+  };
+}
+
+function drawControl(field: Field, id: string, canvas: Canvas): JQuery {
+  const control = field.control(bindingOf(id, canvas));
   const cell = box('cell').attr('data-field', field.key);
   cell.append(drawWording('word', field.prefix, canvas), control);
   cell.append(drawWording('word', field.suffix, canvas));
@@ -134,6 +138,7 @@ function drawGroup(group: Group, canvas: Canvas): JQuery {
   element.append(drawWording('hint', group.hint, canvas));
   element.append(drawWording('error', group.problem, canvas));
   element.append(group.items.map((item) => drawItem(item, canvas)));
+  element.append(group.extra?.(bindingOf(newId(), canvas)) ?? []);
   if (isFold) {
     element.prop('open', holdsAnything(group, canvas.stored));
     canvas.painters.push((values, node) => {

@@ -64,6 +64,8 @@ export interface Field extends Part {
 export interface Group extends Part {
   layout: 'row' | 'section' | 'fold';
   items: Item[];
+  /** Draws something that follows the form, but stores nothing in the node. */
+  extra?(binding: Binding): JQuery;
 }
 
 /** Anything that a form is made of. */

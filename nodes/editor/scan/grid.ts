@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { checkLength, unitOf } from '../fields';
-import { checkbox, fold, number, row, select, text } from '../form/controls';
+import { checkbox, extra, fold, number, row, select, text } from '../form/controls';
 import type { Field, Item } from '../form/model';
 import {
   compact,
@@ -12,6 +12,7 @@ import {
   valuesOf,
 } from '../form/values';
 
+import { setCornersHere } from './here';
 import { isOpenEnded, MOST_POINTS, type PlanPart } from './part';
 
 const AXES = ['x', 'y', 'z'];
@@ -127,6 +128,7 @@ const items: Item[] = [
     checkbox('fill', 'Fill the rectangle between two corners'),
     corner('regionFrom', 'One corner'),
     corner('regionTo', 'The opposite'),
+    extra(setCornersHere, { when: ({ fill }) => fill === true }),
     number('overlap', 'Overlap', {
       suffix: 'of the picture, such as 0.3',
       min: 0,

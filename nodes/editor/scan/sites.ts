@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { checkLength } from '../fields';
-import { number, row, select, text } from '../form/controls';
+import { extra, number, row, select, text } from '../form/controls';
 import type { Item } from '../form/model';
 import { list, type Shape } from '../form/nested';
 import { fileText } from '../form/rich-controls';
 import { isEnv, isGiven, omit, type Values, valuesOf } from '../form/values';
+import { addPointHere } from './here';
 import { isOpenEnded, type PlanPart } from './part';
 
 const AXES = ['x', 'y', 'z'];
@@ -66,6 +67,7 @@ const items: Item[] = [
     when: isAt('table'),
     problem: needs('pointTable', 'point'),
   }),
+  extra(addPointHere, { when: isAt('table') }),
   list('placeTable', 'place', namedPlace, {
     when: isAt('places'),
     problem: needs('placeTable', 'place'),

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { Position } from '../../core/position';
 import { sizeOf } from '../plan/lines';
+import type { Rehearsal } from '../plan/rehearse';
 import { diskNeed, lackOfSpace } from './disk-space';
 import { MOST_LISTED, type ScanResult } from './result';
 import type { PreparedScan, ScanTools } from './setup';
@@ -46,6 +48,15 @@ export function cautionsFor(scan: PreparedScan, tools: ScanTools): string[] {
   return cautions;
 }
 
+/** Lists the first positions of a plan, in order. */
+export function pathOf(rehearsal: Rehearsal): Position[] {
+  const path: Position[] = [];
+  for (const { position } of rehearsal.targets()) {
+    if (path.at(-1) !== position && path.push(position) >= MOST_LISTED) break;
+  }
+  return path;
+}
+
 /** Gives the count, the bounds, the moves, the time and the disk space of a plan. */
 export async function dryRunResult(scan: PreparedScan, tools: ScanTools): Promise<ScanResult> {
   const { record, layout, rehearsal } = scan;
@@ -53,10 +64,6 @@ export async function dryRunResult(scan: PreparedScan, tools: ScanTools): Promis
   const measuring = (round - rehearsal.roundSeconds) * layout.rounds;
   const lastRoundEnds = (layout.rounds - 1) * layout.every + round;
   const busy = rehearsal.motorSeconds + measuring;
-  const path: NonNullable<ScanResult['path']> = [];
-  for (const { position } of rehearsal.targets()) {
-    if (path.at(-1) !== position && path.push(position) >= MOST_LISTED) break;
-  }
   const need = await diskNeed(scan, tools.host);
   const lack = lackOfSpace(need);
   const tidy = (seconds: number): number => Math.round(seconds * 1000) / 1000;
@@ -71,7 +78,7 @@ export async function dryRunResult(scan: PreparedScan, tools: ScanTools): Promis
     moves: rehearsal.moves,
     bounds: rehearsal.bounds,
     ...need,
-    path,
+    path: pathOf(rehearsal),
     warnings: [...record.warnings, ...cautionsFor(scan, tools), ...(lack ? [lack] : [])],
   };
 }

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Now } from './watch';
+import { box, button, confirmFirst, icon, say } from './widgets';
+
+type Run = (action: string, input: object) => unknown;
+
+function way(press: JQuery, explanation: string): JQuery {
+  return box('way', press, box('hint').text(explanation));
+}
+
+/** Makes the notice that explains a lost position, with the ways to mend it. */
+export function lostPosition(run: Run): { element: JQuery; show(now: Now, may: boolean): void } {
+  const cause = $('<p>');
+  const accept = way(
+    button({ icon: 'check', words: 'The position is right' }, () =>
+      run('control', { command: 'accept-position' }),
+    ),
+    'If you recognise the view, or know that nothing slipped. Limits and places are kept.',
+  );
+  const home = way(
+    button({ icon: 'home', words: 'Home the stage' }, () => {
+      const text = ['The stage will drive to its end switches, and cannot be stopped on the way.'];
+      text.push('Take the sample out first.');
+      confirmFirst({ text, yes: 'Home' }, () => run('home', { direction }));
+    }),
+    'Finds the position anew at the end switches.',
+  );
+  const zero = way(
+    button({ icon: 'dot-circle-o', words: 'Start again from here' }, () => {
+      const text = ['This spot becomes 0, 0, 0. Move to the middle of the travel first.'];
+      text.push('Limits, places and unfinished scans no longer fit, and will be set aside.');
+      confirmFirst({ text, yes: 'Start again' }, () => run('control', { command: 'zero' }));
+    }),
+    'If you are not sure. This spot becomes 0, 0, 0, and limits and places are set aside.',
+  );
+  let direction = 'min';
+  const title = $('<strong>').append(icon('exclamation-triangle'), ' The position may be wrong');
+  const element = box('lost', title, cause, accept, home, zero).prop('hidden', true);
+  const show = ({ lostBecause, status }: Now, may: boolean): void => {
+    const { endstops } = status.modules;
+    element.prop('hidden', !lostBecause);
+    const counting = 'The stage knows where it is only by counting steps';
+    const effect = 'You can still jog, but not go to a place or resume a scan.';
+    say(cause, `${counting}, and ${lostBecause}. ${effect}`);
+    direction = endstops?.min ? 'min' : 'max';
+    home.prop('hidden', !endstops?.min && !endstops?.max);
+    element.find('button').prop('disabled', !may);
+  };
+  return { element, show };
+}

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: Apache-2.0
+import { counted, formatDuration } from '../../../src/scan/report/format';
+import type { Spot } from '../../../src/scan/sketch/types';
+import type { Preview } from '../../../src/web/editor/protocol';
+import { ask, wordsOf } from '../runtime';
+
+/** Asks what a plan would do; an aborted request gives nothing. */
+export async function fetchPreview(
+  body: { stage: string; plan: object },
+  signal: AbortSignal,
+): Promise<Preview | undefined> {
+  try {
+    return await ask<Preview>('preview', { body, signal });
+  } catch (error) {
+    if (signal.aborted) return undefined;
+    const fault = { message: wordsOf(error) };
+    return { path: [], start: { x: 0, y: 0, z: 0 }, warnings: [], isGuess: true, fault };
+  }
+}
+
+/** Says how many points a plan has, and how long it takes. */
+export function sizeInWords({ count, seconds = 0 }: Preview): string | undefined {
+  if (count === undefined) return undefined;
+  const rounded = seconds < 600 ? Math.ceil(seconds) : Math.round(seconds / 60) * 60;
+  return `${counted(count, 'point')}, about ${formatDuration(Math.max(rounded, 1))}`;
+}
+
+/** Gives spots that enclose a plan and its start. */
+export function extentOf({ bounds, start }: Preview): Spot[] {
+  const corner = (end: number): Spot => ({
+    x: bounds?.x[end] ?? start.x,
+    y: bounds?.y[end] ?? start.y,
+  });
+  return [start, corner(0), corner(1)];
+}

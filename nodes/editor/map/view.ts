@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Spot } from '../../../src/scan/sketch/types';
+import type { PanelSettings, Travel } from '../../../src/web/editor/protocol';
+
+/** One way along x or y. */
+export interface Heading {
+  axis: keyof Spot;
+  sign: 1 | -1;
+}
+
+/** The ways of the stage that point right and up on the screen. */
+export interface Bearings {
+  right: Heading;
+  up: Heading;
+}
+
+/** A rectangle of the stage. */
+export type Area = Record<keyof Spot, readonly [number, number]>;
+
+/** Turns steps into a canvas's pixels, and back. */
+export interface View {
+  matrix: DOMMatrix;
+  /** Pixels for each step. */
+  scale: number;
+  place(spot: Spot): Spot;
+  spotAt(pixel: Spot): Spot;
+}
+
+/** Gives the bearings that match the camera's picture best, or else x right and y up. */
+export function bearingsOf(mapping?: PanelSettings['cameraMapping']): Bearings {
+  const [downX = 0, downY = -1, rightX = 1, rightY = 0] = mapping?.matrix.flat() ?? [];
+  const heading = (axis: keyof Spot, steps: number): Heading => ({
+    axis,
+    sign: steps < 0 ? -1 : 1,
+  });
+  return Math.abs(rightX * downY) >= Math.abs(rightY * downX)
+    ? { right: heading('x', rightX), up: heading('y', -downY) }
+    : { right: heading('y', rightY), up: heading('x', -downX) };
+}
+
+/** Gives the least area that holds these spots, with a margin in steps. */
+export function areaOf(spots: Spot[], margin: Spot = { x: 0, y: 0 }): Area {
+  const span = (axis: keyof Spot): [number, number] => {
+    const values = spots.map((spot) => spot[axis]);
+    return [Math.min(...values) - margin[axis], Math.max(...values) + margin[axis]];
+  };
+  return { x: span('x'), y: span('y') };
+}
+
+/** Gives two opposite corners of the travel; an axis with switches is cut off near `around`. */
+export function cornersOf(travel: Travel, around: Spot): [Spot, Spot] {
+  const end = (axis: keyof Spot, side: 'min' | 'max'): number => {
+    const steps = travel[axis][side];
+    const isEndless = travel[axis].setting === 'maxReach' && Math.abs(steps) >= 1_000_000;
+    return isEndless ? around[axis] + Math.sign(steps) * 45_000 : steps;
+  };
+  return [
+    { x: end('x', 'min'), y: end('y', 'min') },
+    { x: end('x', 'max'), y: end('y', 'max') },
+  ];
+}
+
+/** Fits an area into a canvas, with equal scales. */
+export function viewOf(area: Area, { right, up }: Bearings, size: Spot): View {
+  const length = ({ axis }: Heading): number => Math.max(area[axis][1] - area[axis][0], 100);
+  const scale = Math.max(Math.min((size.x - 28) / length(right), (size.y - 44) / length(up)), 1e-9);
+  const along = (axis: keyof Spot): [number, number] =>
+    right.axis === axis ? [right.sign * scale, 0] : [0, -up.sign * scale];
+  const middle = (axis: keyof Spot): number => (area[axis][0] + area[axis][1]) / 2;
+  const matrix = new DOMMatrix([...along('x'), ...along('y'), size.x / 2, size.y / 2 - 6]);
+  matrix.translateSelf(-middle('x'), -middle('y'));
+  const { a, b, c, d, e, f } = matrix;
+  return {
+    matrix,
+    scale,
+    place: ({ x, y }) => ({ x: a * x + c * y + e, y: b * x + d * y + f }),
+    spotAt: (pixel) => matrix.inverse().transformPoint(pixel),
+  };
+}

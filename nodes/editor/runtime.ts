@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Fault, Outcome } from '../../src/web/editor/protocol';
+
+/** What the runtime answered in place of a result. */
+export class Refusal extends Error {
+  readonly code: string | undefined;
+
+  constructor({ code, message }: Fault) {
+    super(message);
+    this.code = code;
+  }
+}
+
+/** How a route is asked. */
+export interface Asking {
+  /** Makes it a POST. */
+  body?: unknown;
+  query?: Record<string, string | number>;
+  signal?: AbortSignal;
+}
+
+/** A file, with the headers that came with it. */
+export interface Fetched {
+  blob: Blob;
+  header(name: string): string | null;
+}
+
+/** Tells whether this user may move stages and change their settings. */
+export function mayWrite(): boolean {
+  return RED.user.hasPermission('openflexure.write');
+}
+
+/** Gives the path of one of a stage's routes. */
+export function stagePath(stage: string, ...parts: string[]): string {
+  return ['stages', stage, ...parts].map(encodeURIComponent).join('/');
+}
+
+async function refusalOf(request: XMLHttpRequest): Promise<Refusal> {
+  if (request.status === 401) return new Refusal({ message: 'Your login does not allow this.' });
+  try {
+    return new Refusal(JSON.parse(await (request.response as Blob).text()) as Fault);
+  } catch {
+    return new Refusal({ message: 'Node-RED did not answer. Check that it is running.' });
+  }
+}
+
+/** Fetches a file through jQuery, to which the editor adds its login; a 204 gives none. */
+export function fetchFile(path: string, asking: Asking = {}): Promise<Fetched | undefined> {
+  const { body, query, signal } = asking;
+  signal?.throwIfAborted();
+  const request = new XMLHttpRequest();
+  const sent = $.ajax({
+    url: `openflexure/${path}${query ? `?${$.param(query)}` : ''}`,
+    xhr: () => request,
+    xhrFields: { responseType: 'blob' },
+    dataType: 'binary',
+    ...(body !== undefined && {
+      method: 'POST',
+      contentType: 'application/json',
+      data: JSON.stringify(body),
+    }),
+  });
+  const abort = (): void => sent.abort();
+  signal?.addEventListener('abort', abort);
+  const header = (name: string): string | null => request.getResponseHeader(name);
+  return Promise.resolve(sent)
+    .then(
+      (blob: Blob | undefined) => blob && { blob, header },
+      async () => Promise.reject(signal?.aborted ? signal.reason : await refusalOf(request)),
+    )
+    .finally(() => signal?.removeEventListener('abort', abort));
+}
+
+/** Asks one of the editor's routes. */
+export async function ask<T>(path: string, asking?: Asking): Promise<T> {
+  const answer = await fetchFile(path, asking);
+  return JSON.parse((await answer?.blob.text()) ?? 'null') as T;
+}
+
+/** What an action gave. */
+export type Done = Extract<Outcome, { status: 'completed' }>;
+
+/** Runs an action to its end; a scan is left to the news once it is well under way. */
+export async function act(stage: string, action: string, input: object): Promise<Done> {
+  const id = crypto.getRandomValues(new Uint32Array(3)).join('-');
+  let outcome = await ask<Outcome>(stagePath(stage, 'requests'), { body: { id, action, input } });
+  while (outcome.status === 'running') {
+    if (action === 'scan') return { status: 'completed', output: null, warnings: [] };
+    outcome = await ask<Outcome>(stagePath(stage, 'requests', id));
+  }
+  if (outcome.status === 'error') throw new Refusal(outcome.error);
+  return outcome;
+}
+
+/** Gives the text of anything thrown. */
+export function wordsOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

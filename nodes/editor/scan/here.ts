@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: Apache-2.0
+import { AXES, perAxis, type Position } from '../../../src/core/position';
+import type { News } from '../../../src/web/editor/protocol';
+import type { Binding } from '../form/model';
+import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';
+import { ask, stagePath, wordsOf } from '../runtime';
+import { box, button, say } from '../widgets';
+
+/** Gives the id of the stage that the open dialog has chosen. */
+export function chosenStage(): string {
+  return textOf($('#node-input-stage').val());
+}
+
+async function positionIn(units: unknown): Promise<Position> {
+  const { status, settings } = await ask<News>(stagePath(chosenStage(), 'news'));
+  const { position, positionTrusted, problem } = status;
+  if (!position || !positionTrusted) throw new Error(problem ?? 'The stage is not connected.');
+  if (units !== 'um') return position;
+  const size = settings?.stepSize;
+  if (!size) throw new Error('Positions in µm need the stage’s step size. Set it, or use steps.');
+  return perAxis((axis) => Number((position[axis] * size[axis]).toFixed(3)));
+}
+
+interface Taker {
+  words: string;
+  /** Whether the form holds other coordinates, whose meaning must not change. */
+  hasOthers(values: Values): boolean;
+  take(position: Position, form: JQuery): void;
+}
+
+function drawTakers(binding: Binding, takers: Taker[]): JQuery {
+  const fault = box('error').prop('hidden', true);
+  let values: Values = {};
+  binding.onPaint((painted) => (values = painted));
+  const use = async (taker: Taker): Promise<void> => {
+    const areOffsets = values.frame === 'offsets';
+    if (areOffsets && taker.hasOthers(values)) {
+      throw new Error(
+        'The other points are offsets. Set “Points are” to “Positions of the stage”.',
+      );
+    }
+    const position = await positionIn(values.units);
+    const form = element.closest('.openflexure-form');
+    if (areOffsets) form.find('[data-field="frame"] select').val('absolute').trigger('change');
+    taker.take(position, form);
+  };
+  const buttons = takers.map((taker) =>
+    button({ icon: 'crosshairs', words: taker.words }, () => {
+      say(fault, undefined);
+      use(taker).catch((error: unknown) => say(fault, wordsOf(error)));
+    }),
+  );
+  const element = box('aside', box('line', buttons), fault);
+  return element;
+}
+
+/** Draws the button that adds the stage's position to the list of points. */
+export function addPointHere(binding: Binding): JQuery {
+  const hasAxis = (point: unknown): boolean =>
+    Array.isArray(point) || AXES.some((axis) => isGiven(valuesOf(point)[axis]));
+  const taker: Taker = {
+    words: 'Use the current position',
+    hasOthers: ({ pointTable }) => itemsOf(pointTable).some(hasAxis),
+    take: (value, form) =>
+      form.find('[data-field="pointTable"] ol').editableList('addItem', { value }),
+  };
+  return drawTakers(binding, [taker]).css({ marginLeft: 0, marginTop: 4 });
+}
+
+/** Draws the buttons that put each corner of an area where the stage is. */
+export function setCornersHere(binding: Binding): JQuery {
+  const corner = (words: string, key: string, other: string): Taker => ({
+    words,
+    hasOthers: (values) => /^[\d\s,;.+-]+$/.test(textOf(values[other])),
+    take: ({ x, y }, form) =>
+      form.find(`[data-field="${key}"] input`).val(`${x}, ${y}`).trigger('input'),
+  });
+  return drawTakers(binding, [
+    corner('One corner is here', 'regionFrom', 'regionTo'),
+    corner('The opposite is here', 'regionTo', 'regionFrom'),
+  ]);
+}

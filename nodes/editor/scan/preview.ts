@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: Apache-2.0
+import { AXES } from '../../../src/core/position';
+import { formatNumber } from '../../../src/scan/report/format';
+import type { Preview } from '../../../src/web/editor/protocol';
+import type { Binding } from '../form/model';
+import { compact, isGiven, pick, type Values } from '../form/values';
+import { extentOf, fetchPreview, sizeInWords } from '../map/preview';
+import { drawPath, drawScale, drawStage, drawTravel, newSheet } from '../map/sheet';
+import { areaOf, bearingsOf } from '../map/view';
+import { afterTyping, box, say } from '../widgets';
+import { chosenStage } from './here';
+import { isOpenEnded } from './part';
+import { planOf } from './plan';
+
+// A deploy may yet bring the camera.
+const UNTOLD = ['NOT_CONFIGURED'];
+
+function requestOf(node: Values): Values | undefined {
+  const plan = planOf(node.plan);
+  const isKnown = !isGiven(plan.resume) && !/\$[{(]/.test(JSON.stringify(node.plan ?? ''));
+  if (!isKnown || Object.keys(plan).length === 0) return undefined;
+  const camera = node.measure === 'camera' ? $('#node-input-camera').val() : undefined;
+  const measure = /^\w+$/.test(String(node.measure)) ? pick(node, ['measure']) : {};
+  return compact({ ...plan, ...measure, camera: camera === '_ADD_' ? undefined : camera });
+}
+
+function paint(canvas: HTMLCanvasElement, preview: Preview): void {
+  const sheet = newSheet(canvas, areaOf(extentOf(preview)), bearingsOf());
+  if (!sheet) return;
+  drawTravel(sheet, preview.travel);
+  drawPath(sheet, preview.path, preview.travel);
+  drawStage(sheet, preview.start);
+  drawScale(sheet);
+}
+
+function spansOf({ bounds }: Preview): string {
+  const spans = AXES.flatMap((axis) => {
+    const [min = 0, max = 0] = bounds?.[axis] ?? [];
+    return min === max ? [] : `${axis} ${formatNumber(min)} to ${formatNumber(max)}`;
+  });
+  return spans.length > 0 ? `${spans.join(', ')}, in steps.` : '';
+}
+
+function notesOn(preview: Preview, node: Values): string {
+  const { isGuess, count, path, warnings } = preview;
+  if (count === undefined) return '';
+  const notes = [
+    spansOf(preview),
+    isGuess
+      ? 'The stage is not running, so this assumes its usual speed and reach.'
+      : 'Drawn from where the stage is now.',
+    node.wait === true && 'Your flow’s time at each point comes on top.',
+    isOpenEnded(node) && 'A message may change this plan.',
+    path.length >= 5000 && 'Only the first 5,000 positions are drawn.',
+    ...warnings,
+  ];
+  return notes.filter(Boolean).join(' ');
+}
+
+/** Draws the plan's path, its count and its time, and says what would keep it from running. */
+export function drawPreview(binding: Binding): JQuery {
+  const canvas = document.createElement('canvas');
+  $(canvas).addClass('openflexure-map').attr({ role: 'img', 'aria-label': 'The planned path' });
+  const [size, fault, notes] = [$('<strong>'), box('error').attr('role', 'alert'), box('hint')];
+  const element = box('preview', $(canvas), box('grow', size, fault, notes)).prop('hidden', true);
+  let asked = '';
+  const refresh = afterTyping(async (signal) => {
+    const [node, stage] = [binding.node(), chosenStage()];
+    const plan = canvas.isConnected ? requestOf(node) : undefined;
+    const preview = plan && (await fetchPreview({ stage, plan }, signal));
+    if (signal.aborted) return;
+    const { code = '', message } = preview?.fault ?? {};
+    // An open-ended plan may be incomplete on purpose.
+    const isTold = !UNTOLD.includes(code) && !(code === 'INVALID_INPUT' && isOpenEnded(node));
+    element.prop('hidden', !preview || (!preview.bounds && !isTold));
+    if (!preview) return;
+    say(size, sizeInWords(preview) ?? 'This plan cannot run yet');
+    say(fault, isTold ? message : undefined);
+    say(notes, notesOn(preview, node));
+    canvas.hidden = !preview.bounds;
+    paint(canvas, preview);
+  });
+  binding.onPaint((_, node) => {
+    const question = JSON.stringify([requestOf(node), node.wait, node.useForm]);
+    if (question !== asked) refresh();
+    asked = question;
+  });
+  $('#node-input-stage, #node-input-camera').on('change', refresh);
+  return element;
+}

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Position } from '../../../src/core/position';
+import { formatNumber } from '../../../src/scan/report/format';
+import type { Named } from '../../../src/web/editor/protocol';
+import { box, button, confirmFirst, icon } from '../widgets';
+import { liveView } from './live-view';
+import { type Desk, onChange, type Part } from './part';
+
+const RANGE_QUESTION = {
+  text: [
+    'The stage will drive to both ends of x and y, watching the picture to find them. ' +
+      'This takes several minutes, and the ends become its limits.',
+    'Use a sample that you can spare, in focus, with detail across the whole travel.',
+  ],
+  yes: 'Measure the range',
+};
+
+function procedures(desk: Desk, cameraId: () => string): JQuery {
+  async function run<Output>(action: string, words: (output: Output) => string): Promise<void> {
+    const done = await desk.run(action, { camera: cameraId() });
+    if (done) desk.tell([words(done.output as Output), ...done.warnings].join(' '));
+  }
+  const focus = (): unknown =>
+    run<{ position: Position }>('autofocus', ({ position }) => `In focus at z = ${position.z}.`);
+  const mapping = (): unknown =>
+    run('camera-mapping', () => 'The camera is mapped. Click the picture to centre a spot.');
+  const range = (): unknown =>
+    run<Record<'x' | 'y', { range: number }>>('range-of-motion', ({ x, y }) => {
+      const size = [x, y].map((span) => formatNumber(span.range)).join(' by ');
+      return `The travel is ${size} steps, and the limits are set.`;
+    });
+  return box(
+    'buttons',
+    button({ words: 'Autofocus', title: 'Move z to the sharpest picture' }, focus),
+    button({ words: 'Map camera', title: 'Learn how steps move the picture' }, mapping),
+    button({ words: 'Find range…', title: 'Measure the range of motion' }, () =>
+      confirmFirst(RANGE_QUESTION, range),
+    ),
+  );
+}
+
+function lamp(desk: Desk): Part {
+  const slider = $('<input type="range" min="0" max="1" step="0.01" aria-label="Lamp">');
+  const element = box('line', box('word', icon('lightbulb-o')).append(' Lamp'), slider);
+  let level = 0;
+  slider.on('change', () => {
+    const input = { action: 'set', setting: 'illumination', value: { cc: Number(slider.val()) } };
+    void desk.run('settings', input).then((done) => done ?? slider.val(level));
+  });
+  const showLevel = onChange((value: number) => slider.val((level = value)));
+  return {
+    element,
+    show: ({ status, settings }, may) => {
+      element.prop('hidden', !status.modules.illumination);
+      slider.prop('disabled', !may.move);
+      showLevel(settings.lamp ?? 0);
+    },
+  };
+}
+
+/** Makes the live view, the lamp, and the buttons for work with the camera. */
+export function camera(desk: Desk): Part & { cameraId: () => string } {
+  const list = $('<select aria-label="Camera">');
+  const cameraId = (): string => String(list.val() ?? '');
+  const [view, light] = [liveView(desk, cameraId), lamp(desk)];
+  const buttons = procedures(desk, cameraId);
+  const present = box('stack', list, view.element, buttons).prop('hidden', true);
+  const absent = box('hint').text(
+    'This stage has no camera. To add one, open a capture node and press + beside “Camera”.',
+  );
+  const showCameras = onChange((cameras: Named[]) => {
+    const chosen = cameras.find(({ id }) => id === cameraId()) ?? cameras[0];
+    list.empty().append(cameras.map(({ id, name }) => new Option(name, id)));
+    list.val(chosen?.id ?? '').prop('hidden', cameras.length < 2);
+    present.prop('hidden', !chosen);
+    absent.prop('hidden', Boolean(chosen));
+  });
+  return {
+    cameraId,
+    element: box('stack', present, absent, light.element),
+    show: (now, may) => {
+      showCameras(now.cameras);
+      buttons.children().prop('disabled', !may.move);
+      for (const part of [view, light]) part.show(now, may);
+    },
+  };
+}

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: Apache-2.0
+import { AXES } from '../../../src/core/position';
+import { formatNumber } from '../../../src/scan/report/format';
+import { mayWrite } from '../runtime';
+import type { Now } from '../watch';
+import { box, button, say } from '../widgets';
+import { activityOf } from './jobs';
+import type { Desk, Part } from './part';
+
+function stateOf({ status: { state }, jobs, lostBecause }: Now): [colour: string, words: string] {
+  if (state === 'connecting') return ['yellow', 'Connecting…'];
+  if (state === 'disconnected') return ['red', 'Not connected'];
+  if (state === 'paused') return ['yellow', 'Paused'];
+  const owner = jobs.find(({ hasStage }) => hasStage);
+  if (owner) return ['blue', activityOf(owner.action)];
+  return lostBecause ? ['yellow', 'Position in doubt'] : ['green', 'Ready'];
+}
+
+function openStage(id: string): void {
+  const isOpen = $('#openflexure-stage-dialog').length > 0;
+  if (RED.nodes.node(id) && !isOpen) RED.editor.editConfig('', 'openflexure-stage', id);
+}
+
+/** Makes the part that never scrolls away: the state, the position and Stop. */
+export function header(desk: Desk, title: JQuery): Part & { showFault(text: string): void } {
+  const state = box('state');
+  const problem = box('error').prop('hidden', true);
+  const stop = button({ icon: 'stop', words: 'Stop', title: 'Halt now, and drop all that waits' })
+    .addClass('openflexure-stop')
+    .prop('disabled', !mayWrite())
+    .on('click', () => void desk.run('control', { command: 'stop' }));
+  const gear = button({ icon: 'cog', title: 'Port and settings' }, () => openStage(desk.stage));
+  const readouts = AXES.map((axis) => {
+    const [steps, length] = [$('<output aria-live="off">').attr('aria-label', axis), $('<small>')];
+    return { axis, steps, length, cell: box('readout', $('<span>').text(axis), steps, length) };
+  });
+  const viewer = box('hint').text('Your login lets you watch this stage, but not move it.');
+  const position = box(
+    'position',
+    readouts.map(({ cell }) => cell),
+  );
+  const top = box('top', box('title', title, state), gear, stop);
+  return {
+    element: box('header', top, position, problem, mayWrite() ? [] : viewer),
+    show: (now) => {
+      const { status, settings } = now;
+      const [colour, words] = stateOf(now);
+      const notes = [words, status.port === 'simulator' && 'simulator'].filter(Boolean);
+      say(state.attr('data-colour', colour), notes.join(' · '));
+      say(problem, status.state === 'disconnected' ? status.problem : undefined);
+      position.toggleClass('openflexure-doubted', !status.positionTrusted || colour === 'red');
+      for (const { axis, steps, length } of readouts) {
+        const [at, size] = [status.position?.[axis], settings.stepSize?.[axis]];
+        say(steps, at === undefined ? '–' : formatNumber(at));
+        say(length, size && at !== undefined ? `${(at * size).toFixed(1)} µm` : undefined);
+      }
+    },
+    showFault: (text) => {
+      say(state.attr('data-colour', 'red'), 'Not running');
+      say(problem, text);
+      position.addClass('openflexure-doubted');
+    },
+  };
+}

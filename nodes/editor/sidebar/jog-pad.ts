@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Axis } from '../../../src/core/position';
+import { bearingsOf } from '../map/view';
+import { box, button } from '../widgets';
+import { Hold } from './hold';
+import { type Desk, type Part, recall, remember } from './part';
+
+const SIZES = { xy: [10, 100, 1000, 5000], z: [5, 20, 100, 500] };
+const WAYS = [
+  { key: 'ArrowUp', icon: 'arrow-up', along: 'up', sign: 1 },
+  { key: 'ArrowLeft', icon: 'arrow-left', along: 'right', sign: -1 },
+  { key: 'ArrowRight', icon: 'arrow-right', along: 'right', sign: 1 },
+  { key: 'ArrowDown', icon: 'arrow-down', along: 'up', sign: -1 },
+  { key: 'PageUp', icon: 'angle-double-up', along: 'z', sign: 1 },
+  { key: 'PageDown', icon: 'angle-double-down', along: 'z', sign: -1 },
+] as const;
+
+type Way = (typeof WAYS)[number];
+
+function sizeChooser(kind: keyof typeof SIZES, label: string): [JQuery, () => number] {
+  const sizes = SIZES[kind];
+  let size = sizes.find((it) => String(it) === recall(`step.${kind}`)) ?? sizes[1] ?? 0;
+  const choices = sizes.map((steps) => {
+    const choice = button({ words: String(steps), title: `${steps} steps in ${label}` }, () => {
+      size = steps;
+      remember(`step.${kind}`, String(steps));
+      for (const other of choices) other.attr('aria-pressed', String(other === choice));
+    });
+    return choice.attr('aria-pressed', String(steps === size));
+  });
+  const group = box('choices', choices).attr({ role: 'group', 'aria-label': `Step in ${label}` });
+  return [box('line', box('word').text(`Step ${label}`), group), () => size];
+}
+
+function listenToKeys(
+  pad: JQuery,
+  on: { press(way: Way): void; release(): void; stop(): void },
+): void {
+  pad.on('keydown', (event) => {
+    const way = WAYS.find(({ key }) => key === event.key);
+    if ((!way && event.key !== 'Escape') || event.altKey || event.ctrlKey || event.metaKey) {
+      // With a modifier down, some systems never tell that the arrow was let go.
+      return on.release();
+    }
+    // Or Node-RED would move the selected nodes too.
+    event.stopPropagation();
+    event.preventDefault();
+    if (!way) on.stop();
+    else if (!event.originalEvent?.repeat) on.press(way);
+  });
+  pad.on('keyup focusout pointerup pointercancel contextmenu', () => on.release());
+}
+
+function arrowButton(way: Way, press: () => void, hold: Hold): JQuery {
+  const arrow = button({ icon: way.icon, words: ' ' }).css('grid-area', way.key);
+  arrow.on('pointerdown', (event) => {
+    if (event.button === 0) press();
+  });
+  // A click with no pointer comes from Enter or a screen reader.
+  arrow.on('click', (event) => {
+    if (event.detail !== 0) return;
+    press();
+    hold.release();
+  });
+  return arrow.on('pointerleave', () => hold.release());
+}
+
+/** Makes the buttons and keys that move the stage a step at a time. */
+export function jogPad(desk: Desk): Part {
+  const hold = new Hold();
+  const [[flat, flatSize], [focus, focusSize]] = [sizeChooser('xy', 'x, y'), sizeChooser('z', 'z')];
+  let [bearings, mayMove] = [bearingsOf(), false];
+  const headingOf = ({ along, sign }: Way): [Axis, number] =>
+    along === 'z' ? ['z', sign] : [bearings[along].axis, bearings[along].sign * sign];
+  const press = (way: Way): void => {
+    const [axis, sign] = headingOf(way);
+    const distance = sign * (axis === 'z' ? focusSize() : flatSize());
+    // A correction would overshoot, which nobody expects of a jog towards the sample.
+    const input = { [axis]: distance, whenBusy: 'refuse', backlash: false };
+    if (mayMove) hold.press(async () => (await desk.run('move', input)) !== undefined);
+  };
+  const arrows = WAYS.map((way) => ({ way, arrow: arrowButton(way, () => press(way), hold) }));
+  const keys = box(
+    'arrows',
+    arrows.map(({ arrow }) => arrow),
+  );
+  const hint = box('hint').text('Click here to use the arrow keys, Page Up and Down. Esc stops.');
+  const element = box('pad', keys, flat, focus, hint);
+  element.attr({ tabindex: 0, role: 'group', 'aria-label': 'Jog pad' });
+  const stop = (): void => {
+    hold.release();
+    void desk.run('control', { command: 'stop' });
+  };
+  listenToKeys(element, { press, release: () => hold.release(), stop });
+  for (const event of ['blur', 'pagehide'] as const) {
+    window.addEventListener(event, () => hold.release(), { signal: desk.closed });
+  }
+  desk.closed.addEventListener('abort', () => hold.release());
+  const show: Part['show'] = ({ settings }, may) => {
+    [bearings, mayMove] = [bearingsOf(settings.cameraMapping), may.move];
+    if (!mayMove) hold.release();
+    for (const { way, arrow } of arrows) {
+      const [axis, sign] = headingOf(way);
+      arrow
+        .prop('disabled', !mayMove)
+        .children('span')
+        .text(`${axis}${sign > 0 ? '+' : '−'}`);
+    }
+  };
+  return { element, show };
+}

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: Apache-2.0
+import { type Position, samePosition } from '../../../src/core/position';
+import { fetchFile, stagePath, wordsOf } from '../runtime';
+import { type Now, rest, whileVisible } from '../watch';
+import { box, say } from '../widgets';
+import type { Desk, Part } from './part';
+
+const RETRY_MS = 3000;
+// A scan's stills are far larger than any sidebar.
+const WIDEST = 1280;
+
+function paint(canvas: HTMLCanvasElement, picture: ImageBitmap): void {
+  const width = Math.min(picture.width, WIDEST);
+  [canvas.width, canvas.height] = [width, Math.round((picture.height * width) / picture.width)];
+  canvas.getContext('2d')?.drawImage(picture, 0, 0, canvas.width, canvas.height);
+  picture.close();
+}
+
+/** What is known of the frame on the canvas. */
+interface Shown {
+  serial?: number;
+  position?: Position;
+}
+
+interface Screen {
+  stage: string;
+  cameraId: () => string;
+  canvas: HTMLCanvasElement;
+  fault: JQuery;
+  onShown: (shown: Shown) => void;
+}
+
+async function followCamera(screen: Screen, signal: AbortSignal): Promise<void> {
+  let shown: Shown = {};
+  while (!signal.aborted) {
+    try {
+      const query = { camera: screen.cameraId(), after: shown.serial ?? 0 };
+      const frame = await fetchFile(stagePath(screen.stage, 'frame'), { query, signal });
+      if (!frame) continue;
+      paint(screen.canvas, await createImageBitmap(frame.blob));
+      screen.onShown((shown = JSON.parse(frame.header('openflexure-frame') ?? '{}') as Shown));
+      say(screen.fault, undefined);
+    } catch (error) {
+      screen.onShown((shown = {}));
+      if (!signal.aborted) say(screen.fault, wordsOf(error));
+      await rest(RETRY_MS, signal);
+    }
+  }
+}
+
+/** Makes the camera's picture, in which a click centres that spot. */
+export function liveView(desk: Desk, cameraId: () => string): Part {
+  const canvas = document.createElement('canvas');
+  const picture = $(canvas).attr({
+    role: 'img',
+    'aria-label': 'Live view',
+    width: 640,
+    height: 480,
+  });
+  const fault = box('overlay').prop('hidden', true);
+  const element = box('picture', picture, fault);
+  let shown: Shown = {};
+  let latest: { now: Now; mayMove: boolean } | undefined;
+
+  const follow = (signal: AbortSignal): Promise<void> =>
+    followCamera(
+      { stage: desk.stage, cameraId, canvas, fault, onShown: (it) => (shown = it) },
+      signal,
+    );
+  whileVisible(element, follow, desk.closed);
+
+  picture.on('click', ({ offsetX, offsetY }) => {
+    const here = latest?.now.status.position;
+    if (!latest?.mayMove || !here) return;
+    if (!latest.now.settings.cameraMapping) {
+      return desk.tell('Press “Map camera” once, with a sample in focus. Then a click centres.');
+    }
+    // A second click on the same picture would move twice as far.
+    if (!shown.position || !samePosition(shown.position, here)) return;
+    shown.position = undefined;
+    const { clientWidth: width, clientHeight: height } = canvas;
+    const pixels = { x: offsetX - width / 2, y: offsetY - height / 2, width };
+    void desk.run('move', { pixels, whenBusy: 'refuse' });
+  });
+  return {
+    element,
+    show: (now, { move }) => {
+      latest = { now, mayMove: move };
+      const canCentre = move && now.settings.cameraMapping !== null;
+      picture.css('cursor', canCentre ? 'crosshair' : '');
+      picture.attr('title', canCentre ? 'Click a spot to centre it' : null);
+    },
+  };
+}

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: Apache-2.0
+import { formatNumber } from '../../../src/scan/report/format';
+import { colourAt } from '../../../src/scan/report/viridis';
+import type { Spot } from '../../../src/scan/sketch/types';
+import type { Preview } from '../../../src/web/editor/protocol';
+import { hasLimits } from '../map/sheet';
+import type { View } from '../map/view';
+import { type Now, whileVisible } from '../watch';
+import { box, button, say } from '../widgets';
+import { drawScene, type Scene } from './map-drawing';
+import type { Desk, May, Part } from './part';
+import { ScanLayer } from './scan-layer';
+
+const RAMP = [0, 0.25, 0.5, 0.75, 1].map(colourAt).join();
+
+function captionOf({ now: { travel }, scan, proposal, zoom }: Scene): string {
+  if (zoom === 'travel' || (!scan && !proposal)) {
+    if (!travel) return '';
+    return hasLimits(travel) ? 'The edge is the limits.' : 'No limits set: the edge is the reach.';
+  }
+  if (proposal || !scan) return 'The scan that you are planning';
+  const { name, count, total } = scan.news;
+  return `${name ?? 'Scan'}: ${formatNumber(count)} of ${formatNumber(total)} points`;
+}
+
+/** The map of the travel, with the latest scan or the one that is being planned. */
+export class StageMap implements Part {
+  readonly element: JQuery;
+  private readonly canvas = document.createElement('canvas');
+  private readonly caption = box('hint').addClass('openflexure-grow');
+  private readonly ends = [$('<span>'), $('<span>')] as const;
+  private readonly key: JQuery;
+  private readonly zooms: JQuery;
+  private scene: Omit<Scene, 'now'> & { now?: Now } = { zoom: 'travel' };
+  private view: View | undefined;
+  private mayMove = false;
+  private inView: AbortSignal | undefined;
+  private isFetching = false;
+
+  constructor(private readonly desk: Desk) {
+    const zoom = (to: Scene['zoom'], words: string): JQuery =>
+      button({ words }, () => this.update({ zoom: to })).attr('data-zoom', to);
+    this.zooms = box('choices', zoom('scan', 'Scan'), zoom('travel', 'Travel'));
+    const ramp = box('ramp').css('background', `linear-gradient(to right, ${RAMP})`);
+    this.key = box('key', this.ends[0], ramp, this.ends[1]).prop('hidden', true);
+    const picture = $(this.canvas).addClass('openflexure-map');
+    picture.attr({ role: 'img', 'aria-label': 'Map of the travel' });
+    picture.on('mousemove', (event) => this.point(event)).on('dblclick', (event) => this.go(event));
+    this.element = box('stack', picture, this.key, box('line', this.caption, this.zooms));
+    const sizes = new ResizeObserver(() => this.update({}));
+    sizes.observe(this.canvas);
+    desk.closed.addEventListener('abort', () => sizes.disconnect());
+    const onShown = (hidden: AbortSignal): void => {
+      this.inView = hidden;
+      this.update({});
+    };
+    whileVisible(picture, onShown, desk.closed);
+  }
+
+  show(now: Now, may: May): void {
+    const { scan: news } = now;
+    this.mayMove = may.move;
+    if (news?.outline && news.key !== this.scene.scan?.news.key) {
+      this.scene = { scan: new ScanLayer(news, news.outline), zoom: 'scan' };
+    }
+    if (news) this.scene.scan?.take(news);
+    this.update({ now });
+  }
+
+  /** Shows a plan until a scan starts. */
+  propose(proposal: Preview | undefined): void {
+    this.update(proposal ? { proposal, zoom: 'scan' } : { proposal });
+  }
+
+  private update(change: Partial<Scene>): void {
+    const { now, scan, proposal, zoom } = Object.assign(this.scene, change);
+    if (!now) return;
+    const scene = { ...this.scene, now };
+    if (this.inView?.aborted === false) this.view = drawScene(this.canvas, scene);
+    say(this.caption, captionOf(scene));
+    const range = proposal ? undefined : scan?.range;
+    this.key.prop('hidden', !range);
+    for (const [end, value] of range?.entries() ?? []) this.ends[end]?.text(formatNumber(value));
+    this.zooms.prop('hidden', !scan && !proposal);
+    for (const each of this.zooms.children()) each.ariaPressed = String(each.dataset.zoom === zoom);
+    void this.fetchTiles();
+  }
+
+  // One at a time, so that Stop always finds a free connection.
+  private async fetchTiles(): Promise<void> {
+    const { inView, scene } = this;
+    if (this.isFetching || !inView || inView.aborted || !scene.scan) return;
+    this.isFetching = true;
+    const wasOne = await scene.scan.fetchTile(this.desk.stage, inView);
+    this.isFetching = false;
+    if (wasOne) this.update({});
+  }
+
+  private spotUnder({ offsetX: x = 0, offsetY: y = 0 }: JQuery.TriggeredEvent): Spot | undefined {
+    const spot = this.view?.spotAt({ x, y });
+    return spot && { x: Math.round(spot.x), y: Math.round(spot.y) };
+  }
+
+  private point(event: JQuery.TriggeredEvent): void {
+    const spot = this.spotUnder(event);
+    if (!spot || !this.view) return;
+    const value = this.scene.scan?.findingAt(spot, 6 / this.view.scale)?.value;
+    const lines = [`x ${spot.x}, y ${spot.y}`];
+    if (value !== undefined) lines.push(`Reading: ${formatNumber(value)}`);
+    if (this.mayMove) lines.push('Double-click to go there');
+    this.canvas.title = lines.join('\n');
+  }
+
+  private go(event: JQuery.TriggeredEvent): void {
+    const spot = this.spotUnder(event);
+    if (!spot || !this.mayMove) return;
+    void this.desk.run('move', { ...spot, mode: 'absolute', whenBusy: 'refuse' });
+  }
+}

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: Apache-2.0
+import { lostPosition } from '../lost-position';
+import { act, mayWrite, Refusal, wordsOf } from '../runtime';
+import { type Now, watch, whileVisible } from '../watch';
+import { box, button } from '../widgets';
+import { camera } from './camera';
+import { header } from './header';
+import { jobs } from './jobs';
+import { jogPad } from './jog-pad';
+import { StageMap } from './map';
+import { type Desk, fold, type May, onChange, type Part } from './part';
+import { pastScans } from './past-scans';
+import { places } from './places';
+import { quickScan } from './quick-scan';
+
+/** A line for the outcome of the last request, which the user can dismiss. */
+function noticeBoard(): { element: JQuery; post(text?: string, kind?: 'wrong' | 'good'): void } {
+  const words = $('<span role="status">');
+  const close = button({ icon: 'times', title: 'Dismiss' }, () => post());
+  const element = box('notice', words, close).prop('hidden', true);
+  const post = (text = '', kind = 'good'): void => {
+    words.text(text);
+    element.prop('hidden', !text).attr('data-kind', kind);
+  };
+  return { element, post };
+}
+
+function deskFor(stage: string, notice: ReturnType<typeof noticeBoard>, closed: AbortSignal): Desk {
+  const attempt: Desk['attempt'] = (work) => {
+    notice.post();
+    return work.catch((error: unknown) => {
+      const isStop = error instanceof Refusal && error.code === 'STOPPED';
+      if (!isStop) notice.post(wordsOf(error), 'wrong');
+      return undefined;
+    });
+  };
+  const run: Desk['run'] = async (action, input) => {
+    const done = await attempt(act(stage, action, input));
+    if (done?.warnings.length) notice.post(done.warnings.join(' '), 'wrong');
+    return done;
+  };
+  return { stage, closed, attempt, run, tell: (text) => notice.post(text) };
+}
+
+function mayOf({ status: { state }, jobs: all }: Now): May {
+  const write = mayWrite() && state !== 'connecting' && state !== 'disconnected';
+  const isTaken = all.some(({ action, hasStage }) => hasStage && action !== 'move');
+  return { write, move: write && !isTaken };
+}
+
+function sections(desk: Desk): { element: JQuery; parts: Part[] } {
+  const lost = lostPosition((action, input) => desk.run(action, input));
+  const chart = new StageMap(desk);
+  const [view, pad, spots] = [camera(desk), jogPad(desk), places(desk)];
+  const neighbours = { cameraId: view.cameraId, propose: chart.propose.bind(chart) };
+  const [form, past] = [quickScan(desk, neighbours), pastScans(desk)];
+  const columns = [
+    box('column', fold('Camera', view.element), fold('Move', pad.element)),
+    box('column', fold('Map', chart.element), fold('Scan around here', form.element)),
+    box('column', fold('Places', spots.element), fold('Past scans', past.element)),
+  ];
+  const mending: Part = { ...lost, show: (now, may) => lost.show(now, may.move) };
+  return {
+    element: box('sections', lost.element, box('columns', columns)),
+    parts: [mending, view, pad, spots, chart, form, past],
+  };
+}
+
+/** Makes one stage's control panel, which asks nothing of Node-RED while it is out of sight. */
+export function panel(stage: string, title: JQuery, closed: AbortSignal): JQuery {
+  const notice = noticeBoard();
+  const desk = deskFor(stage, notice, closed);
+  const [head, work, body] = [header(desk, title), jobs(desk), sections(desk)];
+  const element = box(
+    'panel',
+    head.element,
+    body.element,
+    box('foot', notice.element, work.element),
+  );
+  const showFailure = onChange((ended: Now['ended']) => {
+    if (ended?.status === 'error') notice.post(ended.error?.message, 'wrong');
+  });
+  const onNews = (now: Now): void => {
+    body.element.prop('inert', false);
+    for (const part of [head, work, ...body.parts]) part.show(now, mayOf(now));
+    showFailure(now.ended);
+  };
+  const onFault = (text: string): void => {
+    body.element.prop('inert', true);
+    work.element.prop('hidden', true);
+    head.showFault(text);
+  };
+  body.element.prop('inert', true);
+  whileVisible(element, (hidden) => watch(stage, { onNews, onFault }, hidden), closed);
+  return element;
+}

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: Apache-2.0
+import { formatNumber } from '../../../src/scan/report/format';
+import type { PastScan, ScanFiles } from '../../../src/web/editor/protocol';
+import { ask, stagePath, wordsOf } from '../runtime';
+import { box, button, confirmFirst, icon, say } from '../widgets';
+import { type Desk, onChange, type Part } from './part';
+
+const PAGE = 10;
+const ENDINGS: Record<string, string> = { interrupted: 'cut short', completed: '' };
+
+function filesOf(desk: Desk, { folder }: PastScan): Promise<ScanFiles | undefined> {
+  return desk.attempt(ask<ScanFiles>(stagePath(desk.stage, 'scans', folder)));
+}
+
+function addressOf({ base }: ScanFiles, file: string): string {
+  const path = file.split('/').map(encodeURIComponent).join('/');
+  return new URL(`${RED.settings.apiRootUrl ?? ''}${base}${path}`, document.baseURI).href;
+}
+
+async function openReport(desk: Desk, scan: PastScan): Promise<void> {
+  // At once, as browsers block a window that opens long after the click.
+  const tab = window.open('');
+  const found = await filesOf(desk, scan);
+  if (tab && found?.files.includes('report.html')) {
+    tab.opener = null;
+    return tab.location.replace(addressOf(found, 'report.html'));
+  }
+  tab?.close();
+  if (!tab) desk.tell('The browser blocked the report. Allow pop-ups for this page.');
+  else if (found)
+    desk.tell('This scan has no report until it ends. Its readings are in its files.');
+}
+
+async function toggleFiles(desk: Desk, scan: PastScan, list: JQuery): Promise<void> {
+  const found = list.prop('hidden') ? await filesOf(desk, scan) : undefined;
+  list.empty().prop('hidden', !found);
+  if (!found) return;
+  for (const file of found.files) {
+    const download = `${scan.folder}-${file.replaceAll('/', '-')}`;
+    const link = $('<a>').attr({ href: addressOf(found, file), download });
+    list.append(link.text(file).prepend(icon('download')));
+  }
+  if (found.unlisted > 0) {
+    list.append(box('hint').text(`And ${found.unlisted} more, in scans/${scan.folder}.`));
+  }
+}
+
+function resumeButton(desk: Desk, scan: PastScan): JQuery {
+  const text = [
+    `The stage will go back to “${scan.name ?? scan.id}”, and finish it.`,
+    'The same sample must still be in place.',
+  ];
+  const resume = (): void => {
+    if (!scan.needsFlow) {
+      return confirmFirst({ text, yes: 'Resume' }, () => desk.run('scan', { resume: scan.id }));
+    }
+    const how = 'Open its scan node, choose “The rest of one saved scan”, and give the id';
+    desk.tell(`A flow measures this scan’s points, so the flow must resume it. ${how} ${scan.id}.`);
+  };
+  return button({ icon: 'play', words: 'Resume' }, resume).addClass('openflexure-resume');
+}
+
+function row(desk: Desk, scan: PastScan): JQuery {
+  const { name, status, count, total, startedAt } = scan;
+  const when = new Date(startedAt).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' });
+  const isUnfinished = status !== 'completed' && status !== 'running';
+  // After a crash, the count in scan.json is out of date.
+  const size = isUnfinished && count > 0 ? `${formatNumber(count)} of ` : '';
+  const points = `${size}${formatNumber(status === 'completed' ? count : total)} points`;
+  const ending = ENDINGS[status] ?? status;
+  const files = box('files').prop('hidden', true);
+  const heading = box('line', box('name').text(name ?? 'Unnamed scan'));
+  if (ending) heading.append(box('badge').text(ending).attr('data-status', status));
+  const buttons = box(
+    'line',
+    button({ icon: 'file-text-o', words: 'Report' }, () => openReport(desk, scan)),
+    button({ icon: 'download', words: 'Files' }, () => toggleFiles(desk, scan, files)),
+    isUnfinished ? resumeButton(desk, scan) : [],
+  );
+  return box('scan', heading, box('hint').text(`${when} · ${points}`), buttons, files);
+}
+
+/** Makes the list of saved scans, with their reports, their files and Resume. */
+export function pastScans(desk: Desk): Part {
+  const [list, note] = [box('items'), box('hint')];
+  let [most, mayMove] = [PAGE, false];
+  const more = button({ words: 'Show older scans' }, () => load((most += 3 * PAGE)));
+  const enable = (): unknown => list.find('.openflexure-resume').prop('disabled', !mayMove);
+  const draw = onChange((scans: PastScan[]) => {
+    list.empty().append(scans.slice(0, most).map((scan) => row(desk, scan)));
+    more.prop('hidden', scans.length <= most);
+    enable();
+  });
+  let asking: AbortController | undefined;
+  const load = async (count: number): Promise<void> => {
+    asking?.abort();
+    const { signal } = (asking = new AbortController());
+    try {
+      const query = { most: count + 1 };
+      const scans = await ask<PastScan[]>(stagePath(desk.stage, 'scans'), { query, signal });
+      say(note, scans.length === 0 ? 'Each saved scan will be listed here.' : undefined);
+      draw(scans);
+    } catch (error) {
+      if (!signal.aborted) say(note, wordsOf(error));
+    }
+  };
+  const reload = onChange<unknown>(() => void load(most));
+  const show: Part['show'] = ({ jobs, scan, status }, may) => {
+    reload([scan?.key, jobs.filter(({ action }) => action === 'scan').map(({ id }) => id)]);
+    mayMove = may.move && status.positionTrusted;
+    enable();
+  };
+  return { element: box('stack', list, note, more.prop('hidden', true)), show };
+}

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: Apache-2.0
+import { AXES } from '../../../src/core/position';
+import type { PanelSettings } from '../../../src/web/editor/protocol';
+import { ask, stagePath } from '../runtime';
+import { box, button, confirmFirst, say } from '../widgets';
+import type { Desk, Part } from './part';
+
+type Places = PanelSettings['places'];
+
+const MOST_SHOWN = 100;
+
+function freeName(all: Places): string {
+  let number = 1;
+  while (Object.hasOwn(all, `place ${number}`)) number++;
+  return `place ${number}`;
+}
+
+function row(desk: Desk, [name, place]: [string, Places[string]], forget: () => unknown): JQuery {
+  const where = AXES.map((axis) => place[axis] ?? '–').join(', ');
+  const go = button({ words: 'Go', title: `Go to ${name}` }, () =>
+    desk.run('move', { place: name, whenBusy: 'refuse' }),
+  );
+  const remove = button({ icon: 'trash-o', title: `Forget ${name}` }, () =>
+    confirmFirst({ text: [`Forget the place “${name}” (${where})?`], yes: 'Forget' }, forget),
+  );
+  const words = box('grow', box('name').text(name), box('hint').text(where));
+  return box('item', words, go.addClass('openflexure-go'), remove);
+}
+
+/** Makes the list of named places, and the way to add the present one. */
+export function places(desk: Desk): Part {
+  let known: Places = {};
+  const change = (body: { name: string; forget?: boolean }): Promise<unknown> =>
+    desk.attempt(ask(stagePath(desk.stage, 'places'), { body }));
+  const name = $('<input type="text" aria-label="Name of this place" maxlength="200">');
+  const save = (): void => {
+    const chosen = String(name.val()).trim() || freeName(known);
+    const keep = (): unknown => change({ name: chosen }).then((ok) => ok === null && name.val(''));
+    const question = { text: [`Move the place “${chosen}” to here?`], yes: 'Replace' };
+    if (Object.hasOwn(known, chosen)) confirmFirst(question, keep);
+    else keep();
+  };
+  const add = button({ icon: 'map-marker', words: 'Save here' }, save);
+  name.on('keydown', ({ key }) => {
+    if (key === 'Enter' && !add.prop('disabled')) save();
+  });
+  const [list, more] = [box('items'), box('hint')];
+  const show: Part['show'] = ({ settings, status }, may) => {
+    if (settings.places !== known) {
+      known = settings.places;
+      const all = Object.entries(known);
+      const rows = all
+        .slice(0, MOST_SHOWN)
+        .map((entry) => row(desk, entry, () => change({ name: entry[0], forget: true })));
+      list.empty().append(rows);
+      say(more, all.length > MOST_SHOWN ? `And ${all.length - MOST_SHOWN} more.` : undefined);
+      name.attr('placeholder', freeName(known));
+    }
+    add.prop('disabled', !may.write || !status.positionTrusted);
+    list.find('button:not(.openflexure-go)').prop('disabled', !may.write);
+    list.find('.openflexure-go').prop('disabled', !may.move || !status.positionTrusted);
+  };
+  return { element: box('stack', box('line', name, add), list, more), show };
+}

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { BoardFound } from '../../../src/web/editor/protocol';
+import type { Binding } from '../form/model';
+import { textOf } from '../form/values';
+import { lostPosition } from '../lost-position';
+import { act, ask, mayWrite, wordsOf } from '../runtime';
+import { type Now, removalOf, watch, whileVisible } from '../watch';
+import { box, button, say } from '../widgets';
+
+function factsOf({ firmware, board, port, modules }: BoardFound): JQuery[] {
+  const parts = [
+    modules.lightSensor && `light sensor (${modules.lightSensor})`,
+    modules.endstops && 'end switches',
+    modules.illumination && 'lamp',
+  ];
+  const facts = {
+    'Connected on': port,
+    Board: board,
+    Firmware: firmware,
+    Modules: parts.filter(Boolean).join(', ') || 'none',
+  };
+  return Object.entries(facts).flatMap(([name, fact]) =>
+    fact ? [$('<dt>').text(name), $('<dd>').text(fact)] : [],
+  );
+}
+
+/** Draws the test of the port, what the board is, and the ways to mend a lost position. */
+export function drawConnection(binding: Binding): JQuery {
+  const [stage, openedWith] = [textOf(binding.stored.id), binding.stored.port];
+  const [facts, fault] = [$('<dl class="openflexure-facts">'), box('error').prop('hidden', true)];
+  const verdict = $('<span role="status" class="openflexure-saved">');
+  const show = (found: BoardFound | undefined, problem?: string | null): void => {
+    facts.empty().append(found ? factsOf(found) : []);
+    say(fault, problem);
+  };
+  const test = async (): Promise<void> => {
+    const { port, baud } = binding.node();
+    const body = { stage, port: textOf(port).trim(), baud: Number(baud) || undefined };
+    show(undefined);
+    tester.prop('disabled', true);
+    say(verdict, 'Trying…');
+    try {
+      show(await ask<BoardFound>('test-connection', { body, signal: closed }));
+      say(verdict, 'It answers.');
+    } catch (error) {
+      show(undefined, wordsOf(error));
+      say(verdict, undefined);
+    }
+    tester.prop('disabled', false);
+  };
+  const tester = button({ icon: 'plug', words: 'Test the connection' }, test);
+  const lost = lostPosition((action, input) =>
+    act(stage, action, input).catch((error: unknown) => say(fault, wordsOf(error))),
+  );
+  const element = box('aside', box('line', tester, verdict), facts, fault, lost.element);
+  const closed = removalOf(element);
+  tester.prop('disabled', !mayWrite());
+  onPortChange(binding, () => {
+    show(undefined);
+    say(verdict, undefined);
+  });
+  const onNews = (now: Now): void => {
+    const { status } = now;
+    lost.show(now, mayWrite() && status.state === 'idle');
+    if (binding.stored.port !== openedWith) return;
+    if (status.firmware) facts.empty().append(factsOf(status));
+    else show(undefined, status.problem);
+  };
+  whileVisible(element, (hidden) => watch(stage, { onNews }, hidden), closed);
+  return element;
+}
+
+function onPortChange(binding: Binding, listener: () => void): void {
+  let last = binding.stored.port;
+  binding.onPaint(() => {
+    if (binding.stored.port !== last) listener();
+    last = binding.stored.port;
+  });
+}

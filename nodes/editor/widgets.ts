@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: Apache-2.0
+/** Makes a `div` whose class is `openflexure-<role>`. */
+export function box(role: string, ...content: (JQuery | JQuery[])[]): JQuery {
+  return $('<div>')
+    .addClass(`openflexure-${role}`)
+    .append(...content);
+}
+
+/** Makes a Font Awesome 4 icon. */
+export function icon(name: string): JQuery {
+  return $('<i aria-hidden="true">').addClass(`fa fa-${name}`);
+}
+
+/** How a button looks. */
+export interface Face {
+  icon?: string;
+  /** Without words, the title names the button. */
+  words?: string;
+  title?: string;
+}
+
+/** Makes a button in Node-RED's look. */
+export function button(face: Face, onClick?: () => unknown): JQuery {
+  const element = $('<button type="button" class="red-ui-button openflexure-button">');
+  if (face.icon) element.append(icon(face.icon));
+  if (face.words) element.append($('<span>').text(face.words));
+  else element.attr('aria-label', face.title ?? '');
+  return element.attr('title', face.title ?? null).on('click', () => void onClick?.());
+}
+
+/** Shows text in an element, or hides the element if there is none. */
+export function say(element: JQuery, text: string | null | undefined): void {
+  if (element.text() !== (text ?? '')) element.text(text ?? '');
+  element.prop('hidden', !text);
+}
+
+/** Asks before something that is hard to undo, and calls back only on a yes. */
+export function confirmFirst(
+  question: { text: string[]; yes: string },
+  onYes: () => unknown,
+): void {
+  const answer = (isYes: boolean) => (): void => {
+    notice.close();
+    if (isYes) onYes();
+  };
+  const paragraphs = question.text.map((text) => $('<p>').text(text));
+  const notice = RED.notify($('<div>').append(paragraphs), {
+    type: 'warning',
+    modal: true,
+    fixed: true,
+    buttons: [
+      { text: 'Cancel', click: answer(false) },
+      { text: question.yes, class: 'primary', click: answer(true) },
+    ],
+  });
+}
+
+/** Makes a function that calls `work` once its calls have stopped, and aborts the run before. */
+export function afterTyping(work: (signal: AbortSignal) => unknown): () => void {
+  let timer: number | undefined;
+  let running: AbortController | undefined;
+  return () => {
+    clearTimeout(timer);
+    running?.abort();
+    const { signal } = (running = new AbortController());
+    timer = setTimeout(() => work(signal), 250);
+  };
+}

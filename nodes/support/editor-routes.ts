@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { NodeAPI } from 'node-red';
+import { realClock as clock } from '../../src/core/clock';
+import type { Microscope } from '../../src/microscope/microscope';
+import { Panels } from '../../src/web/editor/panels';
+import { serve } from '../../src/web/editor/route';
+import { editorRoutes } from '../../src/web/editor/routes';
+import { type Claims, isSamePort } from './claims';
+import { type Config, type StageNode, textField } from './config';
+
+// Opening a port that is in use could reset its board, or take a reply that is not ours.
+function holderIn(panels: Panels, trial: { stage: string; port: string }): Microscope | undefined {
+  const holder = panels.stages.find(({ id, port }) => {
+    const open = panels.running(id)?.status.port;
+    const isOwn = id === trial.stage && trial.port.includes('${');
+    return isOwn || [port, open].some((it) => it && isSamePort(it, trial.port));
+  });
+  return holder && panels.running(holder.id);
+}
+
+/** Adds the editor's routes, and gives the way to show a stage node in the sidebar. */
+export function serveEditor(
+  RED: NodeAPI,
+  claims: Claims,
+): (node: StageNode, config: Config) => void {
+  const panels = new Panels();
+  const routes = editorRoutes(panels, {
+    clock,
+    holder: (trial) => holderIn(panels, trial),
+    isClaimed: (path) => claims.hasPort(path),
+  });
+  for (const route of routes) {
+    const { method, path, needs } = route;
+    const guards = needs === 'ticket' ? [] : [RED.auth.needsPermission(`openflexure.${needs}`)];
+    RED.httpAdmin[method](`/openflexure/${path}`, ...guards, (request, response) => {
+      const query = new URLSearchParams(request.url.split('?')[1]);
+      const params = request.params as Record<string, string>;
+      void serve(route, { params, query, body: request.body, response });
+    });
+  }
+  return (node, config) => {
+    const name = textField(config, 'name') ?? 'stage';
+    const port = textField(config, 'port') ?? 'auto';
+    const remove = panels.add({ id: node.id, name, port, microscope: () => node.microscope() });
+    node.on('close', () => remove());
+  };
+}

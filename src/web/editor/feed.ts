@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: Apache-2.0
+import { randomUUID } from 'node:crypto';
+import { hasCode } from '../../core/errors';
+import { ORIGIN, type Position, subtract } from '../../core/position';
+import { ignore, sleep } from '../../core/waiting';
+import type { JobSummary } from '../../jobs/job-summary';
+import { invoke } from '../../microscope/invoke';
+import type { Microscope } from '../../microscope/microscope';
+import type { Sketch } from '../../scan/sketch/sketch';
+import { Changes } from './changes';
+import type { News, PanelSettings, ScanNews, Travel } from './protocol';
+
+const LEAST_GAP_MS = 100;
+const LONGEST_WAIT_MS = 20_000;
+// A board says nothing during one long move, unless it is asked.
+const GLANCE_MS = 400;
+const MOST_JOBS = 5;
+
+/** What an editor had been told, and when. */
+interface Cursor {
+  feed: string;
+  changes: number;
+  settings: number;
+  sketch?: number;
+  points?: number;
+  at: number;
+}
+
+/** Tells editors what a stage does: each asks again when it is ready, so nothing queues up. */
+export class Feed {
+  private readonly id = randomUUID();
+  private readonly changes: Changes;
+  private settingChanges = 0;
+  private movedAt = -Infinity;
+  private driver: unknown;
+  private ended: News['ended'];
+
+  constructor(private readonly microscope: Microscope) {
+    const { events, sketches, host } = microscope;
+    this.changes = new Changes(host.clock);
+    sketches.onChange(() => this.wake());
+    events.on('state', () => {
+      // The board's own settings are read at each connection.
+      if (microscope.connection.driver !== this.driver) this.settingChanges++;
+      this.driver = microscope.connection.driver;
+      this.movedAt = host.clock.now();
+      this.wake();
+    });
+    events.on('position', () => {
+      this.movedAt = host.clock.now();
+      this.wake();
+    });
+    events.on('setting', () => {
+      this.settingChanges++;
+      this.wake();
+    });
+    events.on('job', (job) => {
+      const hasEnded = job.status !== 'pending' && job.status !== 'running';
+      if (hasEnded && job.action !== 'move') this.ended = withoutLog(job);
+      this.wake();
+    });
+  }
+
+  /** Answers whoever waits. */
+  wake(): void {
+    this.changes.note();
+  }
+
+  /** Gives the news once there is any, and never more than ten times a second. */
+  async after(text: string | null, signal: AbortSignal): Promise<News> {
+    const { host, stage, state } = this.microscope;
+    const seen = this.readCursor(text);
+    if (seen) {
+      const ms = state === 'busy' ? GLANCE_MS : LONGEST_WAIT_MS;
+      if (seen.changes === this.changes.count) await this.changes.next({ ms, signal });
+      const early = Math.min(seen.at + LEAST_GAP_MS - host.clock.now(), LEAST_GAP_MS);
+      if (early > 0) await sleep(host.clock, early, signal);
+    }
+    const sketch = this.microscope.sketches.latest;
+    const outline = sketch?.serial === seen?.sketch ? undefined : await sketch?.outline();
+    const isLongMove = stage.tracker.isMoving && host.clock.now() - this.movedAt >= GLANCE_MS;
+    const position = isLongMove
+      ? await invoke(this.microscope, 'position', { closed: signal }).result.catch(ignore)
+      : undefined;
+    const news = this.news(seen, sketch);
+    if (position && stage.tracker.isMoving) news.status.position = position;
+    if (news.scan) news.scan.outline = outline;
+    return news;
+  }
+
+  private news(seen: Cursor | undefined, sketch: Sketch | undefined): News {
+    const { microscope, ended } = this;
+    const { status, scheduler, stage, host, cameras } = microscope;
+    const cursor: Cursor = {
+      feed: this.id,
+      changes: this.changes.count,
+      settings: this.settingChanges,
+      sketch: sketch?.serial,
+      points: sketch?.count,
+      at: host.clock.now(),
+    };
+    const isLost = status.position !== null && !status.positionTrusted;
+    const lostBecause = stage.tracker.lastTrack?.lostBecause ?? 'a move did not end as it should';
+    const known = sketch?.serial === seen?.sketch ? Number(seen?.points) : 0;
+    const jobs = scheduler.jobs.filter((job, index) => job.hasStage || index < MOST_JOBS);
+    return {
+      cursor: JSON.stringify(cursor),
+      status,
+      lostBecause: isLost ? lostBecause : undefined,
+      travel: travelOf(microscope),
+      cameras: cameras.names.map(({ id, name }) => ({ id, name: name ?? 'camera' })),
+      jobs: jobs.slice(0, 2 * MOST_JOBS).map((job) => ({
+        ...withoutLog(job.summary),
+        canPause: job.canPause,
+        hasStage: job.hasStage,
+      })),
+      ended,
+      settings: seen?.settings === cursor.settings ? undefined : panelSettings(microscope),
+      scan: sketch && this.scanNews(sketch, known),
+    };
+  }
+
+  private scanNews(sketch: Sketch, known: number): ScanNews {
+    const { record, folder, count, serial } = sketch;
+    const { name, total } = record;
+    const [shift, findings] = [shiftOf(sketch, this.microscope), sketch.findingsAfter(known)];
+    return { key: `${this.id}/${serial}`, name, folder, count, total, shift, findings };
+  }
+
+  // That of another feed, from before a deploy, counts as none.
+  private readCursor(text: string | null): Cursor | undefined {
+    try {
+      const cursor = JSON.parse(text ?? '') as Cursor;
+      return cursor.feed === this.id ? cursor : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+/** Gives where a connected stage may go. */
+export function travelOf({ connection, stage }: Microscope): Travel | undefined {
+  return connection.driver && stage.bounds();
+}
+
+function withoutLog(job: JobSummary): Omit<JobSummary, 'log'> {
+  const { id, action, status, paused, progress, error } = job;
+  return { id, action, status, paused, progress, error };
+}
+
+function panelSettings({ settings }: Microscope): PanelSettings {
+  const { places, stepSize, cameraMapping, illumination } = settings.values;
+  const lamp = typeof illumination === 'number' ? illumination : illumination?.cc;
+  return { places, stepSize, cameraMapping, lamp };
+}
+
+function shiftOf({ record }: Sketch, { stage }: Microscope): Position {
+  try {
+    return subtract(stage.tracker.locate(record.mark), record.start);
+  } catch (error) {
+    if (hasCode(error, 'POSITION_LOST')) return ORIGIN;
+    throw error;
+  }
+}

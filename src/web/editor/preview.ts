@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: Apache-2.0
+import { check } from '../../core/check';
+import { hasCode } from '../../core/errors';
+import { ORIGIN, type Position, perAxis } from '../../core/position';
+import type { Origin } from '../../core/schema';
+import { invoke } from '../../microscope/invoke';
+import type { Microscope } from '../../microscope/microscope';
+import { layOut, pointsPerRound } from '../../scan/plan/layout';
+import { type Plan, SCAN_REQUEST } from '../../scan/plan/plan';
+import { rehearse } from '../../scan/plan/rehearse';
+import { checkPlan } from '../../scan/plan/rules';
+import { pathOf } from '../../scan/run/dry-run';
+import { BUILT_IN_SETTINGS, type SettingValues } from '../../settings/built-in';
+import type { Declarations } from '../../settings/setting';
+import { boundsOf, UNBOUNDED } from '../../stage/bounds';
+import { travelOf } from './feed';
+import type { Preview } from './protocol';
+import { faultOf } from './route';
+
+const DECLARATIONS = new Map(Object.entries(BUILT_IN_SETTINGS)) as Declarations;
+const DEFAULTS = Object.fromEntries(
+  [...DECLARATIONS].map(([name, it]) => [name, it.default]),
+) as SettingValues;
+
+const origin: Origin = (...path) => (path.length > 0 ? `The plan's ${path.join('.')}` : 'The plan');
+
+/** Says what a plan would do, as well as can be known of a stage that may not be there yet. */
+export async function preview(
+  given: Record<string, unknown>,
+  { microscope, signal }: { microscope: Microscope | undefined; signal: AbortSignal },
+): Promise<Preview> {
+  const start = microscope?.status.position ?? ORIGIN;
+  const values = microscope?.settings.values ?? DEFAULTS;
+  const connected = microscope && travelOf(microscope);
+  const travel = connected ?? boundsOf(values, { anchor: start, homed: [], endstops: undefined });
+  const known: Preview = { start, travel, isGuess: !connected, path: [], warnings: [] };
+  const form = { ...given, dryRun: true };
+  if (connected) {
+    try {
+      const dryRun = invoke(microscope, 'scan', { form, closed: signal });
+      const { count, seconds, path = [], bounds, warnings } = await dryRun.result;
+      return { ...known, count, seconds, path, bounds, warnings };
+    } catch (error) {
+      known.fault = faultOf(error);
+    }
+  }
+  // A plan that would be refused is drawn too, so that the user sees where it goes wrong.
+  const declarations = microscope?.settings.declarations ?? DECLARATIONS;
+  try {
+    const drafted = await draft(form, { start, travel, values, declarations, signal });
+    return { ...known, ...drafted, fault: known.fault ?? drafted.fault };
+  } catch (error) {
+    return { ...known, fault: known.fault ?? faultOf(error) };
+  }
+}
+
+interface Paper extends Required<Pick<Preview, 'travel'>> {
+  start: Position;
+  values: SettingValues;
+  declarations: Declarations;
+  signal: AbortSignal;
+}
+
+async function draft(form: unknown, paper: Paper): Promise<Partial<Preview>> {
+  const { start, travel, values, declarations, signal } = paper;
+  const plan = check<Plan>(SCAN_REQUEST, form, origin);
+  checkPlan(plan, origin);
+  const warnings: string[] = [];
+  const warn = (text: string): void => void warnings.push(text);
+  const layout = await layOut(plan, { start, values, origin, signal, warn }, declarations);
+  const backlash = (plan.backlash !== false && values.backlash) || ORIGIN;
+  const model = {
+    position: start,
+    runs: ORIGIN,
+    rules: { backlash, zTowardSample: values.zTowardSample },
+    timing: { stepTime: BUILT_IN_SETTINGS.stepTime.default ?? 0, rampTime: 0 },
+    longestPiece: Number.MAX_SAFE_INTEGER,
+  };
+  const journey = { home: start, returns: plan.returnToStart !== false, signal };
+  let fault: Preview['fault'];
+  const { bounds, motorSeconds, roundSeconds } = await rehearse(
+    layout,
+    { ...model, bounds: travel },
+    journey,
+  ).catch((error: unknown) => {
+    if (!hasCode(error, 'OUT_OF_LIMITS')) throw error;
+    fault = faultOf(error);
+    const anywhere = perAxis(() => ({ ...UNBOUNDED, min: -Infinity, max: Infinity }));
+    return rehearse(layout, { ...model, bounds: anywhere }, journey);
+  });
+  const seconds = Math.max(motorSeconds, (layout.rounds - 1) * layout.every + roundSeconds);
+  const count = pointsPerRound(layout) * layout.rounds;
+  return { count, seconds, path: pathOf(layout), bounds, warnings, fault };
+}

@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: Apache-2.0
+// What the editor and its routes tell each other. The editor imports this, so it has only types.
+import type { Axis, Position } from '../../core/position';
+import type { State } from '../../core/state';
+import type { JobSummary } from '../../jobs/job-summary';
+import type { Finding, Outline, Spot } from '../../scan/sketch/types';
+
+/** A stage or a camera, as a list shows it. */
+export interface Named {
+  id: string;
+  name: string;
+}
+
+/** Where each axis may go, and the setting that says so; an axis with switches may have no end. */
+export type Travel = Record<Axis, { min: number; max: number; setting: 'limits' | 'maxReach' }>;
+
+/** What a stage is, and what it is doing. */
+export interface StageStatus {
+  state: State;
+  firmware: string | null;
+  board: string | null;
+  port: string | null;
+  modules: {
+    lightSensor?: string;
+    endstops?: { min: boolean; max: boolean };
+    illumination?: object;
+  };
+  position: Position | null;
+  positionTrusted: boolean;
+  queued: number;
+  problem: string | null;
+}
+
+/** The settings that the control panel shows or needs. */
+export interface PanelSettings {
+  places: Record<string, Partial<Position>>;
+  stepSize: Position | null;
+  cameraMapping: { matrix: number[][]; resolution: number[] } | null;
+  lamp?: number;
+}
+
+/** The latest scan, or what has changed in it. */
+export interface ScanNews {
+  /** Differs for each run. */
+  key: string;
+  name?: string;
+  folder?: string;
+  count: number;
+  total: number;
+  /** Added to its spots, this gives the stage's coordinates of today. */
+  shift: Spot;
+  /** It comes once for each run. */
+  outline?: Outline;
+  findings: Finding[];
+}
+
+/** A stage now; what has not changed since the cursor that was sent is left out. */
+export interface News {
+  cursor: string;
+  status: StageStatus;
+  /** Why the position cannot be trusted. */
+  lostBecause?: string;
+  travel?: Travel;
+  cameras: Named[];
+  /** The first few jobs that run or wait. */
+  jobs: (Omit<JobSummary, 'log'> & { canPause: boolean; hasStage: boolean })[];
+  /** The last job, other than a move, to have ended. */
+  ended?: Omit<JobSummary, 'log'>;
+  settings?: PanelSettings;
+  scan?: ScanNews;
+}
+
+/** Why a request failed. */
+export interface Fault {
+  code?: string;
+  message: string;
+}
+
+/** How far a request has come. */
+export type Outcome =
+  | { status: 'running' }
+  | { status: 'completed'; output: unknown; warnings: string[] }
+  | { status: 'error'; error: Fault };
+
+/** A plan as it would run from where the stage is. */
+export interface Preview {
+  count?: number;
+  seconds?: number;
+  /** Its first positions, in order. */
+  path: Spot[];
+  bounds?: Record<Axis, number[]>;
+  start: Position;
+  travel?: Travel;
+  warnings: string[];
+  /** What would keep it from running. */
+  fault?: Fault;
+  /** No connected stage was asked, so its speed and perhaps its position are assumed. */
+  isGuess: boolean;
+}
+
+/** A saved scan. */
+export interface PastScan {
+  id: string;
+  folder: string;
+  name?: string;
+  status: string;
+  startedAt: string;
+  count: number;
+  total: number;
+  /** Only a scan node can resume it, since a flow measures its points. */
+  needsFlow: boolean;
+}
+
+/** The files of a saved scan, and an address for them that needs no login for a while. */
+export interface ScanFiles {
+  base: string;
+  files: string[];
+  /** How many more it has. */
+  unlisted: number;
+}
+
+/** What answered on a port. */
+export type BoardFound = Pick<StageStatus, 'firmware' | 'board' | 'port' | 'modules'>;
+
+/** A setting's declaration, with its value. */
+export interface SettingSheet {
+  name: string;
+  label: string;
+  description: string;
+  group: string;
+  unit?: string;
+  schema: object;
+  default?: unknown;
+  /** Whether this board has it, which is unknown without a link. */
+  available?: boolean;
+  readOnly: boolean;
+  value: unknown;
+}

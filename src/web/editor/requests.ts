@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: Apache-2.0
+import { check } from '../../core/check';
+import { objectOf, originAt, type TypeOf } from '../../core/schema';
+import { withDeadline } from '../../core/waiting';
+import type { ActionName } from '../../microscope/actions';
+import { invoke } from '../../microscope/invoke';
+import type { Microscope } from '../../microscope/microscope';
+import type { Outcome } from './protocol';
+import { faultOf, NotFound } from './route';
+
+const OFFERED = [
+  ...(['move', 'home', 'scan', 'control', 'settings'] as const),
+  ...(['autofocus', 'camera-mapping', 'range-of-motion'] as const),
+] as const satisfies ActionName[];
+const REQUEST = objectOf(
+  {
+    id: { type: 'string', minLength: 1, maxLength: 100 },
+    action: { type: 'string', enum: OFFERED },
+    input: { type: 'object' },
+  },
+  ['id', 'action', 'input'],
+);
+const MOST_WARNINGS = 5;
+const REMEMBERED = 100;
+// A browser has six connections to a server, and Stop must always find one free.
+const LONGEST_WAIT_MS = 2000;
+
+/** Runs what the editor's buttons ask for, each at most once. */
+export class Requests {
+  private readonly outcomes = new Map<string, Promise<Outcome>>();
+
+  constructor(private readonly microscope: Microscope) {}
+
+  /** Starts a request, unless a browser has sent it again over a connection that broke. */
+  start(body: unknown): Promise<Outcome> {
+    const request = check<TypeOf<typeof REQUEST>>(REQUEST, body, originAt('request'));
+    if (!this.outcomes.has(request.id)) this.outcomes.set(request.id, this.run(request));
+    const [oldest] = this.outcomes.keys();
+    if (oldest && this.outcomes.size > REMEMBERED) this.outcomes.delete(oldest);
+    return this.follow(request.id);
+  }
+
+  /** Gives a request's outcome, or says after a moment that it still runs. */
+  follow(id: string): Promise<Outcome> {
+    const outcome = this.outcomes.get(id);
+    if (!outcome) throw new NotFound('The stage was restarted before it answered.');
+    const { clock } = this.microscope.host;
+    const deadline = { clock, ms: LONGEST_WAIT_MS, error: () => new Error() };
+    return withDeadline(outcome, deadline).catch(() => ({ status: 'running' }));
+  }
+
+  private async run({ action, input }: TypeOf<typeof REQUEST>): Promise<Outcome> {
+    const warnings: string[] = [];
+    const onWarning = (text: string): void => {
+      if (warnings.length < MOST_WARNINGS) warnings.push(text);
+    };
+    try {
+      const request = { form: input, onWarning, remote: true };
+      const output = await invoke(this.microscope, action, request).result;
+      // A scan's points are on the map and in its folder.
+      return { status: 'completed', output: action === 'scan' ? null : output, warnings };
+    } catch (error) {
+      return { status: 'error', error: faultOf(error) };
+    }
+  }
+}

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: Apache-2.0
+import { check } from '../../core/check';
+import type { Clock } from '../../core/clock';
+import { StageError } from '../../core/errors';
+import { objectOf, originAt, type TypeOf } from '../../core/schema';
+import { quote } from '../../core/text';
+import { invoke } from '../../microscope/invoke';
+import type { Microscope } from '../../microscope/microscope';
+import { choosePort, DEFAULT_BAUD } from '../../microscope/port';
+import type { BoardFound } from './protocol';
+
+const TRIAL = objectOf(
+  { stage: { type: 'string' }, port: { type: 'string' }, baud: { type: 'integer', minimum: 1 } },
+  ['stage', 'port'],
+);
+
+/** What a test of a port must know of the stages that run. */
+export interface Neighbours {
+  clock: Clock;
+  /** Gives a running stage that has this port, or that is this stage and has this setting. */
+  holder(trial: { stage: string; port: string }): Microscope | undefined;
+  isClaimed: (path: string) => boolean;
+}
+
+/** Says what answers on a port; one that a running stage has is never opened a second time. */
+export async function testConnection(
+  body: unknown,
+  { neighbours, signal }: { neighbours: Neighbours; signal: AbortSignal },
+): Promise<BoardFound> {
+  const trial = check<TypeOf<typeof TRIAL>>(TRIAL, body, originAt('The test'));
+  const holder = neighbours.holder(trial);
+  if (holder) {
+    await invoke(holder, 'position', { closed: signal }).result;
+    const { firmware, board, port, modules } = holder.status;
+    return { firmware, board, port, modules };
+  }
+  if (trial.port.includes('${')) {
+    const text = `The port ${quote(trial.port)} is known only after a deploy. Deploy, then test.`;
+    throw new StageError('NOT_CONFIGURED', text);
+  }
+  const { clock, isClaimed } = neighbours;
+  const port = choosePort({
+    address: trial.port,
+    baud: trial.baud ?? DEFAULT_BAUD,
+    clock,
+    isClaimed,
+  });
+  try {
+    const driver = await port.connect(signal, undefined);
+    const { firmware, board = null, address, modules } = driver;
+    await driver.close();
+    return { firmware, board, port: address, modules };
+  } finally {
+    port.dispose?.();
+  }
+}
