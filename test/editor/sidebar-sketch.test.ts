@@ -35,11 +35,7 @@ test.each([
   const line = (count: number) => ({ count, first: 0, step: 7 });
   const sites = [{ index: 0, at: { x: -20, y: 5, z: 0 } }];
   const layout: any = { sites, x: line(nx), y: line(ny) };
-  const lattice = new Lattice(layout, {
-    x: [-20, -20 + 7 * (nx - 1)],
-    y: [5, 5 + 7 * (ny - 1)],
-    z: [0, 0],
-  });
+  const lattice = new Lattice(layout);
   const { spots } = await lattice.outline();
 
   expect(spots).toHaveLength(expected);

@@ -1,95 +1,54 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Preview } from '../../../src/web/editor/protocol';
-import { numberOrText } from '../form/values';
 import { fetchPreview, sizeInWords } from '../map/preview';
-import type { Now } from '../watch';
 import { afterTyping, box, button, say } from '../widgets';
 import { type Desk, onChange, type Part } from './part';
+import { scanFields } from './scan-fields';
 
 /** The other parts that the form works with. */
 export interface Neighbours {
-  propose(preview: Preview | undefined): void;
-  cameraId(): string;
-}
-
-function measuresOf({ status, cameras }: Now): [value: string, words: string][] {
-  const all: [string, string, unknown][] = [
-    ['light', 'The light sensor', status.modules.lightSensor],
-    ['camera', 'A picture', cameras.length],
-    ['none', 'Nothing', true],
-  ];
-  return all.filter(([, , isThere]) => isThere).map(([value, words]) => [value, words]);
-}
-
-function drawFields(): { element: JQuery; measure: JQuery; read(): Record<string, unknown> } {
-  const number = (label: string, value: number): JQuery =>
-    $('<input type="number" min="1">').attr('aria-label', label).val(value);
-  const [columns, rows] = [number('Points in x', 5), number('Points in y', 5)];
-  const step = number('Steps between points', 500);
-  const measure = $('<select aria-label="Measure">');
-  const name = $('<input type="text" aria-label="Scan name" placeholder="such as slide-3">');
-  const word = (text: string): JQuery => $('<span>').text(text);
-  const line = (label: string, ...inputs: JQuery[]): JQuery =>
-    box('line', box('word').text(label), inputs);
-  const valueOf = (input: JQuery): unknown => numberOrText(String(input.val()));
-  return {
-    measure,
-    element: box(
-      'stack',
-      line('Grid', columns, word('×'), rows, word('points')),
-      line('Spacing', step, word('steps')),
-      line('Measure', measure),
-      line('Name', name),
-    ),
-    read: () => ({
-      name: String(name.val()).trim() || undefined,
-      x: { count: valueOf(columns), step: valueOf(step) },
-      y: { count: valueOf(rows), step: valueOf(step) },
-      centred: true,
-      measure: measure.val(),
-    }),
-  };
+  propose: (preview: Preview | undefined) => void;
+  cameraId: () => string;
 }
 
 /** Makes the form for a grid around the present position, which needs no flow. */
-export function quickScan(desk: Desk, neighbours: Neighbours): Part {
-  const fields = drawFields();
+export function quickScan(desk: Desk, { propose, cameraId }: Neighbours): Part {
+  const fields = scanFields(cameraId);
   const [size, fault] = [box('hint').addClass('openflexure-grow'), box('error')];
-  const state = { isEdited: false, isRefused: false, mayMove: false };
-  const planOf = (): object => {
-    const plan = fields.read();
-    return plan.measure === 'camera' ? { ...plan, camera: neighbours.cameraId() } : plan;
-  };
-  const start = button({ icon: 'play', words: 'Start scan' }, () => {
-    [state.isEdited, state.mayMove] = [false, false];
+  const state = { isEdited: false, isRefused: false, mayMove: false, isStarting: false };
+  const start = button({ icon: 'play', words: 'Start scan' }, async () => {
+    [state.isEdited, state.isStarting] = [false, true];
     enable();
-    void desk.run('scan', planOf()).then((done) => done ?? estimate());
+    await desk.run('scan', fields.read());
+    state.isStarting = false;
+    enable();
   });
-  const enable = (): unknown => start.prop('disabled', !state.mayMove || state.isRefused);
+  const enable = (): unknown =>
+    start.prop('disabled', !state.mayMove || state.isRefused || state.isStarting);
   const estimate = afterTyping(async (signal) => {
-    const preview = await fetchPreview({ stage: desk.stage, plan: planOf() }, signal);
+    const preview = await fetchPreview({ stage: desk.stage, plan: fields.read() }, signal);
     if (!preview) return;
     say(size, sizeInWords(preview) ?? ' ');
     say(fault, preview.fault?.message ?? preview.warnings.join(' '));
-    state.isRefused = preview.fault !== undefined;
+    state.isRefused = preview.fault?.code === 'OUT_OF_LIMITS';
     enable();
-    neighbours.propose(state.isEdited && preview.bounds ? preview : undefined);
+    propose(state.isEdited && preview.bounds ? preview : undefined);
   });
   fields.element.on('input', () => {
     state.isEdited = true;
     estimate();
   });
-  const showMeasures = onChange((measures: [string, string][]) => {
-    const chosen = state.isEdited && measures.find(([value]) => value === fields.measure.val());
-    fields.measure.empty().append(measures.map(([value, words]) => new Option(words, value)));
-    if (chosen) fields.measure.val(chosen[0]);
-  });
   const reconsider = onChange<unknown>(estimate);
+  // An estimate may take a picture, so a jog asks for none unless the answer is of interest.
+  const follow = onChange<unknown>(() => (state.isEdited || state.isRefused) && estimate());
   const show: Part['show'] = (now, may) => {
-    const { status, travel } = now;
-    showMeasures(measuresOf(now));
+    const { status, travel, settings, cameras } = now;
+    fields.show(now);
     if (now.jobs.some(({ action }) => action === 'scan')) state.isEdited = false;
-    if (status.state === 'idle') reconsider([status.position, status.positionTrusted, travel]);
+    if (status.state === 'idle') {
+      reconsider([status.positionTrusted, travel, settings.cameraMapping, cameras]);
+      follow(status.position);
+    }
     state.mayMove = may.move;
     enable();
   };

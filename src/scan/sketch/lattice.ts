@@ -2,7 +2,6 @@
 import { Pacer } from '../pacer';
 import type { Layout } from '../plan/layout';
 import { type Line, offsetAt, sizeOf } from '../plan/lines';
-import type { Rehearsal } from '../plan/rehearse';
 import type { Outline, Spot } from './types';
 
 const SIDE = 64;
@@ -13,11 +12,10 @@ export const MOST_SPOTS = SIDE * SIDE;
 /** Gathers a scan's positions into a bounded number of spots. */
 export class Lattice {
   readonly isCoarse: boolean;
+  private readonly bounds: Record<keyof Spot, [min: number, max: number]>;
 
-  constructor(
-    private readonly layout: Layout,
-    private readonly bounds: Rehearsal['bounds'],
-  ) {
+  constructor(private readonly layout: Layout) {
+    this.bounds = { x: spanOf(layout, 'x'), y: spanOf(layout, 'y') };
     this.isCoarse = layout.sites.length * sizeOf(layout.x) * sizeOf(layout.y) > MOST_SPOTS;
   }
 
@@ -62,6 +60,17 @@ export class Lattice {
     const along = Math.min(Math.max(steps, min), max) - min;
     return pitch === 0 ? min : Math.round(min + Math.round(along / pitch) * pitch) + 0;
   }
+}
+
+function spanOf(layout: Layout, axis: keyof Spot): [min: number, max: number] {
+  const line = layout[axis];
+  const offsets = Array.isArray(line) ? line : [offsetAt(line, 0), offsetAt(line, line.count - 1)];
+  const end = (pick: (a: number, b: number) => number, start: number): number =>
+    Math.round(
+      layout.sites.reduce((best, { at }) => pick(best, at[axis]), start) +
+        offsets.reduce((best, offset) => pick(best, offset), start),
+    );
+  return [end(Math.min, Infinity), end(Math.max, -Infinity)];
 }
 
 function smallestGap(line: Line): number {

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Layout } from '../plan/layout';
-import type { Rehearsal } from '../plan/rehearse';
 import type { ScanRecord } from '../run/record';
 import type { Point } from '../run/result';
 import { Lattice, MOST_SPOTS } from './lattice';
@@ -10,7 +9,6 @@ import type { Finding, Outline } from './types';
 export interface Sketched {
   record: ScanRecord;
   layout: Layout;
-  rehearsal: Rehearsal;
   folder: { name: string } | undefined;
 }
 
@@ -29,11 +27,11 @@ export class Sketch {
   constructor(
     /** Tells this run from every other of the same stage, a resumed one included. */
     readonly serial: number,
-    { record, layout, rehearsal, folder }: Sketched,
+    { record, layout, folder }: Sketched,
   ) {
     this.record = record;
     this.folder = folder?.name;
-    this.lattice = new Lattice(layout, rehearsal.bounds);
+    this.lattice = new Lattice(layout);
   }
 
   add({ position, value, tile, error }: Point): void {

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { Geometry } from '../../calibration/mapping-matrix';
 import { check } from '../../core/check';
 import { hasCode } from '../../core/errors';
 import { ORIGIN, type Position, perAxis } from '../../core/position';
 import type { Origin } from '../../core/schema';
+import { storedGeometry } from '../../microscope/camera-work';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
-import { layOut, pointsPerRound } from '../../scan/plan/layout';
+import { layOut } from '../../scan/plan/layout';
 import { type Plan, SCAN_REQUEST } from '../../scan/plan/plan';
 import { rehearse } from '../../scan/plan/rehearse';
 import { checkPlan } from '../../scan/plan/rules';
@@ -35,7 +37,9 @@ export async function preview(
   const travel = connected ?? boundsOf(values, { anchor: start, homed: [], endstops: undefined });
   const known: Preview = { start, travel, isGuess: !connected, path: [], warnings: [] };
   const form = { ...given, dryRun: true };
-  if (connected) {
+  // The dry run of a picture scan takes a trial frame, which must not delay a job's.
+  const isCameraBusy = given.measure === 'camera' && microscope?.scheduler.owner !== undefined;
+  if (connected && !isCameraBusy) {
     try {
       const dryRun = invoke(microscope, 'scan', { form, closed: signal });
       const { count, seconds, path = [], bounds, warnings } = await dryRun.result;
@@ -67,7 +71,9 @@ async function draft(form: unknown, paper: Paper): Promise<Partial<Preview>> {
   checkPlan(plan, origin);
   const warnings: string[] = [];
   const warn = (text: string): void => void warnings.push(text);
-  const layout = await layOut(plan, { start, values, origin, signal, warn }, declarations);
+  const geometry = (what: string): Geometry => storedGeometry(values, what);
+  const ground = { start, values, origin, signal, warn, geometry };
+  const layout = await layOut(plan, ground, declarations);
   const backlash = (plan.backlash !== false && values.backlash) || ORIGIN;
   const model = {
     position: start,
@@ -78,17 +84,16 @@ async function draft(form: unknown, paper: Paper): Promise<Partial<Preview>> {
   };
   const journey = { home: start, returns: plan.returnToStart !== false, signal };
   let fault: Preview['fault'];
-  const { bounds, motorSeconds, roundSeconds } = await rehearse(
-    layout,
-    { ...model, bounds: travel },
-    journey,
-  ).catch((error: unknown) => {
-    if (!hasCode(error, 'OUT_OF_LIMITS')) throw error;
-    fault = faultOf(error);
-    const anywhere = perAxis(() => ({ ...UNBOUNDED, min: -Infinity, max: Infinity }));
-    return rehearse(layout, { ...model, bounds: anywhere }, journey);
-  });
+  const rehearsal = await rehearse(layout, { ...model, bounds: travel }, journey).catch(
+    (error: unknown) => {
+      if (!hasCode(error, 'OUT_OF_LIMITS')) throw error;
+      fault = faultOf(error);
+      const anywhere = perAxis(() => ({ ...UNBOUNDED, min: -Infinity, max: Infinity }));
+      return rehearse(layout, { ...model, bounds: anywhere }, journey);
+    },
+  );
+  const { bounds, points, motorSeconds, roundSeconds } = rehearsal;
   const seconds = Math.max(motorSeconds, (layout.rounds - 1) * layout.every + roundSeconds);
-  const count = pointsPerRound(layout) * layout.rounds;
-  return { count, seconds, path: pathOf(layout), bounds, warnings, fault };
+  const count = points * layout.rounds;
+  return { count, seconds, path: pathOf(rehearsal), bounds, warnings, fault };
 }
