@@ -9,6 +9,7 @@ import type { View } from '../imaging/view';
 import type { Job } from '../jobs/job';
 import type { ScanCamera } from '../scan/pictures/scan-camera';
 import type { SettingValues } from '../settings/built-in';
+import { masked } from '../settings/mask';
 import { goBack } from '../stage/go-back';
 import type { MoveOptions } from '../stage/stage';
 import type { Call } from './action';
@@ -37,7 +38,13 @@ export async function settledFrame(
   quality: FrameRequest['quality'],
 ): Promise<Frame> {
   await stage.settle(job.cancel, { seconds: camera.isReal ? REAL_SETTLE_S : 0 });
-  return camera.frame({ quality, settings: settings.values, signal: job.cancel });
+  try {
+    return await camera.frame({ quality, settings: settings.values, signal: job.cancel });
+  } catch (error) {
+    // A tag may have put a hidden value in the text, which a scan then saves with its point.
+    if (!hasCode(error, 'CAMERA')) throw error;
+    throw new StageError('CAMERA', masked(settings, error.message));
+  }
 }
 
 // A frame that is whole may still be damaged inside, which only decoding shows.

@@ -4,6 +4,7 @@ import { invalidInput } from '../core/errors';
 import { isRecord, parseIfJson } from '../core/plain-data';
 import { objectOf, originAt, type Schema } from '../core/schema';
 import { quote, suggest } from '../core/text';
+import { Interruption } from '../jobs/interruption';
 import type { Requester, Started } from '../jobs/scheduler';
 import type { Action } from '../microscope/action';
 import { ACTIONS, type ActionName } from '../microscope/actions';
@@ -91,12 +92,18 @@ export function startRemote(
   const { action, input, camera, ...requester } = request;
   // Nothing else in a request may get in the way of a stop.
   const offer = offerOf(commandOf(request) === 'stop' ? 'stop' : action);
+  if (offer.command !== 'stop') checkStillServed(requester);
   const given = { value: inputOf(offer, input ?? {}), source: 'input' };
   const form = camera && offer.input.properties?.camera ? { camera } : {};
   return {
     offer,
     ...invoke(microscope, offer.action, { ...requester, given, form, remote: true }),
   };
+}
+
+/** Throws `STOPPED` for a request that was still on its way when its node closed. */
+export function checkStillServed({ closed }: Requester): void {
+  if (closed?.aborted) throw new Interruption('deploy');
 }
 
 function inputOf({ command, input: schema }: Offer, input: unknown): unknown {

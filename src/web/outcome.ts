@@ -6,8 +6,9 @@ import { objectOf, originAt, type Path, type Schema, type TypeOf } from '../core
 import type { Microscope } from '../microscope/microscope';
 import { STATUS, type Status } from '../microscope/status';
 import { ScanFailure } from '../scan/run/result';
+import { masked } from '../settings/mask';
 import type { Offer } from './actions';
-import { masked, publicStatus } from './privacy';
+import { publicStatus } from './privacy';
 
 /** An error as the network sees it; a fault of this package's own has no code. */
 export const FAULT = objectOf(
@@ -34,7 +35,7 @@ export interface Audience {
 
 /** Describes anything that was thrown. */
 export function faultOf(error: unknown, { microscope, asked }: Audience): Fault {
-  const message = masked(microscope, messageOf(error), asked);
+  const message = masked(microscope.settings, messageOf(error), asked);
   return error instanceof StageError ? { code: error.code, message } : { message };
 }
 

@@ -158,6 +158,7 @@ test.each([
   [{ id: 'a', action: 'move', inptu: {} }, 'a', /Did you mean "input"/],
   [{ id: 3, action: 'move', input: { x: 'far' } }, 3, /input\.x is "far"/],
   [{ id: ['a'], action: 'move', input: { x: 1 } }, null, /msg\.payload\.id is/],
+  [{ id: 'a', action: { toString: 1 } }, 'a', /action is .* must be text/],
   [{ id: '', action: 'move', input: { x: 1 } }, null, /msg\.payload\.id is/],
 ])('the wrong command %j gets an error for a reply', async (payload, id, text) => {
   const { lab, send } = await commanded();
@@ -165,6 +166,18 @@ test.each([
   const error = { code: 'INVALID_INPUT', message: expect.stringMatching(text) };
   expect(await send(payload)).toEqual({ id, status: 'error', error });
   expect(lab.moves).toEqual([]);
+});
+
+test('a command that a deploy overtakes changes nothing', async () => {
+  const { lab, start } = await commanded();
+  const closer = new AbortController();
+  const input = { action: 'set', value: { busyTimeout: 1 } };
+  const reply = start({ id: 'a', action: 'settings', input }, { closed: closer.signal });
+
+  closer.abort();
+
+  expect((await lab.run(reply)).status).toBe('cancelled');
+  expect(await lab.get('busyTimeout')).toBe(60);
 });
 
 test('a reply is never answered', () => {

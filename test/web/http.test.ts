@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { POSITION } from '../../src/core/schema';
 import { createCamera } from '../../src/camera/create-camera';
+import { FAMILIES } from '../../src/simulator/families';
 import { offerOf } from '../../src/web/actions';
 import { JOB_LIMITS } from '../../src/web/http/job-store';
 import { MOST_LISTENERS } from '../../src/web/http/listeners';
@@ -124,6 +125,13 @@ test('properties are read, written all or none, and observed', async () => {
   expect(await changes.until(/data.*\n\n/)).toBe(':\n\ndata: "12"\n\n');
   expect((await api.put('properties/firmware', 'mine')).json.code).toBe('READ_ONLY');
   expect((await api.get('properties/baklash')).json).toMatchObject({ status: 404 });
+});
+
+test.each(Object.keys(FAMILIES))('what a %s board holds fits the schemas', async (firmware) => {
+  const api = await serve({ port: `simulator?speed=100&firmware=${firmware}` });
+
+  expect((await api.get('properties')).json).toMatchObject({ firmware: expect.any(String) });
+  expect((await api.run('status')).status).toBe('completed');
 });
 
 test('a result that breaks its schema, or is not JSON, names the action and the field', async () => {

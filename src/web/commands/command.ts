@@ -9,7 +9,8 @@ import type { Fault, Outcome } from '../outcome';
 
 const MOST_BYTES = 1e6;
 const ID = { type: ['string', 'number', 'null'], minLength: 1, maxLength: 200 } as const;
-const ENVELOPE = objectOf({ id: ID, action: { type: 'string' }, input: {} }, ['action']);
+const ACTION = { type: 'string', maxLength: 100 } as const;
+const ENVELOPE = objectOf({ id: ID, action: ACTION, input: {} }, ['action']);
 const FORM = 'Send {"id": "a1", "action": "move", "input": {"x": 100}}.';
 
 /** What names a command, so that it runs once. */
@@ -48,7 +49,8 @@ export function readCommand(payload: unknown, source: string): Command {
   }
   const keys = typeof given === 'string' ? { action: given.trim() } : given;
   const { input, ...envelope } = isRecord(keys) ? keys : {};
-  const command = { id: idIn(envelope.id), action: String(envelope.action), input };
+  const action = typeof envelope.action === 'string' ? envelope.action : '';
+  const command = { id: idIn(envelope.id), action, input };
   if (commandOf(command) === 'stop') return { ...command, action: 'stop' };
   try {
     if (!isRecord(keys)) throw invalidInput(`${source} is ${quote(keys)}, not a command. ${FORM}`);

@@ -74,7 +74,8 @@ async function start(exchange: Exchange, service: Service): Promise<StoredJob | 
   const started = startRemote(microscope, request);
   const ending = outcomeOf(started, { microscope, asked });
   const echoed = started.offer.command === 'stop' ? {} : input;
-  const stored = jobs.add({ job: started.job, action, input: echoed }, ending);
+  const begun = { job: started.job, action, input: echoed, inputBytes: asked.length };
+  const stored = jobs.add(begun, ending);
   // An action makes its own checks before it first waits, so they have spoken by now.
   await sleep(microscope.host.clock, 0);
   const error = stored.outcome?.error;

@@ -12,6 +12,7 @@ export interface StoredJob {
   job: Job;
   action: string;
   input: unknown;
+  inputBytes: number;
   outcome?: Outcome;
   /** Resolves once there is an outcome. */
   ended: Promise<void>;
@@ -52,7 +53,7 @@ export class JobStore {
     return work.finally(() => this.unfinished--);
   }
 
-  add(begun: Pick<StoredJob, 'job' | 'action' | 'input'>, ending: Promise<Outcome>): StoredJob {
+  add(begun: Omit<StoredJob, 'ended' | 'waiters'>, ending: Promise<Outcome>): StoredJob {
     const ended = this.count(ending).then((outcome) => {
       stored.outcome = outcome;
       for (const waiter of stored.waiters) waiter();
@@ -76,9 +77,9 @@ export class JobStore {
     for (const id of this.finished.keys()) this.remove(id);
   }
 
-  private keep({ job: { id }, input, outcome }: StoredJob): void {
-    let bytes = 0;
-    const text = JSON.stringify(replaceBytes([input, outcome], (file) => (bytes += file.length)));
+  private keep({ job: { id }, inputBytes, outcome }: StoredJob): void {
+    let bytes = inputBytes;
+    const text = JSON.stringify(replaceBytes(outcome, (file) => (bytes += file.length)));
     bytes += text.length;
     const cancelExpiry = this.clock.after(JOB_LIMITS.keptSeconds * 1000, () => this.remove(id));
     this.finished.set(id, { bytes, cancelExpiry });

@@ -4,8 +4,8 @@ import { isRecord } from '../../core/plain-data';
 import { objectOf, type Schema } from '../../core/schema';
 import { JOB_SUMMARY, PROGRESS } from '../../jobs/job-summary';
 import type { Microscope } from '../../microscope/microscope';
+import { masked } from '../../settings/mask';
 import { FAULT, replaceBytes } from '../outcome';
-import { masked } from '../privacy';
 import type { StoredJob } from './job-store';
 import type { Link } from './routes';
 
@@ -45,7 +45,7 @@ export function viewOf(
     output: replaceBytes(output, (_, path) => link('jobFile', { id, field: path.join('.') })),
     error,
     progress,
-    log: log.map((line) => masked(microscope, line)),
+    log: log.map((line) => masked(microscope.settings, line)),
     ...(typeof folder === 'string' && { scan: link('scan', { folder: basename(folder) }) }),
   };
 }

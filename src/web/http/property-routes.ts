@@ -7,6 +7,7 @@ import { type Given, invoke } from '../../microscope/invoke';
 import { declarationsFor } from '../../microscope/read-settings';
 import { declarationOf } from '../../settings/check-change';
 import type { Setting } from '../../settings/setting';
+import { checkStillServed } from '../actions';
 import { checkResult, faultOf } from '../outcome';
 import { onPublicEvent } from '../privacy';
 import { readBody } from './body';
@@ -26,7 +27,8 @@ export function propertyRoutes(service: Service): Handlers {
   const write = async ({ request, response }: Exchange, setting?: string): Promise<void> => {
     const given = { value: parse(await readBody(request)), source: 'body', under: 'value' };
     // Switching the lamp off must not be kept waiting by a full queue.
-    if (given.value !== 0) jobs.checkRoom();
+    if (setting !== 'illumination' || given.value !== 0) jobs.checkRoom();
+    checkStillServed(requester);
     await jobs.count(ask({ action: 'set', setting }, given));
     response.writeHead(204).end();
   };

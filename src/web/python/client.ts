@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isRecord } from '../../core/plain-data';
-import { POSITION, type Schema } from '../../core/schema';
+import { POSITION, type Schema, STEPS, someAxes } from '../../core/schema';
 import { fillTemplate } from '../../core/template';
 import { PROGRESS } from '../../jobs/job-summary';
 import { STATUS } from '../../microscope/status';
@@ -16,6 +16,13 @@ import { docstring, literal, RESERVED, snakeCase } from './text';
 import { PythonTypes } from './types';
 
 const TEMPLATES = ['head', 'types', 'runtime', 'microscope'];
+const SHARED_TYPES = {
+  Position: POSITION,
+  Axes: someAxes(STEPS),
+  Progress: PROGRESS,
+  Status: STATUS,
+  SavedScan: LISTED_SCAN,
+};
 const METHOD_INDENT = 8;
 // The `settings` action gives way to the typed settings, and the rest are the template's methods.
 const OWN_MEMBERS = ['settings', 'download', 'events', 'scans', 'scan_files', 'job'];
@@ -29,10 +36,11 @@ export async function pythonClient(catalogue: Catalogue, link: Link): Promise<st
   const template = (await Promise.all(TEMPLATES.map(read))).join('\n\n');
   // Every capitalised name in the templates' code, so that no setting's type can shadow one.
   const code = template.replace(/"""[^]*?"""|#.*/g, '');
-  const shared = { Position: POSITION, Progress: PROGRESS, Status: STATUS, SavedScan: LISTED_SCAN };
-  const taken = (code.match(/\b[A-Z]\w*/g) ?? []).filter((name) => !Object.hasOwn(shared, name));
+  const taken = (code.match(/\b[A-Z]\w*/g) ?? []).filter(
+    (name) => !Object.hasOwn(SHARED_TYPES, name),
+  );
   const types = new PythonTypes(taken);
-  for (const [name, schema] of Object.entries(shared)) types.of(schema, name);
+  for (const [name, schema] of Object.entries(SHARED_TYPES)) types.of(schema, name);
 
   const [method, attribute] = [
     nameTaker([...RESERVED, ...OWN_MEMBERS]),

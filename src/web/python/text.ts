@@ -16,21 +16,24 @@ export function snakeCase(name: string): string {
 
 /** Writes any text as a string literal. */
 export function literal(text: string): string {
-  return `"${escaped(text).replaceAll('\n', '\\n')}"`;
+  return `"${escaped(text).replaceAll('"', '\\"').replaceAll('\n', '\\n')}"`;
 }
 
 /** Writes any text as a docstring whose further lines are indented. */
 export function docstring(text: string, indent: number): string {
   const margin = ' '.repeat(indent);
-  const [first, ...rest] = escaped(text.trim()).split('\n');
+  // Only quotes that could close the docstring need a backslash.
+  const [first, ...rest] = escaped(text.trim())
+    .replace(/"(?="|$)/g, '\\"')
+    .split('\n');
   const lines = [first, ...rest.map((line) => (line === '' ? '' : margin + line))];
   return `"""${lines.join('\n')}${rest.length > 0 ? `\n${margin}` : ''}"""`;
 }
 
 function escaped(text: string): string {
-  return text.replace(/["\\]|[^\n\P{C}]|[\u2028\u2029]/gu, (character) =>
-    '"\\'.includes(character)
-      ? `\\${character}`
+  return text.replace(/\\|[^\n\P{C}]|[\u2028\u2029]/gu, (character) =>
+    character === '\\'
+      ? '\\\\'
       : `\\U${(character.codePointAt(0) ?? 0).toString(16).padStart(8, '0')}`,
   );
 }
