@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
-import { check } from '../core/check';
 import { ERROR_CODES, hasCode, messageOf, StageError } from '../core/errors';
-import { isRecord } from '../core/plain-data';
-import { objectOf, originAt, type Path, type Schema, type TypeOf } from '../core/schema';
+import { objectOf, type TypeOf } from '../core/schema';
 import type { Microscope } from '../microscope/microscope';
 import { STATUS, type Status } from '../microscope/status';
 import { ScanFailure } from '../scan/run/result';
 import { masked } from '../settings/mask';
 import type { Offer } from './actions';
 import { publicStatus } from './privacy';
+import { checkResult } from './results';
 
 /** An error as the network sees it; a fault of this package's own has no code. */
 export const FAULT = objectOf(
@@ -62,45 +61,4 @@ export async function outcomeOf(
     }),
   );
   return outcome.catch((error: unknown) => failed(error, audience));
-}
-
-/** Throws `BAD_REPLY`, naming the field, for a result that breaks its schema or is not JSON. */
-export function checkResult(
-  value: unknown,
-  { schema, what, root }: { schema: Schema; what: string; root: string },
-): void {
-  try {
-    const withoutBytes = replaceBytes(value, () => 'bytes');
-    check(schema, withoutBytes, originAt(root));
-  } catch (error) {
-    const problem = `${what} gave a result that cannot be sent: ${messageOf(error)}`;
-    throw new StageError('BAD_REPLY', problem);
-  }
-}
-
-/** Copies a result, with something else in the place of each Buffer. */
-export function replaceBytes(
-  value: unknown,
-  replace: (bytes: Buffer, path: Path) => unknown,
-): unknown {
-  const above = new Set<unknown>();
-  const path: (string | number)[] = [];
-  const part = (key: string | number, inner: unknown): unknown => {
-    path.push(key);
-    const copied = copy(inner);
-    path.pop();
-    return copied;
-  };
-  const copy = (it: unknown): unknown => {
-    if (Buffer.isBuffer(it)) return replace(it, [...path]);
-    // A loop is left for the check to name.
-    if (above.has(it) || !(Array.isArray(it) || isRecord(it))) return it;
-    above.add(it);
-    const copied = Array.isArray(it)
-      ? it.map((item, index) => part(index, item))
-      : Object.fromEntries(Object.entries(it).map(([key, inner]) => [key, part(key, inner)]));
-    above.delete(it);
-    return copied;
-  };
-  return copy(value);
 }

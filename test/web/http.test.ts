@@ -150,6 +150,7 @@ test('a result that breaks its schema, or is not JSON, names the action and the 
   expect((await faultOf({}, { list: [1, Number.NaN] }))?.message).toMatch(
     /output\.list\[1\] is NaN/,
   );
+  expect((await faultOf(POSITION, { x: '1', y: 0, z: 0 }))?.message).toMatch(/output\.x must be/);
   expect((await faultOf({}, { big: 1n }))?.message).toMatch(/output\.big is 1n/);
   expect((await faultOf({}, loop))?.message).toMatch(/output\.again.* contains itself/);
 });

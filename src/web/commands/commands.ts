@@ -6,7 +6,8 @@ import { deferred, ignore, Sequence } from '../../core/waiting';
 import type { Job } from '../../jobs/job';
 import type { Microscope } from '../../microscope/microscope';
 import { isUrgent, type RemoteRequest, startRemote } from '../actions';
-import { type Audience, type Fault, failed, outcomeOf, replaceBytes } from '../outcome';
+import { type Audience, type Fault, failed, outcomeOf } from '../outcome';
+import { replaceBytes } from '../results';
 import type { Command, Reply } from './command';
 import { type Entry, Ledger } from './ledger';
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../../core/clock';
 import type { Job } from '../../jobs/job';
-import { type Outcome, replaceBytes } from '../outcome';
+import type { Outcome } from '../outcome';
+import { replaceBytes } from '../results';
 import { Refusal } from './exchange';
 
 /** How many jobs there may be, and for how long. */

@@ -5,7 +5,8 @@ import { objectOf, type Schema } from '../../core/schema';
 import { JOB_SUMMARY, PROGRESS } from '../../jobs/job-summary';
 import type { Microscope } from '../../microscope/microscope';
 import { masked } from '../../settings/mask';
-import { FAULT, replaceBytes } from '../outcome';
+import { FAULT } from '../outcome';
+import { replaceBytes } from '../results';
 import type { StoredJob } from './job-store';
 import type { Link } from './routes';
 
