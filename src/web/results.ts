@@ -25,10 +25,10 @@ export function checkResult(
     });
     const validate = validatorOf(schema);
     if (validate(plain) || validate(JSON.parse(JSON.stringify(plain)))) return;
-    const [{ instancePath = '', message = '' } = {}] = validate.errors ?? [];
+    const [fault] = validate.errors ?? [];
     // This explains better, but is too slow for every result, and takes "12" for a number.
     check(schema, plain, origin);
-    throw new Error(`${root}${instancePath.replaceAll('/', '.')} ${message}.`);
+    throw new Error(`${root}${fault?.instancePath.replaceAll('/', '.')} ${fault?.message}.`);
   } catch (error) {
     const problem = `${what} gave a result that cannot be sent: ${messageOf(error)}`;
     throw new StageError('BAD_REPLY', problem);

@@ -15,7 +15,7 @@ export const api: Dialog = {
     cameraField(),
     text('path', 'Web path', {
       icon: 'globe',
-      placeholder: 'such as /microscope',
+      placeholder: '/microscope',
       check: (path) =>
         /^(?=.*\w)[\w.~/-]+$/.test(textOf(path))
           ? undefined
