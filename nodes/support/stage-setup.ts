@@ -10,6 +10,7 @@ import type { ProbedPorts } from '../../src/drivers/sangaboard/find';
 import { claimDefaultFolder, type FolderOwner } from '../../src/microscope/data-folder';
 import { Microscope } from '../../src/microscope/microscope';
 import { choosePort, DEFAULT_BAUD, isSimulator } from '../../src/microscope/port';
+import { simulatedSettingsFolder } from '../../src/microscope/simulator-folder';
 import { type CompileExpression, declareOwnSettings } from '../../src/settings/own-settings';
 import type { Claims } from './claims';
 import { type Config, textField } from './config';
@@ -39,7 +40,8 @@ export function openMicroscope(shared: Shared, node: Node, config: Config): Micr
   const store = textField(config, 'store');
   const mirror = shared.mirror.writerFor(node, { name: stage.name, store });
   const host = { clock, disk, dataDir, warn: (text: string) => node.warn(text) };
-  return new Microscope({ host, port, own, mirror });
+  const settingsDir = port.isSimulated ? simulatedSettingsFolder(dataDir) : dataDir;
+  return new Microscope({ host, port, settingsDir, own, mirror });
 }
 
 function nameOf(config: Config): string {

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: Apache-2.0
-import { join } from 'node:path';
 import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
 import { formatPosition } from '../core/position';
@@ -20,6 +19,7 @@ import { Cameras } from './cameras';
 import { Connection, notConnected } from './connection';
 import { Events } from './events';
 import type { Port } from './port';
+import { dropSimulatedCalibration, simulatorFolder } from './simulator-folder';
 import type { Status } from './status';
 
 // Node-RED waits 15 s for a node to close.
@@ -29,6 +29,8 @@ const LONGEST_WIND_DOWN_MS = 8000;
 export interface MicroscopeSetup {
   host: Host;
   port: Port;
+  /** Where the settings are kept, if not in the stage's folder. */
+  settingsDir?: string;
   /** The user's own settings. */
   own?: Declarations;
   /** Takes a copy of the settings whenever one changes; it must not reject. */
@@ -48,13 +50,13 @@ export class Microscope {
   readonly cameras: Cameras;
   private readonly shown: { state?: string; position?: string } = {};
 
-  constructor({ host, port, own = new Map(), mirror }: MicroscopeSetup) {
+  constructor({ host, port, settingsDir = host.dataDir, own = new Map(), mirror }: MicroscopeSetup) {
     const { clock } = host;
     this.host = host;
     this.port = port;
     this.cameras = new Cameras(port, clock);
     this.events = new Events(host.warn);
-    this.settings = new Settings(host, {
+    this.settings = new Settings({ ...host, dataDir: settingsDir }, {
       own,
       onChange: (change) => {
         this.events.emit('setting', () => change);
@@ -143,7 +145,7 @@ export class Microscope {
   private makeTracker(): Tracker {
     const { host, port } = this;
     // Apart, so that trying a flow on the simulator says nothing of the real stage.
-    const folder = port.isSimulated ? join(host.dataDir, 'simulator') : host.dataDir;
+    const folder = port.isSimulated ? simulatorFolder(host.dataDir) : host.dataDir;
     return new Tracker(new TrackFile(host, folder), this.settings, {
       onChange: () => this.announce(),
       onLost: (error) => {
@@ -164,6 +166,8 @@ export class Microscope {
         return port.connect(signal, this.stage.tracker.lastTrack);
       },
       prepare: async (driver) => {
+        const isFirstRealBoard = !port.isSimulated && !this.stage.tracker.lastTrack;
+        if (isFirstRealBoard) await dropSimulatedCalibration(host, settings);
         await this.stage.tracker.check(driver);
         await settings.attach(driver);
       },

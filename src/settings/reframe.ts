@@ -18,11 +18,20 @@ export function shiftSettings(settings: Settings, by: Position): Promise<void> {
 }
 
 /** Drops the settings that hold positions, and says where they are kept, if there were any. */
-export async function setAsidePositions(settings: Settings): Promise<string | undefined> {
-  const { values } = settings;
-  const names = [...settings.declarations]
-    .filter(([name, it]) => it.shift && !isDeepStrictEqual(values[name], it.default))
-    .map(([name]) => name);
+export function setAsidePositions(settings: Settings): Promise<string | undefined> {
+  const positions = [...settings.declarations].filter(([, it]) => it.shift !== undefined);
+  return setAside(settings, positions.map(([name]) => name));
+}
+
+/** Drops the named settings, and says where they are kept, if any had a value. */
+export async function setAside(
+  settings: Settings,
+  candidates: readonly string[],
+): Promise<string | undefined> {
+  const { values, declarations } = settings;
+  const names = candidates.filter(
+    (name) => !isDeepStrictEqual(values[name], declarations.get(name)?.default),
+  );
   if (names.length === 0) return undefined;
   const path = await settings.setAside(Object.fromEntries(names.map((n) => [n, values[n]])));
   await settings.change(() => new Map(names.map((name) => [name, undefined])));
