@@ -2,6 +2,7 @@
 import type { Node, NodeAPI } from 'node-red';
 import { messageOf } from '../src/core/errors';
 import { type Config, formOf, microscopeOf, textField } from './support/config';
+import { LOGIN_CREDENTIALS, withLogin } from './support/login';
 
 /** Registers `openflexure-camera`, which gives one stage its frames. */
 export default function register(RED: NodeAPI): void {
@@ -14,13 +15,15 @@ export default function register(RED: NodeAPI): void {
         void closing.then(() => done());
       });
       // The camera checks its own fields.
-      const fields = formOf(config, 'source', 'url', 'command', 'lag', 'timeout');
+      const fields = formOf(config, 'source', 'command', 'lag', 'timeout');
+      const address = textField(config, 'url');
+      const url = address && withLogin(address, this, config);
       cameras.add({ id: this.id, name: textField(config, 'name') }, () =>
-        cameras.open({ source: 'simulator', ...fields }),
+        cameras.open({ source: 'simulator', ...fields, url }),
       );
     } catch (error) {
       this.error(messageOf(error));
     }
   }
-  RED.nodes.registerType('openflexure-camera', Camera);
+  RED.nodes.registerType('openflexure-camera', Camera, LOGIN_CREDENTIALS);
 }

@@ -6,6 +6,7 @@ import { Claims } from './support/claims';
 import type { Config, StageNode } from './support/config';
 import { ContextMirror } from './support/context-mirror';
 import { serveEditor } from './support/editor-routes';
+import { LOGIN_CREDENTIALS } from './support/login';
 import { openMicroscope } from './support/stage-setup';
 
 /** Registers `openflexure-stage`, which owns one board's port, queue, settings and folder. */
@@ -34,5 +35,5 @@ export default function register(RED: NodeAPI): void {
       void closing.then(() => done());
     });
   }
-  RED.nodes.registerType('openflexure-stage', Stage);
+  RED.nodes.registerType('openflexure-stage', Stage, LOGIN_CREDENTIALS);
 }

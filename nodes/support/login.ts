@@ -3,7 +3,7 @@ import type { Node } from 'node-red';
 import { type Config, textField } from './config';
 
 /** Declares the password as a credential, which Node-RED leaves out of exported flows. */
-export const LOGIN_CREDENTIALS = { credentials: { password: { type: 'password' } } } as const;
+export const LOGIN_CREDENTIALS: object = { credentials: { password: { type: 'password' } } };
 
 /** Puts a config node's `user` and `password` into its web address. */
 export function withLogin(address: string, node: Node, config: Config): string {

@@ -15,6 +15,7 @@ import { type CompileExpression, declareOwnSettings } from '../../src/settings/o
 import type { Claims } from './claims';
 import { type Config, textField } from './config';
 import type { ContextMirror } from './context-mirror';
+import { withLogin } from './login';
 
 /** What all the stages of one Node-RED share. */
 export interface Shared {
@@ -31,7 +32,13 @@ export function openMicroscope(shared: Shared, node: Node, config: Config): Micr
   const address = textField(config, 'port') ?? 'auto';
   const baud = Number(textField(config, 'baud') ?? DEFAULT_BAUD);
   const isClaimed = (path: string): boolean => claims.hasPort(path);
-  const port = choosePort({ address, baud, clock, isClaimed, probed });
+  const port = choosePort({
+    address: withLogin(address, node, config),
+    baud,
+    clock,
+    isClaimed,
+    probed,
+  });
   const own = declareOwnSettings(config.declare, jsonata(RED, node));
   claims.claim(stage, 'name', stage.name);
   if (!isSimulator(address)) claims.claim(stage, 'port', address);

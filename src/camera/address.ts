@@ -55,7 +55,7 @@ export async function openCamera(request: HttpRequest): Promise<IncomingMessage>
 
 function cureFor(status: number): string {
   if (status === 401 || status === 403) {
-    return 'Give the right name and password, as in http://name:password@host/path.';
+    return "Give the right user and password in the camera's dialog.";
   }
   if (status >= 300 && status < 400) return 'Use the address that it redirects to.';
   return status >= 500 ? "Look in the camera's own log, or restart it." : "Check the URL's path.";

@@ -50,20 +50,29 @@ export class Microscope {
   readonly cameras: Cameras;
   private readonly shown: { state?: string; position?: string } = {};
 
-  constructor({ host, port, settingsDir = host.dataDir, own = new Map(), mirror }: MicroscopeSetup) {
+  constructor({
+    host,
+    port,
+    settingsDir = host.dataDir,
+    own = new Map(),
+    mirror,
+  }: MicroscopeSetup) {
     const { clock } = host;
     this.host = host;
     this.port = port;
     this.cameras = new Cameras(port, clock);
     this.events = new Events(host.warn);
-    this.settings = new Settings({ ...host, dataDir: settingsDir }, {
-      own,
-      onChange: (change) => {
-        this.events.emit('setting', () => change);
-        this.announce();
+    this.settings = new Settings(
+      { ...host, dataDir: settingsDir },
+      {
+        own,
+        onChange: (change) => {
+          this.events.emit('setting', () => change);
+          this.announce();
+        },
+        onValues: async (values) => mirror?.(values),
       },
-      onValues: async (values) => mirror?.(values),
-    });
+    );
     this.scheduler = new Scheduler(clock, (job) => {
       if (job) this.events.emit('job', () => job.summary);
       this.announce();

@@ -20,7 +20,10 @@ export function shiftSettings(settings: Settings, by: Position): Promise<void> {
 /** Drops the settings that hold positions, and says where they are kept, if there were any. */
 export function setAsidePositions(settings: Settings): Promise<string | undefined> {
   const positions = [...settings.declarations].filter(([, it]) => it.shift !== undefined);
-  return setAside(settings, positions.map(([name]) => name));
+  return setAside(
+    settings,
+    positions.map(([name]) => name),
+  );
 }
 
 /** Drops the named settings, and says where they are kept, if any had a value. */

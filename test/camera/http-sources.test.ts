@@ -67,7 +67,7 @@ describe.each(['snapshot', 'mjpeg'] as const)('the source %s', (source) => {
   });
 
   it.each<[string, (response: ServerResponse) => unknown, RegExp]>([
-    ['a refusal', (response) => response.writeHead(401).end(), /401. Give the right name/],
+    ['a refusal', (response) => response.writeHead(401).end(), /401. Give the right user/],
     ['a loop', (response) => response.writeHead(302, { location: '/' }).end(), /redirects to/],
     ['a hang-up', (response) => response.destroy(), /could not be reached/],
     ['text', (response) => give(response, Buffer.from('<p>s@cret')), /of text, not a JPEG/],

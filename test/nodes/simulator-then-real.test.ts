@@ -23,10 +23,16 @@ test("the simulator's calibration never guards a real stage, nor spoils that of 
   };
   const span = { min: -60_000, max: 60_000, range: 120_000 };
   await ask('get');
-  await ask('set', { rangeOfMotion: { x: span, y: span }, limits: { x: [-59_000, 59_000] }, busyTimeout: 5 });
+  await ask('set', {
+    rangeOfMotion: { x: span, y: span },
+    limits: { x: [-59_000, 59_000] },
+    busyTimeout: 5,
+  });
 
   await nodeRed.deploy(flow(real.address));
-  expect(await ask('get')).toEqual(expect.objectContaining({ limits: {}, rangeOfMotion: null, busyTimeout: 5 }));
+  expect(await ask('get')).toEqual(
+    expect.objectContaining({ limits: {}, rangeOfMotion: null, busyTimeout: 5 }),
+  );
   await nodeRed.waitForLog(/calibrated on the simulator/);
   await ask('set', { limits: { x: [-1, 1] } });
 

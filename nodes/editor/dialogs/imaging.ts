@@ -10,6 +10,7 @@ import {
 } from '../fields';
 import { checkbox, fold, number, select, text } from '../form/controls';
 import { isGiven, textOf, type Values } from '../form/values';
+import { checkNoLogin, loginFields } from '../login';
 import type { Dialog } from '../register';
 
 const SOURCES = {
@@ -38,10 +39,15 @@ export const camera: Dialog = {
       when: isFrom('snapshot', 'mjpeg', 'server'),
       required: isFrom('snapshot', 'mjpeg'),
       check: (url) =>
-        /^https?:\/\/\S+$/i.test(textOf(url)) ? undefined : 'Begin with http:// or https://.',
+        /^https?:\/\/\S+$/i.test(textOf(url))
+          ? checkNoLogin(textOf(url))
+          : 'Begin with http:// or https://.',
       hint: ({ source }) =>
         source === 'server' ? 'Leave empty for the stage’s own server.' : undefined,
     }),
+    ...loginFields(
+      (values) => isFrom('snapshot', 'mjpeg', 'server')(values) && isGiven(values.url),
+    ),
     text('command', 'Command', {
       icon: 'terminal',
       placeholder: 'rpicam-still --nopreview --immediate --output -',

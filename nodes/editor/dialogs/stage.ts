@@ -2,6 +2,7 @@
 import { type Choices, extra, fold, number, select, text } from '../form/controls';
 import { type Suggestion, suggested } from '../form/rich-controls';
 import { itemsOf, textOf, type Values } from '../form/values';
+import { checkNoLogin, loginFields } from '../login';
 import type { Dialog } from '../register';
 import { ask } from '../runtime';
 import { drawConnection } from '../stage/connection';
@@ -43,7 +44,7 @@ function checkPort(value: unknown): string | undefined {
     return /^tcp:\/\/\S+:\d+\/?$/i.test(port) ? undefined : 'Write it as tcp://host:port.';
   }
   const isKnown = /^(auto$|simulator(\?|$)|https?:\/\/\S|COM\d+$|[./\\])/i.test(port);
-  return isKnown ? undefined : 'Use auto, simulator, /dev/…, COM4, tcp://… or http://….';
+  return isKnown ? checkNoLogin(port) : 'Use auto, simulator, /dev/…, COM4, tcp://… or http://….';
 }
 
 function portHint(values: Values): string {
@@ -78,6 +79,7 @@ export const stage: Dialog = {
     extra(drawConnection),
     fold('Settings', [], { extra: drawSettings }),
     fold('Connection and storage', [
+      ...loginFields(({ port }) => /^https?:/i.test(textOf(port))),
       number('baud', 'Baud rate', {
         icon: 'tachometer',
         fallback: 115_200,

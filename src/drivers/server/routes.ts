@@ -68,7 +68,7 @@ export async function detectRoutes(client: ServerClient, signal: AbortSignal): P
 
 function cureFor(statuses: number[]): string {
   if (statuses.some((status) => status === 401 || status === 403)) {
-    return 'Give a name and password, as in http://name:password@host:5000.';
+    return "Give the right user and password in the stage's dialog.";
   }
   return statuses.some((status) => status >= 500)
     ? "Look in the server's log, and check that it has found its stage."
