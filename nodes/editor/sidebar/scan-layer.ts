@@ -5,7 +5,7 @@ import type { PanelSettings, ScanNews } from '../../../src/web/editor/protocol';
 import { drawDot, type Sheet } from '../map/sheet';
 import { fetchFile, stagePath } from '../runtime';
 
-// Each tile is fetched whole, which a Raspberry Pi should not do for thousands.
+// Each tile takes a request, and a Raspberry Pi has better things to do than thousands.
 const MOST_TILES = 1024;
 const MOSAIC_SIDE = 2048;
 

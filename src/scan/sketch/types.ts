@@ -8,7 +8,7 @@ export interface Spot {
 /** What was last found at one spot of a sketch. */
 export interface Finding extends Spot {
   value?: number;
-  /** The picture's path in the scan's folder. */
+  /** The path of its picture, or of a small copy, in the scan's folder. */
   tile?: string;
   failed?: boolean;
 }
