@@ -57,15 +57,14 @@ export class VersionedFile<T extends object> {
   }
 
   /** Resolves once the content would survive a power cut. */
-  async save(content: T, { updateCopy = true } = {}): Promise<void> {
+  async save(content: T): Promise<void> {
     if (this.isNewer) throw this.newerError();
     const { disk, warn } = this.host;
     const text = `${JSON.stringify({ ...content, version: this.format.version }, null, 2)}\n`;
-    if (updateCopy) await makeFolderSafely(disk, dirname(this.path));
+    await makeFolderSafely(disk, dirname(this.path));
     await writeAtomically(disk, this.path, text);
     // The content is safe by now, so a failure here must not fail the request.
-    if (updateCopy)
-      await writeAtomically(disk, this.copyPath, text).catch((e) => warn(messageOf(e)));
+    await writeAtomically(disk, this.copyPath, text).catch((e) => warn(messageOf(e)));
   }
 
   private async read(path: string): Promise<Reading<T>> {

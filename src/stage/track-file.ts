@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { join } from 'node:path';
 import { check } from '../core/check';
-import type { DiskFile } from '../core/disk';
+import type { Disk, DiskFile } from '../core/disk';
 import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
-import { fileStamp } from '../core/ids';
 import { AXES, ORIGIN } from '../core/position';
-import { makeFolderSafely, storageError } from '../core/safe-files';
+import { storageError } from '../core/safe-files';
 import { allAxes, objectOf, originAt, someAxes } from '../core/schema';
 import { VersionedFile } from '../core/versioned-file';
 import { ignore, Sequence } from '../core/waiting';
@@ -37,61 +36,71 @@ const TRACK = objectOf(
   },
   ['count', 'drift', 'origin', 'frame', 'anchor', 'runs', 'lost', 'doubts', 'switches'],
 );
-const MARKER = objectOf({ boot: { type: 'string' }, id: { type: 'string' } }, ['boot', 'id']);
+const SAVED = objectOf(
+  { version: INTEGER, serial: INTEGER, boot: { type: 'string' }, track: TRACK },
+  ['version', 'serial', 'track'],
+);
 
+/** What both files hold; the one with the higher `serial` is the later. */
 interface Saved {
+  serial: number;
+  boot?: string;
   track: Track;
-  /** The in-motion marker: while it stands, `last-move.json` is newer, unless power was lost. */
-  moving?: { boot: string; id: string };
 }
 
-/** Keeps the track on the disk at the cost of one sync for each spell of motion. */
+/**
+ * Keeps the track on the disk at the cost of one sync before each spell of motion. `position.json`
+ * has it at rest. `last-move.json` is overwritten at each move, and for as long as it is the later
+ * of the two it is the in-motion marker: after a power cut, it may be out of date.
+ */
 export class TrackFile {
   private readonly file: VersionedFile<Saved>;
   private readonly recordPath: string;
   private readonly sequence = new Sequence();
-  private spell: { id: string; record: DiskFile } | undefined;
+  private readonly boot: string;
+  private serial = 0;
+  private record: DiskFile | undefined;
+  private isMarked = false;
   private cancelRest: (() => void) | undefined;
 
   constructor(
     private readonly host: Host,
     private readonly folder: string,
   ) {
+    this.boot = host.disk.bootId();
     this.recordPath = join(folder, 'last-move.json');
-    this.file = new VersionedFile(host, join(folder, 'position.json'), {
-      version: VERSION,
-      read: ({ track, moving }) => ({
-        track: check(TRACK, track, originAt('track')),
-        moving: moving === undefined ? undefined : check(MARKER, moving, originAt('moving')),
-      }),
-    });
+    const format = { version: VERSION, read: readSaved };
+    this.file = new VersionedFile(host, join(folder, 'position.json'), format);
   }
 
   /** Gives the latest track, or `undefined` if this stage has never been seen. */
   async load(): Promise<Track | undefined> {
-    const { content, doubtful } = await this.file.load();
-    if (doubtful) {
-      const pending = { because: 'its record was damaged' };
-      return { ...(content?.track ?? firstTrack(ORIGIN)), pending };
+    const { content: atRest, doubtful } = await this.file.load();
+    const record = await this.readRecord();
+    const marker =
+      record?.content && record.content.serial > (atRest?.serial ?? 0) && record.content;
+    const latest = marker || atRest;
+    this.serial = latest?.serial ?? 0;
+    let track = latest?.track;
+    if (doubtful || (record && !record.content)) {
+      track = { ...(track ?? firstTrack(ORIGIN)), pending: { because: 'its record was damaged' } };
+    } else if (marker && marker.boot !== this.boot) {
+      track = { ...marker.track, pending: { because: marker.track.pending?.because ?? POWER_CUT } };
     }
-    if (!content?.moving) return content?.track;
-    const latest = (await this.readRecord(content.moving.id)) ?? content.track;
-    const pending = { because: latest.pending?.because ?? POWER_CUT };
-    const track = content.moving.boot === this.host.disk.bootId() ? latest : { ...latest, pending };
     // A marker that a crash left behind would cost the trust at the host's next restart.
-    await this.saveOrWarn(track);
+    if (track) void this.saveOrWarn(track);
     return track;
   }
 
-  /** Records a move that is about to be sent, first syncing the marker if the stage was at rest. */
+  /** Records a move that is about to be sent, and syncs that if the stage was at rest. */
   beforeMove(track: Track): Promise<void> {
     this.cancelRest?.();
     return this.sequence.run(async () => {
+      if (!this.record) await this.saveAtRest({ ...track, pending: undefined });
       // What renumbers the stage is named in the marker itself, so that a power cut tells of it.
-      const isNamed = track.pending?.because !== undefined;
-      if (isNamed) await this.endSpell();
-      this.spell ??= await this.beginSpell(isNamed ? track : { ...track, pending: undefined });
-      await this.writeRecord(track);
+      const sync = !this.isMarked || track.pending?.because !== undefined;
+      await this.writeRecord(track, { sync });
+      this.isMarked = true;
     });
   }
 
@@ -102,15 +111,10 @@ export class TrackFile {
     this.cancelRest = this.host.clock.after(REST_MS, () => void this.saveOrWarn(track));
   }
 
-  /** Saves the track of a stage at rest, and clears the marker. */
+  /** Saves the track of a stage at rest, which clears the marker. */
   save(track: Track): Promise<void> {
     this.cancelRest?.();
-    return this.sequence.run(async () => {
-      // So that a failed save leaves the record newest, as the marker promises.
-      await this.writeRecord(track).catch(ignore);
-      await this.file.save({ track });
-      await this.endSpell();
-    });
+    return this.sequence.run(() => this.saveAtRest(track));
   }
 
   /** Saves where no request is there to fail. */
@@ -121,44 +125,52 @@ export class TrackFile {
   async close(track: Track | undefined): Promise<void> {
     this.cancelRest?.();
     await this.sequence.settled();
-    if (track && this.spell) await this.saveOrWarn(track);
-    await this.endSpell();
+    if (track && this.isMarked) await this.saveOrWarn(track);
+    await this.record?.close().catch(ignore);
+    this.record = undefined;
   }
 
-  private async beginSpell(track: Track): Promise<NonNullable<TrackFile['spell']>> {
-    const { disk, clock } = this.host;
-    const id = fileStamp(clock);
-    await makeFolderSafely(disk, this.folder);
-    await this.file.save({ track, moving: { boot: disk.bootId(), id } }, { updateCopy: false });
-    const record = await disk.open(this.recordPath, 'replace').catch((error) => {
-      throw storageError(this.recordPath, error);
-    });
-    return { id, record };
-  }
-
-  private async endSpell(): Promise<void> {
-    await this.spell?.record.close().catch(ignore);
-    this.spell = undefined;
-  }
-
-  private async writeRecord(track: Track): Promise<void> {
-    if (!this.spell) return;
-    const text = JSON.stringify({ version: VERSION, marker: this.spell.id, track });
-    await this.spell.record.write(text.padEnd(RECORD_LENGTH), 0).catch((error) => {
-      throw storageError(this.recordPath, error);
+  private async saveAtRest(track: Track): Promise<void> {
+    // First, since a save that fails may still have replaced the file.
+    this.isMarked = false;
+    this.serial++;
+    await this.file.save({ serial: this.serial, track });
+    this.record ??= await this.guarded(async (disk) => {
+      const record = await disk.open(this.recordPath, 'replace');
+      await disk.syncFolder(this.folder).catch(async (error: unknown) => {
+        await record.close();
+        throw error;
+      });
+      return record;
     });
   }
 
-  // A record of another marker, or none, means that no move was sent under this one.
-  private async readRecord(markerId: string): Promise<Track | undefined> {
-    const bytes = await this.host.disk.read(this.recordPath).catch((error) => {
-      throw storageError(this.recordPath, error);
+  private writeRecord(track: Track, { sync = false } = {}): Promise<void> {
+    const saved = { version: VERSION, serial: this.serial + 1, boot: this.boot, track };
+    return this.guarded(async () => {
+      await this.record?.write(JSON.stringify(saved).padEnd(RECORD_LENGTH), 0);
+      if (sync) await this.record?.sync();
     });
+  }
+
+  // An empty record means that no move was sent; one that cannot be read has no content.
+  private async readRecord(): Promise<{ content?: Saved } | undefined> {
+    const bytes = await this.guarded((disk) => disk.read(this.recordPath));
+    if (!bytes?.length) return undefined;
     try {
-      const { marker, track } = JSON.parse(String(bytes)) as Record<string, unknown>;
-      return marker === markerId ? check(TRACK, track, originAt('track')) : undefined;
+      return { content: readSaved(JSON.parse(String(bytes))) };
     } catch {
-      return undefined;
+      return {};
     }
   }
+
+  private guarded<T>(work: (disk: Disk) => Promise<T>): Promise<T> {
+    return work(this.host.disk).catch((error: unknown) => {
+      throw storageError(this.recordPath, error);
+    });
+  }
+}
+
+function readSaved(content: unknown): Saved {
+  return check(SAVED, content, originAt('the record'));
 }

@@ -4,7 +4,12 @@ import { at, failure } from '../support/board-rig';
 import { DATA, type Lab, type LabOptions, makeLab } from '../support/lab';
 
 const absolute = { form: { mode: 'absolute' } };
-const marker = (lab: Lab) => JSON.parse(lab.disk.syncedText(`${DATA}/position.json`) ?? '').moving;
+const synced = (lab: Lab, file: string) =>
+  JSON.parse(lab.disk.syncedText(`${DATA}/${file}`) || '{}');
+const marker = (lab: Lab) => {
+  const { serial, boot } = synced(lab, 'last-move.json');
+  return serial > synced(lab, 'position.json').serial ? { serial, boot } : undefined;
+};
 const trusted = (position: object) => ({ position, positionTrusted: true, problem: null });
 const doubted = (text: string) => ({
   positionTrusted: false,
@@ -26,12 +31,11 @@ describe('the in-motion marker', () => {
     const lab = await makeLab();
     const markers: unknown[] = [];
     lab.onSend = (line) => line.startsWith('mr') && markers.push(marker(lab));
-    await lab.do('move', { x: 10 });
     const { syncs } = lab.disk;
-    for (let move = 0; move < 5; move++) await lab.do('move', { x: 10 });
+    for (let move = 0; move < 6; move++) await lab.do('move', { x: 10 });
     await lab.clock.advance(990);
     expect(markers).toEqual(Array(6).fill({ ...marker(lab), boot: 'boot-1' }));
-    expect(lab.disk.syncs).toBe(syncs);
+    expect(lab.disk.syncs).toBe(syncs + 1);
     await lab.clock.advance(100);
     expect(marker(lab)).toBeUndefined();
     await lab.crash({ powerCut: true });
@@ -59,10 +63,17 @@ describe('the in-motion marker', () => {
 
   test('that cannot be written keeps the stage still', async () => {
     const lab = await makeLab();
-    lab.disk.fullFor = /position/;
+    lab.disk.fullFor = /last-move/;
     await expect(lab.do('move', { x: 10 })).rejects.toEqual(failure('STORAGE', 'disk is full'));
     lab.disk.fullFor = undefined;
     expect(await lab.do('move', { x: 1 }, absolute)).toEqual(at(1));
+  });
+
+  test('that a power cut has torn costs the trust', async () => {
+    const lab = await makeLab();
+    lab.disk.put(`${DATA}/last-move.json`, '{"version":1,"ser');
+    await lab.crash({ powerCut: true });
+    expect(lab.status).toMatchObject(doubted('damaged'));
   });
 
   test('in a damaged file costs the trust, and the file is set aside', async () => {
