@@ -9,9 +9,9 @@ export type Now = News & { settings: PanelSettings };
 
 /** Who hears of a stage. */
 export interface Watcher {
-  onNews(now: Now): void;
+  onNews: (now: Now) => void;
   /** The stage cannot be reached; the watch goes on trying. */
-  onFault?(text: string): void;
+  onFault: (text: string) => void;
 }
 
 /** Waits for a time, or less if the signal aborts. */
@@ -37,7 +37,7 @@ export async function watch(stage: string, watcher: Watcher, signal: AbortSignal
       last = { ...news, settings: news.settings ?? last?.settings } as Now;
     } catch (error) {
       last = undefined;
-      if (!signal.aborted) watcher.onFault?.(wordsOf(error));
+      if (!signal.aborted) watcher.onFault(wordsOf(error));
       await rest(RETRY_MS, signal);
     }
     if (last && !signal.aborted) watcher.onNews(last);

@@ -92,9 +92,14 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
 
     await page.keyboard.down('ArrowDown');
     await soon(() => at('y')).toBeLessThanOrEqual(-1000);
+    // Let go where the pad cannot hear of it.
+    await page.evaluate(() => RED.sidebar.show('help'));
     await page.keyboard.up('ArrowDown');
-    const { y } = await run('move', { z: 0 });
-    expect(y).toBeGreaterThanOrEqual(1000 - 1000 * (moves() - before - 1));
+    await page.evaluate(() => RED.sidebar.show('openflexure'));
+    await see('Ready');
+    const atRelease = moves();
+    await run('move', { y: 5000 });
+    expect(moves()).toBe(atRelease);
   });
 
   test('a click in the live view centres that spot', async () => {
@@ -118,15 +123,40 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     expect(Math.abs(await at('y'))).toBeLessThan(25);
   });
 
+  test("a picture scan's tiles reach the map", async () => {
+    await bar().getByLabel('Measure').selectOption('camera');
+    await bar().getByLabel('Points in x').fill('2');
+    await bar().getByLabel('Points in y').fill('1');
+    await see(/^2 points, about/);
+    await button('Start scan').click();
+    const pinkShare = (canvas: any) => {
+      const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+      let pink = 0;
+      for (let at = 0; at < data.length; at += 4) pink += Number(data[at] > data[at + 1] + 20);
+      return (pink * 4) / data.length;
+    };
+
+    await see('Scan: 2 of 2 points');
+    await soon(() => bar().getByLabel('Map of the travel').evaluate(pinkShare)).toBeGreaterThan(
+      0.3,
+    );
+    await see('Ready');
+  });
+
   test('a scan is started, paused, stopped and resumed, and its files are read', async () => {
+    await bar().getByLabel('Measure').selectOption('light');
+    for (const axis of 'xy') await bar().getByLabel(`Points in ${axis}`).fill('5');
     await bar().getByLabel('Steps between points').fill('2000');
     await bar().getByLabel('Scan name').fill('slide');
     await see(/^25 points, about/);
+    // So slow that the scan is still there to pause, however busy this computer is.
+    await run('set', { stepTime: 200_000 });
     await button('Start scan').click();
     await button('Pause').click();
     await see('Paused');
     await button('Stop').click();
     await see('stopped');
+    await run('set', { stepTime: 100 });
     await button('Resume').click();
     await confirm('Resume');
     await see('slide: 25 of 25 points');
@@ -191,16 +221,21 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await see('Ready');
   });
 
-  test('a hidden sidebar asks for nothing', async () => {
+  test('a hidden sidebar asks for no news and no frames', async () => {
     await bar().getByRole('img', { name: 'Live view' }).scrollIntoViewIfNeeded();
     await editor.page.waitForRequest(/\/frame/);
-    const newsEnded = editor.page.waitForEvent('requestfailed', (it) => it.url().includes('/news'));
-    await editor.page.evaluate(() => RED.sidebar.show('debug'));
-    await newsEnded;
+    await editor.page.evaluate(async () => {
+      RED.sidebar.show('help');
+      // The page learns what is visible as it paints.
+      for (let frame = 0; frame < 3; frame++) {
+        await new Promise((painted) => (globalThis as any).requestAnimationFrame(painted));
+      }
+    });
     const before = asked.length;
+    await run('set', { stepTime: 2000 });
     await run('move', { x: 4000 });
 
-    expect(asked.slice(before).filter(({ url }) => url.includes('/openflexure/'))).toEqual([]);
+    expect(asked.slice(before).filter(({ url }) => /\/(news|frame)/.test(url))).toEqual([]);
   });
 
   test('a read-only user sees the picture and the scans, with nothing to press', async () => {

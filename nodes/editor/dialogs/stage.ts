@@ -5,8 +5,7 @@ import { itemsOf, textOf, type Values } from '../form/values';
 import { checkNoLogin, loginFields } from '../login';
 import type { Dialog } from '../register';
 import { ask } from '../runtime';
-import { drawConnection } from '../stage/connection';
-import { drawSettings } from '../stage/settings';
+import { drawLiveParts } from '../stage/live-parts';
 import { declarations } from './declarations';
 
 /** A serial port, as the runtime lists it. */
@@ -76,8 +75,7 @@ export const stage: Dialog = {
       check: checkPort,
       hint: portHint,
     }),
-    extra(drawConnection),
-    fold('Settings', [], { extra: drawSettings }),
+    extra(drawLiveParts),
     fold('Connection and storage', [
       ...loginFields(({ port }) => /^https?:/i.test(textOf(port))),
       number('baud', 'Baud rate', {

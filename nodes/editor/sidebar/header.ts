@@ -13,7 +13,7 @@ function stateOf({ status: { state }, jobs, lostBecause }: Now): [colour: string
   if (state === 'paused') return ['yellow', 'Paused'];
   const owner = jobs.find(({ hasStage }) => hasStage);
   if (owner) return ['blue', activityOf(owner.action)];
-  return lostBecause ? ['yellow', 'Position in doubt'] : ['green', 'Ready'];
+  return lostBecause ? ['yellow', 'Position lost'] : ['green', 'Ready'];
 }
 
 function openStage(id: string): void {

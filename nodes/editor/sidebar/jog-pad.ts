@@ -48,7 +48,7 @@ function listenToKeys(
     if (!way) on.stop();
     else if (!event.originalEvent?.repeat) on.press(way);
   });
-  pad.on('keyup focusout pointerup pointercancel contextmenu', () => on.release());
+  pad.on('focusout contextmenu', () => on.release());
 }
 
 function arrowButton(way: Way, press: () => void, hold: Hold): JQuery {
@@ -92,9 +92,11 @@ export function jogPad(desk: Desk): Part {
     void desk.run('control', { command: 'stop' });
   };
   listenToKeys(element, { press, release: () => hold.release(), stop });
-  for (const event of ['blur', 'pagehide'] as const) {
-    window.addEventListener(event, () => hold.release(), { signal: desk.closed });
+  // On the window, which hears of it even if the pad has been hidden meanwhile.
+  for (const event of ['keyup', 'pointerup', 'pointercancel', 'visibilitychange']) {
+    window.addEventListener(event, () => hold.release(), { signal: desk.closed, capture: true });
   }
+  window.addEventListener('blur', () => hold.release(), { signal: desk.closed });
   desk.closed.addEventListener('abort', () => hold.release());
   const show: Part['show'] = ({ settings }, may) => {
     [bearings, mayMove] = [bearingsOf(settings.cameraMapping), may.move];

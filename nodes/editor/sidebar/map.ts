@@ -8,7 +8,7 @@ import type { View } from '../map/view';
 import { type Now, whileVisible } from '../watch';
 import { box, button, say } from '../widgets';
 import { drawScene, type Scene } from './map-drawing';
-import type { Desk, May, Part } from './part';
+import { type Desk, type May, type Part, reveal } from './part';
 import { ScanLayer } from './scan-layer';
 
 const RAMP = [0, 0.25, 0.5, 0.75, 1].map(colourAt).join();
@@ -62,6 +62,8 @@ export class StageMap implements Part {
     this.mayMove = may.move;
     if (news?.outline && news.key !== this.scene.scan?.news.key) {
       this.scene = { scan: new ScanLayer(news, news.outline), zoom: 'scan' };
+      const isRunning = now.jobs.some(({ action, hasStage }) => action === 'scan' && hasStage);
+      if (isRunning) reveal(this.element);
     }
     if (news) this.scene.scan?.take(news);
     this.update({ now });

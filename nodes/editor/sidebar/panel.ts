@@ -8,7 +8,7 @@ import { header } from './header';
 import { jobs } from './jobs';
 import { jogPad } from './jog-pad';
 import { StageMap } from './map';
-import { type Desk, fold, type May, onChange, type Part } from './part';
+import { type Desk, fold, type May, onChange, type Part, reveal } from './part';
 import { pastScans } from './past-scans';
 import { places } from './places';
 import { quickScan } from './quick-scan';
@@ -59,7 +59,14 @@ function sections(desk: Desk): { element: JQuery; parts: Part[] } {
     box('column', fold('Map', chart.element), fold('Scan around here', form.element)),
     box('column', fold('Places', spots.element), fold('Past scans', past.element)),
   ];
-  const mending: Part = { ...lost, show: (now, may) => lost.show(now, may.move) };
+  const showDoubt = onChange((because?: string) => because && reveal(lost.element));
+  const mending: Part = {
+    element: lost.element,
+    show: (now, may) => {
+      lost.show(now, may.move);
+      showDoubt(now.lostBecause);
+    },
+  };
   return {
     element: box('sections', lost.element, box('columns', columns)),
     parts: [mending, view, pad, spots, chart, form, past],
@@ -78,7 +85,8 @@ export function panel(stage: string, title: JQuery, closed: AbortSignal): JQuery
     box('foot', notice.element, work.element),
   );
   const showFailure = onChange((ended: Now['ended']) => {
-    if (ended?.status === 'error') notice.post(ended.error?.message, 'wrong');
+    if (ended?.status === 'error')
+      notice.post(`The last ${ended.action} failed. ${ended.error?.message}`, 'wrong');
   });
   const onNews = (now: Now): void => {
     body.element.prop('inert', false);

@@ -57,3 +57,11 @@ export function onChange<T>(draw: (value: T) => void): (value: T) => void {
     drawn = key;
   };
 }
+
+/** Scrolls the panel, and nothing around it, just enough to show a part. */
+export function reveal(part: JQuery): void {
+  const scroller = part.closest('.openflexure-sections')[0];
+  const [wanted, seen] = [part[0]?.getBoundingClientRect(), scroller?.getBoundingClientRect()];
+  if (!scroller || !wanted?.height || !seen) return;
+  scroller.scrollTop += Math.min(Math.max(wanted.bottom - seen.bottom, 0), wanted.top - seen.top);
+}

@@ -87,7 +87,12 @@ export function pastScans(desk: Desk): Part {
   const more = button({ words: 'Show older scans' }, () => load((most += 3 * PAGE)));
   const enable = (): unknown => list.find('.openflexure-resume').prop('disabled', !mayMove);
   const draw = onChange((scans: PastScan[]) => {
-    list.empty().append(scans.slice(0, most).map((scan) => row(desk, scan)));
+    // A row that has not changed stays, with its list of files open.
+    const before = new Map([...list.children().detach()].map((it) => [it.dataset.key, $(it)]));
+    for (const scan of scans.slice(0, most)) {
+      const key = JSON.stringify(scan);
+      list.append(before.get(key) ?? row(desk, scan).attr('data-key', key));
+    }
     more.prop('hidden', scans.length <= most);
     enable();
   });

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { SettingSheet } from '../../../src/web/editor/protocol';
-import type { Binding } from '../form/model';
 import { isSame, isValues, textOf, valuesOf } from '../form/values';
 import { act, ask, mayWrite, stagePath, wordsOf } from '../runtime';
-import { removalOf, watch, whileVisible } from '../watch';
+import type { Now, Watcher } from '../watch';
 import { box, say } from '../widgets';
 import { isNullable, type ValueEditor, valueEditor } from './schema-form';
 
@@ -91,16 +90,21 @@ class Row {
   }
 }
 
-/** Draws the deployed stage's settings, in forms made from their declarations. */
-export function drawSettings(binding: Binding): JQuery {
-  const stage = textOf(binding.stored.id);
+/** The fold with a stage's settings. */
+export interface SettingsFold extends Watcher {
+  element: JQuery;
+}
+
+/** Makes forms for the deployed stage's settings, from their declarations. */
+export function settingsFold(stage: string): SettingsFold {
   const note = box('hint').text('Loading…');
-  const element = box('settings', note);
+  const list = box('settings', note);
+  const element = $('<details class="openflexure-group">');
+  element.append($('<summary>').text('Settings'), list);
   const [rows, groups] = [new Map<string, Row>(), new Map<string, JQuery>()];
   const groupOf = (name: string): JQuery => {
-    const title = name === 'Own' ? 'Your own' : name;
-    const group =
-      groups.get(name) ?? $('<details>').append($('<summary>').text(title)).appendTo(element);
+    const title = $('<summary>').text(name === 'Own' ? 'Your own' : name);
+    const group = groups.get(name) ?? $('<details>').append(title).appendTo(list);
     groups.set(name, group);
     return group;
   };
@@ -114,19 +118,20 @@ export function drawSettings(binding: Binding): JQuery {
       row.show(sheet);
     }
   };
-  const follow = (signal: AbortSignal): Promise<void> => {
-    let last: unknown;
-    const onFault = (text: string): void =>
-      say(note, `Settings belong to a running stage. ${text}`);
-    const onNews = ({ settings }: { settings: unknown }): void => {
-      if (settings === last) return;
-      last = settings;
-      ask<SettingSheet[]>(stagePath(stage, 'settings'), { signal }).then(show, (error) => {
-        if (!signal.aborted) onFault(wordsOf(error));
-      });
-    };
-    return watch(stage, { onNews, onFault }, signal);
+  const onFault = (text: string): void => say(note, `Settings belong to a running stage. ${text}`);
+  let asking: AbortController | undefined;
+  const load = (): void => {
+    asking?.abort();
+    if (!element.prop('open')) return;
+    const { signal } = (asking = new AbortController());
+    ask<SettingSheet[]>(stagePath(stage, 'settings'), { signal }).then(show, (error) => {
+      if (!signal.aborted) onFault(wordsOf(error));
+    });
   };
-  whileVisible(element, follow, removalOf(element));
-  return element;
+  let last: unknown;
+  const onNews = ({ settings }: Now): void => {
+    if (settings !== last) load();
+    last = settings;
+  };
+  return { element: element.on('toggle', load), onNews, onFault };
 }

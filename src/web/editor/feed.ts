@@ -15,6 +15,7 @@ const LONGEST_WAIT_MS = 20_000;
 // A board says nothing during one long move, unless it is asked.
 const GLANCE_MS = 400;
 const MOST_JOBS = 5;
+const BRIEF = ['move', 'control', 'settings', 'query'];
 
 /** What an editor had been told, and when. */
 interface Cursor {
@@ -56,7 +57,7 @@ export class Feed {
     });
     events.on('job', (job) => {
       const hasEnded = job.status !== 'pending' && job.status !== 'running';
-      if (hasEnded && job.action !== 'move') this.ended = withoutLog(job);
+      if (hasEnded && !BRIEF.includes(job.action)) this.ended = withoutLog(job);
       this.wake();
     });
   }

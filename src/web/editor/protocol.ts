@@ -64,7 +64,7 @@ export interface News {
   cameras: Named[];
   /** The first few jobs that run or wait. */
   jobs: (Omit<JobSummary, 'log'> & { canPause: boolean; hasStage: boolean })[];
-  /** The last job, other than a move, to have ended. */
+  /** The last long job to have ended. */
   ended?: Omit<JobSummary, 'log'>;
   settings?: PanelSettings;
   scan?: ScanNews;

@@ -4,8 +4,9 @@ import type { Binding } from '../form/model';
 import { textOf } from '../form/values';
 import { lostPosition } from '../lost-position';
 import { act, ask, mayWrite, wordsOf } from '../runtime';
-import { type Now, removalOf, watch, whileVisible } from '../watch';
+import { type Now, removalOf, type Watcher, watch, whileVisible } from '../watch';
 import { box, button, say } from '../widgets';
+import { settingsFold } from './settings';
 
 function factsOf({ firmware, board, port, modules }: BoardFound): JQuery[] {
   const parts = [
@@ -24,8 +25,7 @@ function factsOf({ firmware, board, port, modules }: BoardFound): JQuery[] {
   );
 }
 
-/** Draws the test of the port, what the board is, and the ways to mend a lost position. */
-export function drawConnection(binding: Binding): JQuery {
+function connectionOf(binding: Binding): { element: JQuery; onNews: Watcher['onNews'] } {
   const [stage, openedWith] = [textOf(binding.stored.id), binding.stored.port];
   const [facts, fault] = [$('<dl class="openflexure-facts">'), box('error').prop('hidden', true)];
   const verdict = $('<span role="status" class="openflexure-saved">');
@@ -66,7 +66,22 @@ export function drawConnection(binding: Binding): JQuery {
     if (status.firmware) facts.empty().append(factsOf(status));
     else show(undefined, status.problem);
   };
-  whileVisible(element, (hidden) => watch(stage, { onNews }, hidden), closed);
+  return { element, onNews };
+}
+
+/** Draws the test of the port, the board, the ways to mend a lost position, and the settings. */
+export function drawLiveParts(binding: Binding): JQuery {
+  const stage = textOf(binding.stored.id);
+  const [connection, settings] = [connectionOf(binding), settingsFold(stage)];
+  const element = $('<div>').append(connection.element, settings.element);
+  // One watch for both: each holds one of the browser's six connections, and Stop needs one.
+  const watcher: Watcher = {
+    onFault: settings.onFault,
+    onNews: (now) => {
+      for (const part of [connection, settings]) part.onNews(now);
+    },
+  };
+  whileVisible(element, (hidden) => watch(stage, watcher, hidden), removalOf(element));
   return element;
 }
 
