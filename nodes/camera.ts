@@ -15,7 +15,7 @@ export default function register(RED: NodeAPI): void {
         void closing.then(() => done());
       });
       // The camera checks its own fields.
-      const fields = formOf(config, 'source', 'command', 'lag', 'timeout');
+      const fields = formOf(config, 'source', 'specimen', 'command', 'lag', 'timeout');
       const address = textField(config, 'url');
       const url = address && withLogin(address, this, config);
       cameras.add({ id: this.id, name: textField(config, 'name') }, () =>

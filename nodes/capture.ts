@@ -8,8 +8,10 @@ export default function register(RED: NodeAPI): void {
   registerNode(RED, {
     name: 'capture',
     handle: async ({ config, msg, run, reply }) => {
-      const { image, position } = await run('capture', { form: formOf(config, 'camera') });
+      const form = formOf(config, 'camera', 'learnEmpty');
+      const { image, position, sampleThreshold } = await run('capture', { form });
       msg.position = position;
+      if (sampleThreshold !== undefined) msg.sampleThreshold = sampleThreshold;
       reply(image);
     },
   });

@@ -3,8 +3,9 @@ import type { Camera, Frame } from '../camera/camera';
 import { type CameraOptions, createCamera } from '../camera/create-camera';
 import { type Clock, fasterClock } from '../core/clock';
 import { StageError } from '../core/errors';
-import { quote } from '../core/text';
+import { quote, suggest } from '../core/text';
 import { Imaging } from '../imaging/imaging';
+import { NAMED_SPECIMENS, type Specimen } from '../simulator/optics/options';
 import { SimulatedCamera } from '../simulator/optics/simulated-camera';
 import type { Simulator } from '../simulator/simulator';
 import type { Port } from './port';
@@ -12,6 +13,8 @@ import type { Port } from './port';
 /** A camera node's fields. */
 export interface CameraFields extends Omit<CameraOptions, 'source' | 'clock' | 'address'> {
   source: CameraOptions['source'] | 'simulator';
+  /** What is on the simulator's slide. */
+  specimen?: string;
 }
 
 /** What a request may call a camera. */
@@ -85,7 +88,7 @@ export class Cameras {
   }
 
   /** Makes a camera for this stage, or throws `NOT_CONFIGURED` for a wrong field. */
-  open({ source, ...fields }: CameraFields): Camera {
+  open({ source, specimen = 'dense', ...fields }: CameraFields): Camera {
     const { port, clock } = this;
     if (source !== 'simulator') {
       return createCamera({ ...fields, source, address: port.serverAddress, clock });
@@ -102,6 +105,7 @@ export class Cameras {
       throw new StageError('NOT_CONNECTED', 'The simulated stage has not started yet. Try again.');
     };
     return new SimulatedCamera({
+      optics: { specimen: specimenNamed(specimen) },
       sample: () => simulator().mechanics.sample,
       lamp: () => simulator().lampLevel,
       clock: fasterClock(port.speed ?? 1, clock),
@@ -119,6 +123,13 @@ export class Cameras {
       },
     };
   }
+}
+
+function specimenNamed(name: string): Specimen {
+  const specimen = NAMED_SPECIMENS.get(name);
+  if (specimen) return specimen;
+  const cure = suggest(String(name), [...NAMED_SPECIMENS.keys()]);
+  throw new StageError('NOT_CONFIGURED', `The simulator has no specimen ${quote(name)}. ${cure}`);
 }
 
 function noSuchCamera(wanted: string | undefined, matches: number): StageError {

@@ -205,3 +205,31 @@ test.skipIf(!MOSQUITTO)(
     await scanOverMqtt(await startMosquitto(MOSQUITTO as string));
   },
 );
+
+test('the whole-slide example maps the camera, and follows its specimen', async () => {
+  const flow = withFields(hurried(readExample('whole slide')), 'openflexure-scan', ({ plan }) => ({
+    // The first ring alone, which keeps the test short.
+    plan: plan.order ? { ...plan, maxDistance: 2200 } : plan,
+  }));
+  const example = await run(flow);
+
+  example.press('start');
+
+  const { status, points, folder } = await example.payload('result');
+  expect([status, points.length, points[0].flags]).toEqual(['completed', 3, ['focused']]);
+  expect(readFileSync(join(folder, 'tiles/TileConfiguration.txt'), 'utf8')).toContain('000002-at');
+}, 180_000);
+
+test('the two-channel example lights and focuses its three sites', async () => {
+  const flow = withFields(hurried(readExample('two-channel')), 'openflexure-scan', ({ plan }) => ({
+    plan: plan.repeat ? { ...plan, repeat: { count: 1 } } : plan,
+  }));
+  const example = await run(flow);
+
+  example.press('start');
+
+  const { points } = await example.payload('result');
+  expect(points.map((it: any) => `${it.name} ${it.channel} ${it.flags}`)).toEqual(
+    ['A', 'B', 'C'].flatMap((site) => [`${site} bright focused`, `${site} dim focused`]),
+  );
+}, 180_000);

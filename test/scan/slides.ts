@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { dirname } from 'node:path';
-import type { Position } from '../../src/core/position';
+import { add, type Position } from '../../src/core/position';
 import type { MechanicsOptions } from '../../src/simulator/mechanics';
 import { DEFAULT_OPTICS, type OpticsOptions } from '../../src/simulator/optics/options';
 import { idealView } from '../../src/simulator/optics/renderer';
@@ -58,6 +58,7 @@ export async function slideLab(
         .filter((it) => it.isStill)
         .slice(1)
         .map((it) => Math.abs(defocus(it.sample))),
+    defocusAt: (position: Position) => defocus(add(position, lag)),
     shareAt: ({ x, y }: { x: number; y: number }) => sampleShare(optics, x + lag.x, y + lag.y),
     async crash(options?: { powerCut: boolean }) {
       await lab.crash(options);

@@ -21,6 +21,12 @@ const SOURCES = {
   server: 'An OpenFlexure server',
 };
 
+const SPECIMENS = {
+  dense: 'Tissue everywhere',
+  ragged: 'One ragged piece of tissue',
+  empty: 'An empty slide',
+};
+
 const isFrom =
   (...sources: string[]) =>
   ({ source }: Values): boolean =>
@@ -33,6 +39,7 @@ export const camera: Dialog = {
     text('name', 'Name', { icon: 'tag', placeholder: 'Name' }),
     stageField('node-config-input'),
     select('source', 'Source', SOURCES, { icon: 'camera' }),
+    select('specimen', 'Specimen', SPECIMENS, { icon: 'flask', when: isFrom('simulator') }),
     text('url', 'Address', {
       icon: 'globe',
       placeholder: 'http://…',
@@ -74,10 +81,15 @@ export const camera: Dialog = {
 /** The dialog of the capture node. */
 export const capture: Dialog = {
   paletteLabel: 'capture',
-  label: () => 'take a picture',
+  label: ({ learnEmpty }) => (learnEmpty === true ? 'learn the empty field' : 'take a picture'),
   input: 'trigger',
   outputs: ['picture'],
-  items: [...heading, cameraField(), outputField()],
+  items: [
+    ...heading,
+    cameraField(),
+    checkbox('learnEmpty', 'The field is empty: learn the sample threshold from it'),
+    outputField(),
+  ],
 };
 
 /** The dialog of the autofocus node. */

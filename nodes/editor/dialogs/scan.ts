@@ -13,13 +13,16 @@ function countOf(axis: unknown): string {
   return Array.isArray(axis) ? `${axis.length}` : textOf(valuesOf(axis).count);
 }
 
-function shapeOf({ points, region, x, y, z, repeat }: Values): string {
+function shapeOf({ points, region, order, x, y, z, repeat }: Values): string {
   const sites = Array.isArray(points)
     ? `${itemsOf(points).length} points`
     : points && 'position file';
   const counts = [region && 'region', ...[x, y, z].map(countOf)].filter(Boolean).map(textOf);
   const rounds = countOf(repeat) && `${countOf(repeat)} rounds`;
-  return [sites, counts.join(' × '), rounds].filter(Boolean).map(textOf).join(', ');
+  return [sites, order === 'follow' && 'follow the sample', counts.join(' × '), rounds]
+    .filter(Boolean)
+    .map(textOf)
+    .join(', ');
 }
 
 function scanLabel(values: Values): string {

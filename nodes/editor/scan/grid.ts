@@ -95,7 +95,12 @@ function corner(key: string, label: string): Field {
   });
 }
 
-const hasGrid = (values: Values): boolean => isScanned('x', values) || isScanned('y', values);
+/** Tells whether the form lays tiles side by side. */
+export function hasGrid(values: Values): boolean {
+  const follows = values.order === 'follow' && isGiven(values.maxDistance);
+  return follows || isScanned('x', values) || isScanned('y', values);
+}
+
 const hasSites = ({ sites }: Values): boolean => sites !== 'here';
 
 const ORDERS = {
@@ -108,6 +113,8 @@ const ORDERS = {
 
 function orderProblem(values: Values, node: Values): string | undefined {
   if (values.order === 'follow' && node.measure !== 'camera') return 'This order needs pictures.';
+  if (values.order === 'follow' && !isOpenEnded(node) && !hasGrid(values))
+    return 'Say how far to follow, or give a grid.';
   const fits = isOpenEnded(node) || hasGrid(values) || values.order === 'fastest';
   return fits || values.order === 'snake' ? undefined : 'This order needs a grid.';
 }
@@ -121,8 +128,16 @@ const items: Item[] = [
   }),
   select('order', 'Order', ORDERS, {
     icon: 'random',
-    when: (values, node) => isOpenEnded(node) || hasGrid(values) || hasSites(values),
+    when: (values, node) =>
+      isOpenEnded(node) || hasGrid(values) || hasSites(values) || node.measure === 'camera',
     problem: orderProblem,
+  }),
+  number('maxDistance', 'Follow up to', {
+    check: checkLength,
+    min: 1,
+    suffix: (values) => `${unitOf(values)} from the first tile`,
+    hint: 'Start with sample in view. Needs a camera mapping.',
+    when: ({ order }) => order === 'follow',
   }),
   fold('Cover an area', [
     checkbox('fill', 'Fill the rectangle between two corners'),
@@ -169,7 +184,7 @@ function writeCorner(typed: unknown, original: unknown): unknown {
 
 /** The grid and the stack at each point, and the order in which they are visited. */
 export const grid: PlanPart = {
-  keys: [...AXES, 'centred', 'order', 'region', 'overlap'],
+  keys: [...AXES, 'centred', 'order', 'maxDistance', 'region', 'overlap'],
   items,
   read: ({ region, ...plan }) => ({
     ...Object.assign({}, ...AXES.map((axis) => readAxis(axis, plan[axis]))),

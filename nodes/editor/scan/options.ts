@@ -4,7 +4,8 @@ import { checkbox, fold, number, row, select } from '../form/controls';
 import type { Item } from '../form/model';
 import { compact, isGiven, type Values, valuesOf } from '../form/values';
 
-import type { PlanPart } from './part';
+import { hasGrid } from './grid';
+import { isOpenEnded, type PlanPart } from './part';
 
 const FOCUS = {
   none: 'Never',
@@ -18,10 +19,35 @@ function givesNumbers(node: Values): boolean {
   return node.measure === 'light' || node.wait === true;
 }
 
+function focuses({ focus }: Values, node: Values): boolean {
+  return node.measure === 'camera' && isGiven(focus) && focus !== 'none';
+}
+
 const items: Item[] = [
   select('focus', 'Autofocus', FOCUS, {
     icon: 'bullseye',
+    problem: (values, node) =>
+      values.focus === 'surface' && !isOpenEnded(node) && !hasGrid(values)
+        ? 'A surface needs a grid.'
+        : undefined,
     when: (_, node) => node.measure === 'camera',
+  }),
+  number('focusRange', 'Focus sweep', {
+    suffix: 'z steps, end to end',
+    placeholder: '1000',
+    whole: true,
+    min: 50,
+    max: 20_000,
+    when: focuses,
+  }),
+  number('focusReach', 'Focus within', {
+    suffix: 'z steps of each point',
+    placeholder: 'about 2000',
+    whole: true,
+    min: 25,
+    max: 30_000,
+    hint: 'However far the focus drifts, z goes no farther.',
+    when: focuses,
   }),
   row(
     'Stop early',
@@ -68,7 +94,18 @@ function readEnding({ goToBest, returnToStart }: Values): string {
 
 /** How a scan focuses, ends and copes with failure. */
 export const options: PlanPart = {
-  keys: ['focus', 'until', 'goToBest', 'returnToStart', 'onError', 'units', 'backlash', 'dryRun'],
+  keys: [
+    'focus',
+    'focusRange',
+    'focusReach',
+    'until',
+    'goToBest',
+    'returnToStart',
+    'onError',
+    'units',
+    'backlash',
+    'dryRun',
+  ],
   items: [fold('More options', items)],
   read: (plan) => ({ ...valuesOf(plan.until), ending: readEnding(plan) }),
   write: ({ above, below, ending }) => ({

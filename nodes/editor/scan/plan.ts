@@ -11,7 +11,7 @@ import {
   type Values,
   valuesOf,
 } from '../form/values';
-import { countAlong, grid, isScanned } from './grid';
+import { countAlong, grid, hasGrid, isScanned } from './grid';
 import { options } from './options';
 import { isOpenEnded, MOST_POINTS } from './part';
 import { channels, repeat } from './rounds';
@@ -41,7 +41,7 @@ function countPoints(values: Values): number {
 
 function sizeProblem(values: Values, node: Values): string | undefined {
   if (countPoints(values) > MOST_POINTS) return 'A scan may have 1,000,000 points at most.';
-  const hasPoints = values.sites !== 'here' || ['x', 'y', 'z'].some((it) => isScanned(it, values));
+  const hasPoints = values.sites !== 'here' || hasGrid(values) || isScanned('z', values);
   const hasRounds = isGiven(values.rounds) || itemsOf(values.channels).length > 0;
   const isEmpty = !hasPoints && !hasRounds && !isOpenEnded(node);
   return isEmpty ? 'Nothing to scan yet: fill in a grid, a stack, points or rounds.' : undefined;

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
+import { thresholdFromEmptyField } from '../../calibration/empty-field';
 import type { Frame } from '../../camera/camera';
 import type { Position } from '../../core/position';
 import { objectOf, POSITION, type TypeOf } from '../../core/schema';
 import { action } from '../action';
-import { CAMERA_CHOICE, settledFrame } from '../camera-work';
+import { CAMERA_CHOICE, rigFor, settledFrame } from '../camera-work';
 import { checkStageStayed } from '../triggers';
+import { writeSettings } from '../write-settings';
 
 const INPUT = objectOf({
   camera: CAMERA_CHOICE,
@@ -14,6 +16,11 @@ const INPUT = objectOf({
     default: 'still',
     description: 'A preview is quicker, where the source has one.',
   },
+  learnEmpty: {
+    type: 'boolean',
+    default: false,
+    description: 'The field is empty: set sampleThreshold from it. This waits for the stage.',
+  },
 });
 const OUTPUT = objectOf(
   {
@@ -22,6 +29,7 @@ const OUTPUT = objectOf(
     width: { type: 'integer' },
     height: { type: 'integer' },
     position: POSITION,
+    sampleThreshold: { type: 'number', description: 'With learnEmpty, what was learnt.' },
   },
   ['image', 'format', 'width', 'height', 'position'],
 );
@@ -30,6 +38,7 @@ const OUTPUT = objectOf(
 export interface Picture extends Omit<Frame, 'bytes'> {
   image: Buffer;
   position: Position;
+  sampleThreshold?: number;
 }
 
 /** Takes a picture, without waiting for whoever has the stage. */
@@ -39,15 +48,22 @@ export const capture = action<typeof INPUT, typeof OUTPUT, TypeOf<typeof INPUT>,
 )({
   label: 'Take a picture',
   description: 'Gives a JPEG or PNG that was exposed after the last move had settled.',
-  changes: () => false,
-  run: ({ camera: wanted, quality = 'still' }, call) => {
+  changes: ({ learnEmpty }) => learnEmpty === true,
+  run: ({ camera: wanted, quality = 'still', learnEmpty }, call) => {
     const { microscope, job } = call;
     checkStageStayed(call);
     const camera = microscope.cameras.choose(wanted);
-    return call.read(async () => {
+    const take = async (): Promise<Picture> => {
       const position = await microscope.stage.tracker.read(await microscope.ready(job));
       const { bytes, ...frame } = await settledFrame({ microscope, job, camera }, quality);
       return { image: bytes, ...frame, position };
+    };
+    if (!learnEmpty) return call.read(take);
+    return microscope.own(job, async () => {
+      const sampleThreshold = await thresholdFromEmptyField(rigFor({ microscope, job, camera }));
+      const picture = await take();
+      await writeSettings({ sampleThreshold }, call);
+      return { ...picture, sampleThreshold };
     });
   },
 });

@@ -32,7 +32,8 @@ export async function chartSections(
   return sections;
 }
 
-async function drawFigure(figure: Figure, pacer: Pacer): Promise<Section> {
+/** Draws a figure that has been given its points. */
+export async function drawFigure(figure: Figure, pacer: Pacer): Promise<Section> {
   const { title, channel, notes } = figure;
   let panels = '';
   for (const { caption, chart, startsRow } of figure.panels) {

@@ -8,11 +8,13 @@ import type { Survey } from './survey';
 
 /** Chooses the figures that fit the shape of a scan, for one of its channels. */
 export function chooseFigures(subject: Subject): Figure[] {
-  const { survey, channel } = subject;
+  const { scan, survey, channel } = subject;
   const plane = planeOf(survey);
   if (channel.values.count === 0) {
     const isFirst = channel === survey.channels.values().next().value;
-    return isFirst && plane ? [mapFigure(subject, { ...plane, isGrid: false })] : [];
+    return isFirst && plane && !scan.pictures
+      ? [mapFigure(subject, { ...plane, isGrid: false })]
+      : [];
   }
   const maps = plane ? [mapFigure(subject, plane)] : [];
   const figures: Figure[] = [];

@@ -22,10 +22,13 @@ export interface Subject {
   scan: ReportScan;
   survey: Survey;
   channel: Channel;
+  /** What is charted, if it is not the points' values. */
+  label?: string;
 }
 
 /** Names what was measured. */
-export function valueLabel({ scan, survey }: Pick<Subject, 'scan' | 'survey'>): string {
+export function valueLabel({ scan, survey, label }: Omit<Subject, 'channel'>): string {
+  if (label) return label;
   return survey.field?.slice(0, 40) ?? (scan.measure === 'light' ? 'Light intensity' : 'Value');
 }
 

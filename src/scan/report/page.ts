@@ -53,6 +53,23 @@ text.title { font-size: 13px; fill: #1f2933; }
 .halo { stroke: #fff; stroke-width: 4.5; stroke-linecap: round; }
 .best { stroke: #111; stroke-width: 2; }
 .failed { stroke: #d32f2f; stroke-width: 2; stroke-linecap: round; }
+.gallery { display: flex; flex-wrap: wrap; justify-content: center; gap: 14px; }
+.gallery figure { min-width: 0; }
+.gallery figcaption { margin-top: 2px; }
+.series { flex-wrap: nowrap; justify-content: start; }
+.series figcaption { color: #566370; font-size: .87rem; font-weight: 400; }
+.gallery ~ .note { text-align: center; }
+.series ~ .note { text-align: left; }
+h3 { margin: 14px 0 6px; font-size: .92rem; overflow-wrap: anywhere; }
+.tiles { border-radius: 4px; background: #f3f5f7; }
+.links path { fill: transparent; }
+.cells path { stroke: #fff; stroke-width: .8; }
+.tiles a:hover path, .tiles a:focus path { stroke: #0b62a4; stroke-width: 2; }
+.scale, .marks { pointer-events: none; }
+.backing { fill: #fff; opacity: .88; }
+.bar, .scale text { fill: #1f2933; }
+.measured { fill: #fff; stroke: #1f2933; stroke-width: 1.2; }
+.doubt { fill: #e69f00; stroke: #6b4500; stroke-linejoin: round; }
 @media print { body { background: none; } header a { display: none; } h2 { break-after: avoid; } }
 `;
 

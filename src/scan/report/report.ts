@@ -4,6 +4,7 @@ import { Pacer } from '../pacer';
 import { chartSections } from './chart-sections';
 import { shorten } from './format';
 import { PAGE } from './page';
+import { pictureSections } from './picture-sections';
 import { Survey } from './survey';
 import {
   failuresSection,
@@ -17,7 +18,7 @@ import type { ReportPoint, ReportScan, Section } from './types';
 
 export type { ReportPoint, ReportScan } from './types';
 
-/** Writes a scan's report as one self-contained page, reading its points at most twice. */
+/** Writes a scan's report as one self-contained page, reading its points thrice at most. */
 export async function renderReport(
   scan: ReportScan,
   readPoints: () => AsyncIterable<ReportPoint>,
@@ -28,11 +29,12 @@ export async function renderReport(
     survey.add(point);
     if (pacer.due()) await pacer.pause();
   }
+  const { pictures } = scan;
   const sections: (Section | undefined)[] = [
     warningsSection(scan),
+    ...(pictures ? await pictureSections({ scan, survey, pictures }, readPoints) : []),
     summarySection(scan, survey),
     ...(await chartSections(scan, survey, readPoints)),
-
     failuresSection(scan, survey),
     pointsSection(survey),
     ...recordSections(scan),

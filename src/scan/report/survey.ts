@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES, type PerAxis, perAxis } from '../../core/position';
+import { FLAG } from '../run/result';
 import { shorten } from './format';
 import { entryOf, Range } from './range';
 import type { ReportPoint } from './types';
@@ -9,6 +10,7 @@ const LISTED_FAILURES = 25;
 const MOST_CHANNELS = 8;
 const LABELLED_SLICES = 12;
 const MOST_SITES = 12;
+const MOST_ROUNDS = 64;
 
 /** The most columns or rows that a map shows without merging them. */
 export const MOST_CELLS = 160;
@@ -18,10 +20,13 @@ export class Extent {
   readonly range: PerAxis<Range> = perAxis(() => new Range());
   /** The coordinates that occur, until there are more than a map can show. */
   readonly distinct: PerAxis<Set<number>> = perAxis(() => new Set());
+  readonly grid = { column: new Range(), row: new Range() };
 
   constructor(readonly label: string) {}
 
-  add({ position }: ReportPoint): void {
+  add({ position, column, row }: ReportPoint): void {
+    this.grid.column.add(column);
+    this.grid.row.add(row);
     for (const axis of AXES) {
       this.range[axis].add(position[axis]);
       if (this.distinct[axis].size <= MOST_CELLS) this.distinct[axis].add(position[axis]);
@@ -53,6 +58,12 @@ export class Survey {
   };
   readonly firstPoints: ReportPoint[] = [];
   readonly firstFailures: ReportPoint[] = [];
+  /** The first points whose pictures may be of no use, and how many there are. */
+  readonly firstFlagged: ReportPoint[] = [];
+  flagged = 0;
+  /** Rounds that have points, spread evenly from the first to the last. */
+  someRounds: number[] = [];
+  private roundsApart = 1;
   hasMoreSites = false;
   hasMoreChannels = false;
   /** The field that is charted when the values are objects. */
@@ -77,6 +88,10 @@ export class Survey {
     }
     if (this.firstPoints.length < LISTED_POINTS) this.firstPoints.push(point);
     if (point.error && this.firstFailures.length < LISTED_FAILURES) this.firstFailures.push(point);
+    if (point.flags?.some((flag) => flag === FLAG.unfocused || flag === FLAG.unreadable)) {
+      if (this.flagged++ < LISTED_FAILURES) this.firstFlagged.push(point);
+    }
+    this.addRound(point.round);
     this.addValue(point);
   }
 
@@ -93,6 +108,15 @@ export class Survey {
   /** Counts the rounds, sites, columns, rows or slices, from the first to the last. */
   countOf(part: Exclude<keyof Survey['ranges'], 'elapsed'>): number {
     return this.ranges[part].span + 1;
+  }
+
+  private addRound(round: number): void {
+    const rounds = this.someRounds;
+    if (rounds.at(-1) === round) return;
+    if (rounds.length > 1 && rounds.at(-1)! - rounds.at(-2)! < this.roundsApart) rounds.pop();
+    if (rounds.push(round) <= MOST_ROUNDS) return;
+    this.someRounds = rounds.filter((_, at) => at % 2 === 0);
+    this.roundsApart *= 2;
   }
 
   private addValue(point: ReportPoint): void {

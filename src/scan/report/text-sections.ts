@@ -83,6 +83,13 @@ export function failuresSection(scan: ReportScan, survey: Survey): Section | und
   return { title: 'Failed points', html: pointsTable(firstFailures, scan.failed, survey) };
 }
 
+/** Lists the first pictures that may be blurred or damaged. */
+export function flaggedSection(survey: Survey): Section | undefined {
+  const { firstFlagged, flagged } = survey;
+  if (flagged === 0) return undefined;
+  return { title: 'Pictures to check', html: pointsTable(firstFlagged, flagged, survey) };
+}
+
 /** Lists the first points. */
 export function pointsSection(survey: Survey): Section {
   const { firstPoints, count } = survey;
@@ -135,7 +142,8 @@ function pointsTable(points: ReportPoint[], total: number, survey: Survey): stri
     column('Channel', ({ channel }) => channel),
     ...AXES.map((axis) => column(`${axis} (steps)`, ({ position }) => position[axis])),
     column('Time', ({ time }) => formatTime(time)),
-    column('Value', ({ value }) => value),
+    column('Value', ({ value, tile }) => (value === tile ? undefined : value)),
+    column('Flags', ({ flags }) => flags?.join(', ')),
     column('Error', ({ error }) => error),
   ]);
   const rest = `The first ${points.length} of ${formatNumber(total)}; points.csv has them all.`;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../core/position';
+import type { Pixels } from '../../imaging/decode';
+import type { Size } from '../../imaging/resize';
+import type { Optics } from '../pictures/scan-camera';
 import type { Pacer } from '../pacer';
 
 /** What the report says about a scan as a whole. */
@@ -20,6 +23,16 @@ export interface ReportScan {
   warnings: string[];
   missed: number[];
   late: number[];
+  pictures?: Pictures;
+}
+
+/** A scan's saved pictures. */
+export interface Pictures extends Optics {
+  /** The slice that is nearest to the focus. */
+  middleSlice: number;
+  /** Gives a point's picture at a size, unless it cannot be read. */
+  load(point: ReportPoint, size: Size): Promise<Pixels | undefined>;
+  jpeg(pixels: Pixels): Promise<Uint8Array>;
 }
 
 /** One saved point; `time` is an ISO date, and `elapsed` is in seconds. */
@@ -37,6 +50,8 @@ export interface ReportPoint {
   channel?: string;
   name?: string;
   error?: string;
+  flags?: string[];
+  tile?: string;
 }
 
 /** A part of the page, under its own heading; `html` must already be escaped. */

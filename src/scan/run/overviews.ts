@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../core/errors';
+import { savedPictures } from '../pictures/saved-pictures';
 import { writeTileFiles } from '../pictures/tile-files';
 import type { Layout } from '../plan/layout';
 import { renderReport } from '../report/report';
@@ -11,19 +12,22 @@ import type { ScanCall } from './setup';
 export async function writeOverviews(
   folder: ScanFolder,
   { record, layout }: { record: ScanRecord; layout: Layout },
-  { job, tools }: ScanCall,
+  call: ScanCall,
 ): Promise<void> {
-  const geometry = record.optics?.geometry;
+  const { job, tools } = call;
+  const { optics } = record;
+  const geometry = optics?.geometry;
   if (geometry) {
     await writeTileFiles(tools.host.disk, folder, { layout, geometry }).catch((error) =>
       job.warn(`No TileConfiguration.txt was made. ${messageOf(error)}`),
     );
   }
   const measure = record.plan.wait ? 'flow' : (record.plan.measure ?? 'none');
+  const pictures = optics && savedPictures(folder.path, { layout, optics }, call);
   try {
     await folder.write(
       'report.html',
-      await renderReport({ ...record, measure }, () => folder.points()),
+      await renderReport({ ...record, measure, pictures }, () => folder.points()),
     );
   } catch (error) {
     job.warn(`No report was made. ${messageOf(error)}`);

@@ -49,6 +49,13 @@ export interface OpticsOptions {
   jpegQuality: number;
 }
 
+/** The specimens that a camera node can choose. */
+export const NAMED_SPECIMENS: ReadonlyMap<string, Specimen> = new Map<string, Specimen>([
+  ['dense', { kind: 'dense' }],
+  ['ragged', { kind: 'patch', centre: { x: 300, y: 200 }, radius: 4500 }],
+  ['empty', { kind: 'empty' }],
+]);
+
 /** The lamp level that exposes a frame well. */
 export const NORMAL_LAMP = 0.32;
 

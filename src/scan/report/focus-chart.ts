@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: Apache-2.0
+import { FLAG } from '../run/result';
+import { counted } from './format';
+import { colourBar, colourOf, failedMarks, keyEntry } from './key';
+import { element, note, pixels, textElement } from './markup';
+import { type Album, Placement, siteSvg, tileLink } from './placement';
+import { Range } from './range';
+import type { ReportPoint, Section } from './types';
+
+const MOST_CELLS = 2500;
+const EMPTY_COLOUR = '#d5dbe1';
+const UNFOCUSED_COLOUR = '#ffffff';
+
+/** What became of a tile, from the least to the most worth knowing. */
+const STATES = ['empty', 'plain', 'focused', 'unfocused', 'failed'] as const;
+
+type State = (typeof STATES)[number];
+
+const MARKS: Record<State, (x: number, y: number) => string> = {
+  empty: () => '',
+  plain: () => '',
+  focused: (cx, cy) => element('circle', { class: 'measured', cx, cy, r: 3 }),
+  unfocused: (x, y) => element('path', { class: 'doubt', d: `M${x} ${y}m0-5l5 9h-10z` }),
+  failed: (x, y) => failedMarks([[x, y]]),
+};
+const LABELS = {
+  focused: 'Focus measured',
+  unfocused: 'No focus found',
+  empty: 'Empty',
+  failed: 'Failed',
+};
+
+function stateOf({ error, flags = [] }: ReportPoint): State {
+  if (error !== undefined || flags.includes(FLAG.unreadable)) return 'failed';
+  return [FLAG.unfocused, FLAG.empty, FLAG.focused].find((flag) => flags.includes(flag)) ?? 'plain';
+}
+
+/** A map of each grid's focus and flagged tiles, which lies the same way as its mosaic. */
+export class FocusChart {
+  private readonly sites = new Map<
+    number,
+    { label: string; placement: Placement; cells: Map<string, ReportPoint> }
+  >();
+
+  constructor(private readonly album: Album) {
+    const { sites } = album.survey;
+    const along = Math.floor(Math.sqrt(MOST_CELLS / sites.size));
+    for (const [site, extent] of sites) {
+      const placement = new Placement(album, extent, along);
+      this.sites.set(site, {
+        label: sites.size > 1 ? extent.label : '',
+        placement,
+        cells: new Map(),
+      });
+    }
+  }
+
+  /** Takes the one point that stands for a tile in a round. */
+  add(point: ReportPoint): void {
+    const site = this.sites.get(point.site);
+    if (!site) return;
+    const key = site.placement.cellOf(point);
+    const shown = site.cells.get(key);
+    const rank = (it: ReportPoint): number =>
+      it.round * STATES.length + STATES.indexOf(stateOf(it));
+    if (!shown || rank(point) > rank(shown)) site.cells.set(key, point);
+  }
+
+  section(): Section | undefined {
+    const { survey } = this.album;
+    const sites = [...this.sites.values()];
+    const points = sites.flatMap(({ cells }) => [...cells.values()]);
+    const heights = new Range();
+    for (const point of points) if (hasHeight(point)) heights.add(point.position.z);
+    const counts = Object.entries(LABELS).map(([state, label]) => {
+      return {
+        state: state as State,
+        label,
+        count: points.filter((it) => stateOf(it) === state).length,
+      };
+    });
+    if (counts.every(({ count }) => count === 0)) return undefined;
+    const isMerged = sites.some(({ placement }) => placement.merged > 1);
+    const key = counts.map(({ state, label, count }) => {
+      const square = element('rect', { x: -7, y: -7, width: 14, height: 14, fill: EMPTY_COLOUR });
+      const text = isMerged ? label : `${label}: ${counted(count, 'tile')}`;
+      return count > 0 ? keyEntry(MARKS[state](0, 0) || square, text) : '';
+    });
+    const side = sites.length === 1 ? 560 : 310;
+    const figures = sites.map(({ label, placement, cells }) =>
+      element(
+        'figure',
+        {},
+        drawSite(placement, [...cells.values()], { side, heights }),
+        label && textElement('figcaption', {}, label),
+      ),
+    );
+    return {
+      title: 'Focus and flagged tiles',
+      html:
+        element('div', { class: 'gallery' }, ...figures) +
+        element(
+          'div',
+          { class: 'key' },
+          heights.count > 0 ? colourBar(heights, 'z (steps)') : '',
+          ...key,
+        ) +
+        note(
+          survey.countOf('round') > 1 && 'Each tile shows its latest round.',
+          isMerged && 'Neighbouring tiles are merged, and show the one that most needs a look.',
+        ),
+    };
+  }
+}
+
+function hasHeight(point: ReportPoint): boolean {
+  return ['plain', 'focused'].includes(stateOf(point));
+}
+
+function drawSite(
+  placement: Placement,
+  points: ReportPoint[],
+  { side, heights }: { side: number; heights: Range },
+): string {
+  const { width, height } = placement.size;
+  const scale = side / Math.max(width, height);
+  const cells = points.map((point) => {
+    const blank = stateOf(point) === 'empty' ? EMPTY_COLOUR : UNFOCUSED_COLOUR;
+    const fill = hasHeight(point) ? colourOf(point.position.z, heights) : blank;
+    return tileLink(point, { d: placement.outlineOf(point, scale), fill });
+  });
+  const marks = points.map((point) => {
+    const { x, y } = placement.centreOf(point);
+    return MARKS[stateOf(point)](pixels(x * scale), pixels(y * scale));
+  });
+  return siteSvg(
+    'Map of the focus and of flagged tiles',
+    { width: width * scale, height: height * scale },
+    element('g', { class: 'cells' }, ...cells),
+    element('g', { class: 'marks' }, ...marks),
+  );
+}

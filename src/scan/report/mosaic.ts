@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Pixels } from '../../imaging/decode';
+import { THUMBNAIL_SIDE } from '../pictures/tile-names';
+import { element } from './markup';
+import { type Album, Placement, siteSvg, tileLink } from './placement';
+import type { Extent } from './survey';
+import type { ReportPoint } from './types';
+
+const BACKGROUND = 0xe8;
+// More pixels than the page shows, for dense screens and for zooming in.
+const DENSITY = 1.6;
+const MOST_ENLARGEMENT = 1.5;
+
+/** How large a mosaic may be. */
+export interface MosaicRoom {
+  /** The longer side, in the page's pixels. */
+  side: number;
+  /** The most links along one side. */
+  links: number;
+}
+
+/** One picture of a site's tiles, pasted one at a time into a canvas of bounded size. */
+export class Mosaic {
+  private readonly placement: Placement;
+  private readonly scale: { canvas: number; page: number };
+  private readonly links = new Map<string, string>();
+  private canvas: (Pixels & { depth: Uint8Array }) | undefined;
+  /** The first point that it shows. */
+  first: ReportPoint | undefined;
+  /** The tiles whose pictures could not be read. */
+  unread = 0;
+
+  constructor(
+    private readonly album: Album,
+    extent: Extent,
+    { side, links }: MosaicRoom,
+  ) {
+    const { width, height } = album.pictures;
+    this.placement = new Placement(album, extent, links);
+    const fit = side / Math.max(this.placement.size.width, this.placement.size.height);
+    const finest = Math.min(THUMBNAIL_SIDE / Math.max(width, height), 1);
+    this.scale = {
+      canvas: Math.min(fit * DENSITY, finest),
+      page: Math.min(fit, finest * MOST_ENLARGEMENT),
+    };
+  }
+
+  get isMerged(): boolean {
+    return this.placement.merged > 1;
+  }
+
+  async add(point: ReportPoint): Promise<void> {
+    const { placement, scale } = this;
+    const { pictures } = this.album;
+    this.first ??= point;
+    if (point.tile === undefined) return;
+    const cell = placement.cellOf(point);
+    if (!this.links.has(cell)) {
+      this.links.set(cell, tileLink(point, { d: placement.outlineOf(point, scale.page) }));
+    }
+    const [width, height] = [this.onCanvas(pictures.width), this.onCanvas(pictures.height)];
+    const tile = await pictures.load(point, { width, height });
+    if (!tile) {
+      this.unread++;
+      return;
+    }
+    const { x, y } = placement.centreOf(point);
+    this.paste(
+      tile,
+      Math.round(x * scale.canvas - width / 2),
+      Math.round(y * scale.canvas - height / 2),
+    );
+  }
+
+  async draw({ withScale }: { withScale: boolean }): Promise<string> {
+    const { placement, scale, canvas } = this;
+    const size = {
+      width: placement.size.width * scale.page,
+      height: placement.size.height * scale.page,
+    };
+    const jpeg = canvas && Buffer.from(await this.album.pictures.jpeg(canvas)).toString('base64');
+    return siteSvg(
+      'Overview of the tiles',
+      size,
+      jpeg
+        ? element('image', {
+            ...size,
+            preserveAspectRatio: 'none',
+            href: `data:image/jpeg;base64,${jpeg}`,
+          })
+        : '',
+      element('g', { class: 'links' }, ...this.links.values()),
+      withScale ? placement.scaleBar(scale.page) : '',
+    );
+  }
+
+  private onCanvas(length: number): number {
+    return Math.max(Math.ceil(length * this.scale.canvas), 1);
+  }
+
+  // Each pixel comes from the tile that has it deepest inside, away from its dark corners.
+  private paste({ width, height, data }: Pixels, left: number, top: number): void {
+    const canvas = (this.canvas ??= this.blankCanvas());
+    for (let y = Math.max(-top, 0); y < Math.min(height, canvas.height - top); y++) {
+      for (let x = Math.max(-left, 0); x < Math.min(width, canvas.width - left); x++) {
+        const outwards = Math.hypot((x + 0.5) / width - 0.5, (y + 0.5) / height - 0.5);
+        const depth = Math.floor(255 - 350 * outwards);
+        const to = (top + y) * canvas.width + left + x;
+        if (depth <= canvas.depth[to]!) continue;
+        canvas.depth[to] = depth;
+        const from = 4 * (y * width + x);
+        for (let colour = 0; colour < 3; colour++)
+          canvas.data[4 * to + colour] = data[from + colour]!;
+      }
+    }
+  }
+
+  private blankCanvas(): Pixels & { depth: Uint8Array } {
+    const { size } = this.placement;
+    const [width, height] = [this.onCanvas(size.width), this.onCanvas(size.height)];
+    const data = new Uint8Array(4 * width * height).fill(BACKGROUND);
+    return { width, height, data, depth: new Uint8Array(width * height) };
+  }
+}

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: Apache-2.0
+import { counted, formatDuration, shorten } from './format';
+import { element, note, textElement } from './markup';
+import { Mosaic } from './mosaic';
+import type { Album } from './placement';
+import type { ReportPoint, Section } from './types';
+
+const MOST_MOSAICS = 48;
+const MOST_IN_SERIES = 4;
+const MOST_LINKS = 4096;
+const PAGE_WIDTH = 984;
+const GAP = 14;
+
+/** What the mosaics of one row step through. */
+interface Series {
+  of: 'round' | 'slice';
+  shown: number[];
+}
+
+/** The mosaics of a scan: one for each site and channel, at a few of its rounds or slices. */
+export class Overview {
+  private readonly series: Series;
+  private readonly rows = new Map<string, { title: string; mosaics: Map<number, Mosaic> }>();
+  private readonly isCut: boolean;
+
+  constructor(private readonly album: Album) {
+    const { survey } = album;
+    this.series = seriesOf(album);
+    const { shown } = this.series;
+    const all = [...survey.sites].flatMap(([site, extent]) =>
+      [...survey.channels.keys()].map((channel) => ({ site, extent, channel })),
+    );
+    const rows = all.slice(0, Math.floor(MOST_MOSAICS / shown.length));
+    this.isCut = rows.length < all.length || survey.hasMoreSites || survey.hasMoreChannels;
+    const count = rows.length * shown.length;
+    const abreast =
+      shown.length > 1 ? shown.length : count === 4 ? 2 : Math.min(count, count > 6 ? 4 : 3);
+    const room = {
+      side: Math.min((PAGE_WIDTH + GAP) / abreast - GAP, count > 8 ? 320 : Infinity),
+      links: Math.floor(Math.sqrt(MOST_LINKS / count)),
+    };
+    for (const { site, extent, channel } of rows) {
+      const title = [survey.sites.size > 1 && extent.label, shorten(channel, 40)];
+      this.rows.set(`${site} ${channel}`, {
+        title: title.filter(Boolean).join(' · '),
+        mosaics: new Map(shown.map((step) => [step, new Mosaic(album, extent, room)])),
+      });
+    }
+  }
+
+  async add(point: ReportPoint): Promise<void> {
+    const { of } = this.series;
+    if (of === 'round' && point.slice !== this.album.pictures.middleSlice) return;
+    await this.rows
+      .get(`${point.site} ${point.channel ?? ''}`)
+      ?.mosaics.get(point[of])
+      ?.add(point);
+  }
+
+  async section(): Promise<Section> {
+    const isSeries = this.series.shown.length > 1;
+    let html = '';
+    for (const { title, mosaics } of this.rows.values()) {
+      let figures = '';
+      for (const mosaic of mosaics.values()) {
+        if (!mosaic.first) continue;
+        const caption = isSeries ? this.captionOf(mosaic.first) : title;
+        figures += element(
+          'figure',
+          {},
+          await mosaic.draw({ withScale: figures === '' }),
+          caption && textElement('figcaption', {}, caption),
+        );
+      }
+      const heading = title && figures && textElement('h3', {}, title);
+      html += isSeries ? heading + element('div', { class: 'gallery series' }, figures) : figures;
+    }
+    const gallery = isSeries ? html : element('div', { class: 'gallery' }, html);
+    return { title: 'Overview', html: gallery + this.notes() };
+  }
+
+  private captionOf({ round, slice, elapsed, position }: ReportPoint): string {
+    if (this.series.of === 'round') return `Round ${round} · ${formatDuration(elapsed)}`;
+    return `Slice ${slice} · z ${position.z}`.replace('-', '−');
+  }
+
+  private notes(): string {
+    const { survey, pictures } = this.album;
+    const { of, shown } = this.series;
+    const mosaics = [...this.rows.values()].flatMap((row) => [...row.mosaics.values()]);
+    const unread = mosaics.reduce((sum, mosaic) => sum + mosaic.unread, 0);
+    const isGrid = survey.countOf('column') * survey.countOf('row') > 1;
+    return note(
+      mosaics.some(({ isMerged }) => isMerged)
+        ? 'A click opens a tile near it.'
+        : 'Click a tile to open it.',
+      isGrid && pictures.geometry && "Tiles lie at the stage's positions, and are not stitched.",
+      isGrid && !pictures.geometry && 'The camera was not mapped, so tiles lie by column and row.',
+      shown.length < survey.countOf(of) &&
+        `${shown.length} of ${counted(survey.countOf(of), of)} are shown.`,
+      of === 'round' &&
+        survey.countOf('slice') > 1 &&
+        `Each stack shows slice ${pictures.middleSlice}.`,
+      this.isCut && 'Only the first sites and channels are shown.',
+      unread > 0 &&
+        `${counted(unread, 'tile')} could not be read, or not in the time that a stop allows.`,
+    );
+  }
+}
+
+function seriesOf({ survey }: Album): Series {
+  const isGrid = survey.countOf('column') * survey.countOf('row') > 1;
+  const isStack = survey.countOf('round') === 1 && survey.countOf('slice') > 1 && !isGrid;
+  const all = isStack
+    ? Array.from({ length: survey.countOf('slice') }, (_, at) => at)
+    : survey.someRounds;
+  const count = Math.min(all.length, isGrid ? MOST_IN_SERIES - 1 : MOST_IN_SERIES);
+  const pick = (at: number): number =>
+    all[Math.round((at * (all.length - 1)) / Math.max(count - 1, 1))]!;
+  return {
+    of: isStack ? 'slice' : 'round',
+    shown: Array.from({ length: count }, (_, at) => pick(at)),
+  };
+}

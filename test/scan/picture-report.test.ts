@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: Apache-2.0
+import { expect, test } from 'vitest';
+import { resize, toJpeg } from '../../src/imaging/resize';
+import { decode } from '../../src/imaging/decode';
+import { type ReportPoint, renderReport } from '../../src/scan/report/report';
+
+const WHITE = { width: 1, height: 1, data: Uint8Array.of(255, 255, 255, 255) };
+const BLACK = { ...WHITE, data: Uint8Array.of(0, 0, 0, 255) };
+
+/** Reports a square grid whose first tile is black, with 4 steps to a pixel and y up the frame. */
+function reportOf(side: number, change: (point: ReportPoint) => object = () => ({})) {
+  async function* points() {
+    for (let index = 0; index < side * side; index++) {
+      const [column, row] = [index % side, Math.floor(index / side)];
+      const tile = `tiles/${index}.jpg`;
+      const position = { x: column * 1200, y: row * 900, z: column };
+      const place = { index, column, row, round: 0, site: 0, slice: 0, position };
+      const point = { ...place, time: '', elapsed: index, value: tile, tile, flags: ['focused'] };
+      yield { ...point, ...change(point) };
+    }
+  }
+  const counts = { seconds: 1, count: side * side, total: side * side, failed: 0 };
+  return renderReport(
+    {
+      ...{ id: 'a', status: 'completed', startedAt: '', measure: 'camera', firmware: '', plan: {} },
+      ...{ ...counts, warnings: [], missed: [], late: [] },
+      settings: { stepSize: { x: 0.1, y: 0.1, z: 0.05 } },
+      pictures: {
+        width: 400,
+        height: 300,
+        geometry: {
+          matrix: [
+            [0, -4],
+            [4, 0],
+          ],
+          resolution: [300, 400],
+        },
+        middleSlice: 0,
+        load: async ({ index }, size) => resize(index === 0 ? BLACK : WHITE, size),
+        jpeg: async (pixels) => toJpeg(resize(pixels, { width: 32, height: 32 })),
+      },
+    },
+    points,
+  );
+}
+
+test('the overview puts each tile, its link and the scale bar where they belong', async () => {
+  const html = await reportOf(2);
+  const [, base64 = ''] =
+    /base64,([^"]+)/.exec(
+      html.replace(/&#x(\w+);/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16))),
+    ) ?? [];
+  const { data } = decode({ bytes: Buffer.from(base64, 'base64'), format: 'jpeg' });
+  const isDark = ([x, y]: number[]) => data[4 * (32 * y! + x!)]! < 50;
+  expect(
+    [
+      [4, 4],
+      [28, 4],
+      [4, 28],
+      [28, 28],
+    ].map(isDark),
+  ).toEqual([false, false, true, false]);
+  // 700 pixels of 0.4 µm are drawn 984 wide.
+  expect(html).toMatch(/class="bar"[^>]* width="175.7".*>50 µm</);
+  expect(html).toMatch(/0\.jpg"><path d="M70.3 685.3L492 685.3L492 369L70.3 369z"/);
+});
+
+test('flagged tiles are counted, and a link never leaves the folder', async () => {
+  const flags = [['empty'], ['empty'], ['unfocused'], ['focused']];
+  const html = await reportOf(2, ({ index }) => ({ flags: flags[index], tile: 'javascript:x' }));
+  expect(html).toMatch(/Focus measured: 1 tile.*No focus found: 1 tile.*Empty: 2 tiles/);
+  expect(html).not.toContain('href="javascript');
+});
+
+test('the report of a large scan stays bounded', async () => {
+  const [large, larger] = [await reportOf(64), await reportOf(130)];
+  expect(larger.length).toBeLessThan(large.length);
+  expect(larger).toContain('A click opens a tile near it.');
+});
