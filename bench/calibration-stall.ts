@@ -19,7 +19,8 @@ const METER = {
   libs: [{ var: 'fs', module: 'fs' }],
   // On a busy machine most of a pause is spent waiting for a core, which Linux can tell apart.
   initialize: `const STATS = '/proc/thread-self/schedstat';
-    const queued = () => (fs.existsSync(STATS) ? fs.readFileSync(STATS, 'utf8').split(' ')[1] / 1e6 : 0);
+    const queued = () =>
+      fs.existsSync(STATS) ? fs.readFileSync(STATS, 'utf8').split(' ')[1] / 1e6 : 0;
     const pauses = { longest: 0, own: 0 };
     let last = { at: Date.now(), queued: queued() };
     setInterval(() => {

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 // Judges each calibration against the hidden truth of seeded random microscopes.
 //   npx tsx bench/calibration.ts [--seeds 20] [--first 1] [--travel 30000] [--raw] [--only range]
-// --raw skips JPEG, which halves the time. --only takes any of focus,mapping,range,upstream,recentre.
+// --raw skips JPEG, which halves the time.
+// --only takes any of focus,mapping,range,upstream,recentre.
 import { parseArgs } from 'node:util';
 import { messageOf } from '../src/core/errors';
 import { randomMicroscope } from '../src/simulator/optics/random-microscope';

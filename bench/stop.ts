@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
-// Times `stop` in a 20 s move, from its message to still motors, in Node-RED over a pty. Build first.
+// Times `stop` in a 20 s move, from its message to still motors, in Node-RED over a pty.
+// Build first.
 import { setTimeout as delay } from 'node:timers/promises';
 import { realClock } from '../src/core/clock';
 import { type Family, Simulator } from '../src/simulator/simulator';
 import { sink, startNodeRed } from '../test/support/node-red-process';
 import { servePty } from '../test/support/pty';
+import { median } from './support/figures';
 
 const TARGET_MS: [Family, number][] = [
   ['v1.0.4', 150],
@@ -53,8 +55,7 @@ async function measure(firmware: Family): Promise<{ halted: number; answered: nu
 }
 
 function summary(times: number[]): string {
-  const sorted = times.map(Math.round).sort((a, b) => a - b);
-  return `${sorted[sorted.length >> 1]} ms (slowest ${sorted.at(-1)})`;
+  return `${Math.round(median(times))} ms (slowest ${Math.round(Math.max(...times))})`;
 }
 
 async function main(): Promise<void> {

@@ -4,8 +4,13 @@ import { formOf } from './support/config';
 import { registerNode } from './support/palette-node';
 
 const FIELDS = [
-  ...['camera', 'mode', 'apply', 'maxTravel'],
-  ...['stride', 'motionTolerance', 'parasiticTolerance'],
+  'camera',
+  'mode',
+  'apply',
+  'maxTravel',
+  'stride',
+  'motionTolerance',
+  'parasiticTolerance',
 ];
 
 /** Registers `openflexure-range-of-motion`. */

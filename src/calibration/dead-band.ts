@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../core/numbers';
 
 /** Where the motor and the image were along one axis, in steps and in pixels. */
 export interface TrackPoint {
@@ -26,7 +27,7 @@ function fitWith(track: TrackPoint[], deadBand: number): PlayFit {
   let sample = track[0]!.motor;
   const moved = centred(
     track.map(({ motor }) => {
-      sample = Math.max(motor, Math.min(motor + deadBand, sample));
+      sample = clamp(sample, motor, motor + deadBand);
       return sample;
     }),
   );

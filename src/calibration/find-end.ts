@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
+import { clamp } from '../core/numbers';
 import { otherAxis, stepsToPixels, type XY } from './mapping-matrix';
 import { type Heading, KEEPS_UP, type Motion, type Tracker } from './tracker';
 import { checkMotion, parasitic, type TravelOptions } from './travel';
@@ -64,7 +65,7 @@ async function takeStride(search: Search): Promise<Motion> {
   const { tracker, heading, home, stride } = search;
   const other = otherAxis(heading.axis);
   const steps = allowedSteps(search, stride);
-  const aside = Math.max(-steps, Math.min(steps, home[other] - tracker.place[other]));
+  const aside = clamp(home[other] - tracker.place[other], -steps, steps);
   // On a turned camera the two axes' shifts add up, and could leave too little overlap.
   const move = { x: 0, y: 0, [heading.axis]: heading.sign * steps, [other]: aside };
   const pixels = stepsToPixels(tracker.mapping, move);
@@ -107,7 +108,7 @@ async function backOut(
   motions: Motion[],
 ): Promise<Omit<FoundEnd, 'lostOnTheWay'>> {
   const back: Heading = { axis, sign: sign > 0 ? -1 : 1 };
-  const rate = Math.max(0, Math.min(RECOVERED, motions.at(-1)!.rate));
+  const rate = clamp(motions.at(-1)!.rate, 0, RECOVERED);
   const overdrive = Math.min(stepsIn(motions), shortfallOf(motions) / (1 - rate));
   const retreats = [await tracker.step(back, Math.max(1, Math.round(overdrive)))];
   let at = tracker.place[axis];

@@ -55,7 +55,7 @@ export function forWidth({ matrix, resolution }: Geometry, width: number): Geome
   };
 }
 
-/** Gives the move, not rounded, that centres a spot so many pixels right of and below the centre. */
+/** Gives the unrounded move that centres a spot so many pixels right of and below the centre. */
 export function pixelsToSteps({ matrix: [perRow, perColumn] }: Geometry, pixels: XY): XY {
   return {
     x: pixels.y * perRow[0] + pixels.x * perColumn[0],

@@ -42,7 +42,8 @@ function mappingFor(mapping: CameraMapping, { width, height }: View): CameraMapp
   throw new StageError(
     'NOT_CALIBRATED',
     `The camera gives ${width} x ${height} frames, but was mapped at ` +
-      `${mapping.resolution.toReversed().join(' x ')}, another shape. Run the camera mapping again.`,
+      `${mapping.resolution.toReversed().join(' x ')}, another shape. ` +
+      'Run the camera mapping again.',
   );
 }
 

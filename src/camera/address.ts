@@ -44,7 +44,8 @@ export async function openCamera(request: HttpRequest): Promise<IncomingMessage>
   const who = cameraAt(request.url);
   const response = await openHttp(request).catch((error: unknown) => {
     throw cameraError(
-      `${who} could not be reached (${messageOf(error)}). Check the URL, and that the camera is on.`,
+      `${who} could not be reached (${messageOf(error)}). ` +
+        'Check the URL, and that the camera is on.',
     );
   });
   const status = response.statusCode ?? 0;

@@ -3,10 +3,16 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { stripVTControlCharacters } from 'node:util';
 import type { Clock } from '../core/clock';
 import { invalidInput, messageOf, type StageError } from '../core/errors';
-import { withTimeLimit } from '../core/time-limit';
 import { fillTemplate } from '../core/template';
 import { quote } from '../core/text';
-import { deferred, ignore, Sequence, unlessAborted, withDeadline } from '../core/waiting';
+import {
+  deferred,
+  ignore,
+  Sequence,
+  unlessAborted,
+  withDeadline,
+  withTimeLimit,
+} from '../core/waiting';
 import type { CommandLine } from './command-line';
 import {
   cameraError,

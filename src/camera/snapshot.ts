@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { readBody } from '../core/http';
-import { withTimeLimit } from '../core/time-limit';
-import { sleep } from '../core/waiting';
+import { sleep, withTimeLimit } from '../core/waiting';
 import { type AddressFor, cameraAt, openCamera, stalled } from './address';
 import type { Frame } from './camera';
 import {

@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { invalidInput, messageOf } from '../core/errors';
+import { isSimulator } from '../microscope/port';
 
 /** One node of a flow file. */
 interface FlowNode extends Record<string, unknown> {
@@ -22,8 +23,6 @@ const SETTINGS = {
   telemetry: { enabled: false, updateNotification: false },
   editorTheme: { tours: false, palette: { categories: ['common', 'OpenFlexure'] } },
 };
-
-const isSimulator = (port: unknown): boolean => /^simulator(\?|$)/.test(String(port));
 
 function readFlows(path: string): FlowNode[] {
   try {
@@ -51,7 +50,8 @@ function setPort(flows: FlowNode[], port: string): void {
   const stage = stages.length === 1 ? stages[0] : stages.find(({ id }) => id === STAGE);
   if (!stage) {
     throw invalidInput(
-      "The demo's stage is no longer in its flows. Leave out --port, and choose the port in the editor.",
+      "The demo's stage is no longer in its flows. " +
+        'Leave out --port, and choose the port in the editor.',
     );
   }
   stage.port = port;
@@ -79,5 +79,5 @@ export function prepareFolder(options: { root: string; userDir: string; port?: s
   if (isNew || port !== undefined) writeFileSync(flowFile, JSON.stringify(flows, null, 2));
   // The user may have wired the button to anything, so every stage counts.
   const stages = flows.filter(({ type }) => type === 'openflexure-stage');
-  return stages.every((stage) => isSimulator(stage.port));
+  return stages.every((stage) => isSimulator(String(stage.port)));
 }

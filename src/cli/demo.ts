@@ -38,7 +38,8 @@ function readOptions(): Options {
   }
   if (port !== undefined && /^\d*$/.test(port)) {
     throw invalidInput(
-      `--port is ${quote(port)}, but it names the stage's serial port. For the editor, use --editor-port.`,
+      `--port is ${quote(port)}, but it names the stage's serial port. ` +
+        'For the editor, use --editor-port.',
     );
   }
   return { port, editorPort, help, userDir: resolve(values['user-dir'] ?? join(ROOT, '.demo')) };
@@ -71,7 +72,10 @@ function startNodeRed({
   return child;
 }
 
-async function welcome(address: string, userDir: string, isSimulated: boolean): Promise<void> {
+async function welcome(
+  address: string,
+  { userDir, isSimulated }: { userDir: string; isSimulated: boolean },
+): Promise<void> {
   const press = (): Promise<Response | undefined> =>
     fetch(`${address}inject/${START_BUTTON}`, { method: 'POST' }).catch(() => undefined);
   const isScanning = isSimulated && (await press())?.ok;
@@ -87,7 +91,7 @@ async function main(): Promise<void> {
   if (options.help) return console.log(USAGE);
   const isSimulated = prepareFolder({ root: ROOT, ...options });
   const nodeRed = startNodeRed(options);
-  void watchStart(nodeRed.stdout).then((url) => welcome(url, options.userDir, isSimulated));
+  void watchStart(nodeRed.stdout).then((url) => welcome(url, { ...options, isSimulated }));
   const [code] = await once(nodeRed, 'close');
   process.exitCode = code ?? 1;
 }

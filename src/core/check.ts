@@ -14,6 +14,7 @@ const TYPE_NAMES: Record<string, string> = {
   array: 'a list',
   null: 'null',
 };
+const VAGUE_KEYWORD_RANKS: Record<string, number> = { anyOf: 0, type: 1 };
 const EARLIEST_TIMESTAMP = 1e12;
 
 /** Compiles a schema once, however often a deploy declares it again; throws if it is wrong. */
@@ -51,7 +52,7 @@ export function check<T>(schema: Schema, value: unknown, origin: Origin): T {
 // Each branch of an anyOf complains; the one that got furthest is the one that was meant.
 function explain(errors: readonly ErrorObject[], origin: Origin): string {
   const rank = ({ instancePath, keyword }: ErrorObject): number =>
-    pathOf(instancePath).length * 3 + (keyword === 'anyOf' ? 0 : keyword === 'type' ? 1 : 2);
+    pathOf(instancePath).length * 3 + (VAGUE_KEYWORD_RANKS[keyword] ?? 2);
   const error = errors.reduce((best, next) => (rank(next) > rank(best) ? next : best));
   const path = pathOf(error.instancePath);
   const here = errors.filter(({ instancePath }) => instancePath === error.instancePath);

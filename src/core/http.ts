@@ -42,7 +42,7 @@ export function publicAddress(url: URL): string {
   return url.origin + (url.pathname === '/' ? '' : url.pathname);
 }
 
-/** Resolves a link against an address, keeping its credentials, unless it leads to another origin. */
+/** Resolves a link against an address, with its credentials, unless it leads to another origin. */
 export function sameOriginLink(link: string, base: URL): URL | undefined {
   if (!URL.canParse(link, base.href)) return undefined;
   const url = new URL(link, base);

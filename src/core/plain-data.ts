@@ -17,6 +17,24 @@ export function numberIn(text: string): number | undefined {
   return DECIMAL.test(text) && Number.isFinite(Number(text)) ? Number(text) : undefined;
 }
 
+/** Reads text that is JSON, or gives `undefined`. */
+export function jsonIn(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Gives what lies under some keys of parsed JSON, whatever that turned out to be. */
+export function fieldOf(json: unknown, ...keys: string[]): unknown {
+  return keys.reduce(
+    (inner, key) =>
+      typeof inner === 'object' && inner !== null ? Reflect.get(inner, key) : undefined,
+    json,
+  );
+}
+
 /** Decodes bytes as UTF-16 where they are marked so, else as UTF-8 or, failing that, Latin-1. */
 export function textOf(bytes: Buffer): string {
   const evenLength = bytes.subarray(0, bytes.length - (bytes.length % 2));

@@ -45,13 +45,18 @@ export async function syncFile(disk: Disk, path: string): Promise<void> {
 }
 
 /** Makes a folder whose name survives a power cut. */
-export async function makeFolderSafely(disk: Disk, path: string): Promise<void> {
-  try {
+export function makeFolderSafely(disk: Disk, path: string): Promise<void> {
+  return usingPath(path, async () => {
     await disk.makeFolder(path);
     await disk.syncFolder(dirname(path));
-  } catch (error) {
+  });
+}
+
+/** Runs work on a file or folder, and fails with `STORAGE` if that does. */
+export function usingPath<T>(path: string, work: () => Promise<T>): Promise<T> {
+  return work().catch((error: unknown) => {
     throw storageError(path, error);
-  }
+  });
 }
 
 /** Turns a file system's failure into `STORAGE`, with the cure. */

@@ -47,7 +47,7 @@ function renderToken(token: Token, scopes: unknown[], options: TemplateOptions):
   }
   const value = lookUp(name, scopes, options);
   if (type === '#' || type === '^') {
-    const items: unknown[] = Array.isArray(value) ? value : value ? [value] : [];
+    const items: unknown[] = Array.isArray(value) ? value : [value].filter(Boolean);
     if (type === '^') return items.length === 0 ? render(children, scopes, options) : '';
     return items.map((item) => render(children, [item, ...scopes], options)).join('');
   }

@@ -33,7 +33,7 @@ export class Scheduler {
   private readonly unfinished = new Set<Job>();
   private readonly announced = new Set<Job>();
 
-  /** `onChange` hears of jobs that have asked for the stage, and with none when it changes hands. */
+  /** `onChange` hears of jobs that asked for the stage, and with none when it changes hands. */
   constructor(
     private readonly clock: Clock,
     private readonly onChange: (job?: Job) => void,

@@ -1,8 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
 import { messageOf, StageError } from '../core/errors';
-import { type Deferred, deferred, ignore, onAbort, unlessAborted } from '../core/waiting';
-import { withDeadline } from '../core/waiting';
+import {
+  type Deferred,
+  deferred,
+  ignore,
+  onAbort,
+  unlessAborted,
+  withDeadline,
+} from '../core/waiting';
 import type { Connect, Driver } from '../drivers/driver';
 
 const LONGEST_WAIT_MS = 10_000;

@@ -8,6 +8,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { fieldOf } from '../core/plain-data';
 import { storageError } from '../core/safe-files';
 
 const OWNER_FILE = 'stage.json';
@@ -60,8 +61,7 @@ function folderOf(root: string, id: string): string | undefined {
 
 function ownerOf(folder: string): unknown {
   try {
-    return (JSON.parse(readFileSync(join(folder, OWNER_FILE), 'utf8')) as { nodeId?: unknown })
-      .nodeId;
+    return fieldOf(JSON.parse(readFileSync(join(folder, OWNER_FILE), 'utf8')), 'nodeId');
   } catch {
     return undefined;
   }

@@ -20,7 +20,7 @@ import { Connection, notConnected } from './connection';
 import { Events } from './events';
 import type { Port } from './port';
 import { dropSimulatedCalibration, simulatorFolder } from './simulator-folder';
-import type { Status } from './status';
+import { type Status, statusOf } from './status';
 
 // Node-RED waits 15 s for a node to close.
 const LONGEST_WIND_DOWN_MS = 8000;
@@ -93,23 +93,7 @@ export class Microscope {
   }
 
   get status(): Status {
-    const { driver, problem } = this.connection;
-    const { tracker } = this.stage;
-    const track = tracker.lastTrack;
-    return {
-      state: this.state,
-      firmware: driver?.firmware ?? null,
-      board: driver?.board ?? null,
-      port: driver?.address ?? null,
-      modules: structuredClone(driver?.modules ?? {}),
-      position: track ? tracker.position : null,
-      positionTrusted: tracker.isTrusted,
-      endstops: (driver && structuredClone(this.settings.values.endstops)) ?? null,
-      job: (this.scheduler.owner ?? this.scheduler.jobs[0])?.summary ?? null,
-      queued: this.scheduler.queued,
-      problem:
-        problem?.message ?? (track && !tracker.isTrusted ? tracker.lostError().message : null),
-    };
+    return statusOf(this);
   }
 
   /** The board is in a move during which it hears nothing. */

@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { objectOf, POSITION, type Schema, type TypeOf } from '../core/schema';
-import { STATES } from '../core/state';
+import { type State, STATES } from '../core/state';
 import { JOB_SUMMARY } from '../jobs/job-summary';
+import type { Scheduler } from '../jobs/scheduler';
 import { ENDSTOP_STATE, MODULES } from '../settings/built-in/board';
+import type { Settings } from '../settings/settings';
+import type { Stage } from '../stage/stage';
+import type { Connection } from './connection';
 
 function orNull<const S extends Schema>(schema: S): { anyOf: [S, { type: 'null' }] } {
   return { anyOf: [schema, { type: 'null' }] };
@@ -29,10 +33,47 @@ export const STATUS = objectOf(
     },
   },
   [
-    ...(['state', 'firmware', 'board', 'port', 'modules', 'position', 'positionTrusted'] as const),
-    ...(['endstops', 'job', 'queued', 'problem'] as const),
+    'state',
+    'firmware',
+    'board',
+    'port',
+    'modules',
+    'position',
+    'positionTrusted',
+    'endstops',
+    'job',
+    'queued',
+    'problem',
   ],
 );
 
 /** All that can be said of a stage at once. */
 export type Status = TypeOf<typeof STATUS>;
+
+interface StatusSources {
+  state: State;
+  connection: Connection;
+  stage: Stage;
+  settings: Settings;
+  scheduler: Scheduler;
+}
+
+/** Gives a microscope's status, without asking its board. */
+export function statusOf({ state, connection, stage, settings, scheduler }: StatusSources): Status {
+  const { driver, problem } = connection;
+  const { tracker } = stage;
+  const track = tracker.lastTrack;
+  return {
+    state,
+    firmware: driver?.firmware ?? null,
+    board: driver?.board ?? null,
+    port: driver?.address ?? null,
+    modules: structuredClone(driver?.modules ?? {}),
+    position: track ? tracker.position : null,
+    positionTrusted: tracker.isTrusted,
+    endstops: (driver && structuredClone(settings.values.endstops)) ?? null,
+    job: (scheduler.owner ?? scheduler.jobs[0])?.summary ?? null,
+    queued: scheduler.queued,
+    problem: problem?.message ?? (track && !tracker.isTrusted ? tracker.lostError().message : null),
+  };
+}

@@ -4,8 +4,14 @@ import { invalidInput } from '../core/errors';
 import type { Origin } from '../core/schema';
 import type { State } from '../core/state';
 import type { Driver } from '../drivers/driver';
-import { checkBoardTakes, checkChangeable, checkSupported } from '../settings/check-change';
-import { checkValue, checkWritable, declarationOf } from '../settings/check-change';
+import {
+  checkBoardTakes,
+  checkChangeable,
+  checkSupported,
+  checkValue,
+  checkWritable,
+  declarationOf,
+} from '../settings/check-change';
 import { withMirrored } from '../settings/reframe';
 import { isWritable, type Setting, type Values } from '../settings/setting';
 import type { Changes } from '../settings/settings';

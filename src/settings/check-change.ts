@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { check } from '../core/check';
 import { invalidInput, StageError } from '../core/errors';
+import { clamp } from '../core/numbers';
 import { toPlainData } from '../core/plain-data';
 import type { Origin } from '../core/schema';
 import type { State } from '../core/state';
@@ -34,9 +35,9 @@ export function checkValue(
   return value;
 }
 
-function clamped({ clamp, schema }: Setting, value: unknown): unknown {
-  if (!clamp || typeof value !== 'number') return value;
-  return Math.min(Math.max(value, schema.minimum ?? -Infinity), schema.maximum ?? Infinity);
+function clamped({ clamp: isClamped, schema }: Setting, value: unknown): unknown {
+  if (!isClamped || typeof value !== 'number') return value;
+  return clamp(value, schema.minimum ?? -Infinity, schema.maximum ?? Infinity);
 }
 
 /** Throws `READ_ONLY` unless users can write this setting. */

@@ -113,7 +113,15 @@ function settingOf(own: OwnSetting, compile: CompileExpression): Setting {
   }
   const schema = schemaOf(own, { nullable: own.nullable ?? false, isOnBoard });
   const declaration: Setting = {
-    ...{ schema, label, description, unit, meta, readOnly, setOnce, clamp, writableIn },
+    schema,
+    label,
+    description,
+    unit,
+    meta,
+    readOnly,
+    setOnce,
+    clamp,
+    writableIn,
     group: 'Own',
     hidden: own.hidden,
     persist: own.persist,

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../core/numbers';
 /** One end of an axis's travel. */
 export interface End {
   /** Where it begins, in steps. */
@@ -41,7 +42,7 @@ export function turn(gears: Gears, steps: number, slack: number, ends: AxisEnds)
   if (steps === 0) return gears;
   const motor = gears.motor + steps;
   const shaft = motor - gears.lost;
-  const driven = Math.min(Math.max(gears.driven, shaft), shaft + slack);
+  const driven = clamp(gears.driven, shaft, shaft + slack);
   const end = endPassed(driven, ends);
   const excess = end ? driven - end.at : 0;
   if (!end?.losesSteps) return { motor, lost: gears.lost, driven, pastEnd: Math.abs(excess) };

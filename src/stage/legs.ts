@@ -1,7 +1,22 @@
 // SPDX-License-Identifier: Apache-2.0
-import { AXES, longestAxis, MAX_STEPS, type Position, perAxis } from '../core/position';
-import { add, round, samePosition, subtract } from '../core/position';
+import { clamp } from '../core/numbers';
+import {
+  add,
+  AXES,
+  longestAxis,
+  MAX_STEPS,
+  perAxis,
+  type Position,
+  round,
+  samePosition,
+  subtract,
+} from '../core/position';
 import type { Driver, Timing } from '../drivers/driver';
+
+// However short the step time is set, the board's processor takes this long.
+const FASTEST_STEP_US = 110;
+const THREE_AXES_STEP_US = 290;
+const THREE_SWITCHES_US = 370;
 
 /** How far, and which way, each axis has gone since it last turned; 0 if it has never moved. */
 export type Runs = Position;
@@ -20,7 +35,7 @@ export function runsAfter(runs: Runs, leg: Position): Runs {
     if (steps === 0) return run;
     if (run === 0) return Math.sign(steps) * MAX_STEPS;
     const total = run * steps > 0 ? run + steps : steps;
-    return Math.min(Math.max(total, -MAX_STEPS), MAX_STEPS);
+    return clamp(total, -MAX_STEPS, MAX_STEPS);
   });
 }
 
@@ -36,23 +51,29 @@ export function waypoints(
     const isEngaged = direct[axis] === 0 || direct[axis] * correction >= correction ** 2;
     return isEngaged ? target[axis] : target[axis] - correction;
   });
-  const all =
-    zTowardSample === null
-      ? [overshoot, target]
-      : (target.z - from.z) * zTowardSample > 0
-        ? [
-            { ...overshoot, z: from.z },
-            { ...target, z: from.z },
-            { ...target, z: overshoot.z },
-            target,
-          ]
-        : [
-            { ...from, z: overshoot.z },
-            { ...from, z: target.z },
-            { ...overshoot, z: target.z },
-            target,
-          ];
+  const all = inSafeOrder({ from, overshoot, target }, zTowardSample);
   return all.filter((point, index) => !samePosition(point, all[index - 1] ?? from));
+}
+
+// z backs away from the sample before x and y move, and approaches it after.
+function inSafeOrder(
+  { from, overshoot, target }: Record<'from' | 'overshoot' | 'target', Position>,
+  zTowardSample: MoveRules['zTowardSample'],
+): Position[] {
+  if (zTowardSample === null) return [overshoot, target];
+  const isApproaching = (target.z - from.z) * zTowardSample > 0;
+  if (isApproaching) {
+    const sideways = [
+      { ...overshoot, z: from.z },
+      { ...target, z: from.z },
+    ];
+    return [...sideways, { ...target, z: overshoot.z }, target];
+  }
+  const away = [
+    { ...from, z: overshoot.z },
+    { ...from, z: target.z },
+  ];
+  return [...away, { ...overshoot, z: target.z }, target];
 }
 
 /** Gives the most steps that one command may have on this board. */
@@ -65,7 +86,7 @@ export function longestPiece(
   const microseconds = Math.max(maxMoveTime * 1e6 - timing.rampTime, (maxMoveTime * 1e6) / 4);
   const slowest = THREE_AXES_STEP_US + (modules.endstops ? THREE_SWITCHES_US : 0);
   const steps = Math.floor(microseconds / Math.max(timing.stepTime, slowest));
-  return Math.min(Math.max(steps, 1), traits.longestLeg);
+  return clamp(steps, 1, traits.longestLeg);
 }
 
 /** Gives the ends of equal pieces of a straight leg. */
@@ -86,11 +107,6 @@ export function motorSeconds(leg: Position, timing: Timing, commands: number): n
 export function isBetween(position: Position, a: Position, b: Position): boolean {
   return AXES.every((axis) => (position[axis] - a[axis]) * (position[axis] - b[axis]) <= 0);
 }
-
-// However short the step time is set, the board's processor takes this long.
-const FASTEST_STEP_US = 110;
-const THREE_AXES_STEP_US = 290;
-const THREE_SWITCHES_US = 370;
 
 function stepTimeOf({ stepTime }: Timing): number {
   return Math.max(stepTime, FASTEST_STEP_US);

@@ -5,7 +5,7 @@ import type { Disk, DiskFile } from '../core/disk';
 import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
 import { AXES, ORIGIN } from '../core/position';
-import { storageError } from '../core/safe-files';
+import { usingPath } from '../core/safe-files';
 import { allAxes, objectOf, originAt, someAxes } from '../core/schema';
 import { VersionedFile } from '../core/versioned-file';
 import { ignore, Sequence } from '../core/waiting';
@@ -165,9 +165,7 @@ export class TrackFile {
   }
 
   private guarded<T>(work: (disk: Disk) => Promise<T>): Promise<T> {
-    return work(this.host.disk).catch((error: unknown) => {
-      throw storageError(this.recordPath, error);
-    });
+    return usingPath(this.recordPath, () => work(this.host.disk));
   }
 }
 

@@ -1,7 +1,16 @@
 // SPDX-License-Identifier: Apache-2.0
 import { randomUUID } from 'node:crypto';
-import { AXES, type Axis, add, ORIGIN, type Position, perAxis } from '../core/position';
-import { formatPosition, samePosition, subtract } from '../core/position';
+import {
+  add,
+  AXES,
+  type Axis,
+  formatPosition,
+  ORIGIN,
+  perAxis,
+  type Position,
+  samePosition,
+  subtract,
+} from '../core/position';
 import type { Driver } from '../drivers/driver';
 import { type Runs, runsAfter } from './legs';
 

@@ -55,7 +55,7 @@ export async function mappingTrial(setup: RigSetup) {
   };
 }
 
-/** Judges ends in the count as it now stands, in fields; `outside` is negative when all are inside. */
+/** Judges ends in the present count, in fields; `outside` is negative when all are inside. */
 export async function judgeEnds({ rig, mechanics, seen, trueMapping }: Bench, ends: Ends) {
   const { motorSeconds, farthestPastEnd } = mechanics;
   await rig.moveTo(ORIGIN, { backlash: { x: 400, y: 400, z: 0 } });

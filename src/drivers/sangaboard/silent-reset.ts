@@ -20,7 +20,7 @@ export interface Witnessed {
 const LONGEST_HOLD_MS = 200;
 const TOLERANCE = 0.9;
 
-/** Tells a count of 0 0 0 that the move cannot have led to: that of a reset whose banner was lost. */
+/** Tells a count of 0 0 0 that no move explains: that of a reset whose banner was lost. */
 export function showsReset(move: Witnessed, { stepTime, rampTime }: Timing): boolean {
   if (!samePosition(move.count, ORIGIN)) return false;
   const steps = longestAxis(move.from);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { hasCode } from '../../core/errors';
+import { fieldOf } from '../../core/plain-data';
 import { ignore, sleep } from '../../core/waiting';
-import { type Answer, fieldOf, type ServerClient, SILENCE_MS } from './client';
+import { type Answer, type ServerClient, SILENCE_MS } from './client';
 import type { Routes } from './routes';
 
 const STATUSES = ['pending', 'running', 'completed', 'cancelled', 'error'] as const;

@@ -3,7 +3,8 @@ import type { LookupFunction } from 'node:net';
 import type { Clock } from '../../core/clock';
 import { messageOf, StageError } from '../../core/errors';
 import { type HttpRequest, openHttp, publicAddress, readBody } from '../../core/http';
-import { withTimeLimit } from '../../core/time-limit';
+import { jsonIn } from '../../core/plain-data';
+import { withTimeLimit } from '../../core/waiting';
 
 /** What a server answered, with any status. */
 export interface Answer {
@@ -80,7 +81,7 @@ export class ServerClient {
         `${this.name} answered ${path} with over ${mostBytes / 1e6} MB. Check the address.`,
       );
     }
-    return { status: response.statusCode ?? 0, bytes, json: jsonIn(bytes) };
+    return { status: response.statusCode ?? 0, bytes, json: jsonOfBody(bytes) };
   }
 }
 
@@ -92,15 +93,6 @@ function lookupOf(address: string | undefined): LookupFunction | undefined {
     process.nextTick(callback, null, all ? [{ address, family }] : address, family);
 }
 
-function jsonIn(bytes: Buffer): unknown {
-  try {
-    return bytes.length <= MOST_JSON_BYTES ? JSON.parse(bytes.toString()) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** Gives a property of parsed JSON, whatever that turned out to be. */
-export function fieldOf(json: unknown, name: string): unknown {
-  return typeof json === 'object' && json !== null ? Reflect.get(json, name) : undefined;
+function jsonOfBody(bytes: Buffer): unknown {
+  return bytes.length <= MOST_JSON_BYTES ? jsonIn(bytes.toString()) : undefined;
 }

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../../core/errors';
+import { fieldOf } from '../../core/plain-data';
 import { AXES, type Position, perAxis } from '../../core/position';
-import { fieldOf, type ServerClient } from './client';
+import { type ServerClient } from './client';
 
 /** Where one version of the server has each thing. */
 export interface Routes {

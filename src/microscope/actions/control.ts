@@ -14,8 +14,14 @@ import { isPosition } from '../triggers';
 
 /** The commands of the control action. */
 export const COMMANDS = [
-  ...(['stop', 'cancel', 'pause', 'resume'] as const),
-  ...(['release-motors', 'zero', 'accept-position', 'status'] as const),
+  'stop',
+  'cancel',
+  'pause',
+  'resume',
+  'release-motors',
+  'zero',
+  'accept-position',
+  'status',
 ] as const;
 
 /** What each command does, and the one key that it takes beside its name. */

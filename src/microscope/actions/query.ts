@@ -4,7 +4,7 @@ import { objectOf } from '../../core/schema';
 import { quote } from '../../core/text';
 import { partOf } from '../../drivers/parts';
 import { compileReplyPattern } from '../../drivers/reply-pattern';
-import { action } from '../action';
+import { action, type Call } from '../action';
 
 const PATTERN = { type: 'string', minLength: 1 } as const;
 const INPUT = objectOf(
@@ -35,19 +35,10 @@ export const query = action(INPUT, { description: 'The line, the lines, or the v
     if (noReply && (pattern ?? last)) {
       throw invalidInput(`${origin('noReply')} leaves no reply to match. Keep one or the other.`);
     }
-    for (const [name, { board, hidden }] of microscope.settings.declarations) {
-      if (hidden && call.remote && (board?.isReadBy?.(line) || board?.isWrittenBy?.(line))) {
-        throw invalidInput(`${quote(line)} may not be sent over the network. Use a query node.`);
-      }
-      if (!board?.isWrittenBy?.(line)) continue;
-      throw invalidInput(`${quote(line)} would write the setting ${name}. Use the settings node.`);
-    }
+    checkSparesSettings(line, call);
     return microscope.own(job, async (driver) => {
-      const expect = noReply
-        ? 'none'
-        : last
-          ? { until: (text: string) => last.test(text) }
-          : 'line';
+      const awaited = last ? { until: (text: string) => last.test(text) } : 'line';
+      const expect = noReply ? 'none' : awaited;
       const request = { line, expect, echoed: echo, timeoutMs: timeout * 1000 } as const;
       const lines = await partOf(driver, 'terminal').send(request, job.cancel);
       job.cancel.throwIfAborted();
@@ -58,3 +49,13 @@ export const query = action(INPUT, { description: 'The line, the lines, or the v
     });
   },
 });
+
+function checkSparesSettings(line: string, { microscope, remote }: Call): void {
+  for (const [name, { board, hidden }] of microscope.settings.declarations) {
+    if (hidden && remote && (board?.isReadBy?.(line) || board?.isWrittenBy?.(line))) {
+      throw invalidInput(`${quote(line)} may not be sent over the network. Use a query node.`);
+    }
+    if (!board?.isWrittenBy?.(line)) continue;
+    throw invalidInput(`${quote(line)} would write the setting ${name}. Use the settings node.`);
+  }
+}

@@ -58,7 +58,10 @@ export const MOTION_SETTINGS = {
     description:
       'The direction of z (1 or -1) that brings the lens to the sample. When it is set, z ' +
       'backs away before x and y move, and approaches after.',
-    mirror: (value, axis) => (axis !== 'z' || value === null ? value : value === 1 ? -1 : 1),
+    mirror: (value, axis) => {
+      if (axis !== 'z' || value === null) return value;
+      return value === 1 ? -1 : 1;
+    },
   }),
   stepSize: setting({ anyOf: [{ type: 'null' }, STEP_SIZE, allAxes(STEP_SIZE)] })({
     default: null,

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../../core/numbers';
 import { AXES, type Axis, MAX_STEPS, type Position } from '../../core/position';
 import { objectOf, STEPS, someAxes } from '../../core/schema';
 import { setting } from '../setting';
@@ -23,7 +24,7 @@ const INTERVAL = {
 
 // Within the schema's bounds, or the saved file would not load again.
 function shifted(steps: number, by: number): number {
-  return Math.min(Math.max(steps + by, -MAX_STEPS), MAX_STEPS);
+  return clamp(steps + by, -MAX_STEPS, MAX_STEPS);
 }
 
 function mapValues<T extends object>(

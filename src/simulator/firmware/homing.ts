@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../../core/numbers';
 import { AXES, type Axis, ORIGIN, type Position, perAxis } from '../../core/position';
 import type { Board, Work } from './board';
 import { formatTriple } from './common';
@@ -25,7 +26,7 @@ function along(axes: readonly Axis[], steps: number): Position {
 }
 
 function* creep(board: Board, axis: Axis, side: Side): Work<void> {
-  const steps = Math.min(Math.max(0, marginTo(board, axis, side)), ENDLESS_STEPS);
+  const steps = clamp(marginTo(board, axis, side), 0, ENDLESS_STEPS);
   const { creepMs } = side < 0 ? TO_MIN : TO_MAX;
   yield* moveSteadily(board, { ...ORIGIN, [axis]: side * steps + 0 }, creepMs);
   if (board.testMode) board.print(`Homed endstop ${AXES.indexOf(axis)}:${board.count[axis]}`);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../../core/numbers';
 import type { SensorModel } from '../options';
 import { BOOT_LAMP_LEVEL, type Board, type Commands, type Work } from './board';
 import { readInteger, wrap } from './numbers';
@@ -46,7 +47,7 @@ function measure(board: Board, { bootGain, range }: Sensor): number {
   const gain = board.gain === 0 ? 2 / 3 : (board.gain ?? bootGain);
   const scale = (gain / bootGain) * (board.lampLevel / BOOT_LAMP_LEVEL);
   const reading = Math.round(sensor.light(mechanics.sample) * scale);
-  return Math.min(Math.max(reading, range.least), range.most);
+  return clamp(reading, range.least, range.most);
 }
 
 function* readIntensity(board: Board, model: Sensor): Work {

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../../core/numbers';
 import { type Axis, perAxis } from '../../core/position';
 import type { Build, SensorModel } from '../options';
 import type { Board, Command, Commands, Reply, Work } from './board';
@@ -62,7 +63,7 @@ function* setMaxima(board: Board, ...words: string[]): Work {
 }
 
 function setLamp(board: Board, word: string): Reply {
-  board.lampLevel = Math.min(Math.max(Number.parseFloat(word) || 0, 0), 1);
+  board.lampLevel = clamp(Number.parseFloat(word) || 0, 0, 1);
   return 'done.';
 }
 

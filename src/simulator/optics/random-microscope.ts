@@ -21,7 +21,7 @@ export interface MicroscopeOverrides {
 
 const FULL_TRAVEL = 112_000;
 
-/** Draws a microscope that depends only on a whole number, within 300 steps of focus at its start. */
+/** Draws a microscope that depends only on a seed, and starts within 300 steps of focus. */
 export function randomMicroscope(
   seed: number,
   { optics, mechanics, travel = FULL_TRAVEL }: MicroscopeOverrides = {},

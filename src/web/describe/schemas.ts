@@ -5,10 +5,11 @@ import type { Schema } from '../../core/schema';
 type Keys = Record<string, unknown>;
 
 // What JSON Schema draft 7, its 2020 edition and a Thing Description all read in the same way.
+// biome-ignore format: a list of words
 const PLAIN_KEYWORDS = new Set([
-  ...['type', 'const', 'default', 'title', 'description', 'format', 'pattern', 'required'],
-  ...['minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum', 'multipleOf', 'uniqueItems'],
-  ...['minLength', 'maxLength', 'minItems', 'maxItems', 'minProperties', 'maxProperties'],
+  'type', 'const', 'default', 'title', 'description', 'format', 'pattern', 'required',
+  'minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum', 'multipleOf', 'uniqueItems',
+  'minLength', 'maxLength', 'minItems', 'maxItems', 'minProperties', 'maxProperties',
 ]);
 const FILE_LINK = { type: 'string', format: 'uri', description: 'A link to download the file.' };
 

@@ -68,7 +68,7 @@ export class HttpApi {
     }
   }
 
-  /** Ends the streams, and resolves when the jobs, which the requester's signal stops, have ended. */
+  /** Ends the streams, and resolves when the requester's signal has ended the jobs. */
   async close(): Promise<void> {
     const { jobs, listeners } = this.service;
     listeners.close();

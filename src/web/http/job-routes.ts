@@ -7,8 +7,15 @@ import { isUrgent, offerOf, startRemote } from '../actions';
 import { outcomeOf } from '../outcome';
 import { replaceBytes } from '../results';
 import { readBody } from './body';
-import { type Exchange, type Handlers, orNotFound, Refusal } from './exchange';
-import { send, sendJson, sendProblem } from './exchange';
+import {
+  type Exchange,
+  type Handlers,
+  orNotFound,
+  Refusal,
+  send,
+  sendJson,
+  sendProblem,
+} from './exchange';
 import { JOB_LIMITS, type StoredJob } from './job-store';
 import { viewOf } from './job-view';
 import type { Service } from './service';

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 import { wordsOf } from '../describe/catalogue';
 
+// biome-ignore format: a list of words
 /** Python's keywords, and the built-in names that the client's annotations need unshadowed. */
 export const RESERVED = [
-  ...['and', 'as', 'assert', 'async', 'await', 'break', 'class', 'continue', 'def', 'del'],
-  ...['elif', 'else', 'except', 'finally', 'for', 'from', 'global', 'if', 'import', 'in', 'is'],
-  ...['lambda', 'nonlocal', 'not', 'or', 'pass', 'raise', 'return', 'try', 'while', 'with'],
-  ...['yield', 'self', 'property', 'bool', 'bytes', 'float', 'int', 'str', 'cast'],
+  'and', 'as', 'assert', 'async', 'await', 'break', 'class', 'continue', 'def', 'del',
+  'elif', 'else', 'except', 'finally', 'for', 'from', 'global', 'if', 'import', 'in', 'is',
+  'lambda', 'nonlocal', 'not', 'or', 'pass', 'raise', 'return', 'try', 'while', 'with',
+  'yield', 'self', 'property', 'bool', 'bytes', 'float', 'int', 'str', 'cast',
 ];
 
 /** Writes a name as `step_time`. */

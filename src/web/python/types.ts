@@ -89,5 +89,6 @@ function isLiteral(value: unknown): boolean {
 function literalOf(value: unknown): string {
   if (typeof value === 'string') return literal(value);
   if (typeof value === 'number') return String(value);
-  return value === null ? 'None' : value ? 'True' : 'False';
+  if (value === null) return 'None';
+  return value ? 'True' : 'False';
 }
