@@ -38,7 +38,7 @@ export function cautionsFor(scan: PreparedScan, tools: ScanTools): string[] {
         'camera-mapping node first.',
     );
   }
-  const busy = roundSeconds(scan, tools);
+  const busy = roundSeconds(scan, tools) / (tools.port.speed ?? 1);
   if (layout.rounds > 1 && layout.every > 0 && busy > layout.every) {
     cautions.push(
       `A round takes about ${busy.toFixed(1)} s, but one is due every ${layout.every} s, so ` +

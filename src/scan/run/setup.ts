@@ -25,6 +25,8 @@ export interface ScanTools {
   settings: Settings;
   scheduler: Scheduler;
   sketches: Sketchbook;
+  /** A simulator may run so many times as fast as a board. */
+  port: { readonly speed?: number };
   cameras: Pick<ScanCamera, 'imaging'>;
   /** Waits until the settings are loaded and the board is connected. */
   ready(job: Job): Promise<unknown>;
