@@ -161,7 +161,7 @@ test('follow takes all of a ragged specimen, and nothing far from it', async () 
   expect(result.points[0].position).toEqual({ x: 0, y: 0, z: 0 });
 });
 
-test('follow stops at its distance and at each of four limits, and says so', async () => {
+test('follow stops at its distance and at lopsided limits, and says so', async () => {
   const { lab, scan } = await slideLab({ ...SMALLEST, focus: FLAT });
   await lab.set({ limits: { x: [-3200, 3000], y: [-400, 9000] } });
   const { points, warnings } = await scan({

@@ -46,7 +46,7 @@ const items: Item[] = [
     whole: true,
     min: 25,
     max: 30_000,
-    hint: 'However far the focus drifts, z goes no farther.',
+    hint: 'A focus that drifts beyond this is not followed.',
     when: focuses,
   }),
   row(

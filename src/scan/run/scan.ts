@@ -134,9 +134,9 @@ async function conclude(
   const status = statusAfter(failure);
   const seconds = begun.status === 'completed' ? begun.seconds : timetable.elapsed;
   const error = failure && messageOf(failure.error);
-  const record: ScanRecord = { ...begun, ...counts, status, seconds, error };
   // Until it ends, `follow` knows only the most that it could take.
-  if (layout.follow && !failure) record.total = record.count;
+  if (layout.follow && !failure) begun.total = counts.count;
+  const record: ScanRecord = { ...begun, ...counts, status, seconds, error };
   const { id, total, warnings } = record;
   const result: ScanResult = { id, status, total, seconds, warnings, points, truncated, ...counts };
   let ending = failure;
