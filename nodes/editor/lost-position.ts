@@ -9,7 +9,10 @@ function way(press: JQuery, explanation: string): JQuery {
 }
 
 /** Makes the notice that explains a lost position, with the ways to mend it. */
-export function lostPosition(run: Run): { element: JQuery; show(now: Now, may: boolean): void } {
+export function lostPosition(run: Run): {
+  element: JQuery;
+  show: (now: Now, may: boolean) => void;
+} {
   const cause = $('<p>');
   const accept = way(
     button({ icon: 'check', words: 'The position is right' }, () =>
@@ -19,7 +22,7 @@ export function lostPosition(run: Run): { element: JQuery; show(now: Now, may: b
   );
   const home = way(
     button({ icon: 'home', words: 'Home the stage' }, () => {
-      const text = ['The stage will drive to its end switches, and cannot be stopped on the way.'];
+      const text = ['The stage will drive to its end switches; the last part cannot be stopped.'];
       text.push('Take the sample out first.');
       confirmFirst({ text, yes: 'Home' }, () => run('home', { direction }));
     }),

@@ -131,6 +131,7 @@ export const cameraMapping: Dialog = {
       hint: 'Focus on a sample with plenty of detail first.',
     }),
     number('maxResidual', 'Misfit', {
+      icon: 'line-chart',
       ...SHARE,
       fallback: 0.02,
       prefix: 'up to',

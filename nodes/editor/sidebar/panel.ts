@@ -13,6 +13,8 @@ import { pastScans } from './past-scans';
 import { places } from './places';
 import { quickScan } from './quick-scan';
 
+const SHIFT_PAUSE_MS = 800;
+
 /** A line for the outcome of the last request, which the user can dismiss. */
 function noticeBoard(): { element: JQuery; post(text?: string, kind?: 'wrong' | 'good'): void } {
   const words = $('<span role="status">');
@@ -48,8 +50,26 @@ function mayOf({ status: { state }, jobs: all }: Now): May {
   return { write, move: write && !isTaken };
 }
 
+function mendingPart(desk: Desk): Part {
+  const { element, show } = lostPosition((action, input) => desk.run(action, input));
+  const showDoubt = onChange((because?: string) => {
+    if (because) reveal(element);
+  });
+  return {
+    element,
+    show: (now, may) => {
+      // The notice shifts all that is below it, so a second click would hit another button.
+      if (element.prop('hidden') === Boolean(now.lostBecause)) {
+        const all = element.parent().children().css('pointer-events', 'none');
+        setTimeout(() => all.css('pointer-events', ''), SHIFT_PAUSE_MS);
+      }
+      show(now, may.move);
+      showDoubt(now.lostBecause);
+    },
+  };
+}
+
 function sections(desk: Desk): { element: JQuery; parts: Part[] } {
-  const lost = lostPosition((action, input) => desk.run(action, input));
   const chart = new StageMap(desk);
   const [view, pad, spots] = [camera(desk), jogPad(desk), places(desk)];
   const neighbours = { cameraId: view.cameraId, propose: chart.propose.bind(chart) };
@@ -59,16 +79,9 @@ function sections(desk: Desk): { element: JQuery; parts: Part[] } {
     box('column', fold('Map', chart.element), fold('Scan around here', form.element)),
     box('column', fold('Places', spots.element), fold('Past scans', past.element)),
   ];
-  const showDoubt = onChange((because?: string) => because && reveal(lost.element));
-  const mending: Part = {
-    element: lost.element,
-    show: (now, may) => {
-      lost.show(now, may.move);
-      showDoubt(now.lostBecause);
-    },
-  };
+  const mending = mendingPart(desk);
   return {
-    element: box('sections', lost.element, box('columns', columns)),
+    element: box('sections', mending.element, box('columns', columns)),
     parts: [mending, view, pad, spots, chart, form, past],
   };
 }
