@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { describe, expect, test } from 'vitest';
+import { StageError } from '../../src/core/errors';
+import { goBack } from '../../src/stage/go-back';
 import { at, failure } from '../support/board-rig';
 import { type Lab, makeLab } from '../support/lab';
 
@@ -117,6 +119,32 @@ test('a cancelled move without backlash correction goes back without it', async 
   await lab.do('control', 'cancel');
   await expect(lab.run(move)).rejects.toEqual(failure('STOPPED'));
   expect(lab.moves).toEqual(['mr 1000 0 0', 'mr -1000 0 0']);
+});
+
+test('a stopped move does not go through the pieces that it has left', async () => {
+  const lab = await makeLab({ firmware: 'v0.4' });
+  const move = lab.start('move', far);
+  await lab.clock.advance(500);
+  const before = lab.sent.length;
+  void lab.start('control', 'stop');
+  await expect(lab.run(move)).rejects.toEqual(failure('STOPPED'));
+  expect(lab.sent.slice(before)).toEqual(['p?']);
+});
+
+test.each([
+  ['ENDSTOP', 100],
+  ['POSITION_LOST', 100],
+  ['NOT_CONNECTED', 100],
+  ['CAMERA', 0],
+] as const)('work that fails with %s at x = 100 leaves the stage at %d', async (code, x) => {
+  const lab = await makeLab();
+  const { stage, scheduler } = lab.microscope;
+  const way = { start: stage.tracker.mark(), error: new StageError(code, 'It failed.') };
+  await lab.do('move', { x: 100 });
+  await lab.run(
+    scheduler.start('scan', {}, (job) => job.own(() => goBack(stage, job, way))).result,
+  );
+  expect(lab.board.mechanics.motor).toEqual(at(x));
 });
 
 test('cancel with an id takes one job out of the queue', async () => {

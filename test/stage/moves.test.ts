@@ -130,6 +130,33 @@ describe('backlash', () => {
     ]);
   });
 
+  test.each([
+    [100, ['mr 100 0 0']],
+    [99, ['mr -1 0 0', 'mr 100 0 0']],
+  ])('a turn of %d steps against a backlash of 100', async (x, lines) => {
+    const lab = await makeLab({ firmware: 'v0.4' });
+    await lab.do('move', { x: -30 });
+    await lab.set({ backlash: 100 });
+    await lab.do('move', { x });
+    expect(lab.moves.slice(1)).toEqual(lines);
+  });
+
+  test("an inverted axis approaches in the user's direction, and remembers its slack", async () => {
+    const lab = await makeLab({ firmware: 'v0.4' });
+    await lab.set({ invert: { x: true }, backlash: 100 });
+    await lab.do('move', { x: -50, backlash: false });
+    await lab.do('move', { x: 20 });
+    await lab.do('move', { x: 20 });
+    expect(lab.moves).toEqual(['mr 50 0 0', 'mr 80 0 0', 'mr -100 0 0', 'mr -20 0 0']);
+  });
+
+  test('a plan may turn the correction off, also for its way back', async () => {
+    const lab = await makeLab({ firmware: 'v0.4' });
+    await lab.set({ backlash: 50 });
+    await lab.do('scan', { z: [-100, 100], backlash: false });
+    expect(lab.moves).toEqual(['mr 0 0 -100', 'mr 0 0 200', 'mr 0 0 -100']);
+  });
+
   test('200 random moves each leave the sample exactly at the count', async () => {
     const lab = await makeLab({ firmware: 'v0.4', mechanics: { slack: 80 } });
     await lab.set({ backlash: 100 });
@@ -223,6 +250,25 @@ describe('limits and reach', () => {
     expect(await lab.do('move', { x: -10 })).toEqual(at(490));
   });
 
+  test('outside the limits, a correction that would turn outwards is refused whole', async () => {
+    const lab = await makeLab();
+    await lab.do('move', { x: 500 });
+    await lab.set({ limits: { x: [0, 100] }, backlash: 50 });
+    await expect(lab.do('move', { x: -10 })).rejects.toEqual(failure('OUT_OF_LIMITS'));
+    expect(lab.moves).toEqual(['mr 500 0 0']);
+  });
+
+  test('a search for the ends of one axis keeps the others within their limits', async () => {
+    const lab = await makeLab();
+    await lab.set({ limits: { x: [0, 100], z: [0, 100] } });
+    const options = { searching: ['x'] as const, signal: new AbortController().signal };
+    const search = (x: number, z: number) =>
+      lab.run(lab.microscope.stage.moveTo(at(x, 0, z), options));
+    await expect(search(200, 101)).rejects.toEqual(failure('OUT_OF_LIMITS', 'z to 101'));
+    await search(200, 100);
+    expect(lab.moves).toEqual(['mr 200 0 100']);
+  });
+
   test('limits that are narrowed in a long move end it at the next piece', async () => {
     const lab = await makeLab({ firmware: 'v0.4' });
     const move = lab.start('move', { x: 5000 });
@@ -264,5 +310,12 @@ describe('limits and reach', () => {
     const lab = await makeLab({ firmware: 'v0.4', endstops: { min: true } });
     await expect(lab.do('move', { x: 50_000 })).rejects.toEqual(failure('OUT_OF_LIMITS'));
     await expect(lab.do('move', { x: -50_000 })).rejects.toEqual(failure('ENDSTOP'));
+  });
+
+  test('on an inverted axis, the switch guards the other end', async () => {
+    const lab = await makeLab({ firmware: 'v0.4', endstops: { min: true } });
+    await lab.set({ invert: { x: true } });
+    await expect(lab.do('move', { x: -50_000 })).rejects.toEqual(failure('OUT_OF_LIMITS'));
+    await expect(lab.do('move', { x: 50_000 })).rejects.toEqual(failure('ENDSTOP'));
   });
 });
