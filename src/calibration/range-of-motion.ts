@@ -9,7 +9,7 @@ import { type Heading, Tracker } from './tracker';
 import { DEFAULT_TRAVEL, type TravelOptions } from './travel';
 
 /** The two ends of one axis, as counts reached moving +, and the steps between them. */
-export interface AxisRange {
+interface AxisRange {
   min: number;
   max: number;
   range: number;

@@ -65,6 +65,3 @@ export const UNITS = {
 
 /** A position that is reported, in steps or micrometres. */
 export const POSITION = allAxes({ type: 'number' });
-
-/** The input of an action that takes none. */
-export const NO_INPUT = objectOf({});

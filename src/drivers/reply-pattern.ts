@@ -4,7 +4,7 @@ import { invalidInput, messageOf, StageError } from '../core/errors';
 import { quote } from '../core/text';
 
 /** One value of a reply; `null` stands for a group that took no part in the match. */
-export type ReplyValue = string | number | null;
+type ReplyValue = string | number | null;
 
 /** A user's description of a reply line. */
 export interface ReplyPattern {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 /** A whole image file, which ends after `length` bytes. */
-export interface ImageHeader {
+interface ImageHeader {
   format: 'jpeg' | 'png';
   width: number;
   height: number;

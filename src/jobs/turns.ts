@@ -3,7 +3,7 @@ import { StageError } from '../core/errors';
 import { type Deferred, deferred, onAbort } from '../core/waiting';
 
 /** The most requests that may wait in one queue. */
-export const LONGEST_QUEUE = 1000;
+const LONGEST_QUEUE = 1000;
 
 /** Gives one holder at a time the turn, in order of arrival. */
 export class Turns<Holder> {

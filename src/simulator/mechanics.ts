@@ -14,7 +14,7 @@ export interface MechanicsOptions {
 }
 
 /** The stage that the simulator has unless told otherwise. */
-export const DEFAULT_MECHANICS: Readonly<MechanicsOptions> = {
+const DEFAULT_MECHANICS: Readonly<MechanicsOptions> = {
   slack: 80,
   ends: {
     x: { min: { at: -52_000, kind: 'hard' }, max: { at: 60_000, kind: 'soft' } },

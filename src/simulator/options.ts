@@ -15,7 +15,7 @@ export interface SwitchPlaces {
 }
 
 /** Which ends are guarded; switches sit 10,000 steps either side of zero unless placed. */
-export interface EndstopOptions extends SwitchPlaces {
+interface EndstopOptions extends SwitchPlaces {
   min?: boolean;
   max?: boolean;
   /** The count guards each end that has no switches. */
@@ -25,10 +25,10 @@ export interface EndstopOptions extends SwitchPlaces {
 }
 
 /** Gives the lines that answer a command of custom firmware, or nothing for no reply. */
-export type CustomReply = (line: string) => string | readonly string[] | undefined;
+type CustomReply = (line: string) => string | readonly string[] | undefined;
 
 /** A command of custom firmware, which may repeat its line before it answers. */
-export type CustomCommand = CustomReply | { reply: CustomReply; echo?: boolean };
+type CustomCommand = CustomReply | { reply: CustomReply; echo?: boolean };
 
 /** What a simulated board is built from. */
 export interface SimulatorOptions {

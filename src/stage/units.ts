@@ -11,7 +11,7 @@ export type Units = 'steps' | 'um';
 export type ToSteps = (length: number, axis: Axis, source: () => string) => number;
 
 /** Gives the size of a step, or throws `NOT_CALIBRATED`. */
-export function stepSizeOf({ stepSize }: SettingValues): Position {
+function stepSizeOf({ stepSize }: SettingValues): Position {
   if (stepSize) return stepSize;
   throw new StageError(
     'NOT_CALIBRATED',

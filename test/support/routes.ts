@@ -3,7 +3,7 @@ import { AXES, longestAxis, ORIGIN, type Position, subtract } from '../../src/co
 import type { RouteOptions } from '../../src/scan/plan/route';
 
 /** The motor time of a move, in steps, with the same backlash correction on every axis. */
-export function motorTime(backlash: number) {
+function motorTime(backlash: number) {
   return (from: Position, to: Position) => {
     const move = { ...subtract(to, from) };
     let correction = 0;

@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { startMosquitto } from '../support/brokers';
 import { hurried, readExample, withFields } from '../support/examples';
-import { type FlowNode, type NodeRedProcess, sink } from '../support/node-red-process';
-import { startNodeRed } from '../support/node-red-process';
+import {
+  type FlowNode,
+  type NodeRedProcess,
+  sink,
+  startNodeRed,
+} from '../support/node-red-process';
 
 export const CONTROLLER = 'openflexure-fleet-';
 
@@ -10,7 +14,7 @@ const at = (flow: FlowNode[], port: number) =>
   withFields(flow, 'mqtt-broker', () => ({ broker: '127.0.0.1', port }));
 
 /** The shipped microscope flow under another name, with a sink for each command that arrives. */
-export function memberFlow(name: string, port: number) {
+function memberFlow(name: string, port: number) {
   const text = JSON.stringify(readExample('fleet microscope'))
     .replaceAll('scope-1', name)
     .replaceAll('openflexure-member', name);

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
-import { fieldInSteps, type Geometry, stepsToPixels } from '../../calibration/mapping-matrix';
-import type { XY } from '../../calibration/mapping-matrix';
+import {
+  fieldInSteps,
+  type Geometry,
+  stepsToPixels,
+  type XY,
+} from '../../calibration/mapping-matrix';
 import type { Layout } from './layout';
 import { PLAN_KEYS, type Plan } from './plan';
 import { endsOf } from './lines';

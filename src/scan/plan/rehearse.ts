@@ -1,6 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
-import { formatPosition, longestAxis, type PerAxis, type Position } from '../../core/position';
-import { AXES, perAxis, subtract } from '../../core/position';
+import {
+  AXES,
+  formatPosition,
+  longestAxis,
+  perAxis,
+  type PerAxis,
+  type Position,
+  subtract,
+} from '../../core/position';
 import type { Timing } from '../../drivers/driver';
 import { type Bounds, checkLegs } from '../../stage/bounds';
 import { type MoveRules, motorSeconds, type Runs, runsAfter, waypoints } from '../../stage/legs';

@@ -14,7 +14,7 @@ export const BOOT_LAMP_LEVEL = 0.32;
 export const DEFAULT_STEP_TIME = 1000;
 
 /** The light sensor's surroundings. */
-export interface SensorHardware {
+interface SensorHardware {
   plugged: boolean;
   /** A raw reading that stands in for the specimen's. */
   pinned: number | undefined;

@@ -5,10 +5,10 @@ import type { Board, Commands, Reply, Work } from './board';
 import { readInteger } from './numbers';
 
 /** The answer to a command that the firmware does not know. */
-export const UNKNOWN_COMMAND = "Type 'help' for a list of commands.";
+const UNKNOWN_COMMAND = "Type 'help' for a list of commands.";
 
 /** The line that closes a reply of several. */
-export const END_OF_REPLY = '--END--';
+const END_OF_REPLY = '--END--';
 
 /** One firmware's way to understand a line. */
 export type Dialect = (board: Board, line: string) => Reply | Work;

@@ -13,7 +13,7 @@ export interface Point {
 }
 
 /** The z of best focus: `offset + tilt·(x, y) + curvature·r²`, with r measured from `apex`. */
-export interface FocusSurface {
+interface FocusSurface {
   offset: number;
   tilt: Point;
   curvature: number;

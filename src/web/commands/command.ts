@@ -14,7 +14,7 @@ const ENVELOPE = objectOf({ id: ID, action: ACTION, input: {} }, ['action']);
 const FORM = 'Send {"id": "a1", "action": "move", "input": {"x": 100}}.';
 
 /** What names a command, so that it runs once. */
-export type CommandId = string | number | null;
+type CommandId = string | number | null;
 
 /** One command; with a `problem`, only its id could be read. */
 export interface Command {

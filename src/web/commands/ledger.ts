@@ -10,7 +10,7 @@ const VERSION = 1;
 const HEADER = `${JSON.stringify({ version: VERSION })}\n`;
 
 /** How much is remembered. */
-export const LEDGER_LIMITS = {
+const LEDGER_LIMITS = {
   ids: 10_000,
   /** Beyond this, the oldest replies lose their output. */
   outputBytes: 16e6,

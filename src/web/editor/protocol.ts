@@ -15,7 +15,7 @@ export interface Named {
 export type Travel = Record<Axis, { min: number; max: number; setting: 'limits' | 'maxReach' }>;
 
 /** What a stage is, and what it is doing. */
-export interface StageStatus {
+interface StageStatus {
   state: State;
   firmware: string | null;
   board: string | null;

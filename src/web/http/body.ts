@@ -4,7 +4,7 @@ import { textOf } from '../../core/plain-data';
 import { Refusal } from './exchange';
 
 /** The most bytes that a request's body may have. */
-export const MOST_BODY_BYTES = 1e6;
+const MOST_BODY_BYTES = 1e6;
 
 /** Reads a request's body as text, whatever type it claims to be. */
 export async function readBody(request: IncomingMessage & { body?: unknown }): Promise<string> {
