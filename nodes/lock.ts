@@ -8,8 +8,8 @@ import { registerNode } from './support/palette-node';
 export default function register(RED: NodeAPI): void {
   registerNode(RED, {
     name: 'lock',
-    handle: async ({ config, msg, run, send }) => {
-      requireWired(config, 'This lock');
+    handle: async ({ node, config, msg, run, send }) => {
+      requireWired(node, 'This lock');
       const handOver = (token: string): void => send(withToken(msg, config.stage, token));
       await run('lock', { form: formOf(config, 'timeout'), handOver });
     },

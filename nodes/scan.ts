@@ -14,8 +14,8 @@ export default function register(RED: NodeAPI): void {
     takesInput: true,
     outputs: 2,
     handle: async (turn) => {
-      const { config, given, run, reply } = turn;
-      if (isTicked(config.wait)) requireWired(config, 'With wait ticked, the first output');
+      const { node, config, given, run, reply } = turn;
+      if (isTicked(config.wait)) requireWired(node, 'With wait ticked, the first output');
       const plan = check<Form>({ type: 'object' }, config.plan || {}, originAt("The form's plan"));
       const form = { ...plan, ...formOf(config, 'measure', 'camera', 'wait', 'save', 'timeout') };
       reply(await run('scan', { given, form, outlet: pointMessages(RED, turn) }));

@@ -47,7 +47,9 @@ export function microscopeOf(RED: NodeAPI, stageId: unknown): Microscope {
 }
 
 /** Throws `NOT_CONFIGURED` if nothing could ever bring a node's message to `continue`. */
-export function requireWired({ wires }: Config, what: string): void {
+export function requireWired(node: Node, what: string): void {
+  // Not the config's, since a deploy of modified nodes changes wires without a restart.
+  const { wires } = node as Node & Pick<Config, 'wires'>;
   if (wires?.[0]?.length) return;
   throw new StageError(
     'NOT_CONFIGURED',

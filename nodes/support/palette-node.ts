@@ -10,7 +10,7 @@ import { ScanFailure } from '../../src/scan/run/result';
 import { type Config, isTicked, microscopeOf, textField } from './config';
 import { isEndOfScan, type Message, scanIdOf, tokenFor } from './message';
 import { StatusLight } from './node-status';
-import { inputReader, outputWriter } from './typed-input';
+import { checkOutputFits, inputReader, outputWriter } from './typed-input';
 
 // Homing cannot be stopped, and a deploy must not wait for it.
 const LONGEST_CLOSE_MS = 10_000;
@@ -75,6 +75,7 @@ function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode
     const answer = async (): Promise<void> => {
       if (isEndOfScan(msg)) return sendLast();
       const write = outputWriter(RED, config);
+      checkOutputFits(RED, config, msg);
       const reading = read(msg);
       const given = reading instanceof Promise ? await reading : reading;
       const request = { ...own, ...requestFor(msg, config, light) };

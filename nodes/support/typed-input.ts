@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Node, NodeAPI } from 'node-red';
 import { invalidInput, messageOf } from '../../src/core/errors';
+import { quote } from '../../src/core/text';
 import { Sequence } from '../../src/core/waiting';
 import type { Given } from '../../src/microscope/invoke';
 import { type Config, isTicked, textField } from './config';
@@ -56,4 +57,20 @@ export function outputWriter(RED: NodeAPI, config: Config): (msg: Message, value
     if (RED.util.setMessageProperty(msg, property, value, true) !== false) return;
     throw invalidInput(`The result could not be put in msg.${property}. Choose another output.`);
   };
+}
+
+/** Throws now if the result could not be put in this message once the stage has moved. */
+export function checkOutputFits(RED: NodeAPI, config: Config, msg: Message): void {
+  const property = textField(config, 'output')?.replace(/^msg\./, '');
+  if (property === undefined) return;
+  let holder: unknown = msg;
+  for (const key of RED.util.normalisePropertyExpression(property).slice(0, -1)) {
+    if (!Object.hasOwn(holder as object, String(key))) return;
+    holder = (holder as Record<string, unknown>)[String(key)];
+    if (typeof holder === 'object' && holder !== null) continue;
+    throw invalidInput(
+      `The result cannot be put in msg.${property}, since ${key} is ${quote(holder)}, ` +
+        'not an object. Choose another output.',
+    );
+  }
 }

@@ -35,6 +35,9 @@ const flows = [
   node('nudge', 'move', { useForm: true, moveZ: 1, output: 'at', wires: [['measure']] }),
   node('measure', 'light-sensor', { wires: [['next']] }),
   node('where', 'position'),
+  node('inside', 'move', { output: 'payload.at' }),
+  node('locker', 'lock', { wires: [[]] }),
+  { id: 'unlock', type: 'openflexure-continue', wires: [['out']] },
   { id: 'errors', type: 'catch', wires: [['caught']] },
   ...['out', 'result', 'caught'].map(sink),
 ];
@@ -119,4 +122,20 @@ test('a scan that ends early releases Join, and that message moves nothing', asy
   expect(payload).toEqual([(await nodeRed.next('result')).payload.best.value]);
   expect((await ask('where', {})).payload).toEqual(before);
   expect(nodeRed.unread('caught')).toEqual([]);
+});
+
+test('an output that the message has no room for is refused before the move', async () => {
+  const { payload: before } = await ask('where', {});
+  const { error } = await ask('inside', { payload: '{"x": 5}' }, 'caught');
+  expect(error.code).toBe('INVALID_INPUT');
+  expect(error.message).toContain('msg.payload.at, since payload is');
+  expect((await ask('where', {})).payload).toEqual(before);
+  expect((await ask('inside', { payload: { x: 5 } })).payload.at.x).toBe(before.x + 5);
+});
+
+test('a wire counts once it is deployed, though the node is not restarted', async () => {
+  expect((await ask('locker', {}, 'caught')).error.code).toBe('NOT_CONFIGURED');
+  const wired = flows.map((it) => (it.id === 'locker' ? { ...it, wires: [['unlock']] } : it));
+  await nodeRed.deploy(wired, 'nodes');
+  expect((await ask('locker', { payload: 'through' })).payload).toBe('through');
 });
