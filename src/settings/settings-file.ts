@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
 import { fileStamp } from '../core/ids';
@@ -57,7 +58,10 @@ export class SettingsFile {
     });
     if (saved.length === 0) return;
     // Read afresh, so that an edit by hand is still there at the next start.
-    const onDisk = (await this.file.load()).content ?? this.content;
+    const { content: found, doubtful } = await this.file.load();
+    const onDisk = found ?? this.content;
+    const isThere = saved.every(([name, value]) => isDeepStrictEqual(found?.values[name], value));
+    if (isThere && !doubtful) return;
     const content = { ...onDisk, values: { ...onDisk.values, ...Object.fromEntries(saved) } };
     await this.file.save(content);
     this.content = content;

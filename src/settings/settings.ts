@@ -182,11 +182,8 @@ export class Settings {
   }
 
   private async choose(values: Changes): Promise<void> {
-    const differing = [...values].filter(
-      ([name, value]) => !isDeepStrictEqual(this.chosen.get(name), value),
-    );
-    await this.file.save(new Map(differing));
-    for (const [name, value] of differing) {
+    await this.file.save(values);
+    for (const [name, value] of values) {
       if (value === undefined) this.chosen.delete(name);
       else this.chosen.set(name, value);
     }

@@ -105,3 +105,21 @@ test('a full disk is STORAGE, and the old values stand, on the board too', async
   expect(saved(lab).values).toEqual({ backlash: at(1, 1, 1) });
   expect(lab.disk.paths().filter((path) => path.endsWith('.tmp'))).toEqual([]);
 });
+
+test('a confirmed value outlasts an earlier edit by hand, even if it was in force', async () => {
+  const lab = await makeLab();
+  await lab.set({ limits: LIMITS });
+  lab.disk.put(FILE, '{"version": 1, "values": {"limits": {"x": [-9, 9]}, "busyTimeout": 5}}');
+  await lab.set({ limits: LIMITS });
+  await lab.do('settings', { action: 'reset', setting: 'busyTimeout' });
+  await lab.deploy();
+  expect(await lab.get()).toMatchObject({ limits: LIMITS, busyTimeout: 60 });
+});
+
+test('a reset that is sent values by name drops nothing', async () => {
+  const lab = await makeLab();
+  await lab.set({ limits: LIMITS });
+  const reset = lab.do('settings', { action: 'reset', value: { backlash: true } });
+  await expect(reset).rejects.toMatchObject({ code: 'INVALID_INPUT' });
+  expect(await lab.get('limits')).toEqual(LIMITS);
+});

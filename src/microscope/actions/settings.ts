@@ -7,6 +7,7 @@ import { declarationOf } from '../../settings/check-change';
 import { describeSetting } from '../../settings/describe';
 import { action, type Call } from '../action';
 import { declarationsFor, readSetting, readWritable, writableValues } from '../read-settings';
+import { isPosition } from '../triggers';
 import { resetSettings, writeSettings } from '../write-settings';
 
 const INPUT = objectOf({
@@ -56,9 +57,15 @@ function set({ setting: name, value }: Input, call: Call): Promise<void> {
   return writeSettings(values, { ...call, origin: (...path) => origin('value', ...path) });
 }
 
-// Anything but names is only a trigger, and resets all.
+// A mere trigger resets all, but values by name were meant for some, and must not drop the limits.
 function namesIn({ value }: Input, { origin }: Call): string[] | undefined {
   const given = parseIfJson(value, origin('value'));
+  if (isRecord(given) && Object.keys(given).length > 0 && !isPosition(given)) {
+    throw invalidInput(
+      `${origin('value')} is ${quote(given)}, which is no name to reset. ` +
+        'Send a name or a list of names; to reset all, send a timestamp or tick "use the form".',
+    );
+  }
   if (typeof given === 'string' && !/^\d{4}-/.test(given)) return [given];
   return Array.isArray(given) ? given.map(String) : undefined;
 }
