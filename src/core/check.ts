@@ -91,6 +91,8 @@ function requirement(error: ErrorObject, here: readonly ErrorObject[]): string {
       return `must list at least ${limit}`;
     case 'maxItems':
       return `must list at most ${limit}`;
+    case 'minProperties':
+      return `must have at least ${limit} of its keys`;
     default:
       return error.message ?? 'is not allowed';
   }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { isUtf8 } from 'node:buffer';
+import { types } from 'node:util';
 import { invalidInput, messageOf } from './errors';
 import type { Origin, Schema } from './schema';
 import { quote } from './text';
@@ -35,14 +36,19 @@ export function fieldOf(json: unknown, ...keys: string[]): unknown {
   );
 }
 
-/** Decodes bytes as UTF-16 where they are marked so, else as UTF-8 or, failing that, Latin-1. */
+/** Names the encoding of text that begins with a byte-order mark or a Latin letter. */
+export function encodingOf(bytes: Buffer): string {
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
+  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+}
+
+/** Decodes bytes as UTF-8, UTF-16 or Windows-1252, whichever they are. */
 export function textOf(bytes: Buffer): string {
-  const evenLength = bytes.subarray(0, bytes.length - (bytes.length % 2));
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return evenLength.toString('utf16le', 2);
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) {
-    return Buffer.from(evenLength).swap16().toString('utf16le', 2);
-  }
-  return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1').replace(/^\uFEFF/, '');
+  const decoder = new TextDecoder(encodingOf(bytes));
+  // As a stream, since some releases of Node.js otherwise take Windows-1252 for Latin-1.
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
 }
 
 /** Parses a string or Buffer that holds JSON, and leaves other text and other values alone. */
@@ -50,7 +56,7 @@ export function parseIfJson(value: unknown, source: string): unknown {
   const text = Buffer.isBuffer(value) ? textOf(value) : value;
   if (typeof text !== 'string') return text;
   const trimmed = text.trim();
-  if (!/^([{[]|"[^\n]*"$|(true|false|null)$)/.test(trimmed)) return numberIn(text) ?? text;
+  if (!/^([{[]|"[^\r\n]*"$|(true|false|null)$)/.test(trimmed)) return numberIn(text) ?? text;
   try {
     return JSON.parse(trimmed);
   } catch (error) {
@@ -62,38 +68,48 @@ export function parseIfJson(value: unknown, source: string): unknown {
 }
 
 /** Copies a value as JSON can hold it, reading text as the number or object that a schema wants. */
-export function toPlainData(value: unknown, schema: Schema, origin: Origin): unknown {
+export function toPlainData(
+  value: unknown,
+  schema: Schema,
+  origin: Origin,
+  { readBytes = textOf } = {},
+): unknown {
   const path: (string | number)[] = [];
-  const refuse = (problem: string): never => {
-    throw invalidInput(`${origin(...path.slice(0, 6))} ${problem}`);
+  const refuse = (problem: string, ...keys: string[]): never => {
+    throw invalidInput(`${origin(...[...path, ...keys].slice(0, 6))} ${problem}`);
   };
+  const source = (): string => origin(...path);
   const copyPart = (key: string | number, part: unknown, wanted: unknown): unknown => {
+    if (key === '__proto__') refuse('is not allowed. Choose another name.', key);
+    // First, since a long list of points is little else.
+    if (typeof part === 'number' && Number.isFinite(part)) return part + 0;
     if (path.push(key) > DEEPEST) refuse('contains itself or nests too deeply. Use plain data.');
-    if (key === '__proto__') refuse('is not allowed. Choose another name.');
-    const copied = copy(part, isRecord(wanted) ? wanted : {});
+    const copied = copy(part, typeof wanted === 'object' && wanted !== null ? wanted : {});
     path.pop();
     return copied;
   };
   const copy = (given: unknown, wanted: Schema): unknown => {
-    const data = fromText(Buffer.isBuffer(given) ? textOf(given) : given, wanted, () =>
-      origin(...path),
-    );
+    const data = fromText(Buffer.isBuffer(given) ? readBytes(given) : given, wanted, source);
     if (Array.isArray(data)) {
       const items = branchFor('array', wanted)?.items;
-      return Array.from(data, (item, index) => copyPart(index, item, items));
+      const list: unknown[] = [];
+      for (let index = 0; index < data.length; index++) {
+        list.push(copyPart(index, data[index], items));
+      }
+      return list;
     }
     if (isRecord(data)) {
-      const { properties = {}, additionalProperties } = branchFor('object', wanted) ?? {};
-      const entries = Object.entries(data).filter(([, part]) => part !== undefined);
-      return Object.fromEntries(
-        entries.map(([key, part]) => [
-          key,
-          copyPart(key, part, properties[key] ?? additionalProperties),
-        ]),
-      );
+      const { properties, additionalProperties } = branchFor('object', wanted) ?? {};
+      const record: Record<string, unknown> = {};
+      for (const key of Object.keys(data)) {
+        if (data[key] === undefined) continue;
+        record[key] = copyPart(key, data[key], properties?.[key] ?? additionalProperties);
+      }
+      return record;
     }
     if (typeof data === 'number' && Number.isFinite(data)) return data + 0;
     if (data === null || typeof data === 'string' || typeof data === 'boolean') return data;
+    if (types.isDate(data) && !Number.isNaN(data.getTime())) return data.toISOString();
     return refuse(`is ${quote(data)}, which JSON cannot hold. Give a number, text or plain data.`);
   };
   return copy(value, schema);
@@ -107,7 +123,11 @@ function fromText(value: unknown, wanted: Schema, source: () => string): unknown
 }
 
 function branchFor(type: string, schema: Schema): Schema | undefined {
-  if (!schema.anyOf) return [schema.type ?? type].flat().includes(type) ? schema : undefined;
+  if (!schema.anyOf) {
+    const allowed = schema.type ?? type;
+    const fits = typeof allowed === 'string' ? allowed === type : allowed.some((it) => it === type);
+    return fits ? schema : undefined;
+  }
   for (const branch of schema.anyOf) {
     const found = typeof branch === 'object' ? branchFor(type, branch) : undefined;
     if (found) return found;

@@ -20,7 +20,7 @@ export function suggest(wrong: string, valid: readonly string[]): string {
   const lowered = valid.map((name) => name.toLowerCase());
   const nearest = closest(typed, lowered);
   const isNear = distance(typed, nearest) <= Math.max(1, Math.floor(typed.length / 2));
-  if (isNear && (typed === nearest || nearest.length > 1 || typed.includes(nearest))) {
+  if (isNear && (typed === nearest || nearest.length > 2 || typed.includes(nearest))) {
     return `Did you mean "${valid[lowered.indexOf(nearest)]}"?`;
   }
   return `Use one of: ${valid.slice(0, 30).join(', ')}.`;

@@ -54,7 +54,7 @@ function expand(given: unknown, { source }: { source: string }): unknown {
     );
   }
   // A position file, straight from a file or an upload.
-  if (typeof given === 'string' && given.trim().includes('\n')) return { points: given };
+  if (typeof given === 'string' && /[\r\n]/.test(given.trim())) return { points: given };
   if (isMicroManagerList(given)) return { points: JSON.stringify(given) };
   const plan = withoutTrigger(given);
   if (isRecord(plan)) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { isUtf8 } from 'node:buffer';
+import { encodingOf } from '../../core/plain-data';
 import type { Pacer } from '../pacer';
 import { badFile, LIMITS, tooLarge } from './types';
 
@@ -67,11 +67,4 @@ function* decodedSlices(bytes: Buffer): Generator<string> {
     yield decoder.decode(bytes.subarray(start, start + CHUNK), { stream: true });
   }
   yield decoder.decode();
-}
-
-function encodingOf(bytes: Buffer): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
 }

@@ -8,6 +8,7 @@ import { safeName } from '../../core/text';
 import { ignore } from '../../core/waiting';
 import type { Layout } from '../plan/layout';
 import { CsvJournal, type Journal } from './journal';
+import { pacedJson } from './paced-json';
 import { CSV_HEADER, readPointsCsv } from './points-csv';
 import { FOLDER_VERSION, type ScanRecord } from './record';
 import type { Point } from './result';
@@ -42,10 +43,11 @@ export class ScanFolder {
     const name = [record.id, safeName(record.name ?? '')].filter(Boolean).join('-');
     const folder = new ScanFolder(host, name);
     const unsynced = { afterPowerCut: 'anything' } as const;
+    const layoutJson = await pacedJson({ version: FOLDER_VERSION, ...layout });
     await guarded(folder.path, () => host.disk.makeFolder(folder.path));
     await Promise.all([
       folder.write('points.csv', CSV_HEADER, unsynced),
-      folder.write('layout.json', JSON.stringify({ version: FOLDER_VERSION, ...layout }), unsynced),
+      folder.write('layout.json', layoutJson, unsynced),
     ]);
     await folder.saveRecord(record, unsynced);
     return folder;
@@ -55,9 +57,9 @@ export class ScanFolder {
     return writeAtomically(this.host.disk, join(this.path, file), data, options);
   }
 
-  saveRecord(record: ScanRecord, options?: WriteOptions): Promise<void> {
-    const text = JSON.stringify({ version: FOLDER_VERSION, ...record }, null, 2);
-    return this.write('scan.json', `${text}\n`, options);
+  async saveRecord(record: ScanRecord, options?: WriteOptions): Promise<void> {
+    const json = await pacedJson({ version: FOLDER_VERSION, ...record }, { indent: 2 });
+    await this.write('scan.json', json, options);
   }
 
   /** Reads `scan.json`, or gives `undefined` for a folder that has none. */

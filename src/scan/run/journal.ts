@@ -4,6 +4,7 @@ import type { Disk, DiskFile } from '../../core/disk';
 import type { StageError } from '../../core/errors';
 import { makeFolderSafely, storageError, writeAtomically } from '../../core/safe-files';
 import { ignore } from '../../core/waiting';
+import { Pacer } from '../pacer';
 import { csvLine } from './points-csv';
 import type { Point } from './result';
 
@@ -96,7 +97,10 @@ export class CsvJournal implements Journal {
     }
     await this.csv.file.write(points.map(csvLine).join(''));
     await this.csv.file.sync();
+    // A disk that has stalled leaves thousands of points to report.
+    const pacer = new Pacer();
     for (const [at, entry] of batch.entries()) {
+      if (pacer.due()) await pacer.pause();
       this.unsavedBytes -= BYTES_PER_ENTRY + entry.bytes;
       entry.onSaved(points[at]!);
     }

@@ -97,7 +97,8 @@ export function valueFromFlow({ value, failure }: Returned): unknown {
     // A program prints its number as text; digits with a leading zero are a label.
     if (typeof value === 'string')
       return /^\s*0\d/.test(value) ? value : (numberIn(value) ?? value);
-    return toPlainData(value, {}, originAt('msg.payload'));
+    const readBytes = (bytes: Buffer): string => bytes.toString('base64');
+    return toPlainData(value, {}, originAt('msg.payload'), { readBytes });
   } catch (error) {
     throw new StageError('POINT_FAILED', `The flow's measurement failed: ${messageOf(error)}`);
   }
