@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { StageError } from '../../src/core/errors';
+import { Interruption } from '../../src/jobs/interruption';
 import { goBack } from '../../src/stage/go-back';
+import { shortfallOf } from '../../src/stage/shortfall';
 import { at, failure } from '../support/board-rig';
 import { type Lab, makeLab } from '../support/lab';
 
@@ -145,6 +147,26 @@ test.each([
     scheduler.start('scan', {}, (job) => job.own(() => goBack(stage, job, way))).result,
   );
   expect(lab.board.mechanics.motor).toEqual(at(x));
+});
+
+test('a job that is stopped as its turn comes does not begin', async () => {
+  const { microscope } = await makeLab();
+  const work = vi.fn(async () => {});
+  const { job, result } = microscope.scheduler.start('move', {}, (it) => it.own(work));
+  job.requestStop(new Interruption('stop'));
+  await expect(result).rejects.toEqual(failure('STOPPED'));
+  expect(work).not.toHaveBeenCalled();
+});
+
+test.each([
+  [-1, 'POSITION_LOST'],
+  [0, undefined],
+  [100, undefined],
+  [101, 'POSITION_LOST'],
+])('a move from 0 to 100 that is stopped at %d ends in %s', async (x, code) => {
+  const { microscope } = await makeLab();
+  const outcome = { from: at(0), to: at(100), count: at(x), wasStopped: true };
+  expect((await shortfallOf(microscope.stage.driver, outcome))?.code).toBe(code);
 });
 
 test('cancel with an id takes one job out of the queue', async () => {

@@ -105,6 +105,27 @@ describe('resume finishes with every point saved once', () => {
     expectWhole(lab, csv);
   });
 
+  test('within limits that are judged where its points lie since a zero', async () => {
+    const { lab, csv } = await interrupted();
+    await lab.deploy();
+    await lab.do('move', { x: 5050, mode: 'absolute' });
+    await lab.do('control', 'zero');
+    await lab.set({ limits: { x: [-5000, 0] } });
+    await lab.do('scan', LAST);
+    expectWhole(lab, csv);
+  });
+
+  test('after a crash in a scan that had been stopped and resumed', async () => {
+    const { lab, csv, result } = await interrupted();
+    await lab.do('control', 'stop');
+    const { id } = (await lab.run(result).catch((error) => error)).result;
+    await lab.run(new Promise((measured) => lab.scan({ resume: id }, measured)));
+    await lab.clock.advance(20);
+    await lab.crash();
+    expect(await lab.do('scan', LAST)).toMatchObject({ count: 20 });
+    expectWhole(lab, csv);
+  });
+
   test.each(['stop', 'cancel'])('after a %s only by its id', async (command) => {
     const { lab, csv, result } = await interrupted();
     await lab.do('control', command);
@@ -113,6 +134,15 @@ describe('resume finishes with every point saved once', () => {
     await lab.do('scan', { resume: id });
     expectWhole(lab, csv);
   });
+});
+
+test('a scan that had met its until is resumed only for its way back', async () => {
+  const lab = await makeLab({ firmware: 'v0.4', mechanics: { slack: 0 }, light });
+  const plan = { x: [100, 5000, 6000], measure: 'light', until: { above: 1000 } };
+  await lab.run(new Promise((met) => lab.scan(plan, ({ scan }) => scan.index === 1 && met(scan))));
+  await lab.deploy();
+  expect(await lab.do('scan', LAST)).toMatchObject({ status: 'completed', count: 2 });
+  expect(lab.board.mechanics.motor).toEqual(at(0));
 });
 
 describe('resume moves nothing', () => {
