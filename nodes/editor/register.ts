@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { shorten } from '../../src/scan/report/format';
 import { drawForm, type Form } from './form/draw';
 import { type Field, fieldsOf, type Item, problemsOf, resolve, shownFields } from './form/model';
 import { isSame, textOf, type Values } from './form/values';
@@ -78,11 +79,9 @@ function save(node: EditorNode, { items }: Dialog, form: Form): void {
   for (const field of fieldsOf(items).filter(({ native }) => !native)) {
     const fallbacks = { ...field.companions, [field.key]: field.fallback ?? '' };
     for (const [key, fallback] of Object.entries(fallbacks)) {
-      if (isShown.includes(field)) {
-        if (!isSame(form.stored[key], node[key])) node[key] = form.stored[key];
-      } else if (wasShown.includes(field)) {
-        node[key] = fallback;
-      }
+      const shows = isShown.includes(field);
+      if (shows && !isSame(form.stored[key], node[key])) node[key] = form.stored[key];
+      if (!shows && wasShown.includes(field)) node[key] = fallback;
     }
   }
 }
@@ -90,7 +89,7 @@ function save(node: EditorNode, { items }: Dialog, form: Form): void {
 function labelOf(node: EditorNode, dialog: Dialog): string {
   if (dialog.paletteLabel && node.name) return textOf(node.name);
   const label = dialog.label(resolve(dialog.items, node));
-  return label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1)}…` : label;
+  return shorten(label, LONGEST_LABEL);
 }
 
 function paletteParts(name: string, dialog: Dialog): Values {

@@ -29,7 +29,8 @@ export function doubtAbout({ texture, score, ratio }: Match, gates: Gates): stri
     return `two frames do not match (score ${score.toFixed(2)}, under minScore ${gates.minScore})`;
   }
   if (ratio > gates.maxRatio) {
-    return `two frames match in several ways (ratio ${ratio.toFixed(2)}, over maxRatio ${gates.maxRatio})`;
+    const excess = `ratio ${ratio.toFixed(2)}, over maxRatio ${gates.maxRatio}`;
+    return `two frames match in several ways (${excess})`;
   }
   return undefined;
 }

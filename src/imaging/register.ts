@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../core/numbers';
 import { correlate } from './correlate';
 import type { Plane } from './plane';
 import type { View } from './view';
@@ -72,7 +73,7 @@ function coarsePeaks(a: Plane, b: Plane): Peak[] {
 
 function vertexOffset(before: number, at: number, after: number): number {
   const bend = 2 * at - before - after;
-  return bend > 0 ? Math.max(-1, Math.min(1, (after - before) / (2 * bend))) : 0;
+  return bend > 0 ? clamp((after - before) / (2 * bend), -1, 1) : 0;
 }
 
 function refine(a: Plane, b: Plane, start: Shift): Peak {

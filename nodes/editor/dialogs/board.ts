@@ -37,7 +37,8 @@ const ACTIONS = {
 
 function settingsLabel({ action, setting, value, useForm }: Values): string {
   const target = useForm === true && action === 'set' && setting && value !== undefined;
-  return `${textOf(action)} ${textOf(setting) || (action === 'set' ? 'settings' : 'all settings')}${target ? ` to ${textOf(value)}` : ''}`;
+  const subject = textOf(setting) || (action === 'set' ? 'settings' : 'all settings');
+  return `${textOf(action)} ${subject}${target ? ` to ${textOf(value)}` : ''}`;
 }
 
 function checkValue(value: unknown, { setting }: Values): string | undefined {

@@ -123,7 +123,9 @@ export const home: Dialog = {
       { min: 'The low end (min)', max: 'The high end (max)', both: 'Both ends' },
       {
         icon: 'step-backward',
-        hint: 'Needs end switches. It ignores the limits, and its last part cannot be stopped: take the sample off.',
+        hint:
+          'Needs end switches. It ignores the limits, and its last part cannot be stopped: ' +
+          'take the sample off.',
       },
     ),
     someOf('axes', 'Axes', { x: 'x', y: 'y', z: 'z' }, { icon: 'crosshairs' }),

@@ -97,7 +97,9 @@ export const stage: Dialog = {
       }),
     ]),
     fold('Your own settings', [declarations], {
-      hint: 'Keep values such as a sample id or an exposure with the stage, or reach your own firmware.',
+      hint:
+        'Keep values such as a sample id or an exposure with the stage, ' +
+        'or reach your own firmware.',
       problem: ({ declare }) => {
         const names = itemsOf(declare).map((entry) => (entry as Values | null)?.name);
         const twice = names.find((name, index) => name && names.indexOf(name) !== index);

@@ -85,7 +85,11 @@ export function select(
   return { key, label, fallback, check, control, ...options };
 }
 
-function drawTick(words: string, isTicked: boolean, onChange: (ticked: boolean) => void): JQuery {
+function drawTick(
+  words: string,
+  { isTicked }: { isTicked: boolean },
+  onChange: (ticked: boolean) => void,
+): JQuery {
   const tick = $<HTMLInputElement>('<input type="checkbox">').prop('checked', isTicked);
   tick.on('change', (event) => onChange(event.target.checked));
   return $('<label class="openflexure-tick">').append(tick, $('<span>').text(words));
@@ -97,7 +101,9 @@ export function checkbox(key: string, words: string, options: FieldOptions = {})
   const control = (binding: Binding): JQuery => {
     const value = isGiven(binding.stored[key]) ? binding.stored[key] : fallback;
     const caption = isEnv(value) ? `${words} (set by ${textOf(value)})` : words;
-    const tick = drawTick(caption, textOf(value) === 'true', (on) => binding.change({ [key]: on }));
+    const tick = drawTick(caption, { isTicked: textOf(value) === 'true' }, (on) =>
+      binding.change({ [key]: on }),
+    );
     tick.find('input').prop('indeterminate', isEnv(value));
     return tick;
   };
@@ -118,7 +124,7 @@ export function someOf(
     const stored = itemsOf(binding.stored[key]);
     const ticked = new Set(stored.length === 0 ? all : stored);
     const ticks = Object.entries(choices).map(([value, words]) =>
-      drawTick(words, ticked.has(value), (isTicked) => {
+      drawTick(words, { isTicked: ticked.has(value) }, (isTicked) => {
         if (isTicked) ticked.add(value);
         else ticked.delete(value);
         const chosen = all.filter((each) => ticked.has(each));

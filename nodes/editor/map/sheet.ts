@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../../../src/core/numbers';
 import { formatNumber } from '../../../src/scan/report/format';
 import type { Spot } from '../../../src/scan/sketch/types';
 import type { Travel } from '../../../src/web/editor/protocol';
@@ -53,7 +54,7 @@ export function newSheet(
   return { pen, view: viewOf(area, bearings, size), inks: inksOf(canvas), size, bearings };
 }
 
-/** Shades what lies beyond the travel; limits have a solid edge, and the mere reach a dashed one. */
+/** Shades what lies beyond the travel; limits have a solid edge, and the reach a dashed one. */
 export function drawTravel({ pen, view, inks, size }: Sheet, travel: Travel | undefined): void {
   pen.fillStyle = travel ? inks.beyond : inks.paper;
   pen.fillRect(0, 0, size.x, size.y);
@@ -61,7 +62,7 @@ export function drawTravel({ pen, view, inks, size }: Sheet, travel: Travel | un
   // Far off the canvas, a dashed line would be slow to draw.
   const near = (spot: Spot): Spot => {
     const { x, y } = view.place(spot);
-    return { x: Math.min(Math.max(x, -5), size.x + 5), y: Math.min(Math.max(y, -5), size.y + 5) };
+    return { x: clamp(x, -5, size.x + 5), y: clamp(y, -5, size.y + 5) };
   };
   const from = near({ x: travel.x.min, y: travel.y.min });
   const to = near({ x: travel.x.max, y: travel.y.max });
@@ -97,11 +98,16 @@ export function drawPath(sheet: Sheet, path: Spot[], travel: Travel | undefined)
   pen.globalAlpha = 1;
   const isBeyond = (spot: Spot, axis: keyof Spot): boolean =>
     travel !== undefined && (spot[axis] < travel[axis].min || spot[axis] > travel[axis].max);
-  const radius = path.length > 1000 ? 0.8 : path.length > 150 ? 1.5 : 2.5;
+  const radius = dotRadius(path.length);
   for (const [index, spot] of path.entries()) {
     pen.fillStyle = isBeyond(spot, 'x') || isBeyond(spot, 'y') ? inks.wrong : inks.plan;
     drawDot(sheet, spot, index === 0 ? 4.5 : radius);
   }
+}
+
+function dotRadius(count: number): number {
+  if (count > 1000) return 0.8;
+  return count > 150 ? 1.5 : 2.5;
 }
 
 /** Draws the cross hairs that stand for the stage. */
@@ -137,6 +143,7 @@ export function drawScale({ pen, view, inks, size, bearings: { right, up } }: Sh
   pen.fillRect(8, size.y - 11, steps * view.scale, 2);
   pen.fillText(`${formatNumber(steps)} steps`, 14 + steps * view.scale, size.y - 6);
   pen.textAlign = 'right';
-  const ways = `${right.axis} ${right.sign > 0 ? '→' : '←'}   ${up.axis} ${up.sign > 0 ? '↑' : '↓'}`;
+  const [across, along] = [right.sign > 0 ? '→' : '←', up.sign > 0 ? '↑' : '↓'];
+  const ways = `${right.axis} ${across}   ${up.axis} ${along}`;
   pen.fillText(ways, size.x - 8, size.y - 6);
 }

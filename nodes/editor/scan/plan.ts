@@ -47,10 +47,15 @@ function sizeProblem(values: Values, node: Values): string | undefined {
   return isEmpty ? 'Nothing to scan yet: fill in a grid, a stack, points or rounds.' : undefined;
 }
 
+function taskOf(resume: unknown): 'new' | 'last' | 'id' {
+  if (!isGiven(resume)) return 'new';
+  return resume === 'last' ? 'last' : 'id';
+}
+
 function read(stored: unknown): Values {
   const plan = planOf(stored);
   const { resume } = plan;
-  const task = isGiven(resume) ? (resume === 'last' ? 'last' : 'id') : 'new';
+  const task = taskOf(resume);
   const fields = Object.assign({}, ...PARTS.map((part) => part.read(plan)));
   return { ...plan, ...fields, task, scanId: task === 'id' ? resume : '' };
 }

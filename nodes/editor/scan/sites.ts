@@ -113,7 +113,7 @@ export const sites: PlanPart = {
   items,
   read: ({ points, absolute, origin }) => ({
     ...readPoints(points),
-    frame: origin === 'first' ? 'first' : String(absolute) === 'true' ? 'absolute' : 'offsets',
+    frame: frameOf({ absolute, origin }),
   }),
   write: (values) => ({
     points: values.pointText ?? values.pointTable ?? values.placeTable ?? (values.sites && []),
@@ -121,3 +121,8 @@ export const sites: PlanPart = {
     origin: values.frame === 'first' ? 'first' : undefined,
   }),
 };
+
+function frameOf({ absolute, origin }: Values): string {
+  if (origin === 'first') return 'first';
+  return String(absolute) === 'true' ? 'absolute' : 'offsets';
+}

@@ -70,7 +70,10 @@ export function scanFields(cameraId: () => string): ScanFields {
     },
     read: () => ({
       name: String(name.val()).trim() || undefined,
-      ...{ x: axis(columns), y: axis(rows), centred: true, measure: measure.list.val() },
+      x: axis(columns),
+      y: axis(rows),
+      centred: true,
+      measure: measure.list.val(),
       ...(takesPictures() && { camera: cameraId(), focus: focus.val() }),
       ...(overlaps() && { overlap: Number(overlap.val()) / 100 }),
     }),

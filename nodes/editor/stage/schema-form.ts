@@ -42,7 +42,7 @@ export function isNullable(schema: Values): boolean {
 // The form that the value has, or else the last, which is the fullest.
 function branchFor({ schema, value }: Subject): Values {
   const branches = branchesOf(schema).filter(({ type }) => type !== 'null');
-  const kind = Array.isArray(value) ? 'array' : value === null ? 'null' : typeof value;
+  const kind = Array.isArray(value) ? 'array' : typeof value;
   const fits = (wanted: string) => (it: Values) =>
     (it.type === 'integer' ? 'number' : it.type) === wanted;
   return branches.find(fits(kind)) ?? branches.find(fits('object')) ?? branches.at(-1) ?? {};

@@ -2,6 +2,7 @@
 import { autofocus } from '../../calibration/autofocus';
 import { type Rig, withoutProgress, zApproach } from '../../calibration/rig';
 import { hasCode } from '../../core/errors';
+import { clamp } from '../../core/numbers';
 import type { View } from '../../imaging/view';
 import type { Layout } from '../plan/layout';
 import { endsOf } from '../plan/lines';
@@ -54,7 +55,7 @@ export class Focuser {
     const lift = this.layout.focus.mode === 'site' ? map.last : map.predict(spot);
     if (lift === undefined) return 0;
     const [lowest, highest] = this.heightsAround(plannedZ);
-    return Math.min(Math.max(plannedZ + Math.round(lift), lowest), highest) - plannedZ;
+    return clamp(plannedZ + Math.round(lift), lowest, highest) - plannedZ;
   }
 
   /** Focuses if the mode asks for it; gives `undefined` if the tile needs no look at all. */

@@ -23,7 +23,7 @@ const FRAMES_PER_SWEEP = 10;
 const SHAPE_TOLERANCE = 0.02;
 const SURFACE = { firstSweeps: 6, tilesPerSweep: 12 };
 
-/** Takes a trial frame, which shows that the camera works and sizes the scan, and gives the probe. */
+/** Gives the probe, after a trial frame that shows that the camera works and sizes the scan. */
 export async function pictureProbe(
   record: ScanRecord,
   layout: Layout,

@@ -17,7 +17,7 @@ type TileOf = Pick<Point, 'round' | 'column' | 'row'>;
 const keyOf = (site: number, { round, column, row }: TileOf): string =>
   [round, site, column, row].join();
 
-/** Looks at each tile before its pictures; it learns only from points, so a resume knows the same. */
+/** Looks at each tile before its pictures; it learns only from points, as a resume must. */
 export class TileScout implements Scout {
   private readonly sites: Map<number, Site>;
   private readonly focuser: Focuser | undefined;

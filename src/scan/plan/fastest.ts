@@ -49,11 +49,12 @@ async function fastestTiles(layout: Layout, journey: Journey): Promise<Layout['o
   const climb = { ...ORIGIN, z: stack };
   const at = (tile: Tile = [0, 0]): Position => offsetOf(layout, tile, 0);
   const start = isAlone ? subtract(journey.start, site.at) : add(at(snake[0]), climb);
+  const wayBack = journey.returns ? start : undefined;
   const route = await fastestRoute(
     free.map((tile) => at(tile)),
     {
       start: subtract(start, climb),
-      end: isAlone ? (journey.returns ? start : undefined) : at(snake.at(-1)),
+      end: isAlone ? wayBack : at(snake.at(-1)),
       cost: (from, to) => motorSteps(add(from, climb), to, journey.rules),
       signal: journey.signal,
     },

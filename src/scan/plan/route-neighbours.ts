@@ -35,7 +35,7 @@ export async function surveyStops(
   return { neighbours, nearestFirst };
 }
 
-// The nearest in each quadrant links clusters, such as wells, whose points are near only each other.
+// The nearest in each quadrant links clusters, such as wells, that lie far apart.
 function neighboursOf(stop: number, tree: Cell, stops: readonly Position[]): number[] {
   const from = stops[stop]!;
   const list = findNearest(tree, stops, { from, count: NEAREST + 1 })

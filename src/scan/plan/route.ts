@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../../core/numbers';
 import type { Position } from '../../core/position';
 import { Pacer } from '../pacer';
 import { surveyStops } from './route-neighbours';
@@ -53,7 +54,7 @@ async function shorten(tour: Tour, neighbours: Int32Array, pacer: Pacer): Promis
   await search.settle(pacer);
 
   const below = seededIntegers();
-  const kicks = Math.min(Math.max(count * KICKS_PER_POINT, FEWEST_KICKS), MOST_KICKS);
+  const kicks = clamp(count * KICKS_PER_POINT, FEWEST_KICKS, MOST_KICKS);
   for (let kick = 0; kick < kicks; kick++) {
     const first = below(count - 1);
     const middle = first + 1 + below(Math.min(LONGEST_KICKED_RUN, count - first - 1));

@@ -57,7 +57,8 @@ export function checkPlan(plan: Plan, origin: Origin): void {
   if (plan.resume !== undefined) return checkResume(plan, origin);
   if (plan.order !== 'follow' && !PARTS.some((part) => plan[part] !== undefined)) {
     throw invalidInput(
-      `${origin()} is an empty plan. Give points or an axis, as in {"x": {"count": 5, "step": 800}}.`,
+      `${origin()} is an empty plan. ` +
+        'Give points or an axis, as in {"x": {"count": 5, "step": 800}}.',
     );
   }
   for (const [key, rule] of Object.entries(WITHOUT_EFFECT)) {

@@ -73,7 +73,8 @@ class Table {
     const isUsual = written === (this.layout.separator === ';' ? ',' : '.');
     const [shown = isUsual ? written : undefined, rival] = this.marks;
     if (shown === undefined || rival) {
-      const readings = `${axis} is ${quote(cell)}, which could be ${numeral['.']} or ${numeral[',']}`;
+      const either = `${numeral['.']} or ${numeral[',']}`;
+      const readings = `${axis} is ${quote(cell)}, which could be ${either}`;
       const cure = 'Remove thousands separators, or add a zero to the decimals.';
       throw this.refuse(line, `${readings}. ${cure}`);
     }

@@ -5,7 +5,8 @@ import { type Unit, unitNamed } from './units';
 
 const LONGEST_HEADING = 80;
 const FILLER =
-  '(?:stage|motor|pos(?:ition)?|coord(?:inate)?s?|cent(?:er|re)|abs(?:olute)?|axis|location|value)*';
+  '(?:stage|motor|pos(?:ition)?|coord(?:inate)?s?|cent(?:er|re)|' +
+  'abs(?:olute)?|axis|location|value)*';
 const AXIS_HEADING = new RegExp(`^${FILLER}([xyz])${FILLER}(?:in)?$`);
 const FOREIGN_UNIT = /^(px|pix|pixels?|in|inch|inches|mils?|pm|deg|counts?)$/;
 

@@ -82,7 +82,8 @@ function parsePart(text: string, source: string, firstLine?: number): unknown {
     const [cause, offset] = messageOf(error).split(/(?: in JSON)? at position /);
     const before = text.slice(0, offset ? parseInt(offset, 10) : text.search(/\S/));
     if (firstLine === undefined) throw badFile(source, `is not JSON (${cause}). ${SAVE_AGAIN}`);
-    const place = `${offset ? 'line' : 'in the entry from line'} ${firstLine + before.split('\n').length - 1}`;
+    const line = firstLine + before.split('\n').length - 1;
+    const place = `${offset ? 'line' : 'in the entry from line'} ${line}`;
     throw badFile(source, `this is not JSON (${cause}). ${SAVE_AGAIN}`, place);
   }
 }

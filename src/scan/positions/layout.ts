@@ -132,6 +132,7 @@ function noColumns(tops: Top[], source: string): Error {
     return badFile(source, `is only a file's name, ${quote(first.cells.join())}. ${cure}`);
   }
   const { line, cells } = rows.find((row) => row.cells.length > 1) ?? first;
-  const problem = `no columns x and y were found in ${quote(cells.join(', '))}. ${NAME_THE_COLUMNS}`;
+  const heading = quote(cells.join(', '));
+  const problem = `no columns x and y were found in ${heading}. ${NAME_THE_COLUMNS}`;
   return badFile(source, problem, `line ${line}`);
 }

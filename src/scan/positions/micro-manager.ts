@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { fieldOf } from '../../core/plain-data';
 import { quote } from '../../core/text';
 import type { Pacer } from '../pacer';
 import { badFile, type FilePoint, type Length, LIMITS, type PositionFile, tooLarge } from './types';
@@ -27,10 +28,10 @@ interface Reporter {
 /** Tells whether parsed JSON is a position list of Micro-Manager 1.4 or 2.0. */
 export function isMicroManagerList(parsedJson: unknown): boolean {
   return (
-    Array.isArray(dig(parsedJson, 'POSITIONS')) ||
-    dig(parsedJson, 'ID') === 'Micro-Manager XY-position list' ||
-    dig(parsedJson, 'format') === 'Micro-Manager Property Map' ||
-    dig(parsedJson, 'map', 'StagePositions') !== undefined
+    Array.isArray(fieldOf(parsedJson, 'POSITIONS')) ||
+    fieldOf(parsedJson, 'ID') === 'Micro-Manager XY-position list' ||
+    fieldOf(parsedJson, 'format') === 'Micro-Manager Property Map' ||
+    fieldOf(parsedJson, 'map', 'StagePositions') !== undefined
   );
 }
 
@@ -40,7 +41,7 @@ export async function readMicroManager(
   source: string,
   pacer: Pacer,
 ): Promise<PositionFile> {
-  const isOld = dig(json, 'map') === undefined;
+  const isOld = fieldOf(json, 'map') === undefined;
   const list = listAt(json, ...(isOld ? ['POSITIONS'] : ['map', 'StagePositions', 'array']));
   if (list.length > LIMITS.positions) throw tooLarge(source, LIMITS.positions, 'positions');
   const warnings = new Set<string>();
@@ -66,30 +67,30 @@ export async function readMicroManager(
 
 function oldEntry(item: unknown): Entry {
   return {
-    label: dig(item, 'LABEL'),
-    xyStage: dig(item, 'DEFAULT_XY_STAGE'),
-    zStage: dig(item, 'DEFAULT_Z_STAGE'),
+    label: fieldOf(item, 'LABEL'),
+    xyStage: fieldOf(item, 'DEFAULT_XY_STAGE'),
+    zStage: fieldOf(item, 'DEFAULT_Z_STAGE'),
     devices: listAt(item, 'DEVICES')
       .slice(0, MOST_DEVICES)
       .map((device) => ({
-        name: dig(device, 'DEVICE'),
+        name: fieldOf(device, 'DEVICE'),
         // A device with one axis keeps its value in X, even a focus drive.
         values: ['X', 'Y', 'Z']
-          .slice(0, Number(dig(device, 'AXES')))
-          .map((key) => dig(device, key)),
+          .slice(0, Number(fieldOf(device, 'AXES')))
+          .map((key) => fieldOf(device, key)),
       })),
   };
 }
 
 function newEntry(item: unknown): Entry {
   return {
-    label: dig(item, 'Label', 'scalar'),
-    xyStage: dig(item, 'DefaultXYStage', 'scalar'),
-    zStage: dig(item, 'DefaultZStage', 'scalar'),
+    label: fieldOf(item, 'Label', 'scalar'),
+    xyStage: fieldOf(item, 'DefaultXYStage', 'scalar'),
+    zStage: fieldOf(item, 'DefaultZStage', 'scalar'),
     devices: listAt(item, 'DevicePositions', 'array')
       .slice(0, MOST_DEVICES)
       .map((device) => ({
-        name: dig(device, 'Device', 'scalar'),
+        name: fieldOf(device, 'Device', 'scalar'),
         values: listAt(device, 'Position_um', 'array'),
       })),
   };
@@ -144,15 +145,7 @@ function choose(
   return device;
 }
 
-function dig(value: unknown, ...keys: string[]): unknown {
-  return keys.reduce(
-    (inner, key) =>
-      typeof inner === 'object' && inner !== null ? Reflect.get(inner, key) : undefined,
-    value,
-  );
-}
-
 function listAt(value: unknown, ...keys: string[]): unknown[] {
-  const list = dig(value, ...keys);
+  const list = fieldOf(value, ...keys);
   return Array.isArray(list) ? list : [];
 }

@@ -8,7 +8,7 @@ import { isMicroManagerList, readMicroManager } from './micro-manager';
 import { badFile, type PositionFile } from './types';
 
 export { isMicroManagerList } from './micro-manager';
-export type { FilePoint, Length, PositionFile } from './types';
+export type { FilePoint, PositionFile } from './types';
 
 const LOOKS_LIKE_JSON = /^\s*(\{\s*("|\}|$)|\[\s*[[{\]])/;
 const DAMAGED = `It was read in the wrong encoding, which lost letters. ${READ_AS_BUFFER}`;

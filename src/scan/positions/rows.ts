@@ -58,7 +58,8 @@ export async function* readRows(text: CsvText, separator: Separator): AsyncGener
     yield* rows.splice(0);
     if (parser.info.lines > LIMITS.lines) throw tooLarge(source, LIMITS.lines, 'lines');
     if (at - last.bytes - emptySinceLast() > LIMITS.entryKilobytes * 1024) {
-      const problem = `the row is over ${LIMITS.entryKilobytes} kB long. Look for an unclosed quote.`;
+      const { entryKilobytes } = LIMITS;
+      const problem = `the row is over ${entryKilobytes} kB long. Look for an unclosed quote.`;
       throw badFile(source, problem, nextRow());
     }
     if (pacer.due()) await pacer.pause();

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../../core/numbers';
 import type { Axis } from '../../core/position';
 import type { Pacer } from '../pacer';
 import { formatNumber, shorten } from './format';
@@ -95,7 +96,7 @@ export class MapChart implements Chart {
     }) as [Scale, Scale];
     const lengthOf = ({ min, max, second }: Scale): number => (max - min) * (second?.factor ?? 1);
     // True proportions in x and y, unless that would leave a sliver.
-    const shape = isPlan ? Math.max(0.25, Math.min(3, lengthOf(up) / lengthOf(across))) : 0.6;
+    const shape = isPlan ? clamp(lengthOf(up) / lengthOf(across), 0.25, 3) : 0.6;
     const width = Math.round(size * Math.min(1.4, 1 / shape));
     return new Frame(across, up, { width, height: Math.round(width * shape) });
   }
@@ -112,7 +113,7 @@ export class MapChart implements Chart {
     pacer: Pacer,
   ): Promise<string> {
     const { width, height } = frame.size;
-    const r = pixels(Math.max(2.5, Math.min(6, Math.sqrt((width * height) / this.cells.size) / 3)));
+    const r = pixels(clamp(Math.sqrt((width * height) / this.cells.size) / 3, 2.5, 6));
     const dots = await this.paint(
       ({ first }) => `M${placeOf(first).join(' ')}m${-r} 0a${r} ${r} 0 1 0 0-.01z`,
       pacer,

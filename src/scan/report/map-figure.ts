@@ -3,7 +3,7 @@ import type { Axis } from '../../core/position';
 import { axisScale, type Figure, type Subject, valueLabel } from './figure';
 import { colourBar } from './key';
 import { MapChart } from './map-chart';
-import { type Extent, MOST_CELLS, type Survey } from './survey';
+import { MOST_CELLS, type Survey } from './survey';
 import type { ReportPoint } from './types';
 
 const MOST_PANELS = 12;
@@ -27,7 +27,7 @@ export function mapFigure(subject: Subject, { axes, isGrid }: Plane): Figure {
   const fairShare = Math.floor(Math.sqrt(MOST_CELLS_ON_PAGE / count / survey.channels.size));
   const bins = Math.min(fairShare, isGrid ? MOST_CELLS : MOST_DOTS_ALONG);
   const shows = slices > 1 && !bySlice ? 'max' : 'mean';
-  const size = count === 1 ? 480 : count === 2 || count === 4 ? 250 : 170;
+  const size = panelSize(count);
   const scaleOf = axisScale.bind(undefined, scan);
 
   const panels = new Map<number, Figure['panels'][number]>();
@@ -44,22 +44,37 @@ export function mapFigure(subject: Subject, { axes, isGrid }: Plane): Figure {
   const keyOf = ({ site, slice }: ReportPoint): number =>
     (bySite ? site * MOST_PANELS : 0) + (bySlice ? slice - survey.ranges.slice.min : 0);
   const hasValues = channel.values.count > 0;
-  const isMerged = (extent: Extent): boolean =>
-    axes.some((axis) => extent.distinct[axis].size > bins);
+  const isMerged = extents.some(([, { distinct }]) =>
+    axes.some((axis) => distinct[axis].size > bins),
+  );
+  const title = isGrid ? 'Heat map' : 'Map';
   return {
-    title: hasValues ? (isGrid ? 'Heat map' : 'Map') : 'Positions visited',
+    title: hasValues ? title : 'Positions visited',
     channel,
     panels: [...panels.values()],
     chartFor: (point) => panels.get(keyOf(point))?.chart,
     key: hasValues ? colourBar(channel.values, valueLabel(subject)) : '',
-    notes: [
-      !hasValues && 'The points have no numbers to colour them by.',
-      hasValues && survey.countOf('round') > 1 && 'Each place shows its latest round with a value.',
-      hasValues && shows === 'max' && `Each place shows the highest of its ${slices} slices.`,
-      extents.some(([, extent]) => isMerged(extent)) &&
-        `Points too close to draw apart are merged${hasValues && shows === 'mean' ? ' into their mean' : ''}.`,
-    ],
+    notes: notesOn(subject, { slices, shows, isMerged }),
   };
+}
+
+function panelSize(count: number): number {
+  if (count === 1) return 480;
+  return count === 2 || count === 4 ? 250 : 170;
+}
+
+function notesOn(
+  { survey, channel }: Subject,
+  { slices, shows, isMerged }: { slices: number; shows: 'max' | 'mean'; isMerged: boolean },
+): Figure['notes'] {
+  const hasValues = channel.values.count > 0;
+  const how = hasValues && shows === 'mean' ? ' into their mean' : '';
+  return [
+    !hasValues && 'The points have no numbers to colour them by.',
+    hasValues && survey.countOf('round') > 1 && 'Each place shows its latest round with a value.',
+    hasValues && shows === 'max' && `Each place shows the highest of its ${slices} slices.`,
+    isMerged && `Points too close to draw apart are merged${how}.`,
+  ];
 }
 
 function sliceLabel({ sliceHeights, ranges }: Survey, offset: number): string {

@@ -33,8 +33,7 @@ export class Overview {
     const rows = all.slice(0, Math.floor(MOST_MOSAICS / shown.length));
     this.isCut = rows.length < all.length || survey.hasMoreSites || survey.hasMoreChannels;
     const count = rows.length * shown.length;
-    const abreast =
-      shown.length > 1 ? shown.length : count === 4 ? 2 : Math.min(count, count > 6 ? 4 : 3);
+    const abreast = shown.length > 1 ? shown.length : evenlyAbreast(count);
     const room = {
       side: Math.min((PAGE_WIDTH + GAP) / abreast - GAP, count > 8 ? 320 : Infinity),
       links: Math.floor(Math.sqrt(MOST_LINKS / count)),
@@ -121,4 +120,9 @@ function seriesOf({ survey }: Album): Series {
     of: isStack ? 'slice' : 'round',
     shown: Array.from({ length: count }, (_, at) => pick(at)),
   };
+}
+
+function evenlyAbreast(count: number): number {
+  if (count === 4) return 2;
+  return Math.min(count, count > 6 ? 4 : 3);
 }

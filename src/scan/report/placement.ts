@@ -58,8 +58,8 @@ export class Placement {
     // A single row or column is as deep as the frame.
     const beside = ({ x, y }: XY): XY =>
       Math.abs(x) >= Math.abs(y) ? { x: 0, y: height } : { x: width, y: 0 };
-    this.perColumn =
-      across.x === 0 && across.y === 0 ? (up.x || up.y ? beside(up) : { x: width, y: 0 }) : across;
+    const besideRows = up.x || up.y ? beside(up) : { x: width, y: 0 };
+    this.perColumn = across.x === 0 && across.y === 0 ? besideRows : across;
     this.perRow = up.x === 0 && up.y === 0 ? beside(this.perColumn) : up;
   }
 

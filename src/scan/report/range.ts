@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../../core/numbers';
 /** The lowest, highest and mean of the numbers added so far. */
 export class Range {
   min = Infinity;
@@ -24,7 +25,7 @@ export class Range {
 
   /** Tells which of some equal bins holds a value. */
   bin(value: number, bins: number): number {
-    return Math.max(0, Math.min(bins - 1, Math.floor(this.share(value) * bins)));
+    return clamp(Math.floor(this.share(value) * bins), 0, bins - 1);
   }
 }
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { isRecord } from '../../core/plain-data';
 import { AXES, type PerAxis, perAxis } from '../../core/position';
 import { FLAG } from '../run/result';
 import { shorten } from './format';
@@ -131,15 +132,6 @@ export class Survey {
     if (value > channel.values.max) channel.best = point;
     channel.values.add(value);
   }
-}
-
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return (
-    typeof value === 'object' &&
-    value !== null &&
-    !Array.isArray(value) &&
-    !ArrayBuffer.isView(value)
-  );
 }
 
 // An Exec node gives its number as text.

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { isRecord } from '../../core/plain-data';
 import { AXES, type Position } from '../../core/position';
 import { stepSizeOf, valueLabel } from './figure';
 import {
@@ -111,7 +112,7 @@ export function recordSections(scan: ReportScan): Section[] {
 }
 
 function entriesOf(record: unknown): [string, string][] {
-  if (typeof record !== 'object' || record === null || Array.isArray(record)) {
+  if (!isRecord(record)) {
     return [['points', formatJson(record)]];
   }
   return Object.entries(record)

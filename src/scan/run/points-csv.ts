@@ -4,8 +4,25 @@ import { messageOf, StageError } from '../../core/errors';
 import type { Point } from './result';
 
 const COLUMNS = [
-  ...['index', 'x', 'y', 'z', 'time', 'value', 'elapsed', 'round', 'site', 'name', 'column'],
-  ...['row', 'slice', 'channel', 'late', 'flags', 'error', 'kind', 'tile'],
+  'index',
+  'x',
+  'y',
+  'z',
+  'time',
+  'value',
+  'elapsed',
+  'round',
+  'site',
+  'name',
+  'column',
+  'row',
+  'slice',
+  'channel',
+  'late',
+  'flags',
+  'error',
+  'kind',
+  'tile',
 ];
 const NEWLINE = 0x0a;
 // A spreadsheet runs a cell that begins with one of these, unless an apostrophe comes first.
@@ -19,9 +36,24 @@ export function csvLine(point: Point): string {
   const { position, flags = [] } = point;
   const [value, kind] = valueCells(point.value);
   const cells = [
-    ...[point.index, position.x, position.y, position.z, point.time, value, point.elapsed],
-    ...[point.round, point.site, textCell(point.name), point.column, point.row, point.slice],
-    ...[textCell(point.channel), point.late ?? '', flags.join(' '), textCell(point.error), kind],
+    point.index,
+    position.x,
+    position.y,
+    position.z,
+    point.time,
+    value,
+    point.elapsed,
+    point.round,
+    point.site,
+    textCell(point.name),
+    point.column,
+    point.row,
+    point.slice,
+    textCell(point.channel),
+    point.late ?? '',
+    flags.join(' '),
+    textCell(point.error),
+    kind,
     textCell(point.tile),
   ];
   return `${cells.join(',')}\n`;

@@ -74,8 +74,18 @@ export const SCAN_RESULT = objectOf(
     path: { type: 'array', items: POSITION },
   },
   [
-    ...(['id', 'status', 'count', 'total', 'failed', 'best', 'seconds'] as const),
-    ...(['points', 'truncated', 'missed', 'late', 'warnings'] as const),
+    'id',
+    'status',
+    'count',
+    'total',
+    'failed',
+    'best',
+    'seconds',
+    'points',
+    'truncated',
+    'missed',
+    'late',
+    'warnings',
   ],
 );
 

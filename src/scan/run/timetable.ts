@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../../core/clock';
 import type { Host } from '../../core/host';
+import { clamp } from '../../core/numbers';
 import { sleep } from '../../core/waiting';
 import type { ScanRecord } from './record';
 
@@ -33,7 +34,7 @@ export class Timetable {
   /** Gives the seconds by which a round that begins now is late, if that is worth a mark. */
   lateness(round: number): number | undefined {
     const late = Math.round(-this.secondsUntil(round) * 1000) / 1000;
-    const tolerance = Math.min(Math.max(this.every / 10, 0.1), 1);
+    const tolerance = clamp(this.every / 10, 0.1, 1);
     return this.every > 0 && late > tolerance ? late : undefined;
   }
 

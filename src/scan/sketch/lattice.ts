@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../../core/numbers';
 import { Pacer } from '../pacer';
 import type { Layout } from '../plan/layout';
 import { type Line, offsetAt, sizeOf } from '../plan/lines';
@@ -57,7 +58,7 @@ export class Lattice {
   private snap(axis: keyof Spot, steps: number): number {
     const [min, max] = this.bounds[axis];
     const pitch = this.coarsePitch(axis);
-    const along = Math.min(Math.max(steps, min), max) - min;
+    const along = clamp(steps, min, max) - min;
     return pitch === 0 ? min : Math.round(min + Math.round(along / pitch) * pitch) + 0;
   }
 }

@@ -9,8 +9,14 @@ import type { Outcome } from './protocol';
 import { faultOf, NotFound } from './route';
 
 const OFFERED = [
-  ...(['move', 'home', 'scan', 'control', 'settings'] as const),
-  ...(['autofocus', 'camera-mapping', 'range-of-motion'] as const),
+  'move',
+  'home',
+  'scan',
+  'control',
+  'settings',
+  'autofocus',
+  'camera-mapping',
+  'range-of-motion',
 ] as const satisfies ActionName[];
 const REQUEST = objectOf(
   {

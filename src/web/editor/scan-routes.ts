@@ -16,7 +16,8 @@ async function pastScans({ host, scheduler }: Microscope, most: number): Promise
   const scans: PastScan[] = [];
   for (const scan of await listScans(host, { most })) {
     const job = scheduler.find(scan.id);
-    const status = job ? 'running' : scan.status === 'running' ? 'interrupted' : scan.status;
+    const saved = scan.status === 'running' ? 'interrupted' : scan.status;
+    const status = job ? 'running' : saved;
     const isUnfinished = !job && status !== 'completed';
     const record = isUnfinished && (await folders.get(scan.folder)?.readRecord().catch(ignore));
     scans.push({ ...scan, status, needsFlow: Boolean(record && record.plan.wait) });
