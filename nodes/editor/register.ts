@@ -114,6 +114,11 @@ function paletteParts(name: string, dialog: Dialog): Values {
   };
 }
 
+function chooseOnlyStage(): void {
+  const [only, ...others] = configNodes('openflexure-stage');
+  if (only && others.length === 0) $('#node-config-input-stage').val(only.id).trigger('change');
+}
+
 /** Registers the type `openflexure-<name>` with the editor. */
 export function register(name: string, dialog: Dialog): void {
   const type = `openflexure-${name}`;
@@ -123,12 +128,15 @@ export function register(name: string, dialog: Dialog): void {
   addTemplate(type, dialog);
   RED.nodes.registerType(type, {
     ...(dialog.paletteLabel ? paletteParts(name, dialog) : { category: 'config' }),
+    // A camera serves its stage with no node pointing at it, and so is never unused.
+    ...(name === 'camera' && { hasUsers: false }),
     ...(secrets.length > 0 && { credentials }),
     defaults: defaultsOf(dialog),
     label(this: EditorNode): string {
       return labelOf(this, dialog);
     },
     oneditprepare(this: EditorNode): void {
+      if (name === 'camera' && !RED.nodes.node(this.id)) chooseOnlyStage();
       forms.set(this, open(this, dialog));
     },
     oneditsave(this: EditorNode): void {

@@ -250,7 +250,7 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     }
   });
 
-  test('a flow that is exported runs in a fresh Node-RED', async () => {
+  test('a flow that is exported runs in a fresh Node-RED, and is given a camera there', async () => {
     const { page } = editor;
     await page.evaluate(() => RED.actions.invoke('core:show-export-dialog'));
     await page.locator('#red-ui-clipboard-dialog-export-rng-flow').click();
@@ -268,5 +268,11 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
 
     await see('Scan: 3 of 3 points');
     expect(json).not.toMatch(/A1|matrix|limits/);
+
+    await button('Add a camera…').click();
+    await editor.field('Source').waitFor();
+    await editor.save();
+    await editor.deploy();
+    await button('Autofocus').waitFor();
   });
 });

@@ -2,6 +2,7 @@
 import type { Position } from '../../../src/core/position';
 import { formatNumber } from '../../../src/scan/report/format';
 import type { Named } from '../../../src/web/editor/protocol';
+import { mayWrite } from '../runtime';
 import { box, button, confirmFirst, icon } from '../widgets';
 import { liveView } from './live-view';
 import { type Desk, onChange, type Part } from './part';
@@ -9,7 +10,7 @@ import { type Desk, onChange, type Part } from './part';
 const RANGE_QUESTION = {
   text: [
     'The stage will drive to both ends of x and y, watching the picture to find them. ' +
-      'This takes several minutes, and the ends become its limits.',
+      'This takes over ten minutes, and the ends become its limits.',
     'Use a sample that you can spare, in focus, with detail across the whole travel.',
   ],
   yes: 'Measure the range',
@@ -58,6 +59,11 @@ function lamp(desk: Desk): Part {
   };
 }
 
+function addCamera(): void {
+  const isOpen = $('#openflexure-camera-dialog').length > 0;
+  if (!isOpen) RED.editor.editConfig('', 'openflexure-camera', '_ADD_');
+}
+
 /** Makes the live view, the lamp, and the buttons for work with the camera. */
 export function camera(desk: Desk): Part & { cameraId: () => string } {
   const list = $('<select aria-label="Camera">');
@@ -65,8 +71,10 @@ export function camera(desk: Desk): Part & { cameraId: () => string } {
   const [view, light] = [liveView(desk, cameraId), lamp(desk)];
   const buttons = procedures(desk, cameraId);
   const present = box('stack', list, view.element, buttons).prop('hidden', true);
-  const absent = box('hint').text(
-    'This stage has no camera. To add one, open a capture node and press + beside “Camera”.',
+  const absent = box(
+    'line',
+    box('hint').addClass('openflexure-grow').text('This stage has no camera.'),
+    button({ icon: 'plus', words: 'Add a camera…' }, addCamera).prop('disabled', !mayWrite()),
   );
   const showCameras = onChange((cameras: Named[]) => {
     const chosen = cameras.find(({ id }) => id === cameraId()) ?? cameras[0];
