@@ -12,9 +12,10 @@ export default function register(RED: NodeAPI): void {
     takesInput: (config) =>
       config.action === 'set' || (config.action === 'reset' && !textField(config, 'setting')),
     handle: async ({ config, given, run, reply }) => {
-      const fields =
-        config.action === 'set' ? ['action', 'setting', 'value'] : ['action', 'setting'];
-      const request = { form: formOf(config, ...fields), given: given && valueOf(given, config) };
+      // Here null and an empty list are values, not blanks.
+      const value = config.action === 'set' && config.value !== '' ? config.value : undefined;
+      const form = { ...formOf(config, 'action', 'setting'), value };
+      const request = { form, given: given && valueOf(given, config) };
       reply(await run('settings', request));
     },
   });

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { StageError } from '../../src/core/errors';
+import { quote } from '../../src/core/text';
 import type { Form } from '../../src/microscope/action';
 import type { Microscope } from '../../src/microscope/microscope';
 
@@ -43,7 +44,10 @@ export function microscopeOf(RED: NodeAPI, stageId: unknown): Microscope {
   const node =
     typeof stageId === 'string' ? (RED.nodes.getNode(stageId) as StageNode | null) : null;
   if (node?.type === 'openflexure-stage') return node.microscope();
-  throw new StageError('NOT_CONFIGURED', 'No stage is chosen. Open this node and choose one.');
+  const problem = stageId
+    ? `The stage ${quote(stageId)} is disabled or missing`
+    : 'No stage is chosen';
+  throw new StageError('NOT_CONFIGURED', `${problem}. Open this node and choose one.`);
 }
 
 /** Throws `NOT_CONFIGURED` if nothing could ever bring a node's message to `continue`. */

@@ -37,7 +37,11 @@ export function pointMessages(RED: NodeAPI, { config, msg, write, send }: Turn):
       write(point, value ?? { ...position });
       send(token === undefined ? point : withToken(point, config.stage, token));
     },
-    endedEarly: (scan) =>
-      send(Object.assign(next({}), { scan: { ...scan, ended: true }, complete: true })),
+    endedEarly: (scan) => {
+      const end = Object.assign(next({}), { scan: { ...scan, ended: true }, complete: true });
+      // Join would take what the trigger had there for one more point.
+      if (output) RED.util.setMessageProperty(end, output, undefined, false);
+      send(end);
+    },
   };
 }

@@ -13,6 +13,12 @@ export type InputReader = (msg: Message) => Given | undefined | Promise<Given>;
 /** Makes the reader of a node's input field; with `useForm` there is no input. */
 export function inputReader(RED: NodeAPI, node: Node, config: Config): InputReader {
   if (isTicked(config.useForm)) return () => undefined;
+  // A misspelt variable must not make a node move by whatever arrives.
+  if (config.useForm && config.useForm !== 'false') {
+    return () => {
+      throw invalidInput(`The node's useForm is ${quote(config.useForm)}. Make it true or false.`);
+    };
+  }
   const input = textField(config, 'input') ?? 'payload';
   const type = textField(config, 'inputType') ?? 'msg';
   const source = { jsonata: 'The expression', json: 'The input' }[type] ?? `${type}.${input}`;

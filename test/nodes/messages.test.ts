@@ -35,6 +35,10 @@ const flows = [
   node('nudge', 'move', { useForm: true, moveZ: 1, output: 'at', wires: [['measure']] }),
   node('measure', 'light-sensor', { wires: [['next']] }),
   node('where', 'position'),
+  node('again', 'scan', { measure: 'light', output: 'found', wires: [['rows'], ['result']] }),
+  node('misspelt', 'move', { useForm: '${NOT_SET}', moveX: 1 }),
+  node('orphan', 'move', { stage: 'gone' }),
+  node('clear', 'settings', { action: 'set', setting: 'limits', value: null, useForm: true }),
   node('inside', 'move', { output: 'payload.at' }),
   node('locker', 'lock', { wires: [[]] }),
   { id: 'unlock', type: 'openflexure-continue', wires: [['out']] },
@@ -138,4 +142,20 @@ test('a wire counts once it is deployed, though the node is not restarted', asyn
   const wired = flows.map((it) => (it.id === 'locker' ? { ...it, wires: [['unlock']] } : it));
   await nodeRed.deploy(wired, 'nodes');
   expect((await ask('locker', { payload: 'through' })).payload).toBe('through');
+});
+
+test("what the trigger has in the output's place is not joined as a point", async () => {
+  const { found } = await ask('again', { payload: { ...line, until: { above: -1 } }, found: 0 });
+  expect(found).toEqual([(await nodeRed.next('result')).found.best.value]);
+});
+
+test.each([
+  ['misspelt', 'useForm is "${NOT_SET}"'],
+  ['orphan', 'The stage "gone" is disabled or missing'],
+])('the %s node says what is wrong with it', async (id, text) => {
+  expect((await ask(id, { payload: { x: 500 } }, 'caught')).error.message).toContain(text);
+});
+
+test('a form can set a setting to null', async () => {
+  expect((await ask('clear', {})).payload).toEqual({});
 });
