@@ -92,9 +92,9 @@ export function toPlainData(
     const data = fromText(Buffer.isBuffer(given) ? readBytes(given) : given, wanted, source);
     if (Array.isArray(data)) {
       const items = branchFor('array', wanted)?.items;
-      const list: unknown[] = [];
+      const list = Array<unknown>(data.length);
       for (let index = 0; index < data.length; index++) {
-        list.push(copyPart(index, data[index], items));
+        list[index] = copyPart(index, data[index], items);
       }
       return list;
     }

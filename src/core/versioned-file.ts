@@ -75,7 +75,9 @@ export class VersionedFile<T extends object> {
     let newer = false;
     try {
       const parsed: unknown = JSON.parse(textOf(bytes));
-      if (!isRecord(parsed) || typeof parsed.version !== 'number') throw new Error('no version');
+      if (!isRecord(parsed) || typeof parsed.version !== 'number') {
+        throw new Error('it has no "version" that is a number');
+      }
       newer = parsed.version > this.format.version;
       return { content: this.format.read(parsed), newer };
     } catch (error) {

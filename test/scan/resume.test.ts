@@ -233,3 +233,18 @@ describe('a resumed time-lapse keeps its own clock', () => {
     });
   });
 });
+
+test('a stop does not wait for a hung disk, which then loses and doubles no point', async () => {
+  const lab = await makeLab();
+  const { points, result } = lab.scan({ x: { count: 50, step: 100 } }, ({ scan }) => {
+    lab.disk.syncMs = scan.index === 0 ? 600_000 : 5;
+  });
+  await lab.clock.advance(2000);
+  await lab.do('control', 'stop');
+  const moves = lab.moves.length;
+  expect(points).toHaveLength(1);
+  const { code, result: soFar } = await lab.run(result.catch((error) => error));
+  expect([code, soFar.count, lab.moves.length]).toEqual(['STOPPED', points.length, moves]);
+  const whole = await lab.do('scan', { resume: soFar.id });
+  expect(whole.points.map(({ index }: any) => index)).toEqual([...Array(50).keys()]);
+});
