@@ -41,11 +41,12 @@ type Rig = Awaited<ReturnType<typeof makeRig>>;
 
 function flowOf({ name, pty }: Rig, note: number): FlowNode[] {
   const [scan, control, end] = [`${name}-scan`, `${name}-control`, `${name}-end`];
+  const stage = `${name}-stage`;
   return [
-    { id: name, type: 'openflexure-stage', name, port: pty.path, note },
-    { id: scan, type: 'openflexure-scan', stage: name, wires: [[`${name}-point`], [end]] },
-    { id: control, type: 'openflexure-control', stage: name, wires: [[end]] },
-    { id: `${name}-events`, type: 'openflexure-events', stage: name },
+    { id: stage, type: 'openflexure-stage', name, port: pty.path, note },
+    { id: scan, type: 'openflexure-scan', stage, wires: [[`${name}-point`], [end]] },
+    { id: control, type: 'openflexure-control', stage, wires: [[end]] },
+    { id: `${name}-events`, type: 'openflexure-events', stage },
     { id: `${name}-catch`, type: 'catch', scope: [scan, control], wires: [[end]] },
     ...[end, `${name}-point`].map(sink),
   ];
@@ -143,8 +144,8 @@ async function main() {
     await delay(2000);
     const { heap, rss, descriptors, listeners } = await vitals({ collect: true });
     samples.push({ heap: megabytes(heap), rss: megabytes(rss), descriptors, listeners });
+    console.log(JSON.stringify(samples.at(-1)));
   }
-  console.table(samples);
   const { points, faults } = countFaults(nodeRed, rigs);
   console.log(`${points} points in ${MINUTES} minutes`, totals);
   const growth = (key: keyof (typeof samples)[0]) =>
