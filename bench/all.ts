@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: Apache-2.0
+// Runs benchmarks one after another: `npm run bench` the headline ones, `npm run bench -- <name>…` any.
+import { execSync, spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+
+const HEADLINE = ['scan-speed', 'slide-speed', 'long-scan', 'start-and-idle', 'stop', 'soak'];
+const names = process.argv.length > 2 ? process.argv.slice(2) : HEADLINE;
+
+const stock = join(__dirname, 'stock');
+if (names.includes('scan-speed') && !existsSync(join(stock, 'node_modules'))) {
+  execSync('npm ci --ignore-scripts --no-audit --no-fund', { cwd: stock, stdio: 'inherit' });
+}
+
+const missed = names.filter((name) => {
+  console.log(`\n## ${name}`);
+  const command = [...process.execArgv, join(__dirname, `${name}.ts`)];
+  return spawnSync(process.execPath, command, { stdio: 'inherit' }).status !== 0;
+});
+
+console.log(missed.length > 0 ? `\nMissed a target: ${missed.join(', ')}` : '\nEvery target was met.');
+process.exitCode = missed.length > 0 ? 1 : 0;
