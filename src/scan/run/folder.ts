@@ -93,7 +93,7 @@ export class ScanFolder {
         await file.close().catch(ignore);
         throw error;
       });
-      return new CsvJournal(disk, { path: this.csvPath, file, prepare: () => this.sync() });
+      return new CsvJournal(this.host, { path: this.csvPath, file, prepare: () => this.sync() });
     });
   }
 

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { dirname, join } from 'node:path';
+import type { Clock } from '../../core/clock';
 import type { Disk, DiskFile } from '../../core/disk';
 import type { StageError } from '../../core/errors';
 import { makeFolderSafely, storageError, writeAtomically } from '../../core/safe-files';
-import { ignore } from '../../core/waiting';
+import { ignore, sleep } from '../../core/waiting';
 import { Pacer } from '../pacer';
 import { csvLine } from './points-csv';
 import type { Point } from './result';
@@ -12,6 +13,8 @@ import type { Point } from './result';
 const MOST_UNSAVED_BYTES = 32 * 1024 * 1024;
 const BYTES_PER_ENTRY = 4096;
 const MOST_FOLDERS_KNOWN = 1000;
+// So that the disk's work begins after the next move has been sent, and quick points share a sync.
+const GATHER_MS = 100;
 
 /** A point, and the files that go with it. */
 export interface Content {
@@ -49,12 +52,13 @@ export const NO_JOURNAL: Journal = {
 export class CsvJournal implements Journal {
   private waiting: Entry[] = [];
   private readonly folders = new Set<string>();
+  private hurry = new AbortController();
   private unsavedBytes = 0;
   private writing: Promise<void> | undefined;
   private failure: StageError | undefined;
 
   constructor(
-    private readonly disk: Disk,
+    private readonly host: { disk: Disk; clock: Clock },
     private readonly csv: { path: string; file: DiskFile; prepare: () => Promise<void> },
   ) {
     this.writing = this.writeAll(csv.prepare);
@@ -69,19 +73,34 @@ export class CsvJournal implements Journal {
   }
 
   async flush(): Promise<void> {
-    await this.writing;
+    await this.drain();
     if (this.failure) throw this.failure;
   }
 
   async close(): Promise<void> {
-    await this.writing;
+    await this.drain();
     await this.csv.file.close().catch(ignore);
+  }
+
+  private async drain(): Promise<void> {
+    this.hurry.abort();
+    await this.writing;
+    this.hurry = new AbortController();
+  }
+
+  // A picture has a sync of its own, so it has nothing to wait for.
+  private async gather(): Promise<void> {
+    if (this.waiting.some(({ bytes }) => bytes > 0)) return;
+    await sleep(this.host.clock, GATHER_MS, this.hurry.signal).catch(ignore);
   }
 
   private async writeAll(prepare?: () => Promise<void>): Promise<void> {
     try {
       await prepare?.();
-      while (this.waiting.length > 0) await this.write(this.takeBatch());
+      while (this.waiting.length > 0) {
+        await this.gather();
+        await this.write(this.takeBatch());
+      }
     } catch (error) {
       this.failure = storageError(this.csv.path, error);
     }
@@ -115,14 +134,14 @@ export class CsvJournal implements Journal {
   private async writeFile({ name, bytes, isSpare }: Content['files'][number]): Promise<void> {
     const path = join(dirname(this.csv.path), name);
     await this.makeFolder(dirname(name));
-    if (isSpare) await writeUnsynced(this.disk, path, bytes).catch(ignore);
-    else await writeAtomically(this.disk, path, bytes);
+    if (isSpare) await writeUnsynced(this.host.disk, path, bytes).catch(ignore);
+    else await writeAtomically(this.host.disk, path, bytes);
   }
 
   private async makeFolder(name: string): Promise<void> {
     if (name === '.' || this.folders.has(name)) return;
     await this.makeFolder(dirname(name));
-    await makeFolderSafely(this.disk, join(dirname(this.csv.path), name));
+    await makeFolderSafely(this.host.disk, join(dirname(this.csv.path), name));
     if (this.folders.size >= MOST_FOLDERS_KNOWN) this.folders.clear();
     this.folders.add(name);
   }
