@@ -18,5 +18,7 @@ const missed = names.filter((name) => {
   return spawnSync(process.execPath, command, { stdio: 'inherit' }).status !== 0;
 });
 
-console.log(missed.length > 0 ? `\nMissed a target: ${missed.join(', ')}` : '\nEvery target was met.');
+console.log(
+  missed.length > 0 ? `\nMissed a target: ${missed.join(', ')}` : '\nEvery target was met.',
+);
 process.exitCode = missed.length > 0 ? 1 : 0;

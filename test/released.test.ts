@@ -34,19 +34,28 @@ test('its settings and its position are as they were left', async () => {
     illumination: 0.4,
     sample: '007',
   });
-  expect(await ask('control', 'status')).toMatchObject({ position: at(700, 0, 0), positionTrusted: true });
+  expect(await ask('control', 'status')).toMatchObject({
+    position: at(700, 0, 0),
+    positionTrusted: true,
+  });
 });
 
 test('a command that it answered is not run again', async () => {
   const command = { id: 'kept', action: 'move', input: { x: 100 } };
-  expect(await ask('commands', command)).toEqual({ id: 'kept', status: 'completed', output: at(100) });
+  expect(await ask('commands', command)).toEqual({
+    id: 'kept',
+    status: 'completed',
+    output: at(100),
+  });
   expect(await ask('where')).toEqual(at(700));
 });
 
 test('its unfinished scan is resumed, and keeps every point that it had', async () => {
   const result = await ask('resume', { resume: 'last' });
   expect(result).toMatchObject({ status: 'completed', count: 8, total: 8 });
-  expect(result.points.map(({ position }: any) => position.x)).toEqual([100, 100, 400, 400, 700, 700, 1000, 1000]);
+  expect(result.points.map(({ position }: any) => position.x)).toEqual([
+    100, 100, 400, 400, 700, 700, 1000, 1000,
+  ]);
   const before = read(FIXTURES, 'bench/scans', result.folder.split(/[\\/]/).at(-1), 'points.csv');
   expect(before.split('\n').length).toBeGreaterThan(4);
   expect(read(result.folder, 'points.csv').slice(0, before.length)).toBe(before);
@@ -58,7 +67,8 @@ test('its finished scan of pictures opens whole', async () => {
   const { id } = scans.find(({ name }: any) => name === 'tiles');
   const { points, folder } = await ask('resume', { resume: id });
   expect(points).toHaveLength(2);
-  for (const { value } of points) expect(readFileSync(join(folder, value)).toString('hex', 0, 2)).toBe('ffd8');
+  for (const { value } of points)
+    expect(readFileSync(join(folder, value)).toString('hex', 0, 2)).toBe('ffd8');
 });
 
 test('each node of its flow does what it did', async () => {
