@@ -131,13 +131,13 @@ describe('backlash', () => {
   });
 
   test.each([
-    [100, ['mr 100 0 0']],
-    [99, ['mr -1 0 0', 'mr 100 0 0']],
+    [100, ['mr 100 50 0']],
+    [99, ['mr -1 50 0', 'mr 100 0 0']],
   ])('a turn of %d steps against a backlash of 100', async (x, lines) => {
     const lab = await makeLab({ firmware: 'v0.4' });
     await lab.do('move', { x: -30 });
     await lab.set({ backlash: 100 });
-    await lab.do('move', { x });
+    await lab.do('move', { x, y: 50 });
     expect(lab.moves.slice(1)).toEqual(lines);
   });
 
