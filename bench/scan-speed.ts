@@ -124,8 +124,9 @@ async function main() {
       atMost: 1.1,
     });
   }
-  if (!existsSync(STOCK_NODES))
+  if (!existsSync(STOCK_NODES)) {
     return console.log('For the stock nodes: npm ci --prefix bench/stock');
+  }
   const stock = await ratio({ firmware: 'v0.4', ...MOTORS_ONLY }, stockNodes);
   console.log(`v0.4, stock nodes (nothing checked or saved) / bare loop: ${stock.toFixed(3)}`);
 }

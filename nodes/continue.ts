@@ -30,8 +30,9 @@ export default function register(RED: NodeAPI): void {
 }
 
 function failureOf({ error, rc }: Message): string | undefined {
-  if (error)
+  if (error) {
     return isRecord(error) && typeof error.message === 'string' ? error.message : quote(error);
+  }
   if (!isRecord(rc) || rc.code === 0 || rc.code === undefined) return undefined;
   return `the command ended with ${quote(rc.code ?? rc.signal)}.`;
 }

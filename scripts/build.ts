@@ -32,7 +32,7 @@ function editorCode(): string {
     return { name, label, unit, readOnly, perChannel };
   });
   const define = { BUILT_IN_SETTINGS: JSON.stringify(settings) };
-  const style = bundle('nodes/editor/editor.css') + bundle('nodes/editor/sidebar/sidebar.css');
+  const style = bundle('nodes/editor/styles/index.css');
   const script = bundle('nodes/editor/index.ts', { define });
   return `<style>${style}</style>\n<script type="text/javascript">${script}</script>\n`;
 }

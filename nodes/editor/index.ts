@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { api } from './dialogs/api';
 import { lightSensor, query, settings } from './dialogs/board';
+import { autofocus, cameraMapping, rangeOfMotion } from './dialogs/calibration';
+import { camera, capture } from './dialogs/camera';
 import { control, events, lock, proceed } from './dialogs/flow';
-import { autofocus, camera, cameraMapping, capture, rangeOfMotion } from './dialogs/imaging';
 import { home, move, position } from './dialogs/motion';
 import { scan } from './dialogs/scan';
 import { stage } from './dialogs/stage';

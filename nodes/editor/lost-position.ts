@@ -11,7 +11,7 @@ function way(press: JQuery, explanation: string): JQuery {
 /** Makes the notice that explains a lost position, with the ways to mend it. */
 export function lostPosition(run: Run): {
   element: JQuery;
-  show: (now: Now, may: boolean) => void;
+  show: (now: Now, may: { move: boolean }) => void;
 } {
   const cause = $('<p>');
   const accept = way(
@@ -39,7 +39,7 @@ export function lostPosition(run: Run): {
   let direction = 'min';
   const title = $('<strong>').append(icon('exclamation-triangle'), ' The position may be wrong');
   const element = box('lost', title, cause, accept, home, zero).prop('hidden', true);
-  const show = ({ lostBecause, status }: Now, may: boolean): void => {
+  const show = ({ lostBecause, status }: Now, may: { move: boolean }): void => {
     const { endstops } = status.modules;
     element.prop('hidden', !lostBecause);
     const counting = 'The stage knows where it is only by counting steps';
@@ -47,7 +47,7 @@ export function lostPosition(run: Run): {
     say(cause, `${counting}, and ${lostBecause}. ${effect}`);
     direction = endstops?.min ? 'min' : 'max';
     home.prop('hidden', !endstops?.min && !endstops?.max);
-    element.find('button').prop('disabled', !may);
+    element.find('button').prop('disabled', !may.move);
   };
   return { element, show };
 }

@@ -25,8 +25,9 @@ export class StatusLight {
       // Each request reports the reason.
     }
     const stopListening = this.microscope?.events.on('state', ({ state }) => {
-      if (state === 'disconnected' || this.failure?.text === 'NOT_CONNECTED')
+      if (state === 'disconnected' || this.failure?.text === 'NOT_CONNECTED') {
         this.failure = undefined;
+      }
       this.show();
     });
     node.on('close', () => {

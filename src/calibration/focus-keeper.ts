@@ -8,7 +8,8 @@ import type { XY } from './mapping-matrix';
 import { type Rig, withoutProgress } from './rig';
 
 const REFOCUS = { range: 400, reach: 1000 };
-const LEAST_CRISPNESS = 0.75;
+/** The share of a focused view's crispness below which a view counts as blurred. */
+export const LEAST_CRISPNESS = 0.75;
 // Far from focus only noise is left, and noise is crisp.
 const LEAST_SHARPNESS = 0.3;
 

@@ -44,8 +44,9 @@ function checkedList(list: unknown): string[] {
 }
 
 function unquoted(word: string): string {
-  if (word === '"' || word === "'")
+  if (word === '"' || word === "'") {
     throw badCommand(`has a ${word} that is never closed. Close it.`);
+  }
   if (SHELL_OPERATOR.test(word)) {
     throw badCommand(
       `has ${quote(word)}, but no shell runs it. Put pipes and redirections in a script, or ` +

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Geometry } from '../calibration/mapping-matrix';
+import { type Geometry, PLANE_AXES } from '../calibration/mapping-matrix';
 import { type Rig, zApproach } from '../calibration/rig';
 import type { Camera, Frame, FrameRequest } from '../camera/camera';
 import { hasCode, StageError } from '../core/errors';
@@ -30,7 +30,6 @@ export interface CameraUse {
 
 const REAL_SETTLE_S = 0.2;
 const FRAME_ATTEMPTS = 3;
-const SEARCHED = ['x', 'y'] as const;
 
 /** Takes a frame once the stage has settled. */
 export async function settledFrame(
@@ -73,7 +72,11 @@ export function rigFor(use: CameraUse): Rig {
       return [min, max];
     },
     moveTo: (target, { backlash, searching }) =>
-      stage.moveTo(target, { backlash, searching: searching ? SEARCHED : [], signal: job.cancel }),
+      stage.moveTo(target, {
+        backlash,
+        searching: searching ? PLANE_AXES : [],
+        signal: job.cancel,
+      }),
     look: () => look(use),
     match: (from, to) => unlessAborted(cameras.imaging.run('register', { from, to }), job.cancel),
     progress: (progress) => job.progress(progress),
@@ -115,7 +118,7 @@ export function runProcedure<T>(
     const start = stage.tracker.mark();
     const way: Omit<MoveOptions, 'signal'> = {
       backlash: correctionBackTo(stage.position, rig),
-      searching: searching ? SEARCHED : [],
+      searching: searching ? PLANE_AXES : [],
     };
     try {
       return await work(rig);

@@ -68,8 +68,9 @@ function readInput(
   }
   const origin: Origin = (key, ...rest) => {
     if (key === undefined) return source;
-    if (keys[key] === undefined)
+    if (keys[key] === undefined) {
       return form[key] !== undefined ? fromForm(key, ...rest) : `${source}.${key}`;
+    }
     if (keys === parsed) return originAt(source)(key, ...rest);
     return originAt(
       under || !Array.isArray(parsed) || rest.length > 0 ? source : `${source} (${key})`,

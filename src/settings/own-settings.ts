@@ -81,8 +81,9 @@ export function declareOwnSettings(declared: unknown, compile: CompileExpression
 function hiddenAmong(all: readonly OwnSetting[]): Set<string> {
   const hidden = new Set(all.filter((own) => own.hidden).map(({ name }) => name));
   for (const secret of hidden) {
-    for (const { name, compute } of all)
+    for (const { name, compute } of all) {
       if (compute?.split(/\W+/).includes(secret)) hidden.add(name);
+    }
   }
   return hidden;
 }

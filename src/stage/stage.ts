@@ -143,8 +143,9 @@ export class Stage {
       this.stillSince = link.clock.now();
       const { releaseAfter } = this.settings.values;
       const release = (): void => void driver.motors?.release().catch(ignore);
-      if (releaseAfter !== null)
+      if (releaseAfter !== null) {
         this.cancelRelease = link.clock.after(releaseAfter * 1000, release);
+      }
     }
   }
 

@@ -200,8 +200,9 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await button('Test the connection', dialog).click();
     await see('It answers.', dialog);
     await see(/end switches/, dialog);
-    for (const fold of ['Settings', 'Travel'])
+    for (const fold of ['Settings', 'Travel']) {
       await dialog.getByText(fold, { exact: true }).click();
+    }
     await enter('Limits x min', '-900000');
     await see(/Fill in the other boxes/, dialog);
     await enter('Limits x max', '-950000');

@@ -189,8 +189,9 @@ test('a node that closes ends its own requests without a move, and no others', a
   await lab.clock.advance(500);
   node.abort();
   await lab.run(other);
-  for (const ended of own)
+  for (const ended of own) {
     await expect(lab.run(ended)).rejects.toEqual(failure('STOPPED', 'deploy'));
+  }
   expect(lab.moves).toEqual(['mr 20000 -20000 20000', 'mr 0 1 0']);
 });
 

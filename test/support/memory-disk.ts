@@ -127,7 +127,8 @@ export class MemoryDisk {
 
   private keepNamesIn(folder: string) {
     for (const name of this.durable.keys()) if (dirname(name) === folder) this.durable.delete(name);
-    for (const [name, inode] of this.names)
+    for (const [name, inode] of this.names) {
       if (dirname(name) === folder) this.durable.set(name, inode);
+    }
   }
 }

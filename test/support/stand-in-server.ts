@@ -232,8 +232,9 @@ export class StandInServer {
       }
       if (this.quirks.forgetful) this.actions.delete(action.id);
     })();
-    if (this.isV2)
+    if (this.isV2) {
       await Promise.race([ended, sleep(this.clock, 1000, this.closing.signal).catch(ignore)]);
+    }
     json(response, 201, this.isV2 ? action : { id: action.id, status: 'pending', log: [] });
   }
 }

@@ -96,8 +96,9 @@ test('jobs and bodies have limits, which never refuse a stop', async () => {
   expect((await api.post('stop?wait=nonsense', huge)).status).toBe(201);
 
   const scans = (await api.get('jobs')).json.filter((job: any) => job.action === 'scan');
-  for (const { href } of scans)
+  for (const { href } of scans) {
     expect((await ask(`${href}?wait=60`)).json.status).toBe('cancelled');
+  }
   expect((await api.run('move', { x: 1 })).status).toBe('completed');
 });
 

@@ -41,8 +41,9 @@ const isNumeric = ({ type }: Values): boolean => type === 'number' || type === '
 const isStored = ({ compute }: Values): boolean => !compute;
 
 function checkName(value: unknown): string | undefined {
-  if (BUILT_IN_SETTINGS.some(({ name }) => name === value))
+  if (BUILT_IN_SETTINGS.some(({ name }) => name === value)) {
     return 'A built-in setting has this name.';
+  }
   return /^[a-z]\w{0,63}$/i.test(textOf(value))
     ? undefined
     : 'Use a letter, then letters, digits or _.';

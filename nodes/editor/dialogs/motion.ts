@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { AXES } from '../../../src/core/position';
 import {
   checkLength,
   heading,
@@ -13,8 +14,6 @@ import type { Field } from '../form/model';
 import { isGiven, itemsOf, textOf, type Values } from '../form/values';
 import type { Dialog } from '../register';
 
-const AXES = ['x', 'y', 'z'];
-
 /** Node-RED keeps a node's place on the canvas in `x` and `y`, and its tab in `z`. */
 const keyOf = (axis: string): string => `move${axis.toUpperCase()}`;
 const givenAxes = (values: Values): string[] => AXES.filter((it) => isGiven(values[keyOf(it)]));
@@ -28,8 +27,9 @@ function coordinate(axis: string): Field {
 
 function moveLabel(values: Values): string {
   const way = values.mode === 'absolute' ? 'to' : 'by';
-  if (values.useForm !== true)
+  if (values.useForm !== true) {
     return `move ${values.axis ? `${textOf(values.axis)} ` : ''}${way} input`;
+  }
   if (values.place) return `move to ${textOf(values.place)}`;
   const parts = givenAxes(values);
   if (parts.length === 0) return 'move';

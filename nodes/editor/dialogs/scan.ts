@@ -27,8 +27,9 @@ function shapeOf({ points, region, order, x, y, z, repeat }: Values): string {
 
 function scanLabel(values: Values): string {
   const stored = planOf(values.plan);
-  if (isGiven(stored.resume))
+  if (isGiven(stored.resume)) {
     return stored.resume === 'last' ? 'resume last scan' : 'resume a scan';
+  }
   const kind = { light: 'light scan', camera: 'picture scan' }[textOf(values.measure)] ?? 'scan';
   const shape = values.useForm === true ? shapeOf(stored) : 'plan from input';
   return [stored.dryRun === true ? 'dry run' : kind, shape].filter(Boolean).join(': ');

@@ -47,10 +47,12 @@ function checkPort(value: unknown): string | undefined {
 }
 
 function portHint(values: Values): string {
-  if (isSimulator(values))
+  if (isSimulator(values)) {
     return 'It takes options: simulator?firmware=v0.4&endstops=min,soft&speed=10';
-  if (values.port === 'auto')
+  }
+  if (values.port === 'auto') {
     return 'Finds the one Sangaboard on USB. With no board, choose simulator.';
+  }
   return 'A serial port, tcp://host:port, or the http:// address of an OpenFlexure server.';
 }
 

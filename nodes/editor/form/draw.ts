@@ -81,8 +81,9 @@ function drawControl(field: Field, id: string, canvas: Canvas): JQuery {
   canvas.painters.push((values, node) => {
     const isWrong = ownProblem(field, values, node) !== undefined;
     const inputs = cell.find('input, select, textarea, .red-ui-typedInput-container');
-    if (!field.native)
+    if (!field.native) {
       inputs.toggleClass('input-error', isWrong).attr('aria-invalid', `${isWrong}`);
+    }
   });
   return cell;
 }

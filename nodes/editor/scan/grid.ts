@@ -1,91 +1,21 @@
 // SPDX-License-Identifier: Apache-2.0
+import { AXES } from '../../../src/core/position';
 import { checkLength, unitOf } from '../fields';
-import { checkbox, extra, fold, number, row, select, text } from '../form/controls';
+import { checkbox, extra, fold, number, select, text } from '../form/controls';
 import type { Field, Item } from '../form/model';
+import { compact, isGiven, isValues, textOf, type Values, valuesOf } from '../form/values';
+
 import {
-  compact,
-  isGiven,
-  isValues,
-  numberOrText,
-  textOf,
-  type Values,
-  valuesOf,
-} from '../form/values';
-
+  axisRow,
+  fillsRegion,
+  isListed,
+  isScanned,
+  readAxis,
+  splitNumbers,
+  writeAxis,
+} from './axis';
 import { setCornersHere } from './here';
-import { isOpenEnded, MOST_POINTS, type PlanPart } from './part';
-
-const AXES = ['x', 'y', 'z'];
-
-/** Where spaces part the numbers, "0,5" stays whole and is marked, rather than read as 0 and 5. */
-function splitNumbers(value: unknown): (number | string)[] {
-  const typed = textOf(value).trim();
-  const pieces = typed.split(/[\s;]/.test(typed) ? /\s*;\s*|,?\s+|,$/ : ',');
-  return pieces.filter(Boolean).map(numberOrText);
-}
-
-const checkNumbers = (value: unknown, values: Values): string | undefined =>
-  splitNumbers(value)
-    .map((each) => checkLength(each, values))
-    .find(Boolean);
-
-const fillsRegion = (axis: string, values: Values): boolean => axis !== 'z' && values.fill === true;
-const overlaps = (axis: string, values: Values, node: Values): boolean =>
-  axis !== 'z' && isGiven(values.overlap) && node.measure === 'camera';
-const isListed = (axis: string, values: Values): boolean =>
-  values[`${axis}Kind`] === 'list' && !fillsRegion(axis, values);
-
-/** Tells whether the form lays points along an axis. */
-export function isScanned(axis: string, values: Values): boolean {
-  const key = `${axis}${isListed(axis, values) ? 'List' : 'Count'}`;
-  return fillsRegion(axis, values) || isGiven(values[key]);
-}
-
-/** Gives the number of points along an axis, as far as the form knows it. */
-export function countAlong(axis: string, values: Values): number {
-  if (fillsRegion(axis, values)) return 1;
-  const listed = splitNumbers(values[`${axis}List`]).length;
-  return Number(isListed(axis, values) ? listed : values[`${axis}Count`]) || 1;
-}
-
-function axisRow(axis: string): Item {
-  const isEven = (values: Values): boolean => !isListed(axis, values);
-  const fields = [
-    select(
-      `${axis}Kind`,
-      `${axis} spacing`,
-      { even: 'Evenly', list: 'Offsets' },
-      {
-        when: (values) => !fillsRegion(axis, values),
-      },
-    ),
-    number(`${axis}Count`, `${axis} count`, {
-      suffix: 'points',
-      whole: true,
-      min: 1,
-      max: MOST_POINTS,
-      when: (values) => isEven(values) && !fillsRegion(axis, values),
-      required: (values, node) => isGiven(values[`${axis}Step`]) && !overlaps(axis, values, node),
-    }),
-    number(`${axis}Step`, `${axis} step`, {
-      check: checkLength,
-      suffix: (values) => `${unitOf(values)} apart`,
-      when: (values, node) => isEven(values) && !overlaps(axis, values, node),
-      required: (values) => isScanned(axis, values) && values[`${axis}Count`] !== 1,
-    }),
-    text(`${axis}List`, `${axis} offsets`, {
-      placeholder: '-50, 0, 50',
-      suffix: unitOf,
-      when: (values) => isListed(axis, values),
-      check: checkNumbers,
-    }),
-  ];
-  const icon = { x: 'arrows-h', y: 'arrows-v' }[axis] ?? 'bars';
-  return row(axis === 'z' ? 'Stack in z' : `Grid in ${axis}`, fields, {
-    icon,
-    when: (values, node) => !(fillsRegion(axis, values) && overlaps(axis, values, node)),
-  });
-}
+import { isOpenEnded, type PlanPart } from './part';
 
 function corner(key: string, label: string): Field {
   return text(key, label, {
@@ -113,8 +43,9 @@ const ORDERS = {
 
 function orderProblem(values: Values, node: Values): string | undefined {
   if (values.order === 'follow' && node.measure !== 'camera') return 'This order needs pictures.';
-  if (values.order === 'follow' && !isOpenEnded(node) && !hasGrid(values))
+  if (values.order === 'follow' && !isOpenEnded(node) && !hasGrid(values)) {
     return 'Say how far to follow, or give a grid.';
+  }
   const fits = isOpenEnded(node) || hasGrid(values) || values.order === 'fastest';
   return fits || values.order === 'snake' ? undefined : 'This order needs a grid.';
 }
@@ -153,20 +84,6 @@ const items: Item[] = [
     }),
   ]),
 ];
-
-function readAxis(axis: string, stored: unknown): Values {
-  if (isGiven(stored) && !isValues(stored)) {
-    const offsets = Array.isArray(stored) ? stored.join(', ') : stored;
-    return { [`${axis}Kind`]: 'list', [`${axis}List`]: offsets };
-  }
-  return { [`${axis}Count`]: valuesOf(stored).count, [`${axis}Step`]: valuesOf(stored).step };
-}
-
-function writeAxis(axis: string, values: Values): unknown {
-  if (isGiven(values[`${axis}List`])) return splitNumbers(values[`${axis}List`]);
-  const even = compact({ count: values[`${axis}Count`], step: values[`${axis}Step`] });
-  return Object.keys(even).length > 0 ? even : undefined;
-}
 
 function readCorner(stored: unknown): unknown {
   const numbers = isValues(stored) ? AXES.map((axis) => stored[axis]) : stored;

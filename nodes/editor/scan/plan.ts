@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { AXES } from '../../../src/core/position';
 import { section, select, text } from '../form/controls';
 import type { Shape } from '../form/nested';
 import {
@@ -11,7 +12,8 @@ import {
   type Values,
   valuesOf,
 } from '../form/values';
-import { countAlong, grid, hasGrid, isScanned } from './grid';
+import { countAlong, isScanned } from './axis';
+import { grid, hasGrid } from './grid';
 import { options } from './options';
 import { isOpenEnded, MOST_POINTS } from './part';
 import { channels, repeat } from './rounds';
@@ -35,7 +37,7 @@ export function planOf(stored: unknown): Values {
 function countPoints(values: Values): number {
   const table = { table: values.pointTable, places: values.placeTable }[String(values.sites)];
   const lengths = [itemsOf(table).length, itemsOf(values.channels).length, Number(values.rounds)];
-  const counts = [...lengths, ...['x', 'y', 'z'].map((axis) => countAlong(axis, values))];
+  const counts = [...lengths, ...AXES.map((axis) => countAlong(axis, values))];
   return counts.reduce((product, count) => product * (count || 1), 1);
 }
 
@@ -62,8 +64,9 @@ function read(stored: unknown): Values {
 
 function write(values: Values, original: unknown): Values {
   const unknown = omit(planOf(original), [...KEYS, 'resume']);
-  if (values.task)
+  if (values.task) {
     return { resume: values.task === 'last' ? 'last' : (values.scanId ?? ' '), ...unknown };
+  }
   const written = Object.assign({}, ...PARTS.map((part) => part.write(values, planOf(original))));
   return { ...compact({ ...pick(values, KEYS), ...written }), ...unknown };
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { AXES } from '../../../src/core/position';
 import { checkLength } from '../fields';
 import { extra, number, row, select, text } from '../form/controls';
 import type { Item } from '../form/model';
@@ -7,8 +8,6 @@ import { fileText } from '../form/rich-controls';
 import { isEnv, isGiven, omit, type Values, valuesOf } from '../form/values';
 import { addPointHere } from './here';
 import { isOpenEnded, type PlanPart } from './part';
-
-const AXES = ['x', 'y', 'z'];
 
 const point: Shape = {
   items: [

@@ -63,7 +63,7 @@ function mendingPart(desk: Desk): Part {
         const all = element.parent().children().css('pointer-events', 'none');
         setTimeout(() => all.css('pointer-events', ''), SHIFT_PAUSE_MS);
       }
-      show(now, may.move);
+      show(now, may);
       showDoubt(now.lostBecause);
     },
   };
@@ -98,8 +98,9 @@ export function panel(stage: string, title: JQuery, closed: AbortSignal): JQuery
     box('foot', notice.element, work.element),
   );
   const showFailure = onChange((ended: Now['ended']) => {
-    if (ended?.status === 'error')
+    if (ended?.status === 'error') {
       notice.post(`The last ${ended.action} failed. ${ended.error?.message}`, 'wrong');
+    }
   });
   const onNews = (now: Now): void => {
     body.element.prop('inert', false);

@@ -27,8 +27,9 @@ async function openReport(desk: Desk, scan: PastScan): Promise<void> {
   }
   tab?.close();
   if (!tab) desk.tell('The browser blocked the report. Allow pop-ups for this page.');
-  else if (found)
+  else if (found) {
     desk.tell('This scan has no report until it ends. Its readings are in its files.');
+  }
 }
 
 async function toggleFiles(desk: Desk, scan: PastScan, list: JQuery): Promise<void> {

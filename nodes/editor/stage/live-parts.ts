@@ -61,7 +61,7 @@ function connectionOf(binding: Binding): { element: JQuery; onNews: Watcher['onN
   });
   const onNews = (now: Now): void => {
     const { status } = now;
-    lost.show(now, mayWrite() && status.state === 'idle');
+    lost.show(now, { move: mayWrite() && status.state === 'idle' });
     if (binding.stored.port !== openedWith) return;
     if (status.firmware) facts.empty().append(factsOf(status));
     else show(undefined, status.problem);

@@ -112,8 +112,9 @@ function record({ schema, value, label }: Subject): ValueEditor {
     const given = parts.map(({ key, read: part }) => [key, part()] as const);
     const filled = Object.fromEntries(given.filter(([, it]) => it !== undefined));
     if (Object.keys(filled).length === 0) return undefined;
-    if (itemsOf(schema.required).some((key) => !(textOf(key) in filled)))
+    if (itemsOf(schema.required).some((key) => !(textOf(key) in filled))) {
       throw new Error(PART_FILLED);
+    }
     return filled;
   };
   return { element: box(isFlat ? 'line' : 'lines', cells), read };

@@ -33,8 +33,9 @@ export const settings = action(INPUT, {
     const { settings: store } = call.microscope;
     if (name !== undefined) declarationOf(declarationsFor(call), name);
     if (verb === 'describe') return describe(input, call);
-    if (verb === 'get')
+    if (verb === 'get') {
       return call.read(() => (name ? readSetting(name, call) : readWritable(call)));
+    }
     if (verb === 'set') await set(input, call);
     else await resetSettings(name === undefined ? namesIn(input, call) : [name], call);
     return structuredClone(name ? store.values[name] : writableValues(call));

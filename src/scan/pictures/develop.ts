@@ -36,8 +36,9 @@ export function developer(
       job.cancel.throwIfAborted();
       const request = { image: frame, thumbnail: thumbnailSize(frame) };
       const { detail, thumbnail } = await unlessAborted(imaging.run('tile', request), job.cancel);
-      if (thumbnail)
+      if (thumbnail) {
         files.push({ name: thumbnailPath(point.index), bytes: thumbnail, isSpare: true });
+      }
       // Another channel or slice may be dark or blurred with sample in view.
       const isTelling = !wasJudged && slice === middleSlice && channel === layout.channels[0];
       const isBlank = (detail ?? Infinity) < tools.settings.values.sampleThreshold;

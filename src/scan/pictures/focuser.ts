@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { autofocus } from '../../calibration/autofocus';
+import { LEAST_CRISPNESS } from '../../calibration/focus-keeper';
 import { type Rig, withoutProgress, zApproach } from '../../calibration/rig';
 import { hasCode } from '../../core/errors';
 import { clamp } from '../../core/numbers';
@@ -13,7 +14,6 @@ import type { ScanCall } from '../run/setup';
 import { FocusMap, type Spot } from './focus-map';
 import { type ScanCamera, withOneRetry } from './scan-camera';
 
-const LEAST_CRISPNESS = 0.75;
 const CHECKING_SHARE = 0.4;
 
 /** What was learnt at a tile. */

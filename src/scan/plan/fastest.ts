@@ -66,8 +66,9 @@ async function fastestTiles(layout: Layout, journey: Journey): Promise<Layout['o
 
 function endTiles({ order, x, y }: Layout): Tile[] {
   const ends: Tile[] = [];
-  for (const tile of tilesInOrder(order, sizeOf(x), sizeOf(y)))
+  for (const tile of tilesInOrder(order, sizeOf(x), sizeOf(y))) {
     ends[Math.min(ends.length, 1)] = tile;
+  }
   return ends;
 }
 

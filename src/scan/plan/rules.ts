@@ -63,8 +63,9 @@ export function checkPlan(plan: Plan, origin: Origin): void {
   }
   for (const [key, rule] of Object.entries(WITHOUT_EFFECT)) {
     const reason = plan[key as keyof Plan] !== undefined && rule(plan);
-    if (reason)
+    if (reason) {
       throw invalidInput(`${origin(key)} would have no effect: ${reason}, or leave it out.`);
+    }
   }
   if (plan.order === 'follow') checkFollow(plan, origin);
   for (const axis of AXES) checkAxis(plan, axis, origin);

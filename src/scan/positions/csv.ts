@@ -97,8 +97,9 @@ class Table {
       return true;
     }
     const [first = ''] = cells;
-    if (!first.startsWith('#') || NO_VALUE.test(first) || /^#[A-Z/0]+[!?]$/.test(first))
+    if (!first.startsWith('#') || NO_VALUE.test(first) || /^#[A-Z/0]+[!?]$/.test(first)) {
       return false;
+    }
     const hasNumbers = this.axes.every(({ index }) => readNumeral(cells[index] ?? ''));
     if (hasNumbers && nameColumn === 0 && /^#\d/.test(first)) return false;
     if (hasNumbers) this.warn('#', `Rows that begin with #, such as line ${line}, were skipped.`);

@@ -109,8 +109,9 @@ function pointOf({ label, xyStage, zStage, devices }: Entry, reporter: Reporter)
   const lengthOf = ({ name, values }: Device, index: number): Length => {
     const given = values[index];
     const value = typeof given === 'string' && given.trim() !== '' ? Number(given) : given;
-    if (typeof value === 'number' && Number.isFinite(value))
+    if (typeof value === 'number' && Number.isFinite(value)) {
       return { value: value + 0, unit: 'um' };
+    }
     throw reporter.refuse(`${quote(name)} is at ${quote(given)}, which is no number. Correct it.`);
   };
   const name = typeof label === 'string' || typeof label === 'number' ? String(label).trim() : '';

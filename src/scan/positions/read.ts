@@ -40,8 +40,9 @@ async function readText(
     if (damaged) file.warnings.push(`Names in the position file may be wrong. ${DAMAGED}`);
     return file;
   } catch (error) {
-    if (damaged && hasCode(error, 'INVALID_INPUT'))
+    if (damaged && hasCode(error, 'INVALID_INPUT')) {
       throw invalidInput(`${error.message} ${DAMAGED}`);
+    }
     throw error;
   }
 }

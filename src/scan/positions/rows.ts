@@ -44,8 +44,9 @@ export async function* readRows(text: CsvText, separator: Separator): AsyncGener
     on_record: (record: string[], info) => {
       const cells = tidy(record, separator);
       const breaks = record.join('').split('\n').length - 1;
-      if (cells.length > 0 && !FENCE.test(cells[0] ?? ''))
+      if (cells.length > 0 && !FENCE.test(cells[0] ?? '')) {
         rows.push({ line: info.lines - breaks, cells });
+      }
       last = info;
       return null;
     },

@@ -44,8 +44,9 @@ export function swatch(fill: string, text: string): string {
 
 /** Draws the scale of colours, or says what the one value is. */
 export function colourBar(range: Range, title: string): string {
-  if (range.span === 0)
+  if (range.span === 0) {
     return swatch(colourAt(0.5), `${title}: ${formatNumber(range.min)} at every point`);
+  }
   const steps = Array.from({ length: BAR_WIDTH / 4 }, (_, at) =>
     element('rect', { x: at * 4, width: 4, height: 12, fill: colourAt((at * 4 + 2) / BAR_WIDTH) }),
   );

@@ -109,8 +109,9 @@ export class Mosaic {
         if (depth <= canvas.depth[to]!) continue;
         canvas.depth[to] = depth;
         const from = 4 * (y * width + x);
-        for (let colour = 0; colour < 3; colour++)
+        for (let colour = 0; colour < 3; colour++) {
           canvas.data[4 * to + colour] = data[from + colour]!;
+        }
       }
     }
   }

@@ -95,8 +95,9 @@ export function valueFromFlow({ value, failure }: Returned): unknown {
     // A copy, since the flow may go on to change its own.
     if (Buffer.isBuffer(value)) return Buffer.from(value);
     // A program prints its number as text; digits with a leading zero are a label.
-    if (typeof value === 'string')
+    if (typeof value === 'string') {
       return /^\s*0\d/.test(value) ? value : (numberIn(value) ?? value);
+    }
     const readBytes = (bytes: Buffer): string => bytes.toString('base64');
     return toPlainData(value, {}, originAt('msg.payload'), { readBytes });
   } catch (error) {

@@ -143,8 +143,9 @@ function pointOf(cells: readonly string[]): Point {
     row: number('row'),
     slice: number('slice'),
   };
-  for (const name of ['name', 'channel', 'error', 'tile'] as const)
+  for (const name of ['name', 'channel', 'error', 'tile'] as const) {
     if (text(name)) point[name] = text(name);
+  }
   if (text('late')) point.late = number('late');
   if (text('flags')) point.flags = text('flags').split(' ');
   return point;

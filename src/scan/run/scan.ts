@@ -74,9 +74,9 @@ async function run(prepared: PreparedScan, call: ScanCall): Promise<() => Promis
   let failure: Failure;
   try {
     await markRunning(prepared);
-    if (record.status !== 'completed')
+    if (record.status !== 'completed') {
       await new Rounds(prepared, call, { ...books, visitor }).run();
-    else books.tally.missUpTo(Math.max(-1, ...record.missed) + 1);
+    } else books.tally.missUpTo(Math.max(-1, ...record.missed) + 1);
   } catch (error) {
     failure = { error };
     const way = { start: record.mark, error, ...backlashOf(record.plan, call.tools) };
@@ -160,5 +160,6 @@ function statusAfter(failure: Failure): ScanResult['status'] {
   const { error } = failure;
   if (!hasCode(error, 'STOPPED')) return 'failed';
   const by = error instanceof Interruption ? error.by : 'stop';
-  return by === 'cancel' ? 'cancelled' : by === 'deploy' ? 'interrupted' : 'stopped';
+  if (by === 'cancel') return 'cancelled';
+  return by === 'deploy' ? 'interrupted' : 'stopped';
 }

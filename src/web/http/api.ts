@@ -58,8 +58,9 @@ export class HttpApi {
       checkOrigin(exchange, access, arrival);
       await this.handlerOf(route, exchange)(exchange);
     } catch (error) {
-      if (!(error instanceof StageError))
+      if (!(error instanceof StageError)) {
         microscope.host.warn(`${route.name}: ${messageOf(error)}`);
+      }
       const status = error instanceof Refusal ? error.status : undefined;
       // What was refused as wrong quotes only the request.
       const asked =

@@ -127,8 +127,9 @@ function sendFile({ outcome }: StoredJob, { response, params: { field } }: Excha
   const files = new Map<string | undefined, Buffer>();
   replaceBytes(outcome?.output, (bytes, path) => files.set(path.join('.'), bytes));
   const file = files.get(field);
-  if (!file)
+  if (!file) {
     throw new Refusal(404, `This job has no file ${quote(field)}. Use a link in its output.`);
+  }
   const types: Record<string, string> = { ffd8: 'image/jpeg', '8950': 'image/png' };
   send(response, file, { type: types[file.toString('hex', 0, 2)] ?? 'application/octet-stream' });
 }
