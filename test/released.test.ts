@@ -67,8 +67,9 @@ test('its finished scan of pictures opens whole', async () => {
   const { id } = scans.find(({ name }: any) => name === 'tiles');
   const { points, folder } = await ask('resume', { resume: id });
   expect(points).toHaveLength(2);
-  for (const { value } of points)
+  for (const { value } of points) {
     expect(readFileSync(join(folder, value)).toString('hex', 0, 2)).toBe('ffd8');
+  }
 });
 
 test('each node of its flow does what it did', async () => {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { setMaxListeners } from 'node:events';
 import type { Node, NodeAPI } from 'node-red';
+import { realClock } from '../../src/core/clock';
 import { messageOf, StageError } from '../../src/core/errors';
 import { ignore, waitAtMost } from '../../src/core/waiting';
-import { realClock } from '../../src/core/clock';
 import type { ActionName, OutputOf } from '../../src/microscope/actions';
 import { type Given, invoke, type Request } from '../../src/microscope/invoke';
 import { ScanFailure } from '../../src/scan/run/result';

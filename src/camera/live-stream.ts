@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { IncomingMessage } from 'node:http';
-import { deferred, type Deferred, unlessAborted } from '../core/waiting';
+import { type Deferred, deferred, unlessAborted } from '../core/waiting';
 import { cameraAt, openCamera, stalled } from './address';
 import { cameraError, oversized, type Patience } from './frames';
 import { boundaryOf, PartSplitter } from './multipart';

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { objectOf, POSITION, type Schema, type TypeOf } from '../core/schema';
-import { type State, STATES } from '../core/state';
+import { STATES, type State } from '../core/state';
 import { JOB_SUMMARY } from '../jobs/job-summary';
 import type { Scheduler } from '../jobs/scheduler';
 import { ENDSTOP_STATE, MODULES } from '../settings/built-in/board';

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../core/numbers';
 import {
-  add,
   AXES,
+  add,
   longestAxis,
   MAX_STEPS,
-  perAxis,
   type Position,
+  perAxis,
   round,
   samePosition,
   subtract,

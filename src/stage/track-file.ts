@@ -77,9 +77,8 @@ export class TrackFile {
   async load(): Promise<Track | undefined> {
     const { content: atRest, doubtful } = await this.file.load();
     const record = await this.readRecord();
-    const marker =
-      record?.content && record.content.serial > (atRest?.serial ?? 0) && record.content;
-    const latest = marker || atRest;
+    const marker = ifLater(record?.content, atRest);
+    const latest = marker ?? atRest;
     this.serial = latest?.serial ?? 0;
     let track = latest?.track;
     if (doubtful || (record && !record.content)) {
@@ -167,6 +166,10 @@ export class TrackFile {
   private guarded<T>(work: (disk: Disk) => Promise<T>): Promise<T> {
     return usingPath(this.recordPath, () => work(this.host.disk));
   }
+}
+
+function ifLater(record: Saved | undefined, atRest: Saved | undefined): Saved | undefined {
+  return record && record.serial > (atRest?.serial ?? 0) ? record : undefined;
 }
 
 function readSaved(content: unknown): Saved {

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 import { randomUUID } from 'node:crypto';
 import {
-  add,
   AXES,
   type Axis,
+  add,
   formatPosition,
   ORIGIN,
-  perAxis,
   type Position,
+  perAxis,
   samePosition,
   subtract,
 } from '../core/position';

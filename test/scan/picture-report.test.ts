@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
-import { resize, toJpeg } from '../../src/imaging/resize';
 import { decode } from '../../src/imaging/decode';
+import { resize, toJpeg } from '../../src/imaging/resize';
 import { type ReportPoint, renderReport } from '../../src/scan/report/report';
 
 const WHITE = { width: 1, height: 1, data: Uint8Array.of(255, 255, 255, 255) };

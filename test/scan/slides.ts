@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 import { dirname } from 'node:path';
 import { add, type Position } from '../../src/core/position';
-import type { MechanicsOptions } from '../../src/simulator/mechanics';
-import { DEFAULT_OPTICS, type OpticsOptions } from '../../src/simulator/optics/options';
-import { idealView } from '../../src/simulator/optics/renderer';
-import { focusAt, sampleShare, trueMatrix } from '../../src/simulator/optics/truth';
 import { decode, greyOf } from '../../src/imaging/decode';
 import { register } from '../../src/imaging/register';
 import { viewOf } from '../../src/imaging/view';
 import type { Point } from '../../src/scan/run/result';
+import type { MechanicsOptions } from '../../src/simulator/mechanics';
+import { DEFAULT_OPTICS, type OpticsOptions } from '../../src/simulator/optics/options';
+import { idealView } from '../../src/simulator/optics/renderer';
+import { focusAt, sampleShare, trueMatrix } from '../../src/simulator/optics/truth';
 import { attachCamera, makeCameraLab } from '../support/camera-lab';
 
 export const FLAT = { offset: 0, tilt: { x: 0, y: 0 }, curvature: 0, apex: { x: 0, y: 0 } };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Imaging } from '../../src/imaging/imaging';
+
 import { StageError } from '../../src/core/errors';
+import type { Imaging } from '../../src/imaging/imaging';
 import { operations } from '../../src/imaging/operations';
 import type { MicroscopeOptions } from '../../src/simulator/optics/random-microscope';
 import { SimulatedCamera } from '../../src/simulator/optics/simulated-camera';

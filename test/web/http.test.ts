@@ -2,8 +2,8 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { POSITION } from '../../src/core/schema';
 import { createCamera } from '../../src/camera/create-camera';
+import { POSITION } from '../../src/core/schema';
 import { FAMILIES } from '../../src/simulator/families';
 import { offerOf } from '../../src/web/actions';
 import { JOB_LIMITS } from '../../src/web/http/job-store';

@@ -5,9 +5,9 @@ import {
   heading,
   inputFields,
   outputField,
+  suchAs,
   unitOf,
   unitsField,
-  suchAs,
 } from '../fields';
 import { checkbox, fold, number, row, select, someOf, text } from '../form/controls';
 import type { Field } from '../form/model';

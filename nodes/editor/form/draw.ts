@@ -8,8 +8,8 @@ import {
   type Item,
   ownProblem,
   problemsOf,
-  resolve,
   type Rule,
+  resolve,
   type Wording,
 } from './model';
 import { isGiven, isSame, type Values } from './values';

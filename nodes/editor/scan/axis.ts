@@ -11,7 +11,6 @@ import {
   type Values,
   valuesOf,
 } from '../form/values';
-
 import { MOST_POINTS } from './part';
 
 /** Reads a list of numbers; among spaces, "0,5" stays whole rather than pass for 0 and 5. */

@@ -4,7 +4,6 @@ import { checkLength, unitOf } from '../fields';
 import { checkbox, extra, fold, number, select, text } from '../form/controls';
 import type { Field, Item } from '../form/model';
 import { compact, isGiven, isValues, textOf, type Values, valuesOf } from '../form/values';
-
 import {
   axisRow,
   fillsRegion,

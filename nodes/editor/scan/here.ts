@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { AXES, perAxis, type Position } from '../../../src/core/position';
+import { AXES, type Position, perAxis } from '../../../src/core/position';
 import type { News } from '../../../src/web/editor/protocol';
 import type { Binding } from '../form/model';
 import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';

@@ -2,8 +2,8 @@
 import type { Spot } from '../../../src/scan/sketch/types';
 import type { Preview } from '../../../src/web/editor/protocol';
 import { extentOf } from '../map/preview';
-import { drawDot, drawPath, drawScale, drawStage, drawTravel, newSheet } from '../map/sheet';
 import type { Sheet } from '../map/sheet';
+import { drawDot, drawPath, drawScale, drawStage, drawTravel, newSheet } from '../map/sheet';
 import { type Area, areaOf, bearingsOf, cornersOf, type View } from '../map/view';
 import type { Now } from '../watch';
 import { fieldOf, type ScanLayer } from './scan-layer';

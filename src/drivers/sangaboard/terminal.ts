@@ -6,8 +6,8 @@ import { type Link, MOST_LINES } from '../../serial/link';
 import type { ReadReply } from '../../serial/wire';
 import type { Terminal, TerminalRequest } from '../driver';
 import type { Dialect } from './dialects';
-import type { ResetWatch } from './reset-watch';
 import { ENDSTOP_HIT, UNKNOWN_COMMAND } from './replies';
+import type { ResetWatch } from './reset-watch';
 import { checkUserLine } from './user-lines';
 
 interface Board {

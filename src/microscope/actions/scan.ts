@@ -8,8 +8,8 @@ import { SCAN_RESULT } from '../../scan/run/result';
 import { scan as runScan } from '../../scan/run/scan';
 import { declarationOf } from '../../settings/check-change';
 import { action } from '../action';
-import { declarationsFor } from '../read-settings';
 import { scanCamera, storedGeometry } from '../camera-work';
+import { declarationsFor } from '../read-settings';
 import { withoutTrigger } from '../triggers';
 
 /** Visits the points of a plan, and measures and saves each. */

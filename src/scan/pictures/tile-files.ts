@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { posix, join } from 'node:path';
+import { join, posix } from 'node:path';
 import { type Geometry, stepsToPixels } from '../../calibration/mapping-matrix';
 import type { Disk } from '../../core/disk';
 import type { Layout } from '../plan/layout';

@@ -6,8 +6,8 @@ import {
   type XY,
 } from '../../calibration/mapping-matrix';
 import type { Layout } from './layout';
-import { PLAN_KEYS, type Plan } from './plan';
 import { endsOf } from './lines';
+import { PLAN_KEYS, type Plan } from './plan';
 
 const FOLLOWING_OVERLAP = 0.3;
 const USUAL_FOCUS_REACH = 2000;

@@ -3,9 +3,9 @@ import {
   AXES,
   formatPosition,
   longestAxis,
-  perAxis,
   type PerAxis,
   type Position,
+  perAxis,
   subtract,
 } from '../../core/position';
 import type { Timing } from '../../drivers/driver';

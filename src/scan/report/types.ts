@@ -2,8 +2,8 @@
 import type { Position } from '../../core/position';
 import type { Pixels } from '../../imaging/decode';
 import type { Size } from '../../imaging/resize';
-import type { Optics } from '../pictures/scan-camera';
 import type { Pacer } from '../pacer';
+import type { Optics } from '../pictures/scan-camera';
 
 /** What the report says about a scan as a whole. */
 export interface ReportScan {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../core/numbers';
+
 const LEVELS = 128;
 
 // Nine stops of viridis (van der Walt, Smith and Firing; CC0), which suit colour-blind readers.

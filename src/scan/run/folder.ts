@@ -2,8 +2,8 @@
 import { dirname, join } from 'node:path';
 import { StageError } from '../../core/errors';
 import type { Host } from '../../core/host';
-import { isRecord } from '../../core/plain-data';
-import { type AfterPowerCut, storageError, syncFile, writeAtomically } from '../../core/safe-files';
+import { isRecord, jsonIn } from '../../core/plain-data';
+import { type AfterPowerCut, syncFile, usingPath, writeAtomically } from '../../core/safe-files';
 import { safeName } from '../../core/text';
 import { ignore } from '../../core/waiting';
 import type { Layout } from '../plan/layout';
@@ -31,7 +31,7 @@ export class ScanFolder {
   /** Lists a stage's scan folders, newest first. */
   static async list(host: Host): Promise<ScanFolder[]> {
     const root = join(host.dataDir, 'scans');
-    const names = await guarded(root, () => host.disk.list(root));
+    const names = await usingPath(root, () => host.disk.list(root));
     return names
       .sort()
       .reverse()
@@ -44,7 +44,7 @@ export class ScanFolder {
     const folder = new ScanFolder(host, name);
     const unsynced = { afterPowerCut: 'anything' } as const;
     const layoutJson = await pacedJson({ version: FOLDER_VERSION, ...layout });
-    await guarded(folder.path, () => host.disk.makeFolder(folder.path));
+    await usingPath(folder.path, () => host.disk.makeFolder(folder.path));
     await Promise.all([
       folder.write('points.csv', CSV_HEADER, unsynced),
       folder.write('layout.json', layoutJson, unsynced),
@@ -82,7 +82,7 @@ export class ScanFolder {
   /** Passes on each point that was saved, cuts off a torn end, and gives the way to add more. */
   openJournal(onPoint: (point: Point) => void): Promise<Journal> {
     const { disk } = this.host;
-    return guarded(this.csvPath, async () => {
+    return usingPath(this.csvPath, async () => {
       let length = CSV_HEADER.length;
       for await (const { point, end } of readPointsCsv(disk, this.csvPath)) {
         onPoint(point);
@@ -106,9 +106,9 @@ export class ScanFolder {
 
   private async readJson<T>(file: string, keys: readonly string[]): Promise<T | undefined> {
     const path = join(this.path, file);
-    const bytes = await guarded(path, () => this.host.disk.read(path));
+    const bytes = await usingPath(path, () => this.host.disk.read(path));
     if (bytes === undefined) return undefined;
-    const content = parseOrUndefined(bytes.toString('utf8'));
+    const content = jsonIn(bytes.toString('utf8'));
     if (!isRecord(content) || typeof content.version !== 'number') {
       throw this.unreadable(file, 'is damaged');
     }
@@ -124,18 +124,4 @@ export class ScanFolder {
     const cure = 'Its points.csv is untouched, but this scan cannot be resumed here.';
     return new StageError('STORAGE', `${join(this.path, file)} ${problem}. ${cure}`);
   }
-}
-
-function parseOrUndefined(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
-function guarded<T>(path: string, work: () => Promise<T>): Promise<T> {
-  return work().catch((error: unknown) => {
-    throw storageError(path, error);
-  });
 }

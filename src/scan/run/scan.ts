@@ -2,14 +2,14 @@
 import { hasCode, invalidInput, messageOf, StageError } from '../../core/errors';
 import { Interruption } from '../../jobs/interruption';
 import { goBack } from '../../stage/go-back';
+import { pointsPerRound } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import { checkPlan } from '../plan/rules';
-import { pointsPerRound } from '../plan/layout';
 import { checkSpace, diskNeed } from './disk-space';
 import { cautionsFor, dryRunResult } from './dry-run';
 import { ScanFolder } from './folder';
-import { writeOverviews } from './overviews';
 import { NO_JOURNAL } from './journal';
+import { writeOverviews } from './overviews';
 import { prepareNew, prepareResume } from './prepare';
 import type { ScanRecord } from './record';
 import { type Point, ScanFailure, type ScanResult } from './result';
