@@ -236,13 +236,17 @@ describe('a resumed time-lapse keeps its own clock', () => {
 
 test('a stop does not wait for a hung disk, which then loses and doubles no point', async () => {
   const lab = await makeLab();
-  const { points, result } = lab.scan({ x: { count: 50, step: 100 } }, ({ scan }) => {
-    lab.disk.syncMs = scan.index === 0 ? 600_000 : 5;
-  });
+  const { points, result } = lab.scan({ x: { count: 50, step: 100 } });
+  await lab.clock.advance(500);
+  lab.disk.syncMs = 600_000;
+  await lab.clock.advance(50);
+  const reported = points.length;
   await lab.clock.advance(2000);
   await lab.do('control', 'stop');
   const moves = lab.moves.length;
-  expect(points).toHaveLength(1);
+  expect(points).toHaveLength(reported);
+  expect(moves).toBeGreaterThan(reported + 10);
+  lab.disk.syncMs = 5;
   const { code, result: soFar } = await lab.run(result.catch((error) => error));
   expect([code, soFar.count, lab.moves.length]).toEqual(['STOPPED', points.length, moves]);
   const whole = await lab.do('scan', { resume: soFar.id });
