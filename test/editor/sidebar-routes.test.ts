@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { sizeInWords } from '../../nodes/editor/map/preview';
 import { realClock } from '../../src/core/clock';
 import { Panels } from '../../src/web/editor/panels';
 import { editorRoutes } from '../../src/web/editor/routes';
@@ -114,6 +115,9 @@ test('a plan is drawn and judged before its stage has been deployed', async () =
   expect(fits).toMatchObject({ count: 3, isGuess: true, bounds: { x: [0, 2000] } });
   expect(fits.seconds).toBeCloseTo(4, 0);
   expect(fits.fault).toBeUndefined();
+  expect(sizeInWords(fits)).toMatch(/^3 points, about \d s$/);
+  const { mayEndSooner } = await preview({ order: 'follow', maxDistance: 5000 });
+  expect(sizeInWords({ ...fits, mayEndSooner })).toMatch(/^At most 3 points and about \d s$/);
   expect(tooWide).toMatchObject({ fault: { code: 'OUT_OF_LIMITS' }, bounds: { x: [0, 60_000] } });
   expect(tooWide.path).toHaveLength(3);
   expect((await preview({ x: 'wide' })).fault.code).toBe('INVALID_INPUT');

@@ -19,10 +19,11 @@ export async function fetchPreview(
 }
 
 /** Says how many points a plan has, and how long it takes. */
-export function sizeInWords({ count, seconds = 0 }: Preview): string | undefined {
+export function sizeInWords({ count, seconds = 0, mayEndSooner }: Preview): string | undefined {
   if (count === undefined) return undefined;
   const rounded = seconds < 600 ? Math.ceil(seconds) : Math.round(seconds / 60) * 60;
-  return `${counted(count, 'point')}, about ${formatDuration(Math.max(rounded, 1))}`;
+  const [points, time] = [counted(count, 'point'), formatDuration(Math.max(rounded, 1))];
+  return mayEndSooner ? `At most ${points} and about ${time}` : `${points}, about ${time}`;
 }
 
 /** Gives spots that enclose a plan and its start. */

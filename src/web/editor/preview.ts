@@ -36,6 +36,7 @@ export async function preview(
   const connected = microscope && travelOf(microscope);
   const travel = connected ?? boundsOf(values, { anchor: start, homed: [], endstops: undefined });
   const known: Preview = { start, travel, isGuess: !connected, path: [], warnings: [] };
+  known.mayEndSooner = given.order === 'follow';
   const form = { ...given, dryRun: true };
   // The dry run of a picture scan takes a trial frame, which must not delay a job's.
   const isCameraBusy = given.measure === 'camera' && microscope?.scheduler.owner !== undefined;

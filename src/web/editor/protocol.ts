@@ -86,6 +86,8 @@ export type Outcome =
 export interface Preview {
   count?: number;
   seconds?: number;
+  /** The scan ends where the sample does, so it may have fewer points and take less time. */
+  mayEndSooner?: boolean;
   /** Its first positions, in order. */
   path: Spot[];
   bounds?: Record<Axis, number[]>;
