@@ -17,13 +17,19 @@ const WAYS = [
 
 type Way = (typeof WAYS)[number];
 
-function sizeChooser(kind: keyof typeof SIZES, label: string): [JQuery, () => number] {
+function sizeChooser(
+  stage: string,
+  kind: keyof typeof SIZES,
+  label: string,
+): [JQuery, () => number] {
   const sizes = SIZES[kind];
-  let size = sizes.find((it) => String(it) === recall(`step.${kind}`)) ?? sizes[1] ?? 0;
+  // For each stage, as a step that suits one may drive another's lens into the slide.
+  const key = `step.${kind}.${stage}`;
+  let size = sizes.find((it) => String(it) === recall(key)) ?? sizes[1] ?? 0;
   const choices = sizes.map((steps) => {
     const choice = button({ words: String(steps), title: `${steps} steps in ${label}` }, () => {
       size = steps;
-      remember(`step.${kind}`, String(steps));
+      remember(key, String(steps));
       for (const other of choices) other.attr('aria-pressed', String(other === choice));
     });
     return choice.attr('aria-pressed', String(steps === size));
@@ -68,7 +74,8 @@ function arrowButton(way: Way, press: () => void, hold: Hold): JQuery {
 /** Makes the buttons and keys that move the stage a step at a time. */
 export function jogPad(desk: Desk): Part {
   const hold = new Hold();
-  const [[flat, flatSize], [focus, focusSize]] = [sizeChooser('xy', 'x, y'), sizeChooser('z', 'z')];
+  const [flat, flatSize] = sizeChooser(desk.stage, 'xy', 'x, y');
+  const [focus, focusSize] = sizeChooser(desk.stage, 'z', 'z');
   let [bearings, mayMove] = [bearingsOf(), false];
   const headingOf = ({ along, sign }: Way): [Axis, number] =>
     along === 'z' ? ['z', sign] : [bearings[along].axis, bearings[along].sign * sign];
