@@ -141,6 +141,7 @@ export function storedGeometry({ cameraMapping }: SettingValues, what: string): 
 export function notMapped(what: string): StageError {
   return new StageError(
     'NOT_CALIBRATED',
-    `${what} needs a measured camera mapping. Focus on a sample, and run the camera-mapping node.`,
+    `${what} needs a measured camera mapping. Focus on a sample, and press Map camera in the ` +
+      'sidebar or run the camera-mapping node.',
   );
 }

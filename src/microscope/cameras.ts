@@ -96,8 +96,8 @@ export class Cameras {
     if (!port.isSimulated) {
       throw new StageError(
         'NOT_CONFIGURED',
-        'The camera is the simulated one, but the stage is real. Choose a real source, or set ' +
-          'the port of the stage to "simulator".',
+        'The camera is the simulated one, but the stage is real. Choose a real source for it, ' +
+          'under Configuration nodes in the menu, or set the port of the stage to "simulator".',
       );
     }
     const simulator = (): Simulator => {

@@ -48,7 +48,7 @@ function checkPort(value: unknown): string | undefined {
 
 function portHint(values: Values): string {
   if (isSimulator(values)) {
-    return 'It takes options: simulator?firmware=v0.4&endstops=min,soft&speed=10';
+    return 'No hardware is used. For a faster one, write simulator?speed=10. The help has more.';
   }
   if (values.port === 'auto') {
     return 'Finds the one Sangaboard on USB. With no board, choose simulator.';

@@ -73,7 +73,7 @@ export function camera(desk: Desk): Part & { cameraId: () => string } {
   const present = box('stack', list, view.element, buttons).prop('hidden', true);
   const absent = box(
     'line',
-    box('hint').addClass('openflexure-grow').text('This stage has no camera.'),
+    box('hint').addClass('openflexure-grow').text('No camera. Add one, then deploy.'),
     button({ icon: 'plus', words: 'Add a camera…' }, addCamera).prop('disabled', !mayWrite()),
   );
   const showCameras = onChange((cameras: Named[]) => {

@@ -16,7 +16,9 @@ const RAMP = [0, 0.25, 0.5, 0.75, 1].map(colourAt).join();
 function captionOf({ now: { travel }, scan, proposal, zoom }: Scene): string {
   if (zoom === 'travel' || (!scan && !proposal)) {
     if (!travel) return '';
-    return hasLimits(travel) ? 'The edge is the limits.' : 'No limits set: the edge is the reach.';
+    return hasLimits(travel)
+      ? 'The stage stays within these limits.'
+      : 'The stage stays within the dashes. To set limits for x and y, press the cog.';
   }
   if (proposal || !scan) return 'The scan that you are planning';
   const { name, count, total } = scan.news;
