@@ -8,7 +8,7 @@ import { order } from './commands';
 import type { Dialect } from './dialects';
 import { type Motion, moveTimeoutMs } from './motion';
 import { DONE, ENDSTOP_HIT, QUERIES } from './replies';
-import { loseToReset, showsReset } from './silent-reset';
+import { loseToReset, SilentResets } from './silent-reset';
 
 const SHORTEST_POLL_MS = 15;
 const LONGEST_POLL_MS = 250;
@@ -26,6 +26,7 @@ export class LiveMotion implements Motion {
   private lastCount: Position | undefined;
   // A move from before this connection may be running, and a new one would replace it.
   private isKnownStill = false;
+  private readonly resets = new SilentResets();
 
   constructor(
     private readonly link: Link,
@@ -83,7 +84,7 @@ export class LiveMotion implements Motion {
     try {
       const count = await this.follow({ leg, target: add(from, leg) }, halted);
       const seen = { from, count, wasNoticed, atLeastMs, atMostMs: wire.clock.now() - sentAt };
-      if (showsReset(seen, this.timing())) throw loseToReset(wire);
+      if (this.resets.show(seen, this.timing())) throw loseToReset(wire);
       return count;
     } finally {
       for (const step of undo) step();
