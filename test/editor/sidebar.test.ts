@@ -276,4 +276,30 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await editor.deploy();
     await button('Autofocus').waitFor();
   });
+
+  test('a step size that is chosen for one stage is not used on another', async () => {
+    const stage = (id: string) => ({
+      id,
+      name: id + id,
+      type: 'openflexure-stage',
+      port: 'simulator',
+    });
+    const two = await startNodeRed({ flows: [stage('a'), stage('b')] });
+    onTestFinished(() => two.stop());
+    await editor.load(two.url);
+    // It opens by itself, being new to this browser.
+    await see('Ready');
+    const choose = (id: string) =>
+      editor.page.getByLabel('Stage', { exact: true }).selectOption(id);
+    const isChosen = (steps: string) => button(steps).getAttribute('aria-pressed');
+    await choose('a');
+    await button('500').click();
+
+    await choose('b');
+    await soon(() => isChosen('20')).toBe('true');
+    await choose('a');
+    await soon(() => isChosen('500')).toBe('true');
+    // Before its Node-RED stops.
+    await editor.page.goto('about:blank');
+  });
 });
