@@ -153,6 +153,19 @@ describe('a reset', () => {
     },
   );
 
+  test('is found without its banner, also if the start of the move went unheard', async () => {
+    const lab = await makeLab();
+    lab.board.faults.mute();
+    const move = lab.start('move', { x: 900 });
+    await lab.clock.advance(400);
+    void lab.start('control', 'stop');
+    lab.board.faults.reset();
+    await lab.clock.advance(100);
+    lab.board.faults.unmute();
+    await expect(lab.run(move)).rejects.toEqual(failure('NOT_CONNECTED', 'may have been reset'));
+    expect((await lab.connected()).status).toMatchObject(doubted('does not confirm'));
+  });
+
   test('that wipes the count refuses absolute work, and lets relative work run', async () => {
     const lab = await makeLostLab();
     expect(lab.status).toMatchObject({ position: at(500), ...doubted('was reset') });

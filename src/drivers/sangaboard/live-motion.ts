@@ -53,18 +53,19 @@ export class LiveMotion implements Motion {
     await this.waitUntilStill(stop);
     const from = this.lastCount ?? (await this.position());
     const { wire } = this.link;
-    const sentAt = wire.clock.now();
+    let sentAt = wire.clock.now();
     let halt: Halt | undefined;
     try {
       await this.link.turn(async () => {
         await this.link.prepare({ line, shape: 'done' });
         if (stop.aborted) return;
         const read = (reply: string): true | undefined => DONE.test(reply) || undefined;
+        sentAt = wire.clock.now();
         const started = wire.exchange(line, { read, ms: REPLY_MS });
         halt = this.haltOn(stop);
         if (!(await started)) await this.link.drain();
       });
-      return await (halt ? this.witness({ from, leg, sentAt }, halt.signal) : this.position());
+      return await (halt ? this.witness({ from, leg, sentAt }, halt) : this.position());
     } finally {
       halt?.release();
     }
@@ -72,22 +73,22 @@ export class LiveMotion implements Motion {
 
   private async witness(
     { from, leg, sentAt }: { from: Position; leg: Position; sentAt: number },
-    halted: AbortSignal,
+    halt: Halt,
   ): Promise<Position> {
     const { wire } = this.link;
-    const startedAt = wire.clock.now();
-    let [wasNoticed, atLeastMs] = [false, 0];
-    const undo = [
-      wire.watch((line) => void (wasNoticed ||= !READING.test(line) && !/abort/i.test(line))),
-      onAbort(halted, () => void (atLeastMs = wire.clock.now() - startedAt)),
-    ];
+    let wasNoticed = false;
+    const stopWatching = wire.watch((line) => {
+      wasNoticed ||= !READING.test(line) && !/abort/i.test(line);
+    });
     try {
-      const count = await this.follow({ leg, target: add(from, leg) }, halted);
-      const seen = { from, count, wasNoticed, atLeastMs, atMostMs: wire.clock.now() - sentAt };
-      if (this.resets.show(seen, this.timing())) throw loseToReset(wire);
+      const count = await this.follow({ leg, target: add(from, leg) }, halt.signal);
+      const ran = { atLeastMs: (halt.at ?? sentAt) - sentAt, atMostMs: wire.clock.now() - sentAt };
+      if (this.resets.show({ from, count, wasNoticed, ...ran }, this.timing())) {
+        throw loseToReset(wire);
+      }
       return count;
     } finally {
-      for (const step of undo) step();
+      stopWatching();
     }
   }
 
@@ -154,7 +155,9 @@ export class LiveMotion implements Motion {
   private haltOn(stop: AbortSignal): Halt {
     const { wire } = this.link;
     const halting = new AbortController();
+    let at: number | undefined;
     const halt = (): void => {
+      at ??= wire.clock.now();
       if (!halting.signal.aborted) wire.write('stop');
       halting.abort();
     };
@@ -162,6 +165,9 @@ export class LiveMotion implements Motion {
     const stopListening = onAbort(stop, halt);
     return {
       signal: halting.signal,
+      get at() {
+        return at;
+      },
       release() {
         stopWatching();
         stopListening();
@@ -173,5 +179,7 @@ export class LiveMotion implements Motion {
 interface Halt {
   /** Aborts once `stop` has been sent. */
   signal: AbortSignal;
+  /** When `stop` was sent. */
+  readonly at: number | undefined;
   release(): void;
 }
