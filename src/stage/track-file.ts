@@ -13,6 +13,7 @@ import { firstTrack, type Track } from './track';
 
 const VERSION = 1;
 const REST_MS = 1000;
+const MOMENT_MS = 5;
 // The record is overwritten in place, so it always has the same length.
 const RECORD_LENGTH = 1024;
 
@@ -91,23 +92,33 @@ export class TrackFile {
     return track;
   }
 
-  /** Records a move that is about to be sent, and syncs that if the stage was at rest. */
-  beforeMove(track: Track): Promise<void> {
+  /** Records a move that is about to be sent; only the first from rest waits for the disk. */
+  async beforeMove(track: Track): Promise<void> {
     this.cancelRest?.();
-    return this.sequence.run(async () => {
+    // So that the record is never more than one move behind.
+    await this.sequence.settled();
+    // What renumbers the stage is named in the marker itself, so that a power cut tells of it.
+    if (this.isMarked && track.pending?.because === undefined) return this.recordSoon(track);
+    await this.sequence.run(async () => {
       if (!this.record) await this.saveAtRest({ ...track, pending: undefined });
-      // What renumbers the stage is named in the marker itself, so that a power cut tells of it.
-      const sync = !this.isMarked || track.pending?.because !== undefined;
-      await this.writeRecord(track, { sync });
+      await this.writeRecord(track, { sync: true });
       this.isMarked = true;
     });
   }
 
-  /** Records a move's end without waiting, and clears the marker after a second's rest. */
-  afterMove(track: Track): void {
-    this.sequence.run(() => this.writeRecord(track)).catch(ignore);
+  /**
+   * Records a move's end, and clears the marker after a second's rest. An end that the count alone
+   * would confirm is left for a moment, as the next move's record may make it needless.
+   */
+  afterMove(track: Track, { isEvident }: { isEvident: boolean }): void {
+    const { clock } = this.host;
+    const record = (restMs: number): void => {
+      this.recordSoon(track);
+      this.cancelRest = clock.after(restMs, () => void this.saveOrWarn(track));
+    };
     this.cancelRest?.();
-    this.cancelRest = this.host.clock.after(REST_MS, () => void this.saveOrWarn(track));
+    if (isEvident) this.cancelRest = clock.after(MOMENT_MS, () => record(REST_MS - MOMENT_MS));
+    else record(REST_MS);
   }
 
   /** Saves the track of a stage at rest, which clears the marker. */
@@ -142,6 +153,16 @@ export class TrackFile {
       });
       return record;
     });
+  }
+
+  // After a failure the next move waits for its record, and fails if that does too.
+  private recordSoon(track: Track): void {
+    const write = async (): Promise<void> => {
+      // After the promises now due, among which is the sending of the move.
+      await new Promise((resolve) => process.nextTick(resolve));
+      await this.writeRecord(track);
+    };
+    this.sequence.run(write).catch(() => (this.isMarked = false));
   }
 
   private writeRecord(track: Track, { sync = false } = {}): Promise<void> {

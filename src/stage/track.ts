@@ -85,17 +85,21 @@ export function axesEndingAtZero(from: Position, to: Position, { modules }: Driv
   return modules.endstops?.min ? AXES.filter((axis) => to[axis] === 0 && from[axis] > 0) : [];
 }
 
+/** Tells the count of a board that has lost it: zeroes, or the -1s of a blank EEPROM. */
+export function isBlank(count: Position): boolean {
+  return [0, -1].some((blank) => AXES.every((axis) => count[axis] === blank));
+}
+
 /** Decides what a count that is read at rest means, such as after a connection. */
 export function reconciled(track: Track, reading: Position, driver: Driver): Track {
   const { pending } = track;
   const expected = pending?.to ?? track.count;
   const count = unwrapped(reading, expected, driver.traits.countRange);
-  // A board that has lost its count shows zeroes, or the -1s of a blank EEPROM.
-  const isBlank = [0, -1].some((blank) => AXES.every((axis) => reading[axis] === blank));
+  const hasForgotten = isBlank(reading);
   if (!pending && samePosition(count, expected)) return track;
-  if (!pending && driver.traits.movedByOthers && !isBlank) return arrived(track, count);
+  if (!pending && driver.traits.movedByOthers && !hasForgotten) return arrived(track, count);
   const canConfirm =
-    pending?.to && !isBlank && axesEndingAtZero(track.count, expected, driver).length === 0;
+    pending?.to && !hasForgotten && axesEndingAtZero(track.count, expected, driver).length === 0;
   if (canConfirm && samePosition(count, expected)) return arrived(track, count);
 
   const shown = `the board counts ${formatPosition(reading)}`;
@@ -103,7 +107,7 @@ export function reconciled(track: Track, reading: Position, driver: Driver): Tra
     ? `the end of the last move was not seen, and ${shown}, which does not confirm it`
     : `${shown} where ${formatPosition(expected)} was expected: it was reset, or moved by others`;
   const because = pending?.because ?? found;
-  return doubted(isBlank ? renumbered(track, count) : arrived(track, count), because);
+  return doubted(hasForgotten ? renumbered(track, count) : arrived(track, count), because);
 }
 
 /** Trusts the stage to be at a physical position. */

@@ -1,12 +1,20 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { AXES, add, type Position, perAxis, subtract } from '../core/position';
+import { AXES, add, type Position, perAxis, samePosition, subtract } from '../core/position';
 import { type Deferred, deferred } from '../core/waiting';
 import { type Driver, MoveRefused } from '../drivers/driver';
 import type { Settings } from '../settings/settings';
 import { type Bounds, boundsOf } from './bounds';
 import { trustError } from './shortfall';
-import { firstTrack, type Pending, physical, reconciled, type Track, unwrapped } from './track';
+import {
+  firstTrack,
+  isBlank,
+  type Pending,
+  physical,
+  reconciled,
+  type Track,
+  unwrapped,
+} from './track';
 import type { TrackFile } from './track-file';
 
 /** Who hears what becomes of the position. */
@@ -157,10 +165,10 @@ export class Tracker {
       await this.file.beforeMove({ ...before, pending });
       this.known = { ...before, pending };
       const result = await work(before);
-      this.end(result.track);
+      this.end(result.track, pending);
       return result;
     } catch (error) {
-      if (error instanceof MoveRefused) this.end(before);
+      if (error instanceof MoveRefused) this.end(before, pending);
       throw error;
     } finally {
       this.motion.resolve();
@@ -190,8 +198,9 @@ export class Tracker {
     return trustError({ code: 'POSITION_LOST', because: unseen ?? lostBecause });
   }
 
-  private end(track: Track): void {
-    this.file.afterMove(track);
+  private end(track: Track, { to }: Pending): void {
+    const isAsSent = to !== undefined && samePosition(track.count, to) && track.lost.length === 0;
+    this.file.afterMove(track, { isEvident: isAsSent && !isBlank(to) });
     this.known = track;
   }
 

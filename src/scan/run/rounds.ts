@@ -14,6 +14,8 @@ import type { Books, Visitor } from './visitor';
 
 // So many points' worth of the estimate weigh against the measured pace.
 const WEIGHT_OF_ESTIMATE = 3;
+// A move shares the event loop by itself, and a pause before each one would delay it.
+const POINTS_BETWEEN_PAUSES = 32;
 
 /** Takes the stage through the points that a scan has left, round by round. */
 export class Rounds {
@@ -91,7 +93,8 @@ export class Rounds {
       for (const target of targetsOf(layout, round, (site) =>
         probe.scout?.tilesOf(site, round, way),
       )) {
-        if (this.pacer.due()) await this.pacer.pause();
+        if (target.index % POINTS_BETWEEN_PAUSES === 0 && this.pacer.due())
+          await this.pacer.pause();
         if (target.index < from.next) continue;
         isSatisfied = satisfies(
           await this.runPoint(target, hold, from.late),
