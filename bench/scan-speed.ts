@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 // A saved 20 x 20 light scan beside a bare serialport loop and beside stock nodes, all at once.
+// Usage: scan-speed.ts [runs]
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
@@ -11,7 +12,8 @@ import { MOTORS_ONLY, startBoard } from './support/board-process';
 import { judge, median, secondsOf } from './support/figures';
 import { startGauged } from './support/gauged-node-red';
 
-const [SIZE, STEP, RUNS] = [20, 10, 7];
+const [SIZE, STEP] = [20, 10];
+const RUNS = Number(process.argv[2] ?? 5);
 const STOCK_NODES = join(__dirname, 'stock/node_modules/node-red-node-serialport');
 
 interface Contestant {
@@ -34,7 +36,7 @@ function commands() {
   return lines;
 }
 
-async function bareLoop(path: string): Promise<Contestant> {
+async function bareLoop(path: string, { readsBack = false } = {}): Promise<Contestant> {
   const port = new SerialPort({ path, baudRate: 115_200 });
   const replies = port.pipe(new ReadlineParser());
   const ask = (line: string) => {
@@ -43,7 +45,10 @@ async function bareLoop(path: string): Promise<Contestant> {
   };
   await ask('p?');
   const scan = async () => {
-    for (const line of commands()) await ask(line);
+    for (const line of commands()) {
+      await ask(line);
+      if (readsBack && line.startsWith('mr')) await ask('p?');
+    }
   };
   return { scan, close: () => new Promise((resolve) => port.close(resolve)) };
 }
@@ -124,6 +129,9 @@ async function main() {
       atMost: 1.1,
     });
   }
+  const checking = (path: string) => bareLoop(path, { readsBack: true });
+  const floor = await ratio({ firmware: 'v0.4', ...MOTORS_ONLY }, checking);
+  console.log(`v0.4, bare loop that reads the count back / bare loop: ${floor.toFixed(3)}`);
   if (!existsSync(STOCK_NODES)) {
     return console.log('For the stock nodes: npm ci --prefix bench/stock');
   }
