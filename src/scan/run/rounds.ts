@@ -93,8 +93,8 @@ export class Rounds {
       for (const target of targetsOf(layout, round, (site) =>
         probe.scout?.tilesOf(site, round, way),
       )) {
-        if (target.index % POINTS_BETWEEN_PAUSES === 0 && this.pacer.due())
-          await this.pacer.pause();
+        const mayPause = target.index % POINTS_BETWEEN_PAUSES === 0;
+        if (mayPause && this.pacer.due()) await this.pacer.pause();
         if (target.index < from.next) continue;
         isSatisfied = satisfies(
           await this.runPoint(target, hold, from.late),
