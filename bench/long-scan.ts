@@ -6,8 +6,9 @@ import { sink } from '../test/support/node-red-process';
 import { judge, megabytes, secondsOf } from './support/figures';
 import { startGauged } from './support/gauged-node-red';
 
-async function scanOf(rows: number) {
+async function scanOf(rows: number, env = {}) {
   const { nodeRed, vitals } = await startGauged({
+    env,
     flows: [
       { id: 'st', type: 'openflexure-stage', port: 'simulator?speed=1000000' },
       {
@@ -40,6 +41,9 @@ async function main() {
   judge('Time of 200,000 points / that of 20,000', long.seconds / short.seconds, { atMost: 12 });
   judge('Peak memory above idle, MB', long.grown, { atMost: 100 });
   judge('Longest stall of the event loop, ms', long.stallMs, { atMost: 100 });
+  // Node.js lets garbage pile up in proportion to the heap that it is allowed.
+  const small = await scanOf(400, { NODE_OPTIONS: '--max-old-space-size=256' });
+  judge('Peak memory above idle with a heap of 256 MB, MB', small.grown, { atMost: 100 });
 }
 
 void main();

@@ -82,7 +82,10 @@ export class LiveMotion implements Motion {
     });
     try {
       const count = await this.follow({ leg, target: add(from, leg) }, halt.signal);
-      const ran = { atLeastMs: (halt.at ?? sentAt) - sentAt, atMostMs: wire.clock.now() - sentAt };
+      const ran = {
+        atLeastMs: (halt.sentAt() ?? sentAt) - sentAt,
+        atMostMs: wire.clock.now() - sentAt,
+      };
       if (this.resets.show({ from, count, wasNoticed, ...ran }, this.timing())) {
         throw loseToReset(wire);
       }
@@ -165,9 +168,7 @@ export class LiveMotion implements Motion {
     const stopListening = onAbort(stop, halt);
     return {
       signal: halting.signal,
-      get at() {
-        return at;
-      },
+      sentAt: () => at,
       release() {
         stopWatching();
         stopListening();
@@ -180,6 +181,6 @@ interface Halt {
   /** Aborts once `stop` has been sent. */
   signal: AbortSignal;
   /** When `stop` was sent. */
-  readonly at: number | undefined;
+  sentAt(): number | undefined;
   release(): void;
 }

@@ -56,7 +56,7 @@ export class Visitor {
       [found.value, failure] = [null, error];
       job.warn(`Point ${target.index} was skipped. ${error.message}`);
     }
-    const point = this.pointOf(target, { ...found, late, error: failure?.message });
+    const point = this.pointOf(target, found, { late, error: failure?.message });
     await this.save(point, found.picture, ({ flags, tile }) => {
       if (record.plan.wait || failure) return;
       const file = tile && folder && join(folder.path, tile);
@@ -89,8 +89,11 @@ export class Visitor {
     return valueFromFlow(returned);
   }
 
-  private pointOf(target: Target, found: Measurement & Pick<Point, 'late' | 'error'>): Point {
-    const { value = null, flags, late, error } = found;
+  private pointOf(
+    target: Target,
+    { value = null, flags }: Measurement,
+    { late, error }: Pick<Point, 'late' | 'error'>,
+  ): Point {
     const point: Point = {
       ...placeOf(target),
       position: target.position,
