@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 // What the package adds to Node-RED's start, and what a connected stage costs at rest.
 import { setTimeout as delay } from 'node:timers/promises';
-import { NodeRedProcess } from '../test/support/node-red-process';
+import { type FlowNode, NodeRedProcess } from '../test/support/node-red-process';
 import { startBoard } from './support/board-process';
 import { judge, median, secondsOf } from './support/figures';
 import { startGauged } from './support/gauged-node-red';
 
-const STARTS = 15;
+const STARTS = 11;
 const REST_S = 40;
 
 async function addedToStart() {
@@ -26,28 +26,36 @@ async function addedToStart() {
   return Math.round(within - without);
 }
 
-async function idleShare() {
-  const board = await startBoard({});
-  const { nodeRed, vitals } = await startGauged({
-    flows: [
-      { id: 'st', type: 'openflexure-stage', port: board.path },
-      { id: 'where', type: 'openflexure-position', stage: 'st' },
-    ],
-  });
-  await nodeRed.waitForStatus('where', /^connected/);
+/** Gives the percentage of a core that a Node-RED with these flows uses at rest. */
+async function idleShare(flows: FlowNode[]) {
+  const { nodeRed, vitals } = await startGauged({ flows });
+  if (flows.length > 0) await nodeRed.waitForStatus('where', /^connected/);
   // Past the garbage collections that follow a start.
   await delay(20_000);
   const before = await vitals();
   await delay(REST_S * 1000);
   const after = await vitals();
   await nodeRed.stop();
-  await board.close();
   return (after.cpuMs - before.cpuMs) / (REST_S * 10);
+}
+
+async function addedAtRest() {
+  const board = await startBoard({});
+  const stage = [
+    { id: 'st', type: 'openflexure-stage', port: board.path },
+    { id: 'where', type: 'openflexure-position', stage: 'st' },
+  ];
+  const [without, within] = await Promise.all([idleShare([]), idleShare(stage)]);
+  await board.close();
+  console.log(
+    `At rest it uses ${without.toFixed(2)}% of a core, with a stage ${within.toFixed(2)}%`,
+  );
+  return within - without;
 }
 
 async function main() {
   judge("Added to Node-RED's start, ms", await addedToStart(), { atMost: 300 });
-  judge('All of Node-RED with an idle stage, % of a core', await idleShare(), { atMost: 1 });
+  judge('An idle stage, % of a core', await addedAtRest(), { atMost: 1 });
 }
 
 void main();

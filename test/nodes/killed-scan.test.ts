@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { fasterClock } from '../../src/core/clock';
 import { Simulator } from '../../src/simulator/simulator';
@@ -37,7 +38,7 @@ test.skipIf(!findProgram('socat'))('a scan of 750 points that is killed five tim
   });
   onTestFinished(() => nodeRed.stop());
 
-  // As a move reaches the board; an instant before, nobody could tell whether it had been sent.
+  // In a move whose end it never sees. In the instant of sending one, the trust would be lost.
   const killAtMove = (count: number) =>
     new Promise<void>((resolve) => {
       let left = count;
@@ -45,7 +46,8 @@ test.skipIf(!findProgram('socat'))('a scan of 750 points that is killed five tim
         if (!line.startsWith('mr') || --left > 0) return;
         stop();
         board.faults.mute();
-        resolve(nodeRed.kill().then(() => board.faults.unmute()));
+        const killed = delay(250).then(() => nodeRed.kill());
+        resolve(killed.then(() => board.faults.unmute()));
       });
     });
 
