@@ -26,7 +26,9 @@ async function connect(socket: Socket, open: OpenByteStream): Promise<() => Prom
     lost: () => socket.destroy(),
   });
   socket.on('data', (chunk) => stream.write(chunk));
-  socket.on('end', () => setTimeout(() => socket.destroy(), LINGER_MS).unref());
+  // The board first, so that it is free by the time that the client sees the end.
+  const hangUp = (): void => void stream.close().then(() => socket.destroy());
+  socket.on('end', () => setTimeout(hangUp, LINGER_MS).unref());
   socket.on('close', () => void stream.close());
   if (socket.destroyed) await stream.close();
   return () => stream.close();
