@@ -36,7 +36,7 @@ function commands() {
   return lines;
 }
 
-async function bareLoop(path: string, { readsBack = false } = {}): Promise<Contestant> {
+async function bareLoop(path: string): Promise<Contestant> {
   const port = new SerialPort({ path, baudRate: 115_200 });
   const replies = port.pipe(new ReadlineParser());
   const ask = (line: string) => {
@@ -45,10 +45,7 @@ async function bareLoop(path: string, { readsBack = false } = {}): Promise<Conte
   };
   await ask('p?');
   const scan = async () => {
-    for (const line of commands()) {
-      await ask(line);
-      if (readsBack && line.startsWith('mr')) await ask('p?');
-    }
+    for (const line of commands()) await ask(line);
   };
   return { scan, close: () => new Promise((resolve) => port.close(resolve)) };
 }
@@ -129,9 +126,6 @@ async function main() {
       atMost: 1.1,
     });
   }
-  const checking = (path: string) => bareLoop(path, { readsBack: true });
-  const floor = await ratio({ firmware: 'v0.4', ...MOTORS_ONLY }, checking);
-  console.log(`v0.4, bare loop that reads the count back / bare loop: ${floor.toFixed(3)}`);
   if (!existsSync(STOCK_NODES)) {
     return console.log('For the stock nodes: npm ci --prefix bench/stock');
   }

@@ -157,12 +157,7 @@ export class TrackFile {
 
   // After a failure the next move waits for its record, and fails if that does too.
   private recordSoon(track: Track): void {
-    const write = async (): Promise<void> => {
-      // After the promises now due, among which is the sending of the move.
-      await new Promise((resolve) => process.nextTick(resolve));
-      await this.writeRecord(track);
-    };
-    this.sequence.run(write).catch(() => (this.isMarked = false));
+    this.sequence.run(() => this.writeRecord(track)).catch(() => (this.isMarked = false));
   }
 
   private writeRecord(track: Track, { sync = false } = {}): Promise<void> {
