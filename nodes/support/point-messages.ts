@@ -21,7 +21,7 @@ export function pointMessages(RED: NodeAPI, { config, msg, write, send }: Turn):
     const copy = RED.util.cloneMessage(trigger) as Message;
     copy._msgid = RED.util.generateId();
     const outer = copy.parts === undefined ? {} : { parts: copy.parts };
-    return Object.assign(copy, { parts: { ...sequence, ...parts, ...outer } });
+    return Object.assign(copy, { parts: Object.assign({}, sequence, parts, outer) });
   };
   return {
     point: ({ value, light, position, scan, parts, token, file, flags }) => {

@@ -9,7 +9,7 @@ export interface ByteListener {
 
 /** One opening of a serial device, a socket or the simulator; it is never reopened. */
 export interface ByteStream {
-  /** Sends bytes, or drops them once the stream is lost or closed. */
+  /** Sends bytes, or drops them once it is lost or closed; no reply comes before it returns. */
   write(bytes: Buffer): void;
   /** Frees the device; it never rejects, and may be called again. */
   close(): Promise<void>;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { performance } from 'node:perf_hooks';
 
 /** The only source of time, so that tests can speed it up or step through it. */
 export interface Clock {
@@ -13,8 +14,11 @@ export interface Clock {
 // Node.js fires a longer timer at once.
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
+// `performance.now` is the quicker to read, but counts from the start of this process.
+const PROCESS_START_MS = Number(process.hrtime.bigint()) / 1e6 - performance.now();
+
 function monotonicMs(): number {
-  return Number(process.hrtime.bigint()) / 1e6;
+  return PROCESS_START_MS + performance.now();
 }
 
 // Timers round to whole milliseconds and may fire early, so each one checks what is left.

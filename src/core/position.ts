@@ -34,8 +34,8 @@ export function subtract(a: Position, b: Position): Position {
 }
 
 /** Rounds to whole steps, and never to negative zero. */
-export function round(position: Position): Position {
-  return perAxis((axis) => Math.round(position[axis]) + 0);
+export function round({ x, y, z }: Position): Position {
+  return { x: Math.round(x) + 0, y: Math.round(y) + 0, z: Math.round(z) + 0 };
 }
 
 /** Tells whether two positions are the same place. */

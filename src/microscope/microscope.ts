@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
-import { formatPosition } from '../core/position';
+import { type Position, samePosition } from '../core/position';
 import type { State } from '../core/state';
 import { ignore, unlessAborted, waitAtMost } from '../core/waiting';
 import type { Driver } from '../drivers/driver';
@@ -48,7 +48,7 @@ export class Microscope {
   readonly connection: Connection;
   readonly stage: Stage;
   readonly cameras: Cameras;
-  private readonly shown: { state?: string; position?: string } = {};
+  private shown: { state?: State; isTrusted?: boolean; position?: Position } = {};
 
   constructor({
     host,
@@ -176,11 +176,15 @@ export class Microscope {
 
   private announce(): void {
     const { tracker } = this.stage;
-    const position = tracker.lastTrack && formatPosition(tracker.position);
-    const state = `${this.state} ${tracker.isTrusted}`;
-    const before = { ...this.shown };
-    Object.assign(this.shown, { position, state });
-    if (position !== before.position) this.events.emit('position', () => tracker.position);
-    if (state !== before.state) this.events.emit('state', () => this.status);
+    const { state, shown: before } = this;
+    const { isTrusted } = tracker;
+    const position = tracker.lastTrack && tracker.position;
+    this.shown = { state, isTrusted, position };
+    if (position && !(before.position && samePosition(position, before.position))) {
+      this.events.emit('position', () => tracker.position);
+    }
+    if (state !== before.state || isTrusted !== before.isTrusted) {
+      this.events.emit('state', () => this.status);
+    }
   }
 }

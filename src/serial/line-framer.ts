@@ -8,6 +8,11 @@ function cut(text: string): string {
   return text.length > LONGEST_LINE ? `...${text.slice(-LONGEST_LINE)}` : text;
 }
 
+function decode(bytes: string): string {
+  const line = bytes.endsWith('\r') ? bytes.slice(0, -1) : bytes;
+  return /[\x80-\xff]/.test(line) ? Buffer.from(line, 'latin1').toString('utf8') : line;
+}
+
 /** Cuts bytes into lines without their endings or NULs, however the bytes are split. */
 export class LineFramer {
   // One character for each byte, so that a UTF-8 character may be split between chunks.
@@ -22,8 +27,6 @@ export class LineFramer {
   push(chunk: Buffer): string[] {
     const pieces = (this.unfinished + chunk.toString('latin1').replaceAll('\0', '')).split('\n');
     this.unfinished = cut(pieces.pop() ?? '');
-    return pieces.map((piece) =>
-      Buffer.from(cut(piece), 'latin1').toString('utf8').replace(/\r$/, ''),
-    );
+    return pieces.map((piece) => decode(cut(piece)));
   }
 }

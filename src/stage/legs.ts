@@ -30,13 +30,13 @@ export interface MoveRules {
 
 /** Gives the runs after one more leg; gears that have never turned are taken to be engaged. */
 export function runsAfter(runs: Runs, leg: Position): Runs {
-  return perAxis((axis) => {
-    const [run, steps] = [runs[axis], leg[axis]];
-    if (steps === 0) return run;
-    if (run === 0) return Math.sign(steps) * MAX_STEPS;
-    const total = run * steps > 0 ? run + steps : steps;
-    return clamp(total, -MAX_STEPS, MAX_STEPS);
-  });
+  return { x: runAfter(runs.x, leg.x), y: runAfter(runs.y, leg.y), z: runAfter(runs.z, leg.z) };
+}
+
+function runAfter(run: number, steps: number): number {
+  if (steps === 0) return run;
+  if (run === 0) return Math.sign(steps) * MAX_STEPS;
+  return clamp(run * steps > 0 ? run + steps : steps, -MAX_STEPS, MAX_STEPS);
 }
 
 /** Gives the end of each leg of a move, the target last; there is none if nothing need move. */

@@ -79,13 +79,14 @@ export class Stage {
     const what = (): string => `The move to ${formatPosition(target)}`;
     const ends = waypoints(this.start, target, this.rules(options));
     checkLegs(this.position, ends, { bounds: this.bounds(options), what });
+    let hasBegun = false;
     for (const end of ends) {
       for (const piece of pieces(this.position, end, this.longestPiece)) {
+        const from = this.position;
         // The limits may have been narrowed since the move began.
-        checkLegs(this.position, [piece], { bounds: this.bounds(options), what });
-        await this.step(this.tracker.flip(subtract(piece, this.position)), {
-          stop: options.signal,
-        });
+        if (hasBegun) checkLegs(from, [piece], { bounds: this.bounds(options), what });
+        hasBegun = true;
+        await this.step(this.tracker.flip(subtract(piece, from)), { stop: options.signal });
       }
     }
     options.signal.throwIfAborted();

@@ -60,7 +60,17 @@ export function physical({ count, drift }: Track): Position {
 /** Takes a count that was read back after the motors turned to it. */
 export function arrived(track: Track, count: Position): Track {
   const runs = runsAfter(track.runs, subtract(count, track.count));
-  return { ...track, count, runs, pending: undefined };
+  return changed(track, { count, runs, pending: undefined });
+}
+
+/** Notes something that is about to change the count. */
+export function awaiting(track: Track, pending: Pending): Track {
+  return changed(track, { pending });
+}
+
+// On Node.js 20 a spread that adds a key makes a new hidden class each time, in the old heap.
+function changed(track: Track, changes: Partial<Track>): Track {
+  return Object.assign({}, track, changes);
 }
 
 /** Takes a count that changed while the stage stood still. */
@@ -86,8 +96,8 @@ export function axesEndingAtZero(from: Position, to: Position, { modules }: Driv
 }
 
 /** Tells the count of a board that has lost it: zeroes, or the -1s of a blank EEPROM. */
-export function isBlank(count: Position): boolean {
-  return [0, -1].some((blank) => AXES.every((axis) => count[axis] === blank));
+export function isBlank({ x, y, z }: Position): boolean {
+  return (x === 0 || x === -1) && y === x && z === x;
 }
 
 /** Decides what a count that is read at rest means, such as after a connection. */

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { AXES, add, type Position, perAxis, samePosition, subtract } from '../core/position';
+import { AXES, add, type Position, samePosition, subtract } from '../core/position';
 import { type Deferred, deferred } from '../core/waiting';
 import { type Driver, MoveRefused } from '../drivers/driver';
 import type { Settings } from '../settings/settings';
 import { type Bounds, boundsOf } from './bounds';
 import { trustError } from './shortfall';
 import {
+  awaiting,
   firstTrack,
   isBlank,
   type Pending,
@@ -69,9 +70,9 @@ export class Tracker {
   }
 
   /** Turns a distance in the board's directions into the user's, or the other way. */
-  flip(distance: Position): Position {
+  flip({ x, y, z }: Position): Position {
     const { invert } = this.settings.values;
-    return perAxis((axis) => (invert[axis] ? 0 - distance[axis] : distance[axis]));
+    return { x: invert.x ? 0 - x : x, y: invert.y ? 0 - y : y, z: invert.z ? 0 - z : z };
   }
 
   toUser(place: Position): Position {
@@ -162,8 +163,9 @@ export class Tracker {
     const before = this.track;
     this.motion = deferred();
     try {
-      await this.file.beforeMove({ ...before, pending });
-      this.known = { ...before, pending };
+      const underWay = awaiting(before, pending);
+      await this.file.beforeMove(underWay);
+      this.known = underWay;
       const result = await work(before);
       this.end(result.track, pending);
       return result;

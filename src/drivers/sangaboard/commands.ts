@@ -22,9 +22,9 @@ export function integer(value: number, { name, min, max }: Argument): string {
 }
 
 /** Writes one checked argument for each axis. */
-export function threeIntegers(values: Position, argument: Argument): string {
+export function threeIntegers(values: Position, { name, min, max }: Argument): string {
   const write = (axis: keyof Position): string =>
-    integer(values[axis], { ...argument, name: `${argument.name} in ${axis}` });
+    integer(values[axis], { name: `${name} in ${axis}`, min, max });
   return AXES.map(write).join(' ');
 }
 

@@ -62,6 +62,15 @@ export class ScanFolder {
     await this.write('scan.json', json, options);
   }
 
+  /** Syncs without being waited for, since a resume can make the report again. */
+  async writeReport(html: string): Promise<void> {
+    const { disk } = this.host;
+    await this.write('report.html', html, { afterPowerCut: 'anything' });
+    syncFile(disk, join(this.path, 'report.html'))
+      .then(() => disk.syncFolder(this.path))
+      .catch(ignore);
+  }
+
   /** Reads `scan.json`, or gives `undefined` for a folder that has none. */
   async readRecord(): Promise<ScanRecord | undefined> {
     const keys = ['id', 'status', 'startedAt', 'startedOn', 'start', 'mark', 'plan', 'warnings'];

@@ -134,8 +134,9 @@ export class CsvJournal implements Journal {
   private async writeFile({ name, bytes, isSpare }: Content['files'][number]): Promise<void> {
     const path = join(dirname(this.csv.path), name);
     await this.makeFolder(dirname(name));
-    if (isSpare) await writeUnsynced(this.host.disk, path, bytes).catch(ignore);
-    else await writeAtomically(this.host.disk, path, bytes);
+    const { disk } = this.host;
+    if (!isSpare) return writeAtomically(disk, path, bytes);
+    return writeAtomically(disk, path, bytes, { afterPowerCut: 'anything' }).catch(ignore);
   }
 
   private async makeFolder(name: string): Promise<void> {
@@ -145,9 +146,4 @@ export class CsvJournal implements Journal {
     if (this.folders.size >= MOST_FOLDERS_KNOWN) this.folders.clear();
     this.folders.add(name);
   }
-}
-
-async function writeUnsynced(disk: Disk, path: string, bytes: Uint8Array): Promise<void> {
-  const file = await disk.open(path, 'replace');
-  await file.write(bytes).finally(() => file.close());
 }

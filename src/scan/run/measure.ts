@@ -81,8 +81,10 @@ export function sensorProbe({ measure }: Plan, stage: Stage, signal: AbortSignal
       await stage.settle(signal);
       if (!sensor) return { value: undefined };
       // By the driver of the moment, since the link may be remade between rounds.
-      const { intensity, ...light } = await partOf(stage.driver, 'lightSensor').read();
-      return { value: intensity, light, flags: light.saturated ? ['saturated'] : undefined };
+      const reading = await partOf(stage.driver, 'lightSensor').read();
+      const { intensity: value, gain, integrationTime, saturated } = reading;
+      const flags = saturated ? ['saturated'] : undefined;
+      return { value, light: { gain, integrationTime, saturated }, flags };
     },
   };
 }

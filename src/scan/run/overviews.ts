@@ -25,10 +25,8 @@ export async function writeOverviews(
   const measure = record.plan.wait ? 'flow' : (record.plan.measure ?? 'none');
   const pictures = optics && savedPictures(folder.path, { layout, optics }, call);
   try {
-    await folder.write(
-      'report.html',
-      await renderReport({ ...record, measure, pictures }, () => folder.points()),
-    );
+    const report = await renderReport({ ...record, measure, pictures }, () => folder.points());
+    await folder.writeReport(report);
   } catch (error) {
     job.warn(`No report was made. ${messageOf(error)}`);
   }

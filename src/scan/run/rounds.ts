@@ -97,7 +97,7 @@ export class Rounds {
         if (mayPause && this.pacer.due()) await this.pacer.pause();
         if (target.index < from.next) continue;
         isSatisfied = satisfies(
-          await this.runPoint(target, hold, from.late),
+          await this.runPoint(target, { hold, way, late: from.late }),
           this.scan.record.plan,
         );
         if (isSatisfied) break;
@@ -110,7 +110,10 @@ export class Rounds {
     return isSatisfied;
   }
 
-  private async runPoint(target: Target, hold: Hold, late: number | undefined): Promise<Point> {
+  private async runPoint(
+    target: Target,
+    { hold, way, late }: { hold: Hold; way: Way; late: number | undefined },
+  ): Promise<Point> {
     const { job, tools } = this.call;
     if (job.paused) {
       await hold.release(tools.stage.driver);
@@ -118,7 +121,6 @@ export class Rounds {
     }
     const began = this.parts.timetable.elapsed;
     const { scout } = this.scan.probe;
-    const way = this.wayWith(hold);
     const aimed = scout ? await scout.aim(target, way) : target;
     await way.approach(aimed.position, aimed.channel);
     const point = await this.parts.visitor.visit(aimed, late);
@@ -161,11 +163,9 @@ export class Rounds {
   }
 
   private moveTo(position: Position): Promise<void> {
-    const options = {
-      ...backlashOf(this.scan.record.plan, this.call.tools),
-      signal: this.call.job.cancel,
-    };
-    return this.call.tools.stage.moveTo(this.parts.visitor.today(position), options);
+    const { tools, job } = this.call;
+    const { backlash } = backlashOf(this.scan.record.plan, tools);
+    return tools.stage.moveTo(this.parts.visitor.today(position), { backlash, signal: job.cancel });
   }
 }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { hasCode, invalidInput, messageOf, StageError } from '../../core/errors';
+import { ignore } from '../../core/waiting';
 import { Interruption } from '../../jobs/interruption';
 import { goBack } from '../../stage/go-back';
 import { pointsPerRound } from '../plan/layout';
@@ -142,17 +143,28 @@ async function conclude(
   let ending = failure;
   if (folder) {
     result.folder = folder.path;
-    // If the news of its completion is lost, a resume finds nothing left to measure.
-    const afterPowerCut = failure ? 'new' : 'old-or-new';
-    await folder.saveRecord(record, { afterPowerCut }).catch((unsaved: unknown) => {
+    await saveEnding(folder, { record, layout }, call).catch((unsaved: unknown) => {
       ending ??= { error: unsaved };
     });
-    // A deploy is waiting, and the resume will write the report.
-    if (status !== 'interrupted') await writeOverviews(folder, { record, layout }, call);
   }
   if (!ending) return result;
   if (!(ending.error instanceof StageError)) throw ending.error;
   throw new ScanFailure(ending.error, { ...result, status: statusAfter(ending) });
+}
+
+// Side by side, so that the result waits for one sync; the points are safe already.
+async function saveEnding(
+  folder: ScanFolder,
+  { record, layout }: Pick<PreparedScan, 'record' | 'layout'>,
+  call: ScanCall,
+): Promise<void> {
+  // If the news of its completion is lost, a resume finds nothing left to measure.
+  const afterPowerCut = record.status === 'completed' ? 'old-or-new' : 'new';
+  const saved = folder.saveRecord(record, { afterPowerCut });
+  saved.catch(ignore);
+  // A deploy is waiting, and the resume will write the report.
+  if (record.status !== 'interrupted') await writeOverviews(folder, { record, layout }, call);
+  await saved;
 }
 
 function statusAfter(failure: Failure): ScanResult['status'] {

@@ -44,12 +44,12 @@ export class Visitor {
     const { record, probe, folder } = this.scan;
     const position = tools.stage.position;
     this.promised ??= record.total - pointsBefore(this.scan, target.index);
-    let found: Measurement = { value: null, flags: target.flags };
+    const found: Measurement = { value: null, flags: target.flags };
     let failure: StageError | undefined;
     try {
       if (target.failure) throw target.failure;
-      found = { ...found, ...(await probe.measure(target)) };
-      if (record.plan.wait) found.value = await this.askFlow(target, { ...found, position });
+      Object.assign(found, await probe.measure(target));
+      if (record.plan.wait) found.value = await this.askFlow(target, found, position);
       this.failuresInARow = 0;
     } catch (error) {
       if (!hasCode(error, 'CAMERA', 'POINT_FAILED') || record.plan.onError === 'fail') throw error;
@@ -60,7 +60,8 @@ export class Visitor {
     await this.save(point, found.picture, ({ flags, tile }) => {
       if (record.plan.wait || failure) return;
       const file = tile && folder && join(folder.path, tile);
-      this.report(target, { ...found, position, ...(flags && { flags }), ...(file && { file }) });
+      const { value, light } = found;
+      this.report(target, { value, light, flags: flags ?? found.flags, position, file });
     });
     if (failure && ++this.failuresInARow >= MOST_FAILURES_IN_A_ROW) {
       const count = `${MOST_FAILURES_IN_A_ROW} points in a row failed, which ends the scan.`;
@@ -75,16 +76,14 @@ export class Visitor {
     if (this.reported !== this.promised) this.call.outlet?.endedEarly({ id, total });
   }
 
-  private async askFlow(
-    target: Target,
-    found: Measurement & { position: Position },
-  ): Promise<unknown> {
+  private async askFlow(target: Target, found: Measurement, position: Position): Promise<unknown> {
     const { tools, job } = this.call;
     // A copy, since the flow may draw on its own.
     const value = found.picture ? Buffer.from(found.picture.bytes) : found.value;
+    const { light, flags } = found;
     const returned = await tools.scheduler.lend(job, {
       seconds: this.scan.record.plan.timeout ?? METHOD_KEYS.timeout.default,
-      handOver: (token) => this.report(target, { ...found, value, token }),
+      handOver: (token) => this.report(target, { value, light, flags, position, token }),
     });
     return valueFromFlow(returned);
   }
@@ -94,13 +93,12 @@ export class Visitor {
     { value = null, flags }: Measurement,
     { late, error }: Pick<Point, 'late' | 'error'>,
   ): Point {
-    const point: Point = {
-      ...placeOf(target),
+    const point: Point = Object.assign(placeOf(target), {
       position: target.position,
       time: new Date(this.call.tools.host.clock.wallTime()).toISOString(),
       elapsed: this.books.timetable.elapsed,
       value,
-    };
+    });
     if (flags?.length) point.flags = flags;
     if (late !== undefined) point.late = late;
     if (error !== undefined) point.error = error;
@@ -138,13 +136,9 @@ export class Visitor {
     return { point: { ...content.point, value: name }, files };
   }
 
-  private report(
-    target: Target,
-    found: Measurement & Pick<PointReport, 'position' | 'token' | 'file'>,
-  ): void {
+  private report(target: Target, found: Omit<PointReport, 'scan' | 'parts'>): void {
     const { id, total } = this.scan.record;
     const parts = { index: this.reported++, count: this.promised ?? total };
-    const { picture: _picture, ...shown } = found;
-    this.call.outlet?.point({ ...shown, scan: { id, total, ...placeOf(target) }, parts });
+    this.call.outlet?.point({ scan: { id, total, ...placeOf(target) }, parts, ...found });
   }
 }
