@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../../core/errors';
 import { add, longestAxis, type Position, samePosition } from '../../core/position';
-import { ignore, onAbort } from '../../core/waiting';
 import { type Link, REPLY_MS } from '../../serial/link';
 import type { Timing } from '../driver';
 import { order } from './commands';
 import type { Dialect } from './dialects';
+import { Halt } from './halt';
 import { type Motion, moveTimeoutMs } from './motion';
-import { DONE, ENDSTOP_HIT, QUERIES } from './replies';
+import { DONE, QUERIES } from './replies';
 import { loseToReset, SilentResets } from './silent-reset';
 
 const SHORTEST_POLL_MS = 15;
@@ -41,9 +41,9 @@ export class LiveMotion implements Motion {
   async waitUntilStill(stop: AbortSignal): Promise<void> {
     this.link.wire.lost.throwIfAborted();
     if (this.isKnownStill) return;
-    const halt = this.haltOn(stop);
+    const halt = new Halt(this.link.wire, stop);
     try {
-      await this.pollUntilStill(halt.signal, this.link.wire.clock.now());
+      await this.pollUntilStill(halt, this.link.wire.clock.now());
     } finally {
       halt.release();
     }
@@ -62,7 +62,7 @@ export class LiveMotion implements Motion {
         const read = (reply: string): true | undefined => DONE.test(reply) || undefined;
         sentAt = wire.clock.now();
         const started = wire.exchange(line, { read, ms: REPLY_MS });
-        halt = this.haltOn(stop);
+        halt = new Halt(wire, stop);
         if (!(await started)) await this.link.drain();
       });
       return await (halt ? this.witness({ from, leg, sentAt }, halt) : this.position());
@@ -81,9 +81,9 @@ export class LiveMotion implements Motion {
       wasNoticed ||= !READING.test(line) && !/abort/i.test(line);
     });
     try {
-      const count = await this.follow({ leg, target: add(from, leg) }, halt.signal);
+      const count = await this.follow({ leg, target: add(from, leg) }, halt);
       const ran = {
-        atLeastMs: (halt.sentAt() ?? sentAt) - sentAt,
+        atLeastMs: (halt.sentAt ?? sentAt) - sentAt,
         atMostMs: wire.clock.now() - sentAt,
       };
       if (this.resets.show({ from, count, wasNoticed, ...ran }, this.timing())) {
@@ -99,40 +99,41 @@ export class LiveMotion implements Motion {
   // the proof is the count, or else `moving?`.
   private async follow(
     { leg, target }: { leg: Position; target: Position },
-    halted: AbortSignal,
+    halt: Halt,
   ): Promise<Position> {
     const { wire } = this.link;
     const { stepTime, rampTime } = this.timing();
     const due = wire.clock.now() + (longestAxis(leg) * stepTime + rampTime) / 1000;
-    if (!halted.aborted) wire.write('notify_on_stop');
-    const isNoticed = await this.pause(halted, due);
-    if (isNoticed && !halted.aborted) {
+    if (!halt.isSent) wire.write('notify_on_stop');
+    const isNoticed = !halt.isSent && (await this.pause(due, halt));
+    if (isNoticed && !halt.isSent) {
       const count = await this.position();
       if (samePosition(count, target)) return count;
     }
-    const count = await this.pollUntilStill(halted, due);
+    const count = await this.pollUntilStill(halt, due);
     // A move that seems to have ended short is asked about again, in case `false` was a stray line.
-    return halted.aborted || samePosition(count, target) ? count : this.pollUntilStill(halted, due);
+    return halt.isSent || samePosition(count, target) ? count : this.pollUntilStill(halt, due);
   }
 
-  private async pollUntilStill(halted: AbortSignal, due: number): Promise<Position> {
+  private async pollUntilStill(halt: Halt, due: number): Promise<Position> {
     const checkProgress = this.progressCheck(due);
     while (await this.link.ask(QUERIES.moving)) {
       await checkProgress();
-      if (halted.aborted) this.link.wire.write('stop');
-      await this.pause(halted.aborted ? undefined : halted, halted.aborted ? 0 : due);
+      if (halt.isSent) this.link.wire.write('stop');
+      await (halt.isSent ? this.pause(0) : this.pause(due, halt));
     }
     this.isKnownStill = true;
     return this.position();
   }
 
-  // Waits until the next poll, and tells whether a notice of the end cut that short.
-  private async pause(halted: AbortSignal | undefined, due: number): Promise<boolean> {
+  // Waits until the next poll or a halt, and tells whether a notice of the end cut that short.
+  private async pause(due: number, halt?: Halt): Promise<boolean> {
     const { wire } = this.link;
     const left = Math.max(0, due - wire.clock.now());
     const ms = Math.min(left + SHORTEST_POLL_MS, LONGEST_POLL_MS);
-    const read = (line: string): true | undefined => !READING.test(line) || undefined;
-    return (await wire.listen(read, ms, halted)) ?? false;
+    const read = (line: string): boolean | undefined =>
+      halt?.isSent ? false : !READING.test(line) || undefined;
+    return (await wire.listen(read, ms, halt?.signal)) ?? false;
   }
 
   // Sensor readings hold the motors up, so an overdue move fails only once its count stands still.
@@ -153,34 +154,4 @@ export class LiveMotion implements Motion {
       nextCheck = wire.clock.now() + interval;
     };
   }
-
-  // `stop` takes no turn: it is safe at any time, and no query takes its reply for an answer.
-  private haltOn(stop: AbortSignal): Halt {
-    const { wire } = this.link;
-    const halting = new AbortController();
-    let at: number | undefined;
-    const halt = (): void => {
-      at ??= wire.clock.now();
-      if (!halting.signal.aborted) wire.write('stop');
-      halting.abort();
-    };
-    const stopWatching = wire.watch((line) => (ENDSTOP_HIT.test(line) ? halt() : ignore()));
-    const stopListening = onAbort(stop, halt);
-    return {
-      signal: halting.signal,
-      sentAt: () => at,
-      release() {
-        stopWatching();
-        stopListening();
-      },
-    };
-  }
-}
-
-interface Halt {
-  /** Aborts once `stop` has been sent. */
-  signal: AbortSignal;
-  /** When `stop` was sent. */
-  sentAt(): number | undefined;
-  release(): void;
 }

@@ -4,7 +4,7 @@ import type { Clock } from '../../core/clock';
 import type { Disk, DiskFile } from '../../core/disk';
 import type { StageError } from '../../core/errors';
 import { makeFolderSafely, storageError, writeAtomically } from '../../core/safe-files';
-import { ignore, sleep } from '../../core/waiting';
+import { deferred, ignore } from '../../core/waiting';
 import { Pacer } from '../pacer';
 import { csvLine } from './points-csv';
 import type { Point } from './result';
@@ -15,6 +15,7 @@ const BYTES_PER_ENTRY = 4096;
 const MOST_FOLDERS_KNOWN = 1000;
 // So that the disk's work begins after the next move has been sent, and quick points share a sync.
 const GATHER_MS = 100;
+const MOST_GATHERED = 32;
 
 /** A point, and the files that go with it. */
 export interface Content {
@@ -52,7 +53,8 @@ export const NO_JOURNAL: Journal = {
 export class CsvJournal implements Journal {
   private waiting: Entry[] = [];
   private readonly folders = new Set<string>();
-  private hurry = new AbortController();
+  private gathered = deferred();
+  private draining = 0;
   private unsavedBytes = 0;
   private writing: Promise<void> | undefined;
   private failure: StageError | undefined;
@@ -69,6 +71,7 @@ export class CsvJournal implements Journal {
     this.waiting.push(entry);
     this.unsavedBytes += BYTES_PER_ENTRY + entry.bytes;
     this.writing ??= this.writeAll();
+    if (this.waiting.length === MOST_GATHERED) this.gathered.resolve();
     if (this.unsavedBytes > MOST_UNSAVED_BYTES) await this.flush();
   }
 
@@ -83,15 +86,20 @@ export class CsvJournal implements Journal {
   }
 
   private async drain(): Promise<void> {
-    this.hurry.abort();
+    this.draining++;
+    this.gathered.resolve();
     await this.writing;
-    this.hurry = new AbortController();
+    this.draining--;
   }
 
   // A picture has a sync of its own, so it has nothing to wait for.
   private async gather(): Promise<void> {
-    if (this.waiting.some(({ bytes }) => bytes > 0)) return;
-    await sleep(this.host.clock, GATHER_MS, this.hurry.signal).catch(ignore);
+    const isFull = this.waiting.length >= MOST_GATHERED;
+    if (this.draining > 0 || isFull || this.waiting.some(({ bytes }) => bytes > 0)) return;
+    this.gathered = deferred();
+    const cancel = this.host.clock.after(GATHER_MS, this.gathered.resolve);
+    await this.gathered.promise;
+    cancel();
   }
 
   private async writeAll(prepare?: () => Promise<void>): Promise<void> {

@@ -61,7 +61,7 @@ export class Board {
   hung = false;
   moving = false;
   private motorAtZero = ORIGIN;
-  private readonly timers = new Map<string, () => void>();
+  private readonly timers = new Map<string, (() => void) | undefined>();
 
   constructor(readonly hardware: Hardware) {
     const { eeprom } = hardware;
@@ -120,7 +120,8 @@ export class Board {
 
   clearTimer(name: string): void {
     this.timers.get(name)?.();
-    this.timers.delete(name);
+    // Not deleted: a long-lived Map that shrinks and grows this often fills the old heap.
+    this.timers.set(name, undefined);
   }
 
   powerOff(): void {
