@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { NodeAPI } from 'node-red';
 import { messageOf } from '../src/core/errors';
+import { ignore } from '../src/core/waiting';
+import { prepareChecks } from '../src/microscope/invoke';
 import type { Microscope } from '../src/microscope/microscope';
 import { Claims } from './support/claims';
 import type { Config, StageNode } from './support/config';
@@ -29,6 +31,7 @@ export default function register(RED: NodeAPI): void {
       return;
     }
     this.microscope = () => microscope;
+    prepareChecks().catch(ignore);
     this.on('close', (done: () => void) => {
       shared.claims.release(this.id);
       const closing = microscope.close().catch((error: unknown) => this.warn(messageOf(error)));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { buildSync } from 'esbuild';
 import { type NodeRedOptions, NodeRedProcess, sink } from '../../test/support/node-red-process';
 import type { Vitals } from './gauge-node';
@@ -17,7 +18,10 @@ export async function startGauged({ flows = [], ...options }: NodeRedOptions) {
   await nodeRed.start();
   const vitals = async (request: { watch?: boolean; collect?: boolean } = {}): Promise<Vitals> => {
     nodeRed.send('g', request);
-    return (await nodeRed.next('vitals')).payload;
+    const { payload } = await nodeRed.next('vitals');
+    // Node.js misses a stall that begins before the watch's first tick.
+    if (request.watch) await delay(100);
+    return payload;
   };
   return { nodeRed, vitals };
 }

@@ -10,18 +10,22 @@ import { ignore } from './waiting';
  */
 export type AfterPowerCut = 'new' | 'old-or-new' | 'anything';
 
+/** What a file is to hold, whole or in parts. */
+export type FileContent = string | Uint8Array | Generator<string>;
+
 /** Replaces a file so that a crash leaves the old or the new content, never a mixture. */
 export async function writeAtomically(
   disk: Disk,
   path: string,
-  data: string | Uint8Array,
+  data: FileContent,
   { afterPowerCut = 'new' }: { afterPowerCut?: AfterPowerCut } = {},
 ): Promise<void> {
   const temporary = `${path}.tmp`;
   try {
     const file = await disk.open(temporary, 'replace');
     try {
-      await file.write(data);
+      const isWhole = typeof data === 'string' || data instanceof Uint8Array;
+      for (const part of isWhole ? [data] : data) await file.write(part);
       if (afterPowerCut !== 'anything') await file.sync();
     } finally {
       await file.close();

@@ -3,7 +3,7 @@ import { setMaxListeners } from 'node:events';
 import type { Clock } from '../core/clock';
 import { hasCode, messageOf, StageError } from '../core/errors';
 import { fileStamp } from '../core/ids';
-import { type Deferred, deferred, onAbort, unlessAborted } from '../core/waiting';
+import { type Deferred, deferred, ignore, onAbort, unlessAborted } from '../core/waiting';
 import { Interruption } from './interruption';
 import type { JobSummary, Progress } from './job-summary';
 import type { Turns } from './turns';
@@ -60,6 +60,8 @@ export class Job {
     this.id = fileStamp(setup.clock);
     this.waitingSince = setup.clock.now();
     setMaxListeners(0, this.stop, this.cancel);
+    // A signal that loses its last listener after each move leaves a table in the old heap.
+    onAbort(this.cancel, ignore);
   }
 
   get summary(): JobSummary {

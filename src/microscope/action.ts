@@ -22,6 +22,8 @@ export interface Call extends FlowHooks {
   origin: Origin;
   /** It came over the network, where hidden settings do not exist. */
   remote?: boolean;
+  /** All of the action's `longList`, once it is checked, if the input has only its start. */
+  wholeList?: Promise<unknown[]>;
   /** Runs a read: at once, or in order with the other requests of the same token. */
   read: <T>(work: () => Promise<T>) => Promise<T>;
 }
@@ -37,6 +39,8 @@ export interface Action<In = unknown, Out = unknown> {
   output: Schema;
   /** It makes no sense outside a flow. */
   flowOnly?: boolean;
+  /** The key of a list that may be too long to check at once; see `Call.wholeList`. */
+  longList?: string;
   /** Turns a short form of the input, such as `[x, y, z]`, into the object. */
   expand?(given: unknown, context: { form: Form; source: string }): unknown;
   /** Gives the part of the form that still applies under these keys; by default, all of it. */

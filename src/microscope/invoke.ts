@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { check } from '../core/check';
+import { setImmediate } from 'node:timers/promises';
+import { validatorOf } from '../core/check';
 import { invalidInput } from '../core/errors';
 import { isRecord, parseIfJson } from '../core/plain-data';
 import { type Origin, originAt } from '../core/schema';
@@ -7,6 +8,7 @@ import { quote } from '../core/text';
 import type { Requester, Started } from '../jobs/scheduler';
 import type { Action, FlowHooks, Form } from './action';
 import { ACTIONS, type ActionName, type OutputOf } from './actions';
+import { checkAllButLongList } from './long-list';
 import type { Microscope } from './microscope';
 
 /** What a sender gave, as it arrived. */
@@ -36,7 +38,10 @@ export function invoke<Name extends ActionName>(
   request: Request = {},
 ): Started<OutputOf<Name>> {
   const action = ACTIONS[name] as Action<unknown, OutputOf<Name>>;
-  const { input, origin } = readInput(action, request);
+  const { keys, origin } = readInput(action, request);
+  // Over the network a refusal must come before the job does.
+  const key = request.remote ? undefined : action.longList;
+  const { input, checkList } = checkAllButLongList(action.input, keys, { key, origin });
   if (request.retained && action.changes(input)) {
     throw invalidInput(
       'msg.retain is true: the broker kept this message, and repeats it at every start. ' +
@@ -48,17 +53,29 @@ export function invoke<Name extends ActionName>(
   return scheduler.start(name, request, (job) => {
     const read = <T>(work: () => Promise<T>): Promise<T> =>
       scheduler.isLent(token) ? job.own(work) : work();
-    return action.run(input, { microscope, job, origin, remote, read, outlet, handOver, pointOf });
+    const wholeList = checkList?.(job.cancel);
+    // So that a request which is waiting its turn is refused without it.
+    wholeList?.catch((error: Error) => job.cancel.aborted || job.requestStop(error));
+    const hooks = { outlet, handOver, pointOf };
+    return action.run(input, { microscope, job, origin, remote, read, wholeList, ...hooks });
   });
+}
+
+/** Compiles the actions' checks one at a time, so that no first request holds other flows up. */
+export async function prepareChecks(): Promise<void> {
+  for (const { input } of Object.values(ACTIONS)) {
+    await setImmediate();
+    validatorOf(input);
+  }
 }
 
 function readInput(
   action: Action,
   { given, form = {} }: Request,
-): { input: unknown; origin: Origin } {
+): { keys: Form; origin: Origin } {
   const fromForm: Origin = (key, ...rest) =>
     key === undefined ? 'The form' : originAt(`The form's ${key}`)(...rest);
-  if (!given) return { input: check(action.input, form, fromForm), origin: fromForm };
+  if (!given) return { keys: form, origin: fromForm };
 
   const { source, under } = given;
   const parsed = under ? given.value : parseIfJson(given.value, source);
@@ -78,5 +95,5 @@ function readInput(
   };
   const own = Object.entries(keys).filter(([, value]) => value !== undefined);
   const merged = { ...(action.formUnder?.(keys, form) ?? form), ...Object.fromEntries(own) };
-  return { input: check(action.input, merged, origin), origin };
+  return { keys: merged, origin };
 }

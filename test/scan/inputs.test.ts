@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-import { expect, test } from 'vitest';
-import { pacedJson } from '../../src/scan/run/paced-json';
-import { at } from '../support/board-rig';
+import { describe, expect, test } from 'vitest';
+import { invoke } from '../../src/microscope/invoke';
+import { jsonParts } from '../../src/scan/run/json-parts';
+import { at, failure } from '../support/board-rig';
 import { makeLab } from '../support/lab';
 
 const FILE = 'name,x,y\nA–1,10,20\n';
@@ -37,8 +38,44 @@ test("bytes and dates inside a flow's measurement are kept", async () => {
   });
 });
 
-test.each([0, 1000, 1001, 2000, 2500])('lists of %i are written as they are', async (length) => {
+describe('a list of points that is too long to check at once', () => {
+  const line = (length: number): unknown[] => Array.from({ length }, (_, x) => [String(x), 0]);
+
+  test.each([1000, 1001, 2500])('is planned whole, with %i', async (length) => {
+    const lab = await makeLab();
+    const { count, bounds } = await lab.do('scan', { points: line(length), dryRun: true });
+    expect([count, bounds.x]).toEqual([length, [0, length - 1]]);
+  });
+
+  test('is run and saved as it arrived', async () => {
+    const lab = await makeLab();
+    const points = line(1200);
+    const scanning = lab.start('scan', points);
+    points.length = 0;
+    const { count, folder } = await lab.run(scanning);
+    const saved = JSON.parse(lab.disk.text(`${folder}/scan.json`) ?? '').plan.points;
+    expect([count, saved.length, saved[1199]]).toEqual([1200, 1200, [1199, 0]]);
+  });
+
+  test('is refused for a late point without waiting its turn, and nothing moves', async () => {
+    const lab = await makeLab();
+    const points = line(2500).with(2345, [0, true]);
+    const refusal = failure('INVALID_INPUT', 'msg.payload.points[2345][1] is true');
+    await expect(lab.do('scan', { points })).rejects.toEqual(refusal);
+    await lab.lock();
+    await expect(lab.do('scan', { points })).rejects.toEqual(refusal);
+    expect([lab.moves, lab.status.state]).toEqual([[], 'busy']);
+  });
+
+  test('is refused before there is a job, over the network', async () => {
+    const { microscope } = await makeLab();
+    const form = { points: line(2500).with(2345, [0, true]) };
+    expect(() => invoke(microscope, 'scan', { form, remote: true })).toThrow('[2345][1] is true');
+  });
+});
+
+test.each([0, 500, 501, 1000, 1250])('lists of %i are written as they are', async (length) => {
   const list = Array.from({ length }, (_, index) => ({ at: [index, 'é'], name: undefined }));
   const value = { first: list, nested: { again: list }, last: 1 };
-  expect(JSON.parse(String(await pacedJson(value, { indent: 2 })))).toEqual(value);
+  expect(JSON.parse([...jsonParts(value, { indent: 2 })].join(''))).toEqual(value);
 });

@@ -2,7 +2,7 @@
 import { invalidInput } from '../../core/errors';
 import { isRecord } from '../../core/plain-data';
 import { quote } from '../../core/text';
-import { METHOD_KEYS, SCAN_REQUEST } from '../../scan/plan/plan';
+import { METHOD_KEYS, SCAN_REQUEST, type WrittenPoint } from '../../scan/plan/plan';
 import { isMicroManagerList } from '../../scan/positions/read';
 import { SCAN_RESULT } from '../../scan/run/result';
 import { scan as runScan } from '../../scan/run/scan';
@@ -19,6 +19,7 @@ export const scan = action(
 )({
   label: 'Scan',
   description: 'Runs a plan, estimates it with dryRun, or resumes a saved scan.',
+  longList: 'points',
   expand,
   formUnder: (given, form) => {
     // A resumed scan has its own plan, and a new plan is no resume.
@@ -38,6 +39,7 @@ export const scan = action(
       job,
       origin,
       outlet,
+      allPoints: call.wholeList as Promise<WrittenPoint[]> | undefined,
       openCamera: (wanted) =>
         scanCamera({ microscope, job, camera: microscope.cameras.choose(wanted) }),
       geometry: (what) => storedGeometry(microscope.settings.values, what),

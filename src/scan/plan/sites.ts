@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput } from '../../core/errors';
-import { AXES, type Position, perAxis } from '../../core/position';
+import { AXES, type Axis, ORIGIN, type Position, perAxis } from '../../core/position';
 import type { Origin, Path } from '../../core/schema';
 import type { SettingValues } from '../../settings/built-in';
 import { lengthReader, placeNamed, type ToSteps } from '../../stage/units';
 import { Pacer } from '../pacer';
-import { type FilePoint, readPositionFile } from '../positions/read';
+import { readPositionFile } from '../positions/read';
 import type { Plan, WrittenPoint } from './plan';
 
 /** One of a plan's points, at its unrounded position in steps. */
@@ -55,65 +55,61 @@ export function positionOf(
   { steps, isPlace }: ReadPoint,
   { start, zero }: { start: Position; zero: Partial<Position> },
 ): Position {
-  return perAxis((axis) => {
+  const along = (axis: Axis): number => {
     const given = steps[axis];
     return given === undefined ? start[axis] : given + (isPlace ? 0 : (zero[axis] ?? 0));
-  });
+  };
+  // Not `perAxis`: after many lasting results, V8 would put all its passing ones in the old heap.
+  return { x: along('x'), y: along('y'), z: along('z') };
 }
 
 /** Lists a plan's sites, and tells whether any is a place. */
 export async function sitesOf(plan: Plan, ground: Ground): Promise<[Site[], boolean]> {
   const { start, origin } = ground;
-  const points = await readPoints(plan, ground);
-  const hasPlaces = points.some(({ isPlace }) => isPlace);
+  const pacer = new Pacer(ground.signal);
+  const sites: Site[] = [];
+  const zero: Partial<Record<Axis, number>> = plan.absolute ? { ...ORIGIN } : {};
+  let hasPlaces = false;
+  for (const point of await readPoints(plan, ground)) {
+    hasPlaces ||= point.isPlace;
+    for (const axis of AXES) {
+      const given = point.steps[axis];
+      if (given !== undefined) zero[axis] ??= start[axis] - (plan.origin ? given : 0);
+    }
+    sites.push({ index: sites.length, name: point.name, at: positionOf(point, { start, zero }) });
+    if (pacer.due()) await pacer.pause();
+  }
   if (hasPlaces && plan.origin) {
     throw invalidInput(`${origin('origin')} cannot move places. Leave it out, or give numbers.`);
   }
-  const zero = perAxis((axis) => {
-    const first = plan.origin && points.find(({ steps }) => steps[axis] !== undefined);
-    return plan.absolute ? 0 : start[axis] - (first?.steps[axis] ?? 0);
-  });
-  const sites = await mapPaced(points, ground.signal, (point, index) => ({
-    index,
-    name: point.name,
-    at: positionOf(point, { start, zero }),
-  }));
   return [sites, hasPlaces];
 }
 
 async function readPoints(
   { points = [{}], units = 'steps' }: Plan,
   ground: Ground,
-): Promise<ReadPoint[]> {
-  const { values, origin, signal } = ground;
+): Promise<Iterable<ReadPoint>> {
+  const { values, origin } = ground;
   if (typeof points !== 'string') {
     const reading = { toSteps: lengthReader(units, values), values, origin };
-    return mapPaced(points, signal, (point, index) => readPoint(point, ['points', index], reading));
+    return mapLazily(points, (point, index) => readPoint(point, ['points', index], reading));
   }
   const source = origin('points');
   const file = await readPositionFile(points, { source });
   for (const warning of file.warnings) ground.warn(warning);
-  const fromFile = (point: FilePoint, index: number): ReadPoint => {
+  return mapLazily(file.points, (point, index) => {
     const steps = perAxis((axis) => {
       const length = point[axis];
       const where = (): string => `The ${axis} of position ${index + 1} in ${source}`;
       return length && lengthReader(length.unit ?? units, values)(length.value, axis, where);
     });
     return { steps, name: point.name, isPlace: false };
-  };
-  return mapPaced(file.points, signal, fromFile);
+  });
 }
 
-async function mapPaced<From, To>(
+function* mapLazily<From, To>(
   items: readonly From[],
-  signal: AbortSignal,
   convert: (item: From, index: number) => To,
-): Promise<To[]> {
-  const pacer = new Pacer(signal);
-  const converted: To[] = [];
-  for (const item of items) {
-    converted.push(convert(item, converted.length));
-    if (pacer.due()) await pacer.pause();
-  }
-  return converted;
+): Generator<To> {
+  for (const [index, item] of items.entries()) yield convert(item, index);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { finished } from 'node:stream/promises';
+import type { Parser } from 'csv-parse';
 import { messageOf } from '../../core/errors';
 import { ignore } from '../../core/waiting';
 import type { Pacer } from '../pacer';
@@ -41,15 +42,13 @@ export async function* readRows(text: CsvText, separator: Separator): AsyncGener
     relax_quotes: true,
     skip_empty_lines: true,
     ltrim: separator !== ' ' && separator !== '\t',
-    on_record: (record: string[], info) => {
-      const cells = tidy(record, separator);
-      const breaks = record.join('').split('\n').length - 1;
-      if (cells.length > 0 && !FENCE.test(cells[0] ?? '')) {
-        rows.push({ line: info.lines - breaks, cells });
-      }
-      last = info;
-      return null;
-    },
+  });
+  takeRecords(parser, (record) => {
+    const cells = tidy(record, separator);
+    const breaks = record.join('').split('\n').length - 1;
+    const { lines, bytes, empty_lines } = parser.info;
+    if (cells.length > 0 && !FENCE.test(cells[0] ?? '')) rows.push({ line: lines - breaks, cells });
+    last = { lines, bytes, empty_lines };
   });
   const emptySinceLast = (): number => parser.info.empty_lines - last.empty_lines;
   const nextRow = (): string => `line ${last.lines + emptySinceLast() + 1}`;
@@ -71,6 +70,16 @@ export async function* readRows(text: CsvText, separator: Separator): AsyncGener
   if (error === undefined) return;
   const cause = messageOf(error).split(':')[0]?.toLowerCase();
   throw badFile(source, `this is not CSV (${cause}). Check its quotes.`, nextRow());
+}
+
+// As the option `on_record` does, which however leaves 300 bytes in the old heap for each row.
+function takeRecords(parser: Parser, take: (record: string[]) => void): void {
+  const push = parser.push.bind(parser);
+  parser.push = (record: string[] | null): boolean => {
+    if (record === null) return push(null);
+    take(record);
+    return true;
+  };
 }
 
 function tidy(record: string[], separator: Separator): string[] {

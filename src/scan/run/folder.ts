@@ -3,12 +3,12 @@ import { dirname, join } from 'node:path';
 import { StageError } from '../../core/errors';
 import type { Host } from '../../core/host';
 import { isRecord, jsonIn } from '../../core/plain-data';
-import { type AfterPowerCut, syncFile, usingPath, writeAtomically } from '../../core/safe-files';
+import { type AfterPowerCut, type FileContent, syncFile, usingPath, writeAtomically } from '../../core/safe-files';
 import { safeName } from '../../core/text';
 import { ignore } from '../../core/waiting';
 import type { Layout } from '../plan/layout';
 import { CsvJournal, type Journal } from './journal';
-import { pacedJson } from './paced-json';
+import { jsonParts } from './json-parts';
 import { CSV_HEADER, readPointsCsv } from './points-csv';
 import { FOLDER_VERSION, type ScanRecord } from './record';
 import type { Point } from './result';
@@ -43,7 +43,7 @@ export class ScanFolder {
     const name = [record.id, safeName(record.name ?? '')].filter(Boolean).join('-');
     const folder = new ScanFolder(host, name);
     const unsynced = { afterPowerCut: 'anything' } as const;
-    const layoutJson = await pacedJson({ version: FOLDER_VERSION, ...layout });
+    const layoutJson = jsonParts({ version: FOLDER_VERSION, ...layout });
     await usingPath(folder.path, () => host.disk.makeFolder(folder.path));
     await Promise.all([
       folder.write('points.csv', CSV_HEADER, unsynced),
@@ -53,13 +53,13 @@ export class ScanFolder {
     return folder;
   }
 
-  write(file: string, data: string | Uint8Array, options?: WriteOptions): Promise<void> {
+  write(file: string, data: FileContent, options?: WriteOptions): Promise<void> {
     return writeAtomically(this.host.disk, join(this.path, file), data, options);
   }
 
-  async saveRecord(record: ScanRecord, options?: WriteOptions): Promise<void> {
-    const json = await pacedJson({ version: FOLDER_VERSION, ...record }, { indent: 2 });
-    await this.write('scan.json', json, options);
+  saveRecord(record: ScanRecord, options?: WriteOptions): Promise<void> {
+    const json = jsonParts({ version: FOLDER_VERSION, ...record }, { indent: 2 });
+    return this.write('scan.json', json, options);
   }
 
   /** Syncs without being waited for, since a resume can make the report again. */

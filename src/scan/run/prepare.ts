@@ -16,8 +16,9 @@ import { backlashOf, type PreparedScan, type ScanCall } from './setup';
 import { secondsSinceStart } from './timetable';
 
 /** Lays a new plan out from where the stage is, and checks all of it; it writes nothing. */
-export async function prepareNew(plan: Plan, call: ScanCall): Promise<PreparedScan> {
-  const { tools, job, origin } = call;
+export async function prepareNew(given: Plan, call: ScanCall): Promise<PreparedScan> {
+  const { tools, job, origin, allPoints } = call;
+  const plan = allPoints ? { ...given, points: await allPoints } : given;
   const { stage, settings } = tools;
   const [start, mark, signal] = [stage.position, stage.tracker.mark(), job.cancel];
   const warnings: string[] = [];

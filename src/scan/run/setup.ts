@@ -10,7 +10,7 @@ import type { Settings } from '../../settings/settings';
 import type { Stage } from '../../stage/stage';
 import type { ScanCamera } from '../pictures/scan-camera';
 import { type Layout, pointsPerRound } from '../plan/layout';
-import type { Plan } from '../plan/plan';
+import type { Plan, WrittenPoint } from '../plan/plan';
 import type { Rehearsal } from '../plan/rehearse';
 import type { Sketchbook } from '../sketch/sketch';
 import type { ScanFolder } from './folder';
@@ -57,6 +57,8 @@ export interface ScanCall {
   job: Job;
   origin: Origin;
   outlet: PointOutlet | undefined;
+  /** The whole of a long list of points, of which the plan has only the first. */
+  allPoints?: Promise<WrittenPoint[]>;
   /** Gives the camera with this id or name, or throws `NOT_CONFIGURED`. */
   openCamera: (wanted: string | undefined) => ScanCamera;
   /** Gives the camera mapping, or throws `NOT_CALIBRATED` for `what`, which needs it. */
