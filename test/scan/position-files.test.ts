@@ -11,7 +11,7 @@ type Content = string | Buffer | object;
 const read = (content: Content) => readPositionFile(content, { source: 'msg.payload.points' });
 const plain = async (content: Content) =>
   (await read(content)).points.map(({ name, x, y, z }) =>
-    [name, x?.value, y?.value, z?.value].filter((part) => part !== undefined),
+    [name, x, y, z].filter((part) => part !== undefined),
   );
 const utf16 = (text: string) => Buffer.from(text, 'utf16le');
 
@@ -64,8 +64,9 @@ describe.skipIf(!folder)('real position files', () => {
     const expected = JSON.parse(textOf('expected.json')).files[name];
     const { format, points } = await read(textOf(name));
     const unit = name === 'csv-well-sites.csv' ? undefined : 'um';
-    const near = (value: number) => ({ value: expect.closeTo(value, 6), unit });
-    const like = ({ name, x, y, z }: any) => ({ name, x: near(x), y: near(y), z: near(z) });
+    const units = { x: unit, y: unit, z: unit };
+    const near = (value: number) => expect.closeTo(value, 6);
+    const like = ({ name, x, y, z }: any) => ({ name, x: near(x), y: near(y), z: near(z), units });
     expect([format, points.length]).toEqual([expected.format, expected.count]);
     expect([points[0], points.at(-1)]).toEqual([like(expected.first), like(expected.last)]);
   });
@@ -190,20 +191,29 @@ describe('CSV', () => {
     const file = await read(
       "index,x,y,z,time,value,site,name\n0,-5,6,7,t,1,0,'=A1\n1,1,2,3,t,,1,\n2,1,2,3",
     );
-    const steps = (value: number) => ({ value, unit: 'steps' });
+    const units = { x: 'steps', y: 'steps', z: 'steps' };
     expect(file).toEqual({
       format: 'points.csv',
       points: [
-        { name: '=A1', x: steps(-5), y: steps(6), z: steps(7) },
-        { x: steps(1), y: steps(2), z: steps(3) },
+        { name: '=A1', x: -5, y: 6, z: 7, units },
+        { x: 1, y: 2, z: 3, units },
       ],
       warnings: [expect.stringMatching(/Line 4 .* cut short/)],
     });
   });
 
+  it('gives each row its own units', async () => {
+    const { points } = await read('x,y\n1 mm,2\n3 steps,4 um\n5,6');
+    expect(points).toEqual([
+      { x: 1000, y: 2, units: { x: 'um' } },
+      { x: 3, y: 4, units: { x: 'steps', y: 'um' } },
+      { x: 5, y: 6, units: {} },
+    ]);
+  });
+
   it('keeps accents and µ from a Buffer, and names the cure when text has lost them', async () => {
     const text = 'name,x (µm),y (µm)\nZelle ä,1,2';
-    const place = { x: { value: 1, unit: 'um' }, y: { value: 2, unit: 'um' } };
+    const place = { x: 1, y: 2, units: { x: 'um', y: 'um' } };
     for (const bytes of [Buffer.from(text, 'latin1'), utf16(`\uFEFF${text}`)]) {
       expect(await read(bytes)).toMatchObject({
         points: [{ name: 'Zelle ä', ...place }],

@@ -100,8 +100,9 @@ async function readPoints(
   return mapLazily(file.points, (point, index) => {
     const steps = perAxis((axis) => {
       const length = point[axis];
+      if (length === undefined) return undefined;
       const where = (): string => `The ${axis} of position ${index + 1} in ${source}`;
-      return length && lengthReader(length.unit ?? units, values)(length.value, axis, where);
+      return lengthReader(point.units[axis] ?? units, values)(length, axis, where);
     });
     return { steps, name: point.name, isPlace: false };
   });

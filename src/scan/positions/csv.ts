@@ -61,7 +61,8 @@ class Table {
     const { nameColumn, isOwn } = this.layout;
     const cell = nameColumn === undefined ? '' : (row.cells[nameColumn] ?? '');
     const name = isOwn ? cell.replace(/^'/, '') : cell;
-    const point: FilePoint = name === '' ? {} : { name };
+    const units = this.points.at(-1)?.units ?? {};
+    const point: FilePoint = { name: name || undefined, x: undefined, y: undefined, z: undefined, units };
     for (const column of this.axes) this.readAxis(point, row, column);
     if (this.points.push(point) > LIMITS.positions) {
       throw tooLarge(this.source, LIMITS.positions, 'positions');
@@ -166,6 +167,7 @@ class Table {
     const mark = markShownBy(numeral);
     if (mark) this.marks.add(mark);
     point[axis] = lengthIn(numeral[mark ?? '.']!, unit);
+    if (point.units[axis] !== unit?.base) point.units = { ...point.units, [axis]: unit?.base };
     if (!mark && numeral['.'] !== numeral[',']) {
       this.undecided.push({ point, axis, numeral, unit, cell, line });
     }

@@ -2,10 +2,11 @@
 import { fieldOf } from '../../core/plain-data';
 import { quote } from '../../core/text';
 import type { Pacer } from '../pacer';
-import { badFile, type FilePoint, type Length, LIMITS, type PositionFile, tooLarge } from './types';
+import { badFile, type FilePoint, LIMITS, type PositionFile, tooLarge } from './types';
 
 const MOST_DEVICES = 1000;
 const MOST_WARNINGS = 10;
+const MICROMETRES = { x: 'um', y: 'um', z: 'um' } as const;
 
 interface Device {
   name: unknown;
@@ -106,19 +107,19 @@ function pointOf({ label, xyStage, zStage, devices }: Entry, reporter: Reporter)
       'it has no coordinates of its XY or Z stage. Mark it again or remove it.',
     );
   }
-  const lengthOf = ({ name, values }: Device, index: number): Length => {
+  const lengthOf = ({ name, values }: Device, index: number): number => {
     const given = values[index];
     const value = typeof given === 'string' && given.trim() !== '' ? Number(given) : given;
-    if (typeof value === 'number' && Number.isFinite(value)) {
-      return { value: value + 0, unit: 'um' };
-    }
+    if (typeof value === 'number' && Number.isFinite(value)) return value + 0;
     throw reporter.refuse(`${quote(name)} is at ${quote(given)}, which is no number. Correct it.`);
   };
   const name = typeof label === 'string' || typeof label === 'number' ? String(label).trim() : '';
   return {
-    ...(name !== '' && { name }),
-    ...(xy && { x: lengthOf(xy, 0), y: lengthOf(xy, 1) }),
-    ...(focus && { z: lengthOf(focus, 0) }),
+    name: name || undefined,
+    x: xy && lengthOf(xy, 0),
+    y: xy && lengthOf(xy, 1),
+    z: focus && lengthOf(focus, 0),
+    units: MICROMETRES,
   };
 }
 

@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput, type StageError } from '../../core/errors';
+import type { PerAxis } from '../../core/position';
 
-/** A coordinate from a file; without a `unit`, the file does not say and the plan's applies. */
-export interface Length {
-  value: number;
-  unit: 'um' | 'steps' | undefined;
-}
+/** The unit of each axis; without one, the file does not say and the plan's applies. */
+export type FileUnits = Partial<PerAxis<'um' | 'steps'>>;
 
 /** One position from a file; an axis that the file does not give is absent. */
 export interface FilePoint {
   name?: string;
-  x?: Length;
-  y?: Length;
-  z?: Length;
+  x?: number;
+  y?: number;
+  z?: number;
+  /** Shared between points, since a file may have very many. */
+  units: FileUnits;
 }
 
 /** All that a position file holds. */

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Length } from './types';
 
 /** A unit that a file names: steps, or micrometres times a power of ten. */
 export interface Unit {
@@ -29,9 +28,9 @@ export function unitNamed(name: string): Unit | undefined {
   return UNITS.find(([pattern]) => pattern.test(lowered))?.[1];
 }
 
-/** Converts a number by shifting its decimal mark, so that 1.005 mm is exactly 1005 µm. */
-export function lengthIn(value: number, unit: Unit | undefined): Length {
-  if (!unit?.power) return { value: value + 0, unit: unit?.base };
+/** Converts to a unit's base by shifting the decimal mark, so that 1.005 mm is exactly 1005 µm. */
+export function lengthIn(value: number, unit: Unit | undefined): number {
+  if (!unit?.power) return value + 0;
   const [digits, exponent] = value.toExponential().split('e');
-  return { value: Number(`${digits}e${Number(exponent) + unit.power}`), unit: unit.base };
+  return Number(`${digits}e${Number(exponent) + unit.power}`);
 }
