@@ -38,7 +38,13 @@ export const validatorOf: (schema: Schema) => ValidateFunction = (() => {
 function loadAjv(): AjvClass {
   const Ajv = require('ajv') as typeof AjvClass;
   const lean = { meta: false, validateSchema: false, addUsedSchema: false, logger: false } as const;
-  return new Ajv({ ...lean, code: { optimize: false }, strict: false, verbose: true, ownProperties: true });
+  return new Ajv({
+    ...lean,
+    code: { optimize: false },
+    strict: false,
+    verbose: true,
+    ownProperties: true,
+  });
 }
 
 /** Gives a clean copy of a value that fits a schema, or throws `INVALID_INPUT` with the cure. */

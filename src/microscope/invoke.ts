@@ -69,10 +69,7 @@ export async function prepareChecks(): Promise<void> {
   }
 }
 
-function readInput(
-  action: Action,
-  { given, form = {} }: Request,
-): { keys: Form; origin: Origin } {
+function readInput(action: Action, { given, form = {} }: Request): { keys: Form; origin: Origin } {
   const fromForm: Origin = (key, ...rest) =>
     key === undefined ? 'The form' : originAt(`The form's ${key}`)(...rest);
   if (!given) return { keys: form, origin: fromForm };

@@ -62,7 +62,13 @@ class Table {
     const cell = nameColumn === undefined ? '' : (row.cells[nameColumn] ?? '');
     const name = isOwn ? cell.replace(/^'/, '') : cell;
     const units = this.points.at(-1)?.units ?? {};
-    const point: FilePoint = { name: name || undefined, x: undefined, y: undefined, z: undefined, units };
+    const point: FilePoint = {
+      name: name || undefined,
+      x: undefined,
+      y: undefined,
+      z: undefined,
+      units,
+    };
     for (const column of this.axes) this.readAxis(point, row, column);
     if (this.points.push(point) > LIMITS.positions) {
       throw tooLarge(this.source, LIMITS.positions, 'positions');

@@ -3,7 +3,13 @@ import { dirname, join } from 'node:path';
 import { StageError } from '../../core/errors';
 import type { Host } from '../../core/host';
 import { isRecord, jsonIn } from '../../core/plain-data';
-import { type AfterPowerCut, type FileContent, syncFile, usingPath, writeAtomically } from '../../core/safe-files';
+import {
+  type AfterPowerCut,
+  type FileContent,
+  syncFile,
+  usingPath,
+  writeAtomically,
+} from '../../core/safe-files';
 import { safeName } from '../../core/text';
 import { ignore } from '../../core/waiting';
 import type { Layout } from '../plan/layout';
