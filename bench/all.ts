@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-// Runs benchmarks one after another: `npm run bench` the headline ones, `npm run bench -- <name>…` any.
+// Runs the headline benchmarks one after another, or those named: `npm run bench -- <name>…`.
 import { execSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';

@@ -36,7 +36,7 @@ const METER = {
   wires: [['out']],
 };
 
-async function main() {
+async function main(): Promise<void> {
   const red = await startNodeRed({
     flows: [
       { id: 'st', type: 'openflexure-stage', port: 'simulator?speed=1000' },

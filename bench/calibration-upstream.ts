@@ -18,7 +18,7 @@ const PARASITIC_TOLERANCE = 0.1;
 // The server measures a stream frame every 33 steps; this counts a third as many against it.
 const SWEEP_SPACING = 100;
 
-async function sweepFocus(rig: Rig, range: number) {
+async function sweepFocus(rig: Rig, range: number): Promise<void> {
   const moveZ = (z: number) =>
     rig.moveTo({ ...rig.position(), z }, { backlash: { ...ORIGIN, z: zApproach(rig) } });
   for (let attempt = 0; attempt < 10; attempt++) {
@@ -29,7 +29,7 @@ async function sweepFocus(rig: Rig, range: number) {
       curve.push(1 / (await rig.look()).sharpness);
     }
     const best = curve.indexOf(Math.min(...curve));
-    const [below, at, above] = [curve[best - 1], curve[best], curve[best + 1]];
+    const [below, at, above] = [curve[best - 1]!, curve[best]!, curve[best + 1]!];
     const between = (below - above) / (2 * (below - 2 * at + above)) || 0;
     const offset = (best + between) * SWEEP_SPACING - range / 2;
     await moveZ(centre + Math.round(offset));
@@ -38,7 +38,12 @@ async function sweepFocus(rig: Rig, range: number) {
   throw new Error('autofocus ran out of attempts');
 }
 
-async function findLimit(rig: Rig, mapping: CameraMapping, axis: PlaneAxis, sign: number) {
+async function findLimit(
+  rig: Rig,
+  mapping: CameraMapping,
+  axis: PlaneAxis,
+  sign: number,
+): Promise<number> {
   const field = fieldInSteps(mapping)[axis];
   const focused: Position[] = [];
   const move = (share: number, z = rig.position().z) => {
@@ -97,7 +102,10 @@ async function findLimit(rig: Rig, mapping: CameraMapping, axis: PlaneAxis, sign
 }
 
 /** Gives the four limits, or throws as the server would. */
-export async function upstreamRangeOfMotion(rig: Rig, mapping: CameraMapping) {
+export async function upstreamRangeOfMotion(
+  rig: Rig,
+  mapping: CameraMapping,
+): Promise<Record<PlaneAxis, { min: number; max: number }>> {
   const start = rig.position();
   const limit = async (axis: PlaneAxis, sign: number) => {
     try {

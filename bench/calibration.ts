@@ -35,7 +35,10 @@ const TARGETS: Record<string, number> = {
 type Row = Record<string, number>;
 type Mapping = Parameters<typeof upstreamRangeOfMotion>[1];
 
-async function upstreamTrial(setup: RigSetup, mapping?: Mapping) {
+async function upstreamTrial(
+  setup: RigSetup,
+  mapping?: Mapping,
+): Promise<ReturnType<typeof trials.judgeEnds>> {
   // Its frames and motor time are what count, and JPEG would only slow the benchmark.
   const bench = simulatedRig({ ...setup, encoded: false });
   const ends = await upstreamRangeOfMotion(bench.rig, mapping ?? bench.trueMapping);
@@ -87,9 +90,9 @@ async function measure(seed: number, failures: string[]): Promise<Row> {
   };
 }
 
-function summarise(rows: Row[], name: string) {
+function summarise(rows: Row[], name: string): Record<string, number | boolean> {
   const values = rows.flatMap((row) => row[name] ?? []).sort((a, b) => a - b);
-  const [median, worst] = [values[values.length >> 1], values.at(-1)!];
+  const [median, worst] = [values[values.length >> 1]!, values.at(-1)!];
   const target = TARGETS[name];
   return {
     runs: values.length,
@@ -99,7 +102,7 @@ function summarise(rows: Row[], name: string) {
   };
 }
 
-async function main() {
+async function main(): Promise<void> {
   const rows: Row[] = [];
   const failures: string[] = [];
   for (let index = 0; index < Number(args.seeds); index++) {

@@ -7,7 +7,7 @@ import { moveAcrossRestart, startFleet } from '../test/web/fleet';
 
 const COMMANDS = 200;
 
-async function main() {
+async function main(): Promise<void> {
   const mosquitto = findProgram('mosquitto');
   ok(mosquitto, 'Install mosquitto.');
   const fleet = await startFleet(mosquitto, { stages: 10, processes: 3 });

@@ -34,7 +34,13 @@ const VARIANTS: Record<string, Variant> = {
   'listed as CSV': { plan: (rows) => `x,y,z\n${listed(rows).join('\n')}` },
 };
 
-async function scanOf({ rows = ROWS, plan = grid, firmware = 'v1.0.4', wait, env }: Variant) {
+async function scanOf({
+  rows = ROWS,
+  plan = grid,
+  firmware = 'v1.0.4',
+  wait,
+  env,
+}: Variant): Promise<Record<'seconds' | 'stallMs' | 'grown', number>> {
   const { nodeRed, vitals } = await startGauged({
     env,
     flows: [

@@ -21,7 +21,7 @@ interface Contestant {
   close: () => Promise<unknown>;
 }
 
-function commands() {
+function commands(): string[] {
   const lines: string[] = [];
   let [x, y] = [0, 0];
   const moveTo = (column: number, row: number) => {
@@ -98,7 +98,7 @@ async function stockNodes(serialport: string): Promise<Contestant> {
 }
 
 /** Gives the median ratio of a contestant's time to that of the bare loop that ran beside it. */
-async function ratio(board: object, enter: (path: string) => Promise<Contestant>, runs = RUNS) {
+async function ratio(board: object, enter: (path: string) => Promise<Contestant>): Promise<number> {
   const boards = await Promise.all([
     startBoard({ ...board, blockingMoves: true }),
     startBoard(board),
@@ -106,7 +106,7 @@ async function ratio(board: object, enter: (path: string) => Promise<Contestant>
   const pair = [await bareLoop(boards[0].path), await enter(boards[1].path)];
   const ratios: number[] = [];
   // The first run warms up; the rest between runs lets the in-motion marker clear.
-  for (let run = 0; run <= runs; run++) {
+  for (let run = 0; run <= RUNS; run++) {
     const [bare = 0, other = 0] = await Promise.all(pair.map(({ scan }) => secondsOf(scan)));
     if (run > 0) ratios.push(other / bare);
     await new Promise((resolve) => setTimeout(resolve, 1500));
@@ -116,7 +116,7 @@ async function ratio(board: object, enter: (path: string) => Promise<Contestant>
   return median(ratios);
 }
 
-async function main() {
+async function main(): Promise<void> {
   for (const firmware of ['v0.4', 'v1.0.4'] satisfies Family[]) {
     const board = { firmware, ...MOTORS_ONLY };
     judge(`${firmware}, saved scan / bare loop`, await ratio(board, (path) => ours(path, 0)), {

@@ -4,10 +4,12 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { fasterClock } from '../src/core/clock';
+import type { PtyService } from '../src/simulator/serve/pty';
 import { FAMILY_NAMES, Simulator } from '../src/simulator/simulator';
 import { type FlowNode, type NodeRedProcess, sink } from '../test/support/node-red-process';
 import { servePty } from '../test/support/pty';
 import { judge, median, megabytes } from './support/figures';
+import type { Vitals } from './support/gauge-node';
 import { GAUGE, startGauged } from './support/gauged-node-red';
 
 const MINUTES = Number(process.argv[2] ?? 20);
@@ -19,7 +21,17 @@ const WITH_SENSOR = FAMILY_NAMES.filter((name) => !/early|clone/.test(name));
 const light = ({ x, y }: { x: number; y: number }) => 5000 + x / 100 + y;
 const totals = { deploys: 0, unplugs: 0, resumes: 0, accepts: 0 };
 
-async function makeRig(index: number) {
+interface Rig {
+  name: string;
+  board: Simulator;
+  pty: PtyService;
+  /** How often each point has reached the flow. */
+  reported: Map<string, number>;
+}
+
+type Sample = Pick<Vitals, 'heap' | 'rss' | 'descriptors' | 'listeners'>;
+
+async function makeRig(index: number): Promise<Rig> {
   const firmware = WITH_SENSOR[index % WITH_SENSOR.length];
   const count = { x: 0, y: 0, z: 7 };
   const board = new Simulator({
@@ -36,8 +48,6 @@ async function makeRig(index: number) {
     reported: new Map<string, number>(),
   };
 }
-
-type Rig = Awaited<ReturnType<typeof makeRig>>;
 
 function flowOf({ name, pty }: Rig, note: number): FlowNode[] {
   const [scan, control, end] = [`${name}-scan`, `${name}-control`, `${name}-end`];
@@ -62,7 +72,7 @@ class Soak {
   ) {}
 
   /** Scans until `end`, as an operator would who resumes whatever was cut short. */
-  async keepScanning(rig: Rig, end: number) {
+  async keepScanning(rig: Rig, end: number): Promise<void> {
     for (let isWhole = true; !isWhole || Date.now() < end; ) {
       const { error, payload } = await this.ask(rig, 'scan', isWhole ? PLAN : { resume: 'last' });
       if (!isWhole && payload?.count > 0) totals.resumes++;
@@ -78,7 +88,7 @@ class Soak {
     }
   }
 
-  async keepDisturbing(end: number) {
+  async keepDisturbing(end: number): Promise<void> {
     for (await delay(FAULT_EVERY_MS); Date.now() < end; await delay(FAULT_EVERY_MS)) {
       if ((totals.deploys + totals.unplugs) % 4 === 3) await (this.deployed = this.deploy());
       else {
@@ -90,7 +100,7 @@ class Soak {
     }
   }
 
-  private async deploy() {
+  private async deploy(): Promise<void> {
     await delay(50);
     const flows = this.rigs.flatMap((rig) => flowOf(rig, totals.deploys + 1));
     const type = (['full', 'flows', 'nodes'] as const)[totals.deploys++ % 3];
@@ -98,7 +108,7 @@ class Soak {
   }
 
   // A Catch node that is deployed too hears nothing, so a deploy stands in for its error.
-  private async ask({ name }: Rig, node: string, payload: unknown) {
+  private async ask({ name }: Rig, node: string, payload: unknown): Promise<any> {
     await this.deployed;
     const [before, answers] = [this.deployed, this.nodeRed.unread(`${name}-end`)];
     answers.length = 0;
@@ -109,7 +119,7 @@ class Soak {
   }
 }
 
-function countFaults({ userDir }: NodeRedProcess, rigs: Rig[]) {
+function countFaults({ userDir }: NodeRedProcess, rigs: Rig[]): { points: number; faults: number } {
   let [points, faults] = [0, 0];
   for (const { name, board, reported } of rigs) {
     const scans = join(userDir, 'openflexure', name, 'scans');
@@ -129,11 +139,11 @@ function countFaults({ userDir }: NodeRedProcess, rigs: Rig[]) {
   return { points, faults };
 }
 
-async function main() {
+async function main(): Promise<void> {
   const rigs = await Promise.all(Array.from({ length: 10 }, (_, index) => makeRig(index)));
   const { nodeRed, vitals } = await startGauged({ flows: rigs.flatMap((rig) => flowOf(rig, 0)) });
   const soak = new Soak(nodeRed, rigs);
-  const samples = [];
+  const samples: Sample[] = [];
   // Each phase ends at rest, so that the samples can be compared.
   for (let phase = 0; phase < PHASES; phase++) {
     const end = Date.now() + (MINUTES * 60_000) / PHASES;
@@ -148,7 +158,7 @@ async function main() {
   }
   const { points, faults } = countFaults(nodeRed, rigs);
   console.log(`${points} points in ${MINUTES} minutes`, totals);
-  const growth = (key: keyof (typeof samples)[0]) =>
+  const growth = (key: keyof Sample) =>
     median(samples.slice(-3).map((it) => it[key])) -
     median(samples.slice(1, 4).map((it) => it[key]));
   judge('Growth of the heap, MB', growth('heap'), { atMost: 3 });

@@ -9,7 +9,7 @@ import { startGauged } from './support/gauged-node-red';
 const STARTS = 11;
 const REST_S = 40;
 
-async function addedToStart() {
+async function addedToStart(): Promise<number> {
   const pair = [new NodeRedProcess({ install: () => {} }), new NodeRedProcess({})];
   const times: number[][] = [[], []];
   for (let start = 0; start < STARTS; start++) {
@@ -27,7 +27,7 @@ async function addedToStart() {
 }
 
 /** Gives the percentage of a core that a Node-RED with these flows uses at rest. */
-async function idleShare(flows: FlowNode[]) {
+async function idleShare(flows: FlowNode[]): Promise<number> {
   const { nodeRed, vitals } = await startGauged({ flows });
   if (flows.length > 0) await nodeRed.waitForStatus('where', /^connected/);
   // Past the garbage collections that follow a start.
@@ -39,7 +39,7 @@ async function idleShare(flows: FlowNode[]) {
   return (after.cpuMs - before.cpuMs) / (REST_S * 10);
 }
 
-async function addedAtRest() {
+async function addedAtRest(): Promise<number> {
   const board = await startBoard({});
   const stage = [
     { id: 'st', type: 'openflexure-stage', port: board.path },
@@ -53,7 +53,7 @@ async function addedAtRest() {
   return within - without;
 }
 
-async function main() {
+async function main(): Promise<void> {
   judge("Added to Node-RED's start, ms", await addedToStart(), { atMost: 300 });
   judge('An idle stage, % of a core', await addedAtRest(), { atMost: 1 });
 }

@@ -11,7 +11,9 @@ type Options = Omit<SimulatorOptions, 'clock'> & { speed?: number };
 export const MOTORS_ONLY = { byteMs: 0, readingMs: 0, eepromByteMs: 0 };
 
 /** Serves a simulated board on a pseudo-terminal from a process of its own. */
-export async function startBoard(options: Options) {
+export async function startBoard(
+  options: Options,
+): Promise<{ path: string; close(): Promise<void> }> {
   const child = fork(__filename, [JSON.stringify(options)]);
   const [path] = (await once(child, 'message')) as [string];
   const close = async () => {
@@ -21,7 +23,7 @@ export async function startBoard(options: Options) {
   return { path, close };
 }
 
-async function serve({ speed = 1, ...options }: Options) {
+async function serve({ speed = 1, ...options }: Options): Promise<void> {
   const pty = await servePty(new Simulator({ clock: fasterClock(speed), ...options }));
   process.on('disconnect', () => void pty.close().then(() => process.exit()));
   process.send?.(pty.path);

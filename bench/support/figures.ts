@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: Apache-2.0
 
 /** Gives the middle value. */
-export function median(values: readonly number[]) {
+export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
 }
 
 /** Writes bytes as megabytes. */
-export const megabytes = (bytes: number) => Math.round(bytes / 1e5) / 10;
+export const megabytes = (bytes: number): number => Math.round(bytes / 1e5) / 10;
 
 /** Prints a figure beside its target; a miss fails the benchmark. */
-export function judge(what: string, value: number, { atMost }: { atMost: number }) {
+export function judge(what: string, value: number, { atMost }: { atMost: number }): void {
   const isMet = value <= atMost;
   console.log(
     `${what}: ${Number(value.toFixed(3))} (at most ${atMost}) ${isMet ? 'ok' : 'MISSED'}`,
@@ -18,7 +18,7 @@ export function judge(what: string, value: number, { atMost }: { atMost: number 
 }
 
 /** Gives the seconds that some work takes. */
-export async function secondsOf(work: () => Promise<unknown>) {
+export async function secondsOf(work: () => Promise<unknown>): Promise<number> {
   const began = performance.now();
   await work();
   return (performance.now() - began) / 1000;

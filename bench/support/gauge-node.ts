@@ -19,7 +19,7 @@ export interface Vitals {
   listeners: number;
 }
 
-async function slowDownSyncs(ms: number) {
+async function slowDownSyncs(ms: number): Promise<void> {
   const handle = await open(__filename);
   const prototype = Object.getPrototypeOf(handle);
   await handle.close();
@@ -29,7 +29,7 @@ async function slowDownSyncs(ms: number) {
   };
 }
 
-function countListeners(RED: any) {
+function countListeners(RED: any): number {
   const emitters: any[] = [process, RED.events];
   RED.nodes.eachNode(({ id, type }: any) => {
     const node = RED.nodes.getNode(id);
@@ -42,7 +42,7 @@ function countListeners(RED: any) {
   return counts.reduce((sum, count) => sum + count, 0);
 }
 
-export default async function register(RED: any) {
+export default async function register(RED: any): Promise<void> {
   if (process.env.SYNC_MS) await slowDownSyncs(Number(process.env.SYNC_MS));
   setFlagsFromString('--expose-gc');
   const collectGarbage = runInNewContext('gc');
