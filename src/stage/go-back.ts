@@ -2,8 +2,8 @@
 import { hasCode, messageOf } from '../core/errors';
 import { samePosition } from '../core/position';
 import type { Job } from '../jobs/job';
+import type { Mark } from './mark';
 import type { MoveOptions, Stage } from './stage';
-import type { Mark } from './tracker';
 
 /** Tries to go back after a cancel or a failure; never after a stop, a switch or a lost link. */
 export async function goBack(

@@ -61,7 +61,8 @@ export class TrackFile {
   private readonly boot: string;
   private serial = 0;
   private record: DiskFile | undefined;
-  private isMarked = false;
+  /** It is `stale` during a write that is waited for, and after any that has failed. */
+  private state: 'at rest' | 'marked' | 'stale' = 'at rest';
   private cancelRest: (() => void) | undefined;
 
   constructor(
@@ -98,11 +99,12 @@ export class TrackFile {
     // So that the record is never more than one move behind.
     await this.sequence.settled();
     // What renumbers the stage is named in the marker itself, so that a power cut tells of it.
-    if (this.isMarked && track.pending?.because === undefined) return this.recordSoon(track);
+    if (this.state === 'marked' && !track.pending?.because) return this.recordSoon(track);
     await this.sequence.run(async () => {
       if (!this.record) await this.saveAtRest({ ...track, pending: undefined });
+      this.state = 'stale';
       await this.writeRecord(track, { sync: true });
-      this.isMarked = true;
+      this.state = 'marked';
     });
   }
 
@@ -135,16 +137,17 @@ export class TrackFile {
   async close(track: Track | undefined): Promise<void> {
     this.cancelRest?.();
     await this.sequence.settled();
-    if (track && this.isMarked) await this.saveOrWarn(track);
+    if (track && this.state !== 'at rest') await this.saveOrWarn(track);
     await this.record?.close().catch(ignore);
     this.record = undefined;
   }
 
   private async saveAtRest(track: Track): Promise<void> {
     // First, since a save that fails may still have replaced the file.
-    this.isMarked = false;
+    this.state = 'stale';
     this.serial++;
     await this.file.save({ serial: this.serial, track });
+    this.state = 'at rest';
     this.record ??= await this.guarded(async (disk) => {
       const record = await disk.open(this.recordPath, 'replace');
       await disk.syncFolder(this.folder).catch(async (error: unknown) => {
@@ -157,7 +160,7 @@ export class TrackFile {
 
   // After a failure the next move waits for its record, and fails if that does too.
   private recordSoon(track: Track): void {
-    this.sequence.run(() => this.writeRecord(track)).catch(() => (this.isMarked = false));
+    this.sequence.run(() => this.writeRecord(track)).catch(() => (this.state = 'stale'));
   }
 
   private writeRecord(track: Track, { sync = false } = {}): Promise<void> {

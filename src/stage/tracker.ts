@@ -5,6 +5,7 @@ import { type Deferred, deferred } from '../core/waiting';
 import { type Driver, MoveRefused } from '../drivers/driver';
 import type { Settings } from '../settings/settings';
 import { type Bounds, boundsOf } from './bounds';
+import { type Mark, stillHolds } from './mark';
 import { trustError } from './shortfall';
 import {
   awaiting,
@@ -25,15 +26,7 @@ export interface TrackListeners {
   onLost: (error: StageError) => void;
 }
 
-/** A physical spot, which can be found again after a zero, a reset or a restart. */
-export interface Mark {
-  physical: Position;
-  frame: string;
-  /** 1 or -1 for each axis, as it was inverted then. */
-  directions: Position;
-  /** Set if the position was not trusted then; any further doubt spoils the mark. */
-  doubts?: number;
-}
+const FORWARDS = { x: 1, y: 1, z: 1 };
 
 /** Knows where the stage is in the user's coordinates, and whether that can be trusted. */
 export class Tracker {
@@ -97,16 +90,13 @@ export class Tracker {
 
   mark(): Mark {
     const { frame, doubts } = this.track;
-    const directions = this.flip({ x: 1, y: 1, z: 1 });
     const doubt = this.isTrusted ? {} : { doubts };
-    return { physical: physical(this.track), frame, directions, ...doubt };
+    return { physical: physical(this.track), frame, directions: this.flip(FORWARDS), ...doubt };
   }
 
   /** Tells whether a mark can still be found, now or once the position is trusted again. */
   knows(mark: Mark): boolean {
-    const { frame, doubts } = this.track;
-    const { x, y, z } = this.flip(mark.directions);
-    return mark.frame === frame && (mark.doubts ?? doubts) === doubts && x + y + z === 3;
+    return stillHolds(mark, this.track, this.flip(FORWARDS));
   }
 
   /** Gives a mark's position today, or throws `POSITION_LOST` if that cannot be known. */

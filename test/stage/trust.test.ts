@@ -69,6 +69,17 @@ describe('the in-motion marker', () => {
     expect(await lab.do('move', { x: 1 }, absolute)).toEqual(at(1));
   });
 
+  test('that fails between two moves does not keep a deploy from saving the position', async () => {
+    const lab = await makeLab();
+    await lab.do('move', { x: 10 });
+    lab.disk.brokenFor = /last-move/;
+    await lab.do('move', { x: 10 });
+    await lab.run(lab.microscope.close());
+    lab.disk.brokenFor = undefined;
+    await lab.crash({ powerCut: true });
+    expect(lab.status).toMatchObject(trusted(at(20)));
+  });
+
   test('that a power cut has torn costs the trust', async () => {
     const lab = await makeLab();
     lab.disk.put(`${DATA}/last-move.json`, '{"version":1,"ser');

@@ -15,6 +15,8 @@ const failure = (code: string) => Object.assign(new Error(code), { code });
 export class MemoryDisk {
   /** Writes to the paths that this matches fail as on a full disk. */
   fullFor: RegExp | undefined;
+  /** Writes to the paths that this matches fail as on a broken disk. */
+  brokenFor: RegExp | undefined;
   syncMs = 5;
   syncs = 0;
   free = 1e12;
@@ -118,6 +120,7 @@ export class MemoryDisk {
   }
 
   private write(path: string, inode: Inode, bytes: Buffer, at: number) {
+    if (this.brokenFor?.test(path)) throw failure('EIO');
     const isFull = this.fullFor?.test(path) && at + bytes.length > inode.data.length;
     const written = isFull ? bytes.subarray(0, bytes.length >> 1) : bytes;
     const { data } = inode;

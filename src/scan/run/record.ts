@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../core/position';
 import type { Values } from '../../settings/setting';
-import type { Mark } from '../../stage/tracker';
+import type { Mark } from '../../stage/mark';
 import type { Optics } from '../pictures/scan-camera';
 import type { Plan } from '../plan/plan';
 import type { ScanResult } from './result';
