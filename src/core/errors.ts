@@ -46,7 +46,9 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is StageEr
 /** Gives the text of anything that can be thrown. */
 export function messageOf(error: unknown): string {
   // JSONata and other sandboxes throw objects that are no Errors here.
-  const { message } = (error ?? {}) as { message?: unknown };
+  const { message, code } = (error ?? {}) as { message?: unknown; code?: unknown };
+  // A host with several addresses fails with an error that has a code but no text.
+  if (message === '' && typeof code === 'string') return code;
   return typeof message === 'string' ? message : String(error);
 }
 

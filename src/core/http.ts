@@ -88,7 +88,7 @@ function send(request: HttpRequest): Promise<IncomingMessage> {
     let connected = false;
     outgoing.on('socket', (socket) => socket.once('connect', () => (connected = true)));
     outgoing.on('response', (response) => resolve(response.on('error', ignore)));
-    outgoing.on('error', (error) => reject(connected ? error : new Unreachable(reasonOf(error))));
+    outgoing.on('error', (error) => reject(connected ? error : new Unreachable(messageOf(error))));
     const stopListening = onAbort(signal, () => outgoing.destroy(new Error('it took too long')));
     outgoing.on('close', () => {
       stopListening();
@@ -96,11 +96,6 @@ function send(request: HttpRequest): Promise<IncomingMessage> {
     });
     outgoing.end(body && JSON.stringify(body));
   });
-}
-
-// A host with several addresses fails with an error that has a code but no text.
-function reasonOf(error: NodeJS.ErrnoException): string {
-  return messageOf(error) || (error.code ?? 'no connection');
 }
 
 /** Reads an answer as far as it comes, or gives `undefined` once it is over `mostBytes`. */

@@ -4,7 +4,7 @@ import { messageOf, StageError } from './errors';
 import type { Host } from './host';
 import { fileStamp } from './ids';
 import { isRecord, textOf } from './plain-data';
-import { makeFolderSafely, storageError, writeAtomically } from './safe-files';
+import { makeFolderSafely, usingPath, writeAtomically } from './safe-files';
 
 /** How a stored format is read. */
 export interface Format<T> {
@@ -68,9 +68,7 @@ export class VersionedFile<T extends object> {
   }
 
   private async read(path: string): Promise<Reading<T>> {
-    const bytes = await this.host.disk.read(path).catch((error) => {
-      throw storageError(path, error);
-    });
+    const bytes = await usingPath(path, () => this.host.disk.read(path));
     if (bytes === undefined) return {};
     let newer = false;
     try {
@@ -87,9 +85,7 @@ export class VersionedFile<T extends object> {
 
   private async setAside(path: string): Promise<string> {
     const aside = `${path}.damaged-${fileStamp(this.host.clock)}`;
-    await this.host.disk.rename(path, aside).catch((error) => {
-      throw storageError(path, error);
-    });
+    await usingPath(path, () => this.host.disk.rename(path, aside));
     return aside;
   }
 

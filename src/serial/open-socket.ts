@@ -48,8 +48,7 @@ export async function openSocket(
     await withDeadline(once(socket, 'connect'), { clock, ms: CONNECT_MS, error });
   } catch (cause) {
     socket.destroy();
-    // A host with several addresses fails with an AggregateError, which has only a code.
-    const why = messageOf(cause) || (cause as NodeJS.ErrnoException).code;
+    const why = messageOf(cause);
     const cure = 'Check the address, and that the serial server is running.';
     throw new StageError('NOT_CONNECTED', `Cannot reach ${address} (${why}). ${cure}`, { cause });
   }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
+import { messageOf } from '../../src/core/errors';
 import { quote, safeName, suggest } from '../../src/core/text';
 
 test('a near miss is suggested, and a far one lists the choices', () => {
@@ -18,4 +19,9 @@ test('any value can be quoted briefly', () => {
   cycle.self = cycle;
   expect(quote(cycle)).toContain('Circular');
   expect(quote('x'.repeat(1e6)).length).toBeLessThan(70);
+});
+
+test('an error without a text is told by its code', () => {
+  const refused = Object.assign(new AggregateError([]), { code: 'ECONNREFUSED' });
+  expect(messageOf(refused)).toBe('ECONNREFUSED');
 });

@@ -37,6 +37,14 @@ describe('finding a spot', () => {
 });
 
 describe('saving', () => {
+  test('the report and the final status reach the disk soon after the result', async () => {
+    const lab = await makeLab();
+    const { folder } = await lab.do('scan', { z: [0, 1] });
+    await lab.clock.advance(100);
+    expect(lab.disk.syncedText(`${folder}/report.html`)).toContain('</html>');
+    expect(lab.disk.syncedText(`${folder}/scan.json`)).toContain('"status": "completed"');
+  });
+
   test('each value is synced before it is reported, and the stage does not wait for it', async () => {
     const lab = await makeLab({ readingMs: 0 });
     lab.disk.syncMs = 500;

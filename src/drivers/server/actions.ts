@@ -38,7 +38,7 @@ export function actionIn({ status: httpStatus, json }: Answer): Action | undefin
   const status = STATUSES.find((known) => known === fieldOf(json, 'status'));
   const isId = (typeof id === 'string' || typeof id === 'number') && /^[\w-]+$/.test(String(id));
   if (httpStatus >= 300 || !isId || !status) return undefined;
-  const href = fieldOf(fieldOf(json, 'output'), 'href');
+  const href = fieldOf(json, 'output', 'href');
   const outputHref = typeof href === 'string' ? href : undefined;
   return { id: String(id), status, reason: reasonIn(json), outputHref };
 }

@@ -2,7 +2,7 @@
 import { StageError } from '../../core/errors';
 import { fieldOf } from '../../core/plain-data';
 import { AXES, type Position, perAxis } from '../../core/position';
-import { type ServerClient } from './client';
+import type { ServerClient } from './client';
 
 /** Where one version of the server has each thing. */
 export interface Routes {
