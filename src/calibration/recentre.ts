@@ -50,6 +50,14 @@ class Stretch {
     this.edge[sign] = target;
   }
 
+  /** Tells whether a count lies within the stretch, or is just beyond it and may be reached. */
+  covers(count: number, side: Heading['sign']): boolean {
+    const beyond = side * (count - this.edge[side]);
+    if (beyond <= 0) return true;
+    const isNear = beyond <= NEAR_THE_SPAN * this.tracker.field[this.axis];
+    return isNear && !this.blocked.has(side) && this.mayReach(count);
+  }
+
   private mayReach(count: number): boolean {
     const [min, max] = this.tracker.rig.allowed(this.axis);
     const slack = correctionFor(this.tracker.mapping.backlash[this.axis]);
@@ -91,7 +99,7 @@ async function findTop(tracker: Tracker, axis: PlaneAxis, options: TravelOptions
     if (top) {
       const side = top.at > (edge[1] + edge[-1]) / 2 ? 1 : -1;
       const beyond = side * (top.at - edge[side]);
-      const isInside = beyond <= (blocked.has(side) ? 0 : NEAR_THE_SPAN * field);
+      const isInside = stretch.covers(top.at, side);
       if (isInside && (isSpent || top.error <= CLOSE_ENOUGH * field)) return Math.round(top.at);
       const isSure = blocked.size === 2 || beyond > 3 * top.error;
       if (!isInside && blocked.has(side) && isSure) throw outOfReach(axis, top.at);

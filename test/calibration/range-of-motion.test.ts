@@ -90,6 +90,13 @@ test('recentring turns round, and stops at the top of the arc in focus', async (
   expect(focusError).toBeLessThanOrEqual(8);
 });
 
+test('recentring does not go to a top that lies just beyond maxTravel', async () => {
+  const { rig, seen, trueMapping } = simulatedRig(arcAt({ x: 19_900, y: 0 }, -2e-6));
+  const outcome = await recentre(rig, trueMapping, { maxTravel: 19_200 }).catch((error) => error);
+  expect(Math.max(...seen.visited.map(({ x }) => x))).toBeLessThanOrEqual(19_200);
+  expect(outcome).toMatchObject(failure('OUT_OF_LIMITS', /top of the arc lies near x/));
+});
+
 test('recentring refuses a flat focus, and keeps within its limits', async () => {
   const setup = { ...arcAt({ x: 0, y: 0 }, 0), limits: { x: [-8000, 5000] as [number, number] } };
   const { rig, trueMapping } = simulatedRig(setup);
