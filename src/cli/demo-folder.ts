@@ -2,16 +2,12 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { invalidInput, messageOf } from '../core/errors';
-import { isSimulator } from '../microscope/port';
 
 /** One node of a flow file. */
-interface FlowNode extends Record<string, unknown> {
+export interface FlowNode extends Record<string, unknown> {
   id: string;
   type: string;
 }
-
-/** The Inject node that starts the demo's scan. */
-export const START_BUTTON = 'openflexure-first-scan-start';
 
 const STAGE = 'openflexure-first-scan-stage';
 const RESULT = 'openflexure-first-scan-result';
@@ -45,8 +41,13 @@ function firstFlows(root: string): FlowNode[] {
   return flows.map((node) => (node.id === RESULT ? { ...node, ...printing } : node));
 }
 
+/** Gives the stage nodes among some flows. */
+export function stagesIn(flows: FlowNode[]): FlowNode[] {
+  return flows.filter(({ type }) => type === 'openflexure-stage');
+}
+
 function setPort(flows: FlowNode[], port: string): void {
-  const stages = flows.filter(({ type }) => type === 'openflexure-stage');
+  const stages = stagesIn(flows);
   const stage = stages.length === 1 ? stages[0] : stages.find(({ id }) => id === STAGE);
   if (!stage) {
     throw invalidInput(
@@ -65,8 +66,8 @@ function linkPackage(root: string, userDir: string): void {
   symlinkSync(root, link, 'junction');
 }
 
-/** Makes or updates the user folder, and tells whether the demo's scan can move no real stage. */
-export function prepareFolder(options: { root: string; userDir: string; port?: string }): boolean {
+/** Makes or updates the demo's Node-RED user folder. */
+export function prepareFolder(options: { root: string; userDir: string; port?: string }): void {
   const { root, userDir, port } = options;
   linkPackage(root, userDir);
   const [settingsFile, flowFile] = [join(userDir, 'settings.js'), join(userDir, 'flows.json')];
@@ -77,7 +78,4 @@ export function prepareFolder(options: { root: string; userDir: string; port?: s
   const flows = isNew ? firstFlows(root) : readFlows(flowFile);
   if (port !== undefined) setPort(flows, port);
   if (isNew || port !== undefined) writeFileSync(flowFile, JSON.stringify(flows, null, 2));
-  // The user may have wired the button to anything, so every stage counts.
-  const stages = flows.filter(({ type }) => type === 'openflexure-stage');
-  return stages.every((stage) => isSimulator(String(stage.port)));
 }

@@ -6,9 +6,11 @@ import { createInterface } from 'node:readline';
 import { parseArgs } from 'node:util';
 import { invalidInput, messageOf } from '../core/errors';
 import { quote } from '../core/text';
-import { prepareFolder, START_BUTTON } from './demo-folder';
+import { isSimulator } from '../microscope/port';
+import { type FlowNode, prepareFolder, stagesIn } from './demo-folder';
 
 const ROOT = resolve(__dirname, '../../..');
+const START_BUTTON = 'openflexure-first-scan-start';
 const HIGHEST_PORT = 65_535;
 
 const USAGE = `Starts Node-RED on 127.0.0.1 with a demo scan.
@@ -72,13 +74,17 @@ function startNodeRed({
   return child;
 }
 
-async function welcome(
-  address: string,
-  { userDir, isSimulated }: { userDir: string; isSimulated: boolean },
-): Promise<void> {
-  const press = (): Promise<Response | undefined> =>
-    fetch(`${address}inject/${START_BUTTON}`, { method: 'POST' }).catch(() => undefined);
-  const isScanning = isSimulated && (await press())?.ok;
+/** Presses the demo's button unless a real stage could move, and tells whether it did. */
+async function startScanIfSimulated(address: string): Promise<boolean> {
+  // The folder's settings may name other flows than ours, so Node-RED is asked what it runs.
+  const flows = (await (await fetch(`${address}flows`)).json()) as FlowNode[];
+  // The user may have wired the button to anything, so every stage counts.
+  if (!stagesIn(flows).every(({ port }) => isSimulator(String(port)))) return false;
+  return (await fetch(`${address}inject/${START_BUTTON}`, { method: 'POST' })).ok;
+}
+
+async function welcome(address: string, { userDir }: Options): Promise<void> {
+  const isScanning = await startScanIfSimulated(address).catch(() => false);
   console.log(`\nThe editor is at ${address}`);
   console.log(`Your flows and readings are kept in ${userDir}`);
   if (isScanning) console.log('A demo scan is running on the simulator.');
@@ -89,9 +95,9 @@ async function welcome(
 async function main(): Promise<void> {
   const options = readOptions();
   if (options.help) return console.log(USAGE);
-  const isSimulated = prepareFolder({ root: ROOT, ...options });
+  prepareFolder({ root: ROOT, ...options });
   const nodeRed = startNodeRed(options);
-  void watchStart(nodeRed.stdout).then((url) => welcome(url, { ...options, isSimulated }));
+  void watchStart(nodeRed.stdout).then((url) => welcome(url, options));
   const [code] = await once(nodeRed, 'close');
   process.exitCode = code ?? 1;
 }

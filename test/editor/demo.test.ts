@@ -72,6 +72,20 @@ test('with a real port it moves only when asked, also next time, and keeps edits
   expect(lines.some((line) => line.startsWith('mr'))).toBe(true);
 });
 
+test('it starts no scan when its settings name other flows, whose stage is real', async () => {
+  const server = await serveTcp(new Simulator({ clock: fasterClock(50) }));
+  onTestFinished(() => server.close());
+  const flows = JSON.parse(readFileSync('examples/01 first scan.json', 'utf8'));
+  flows.find(({ type }: { type: string }) => type === 'openflexure-stage').port = server.address;
+  writeFileSync(join(userDir, 'mine.json'), JSON.stringify(flows));
+  const settings = { flowFile: 'mine.json', telemetry: { enabled: false } };
+  writeFileSync(join(userDir, 'settings.js'), `module.exports = ${JSON.stringify(settings)};`);
+
+  const outcome = await startDemo().printed(/(Nothing moves|A demo scan is running)/);
+
+  expect(outcome).toBe('Nothing moves');
+});
+
 test.each([
   [['--port', '1880'], /use --editor-port/],
   [['--editor-port', 'COM4'], /Give 0 to 65535/],
