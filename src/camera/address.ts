@@ -14,7 +14,8 @@ export type AddressFor = (settings: FrameRequest['settings']) => URL;
 
 /** Checks a URL whose path and query may hold tags; a setting never chooses the host. */
 export function addressTemplate(text: string): AddressFor {
-  const [, start = '', rest = ''] = /^(\w+:\/\/[^/?]*)?(.*)$/s.exec(text.trim()) ?? [];
+  // A URL finds its host behind any number of slashes.
+  const [, start = '', rest = ''] = /^(\w+:[/\\]*[^/?]*)?(.*)$/s.exec(text.trim()) ?? [];
   if (start.includes('{{')) {
     throw new StageError(
       'NOT_CONFIGURED',

@@ -188,6 +188,20 @@ describe('a stream', () => {
     expect(seen.requests).toBe(2);
   });
 
+  it('gives each caller the frame for its own settings, when they change mid-wait', async () => {
+    const { frame, seen } = await cameraOn(
+      { source: 'mjpeg', url: '/{{w}}' },
+      ({ url }, response) =>
+        keepWriting(
+          response.writeHead(200, MJPEG_HEADERS),
+          mjpegPart(imageOf(Number(url!.slice(1)))),
+        ),
+    );
+    const frames = await Promise.all([8, 8, 16, 8].map((w) => frame({ settings: { w } })));
+    expect(frames.map(({ width }) => width)).toEqual([8, 8, 16, 8]);
+    expect(seen.requests).toBe(3);
+  });
+
   it('is split into the same parts however it arrives', () => {
     const sent = [jpeg, cut, jpeg, jpeg];
     const bytes = Buffer.concat(sent.map(mjpegPart));
@@ -221,6 +235,8 @@ describe('wrong fields', () => {
     [{ source: 'mjpeg', url: 'rtsp://ada:secret@127.0.0.1/' }, /^The camera's URL is not/],
     [{ source: 'mjpeg', url: 'http://ada:12/secret@127.0.0.1/' }, /^The camera's URL is not/],
     [{ source: 'mjpeg', url: 'http://{{host}}/' }, /tag before its path/],
+    [{ source: 'mjpeg', url: 'http:/{{host}}/' }, /tag before its path/],
+    [{ source: 'mjpeg', url: 'http:///{{host}}/' }, /tag before its path/],
     [{ source: 'command', command: 'a', lag: -1 }, /lag is -1/],
     [{ source: 'command', command: 'a', timeout: 'soon' }, /timeout is "soon"/],
     [{ source: 'server', address: '/dev/ttyACM0' }, /has no URL/],
