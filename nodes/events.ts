@@ -7,7 +7,7 @@ import { EVENT_KINDS, type EventKind } from '../src/microscope/events';
 import { type Config, formOf, microscopeOf, textField } from './support/config';
 import type { Message } from './support/message';
 import { StatusLight } from './support/node-status';
-import { outputWriter } from './support/typed-input';
+import { checkOutputFits, outputWriter } from './support/typed-input';
 
 const KINDS = { type: 'array', items: { type: 'string', enum: EVENT_KINDS } } as const;
 
@@ -16,6 +16,7 @@ export default function register(RED: NodeAPI): void {
   function listen(node: Node, config: Config): void {
     const { kinds = EVENT_KINDS } = formOf(config, 'kinds');
     const { events } = microscopeOf(RED, config.stage);
+    checkOutputFits(RED, config, {} as Message);
     const write = outputWriter(RED, config);
     for (const topic of new Set(check<EventKind[]>(KINDS, kinds, originAt('kinds')))) {
       const stopListening = events.on(topic, (payload) => {

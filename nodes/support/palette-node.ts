@@ -6,6 +6,7 @@ import { messageOf, StageError } from '../../src/core/errors';
 import { ignore, waitAtMost } from '../../src/core/waiting';
 import type { ActionName, OutputOf } from '../../src/microscope/actions';
 import { type Given, invoke, type Request } from '../../src/microscope/invoke';
+import type { Microscope } from '../../src/microscope/microscope';
 import { ScanFailure } from '../../src/scan/run/result';
 import { type Config, isTicked, microscopeOf, textField } from './config';
 import { isEndOfScan, type Message, scanIdOf, tokenFor } from './message';
@@ -14,6 +15,8 @@ import { checkOutputFits, inputReader, outputWriter } from './typed-input';
 
 // Homing cannot be stopped, and a deploy must not wait for it.
 const LONGEST_CLOSE_MS = 10_000;
+// A second stop, or switching the lamp off, is still wanted after a stop.
+const OUTLASTS_STOP: ActionName[] = ['control', 'settings'];
 
 /** One input message, with all that its node needs to answer it. */
 export interface Turn {
@@ -39,6 +42,8 @@ export interface PaletteNode {
   /** Its type, less `openflexure-`. */
   name: string;
   takesInput?: boolean | ((config: Config) => boolean);
+  /** Tells a stop, which runs even if its result has nowhere to go. */
+  isStop?(config: Config, given: Given | undefined): boolean;
   outputs?: number;
   /** The names of its secret fields. */
   secrets?: string[];
@@ -62,7 +67,9 @@ function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode
   const { takesInput = false, outputs = 1 } = definition;
   const reads = typeof takesInput === 'function' ? takesInput(config) : takesInput;
   const read = reads ? inputReader(RED, node, config) : () => undefined;
-  const light = new StatusLight(node, () => microscopeOf(RED, config.stage));
+  const write = outputWriter(RED, config);
+  const findMicroscope = (): Microscope => microscopeOf(RED, config.stage);
+  const light = new StatusLight(node, findMicroscope);
   const closer = new AbortController();
   setMaxListeners(0, closer.signal);
   const underWay = new Set<Promise<void>>();
@@ -74,13 +81,17 @@ function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode
     const sendLast = (): void => send([...Array<null>(outputs - 1).fill(null), msg]);
     const answer = async (): Promise<void> => {
       if (isEndOfScan(msg)) return sendLast();
-      const write = outputWriter(RED, config);
-      checkOutputFits(RED, config, msg);
       const reading = read(msg);
-      const given = reading instanceof Promise ? await reading : reading;
+      const { given, stopped } =
+        reading instanceof Promise
+          ? await watchForStop(reading, findMicroscope)
+          : { given: reading };
+      if (!definition.isStop?.(config, given)) checkOutputFits(RED, config, msg);
       const request = { ...own, ...requestFor(msg, config, light) };
-      const run: Turn['run'] = (action, more) =>
-        invoke(microscopeOf(RED, config.stage), action, { ...request, ...more }).result;
+      const run: Turn['run'] = (action, more) => {
+        if (stopped && !OUTLASTS_STOP.includes(action)) throw stopped;
+        return invoke(findMicroscope(), action, { ...request, ...more }).result;
+      };
       const reply = (value: unknown): void => {
         write(msg, value);
         sendLast();
@@ -105,6 +116,19 @@ function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode
     const closing = Promise.all([...underWay, end?.()]);
     void waitAtMost(closing, { clock: realClock, ms: LONGEST_CLOSE_MS }).then(() => done());
   });
+}
+
+// A context store may be slow, and a stop cannot end a request that is not yet a job.
+async function watchForStop(
+  reading: Promise<Given>,
+  findMicroscope: () => Microscope,
+): Promise<{ given: Given; stopped?: Error }> {
+  // Nothing awaits it if there is no stage.
+  reading.catch(ignore);
+  const { scheduler } = findMicroscope();
+  const before = scheduler.lastStop;
+  const given = await reading;
+  return { given, stopped: scheduler.lastStop === before ? undefined : scheduler.lastStop?.reason };
 }
 
 function startOwnWork(

@@ -51,15 +51,11 @@ export function inputReader(RED: NodeAPI, node: Node, config: Config): InputRead
     });
 }
 
-/** Makes the writer of a node's output property, or throws if that is no property's name. */
+/** Makes the writer of a node's output property. */
 export function outputWriter(RED: NodeAPI, config: Config): (msg: Message, value: unknown) => void {
   const property = textField(config, 'output') ?? 'payload';
-  try {
-    RED.util.normalisePropertyExpression(property);
-  } catch {
-    throw invalidInput(`The output "${property}" is not a property's name. Correct it.`);
-  }
   return (msg, value) => {
+    checkOutputFits(RED, config, msg);
     if (RED.util.setMessageProperty(msg, property, value, true) !== false) return;
     throw invalidInput(`The result could not be put in msg.${property}. Choose another output.`);
   };
@@ -70,7 +66,7 @@ export function checkOutputFits(RED: NodeAPI, config: Config, msg: Message): voi
   const property = textField(config, 'output')?.replace(/^msg\./, '');
   if (property === undefined) return;
   let holder: unknown = msg;
-  for (const key of RED.util.normalisePropertyExpression(property).slice(0, -1)) {
+  for (const key of keysOf(RED, property).slice(0, -1)) {
     if (!Object.hasOwn(holder as object, String(key))) return;
     holder = (holder as Record<string, unknown>)[String(key)];
     if (typeof holder === 'object' && holder !== null) continue;
@@ -78,5 +74,13 @@ export function checkOutputFits(RED: NodeAPI, config: Config, msg: Message): voi
       `The result cannot be put in msg.${property}, since ${key} is ${quote(holder)}, ` +
         'not an object. Choose another output.',
     );
+  }
+}
+
+function keysOf(RED: NodeAPI, property: string): (string | number)[] {
+  try {
+    return RED.util.normalisePropertyExpression(property);
+  } catch {
+    throw invalidInput(`The output "${property}" is not a property's name. Correct it.`);
   }
 }
