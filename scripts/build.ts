@@ -37,12 +37,21 @@ function editorCode(): string {
   return `<style>${style}</style>\n<script type="text/javascript">${script}</script>\n`;
 }
 
+/** Gives a node's help, with each `<!-- include file -->` line replaced by that file. */
+function help(name: string): string {
+  const read = (file: string): string => readFileSync(`nodes/${file}`, 'utf8');
+  return read(`${name}.html`).replace(
+    /^( *)<!-- include (\S+) -->/gm,
+    (_, indent: string, file: string) => read(file).trimEnd().replace(/^/gm, indent),
+  );
+}
+
 function page(name: string): string {
   const announce = `(window.openflexureNodes ??= []).push('${name}');`;
   return [
     name === CARRIER ? editorCode() : '',
     `<script type="text/javascript">${announce}</script>\n`,
-    readFileSync(`nodes/${name}.html`, 'utf8'),
+    help(name),
   ].join('');
 }
 

@@ -5,22 +5,23 @@ import { ERROR_CODES } from '../../src/core/errors';
 import { EXAMPLES, NODE_TYPES, readExample } from '../support/examples';
 
 const CONFIG_TYPES = ['openflexure-stage', 'openflexure-camera'];
-const pageOf = (type: string, folder = 'nodes') =>
-  readFileSync(`${folder}/${type.replace('openflexure-', '')}.html`, 'utf8');
+const pageOf = (type: string) =>
+  readFileSync(`dist/nodes/${type.replace('openflexure-', '')}.html`, 'utf8');
 const everyNode = EXAMPLES.flatMap(readExample);
 
 test.each(NODE_TYPES)('%s has help with real error codes, an icon and an example', (type) => {
-  const help = pageOf(type);
+  const [, help] = pageOf(type).split(/(?=<script type="text\/html" data-help-name)/);
   const codes = help.match(/\b[A-Z]+_[A-Z_]+\b/g) ?? [];
 
   expect(help).toContain(`data-help-name="${type}"`);
+  expect(help).not.toContain('<!--');
   expect(ERROR_CODES).toEqual(expect.arrayContaining(codes));
   expect(existsSync(`dist/nodes/icons/${type}.svg`)).toBe(!CONFIG_TYPES.includes(type));
   expect(everyNode.map((node) => node.type)).toContain(type);
 });
 
 test('the editor code is shipped once', () => {
-  const carriers = NODE_TYPES.filter((type) => pageOf(type, 'dist/nodes').includes('registerType'));
+  const carriers = NODE_TYPES.filter((type) => pageOf(type).includes('registerType'));
 
   expect(carriers).toEqual(['openflexure-stage']);
 });
