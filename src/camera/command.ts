@@ -10,19 +10,13 @@ import {
   ignore,
   Sequence,
   unlessAborted,
-  withDeadline,
+  waitAtMost,
   withTimeLimit,
 } from '../core/waiting';
+import type { FrameRequest } from './camera';
 import type { CommandLine } from './command-line';
-import {
-  cameraError,
-  firstWhole,
-  frameIn,
-  MOST_BYTES,
-  oversized,
-  type Patience,
-  type Source,
-} from './frames';
+import { cameraError, firstWhole, frameIn, MOST_BYTES, oversized } from './frames';
+import type { Patience, Source } from './source';
 
 const SOURCE = "The camera's command";
 const CURE = 'Have it write one image to its standard output, as "--output -" does.';
@@ -46,7 +40,7 @@ export function commandSource({ program, args }: CommandLine, patience: Patience
   };
 }
 
-function fill(arg: string, settings: Readonly<Record<string, unknown>>): string {
+function fill(arg: string, settings: FrameRequest['settings']): string {
   const filled = fillTemplate(arg, settings, { source: SOURCE });
   if (!filled.includes('\0')) return filled;
   throw invalidInput(`${SOURCE} has a null character in ${quote(filled)}. Remove it.`);
@@ -132,7 +126,7 @@ async function kill(child: ChildProcess, clock: Clock): Promise<void> {
   const exited = new Promise((resolve) => child.once('exit', resolve));
   try {
     process.kill(process.platform === 'win32' ? child.pid : -child.pid, 'SIGKILL');
-    if (isRunning) await withDeadline(exited, { clock, ms: DYING_MS, error: () => new Error() });
+    if (isRunning) await waitAtMost(exited, { clock, ms: DYING_MS });
   } catch {
     // It has gone already, or nothing more can be done.
   }

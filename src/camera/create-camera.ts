@@ -7,10 +7,10 @@ import { addressTemplate } from './address';
 import type { Camera, Frame, FrameRequest } from './camera';
 import { commandSource } from './command';
 import { parseCommandLine } from './command-line';
-import type { Patience, Source } from './frames';
 import { mjpegSource } from './mjpeg';
 import { serverSource } from './server';
 import { snapshotSource } from './snapshot';
+import type { Patience, Source } from './source';
 
 /** A real camera, as its config node describes it; an empty field takes its default. */
 export interface CameraOptions {

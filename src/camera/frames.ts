@@ -1,22 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Clock } from '../core/clock';
 import { StageError } from '../core/errors';
 import { sniffImage } from '../imaging/image-header';
-import type { Frame, FrameRequest } from './camera';
-
-/** One kind of camera; the request's signal also aborts when the camera is closed. */
-export interface Source {
-  frame(request: FrameRequest): Promise<Frame>;
-  close?(): Promise<void>;
-}
-
-/** How long a source waits. */
-export interface Patience {
-  clock: Clock;
-  /** How old the picture in a frame may be when the frame arrives. */
-  lagMs: number;
-  timeoutMs: number;
-}
+import type { Frame } from './camera';
 
 /** The largest image that is taken from a camera. */
 export const MOST_BYTES = 50_000_000;

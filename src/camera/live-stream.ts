@@ -2,8 +2,9 @@
 import type { IncomingMessage } from 'node:http';
 import { type Deferred, deferred, unlessAborted } from '../core/waiting';
 import { cameraAt, openCamera, stalled } from './address';
-import { cameraError, oversized, type Patience } from './frames';
+import { cameraError, oversized } from './frames';
 import { boundaryOf, PartSplitter } from './multipart';
+import type { Patience } from './source';
 
 interface Waiter {
   /** Parts that begin before this time are too old. */

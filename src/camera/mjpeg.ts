@@ -2,8 +2,9 @@
 import { unlessAborted } from '../core/waiting';
 import { type AddressFor, cameraAt } from './address';
 import type { Frame } from './camera';
-import { firstWhole, frameIn, type Patience, type Source } from './frames';
+import { firstWhole, frameIn } from './frames';
 import { LiveStream } from './live-stream';
+import type { Patience, Source } from './source';
 
 /** Makes the source that picks frames from an MJPEG stream, and connects whenever it needs to. */
 export function mjpegSource(addressFor: AddressFor, patience: Patience): Source {

@@ -7,9 +7,10 @@ import { type Action, actionIn, followAction, wasLockedOut } from '../drivers/se
 import { type Answer, ServerClient } from '../drivers/server/client';
 import { detectRoutes, type Routes } from '../drivers/server/routes';
 import type { Frame, FrameRequest } from './camera';
-import { cameraError, firstWhole, frameIn, MOST_BYTES, type Patience, type Source } from './frames';
+import { cameraError, firstWhole, frameIn, MOST_BYTES } from './frames';
 import { mjpegSource } from './mjpeg';
 import { fetchFrame } from './snapshot';
+import type { Patience, Source } from './source';
 
 interface Server {
   client: ServerClient;
@@ -28,14 +29,13 @@ export function serverSource(
   const stream = mjpegSource(() => streamUrl, patience);
   const take = async (request: FrameRequest): Promise<Frame> => {
     const { quality, signal } = request;
-    const client = new ServerClient(root, patience.clock);
-    const server = (known ??= { client, routes: await detectRoutes(client, signal) });
-    streamUrl = client.urlOf(server.routes.stream);
+    const server = (known ??= await identify(new ServerClient(root, patience.clock), signal));
+    streamUrl = server.client.urlOf(server.routes.stream);
     if (quality === 'preview') return stream.frame(request);
     const still = (): Promise<Frame | undefined> =>
       capture(server, patience, signal, () => stream.frame(request));
     return unlessAborted(
-      stills.run(() => firstWhole(client.name, still)),
+      stills.run(() => firstWhole(server.client.name, still)),
       signal,
     );
   };
@@ -60,6 +60,10 @@ function rootOf(url: string | undefined, port: string | undefined): URL {
     "The camera has no URL, and its stage's port is not a server's address. " +
       'Give it one, such as http://microscope.local:5000.',
   );
+}
+
+async function identify(client: ServerClient, signal: AbortSignal): Promise<Server> {
+  return { client, routes: await detectRoutes(client, signal) };
 }
 
 async function capture(

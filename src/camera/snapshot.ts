@@ -3,15 +3,8 @@ import { readBody } from '../core/http';
 import { sleep, withTimeLimit } from '../core/waiting';
 import { type AddressFor, cameraAt, openCamera, stalled } from './address';
 import type { Frame } from './camera';
-import {
-  cameraError,
-  firstWhole,
-  frameIn,
-  MOST_BYTES,
-  oversized,
-  type Patience,
-  type Source,
-} from './frames';
+import { cameraError, firstWhole, frameIn, MOST_BYTES, oversized } from './frames';
+import type { Patience, Source } from './source';
 
 /** Makes the source that fetches one image for each frame. */
 export function snapshotSource(addressFor: AddressFor, patience: Patience): Source {
