@@ -8,10 +8,10 @@ import { invalidInput, messageOf } from '../core/errors';
 import { quote } from '../core/text';
 import { isSimulator } from '../microscope/port';
 import { type FlowNode, prepareFolder, stagesIn } from './demo-folder';
+import { readTcpPort } from './tcp-port';
 
 const ROOT = resolve(__dirname, '../../..');
 const START_BUTTON = 'openflexure-first-scan-start';
-const HIGHEST_PORT = 65_535;
 
 const USAGE = `Starts Node-RED on 127.0.0.1 with a demo scan.
 
@@ -24,7 +24,7 @@ npm start -- [options]
 
 interface Options {
   port?: string;
-  editorPort: string;
+  editorPort: number;
   userDir: string;
   help: boolean;
 }
@@ -34,10 +34,8 @@ function readOptions(): Options {
   const { values } = parseArgs({
     options: { port: text, 'editor-port': text, 'user-dir': text, help: { type: 'boolean' } },
   });
-  const { port, 'editor-port': editorPort = '1880', help = false } = values;
-  if (!/^\d+$/.test(editorPort) || Number(editorPort) > HIGHEST_PORT) {
-    throw invalidInput(`--editor-port is ${quote(editorPort)}. Give 0 to ${HIGHEST_PORT}.`);
-  }
+  const { port, help = false } = values;
+  const editorPort = readTcpPort('--editor-port', values['editor-port'] ?? '1880');
   if (port !== undefined && /^\d*$/.test(port)) {
     throw invalidInput(
       `--port is ${quote(port)}, but it names the stage's serial port. ` +
@@ -66,7 +64,7 @@ function startNodeRed({
   userDir,
   editorPort,
 }: Options): ChildProcess & { stdout: NodeJS.ReadableStream } {
-  const flags = ['--userDir', userDir, '--port', editorPort, '-D', 'uiHost=127.0.0.1'];
+  const flags = ['--userDir', userDir, '--port', String(editorPort), '-D', 'uiHost=127.0.0.1'];
   // The log is read for its English words, whatever the computer's language.
   const command = [require.resolve('node-red/red.js'), ...flags, '-D', 'lang=en-US'];
   const child = spawn(process.execPath, command, { stdio: ['ignore', 'pipe', 'inherit'] });

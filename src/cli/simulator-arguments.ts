@@ -8,6 +8,7 @@ import {
   type ParsedSimulatorOptions,
   parseSimulatorOptions,
 } from '../simulator/parse-options';
+import { readTcpPort } from './tcp-port';
 
 /** What `--help` prints. */
 export const USAGE = `Usage: openflexure-simulator [options]
@@ -50,8 +51,6 @@ const FLAGS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
-const HIGHEST_PORT = 65_535;
-
 function readFlags(args: string[]): ReturnType<typeof parseArgs<{ options: typeof FLAGS }>> {
   const known = Object.keys(FLAGS).map((name) => `--${name}`);
   for (const token of parseArgs({ args, options: FLAGS, strict: false, tokens: true }).tokens) {
@@ -66,11 +65,6 @@ function readFlags(args: string[]): ReturnType<typeof parseArgs<{ options: typeo
   }
 }
 
-function readPort(text = '0'): number {
-  if (/^\d+$/.test(text) && Number(text) <= HIGHEST_PORT) return Number(text);
-  throw invalidInput(`--port cannot be ${quote(text)}. Give a number from 0 to ${HIGHEST_PORT}.`);
-}
-
 /** Reads the command line, or throws an error that says how to correct it. */
 export function readSimulatorArguments(args: string[]): SimulatorArguments {
   const { values } = readFlags(args);
@@ -81,7 +75,7 @@ export function readSimulatorArguments(args: string[]): SimulatorArguments {
   const query = new URLSearchParams({ ...board }).toString();
   return {
     board: parseSimulatorOptions(query),
-    port: readPort(port),
+    port: readTcpPort('--port', port ?? '0'),
     link,
     pty: !noPty,
     verbose,
