@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { NodeAPI } from 'node-red';
 import type { PointOutlet } from '../../src/scan/run/setup';
+import { textField } from './config';
 import { type Message, withToken } from './message';
 import type { Turn } from './palette-node';
 
@@ -10,7 +11,8 @@ const NOT_COPIED = new Set(['req', 'res', 'error', 'rc', 'payload', 'complete', 
 /** Sends a scan's points as a sequence of messages that a Join node can put together again. */
 export function pointMessages(RED: NodeAPI, { config, msg, write, send }: Turn): PointOutlet {
   const trigger = Object.fromEntries(Object.entries(msg).filter(([key]) => !NOT_COPIED.has(key)));
-  const output = typeof config.output === 'string' && config.output !== 'payload' && config.output;
+  const chosen = textField(config, 'output');
+  const output = chosen === 'payload' ? undefined : chosen;
   const sequence = {
     id: RED.util.generateId(),
     type: 'array',

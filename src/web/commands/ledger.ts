@@ -2,10 +2,11 @@
 import { join } from 'node:path';
 import { StageError } from '../../core/errors';
 import type { Host } from '../../core/host';
-import { isRecord } from '../../core/plain-data';
+import { isRecord, jsonIn } from '../../core/plain-data';
 import { makeFolderSafely, storageError, writeAtomically } from '../../core/safe-files';
 import { Sequence } from '../../core/waiting';
 
+const FILE = 'commands.jsonl';
 const VERSION = 1;
 const HEADER = `${JSON.stringify({ version: VERSION })}\n`;
 
@@ -42,7 +43,7 @@ export class Ledger {
     private readonly host: Host,
     private readonly limits = LEDGER_LIMITS,
   ) {
-    this.path = join(host.dataDir, 'commands.jsonl');
+    this.path = join(host.dataDir, FILE);
   }
 
   /** Reads the file once; after a failure, the next call tries again. */
@@ -89,7 +90,7 @@ export class Ledger {
 
   private async read(): Promise<void> {
     const { disk, dataDir, warn } = this.host;
-    if (!(await disk.list(dataDir)).includes('commands.jsonl')) return;
+    if (!(await disk.list(dataDir)).includes(FILE)) return;
     let [rest, lines, damaged] = [Buffer.alloc(0), 0, 0];
     for await (const chunk of disk.readChunks(this.path)) {
       rest = Buffer.concat([rest, chunk]);
@@ -104,12 +105,7 @@ export class Ledger {
   }
 
   private take(line: string): boolean {
-    let content: unknown;
-    try {
-      content = JSON.parse(line.trim());
-    } catch {
-      return false;
-    }
+    const content = jsonIn(line.trim());
     if (!isRecord(content)) return false;
     if (typeof content.version === 'number' && content.version > VERSION) {
       const cure = 'Update the package, or give the stage another data folder.';

@@ -11,7 +11,8 @@ import { LONGEST_WAIT_S } from '../http/job-routes';
 import { jobSchema } from '../http/job-view';
 import { type Link, type Params, pathTo, type RouteName } from '../http/routes';
 import { LISTED_FILE, LISTED_SCAN } from '../http/scan-routes';
-import { type Catalogue, nameTaker, pascalCase } from './catalogue';
+import type { Catalogue } from './catalogue';
+import { nameTaker, pascalCase } from './names';
 
 type Part = Record<string, unknown>;
 type PathItem = [path: string, item: Part];

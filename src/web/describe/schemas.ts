@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { isRecord } from '../../core/plain-data';
+import { fieldOf, isRecord } from '../../core/plain-data';
 import type { Schema } from '../../core/schema';
 
 type Keys = Record<string, unknown>;
@@ -37,8 +37,7 @@ export function published(root: Schema): Schema {
 }
 
 function pointedAt(root: unknown, pointer: string): Keys {
-  const keys = pointer.split('/').slice(1);
-  const found = keys.reduce((part, key) => (isRecord(part) ? part[key] : undefined), root);
+  const found = fieldOf(root, ...pointer.split('/').slice(1));
   return isRecord(found) ? found : {};
 }
 

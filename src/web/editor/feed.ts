@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { randomUUID } from 'node:crypto';
 import { hasCode } from '../../core/errors';
+import { fieldOf, jsonIn } from '../../core/plain-data';
 import { ORIGIN, type Position, subtract } from '../../core/position';
 import { ignore, sleep } from '../../core/waiting';
 import type { JobSummary } from '../../jobs/job-summary';
@@ -130,12 +131,8 @@ export class Feed {
 
   // That of another feed, from before a deploy, counts as none.
   private readCursor(text: string | null): Cursor | undefined {
-    try {
-      const cursor = JSON.parse(text ?? '') as Cursor;
-      return cursor.feed === this.id ? cursor : undefined;
-    } catch {
-      return undefined;
-    }
+    const cursor = jsonIn(text ?? '');
+    return fieldOf(cursor, 'feed') === this.id ? (cursor as Cursor) : undefined;
   }
 }
 

@@ -1,13 +1,21 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { messageOf, StageError } from '../../core/errors';
+import { hasCode, messageOf, StageError } from '../../core/errors';
 import { describeApi } from '../describe/catalogue';
 import { openApi } from '../describe/openapi';
 import { thingDescription } from '../describe/thing';
 import { faultOf } from '../outcome';
 import { pythonClient } from '../python/client';
 import { type Arrival, checkOrigin, checkToken, publicRoot } from './access';
-import { type Exchange, type Handlers, Refusal, send, sendJson, sendProblem } from './exchange';
+import {
+  type Exchange,
+  type Handler,
+  type Handlers,
+  Refusal,
+  send,
+  sendJson,
+  sendProblem,
+} from './exchange';
 import { jobRoutes } from './job-routes';
 import { JobStore } from './job-store';
 import { Listeners } from './listeners';
@@ -63,8 +71,7 @@ export class HttpApi {
       }
       const status = error instanceof Refusal ? error.status : undefined;
       // What was refused as wrong quotes only the request.
-      const asked =
-        error instanceof StageError && error.code === 'INVALID_INPUT' ? error.message : '';
+      const asked = hasCode(error, 'INVALID_INPUT') ? error.message : '';
       sendProblem(response, faultOf(error, { microscope, asked }), status);
     }
   }
@@ -77,10 +84,7 @@ export class HttpApi {
     await Promise.all(jobs.all.map(({ ended }) => ended));
   }
 
-  private handlerOf(
-    { name }: Route,
-    { request, response }: Exchange,
-  ): NonNullable<Handlers['thing']>[string] {
+  private handlerOf({ name }: Route, { request, response }: Exchange): Handler {
     const methods = this.handlers[name] ?? {};
     const handler = methods[request.method === 'HEAD' ? 'GET' : (request.method ?? '')];
     if (handler) return handler;

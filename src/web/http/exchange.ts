@@ -14,10 +14,11 @@ export interface Exchange {
   link: Link;
 }
 
+/** What answers one method of one route. */
+export type Handler = (exchange: Exchange) => void | Promise<void>;
+
 /** What answers each method of some routes. */
-export type Handlers = {
-  [Name in RouteName]?: Record<string, (exchange: Exchange) => void | Promise<void>>;
-};
+export type Handlers = { [Name in RouteName]?: Record<string, Handler> };
 
 /** An error's body, as RFC 9457 has it. */
 export const PROBLEM = objectOf(

@@ -54,7 +54,7 @@ export function jobRoutes(service: Service): Handlers {
     },
     job: {
       GET: (exchange) => {
-        secondsToWait(exchange);
+        checkWait(exchange);
         return show(named(exchange, service), exchange);
       },
       DELETE: (exchange) => {
@@ -76,7 +76,7 @@ async function start(exchange: Exchange, service: Service): Promise<StoredJob | 
   const input = asked.trim() === '' ? {} : parseIfJson(asked, 'The body');
   const request = { ...requester, action, input, camera };
   if (!isUrgent(request)) {
-    secondsToWait(exchange);
+    checkWait(exchange);
     jobs.checkRoom();
   }
   const started = startRemote(microscope, request);
@@ -104,16 +104,21 @@ function named({ params: { id = '' } }: Exchange, { jobs }: Service): StoredJob 
   );
 }
 
-function secondsToWait({ query }: Exchange): number {
-  const text = query.get('wait') ?? '0';
-  const seconds = numberIn(text);
-  if (seconds !== undefined && seconds >= 0) return Math.min(seconds, LONGEST_WAIT_S);
-  throw invalidInput(`wait is ${quote(text)}. Give 0 to ${LONGEST_WAIT_S} seconds.`);
+function secondsToWait({ query }: Exchange): number | undefined {
+  const seconds = numberIn(query.get('wait') ?? '0');
+  return seconds !== undefined && seconds >= 0 ? Math.min(seconds, LONGEST_WAIT_S) : undefined;
+}
+
+// Apart from the waiting, since a wrong `wait` must not refuse a stop or a cancel.
+function checkWait(exchange: Exchange): void {
+  if (secondsToWait(exchange) !== undefined) return;
+  const text = quote(exchange.query.get('wait'));
+  throw invalidInput(`wait is ${text}. Give 0 to ${LONGEST_WAIT_S} seconds.`);
 }
 
 async function waitForEnd(stored: StoredJob, exchange: Exchange, service: Service): Promise<void> {
-  const seconds = Math.min(numberIn(exchange.query.get('wait') ?? '') ?? 0, LONGEST_WAIT_S);
-  if (seconds <= 0 || stored.outcome) return;
+  const seconds = secondsToWait(exchange);
+  if (!seconds || stored.outcome) return;
   const over = deferred();
   const cancel = service.microscope.host.clock.after(seconds * 1000, over.resolve);
   exchange.response.once('close', over.resolve);

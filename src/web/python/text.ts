@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { wordsOf } from '../describe/catalogue';
+import { wordsOf } from '../describe/names';
 
 // biome-ignore format: a list of words
 /** Python's keywords, and the built-in names that the client's annotations need unshadowed. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { isRecord } from '../../core/plain-data';
-import { nameTaker, pascalCase } from '../describe/catalogue';
+import { nameTaker, pascalCase } from '../describe/names';
 import { literal } from './text';
 
 const SIMPLE: Record<string, string> = {
