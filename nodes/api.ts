@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { NodeAPI } from 'node-red';
 import type { Microscope } from '../src/microscope/microscope';
+import { isUrgent } from '../src/web/actions';
 import { readCommand } from '../src/web/commands/command';
 import { Commands } from '../src/web/commands/commands';
 import { type ApiNode, serveHttp } from './support/api-setup';
@@ -28,8 +29,9 @@ export default function register(RED: NodeAPI): void {
       commandsOf(config);
       return serveHttp({ RED, mount }, { node: node as ApiNode, config, requester });
     },
-    handle: async ({ config, msg, given, request, reply }) => {
+    handle: async ({ config, msg, given, stopped, request, reply }) => {
       const command = readCommand(given?.value, given?.source ?? 'msg.payload');
+      if (stopped && !isUrgent(command)) command.problem = stopped;
       const camera = textField(config, 'camera');
       const answer = await commandsOf(config).answer(command, { ...request, camera });
       if (typeof msg.responseTopic === 'string' && msg.responseTopic) msg.topic = msg.responseTopic;

@@ -25,6 +25,8 @@ export interface Turn {
   msg: Message;
   /** The node's input; there is none with `useForm`, or for a node that takes none. */
   given: Given | undefined;
+  /** The reason of a stop that came while the input was read. */
+  stopped: Error | undefined;
   /** What every request for this message carries. */
   request: Request;
   /** Runs an action for this message; it must be called before the first `await`. */
@@ -52,6 +54,8 @@ export interface PaletteNode {
   handle(turn: Turn): Promise<void>;
 }
 
+type Running = Pick<Turn, 'node' | 'config' | 'request'> & { light: StatusLight };
+
 /** Registers a node type: the one place where a message is read, a status set, an error raised. */
 export function registerNode(RED: NodeAPI, definition: PaletteNode): void {
   function OpenFlexureNode(this: Node, config: Config): void {
@@ -64,40 +68,17 @@ export function registerNode(RED: NodeAPI, definition: PaletteNode): void {
 }
 
 function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode): void {
-  const { takesInput = false, outputs = 1 } = definition;
-  const reads = typeof takesInput === 'function' ? takesInput(config) : takesInput;
-  const read = reads ? inputReader(RED, node, config) : () => undefined;
-  const write = outputWriter(RED, config);
-  const findMicroscope = (): Microscope => microscopeOf(RED, config.stage);
-  const light = new StatusLight(node, findMicroscope);
+  const light = new StatusLight(node, () => microscopeOf(RED, config.stage));
   const closer = new AbortController();
   setMaxListeners(0, closer.signal);
   const underWay = new Set<Promise<void>>();
-  const own: Request = { closed: closer.signal, onWarning: (text) => node.warn(text) };
-  const end = startOwnWork(definition, { node, config, request: own, light });
+  const request: Request = { closed: closer.signal, onWarning: (text) => node.warn(text) };
+  const running = { node, config, request, light };
+  const end = startOwnWork(definition, running);
+  const answer = answerer(RED, definition, running);
 
   node.on('input', (input, send, done) => {
     const msg = input as Message;
-    const sendLast = (): void => send([...Array<null>(outputs - 1).fill(null), msg]);
-    const answer = async (): Promise<void> => {
-      if (isEndOfScan(msg)) return sendLast();
-      const reading = read(msg);
-      const { given, stopped } =
-        reading instanceof Promise
-          ? await watchForStop(reading, findMicroscope)
-          : { given: reading };
-      if (!definition.isStop?.(config, given)) checkOutputFits(RED, config, msg);
-      const request = { ...own, ...requestFor(msg, config, light) };
-      const run: Turn['run'] = (action, more) => {
-        if (stopped && !OUTLASTS_STOP.includes(action)) throw stopped;
-        return invoke(findMicroscope(), action, { ...request, ...more }).result;
-      };
-      const reply = (value: unknown): void => {
-        write(msg, value);
-        sendLast();
-      };
-      await definition.handle({ node, config, msg, given, request, run, write, send, reply });
-    };
     const finish = (error?: unknown): void => {
       underWay.delete(answered);
       light.ended({ error, isLast: underWay.size === 0 });
@@ -105,7 +86,7 @@ function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode
       const name = textField(config, 'name') ?? definition.name;
       done(error === undefined ? undefined : named(error, name));
     };
-    const answered: Promise<void> = answer()
+    const answered: Promise<void> = answer(msg, send)
       .then(() => finish(), finish)
       .catch(ignore);
     underWay.add(answered);
@@ -116,6 +97,47 @@ function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode
     const closing = Promise.all([...underWay, end?.()]);
     void waitAtMost(closing, { clock: realClock, ms: LONGEST_CLOSE_MS }).then(() => done());
   });
+}
+
+function answerer(
+  RED: NodeAPI,
+  definition: PaletteNode,
+  { node, config, request: own, light }: Running,
+): (msg: Message, send: (messages: Message | (Message | null)[]) => void) => Promise<void> {
+  const { takesInput = false, outputs = 1 } = definition;
+  const reads = typeof takesInput === 'function' ? takesInput(config) : takesInput;
+  const read = reads ? inputReader(RED, node, config) : () => undefined;
+  const write = outputWriter(RED, config);
+  const findMicroscope = (): Microscope => microscopeOf(RED, config.stage);
+  return async (msg, send) => {
+    const sendLast = (): void => send([...Array<null>(outputs - 1).fill(null), msg]);
+    if (isEndOfScan(msg)) return sendLast();
+    const reading = read(msg);
+    const { given, stopped } =
+      reading instanceof Promise ? await watchForStop(reading, findMicroscope) : { given: reading };
+    if (!definition.isStop?.(config, given)) checkOutputFits(RED, config, msg);
+    const request = { ...own, ...requestFor(msg, config, light) };
+    const run: Turn['run'] = (action, more) => {
+      if (stopped && !OUTLASTS_STOP.includes(action)) throw stopped;
+      return invoke(findMicroscope(), action, { ...request, ...more }).result;
+    };
+    const reply = (value: unknown): void => {
+      write(msg, value);
+      sendLast();
+    };
+    await definition.handle({
+      node,
+      config,
+      msg,
+      given,
+      stopped,
+      request,
+      run,
+      write,
+      send,
+      reply,
+    });
+  };
 }
 
 // A context store may be slow, and a stop cannot end a request that is not yet a job.
@@ -133,9 +155,8 @@ async function watchForStop(
 
 function startOwnWork(
   definition: PaletteNode,
-  context: Pick<Turn, 'node' | 'config' | 'request'> & { light: StatusLight },
+  { node, config, request, light }: Running,
 ): (() => Promise<void>) | undefined {
-  const { node, config, request, light } = context;
   try {
     return definition.start?.(node, config, request);
   } catch (error) {

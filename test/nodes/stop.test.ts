@@ -17,6 +17,11 @@ const flows = [
     ...{ id: 'both', type: 'function', outputs: 2, wires: [['stored'], ['stop']] },
     func: "flow.set('jog', { x: 50 }, () => node.send([{}, {}]));",
   },
+  node('remote', 'api', { input: 'command', inputType: 'flow' }),
+  {
+    ...{ id: 'commanded', type: 'function', outputs: 2, wires: [['remote'], ['stop']] },
+    func: "flow.set('command', { action: 'move', input: { y: 5 } }, () => node.send([{}, {}]));",
+  },
   node('locker', 'lock'),
   node('status', 'control', { command: 'status' }),
   node('cramped', 'control', { command: 'stop', output: 'payload.status' }),
@@ -43,6 +48,11 @@ test('a stop ends a move whose input is still being read from a context store', 
   expect(await ask('both')).toMatchObject({ error: { code: 'STOPPED' } });
   expect((await ask('where')).payload).toEqual(at(0));
   expect((await ask('stored')).payload).toEqual(at(50));
+});
+
+test('so it does a command', async () => {
+  expect((await ask('commanded')).payload.status).toBe('cancelled');
+  expect((await ask('where')).payload.y).toBe(0);
 });
 
 test.each([
