@@ -17,12 +17,13 @@ export class FocusSweep {
   readonly highest: number;
   /** The best texture seen so far. */
   texture = 0;
+  /** How many frames the whole search should take, for its progress. */
+  expectedFrames = 0;
   private readonly startZ: number;
 
   constructor(
     private readonly rig: Rig,
     private readonly reach: number,
-    public expectedFrames = 0,
   ) {
     const [min, max] = rig.allowed('z');
     this.startZ = rig.position().z;

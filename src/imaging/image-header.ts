@@ -1,16 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { Size } from './resize';
+
 /** A whole image file, which ends after `length` bytes. */
-interface ImageHeader {
+interface ImageHeader extends Size {
   format: 'jpeg' | 'png';
-  width: number;
-  height: number;
   length: number;
 }
 
 /** What some bytes hold: a whole image, one that is cut short or damaged, or something else. */
 export type Sniffed = ImageHeader | 'broken' | 'not-an-image';
-
-type Size = Pick<ImageHeader, 'width' | 'height'>;
 
 const JPEG_SIGNATURE = Buffer.from([0xff, 0xd8, 0xff]);
 const PNG_SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../core/numbers';
+
 /** One end of an axis's travel. */
 export interface End {
   /** Where it begins, in steps. */

@@ -2,19 +2,13 @@
 import { type Axis, type Position, perAxis } from '../../core/position';
 import type { Build, SensorModel } from '../options';
 import type { Board, Command, Commands, Work } from './board';
-import {
-  type Dialect,
-  formatTriple,
-  identityCommands,
-  matchByPrefix,
-  setTiming,
-  zero,
-} from './common';
+import { type Dialect, identityCommands, matchByPrefix } from './dialect';
 import { endstopState, type Hit, hasSwitches, type Side } from './endstops';
 import { home } from './homing';
 import { sensorQueries, setGain } from './light-sensor';
 import { axisDistance, moveDistance, moveWatching } from './moves';
-import { readInteger } from './numbers';
+import { formatTriple, readInteger } from './numbers';
+import { describeCount, describeStepTime, setTiming, zero } from './stage-commands';
 
 // Stands for whatever the stack held where an argument is missing.
 const UNINITIALISED = 268_435;
@@ -69,14 +63,14 @@ const STAGE: Commands = {
   'mrx ': moveAxis('x'),
   'mry ': moveAxis('y'),
   'mrz ': moveAxis('z'),
-  'p?': (board) => formatTriple(board.count),
-  'position?': (board) => formatTriple(board.count),
+  'p?': describeCount,
+  'position?': describeCount,
   zero,
   release: () => 'motors released',
   'dt ': (board, rest) => setTiming(board, 'stepTime', rest),
-  'dt?': (board) => `minimum step delay ${board.stepTime}`,
+  'dt?': describeStepTime,
   'min_step_delay ': (board, rest) => setTiming(board, 'stepTime', rest),
-  'min_step_delay?': (board) => `minimum step delay ${board.stepTime}`,
+  'min_step_delay?': describeStepTime,
   'ramp_time ': (board, rest) => setTiming(board, 'rampTime', rest),
   'ramp_time?': (board) => `ramp time ${board.rampTime}`,
 };

@@ -2,9 +2,10 @@
 import { type Axis, ORIGIN, type Position } from '../../core/position';
 import type { Build } from '../options';
 import type { Board, Command, Commands, Work } from './board';
-import { type Dialect, formatTriple, identityCommands } from './common';
+import { type Dialect, identityCommands } from './dialect';
 import { axisDistance, moveDistance, moveSteadily } from './moves';
 import { readInteger } from './numbers';
+import { describeCount } from './stage-commands';
 
 const STEP_MS = 2;
 
@@ -27,8 +28,8 @@ const STAGE: Commands = {
   mrx: moveAxis('x'),
   mry: moveAxis('y'),
   mrz: moveAxis('z'),
-  'p?': (board) => formatTriple(board.count),
-  'position?': (board) => formatTriple(board.count),
+  'p?': describeCount,
+  'position?': describeCount,
   'dt?': () => '0',
   'ramp_time?': () => '0',
   *zero(board) {

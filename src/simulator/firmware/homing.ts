@@ -2,10 +2,9 @@
 import { clamp } from '../../core/numbers';
 import { AXES, type Axis, ORIGIN, type Position, perAxis } from '../../core/position';
 import type { Board, Work } from './board';
-import { formatTriple } from './common';
 import { type Hit, marginTo, type Side } from './endstops';
 import { moveSteadily } from './moves';
-import { readInteger } from './numbers';
+import { formatTriple, readInteger } from './numbers';
 
 /** One run of homing, with the dialect's own way to make each move of it. */
 export interface Homing {

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { Position } from '../../core/position';
 import type { Bits } from '../families';
 
 /** Wraps a whole number as a signed integer of the firmware's does. */
@@ -16,4 +17,9 @@ export function readInteger(text: string): number {
 export function wrapSteps(steps: number, bits: Bits): number {
   const wrapped = wrap(steps, bits);
   return wrapped === -(2 ** (bits - 1)) ? 0 : wrapped;
+}
+
+/** Writes three numbers as the board does. */
+export function formatTriple({ x, y, z }: Position): string {
+  return `${x} ${y} ${z}`;
 }

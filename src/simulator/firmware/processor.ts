@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Board, Reply, Work } from './board';
-import type { Dialect } from './common';
+import type { Dialect } from './dialect';
 import { sensorIsMissing } from './light-sensor';
 
 const RECEIVE_BUFFER_BYTES = 63;

@@ -3,19 +3,13 @@ import { clamp } from '../../core/numbers';
 import { type Axis, perAxis } from '../../core/position';
 import type { Build, SensorModel } from '../options';
 import type { Board, Command, Commands, Reply, Work } from './board';
-import {
-  type Dialect,
-  formatTriple,
-  identityCommands,
-  matchByPrefix,
-  setTiming,
-  zero,
-} from './common';
+import { type Dialect, identityCommands, matchByPrefix } from './dialect';
 import { endstopState, hasSwitches, type Side } from './endstops';
 import { home } from './homing';
 import { sensorQueries, setGain } from './light-sensor';
 import { axisDistance, moveDistance } from './moves';
-import { readInteger } from './numbers';
+import { formatTriple, readInteger } from './numbers';
+import { describeCount, describeStepTime, setTiming, zero } from './stage-commands';
 import { abortMove, homingMove, startMove } from './v1-motion';
 
 const LONGEST_ARGUMENT = 19;
@@ -86,12 +80,12 @@ const STAGE: Commands = {
   notify_on_stop: notifyOnStop,
   'blocking_moves?': (board) => `blocking_moves ${board.blocking}`,
   blocking_moves: taking(1, setBlocking),
-  p: (board) => formatTriple(board.count),
+  p: describeCount,
   zero,
   release: () => 'done',
-  'dt?': (board) => `minimum step delay ${board.stepTime}`,
+  'dt?': describeStepTime,
   dt: taking(1, (board, word) => setTiming(board, 'stepTime', word)),
-  'min_step_delay?': (board) => `minimum step delay ${board.stepTime}`,
+  'min_step_delay?': describeStepTime,
   min_step_delay: taking(1, (board, word) => setTiming(board, 'stepTime', word)),
   'ramp_time?': (board) => `ramp_time ${board.rampTime}`,
   ramp_time: taking(1, (board, word) => setTiming(board, 'rampTime', word)),

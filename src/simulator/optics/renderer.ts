@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../core/position';
+import type { Size } from '../../imaging/resize';
 import { blurAndTranspose, blurReach } from './blur';
 import { Canvas } from './canvas';
 import { NORMAL_LAMP, type OpticsOptions, type Point } from './options';
@@ -62,11 +63,6 @@ export class Renderer {
     this.last = { centre: { x, y }, margin, canvas: paintView(optics, { x, y }, size) };
     return this.last.canvas;
   }
-}
-
-interface Size {
-  width: number;
-  height: number;
 }
 
 /** Shows the specimen sharp and flawless, at the camera's scale and angle but in any size. */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { type Canvas, NoiseField } from './canvas';
+import type { Canvas } from './canvas';
+import { NoiseField } from './noise-field';
 import type { Point } from './options';
 import { type Draw, drawsFrom, ease, hash, noiseAt } from './random';
 

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { ORIGIN, type Position } from '../../core/position';
 import type { Build } from '../options';
 import type { Board, Commands, Reply, Work } from './board';
-import { readInteger } from './numbers';
 
 /** The answer to a command that the firmware does not know. */
 const UNKNOWN_COMMAND = "Type 'help' for a list of commands.";
@@ -12,26 +10,6 @@ const END_OF_REPLY = '--END--';
 
 /** One firmware's way to understand a line. */
 export type Dialect = (board: Board, line: string) => Reply | Work;
-
-/** Writes three numbers as the board does. */
-export function formatTriple({ x, y, z }: Position): string {
-  return `${x} ${y} ${z}`;
-}
-
-/** Sets the count to zero; the reply goes out before the count is stored. */
-export function* zero(board: Board): Work {
-  board.count = ORIGIN;
-  board.print('position reset to 0 0 0');
-  yield board.saveCount();
-  return undefined;
-}
-
-/** Stores a step time or a ramp time, however senseless. */
-export function* setTiming(board: Board, name: 'stepTime' | 'rampTime', text: string): Work {
-  board[name] = readInteger(text);
-  yield board.hardware.eeprom.write(name, board[name]);
-  return 'done.';
-}
 
 function moduleLines({ family, sensor, endstops }: Build): string[] {
   const ends = (['min', 'max', 'soft'] as const).filter((end) => endstops?.[end]);

@@ -2,7 +2,7 @@
 import type { Build, SimulatorOptions } from '../options';
 import { classicDialect } from './classic';
 import { cloneDialect } from './clone';
-import type { Dialect } from './common';
+import type { Dialect } from './dialect';
 import { v1Dialect } from './v1';
 
 const DIALECTS = { classic: classicDialect, v1: v1Dialect, clone: cloneDialect };
