@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { NodeAPI } from 'node-red';
+import type { Given } from '../src/microscope/invoke';
 import type { Microscope } from '../src/microscope/microscope';
 import { isUrgent } from '../src/web/actions';
-import { readCommand } from '../src/web/commands/command';
+import { type Command, readCommand } from '../src/web/commands/command';
 import { Commands } from '../src/web/commands/commands';
 import { type ApiNode, serveHttp } from './support/api-setup';
 import { type Config, microscopeOf, textField } from './support/config';
@@ -25,12 +26,13 @@ export default function register(RED: NodeAPI): void {
     name: 'api',
     takesInput: true,
     secrets: ['token'],
+    isStop: (_config, given) => commandIn(given).action === 'stop',
     start: (node, config, requester) => {
       commandsOf(config);
       return serveHttp({ RED, mount }, { node: node as ApiNode, config, requester });
     },
     handle: async ({ config, msg, given, stopped, request, reply }) => {
-      const command = readCommand(given?.value, given?.source ?? 'msg.payload');
+      const command = commandIn(given);
       if (stopped && !isUrgent(command)) command.problem = stopped;
       const camera = textField(config, 'camera');
       const answer = await commandsOf(config).answer(command, { ...request, camera });
@@ -41,4 +43,8 @@ export default function register(RED: NodeAPI): void {
       reply(answer);
     },
   });
+}
+
+function commandIn(given: Given | undefined): Command {
+  return readCommand(given?.value, given?.source ?? 'msg.payload');
 }

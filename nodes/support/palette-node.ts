@@ -115,7 +115,11 @@ function answerer(
     const reading = read(msg);
     const { given, stopped } =
       reading instanceof Promise ? await watchForStop(reading, findMicroscope) : { given: reading };
-    if (!definition.isStop?.(config, given)) checkOutputFits(RED, config, msg);
+    try {
+      checkOutputFits(RED, config, msg);
+    } catch (error) {
+      if (!definition.isStop?.(config, given)) throw error;
+    }
     const request = { ...own, ...requestFor(msg, config, light) };
     const run: Turn['run'] = (action, more) => {
       if (stopped && !OUTLASTS_STOP.includes(action)) throw stopped;

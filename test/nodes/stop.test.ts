@@ -26,7 +26,13 @@ const flows = [
   node('status', 'control', { command: 'status' }),
   node('cramped', 'control', { command: 'stop', output: 'payload.status' }),
   node('misnamed', 'control', { output: 'a..b' }),
-  { id: 'errors', type: 'catch', scope: ['stored', 'cramped', 'misnamed'], wires: [['out']] },
+  node('api', 'api', { path: '/other', output: 'payload.reply' }),
+  {
+    id: 'errors',
+    type: 'catch',
+    wires: [['out']],
+    scope: ['stored', 'cramped', 'misnamed', 'api'],
+  },
   sink('out'),
 ];
 
@@ -58,6 +64,7 @@ test('so it does a command', async () => {
 test.each([
   ['cramped', 1_700_000_000_000],
   ['misnamed', 'stop'],
+  ['api', 'stop'],
 ])('the %s output of a stop is reported, but does not prevent it', async (id, payload) => {
   await ask('locker');
 
