@@ -13,8 +13,7 @@ import {
   declarationOf,
 } from '../settings/check-change';
 import { withMirrored } from '../settings/reframe';
-import { isWritable, type Setting, type Values } from '../settings/setting';
-import type { Changes } from '../settings/settings';
+import { type Changes, isWritable, type Setting, type Values } from '../settings/setting';
 import type { Call } from './action';
 import { declarationsFor, writableValues } from './read-settings';
 

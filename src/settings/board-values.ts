@@ -2,7 +2,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ignore } from '../core/waiting';
 import type { Driver } from '../drivers/driver';
-import type { Declarations, Values } from './setting';
+import { checkBoardTakes, declarationOf } from './check-change';
+import type { Changes, Declarations, Values } from './setting';
 
 /** A board, with what is believed of its settings. */
 export interface BoardView {
@@ -24,13 +25,29 @@ export async function readFromBoard(
   return values;
 }
 
+/** Reads a setting from a board that has just connected, and writes `wanted` if that differs. */
+export async function restoreOnBoard(
+  { driver, declarations, known }: BoardView,
+  name: string,
+  { wanted }: { wanted: unknown },
+): Promise<unknown> {
+  const declaration = declarationOf(declarations, name);
+  const { board } = declaration;
+  if (wanted === undefined) return board?.read(driver, known[name]);
+  const found = await board?.read(driver, undefined);
+  if (isDeepStrictEqual(found, wanted)) return found;
+  checkBoardTakes([name, wanted], declaration, driver);
+  await board?.write?.(driver, wanted, known[name]);
+  return board?.read(driver, wanted);
+}
+
 /**
  * Writes the values that differ from those known, and passes all, as read back, to `confirm`.
  * If a write or `confirm` fails, the board is put back as it was.
  */
 export async function writeToBoard(
   { driver, declarations, known }: BoardView,
-  values: ReadonlyMap<string, unknown>,
+  values: Changes,
   confirm: (kept: Map<string, unknown>) => Promise<void>,
 ): Promise<void> {
   const kept = new Map(values);

@@ -2,8 +2,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { AXES, type PerAxis, type Position } from '../core/position';
 import type { SettingValues } from './built-in';
-import type { Declarations } from './setting';
-import type { Changes, Settings } from './settings';
+import type { Changes, Declarations } from './setting';
+import type { Settings } from './settings';
 
 /** Keeps limits, places and the like where they physically are when positions grow `by`. */
 export function shiftSettings(settings: Settings, by: Position): Promise<void> {

@@ -7,6 +7,9 @@ import type { Driver } from '../drivers/driver';
 /** Settings' values, by name. */
 export type Values = Readonly<Record<string, unknown>>;
 
+/** Checked values by name; `undefined` puts a setting back to its default. */
+export type Changes = ReadonlyMap<string, unknown>;
+
 /** The home of a setting that lives on the board. */
 export interface BoardHome<T> {
   /** What this board lacks for the setting and how to get it, or `undefined` if it has it. */

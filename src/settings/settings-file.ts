@@ -8,8 +8,9 @@ import { isRecord } from '../core/plain-data';
 import { writeAtomically } from '../core/safe-files';
 import { originAt } from '../core/schema';
 import { VersionedFile } from '../core/versioned-file';
+import { ignore } from '../core/waiting';
 import { checkValue } from './check-change';
-import type { Declarations, Setting, Values } from './setting';
+import type { Changes, Declarations, Setting, Values } from './setting';
 
 const VERSION = 1;
 
@@ -37,7 +38,7 @@ export class SettingsFile {
     const { content, doubtful } = await this.file.load();
     this.content = content ?? this.content;
     // Puts the copy in the place of a file that was set aside; a newer file refuses.
-    if (doubtful && content) await this.file.save(content).catch(() => undefined);
+    if (doubtful && content) await this.file.save(content).catch(ignore);
     const loaded = new Map<string, unknown>();
     for (const [name, declaration] of this.declaredIn(this.content.values)) {
       if (declaration.persist === 'save' || declaration.persist === 'none') continue;
@@ -51,7 +52,7 @@ export class SettingsFile {
   }
 
   /** Saves the changes that are to be saved; `undefined` takes a value out. */
-  async save(changes: ReadonlyMap<string, unknown>): Promise<void> {
+  async save(changes: Changes): Promise<void> {
     const saved = [...changes].filter(([name]) => {
       const { persist = 'both' } = this.declarations.get(name) ?? {};
       return persist === 'both' || persist === 'save';

@@ -1,19 +1,15 @@
 // SPDX-License-Identifier: Apache-2.0
-import { isDeepStrictEqual } from 'node:util';
-import { validatorOf } from '../core/check';
 import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
 import { Sequence } from '../core/waiting';
 import type { Driver } from '../drivers/driver';
-import { type BoardView, readFromBoard, writeToBoard } from './board-values';
+import { type BoardView, readFromBoard, restoreOnBoard, writeToBoard } from './board-values';
 import { BUILT_IN_SETTINGS, type SettingValues } from './built-in';
-import { checkBoardTakes, declarationOf } from './check-change';
+import { declarationOf } from './check-change';
+import { ChosenValues } from './chosen-values';
 import { CurrentValues, type ValueListeners } from './current-values';
-import type { Declarations, Setting, Values } from './setting';
+import type { Changes, Declarations, Setting, Values } from './setting';
 import { SettingsFile } from './settings-file';
-
-/** Checked values by name; `undefined` puts a setting back to its default. */
-export type Changes = ReadonlyMap<string, unknown>;
 
 /** Values that are in force for a while, unsaved. */
 export interface Hold {
@@ -27,10 +23,9 @@ export interface Hold {
 export class Settings {
   readonly declarations: Declarations;
   private readonly file: SettingsFile;
+  private readonly chosen: ChosenValues;
   private readonly current: CurrentValues;
   private readonly sequence = new Sequence();
-  /** The values that were set, as opposed to defaults and what a board came with. */
-  private chosen = new Map<string, unknown>();
   /** For each hold, the values to put back. */
   private readonly holds = new Set<Map<string, unknown>>();
   /** The board values that a hold could not put back. */
@@ -44,6 +39,7 @@ export class Settings {
     const builtIn = Object.entries(BUILT_IN_SETTINGS) as [string, Setting][];
     this.declarations = new Map([...builtIn, ...own]);
     this.file = new SettingsFile(host, this.declarations);
+    this.chosen = new ChosenValues(this.declarations, this.file);
     this.current = new CurrentValues(this.declarations, { ...listeners, warn: host.warn });
   }
 
@@ -52,7 +48,7 @@ export class Settings {
   }
 
   wasSet(name: string): boolean {
-    return this.chosen.has(name);
+    return this.chosen.all.has(name);
   }
 
   /** Resolves once the file is loaded and all changes asked for so far have ended. */
@@ -72,8 +68,7 @@ export class Settings {
     return this.inOrder(async () => {
       const changes = decide(this.values);
       await this.write(this.withDefaults(changes, driver), driver, async (kept) => {
-        const chosen = [...changes].map(([name, value]) => this.toChoose(name, value, kept));
-        await this.choose(new Map(chosen));
+        await this.chosen.saveAsKept(changes, kept);
         for (const [name, value] of kept) {
           this.owed.delete(name);
           for (const putBack of this.holds) if (putBack.has(name)) putBack.set(name, value);
@@ -136,21 +131,16 @@ export class Settings {
     const unsaved = names.filter(
       (name) => !this.wasSet(name) && this.declarations.get(name)?.board?.forgets?.(driver),
     );
-    await this.choose(new Map(unsaved.map((name) => [name, this.values[name]])));
+    await this.chosen.save(new Map(unsaved.map((name) => [name, this.values[name]])));
   }
 
   private async restore(name: string, driver: Driver): Promise<unknown> {
-    const declaration = declarationOf(this.declarations, name);
-    const { board } = declaration;
-    const last = this.values[name];
-    const forgotten = board?.forgets?.(driver) ? this.chosen.get(name) : undefined;
+    const forgets = this.declarations.get(name)?.board?.forgets?.(driver);
+    const forgotten = forgets ? this.chosen.all.get(name) : undefined;
     const wanted = this.owed.has(name) ? this.owed.get(name) : forgotten;
-    const found = await board?.read(driver, wanted === undefined ? last : undefined);
-    if (wanted === undefined || isDeepStrictEqual(found, wanted)) return found;
-    checkBoardTakes([name, wanted], declaration, driver);
-    await board?.write?.(driver, wanted, last);
+    const value = await restoreOnBoard(this.viewOf(driver), name, { wanted });
     this.owed.delete(name);
-    return board?.read(driver, wanted);
+    return value;
   }
 
   private async write(
@@ -173,22 +163,6 @@ export class Settings {
     return new Map([...changes].map(([name, v]) => [name, v === undefined ? defaultOf(name) : v]));
   }
 
-  // What a board held already may be a value that could not be set, and so not loaded either.
-  private toChoose(name: string, asked: unknown, kept: Changes): [string, unknown] {
-    const { board, schema } = declarationOf(this.declarations, name);
-    const value = kept.get(name);
-    const isLoadable = !board || validatorOf(schema)(value);
-    return [name, asked === undefined || !isLoadable ? undefined : value];
-  }
-
-  private async choose(values: Changes): Promise<void> {
-    await this.file.save(values);
-    for (const [name, value] of values) {
-      if (value === undefined) this.chosen.delete(name);
-      else this.chosen.set(name, value);
-    }
-  }
-
   private viewOf(driver: Driver): BoardView {
     return { driver, declarations: this.declarations, known: this.values };
   }
@@ -197,8 +171,8 @@ export class Settings {
   private inOrder(task: () => Promise<void>): Promise<void> {
     return this.sequence.run(async () => {
       if (!this.isLoaded) {
-        this.chosen = await this.file.load();
-        const onHost = [...this.chosen].filter(([name]) => !this.declarations.get(name)?.board);
+        await this.chosen.load();
+        const onHost = [...this.chosen.all].filter(([name]) => !this.declarations.get(name)?.board);
         await this.current.begin(onHost);
         this.isLoaded = true;
       }
