@@ -29,15 +29,16 @@ export async function readFromBoard(
 export async function restoreOnBoard(
   { driver, declarations, known }: BoardView,
   name: string,
-  { wanted }: { wanted: unknown },
+  { wanted, held }: { wanted: unknown; held: unknown },
 ): Promise<unknown> {
   const declaration = declarationOf(declarations, name);
   const { board } = declaration;
   if (wanted === undefined) return board?.read(driver, known[name]);
   const found = await board?.read(driver, undefined);
-  if (isDeepStrictEqual(found, wanted)) return found;
+  // What a hold left on may not show in what is read.
+  if (held === undefined && isDeepStrictEqual(found, wanted)) return found;
   checkBoardTakes([name, wanted], declaration, driver);
-  await board?.write?.(driver, wanted, known[name]);
+  await board?.write?.(driver, wanted, held ?? known[name]);
   return board?.read(driver, wanted);
 }
 

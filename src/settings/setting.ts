@@ -21,6 +21,8 @@ export interface BoardHome<T> {
   refuses?(driver: Driver, value: T): string | undefined;
   /** Whether the value last set must be sent again after a connection. */
   forgets?(driver: Driver): boolean;
+  /** How many outputs a value drives that `read` cannot show. */
+  unreadOutputs?(value: T): number;
   /** Whether a user's own line would write it, and so get round its checks. */
   isWrittenBy?(line: string): boolean;
   /** Whether a user's own line would read it. */

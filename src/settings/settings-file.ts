@@ -16,6 +16,8 @@ const VERSION = 1;
 
 interface Content {
   values: Values;
+  /** By name, the values of `HeldOutputs`. */
+  held?: unknown;
 }
 
 /** The values that users have set, in `settings.json`; whatever else it holds is kept. */
@@ -39,16 +41,16 @@ export class SettingsFile {
     this.content = content ?? this.content;
     // Puts the copy in the place of a file that was set aside; a newer file refuses.
     if (doubtful && content) await this.file.save(content).catch(ignore);
-    const loaded = new Map<string, unknown>();
-    for (const [name, declaration] of this.declaredIn(this.content.values)) {
-      if (declaration.persist === 'save' || declaration.persist === 'none') continue;
-      try {
-        loaded.set(name, checkStored(name, declaration, this.content.values));
-      } catch (error) {
-        this.host.warn(`A saved value is not used. ${messageOf(error)}`);
-      }
-    }
-    return loaded;
+    const isLoaded = ([, { persist = 'both' }]: [string, Setting]): boolean =>
+      persist === 'both' || persist === 'load';
+    const { values } = this.content;
+    return this.usable(values, this.declaredIn(values).filter(isLoaded));
+  }
+
+  /** Gives the held values that `load` found. */
+  held(): Map<string, unknown> {
+    const { held } = this.content;
+    return isRecord(held) ? this.usable(held, this.declaredIn(held)) : new Map<string, unknown>();
   }
 
   /** Saves the changes that are to be saved; `undefined` takes a value out. */
@@ -63,9 +65,13 @@ export class SettingsFile {
     const onDisk = found ?? this.content;
     const isThere = saved.every(([name, value]) => isDeepStrictEqual(found?.values[name], value));
     if (isThere && !doubtful) return;
-    const content = { ...onDisk, values: { ...onDisk.values, ...Object.fromEntries(saved) } };
-    await this.file.save(content);
-    this.content = content;
+    await this.replace({ ...onDisk, values: { ...onDisk.values, ...Object.fromEntries(saved) } });
+  }
+
+  /** Replaces the held values. */
+  async saveHeld(held: Changes): Promise<void> {
+    const { content = this.content } = await this.file.load();
+    await this.replace({ ...content, held: held.size > 0 ? Object.fromEntries(held) : undefined });
   }
 
   /** Keeps values that are about to be dropped in a file of their own, and gives its path. */
@@ -74,6 +80,23 @@ export class SettingsFile {
     const path = join(dataDir, `settings-set-aside-${fileStamp(clock)}.json`);
     await writeAtomically(disk, path, JSON.stringify({ version: VERSION, values }, null, 2));
     return path;
+  }
+
+  private async replace(content: Content): Promise<void> {
+    await this.file.save(content);
+    this.content = content;
+  }
+
+  private usable(values: Values, declared: [string, Setting][]): Map<string, unknown> {
+    const usable = new Map<string, unknown>();
+    for (const [name, declaration] of declared) {
+      try {
+        usable.set(name, checkStored(name, declaration, values));
+      } catch (error) {
+        this.host.warn(`A saved value is not used. ${messageOf(error)}`);
+      }
+    }
+    return usable;
   }
 
   // A user's own setting may have been declared anew, which must not cost the calibration.

@@ -8,6 +8,7 @@ import { BUILT_IN_SETTINGS, type SettingValues } from './built-in';
 import { declarationOf } from './check-change';
 import { ChosenValues } from './chosen-values';
 import { CurrentValues, type ValueListeners } from './current-values';
+import { HeldOutputs } from './held-outputs';
 import type { Changes, Declarations, Setting, Values } from './setting';
 import { SettingsFile } from './settings-file';
 
@@ -24,6 +25,7 @@ export class Settings {
   readonly declarations: Declarations;
   private readonly file: SettingsFile;
   private readonly chosen: ChosenValues;
+  private readonly heldOutputs: HeldOutputs;
   private readonly current: CurrentValues;
   private readonly sequence = new Sequence();
   /** For each hold, the values to put back. */
@@ -40,6 +42,7 @@ export class Settings {
     this.declarations = new Map([...builtIn, ...own]);
     this.file = new SettingsFile(host, this.declarations);
     this.chosen = new ChosenValues(this.declarations, this.file);
+    this.heldOutputs = new HeldOutputs(this.declarations, this.file, host.warn);
     this.current = new CurrentValues(this.declarations, { ...listeners, warn: host.warn });
   }
 
@@ -106,6 +109,7 @@ export class Settings {
         this.holds.add(putBack);
         const fresh = [...values.keys()].filter((name) => !putBack.has(name));
         await this.keepForgettable(fresh, driver);
+        await this.heldOutputs.add(values);
         for (const name of fresh) putBack.set(name, this.values[name]);
         await this.write(new Map([...putBack, ...values]), driver);
       });
@@ -138,8 +142,10 @@ export class Settings {
     const forgets = this.declarations.get(name)?.board?.forgets?.(driver);
     const forgotten = forgets ? this.chosen.all.get(name) : undefined;
     const wanted = this.owed.has(name) ? this.owed.get(name) : forgotten;
-    const value = await restoreOnBoard(this.viewOf(driver), name, { wanted });
+    const held = this.heldOutputs.get(name);
+    const value = await restoreOnBoard(this.viewOf(driver), name, { wanted, held });
     this.owed.delete(name);
+    await this.heldOutputs.delete(name);
     return value;
   }
 
@@ -172,6 +178,7 @@ export class Settings {
     return this.sequence.run(async () => {
       if (!this.isLoaded) {
         await this.chosen.load();
+        this.heldOutputs.begin();
         const onHost = [...this.chosen.all].filter(([name]) => !this.declarations.get(name)?.board);
         await this.current.begin(onHost);
         this.isLoaded = true;

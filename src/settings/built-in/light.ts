@@ -14,6 +14,10 @@ function outputsOf(value: Illumination | undefined): { cc?: number; pwm: number[
   return typeof value === 'number' ? { cc: value, pwm: [] } : { pwm: [], ...value };
 }
 
+function pwmOutputsOf({ modules }: Driver): number {
+  return modules.illumination?.pwm ?? 0;
+}
+
 async function readLamp(driver: Driver, known: Illumination | undefined): Promise<Illumination> {
   const level = await partOf(driver, 'lamp').level();
   const { cc, pwm } = outputsOf(known);
@@ -27,7 +31,8 @@ async function writeLamp(driver: Driver, value: Illumination, was?: Illumination
   const lamp = partOf(driver, 'lamp');
   const { cc, pwm } = outputsOf(value);
   // Channels that this package never lit may drive something else, and are left alone.
-  const channels = Math.max(pwm.length, outputsOf(was).pwm.length);
+  const lit = Math.max(pwm.length, outputsOf(was).pwm.length);
+  const channels = Math.min(lit, pwmOutputsOf(driver));
   if (cc !== undefined) await lamp.setLevel(cc);
   for (let channel = 0; channel < channels; channel++) {
     await lamp.setPwm(channel, pwm[channel] ?? 0);
@@ -55,10 +60,11 @@ export const LIGHT_SETTINGS = {
     board: {
       lacks: (driver) => lackOf(driver, 'lamp'),
       read: readLamp,
+      unreadOutputs: (value) => outputsOf(value).pwm.length,
       write: writeLamp,
       forgets: () => true,
-      refuses: ({ modules }, value) => {
-        const channels = modules.illumination?.pwm ?? 0;
+      refuses: (driver, value) => {
+        const channels = pwmOutputsOf(driver);
         const fits = outputsOf(value).pwm.length <= channels;
         return fits ? undefined : `This board has ${channels} PWM outputs.`;
       },
