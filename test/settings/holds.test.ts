@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { describe, expect, test } from 'vitest';
+import { failure } from '../support/board-rig';
 import { DATA, type Lab, makeLab } from '../support/lab';
 
 describe('a PWM output that a channel lit', () => {
@@ -44,4 +45,21 @@ describe('a PWM output that a channel lit', () => {
     await lab.deploy();
     expect([pwmLines(lab), lab.warnings]).toEqual([['led_pwm 0 0', 'led_pwm 1 0'], []]);
   });
+});
+
+test('a channel cannot hold what could not be put back, and nothing is sent', async () => {
+  const lab = await makeLab({
+    firmware: 'v0.4',
+    commands: { 'filter ': () => 'ok' },
+    declare: [{ name: 'filter', type: 'integer', set: 'filter {{value}}' }],
+  });
+  const filters = () => lab.sent.filter((line) => line.startsWith('filter'));
+  const plan = { x: [10], channels: [{ set: { filter: 2 } }] };
+  await expect(lab.do('scan', plan)).rejects.toEqual(
+    failure('INVALID_INPUT', 'channels[0].set.filter could not be put back'),
+  );
+  expect([lab.moves, filters()]).toEqual([[], []]);
+  await lab.set({ filter: 1 });
+  await lab.do('scan', plan);
+  expect(filters()).toEqual(['filter 1', 'filter 2', 'filter 1']);
 });

@@ -81,6 +81,11 @@ function channelsOf(plan: Plan, { values, origin }: Ground, declarations: Declar
       if (!declaration.perChannel) {
         throw invalidInput(`${at()} cannot differ between channels. Set it before the scan.`);
       }
+      if (declaration.board && values[key] === null) {
+        throw invalidInput(
+          `${at()} could not be put back, since its value is not known. Set it before the scan.`,
+        );
+      }
       return [key, checkValue(declaration, value, { current: values[key], origin: at })];
     });
     return { name: name ?? `channel-${index + 1}`, set: Object.fromEntries(checked) };
