@@ -1,26 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Axis } from '../../core/position';
-import { quote } from '../../core/text';
+import { Coordinates } from './coordinates';
 import { type AxisColumn, findLayout, type Layout } from './layout';
-import { type DecimalMark, markShownBy, type Numeral, readNumeral } from './numbers';
+import { readNumeral } from './numbers';
 import { type CsvText, type Row, readRows } from './rows';
 import { badFile, type FilePoint, LIMITS, type PositionFile, tooLarge } from './types';
-import { KNOWN_UNITS, lengthIn, type Unit, unitNamed } from './units';
+import { unitNamed } from './units';
 
 const NO_VALUE = /^(|-|na|n\/a|#n\/a|nan|null|none)$/i;
 const SUMMARY = /^((grand |sub)?totals?|sum|average|mean|median):?$/i;
-const ACCOUNTANTS_MINUS = /^\([\d.,]+\)$|^[\d.,]+-$/;
 const ROW_INSIDE_CELL = /[\t,;|] ?-?[\d.]+[\t,;|] ?-?[\d.]+\n/;
-
-/** A number such as `1,234`, which waits for the rest of the file to show its decimal mark. */
-interface Undecided {
-  point: FilePoint;
-  axis: Axis;
-  numeral: Numeral;
-  unit?: Unit;
-  cell: string;
-  line: number;
-}
 
 /** Reads positions from CSV in any usual dialect. */
 export async function readCsv(text: CsvText): Promise<PositionFile> {
@@ -29,10 +17,7 @@ export async function readCsv(text: CsvText): Promise<PositionFile> {
   for await (const row of readRows(text, layout.separator)) {
     if (row.line >= layout.firstLine) table.add(row);
   }
-  for (const number of table.undecided) {
-    table.decide(number);
-    if (text.pacer.due()) await text.pacer.pause();
-  }
+  await table.coordinates.finish(text.pacer);
   return {
     format: layout.isOwn ? 'points.csv' : 'csv',
     points: table.points,
@@ -42,10 +27,9 @@ export async function readCsv(text: CsvText): Promise<PositionFile> {
 
 class Table {
   readonly points: FilePoint[] = [];
-  readonly undecided: Undecided[] = [];
+  readonly coordinates: Coordinates;
   /** The first warning of each kind. */
   readonly warnings = new Map<string, string>();
-  private readonly marks = new Set<DecimalMark>();
   private axes: AxisColumn[];
 
   constructor(
@@ -53,6 +37,7 @@ class Table {
     private readonly source: string,
   ) {
     this.axes = layout.axes;
+    this.coordinates = new Coordinates(layout, source);
   }
 
   add(row: Row): void {
@@ -73,19 +58,6 @@ class Table {
     if (this.points.push(point) > LIMITS.positions) {
       throw tooLarge(this.source, LIMITS.positions, 'positions');
     }
-  }
-
-  decide({ point, axis, numeral, unit, cell, line }: Undecided): void {
-    const written = cell.includes(',') ? ',' : '.';
-    const isUsual = written === (this.layout.separator === ';' ? ',' : '.');
-    const [shown = isUsual ? written : undefined, rival] = this.marks;
-    if (shown === undefined || rival) {
-      const either = `${numeral['.']} or ${numeral[',']}`;
-      const readings = `${axis} is ${quote(cell)}, which could be ${either}`;
-      const cure = 'Remove thousands separators, or add a zero to the decimals.';
-      throw this.refuse(line, `${readings}. ${cure}`);
-    }
-    point[axis] = lengthIn(numeral[shown]!, unit);
   }
 
   private isAside({ cells, line }: Row): boolean {
@@ -119,7 +91,6 @@ class Table {
     const units = this.axes.map(({ index }) =>
       unitNamed(cells[index]?.replace(/[()[\]]/g, '') ?? ''),
     );
-
     const hasUnknown = this.axes.some(
       ({ index }, at) => !units[at] && !NO_VALUE.test(cells[index] ?? ''),
     );
@@ -127,7 +98,7 @@ class Table {
     if (hasUnknown || !(units.some(Boolean) || isDashes)) return false;
     this.axes = this.axes.map((column, at) => ({
       ...column,
-      unit: this.agreed([column.unit, units[at]], column.axis, line),
+      unit: this.coordinates.agreed([column.unit, units[at]], column.axis, line),
     }));
     return true;
   }
@@ -148,53 +119,10 @@ class Table {
   }
 
   private readAxis(point: FilePoint, row: Row, column: AxisColumn): void {
-    const { axis, index } = column;
     const { line, cells } = row;
-    const cell = cells[index] ?? '';
-    if (axis === 'z' && this.axes.length > 1 && NO_VALUE.test(cell)) {
+    if (column.axis === 'z' && this.axes.length > 1 && NO_VALUE.test(cells[column.index] ?? '')) {
       this.warn('z', `Rows of the position file without a z, such as line ${line}, leave z alone.`);
-      return;
-    }
-    const numeral = readNumeral(cell);
-    if (!numeral) {
-      if (ACCOUNTANTS_MINUS.test(cell)) {
-        throw this.refuse(
-          line,
-          `${axis} is ${quote(cell)}. Write a negative number with - in front.`,
-        );
-      }
-      const problem = cell === '' ? 'is missing' : `is ${quote(cell)}, which is not a number`;
-      throw this.refuse(
-        line,
-        `${axis} ${problem}. Correct the row, or start it with # to skip it.`,
-      );
-    }
-    const unit = this.unitOf(numeral, row, column);
-    const mark = markShownBy(numeral);
-    if (mark) this.marks.add(mark);
-    point[axis] = lengthIn(numeral[mark ?? '.']!, unit);
-    if (point.units[axis] !== unit?.base) point.units = { ...point.units, [axis]: unit?.base };
-    if (!mark && numeral['.'] !== numeral[',']) {
-      this.undecided.push({ point, axis, numeral, unit, cell, line });
-    }
-  }
-
-  private unitOf({ suffix }: Numeral, { cells, line }: Row, column: AxisColumn): Unit | undefined {
-    const { unitColumn } = this.layout;
-    const names = [suffix, unitColumn === undefined ? '' : (cells[unitColumn] ?? '')];
-    const units = names.filter(Boolean).map((name) => {
-      const unit = unitNamed(name);
-      if (unit) return unit;
-      const value = `${column.axis} is ${quote(cells[column.index])}`;
-      throw this.refuse(line, `${value}, and ${quote(name)} is no known unit. ${KNOWN_UNITS}`);
-    });
-    return this.agreed([column.unit, ...units], column.axis, line);
-  }
-
-  private agreed(units: (Unit | undefined)[], axis: Axis, line: number): Unit | undefined {
-    const first = units.find(Boolean);
-    if (units.every((unit) => unit === undefined || unit === first)) return first;
-    throw this.refuse(line, `${axis} is given two different units. Keep only one.`);
+    } else this.coordinates.read(point, row, column);
   }
 
   private warn(kind: string, text: string): void {
