@@ -23,6 +23,28 @@ test.each([
   expect(warnings).toEqual([]);
 });
 
+describe('a Micro-Manager list that was parsed', () => {
+  const list = () => ({ POSITIONS: [{ LABEL: 'a', DEVICES: [{ AXES: 2, X: 5, Y: -1 }] }] });
+
+  test('is read as a payload, and as the points of a plan', async () => {
+    const lab = await makeLab();
+    await lab.set({ stepSize: 0.5 });
+    for (const payload of [list(), { points: list() }]) {
+      const { points } = await lab.do('scan', payload);
+      expect(points).toMatchObject([{ name: 'a', position: at(10, -2) }]);
+    }
+  });
+
+  test('is refused with a code if it contains itself', async () => {
+    const lab = await makeLab();
+    const points = list();
+    Object.assign(points.POSITIONS[0], { list: points });
+    await expect(lab.do('scan', { points })).rejects.toEqual(
+      failure('INVALID_INPUT', 'msg.payload.points is a position list that is not JSON'),
+    );
+  });
+});
+
 test('millimetres are not taken for a slip of micrometres', async () => {
   const lab = await makeLab();
   await expect(lab.do('scan', { z: [1], units: 'mm' })).rejects.toThrow('Use one of: steps, um.');

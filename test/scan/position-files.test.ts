@@ -3,12 +3,17 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { isMicroManagerList, readPositionFile } from '../../src/scan/positions/read';
+import { isMicroManagerList } from '../../src/scan/positions/micro-manager';
+import { readPositionFile } from '../../src/scan/positions/read';
 import { findShared } from '../support/available';
 
 type Content = string | Buffer | object;
 
-const read = (content: Content) => readPositionFile(content, { source: 'msg.payload.points' });
+// A scan hands a parsed list on as text.
+const asFile = (content: Content) =>
+  typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content);
+const read = (content: Content) =>
+  readPositionFile(asFile(content), { source: 'msg.payload.points' });
 const plain = async (content: Content) =>
   (await read(content)).points.map(({ name, x, y, z }) =>
     [name, x, y, z].filter((part) => part !== undefined),

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-import { invalidInput } from '../../core/errors';
+import { invalidInput, messageOf } from '../../core/errors';
 import { isRecord } from '../../core/plain-data';
 import { quote } from '../../core/text';
 import { METHOD_KEYS, SCAN_REQUEST, type WrittenPoint } from '../../scan/plan/plan';
-import { isMicroManagerList } from '../../scan/positions/read';
+import { isMicroManagerList } from '../../scan/positions/micro-manager';
 import { SCAN_RESULT } from '../../scan/run/result';
 import { scan as runScan } from '../../scan/run/scan';
 import { declarationOf } from '../../settings/check-change';
@@ -57,15 +57,25 @@ function expand(given: unknown, { source }: { source: string }): unknown {
   }
   // A position file, straight from a file or an upload.
   if (typeof given === 'string' && /[\r\n]/.test(given.trim())) return { points: given };
-  if (isMicroManagerList(given)) return { points: JSON.stringify(given) };
+  if (isMicroManagerList(given)) return { points: asText(given, source) };
   const plan = withoutTrigger(given);
   if (isRecord(plan)) {
     return isMicroManagerList(plan.points)
-      ? { ...plan, points: JSON.stringify(plan.points) }
+      ? { ...plan, points: asText(plan.points, `${source}.points`) }
       : plan;
   }
   throw invalidInput(
     `${source} is ${quote(given)}, which is not a plan. ` +
       'Send one such as {"x": {"count": 5, "step": 800}}, or tick "use the form".',
   );
+}
+
+// A plan holds a position file as text, which is also how a scan saves it.
+function asText(list: unknown, source: string): string {
+  try {
+    return JSON.stringify(list);
+  } catch (error) {
+    const [cause] = messageOf(error).split('\n');
+    throw invalidInput(`${source} is a position list that is not JSON (${cause}). Send its file.`);
+  }
 }

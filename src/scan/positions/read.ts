@@ -7,22 +7,15 @@ import { parseJson } from './json';
 import { isMicroManagerList, readMicroManager } from './micro-manager';
 import { badFile, type PositionFile } from './types';
 
-export { isMicroManagerList } from './micro-manager';
-export type { FilePoint, PositionFile } from './types';
-
 const LOOKS_LIKE_JSON = /^\s*(\{\s*("|\}|$)|\[\s*[[{\]])/;
 const DAMAGED = `It was read in the wrong encoding, which lost letters. ${READ_AS_BUFFER}`;
 
-/** Reads CSV or a Micro-Manager list, parsed or not; `source` says in errors where it came from. */
+/** Reads CSV or a Micro-Manager list; `source` says in errors where it came from. */
 export async function readPositionFile(
-  content: string | Buffer | object,
+  content: string | Buffer,
   { source }: { source: string },
 ): Promise<PositionFile> {
-  const pacer = new Pacer();
-  const file =
-    typeof content === 'string' || Buffer.isBuffer(content)
-      ? await readText(content, source, pacer)
-      : await readParsed(content, source, pacer);
+  const file = await readText(content, source, new Pacer());
   if (file.points.length === 0) throw badFile(source, 'lists no positions. Add at least one.');
   return file;
 }
