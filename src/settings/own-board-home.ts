@@ -6,10 +6,10 @@ import { fillTemplate } from '../core/template';
 import type { Driver } from '../drivers/driver';
 import { lackOf, partOf } from '../drivers/parts';
 import { compileReplyPattern } from '../drivers/reply-pattern';
+import { UNKNOWN_COMMAND } from '../drivers/sangaboard/replies';
 import type { BoardHome } from './setting';
 
 const TIMEOUT_MS = 2000;
-const UNKNOWN_COMMAND = /^(Type 'help'|Invalid command|Command not recogni[sz]ed)/;
 
 /** The commands of custom firmware that stand behind a user's setting. */
 export interface OwnCommands {
@@ -51,7 +51,8 @@ export function ownBoardHome(own: OwnCommands, schema: Schema): BoardHome<unknow
     },
     refuses: (driver, value) => {
       try {
-        return partOf(driver, 'terminal').check(lineFor(value)) as undefined;
+        partOf(driver, 'terminal').check(lineFor(value));
+        return undefined;
       } catch (error) {
         return messageOf(error);
       }

@@ -4,7 +4,6 @@ import type { Frame } from '../../camera/camera';
 import { hasCode } from '../../core/errors';
 import { unlessAborted } from '../../core/waiting';
 import { withExif } from '../../imaging/exif';
-import type { Size } from '../../imaging/resize';
 import type { Layout } from '../plan/layout';
 import { nearestOn } from '../plan/lines';
 import type { Target } from '../plan/targets';
@@ -12,7 +11,7 @@ import type { Content } from '../run/journal';
 import { FLAG, type Point } from '../run/result';
 import type { ScanCall } from '../run/setup';
 import type { Optics, ScanCamera } from './scan-camera';
-import { THUMBNAIL_SIDE, thumbnailPath } from './tile-names';
+import { thumbnailPath, thumbnailSize } from './tile-names';
 
 /** Turns a frame into its point's files, while the stage moves on. */
 export type Develop = (frame: Frame, target: Target, point: Point & Tiled) => Promise<Content>;
@@ -48,12 +47,6 @@ export function developer(
     }
     return { point: flags.size > 0 ? { ...point, flags: [...flags] } : point, files };
   };
-}
-
-function thumbnailSize({ width, height }: Size): Size | undefined {
-  const scale = THUMBNAIL_SIDE / Math.max(width, height);
-  if (scale >= 1) return undefined;
-  return { width: Math.ceil(width * scale), height: Math.ceil(height * scale) };
 }
 
 // Versions of the OpenFlexure tools differ in whether the keys have slashes.

@@ -5,15 +5,14 @@ import type { Frame } from '../../camera/camera';
 import { StageError } from '../../core/errors';
 import { ORIGIN } from '../../core/position';
 import { motorSeconds } from '../../stage/legs';
-import type { Layout } from '../plan/layout';
-import { sizeOf } from '../plan/lines';
+import { type Layout, tilesPerSite } from '../plan/layout';
 import type { Probe } from '../run/measure';
 import type { ScanRecord } from '../run/record';
 import type { ScanCall } from '../run/setup';
 import { developer } from './develop';
 import { type Optics, type ScanCamera, withOneRetry } from './scan-camera';
 import { TileScout } from './scout';
-import { THUMBNAIL_SIDE, tilePath } from './tile-names';
+import { thumbnailSize, tilePath } from './tile-names';
 
 // The trial frame may be dark or blank, and so far smaller than a tile of sample.
 const LEAST_BYTES_PER_PIXEL = { jpeg: 0.3, png: 2 };
@@ -93,18 +92,19 @@ function checkSameSize(frame: Frame, { width, height }: Optics): Frame {
 
 function bytesPerTile({ bytes, format, width, height }: Frame): number {
   const tile = Math.max(bytes.length, width * height * LEAST_BYTES_PER_PIXEL[format]);
-  const thumbnail = Math.max(width, height) > THUMBNAIL_SIDE ? THUMBNAIL_BYTES : 0;
+  const thumbnail = thumbnailSize({ width, height }) ? THUMBNAIL_BYTES : 0;
   return Math.ceil(tile + thumbnail + EXTRA_BYTES);
 }
 
 function secondsLooking(
-  { focus, follow, sites, x, y }: Layout,
+  layout: Layout,
   { tiles, seconds }: { tiles: number; seconds: number },
   { tools: { stage, settings }, camera }: ScanCall & { camera: ScanCamera },
 ): number {
+  const { focus, follow, sites } = layout;
   const glances = follow || focus?.mode === 'surface' ? tiles * seconds : 0;
   if (!focus) return glances;
-  const forSurface = SURFACE.firstSweeps + (sizeOf(x) * sizeOf(y)) / SURFACE.tilesPerSweep;
+  const forSurface = SURFACE.firstSweeps + tilesPerSite(layout) / SURFACE.tilesPerSweep;
   const sweeps = {
     site: sites.length,
     tile: tiles,

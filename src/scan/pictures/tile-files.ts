@@ -2,8 +2,7 @@
 import { join, posix } from 'node:path';
 import { type Geometry, stepsToPixels } from '../../calibration/mapping-matrix';
 import type { Disk } from '../../core/disk';
-import type { Layout } from '../plan/layout';
-import { sizeOf } from '../plan/lines';
+import { type Layout, tilesPerSite } from '../plan/layout';
 import type { ScanFolder } from '../run/folder';
 import { makesMosaics } from './tile-names';
 
@@ -18,7 +17,7 @@ export async function writeTileFiles(
   { layout, geometry }: { layout: Layout; geometry: Geometry },
 ): Promise<void> {
   if (!makesMosaics(layout)) return;
-  const isGrid = sizeOf(layout.x) * sizeOf(layout.y) > 1;
+  const isGrid = tilesPerSite(layout) > 1;
   const files = new GrowingFiles(disk);
   let visit: string | undefined;
   for await (const { tile, position, round, site } of folder.points()) {

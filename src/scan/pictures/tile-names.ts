@@ -1,25 +1,33 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Frame } from '../../camera/camera';
 import { safeName } from '../../core/text';
-import type { Layout } from '../plan/layout';
+import type { Size } from '../../imaging/resize';
+import { type Layout, tilesPerSite } from '../plan/layout';
 import { sizeOf } from '../plan/lines';
 import type { Target } from '../plan/targets';
 
 const EXTENSIONS = { jpeg: 'jpg', png: 'png' };
 
-/** The longer side of a thumbnail, in pixels; a tile that is no larger has none. */
+/** The longer side of a thumbnail, in pixels. */
 export const THUMBNAIL_SIDE = 416;
 
+/** Gives the size of a tile's thumbnail, if it has one. */
+export function thumbnailSize({ width, height }: Size): Size | undefined {
+  const scale = THUMBNAIL_SIDE / Math.max(width, height);
+  if (scale >= 1) return undefined;
+  return { width: Math.ceil(width * scale), height: Math.ceil(height * scale) };
+}
+
 /** Tells whether the tiles of one folder lie side by side, rather than in a series at one place. */
-export function makesMosaics({ x, y, z, rounds }: Layout): boolean {
-  return sizeOf(x) * sizeOf(y) > 1 || rounds * sizeOf(z) === 1;
+export function makesMosaics(layout: Layout): boolean {
+  return tilesPerSite(layout) > 1 || layout.rounds * sizeOf(layout.z) === 1;
 }
 
 /** Gives a tile's path in its scan's folder: one folder for each mosaic, or for each series. */
 export function tilePath(layout: Layout, target: Target, format: Frame['format']): string {
-  const { sites, x, y, z, channels, rounds } = layout;
+  const { sites, z, channels, rounds } = layout;
   const { index, position, site, round, slice, channel } = target;
-  const isGrid = sizeOf(x) * sizeOf(y) > 1;
+  const isGrid = tilesPerSite(layout) > 1;
   const parts = [
     (isGrid || !makesMosaics(layout)) && part('site', [site.index, sites.length], site.name),
     isGrid && part('round', [round, rounds]),

@@ -44,9 +44,15 @@ export interface Layout {
   isAbsolute: boolean;
 }
 
+/** Gives the number of tiles in the grid at each site. */
+export function tilesPerSite({ x, y }: Layout): number {
+  return sizeOf(x) * sizeOf(y);
+}
+
 /** Gives the number of points in one round, or the most that `follow` could number. */
-export function pointsPerRound({ sites, x, y, z, channels }: Layout): number {
-  return sites.length * sizeOf(x) * sizeOf(y) * sizeOf(z) * Math.max(channels.length, 1);
+export function pointsPerRound(layout: Layout): number {
+  const { sites, z, channels } = layout;
+  return sites.length * tilesPerSite(layout) * sizeOf(z) * Math.max(channels.length, 1);
 }
 
 /** Lays a checked plan out from a start, in the order given. */

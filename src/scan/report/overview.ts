@@ -88,7 +88,7 @@ export class Overview {
     const { of, shown } = this.series;
     const mosaics = [...this.rows.values()].flatMap((row) => [...row.mosaics.values()]);
     const unread = mosaics.reduce((sum, mosaic) => sum + mosaic.unread, 0);
-    const isGrid = survey.countOf('column') * survey.countOf('row') > 1;
+    const { isGrid } = survey;
     return note(
       mosaics.some(({ isMerged }) => isMerged)
         ? 'A click opens a tile near it.'
@@ -108,7 +108,7 @@ export class Overview {
 }
 
 function seriesOf({ survey }: Album): Series {
-  const isGrid = survey.countOf('column') * survey.countOf('row') > 1;
+  const { isGrid } = survey;
   const isStack = survey.countOf('round') === 1 && survey.countOf('slice') > 1 && !isGrid;
   const all = isStack
     ? Array.from({ length: survey.countOf('slice') }, (_, at) => at)

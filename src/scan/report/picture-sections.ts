@@ -17,9 +17,8 @@ export async function pictureSections(
 ): Promise<(Section | undefined)[]> {
   const { scan, survey, pictures } = album;
   if (survey.count === 0) return [];
-  const isGrid = survey.countOf('column') * survey.countOf('row') > 1;
   const overview = new Overview(album);
-  const map = isGrid ? new FocusChart(album) : undefined;
+  const map = survey.isGrid ? new FocusChart(album) : undefined;
   const heights = { name: '', values: new Range() };
   const drift = timeFigure({ scan, survey, channel: heights, label: 'z in focus (steps)' });
   const [firstChannel] = survey.channels.keys();

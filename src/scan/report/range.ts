@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../core/numbers';
+
 /** The lowest, highest and mean of the numbers added so far. */
 export class Range {
   min = Infinity;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { isRecord } from '../../core/plain-data';
+import { isRecord, numberIn } from '../../core/plain-data';
 import { AXES, type PerAxis, perAxis } from '../../core/position';
 import { FLAG } from '../run/result';
 import { shorten } from './format';
@@ -111,6 +111,11 @@ export class Survey {
     return this.ranges[part].span + 1;
   }
 
+  /** There is more than one tile at a site. */
+  get isGrid(): boolean {
+    return this.countOf('column') * this.countOf('row') > 1;
+  }
+
   private addRound(round: number): void {
     const rounds = this.someRounds;
     if (rounds.at(-1) === round) return;
@@ -136,6 +141,6 @@ export class Survey {
 
 // An Exec node gives its number as text.
 function toNumber(value: unknown): number | undefined {
-  const number = typeof value === 'string' && value.trim() !== '' ? Number(value) : value;
-  return typeof number === 'number' && Number.isFinite(number) ? number : undefined;
+  if (typeof value === 'string') return numberIn(value);
+  return typeof value === 'number' && Number.isFinite(value) ? value : undefined;
 }

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../core/numbers';
 import { Pacer } from '../pacer';
-import type { Layout } from '../plan/layout';
-import { type Line, offsetAt, sizeOf } from '../plan/lines';
+import { type Layout, tilesPerSite } from '../plan/layout';
+import { endsOf, type Line, sizeOf } from '../plan/lines';
+import { tilePosition } from '../plan/targets';
 import type { Outline, Spot } from './types';
 
 const SIDE = 64;
@@ -17,7 +18,7 @@ export class Lattice {
 
   constructor(private readonly layout: Layout) {
     this.bounds = { x: spanOf(layout, 'x'), y: spanOf(layout, 'y') };
-    this.isCoarse = layout.sites.length * sizeOf(layout.x) * sizeOf(layout.y) > MOST_SPOTS;
+    this.isCoarse = layout.sites.length * tilesPerSite(layout) > MOST_SPOTS;
   }
 
   /** Gives the spot that stands for a position, and a key that is that spot's alone. */
@@ -31,14 +32,10 @@ export class Lattice {
     const { sites, x, y } = this.layout;
     const pacer = new Pacer();
     const spots = new Map<string, Spot>();
-    for (const { at } of sites) {
+    for (const site of sites) {
       for (let row = 0; row < sizeOf(y); row++) {
         for (let column = 0; column < sizeOf(x); column++) {
-          const position = {
-            x: Math.round(at.x + offsetAt(x, column)) + 0,
-            y: Math.round(at.y + offsetAt(y, row)) + 0,
-          };
-          spots.set(...this.spotOf(position));
+          spots.set(...this.spotOf(tilePosition(this.layout, site, [column, row])));
           if (pacer.due()) await pacer.pause();
         }
       }
@@ -64,14 +61,9 @@ export class Lattice {
 }
 
 function spanOf(layout: Layout, axis: keyof Spot): [min: number, max: number] {
-  const line = layout[axis];
-  const offsets = Array.isArray(line) ? line : [offsetAt(line, 0), offsetAt(line, line.count - 1)];
-  const end = (pick: (a: number, b: number) => number, start: number): number =>
-    Math.round(
-      layout.sites.reduce((best, { at }) => pick(best, at[axis]), start) +
-        offsets.reduce((best, offset) => pick(best, offset), start),
-    );
-  return [end(Math.min, Infinity), end(Math.max, -Infinity)];
+  const sites = endsOf(layout.sites.map(({ at }) => at[axis]));
+  const offsets = endsOf(layout[axis]);
+  return [Math.round(sites[0] + offsets[0]), Math.round(sites[1] + offsets[1])];
 }
 
 function smallestGap(line: Line): number {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { THUMBNAIL_SIDE, thumbnailPath } from '../pictures/tile-names';
+import { thumbnailPath, thumbnailSize } from '../pictures/tile-names';
 import type { Layout } from '../plan/layout';
 import type { ScanRecord } from '../run/record';
 import type { Point } from '../run/result';
@@ -40,17 +40,15 @@ export class Sketch {
     const finding: Finding = spot;
     if (typeof value === 'number') finding.value = value;
     else if (typeof value === 'string' && PICTURE.test(value)) finding.tile = value;
-    if (tile !== undefined) finding.tile = this.hasThumbnails ? thumbnailPath(index) : tile;
+    if (tile !== undefined) {
+      const { optics } = this.record;
+      finding.tile = optics && thumbnailSize(optics) ? thumbnailPath(index) : tile;
+    }
     if (error !== undefined) finding.failed = true;
     this.count++;
     if (this.findings.size < MOST_SPOTS || this.findings.has(key)) {
       this.findings.set(key, { count: this.count, finding });
     }
-  }
-
-  private get hasThumbnails(): boolean {
-    const { width = 0, height = 0 } = this.record.optics ?? {};
-    return Math.max(width, height) > THUMBNAIL_SIDE;
   }
 
   /** Gives what has changed since `count` had this value. */
