@@ -191,6 +191,19 @@ test('the sample threshold is learnt from an empty field, and never from sample'
   expect(await isEmpty()).toBe(false);
 });
 
+test('follow with no room to grow does not say that there was no sample', async () => {
+  const slide = await slideLab({ focus: FLAT });
+  const { count, warnings } = await slide.scan({ ...FOLLOW, maxDistance: 100 });
+  expect([count, warnings]).toEqual([1, [expect.stringContaining('reaches the edge')]]);
+});
+
+test('follow says when its first tile is empty', async () => {
+  const slide = await slideLab({ focus: FLAT });
+  await slide.lab.set({ sampleThreshold: 1 });
+  const { count, warnings } = await slide.scan(FOLLOW);
+  expect([count, warnings]).toEqual([1, [expect.stringContaining('no sample to follow')]]);
+});
+
 test('through crashes, follow saves each point once, and keeps its surface', async () => {
   const optics = { ...SMALLEST, focus: TILTED, specimen: { ...RAGGED, radius: 1500 } };
   const slide = await slideLab(optics);

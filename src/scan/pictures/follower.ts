@@ -41,7 +41,7 @@ export class Follower {
         this.warnOnce("The sample reaches the stage's limits, and may go on beyond them.");
       } else yield tile;
     }
-    if (frontier.taken.length === 1) {
+    if (!frontier.hasSeenSample) {
       this.warnOnce(
         'There was no sample to follow from the first tile. Start with sample in view, in focus ' +
           'and lit, or lower the sampleThreshold setting.',

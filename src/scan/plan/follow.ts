@@ -62,6 +62,11 @@ export class Frontier {
     this.offer(seed);
   }
 
+  /** A tile has held sample, and so had its neighbours offered. */
+  get hasSeenSample(): boolean {
+    return this.known.size > 1;
+  }
+
   add(tile: Tile, { holdsSample }: { holdsSample: boolean }): void {
     this.taken.push(tile);
     this.known.add(tile.join());
