@@ -4,16 +4,10 @@ import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test 
 import { CHROMIUM, type Editor, openEditor } from '../support/browser';
 import { type NodeRedProcess, sink, startNodeRed } from '../support/node-red-process';
 import { logIn, WITH_LOGINS } from './sidebar-login';
+import { ours, sidebarOf, soon } from './sidebar-page';
 
 declare const RED: any;
 
-const ours = (id: string, name: string, fields: object = {}) => ({
-  id,
-  type: `openflexure-${name}`,
-  stage: 's',
-  wires: [['out']],
-  ...fields,
-});
 const flows = [
   { id: 's', type: 'openflexure-stage', port: 'simulator?speed=20&firmware=v0.4&endstops=min' },
   { id: 'c', type: 'openflexure-camera', stage: 's', source: 'simulator' },
@@ -41,20 +35,7 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await red?.stop();
   });
 
-  const bar = () => editor.page.locator('.openflexure-sidebar');
-  const see = (text: string | RegExp, within = bar()) =>
-    within.getByText(text).filter({ visible: true }).first().waitFor();
-  const button = (name: string, within = bar()) =>
-    within.getByRole('button', { name, exact: true }).first();
-  const confirm = (name: string) =>
-    button(name, editor.page.locator('#red-ui-notifications')).click();
-  const at = async (axis: string) =>
-    Number(
-      (await bar().getByLabel(axis, { exact: true }).innerText())
-        .replace('−', '-')
-        .replace(',', ''),
-    );
-  const soon = <T>(look: () => T | Promise<T>) => expect.poll(look, { timeout: 60_000 });
+  const { bar, see, button, answer, at } = sidebarOf(() => editor);
   const moves = () => asked.filter(({ body }) => body?.includes('"move"')).length;
   const run = async (id: string, payload: unknown) => {
     red.send(id, { payload });
@@ -74,7 +55,7 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await soon(() => at('x')).toBe(1000);
   });
 
-  test('keys act only on the focused pad, and what is pressed during a move is dropped', async () => {
+  test('keys act only on the focused pad, and those pressed during a move are dropped', async () => {
     const { page } = editor;
     const before = moves();
     await bar().getByLabel('Name of this place').press('ArrowUp');
@@ -158,7 +139,7 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await see('stopped');
     await run('set', { stepTime: 100 });
     await button('Resume').click();
-    await confirm('Resume');
+    await answer('Resume').click();
     await see('slide: 25 of 25 points');
     await bar().locator('.openflexure-badge').waitFor({ state: 'detached' });
 
@@ -251,7 +232,7 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     }
   });
 
-  test('a flow that is exported runs in a fresh Node-RED, and is given a camera there', async () => {
+  test('an exported flow runs in a fresh Node-RED, and is given a camera there', async () => {
     const { page } = editor;
     await page.evaluate(() => RED.actions.invoke('core:show-export-dialog'));
     await page.locator('#red-ui-clipboard-dialog-export-rng-flow').click();
