@@ -34,14 +34,18 @@ export function say(element: JQuery, text: string | null | undefined): void {
   element.prop('hidden', !text);
 }
 
-/** Asks before something that is hard to undo, and calls back only on a yes. */
+/** Asks before something that is hard to undo, and calls back once on a yes. */
 export function confirmFirst(
   question: { text: string[]; yes: string },
   onYes: () => unknown,
 ): void {
-  const answer = (isYes: boolean) => (): void => {
+  let isAnswered = false;
+  const answer = (then?: () => unknown) => (): void => {
+    // The buttons still work while the notice slides away.
+    if (isAnswered) return;
+    isAnswered = true;
     notice.close();
-    if (isYes) onYes();
+    then?.();
   };
   const paragraphs = question.text.map((text) => $('<p>').text(text));
   const notice = RED.notify($('<div>').append(paragraphs), {
@@ -49,8 +53,8 @@ export function confirmFirst(
     modal: true,
     fixed: true,
     buttons: [
-      { text: 'Cancel', click: answer(false) },
-      { text: question.yes, class: 'primary', click: answer(true) },
+      { text: 'Cancel', click: answer() },
+      { text: question.yes, class: 'primary', click: answer(onYes) },
     ],
   });
 }

@@ -6,6 +6,9 @@ import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values'
 import { ask, stagePath, wordsOf } from '../runtime';
 import { box, button, say } from '../widgets';
 
+const CLASH = 'Positions of the stage cannot be combined with an area around each point.';
+const MAKE_ABSOLUTE = 'Set “Points are” to “Positions of the stage”.';
+
 /** Gives the id of the stage that the open dialog has chosen. */
 export function chosenStage(): string {
   return textOf($('#node-input-stage').val());
@@ -23,8 +26,10 @@ async function positionIn(units: unknown): Promise<Position> {
 
 interface Taker {
   words: string;
-  /** Whether the form holds other coordinates, whose meaning must not change. */
-  hasOthers(values: Values): boolean;
+  /** Says why the form cannot take a position without changing what it means. */
+  problem(values: Values): string | undefined;
+  /** The choices of "Points are" under which a position of the stage can be taken as it is. */
+  frames: string[];
   take(position: Position, form: JQuery): void;
 }
 
@@ -33,15 +38,13 @@ function drawTakers(binding: Binding, takers: Taker[]): JQuery {
   let values: Values = {};
   binding.onPaint((painted) => (values = painted));
   const use = async (taker: Taker): Promise<void> => {
-    const areOffsets = values.frame === 'offsets';
-    if (areOffsets && taker.hasOthers(values)) {
-      throw new Error(
-        'The other points are offsets. Set “Points are” to “Positions of the stage”.',
-      );
-    }
+    const problem = taker.problem(values);
+    if (problem) throw new Error(problem);
     const position = await positionIn(values.units);
     const form = element.closest('.openflexure-form');
-    if (areOffsets) form.find('[data-field="frame"] select').val('absolute').trigger('change');
+    if (!taker.frames.includes(textOf(values.frame))) {
+      form.find('[data-field="frame"] select').val('absolute').trigger('change');
+    }
     taker.take(position, form);
   };
   const buttons = takers.map((taker) =>
@@ -60,7 +63,13 @@ export function addPointHere(binding: Binding): JQuery {
     Array.isArray(point) || AXES.some((axis) => isGiven(valuesOf(point)[axis]));
   const taker: Taker = {
     words: 'Use the current position',
-    hasOthers: ({ pointTable }) => itemsOf(pointTable).some(hasAxis),
+    frames: ['absolute', 'first'],
+    problem: ({ frame, fill, pointTable }) => {
+      if (frame !== 'offsets') return undefined;
+      if (fill === true) return `${CLASH} Clear “Fill the rectangle”.`;
+      const hasOffsets = itemsOf(pointTable).some(hasAxis);
+      return hasOffsets ? `The other points are offsets. ${MAKE_ABSOLUTE}` : undefined;
+    },
     take: (value, form) =>
       form.find('[data-field="pointTable"] ol').editableList('addItem', { value }),
   };
@@ -71,7 +80,12 @@ export function addPointHere(binding: Binding): JQuery {
 export function setCornersHere(binding: Binding): JQuery {
   const corner = (words: string, key: string, other: string): Taker => ({
     words,
-    hasOthers: (values) => /^[\d\s,;.+-]+$/.test(textOf(values[other])),
+    frames: ['absolute'],
+    problem: (values) => {
+      if (values.sites !== 'here') return `${CLASH} Set “Scan” to “Where the stage is”.`;
+      const isOffset = values.frame !== 'absolute' && /^[\d\s,;.+-]+$/.test(textOf(values[other]));
+      return isOffset ? `The other corner is an offset. ${MAKE_ABSOLUTE}` : undefined;
+    },
     take: ({ x, y }, form) =>
       form.find(`[data-field="${key}"] input`).val(`${x}, ${y}`).trigger('input'),
   });

@@ -17,8 +17,13 @@ const RANGE_QUESTION = {
 };
 
 function procedures(desk: Desk, cameraId: () => string): JQuery {
+  let isRunning = false;
   async function run<Output>(action: string, words: (output: Output) => string): Promise<void> {
+    // A double-click is quicker than the news that disables the buttons.
+    if (isRunning) return;
+    isRunning = true;
     const done = await desk.run(action, { camera: cameraId() });
+    isRunning = false;
     if (done) desk.tell([words(done.output as Output), ...done.warnings].join(' '));
   }
   const focus = (): unknown =>

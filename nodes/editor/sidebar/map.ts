@@ -61,13 +61,15 @@ export class StageMap implements Part {
 
   show(now: Now, may: May): void {
     const { scan: news } = now;
-    this.mayMove = may.move;
+    this.mayMove = may.move && now.status.positionTrusted;
     if (news?.outline && news.key !== this.scene.scan?.news.key) {
       this.scene = { scan: new ScanLayer(news, news.outline), zoom: 'scan' };
       const isRunning = now.jobs.some(({ action, hasStage }) => action === 'scan' && hasStage);
       if (isRunning) reveal(this.element);
     }
     if (news) this.scene.scan?.take(news);
+    // A restarted stage has forgotten the scan, which would stay behind at the next zero.
+    else if (this.scene.scan) this.scene = { proposal: this.scene.proposal, zoom: 'travel' };
     this.update({ now });
   }
 

@@ -50,7 +50,10 @@ function connectionOf(binding: Binding): { element: JQuery; onNews: Watcher['onN
   };
   const tester = button({ icon: 'plug', words: 'Test the connection' }, test);
   const lost = lostPosition((action, input) =>
-    act(stage, action, input).catch((error: unknown) => say(fault, wordsOf(error))),
+    act(stage, action, input).then(
+      ({ warnings }) => say(fault, warnings.join(' ')),
+      (error: unknown) => say(fault, wordsOf(error)),
+    ),
   );
   const element = box('aside', box('line', tester, verdict), facts, fault, lost.element);
   const closed = removalOf(element);
