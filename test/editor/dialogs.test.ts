@@ -116,6 +116,7 @@ describe.skipIf(!CHROMIUM)('in the editor', () => {
     ['scan', { plan: { x: { count: 5 } } }, /x step/],
     ['scan', { plan: { x: { count: 2000, step: 1 }, y: { count: 2000, step: 1 } } }, /at most/],
     ['scan', { plan: { points: [[0, 0], { y: 'a' }] } }, /point 2/],
+    ['scan', { measure: 'camera', plan: { order: 'follow', maxDistance: 0 } }, /1 or more/],
     ['query', { reply: '/(/' }, /regular expression/],
     ['settings', { action: 'set', setting: 'limits', value: '{"x": [1' }, /bracket/],
     ['stage', { port: 'tcp://host' }, /host:port/],
@@ -130,6 +131,15 @@ describe.skipIf(!CHROMIUM)('in the editor', () => {
     );
 
     expect((await faultsOf(id))?.join()).toContain('"0,5" is not a number');
+  });
+
+  test('a plan that awaits a calibration is noted, not marked as wrong', async () => {
+    const plan = { x: { count: 2, step: 5 }, units: 'um' };
+
+    await edit('scan', { useForm: true, plan }, async () => {
+      await editor.dialog.getByText(/need the stepSize setting/).waitFor();
+      expect(await errors()).toEqual([]);
+    });
   });
 
   test('typed inputs store their type and their text', async () => {

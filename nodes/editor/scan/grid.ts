@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../../src/core/position';
 import { checkLength, unitOf } from '../fields';
-import { checkbox, extra, fold, number, select, text } from '../form/controls';
+import { checkbox, checkNumber, extra, fold, number, select, text } from '../form/controls';
 import type { Field, Item } from '../form/model';
 import { compact, isGiven, isValues, textOf, type Values, valuesOf } from '../form/values';
 import {
@@ -63,8 +63,7 @@ const items: Item[] = [
     problem: orderProblem,
   }),
   number('maxDistance', 'Follow up to', {
-    check: checkLength,
-    min: 1,
+    check: (value, values) => checkNumber(value, { min: 1 }) ?? checkLength(value, values),
     suffix: (values) => `${unitOf(values)} from the first tile`,
     hint: 'Start with sample in view. Needs a camera mapping.',
     when: ({ order }) => order === 'follow',

@@ -14,6 +14,7 @@ import { planOf } from './plan';
 
 // A deploy may yet bring the camera.
 const UNTOLD = ['NOT_CONFIGURED'];
+const MAY_COME_FIRST = 'An earlier node of the flow can do this.';
 
 function requestOf(node: Values): Values | undefined {
   const plan = planOf(node.plan);
@@ -74,9 +75,11 @@ export function drawPreview(binding: Binding): JQuery {
     const isTold = !UNTOLD.includes(code) && !(code === 'INVALID_INPUT' && isOpenEnded(node));
     element.prop('hidden', !preview || (!preview.bounds && !isTold));
     if (!preview) return;
-    say(size, sizeInWords(preview) ?? 'This plan cannot run yet');
-    say(fault, isTold ? message : undefined);
-    say(notes, notesOn(preview, node));
+    const awaitsCalibration = code === 'NOT_CALIBRATED' && !preview.bounds;
+    const verdict = awaitsCalibration ? 'No preview yet' : 'This plan cannot run yet';
+    say(size, sizeInWords(preview) ?? verdict);
+    say(fault, isTold && !awaitsCalibration ? message : undefined);
+    say(notes, awaitsCalibration ? `${message} ${MAY_COME_FIRST}` : notesOn(preview, node));
     canvas.hidden = !preview.bounds;
     paint(canvas, preview);
   });

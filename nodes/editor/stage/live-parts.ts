@@ -25,6 +25,11 @@ function factsOf({ firmware, board, port, modules }: BoardFound): JQuery[] {
   );
 }
 
+/** Runs an action, and gives its warnings or its failure in words. */
+function mend(stage: string, action: string, input: object): Promise<string> {
+  return act(stage, action, input).then(({ warnings }) => warnings.join(' '), wordsOf);
+}
+
 function connectionOf(binding: Binding): { element: JQuery; onNews: Watcher['onNews'] } {
   const [stage, openedWith] = [textOf(binding.stored.id), binding.stored.port];
   const [facts, fault] = [$('<dl class="openflexure-facts">'), box('error').prop('hidden', true)];
@@ -49,12 +54,7 @@ function connectionOf(binding: Binding): { element: JQuery; onNews: Watcher['onN
     tester.prop('disabled', false);
   };
   const tester = button({ icon: 'plug', words: 'Test the connection' }, test);
-  const lost = lostPosition((action, input) =>
-    act(stage, action, input).then(
-      ({ warnings }) => say(fault, warnings.join(' ')),
-      (error: unknown) => say(fault, wordsOf(error)),
-    ),
-  );
+  const lost = lostPosition(async (action, input) => say(fault, await mend(stage, action, input)));
   const element = box('aside', box('line', tester, verdict), facts, fault, lost.element);
   const closed = removalOf(element);
   tester.prop('disabled', !mayWrite());
@@ -62,12 +62,16 @@ function connectionOf(binding: Binding): { element: JQuery; onNews: Watcher['onN
     show(undefined);
     say(verdict, undefined);
   });
+  let wasAway = false;
   const onNews = (now: Now): void => {
     const { status } = now;
     lost.show(now, { move: mayWrite() && status.state === 'idle' });
     if (binding.stored.port !== openedWith) return;
-    if (status.firmware) facts.empty().append(factsOf(status));
-    else show(undefined, status.problem);
+    facts.empty().append(status.firmware ? factsOf(status) : []);
+    // While the board is there, the line belongs to the buttons.
+    if (!status.firmware) say(fault, status.problem);
+    else if (wasAway) say(fault, undefined);
+    wasAway = !status.firmware;
   };
   return { element, onNews };
 }

@@ -24,6 +24,8 @@ interface Subject {
   /** Names its controls for those who cannot see their place. */
   label: string;
   placeholder?: string;
+  /** Words for the keys of an object. */
+  partNames?: Record<string, string>;
 }
 
 const MOST_ENTRIES = 30;
@@ -101,13 +103,14 @@ function tuple({ schema, value, label }: Subject): ValueEditor {
   };
 }
 
-function record({ schema, value, label }: Subject): ValueEditor {
+function record({ schema, value, label, partNames }: Subject): ValueEditor {
   const parts = Object.entries(valuesOf(schema.properties)).map(([key, inner]) => {
     const subject = { schema: valuesOf(inner), value: valuesOf(value)[key] };
-    return { key, ...valueEditor({ ...subject, label: `${label} ${key}` }) };
+    const name = partNames?.[key] ?? key;
+    return { key, name, ...valueEditor({ ...subject, label: `${label} ${name}` }) };
   });
-  const isFlat = parts.length <= 3 && parts.every(({ element }) => element.is(':input'));
-  const cells = parts.flatMap(({ key, element }) => [box('word').text(key), element]);
+  const isFlat = !partNames && parts.length <= 3 && parts.every((it) => it.element.is(':input'));
+  const cells = parts.flatMap(({ name, element }) => [box('word').text(name), element]);
   const read = (): unknown => {
     const given = parts.map(({ key, read: part }) => [key, part()] as const);
     const filled = Object.fromEntries(given.filter(([, it]) => it !== undefined));

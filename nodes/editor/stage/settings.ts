@@ -9,6 +9,23 @@ import { isNullable, type ValueEditor, valueEditor } from './schema-form';
 const HOW =
   'A change takes effect as you leave its box: it needs no deploy, and Cancel does not undo it.';
 
+// The keys of tracking stay in sight, as the errors of camera work name them.
+const PART_NAMES = new Map<string, Record<string, string>>([
+  [
+    'cameraMapping',
+    { matrix: 'Matrix', resolution: 'Resolution', backlash: 'Backlash', residual: 'Misfit' },
+  ],
+  [
+    'tracking',
+    {
+      minTexture: 'Least contrast (minTexture)',
+      minScore: 'Least correlation (minScore)',
+      maxRatio: 'Strongest rival (maxRatio)',
+    },
+  ],
+  ['illumination', { cc: 'Lamp', pwm: 'PWM outputs' }],
+]);
+
 function inWords(value: unknown): string {
   if (Array.isArray(value)) return value.map(inWords).join(', ');
   if (!isValues(value)) return textOf(value ?? 'none');
@@ -23,9 +40,10 @@ function hintOf({ description }: SettingSheet): string {
   return description.replace(/(, as|; or) \{.*\}[^.]*/, '').replaceAll(/\bnull\b/g, 'no value');
 }
 
-function editorOf({ schema, value, label, readOnly }: SettingSheet): ValueEditor {
+function editorOf({ name, schema, value, label, readOnly }: SettingSheet): ValueEditor {
   if (readOnly) return { element: $('<span>').text(inWords(value)), read: () => value };
-  const editor = valueEditor({ schema: valuesOf(schema), value, label });
+  const partNames = PART_NAMES.get(name);
+  const editor = valueEditor({ schema: valuesOf(schema), value, label, partNames });
   editor.element.find(':input').addBack(':input').prop('disabled', !mayWrite());
   return editor;
 }
