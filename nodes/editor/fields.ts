@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { MAX_STEPS } from '../../src/core/position';
 import {
   type Bounds,
   checkbox,
@@ -13,12 +14,9 @@ import type { Binding, Field, Item, Wording } from './form/model';
 import { typed } from './form/rich-controls';
 import type { Values } from './form/values';
 
-/** The furthest that any coordinate or distance may be, in steps. */
-const LARGEST_STEPS = 1_000_000;
-
 /** Says why a value is no coordinate or distance in a form's units. */
 export function checkLength(value: unknown, { units }: Values): string | undefined {
-  return checkNumber(value, { min: -LARGEST_STEPS, max: LARGEST_STEPS, whole: units !== 'um' });
+  return checkNumber(value, { min: -MAX_STEPS, max: MAX_STEPS, whole: units !== 'um' });
 }
 
 /** Moves an input that Node-RED has prepared into its place in the form. */

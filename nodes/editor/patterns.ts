@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { textOf } from './form/values';
 
+// The driver's own limit, which lies in a module that needs Node.js; a test holds the two equal.
 const LONGEST_LINE = 62;
 
 /** Says why text cannot be a command for the board. */

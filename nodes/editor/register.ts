@@ -3,7 +3,7 @@ import { shorten } from '../../src/scan/report/format';
 import { drawForm, type Form } from './form/draw';
 import { type Field, fieldsOf, type Item, problemsOf, resolve, shownFields } from './form/model';
 import { isSame, textOf, type Values } from './form/values';
-import { configNodes } from './stages';
+import { onlyStage } from './stages';
 
 /** All that the editor knows of one type of node, apart from its help. */
 export interface Dialog {
@@ -107,16 +107,16 @@ function paletteParts(name: string, dialog: Dialog): Values {
     },
     onadd(this: EditorNode): void {
       // An imported node is already known to the editor, and keeps the stage that it came with.
-      const [only, ...others] = configNodes('openflexure-stage');
+      const only = onlyStage();
       const isNew = this.stage === '' && !RED.nodes.node(this.id);
-      if (isNew && only && others.length === 0) this.stage = only.id;
+      if (isNew && only) this.stage = only.id;
     },
   };
 }
 
 function chooseOnlyStage(): void {
-  const [only, ...others] = configNodes('openflexure-stage');
-  if (only && others.length === 0) $('#node-config-input-stage').val(only.id).trigger('change');
+  const only = onlyStage();
+  if (only) $('#node-config-input-stage').val(only.id).trigger('change');
 }
 
 /** Registers the type `openflexure-<name>` with the editor. */

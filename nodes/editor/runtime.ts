@@ -91,8 +91,3 @@ export async function act(stage: string, action: string, input: object): Promise
   if (outcome.status === 'error') throw new Refusal(outcome.error);
   return outcome;
 }
-
-/** Gives the text of anything thrown. */
-export function wordsOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

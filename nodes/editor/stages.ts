@@ -11,6 +11,12 @@ export function configNodes(type: string): EditorNode[] {
   return found;
 }
 
+/** Gives the stage, if there is exactly one. */
+export function onlyStage(): EditorNode | undefined {
+  const [only, ...others] = configNodes('openflexure-stage');
+  return others.length === 0 ? only : undefined;
+}
+
 /** Lists the settings of a node's stage: the user's own, then those built in. */
 export function settingsOf(node: Values): SettingSummary[] {
   const declared = itemsOf(RED.nodes.node(textOf(node.stage))?.declare).map(valuesOf);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
+import { messageOf } from '../../src/core/errors';
 import type { News, PanelSettings } from '../../src/web/editor/protocol';
-import { ask, stagePath, wordsOf } from './runtime';
+import { ask, stagePath } from './runtime';
 
 const RETRY_MS = 1500;
 
@@ -37,7 +38,7 @@ export async function watch(stage: string, watcher: Watcher, signal: AbortSignal
       last = { ...news, settings: news.settings ?? last?.settings } as Now;
     } catch (error) {
       last = undefined;
-      if (!signal.aborted) watcher.onFault(wordsOf(error));
+      if (!signal.aborted) watcher.onFault(messageOf(error));
       await rest(RETRY_MS, signal);
     }
     if (last && !signal.aborted) watcher.onNews(last);

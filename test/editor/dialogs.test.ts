@@ -137,7 +137,7 @@ describe.skipIf(!CHROMIUM)('in the editor', () => {
     const plan = { x: { count: 2, step: 5 }, units: 'um' };
 
     await edit('scan', { useForm: true, plan }, async () => {
-      await editor.dialog.getByText(/need the stepSize setting/).waitFor();
+      await editor.dialog.getByText(/Micrometres need/).waitFor();
       expect(await errors()).toEqual([]);
     });
   });

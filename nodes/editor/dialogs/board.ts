@@ -115,7 +115,6 @@ export const query: Dialog = {
   outputs: ['reply'],
   items: [
     ...heading,
-
     text('command', 'Command', {
       icon: 'terminal',
       required: ({ useForm }) => useForm === true,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { cameraField, heading, outputField, seconds, stageField } from '../fields';
+import { cameraField, heading, nameField, outputField, seconds, stageField } from '../fields';
 import { checkbox, select, text } from '../form/controls';
 import { isGiven, textOf, type Values } from '../form/values';
 import { checkNoLogin, loginFields } from '../login';
@@ -28,7 +28,7 @@ const isFrom =
 export const camera: Dialog = {
   label: ({ name, source }) => textOf(name) || `${textOf(source)} camera`,
   items: [
-    text('name', 'Name', { icon: 'tag', placeholder: 'Name' }),
+    nameField,
     stageField('node-config-input'),
     select('source', 'Source', SOURCES, { icon: 'camera' }),
     select('specimen', 'Specimen', SPECIMENS, { icon: 'flask', when: isFrom('simulator') }),

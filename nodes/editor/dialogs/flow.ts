@@ -62,7 +62,6 @@ export const control: Dialog = {
   outputs: ['status'],
   items: [
     ...heading,
-
     select('command', 'Command', COMMANDS, {
       icon: 'hand-paper-o',
       fallback: '',

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
+import { messageOf } from '../../../src/core/errors';
 import { counted, formatDuration } from '../../../src/scan/report/format';
 import type { Spot } from '../../../src/scan/sketch/types';
 import type { Preview } from '../../../src/web/editor/protocol';
-import { ask, wordsOf } from '../runtime';
+import { ask } from '../runtime';
 
 /** Asks what a plan would do; an aborted request gives nothing. */
 export async function fetchPreview(
@@ -13,7 +14,7 @@ export async function fetchPreview(
     return await ask<Preview>('preview', { body, signal });
   } catch (error) {
     if (signal.aborted) return undefined;
-    const fault = { message: wordsOf(error) };
+    const fault = { message: messageOf(error) };
     return { path: [], start: { x: 0, y: 0, z: 0 }, warnings: [], isGuess: true, fault };
   }
 }

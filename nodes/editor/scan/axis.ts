@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { MOST_POINTS } from '../../../src/scan/plan/plan';
 import { checkLength, unitOf } from '../fields';
 import { number, row, select, text } from '../form/controls';
 import type { Item } from '../form/model';
@@ -11,7 +12,6 @@ import {
   type Values,
   valuesOf,
 } from '../form/values';
-import { MOST_POINTS } from './part';
 
 /** Reads a list of numbers; among spaces, "0,5" stays whole rather than pass for 0 and 5. */
 export function splitNumbers(value: unknown): (number | string)[] {

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
+import { messageOf } from '../../../src/core/errors';
 import { AXES, type Position, perAxis } from '../../../src/core/position';
 import type { News } from '../../../src/web/editor/protocol';
 import type { Binding } from '../form/model';
 import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';
-import { ask, stagePath, wordsOf } from '../runtime';
+import { ask, stagePath } from '../runtime';
 import { box, button, say } from '../widgets';
 
 const CLASH = 'Positions of the stage cannot be combined with an area around each point.';
@@ -50,7 +51,7 @@ function drawTakers(binding: Binding, takers: Taker[]): JQuery {
   const buttons = takers.map((taker) =>
     button({ icon: 'crosshairs', words: taker.words }, () => {
       say(fault, undefined);
-      use(taker).catch((error: unknown) => say(fault, wordsOf(error)));
+      use(taker).catch((error: unknown) => say(fault, messageOf(error)));
     }),
   );
   const element = box('aside', box('line', buttons), fault);

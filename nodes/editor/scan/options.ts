@@ -3,7 +3,6 @@ import { unitsField } from '../fields';
 import { checkbox, fold, number, row, select } from '../form/controls';
 import type { Item } from '../form/model';
 import { compact, isGiven, type Values, valuesOf } from '../form/values';
-
 import { hasGrid } from './grid';
 import { isOpenEnded, type PlanPart } from './part';
 

@@ -16,6 +16,3 @@ export interface PlanPart {
 export function isOpenEnded(node: Values): boolean {
   return node.useForm !== true;
 }
-
-/** The most points that a plan may have. */
-export const MOST_POINTS = 1_000_000;

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../../src/core/position';
+import { MOST_POINTS } from '../../../src/scan/plan/plan';
+import { formatNumber } from '../../../src/scan/report/format';
 import { section, select, text } from '../form/controls';
 import type { Shape } from '../form/nested';
 import {
@@ -15,7 +17,7 @@ import {
 import { countAlong, isScanned } from './axis';
 import { grid, hasGrid } from './grid';
 import { options } from './options';
-import { isOpenEnded, MOST_POINTS } from './part';
+import { isOpenEnded } from './part';
 import { channels, repeat } from './rounds';
 import { sites } from './sites';
 
@@ -42,7 +44,9 @@ function countPoints(values: Values): number {
 }
 
 function sizeProblem(values: Values, node: Values): string | undefined {
-  if (countPoints(values) > MOST_POINTS) return 'A scan may have 1,000,000 points at most.';
+  if (countPoints(values) > MOST_POINTS) {
+    return `A scan may have ${formatNumber(MOST_POINTS)} points at most.`;
+  }
   const hasPoints = values.sites !== 'here' || hasGrid(values) || isScanned('z', values);
   const hasRounds = isGiven(values.rounds) || itemsOf(values.channels).length > 0;
   const isEmpty = !hasPoints && !hasRounds && !isOpenEnded(node);

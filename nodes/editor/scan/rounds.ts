@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { formatDuration } from '../../../src/scan/report/format';
 import { seconds } from '../fields';
 import { fold, number, row, text } from '../form/controls';
 import { list, type Shape } from '../form/nested';
@@ -17,16 +18,10 @@ import {
 import { offerSetting, settingsOf } from '../stages';
 import type { PlanPart } from './part';
 
-function inWords(total: number): string {
-  if (total < 120) return `${Math.round(total)} seconds`;
-  if (total < 7200) return `${Math.round(total / 60)} minutes`;
-  return `${Number((total / 3600).toFixed(1))} hours`;
-}
-
 function spanHint({ rounds, every }: Values): string {
   const span = (Number(rounds) - 1) * Number(every);
   const rule = 'From the start of one round to the start of the next.';
-  return span > 0 ? `${rule} The last begins after ${inWords(span)}.` : rule;
+  return span > 0 ? `${rule} The last begins after ${formatDuration(span)}.` : rule;
 }
 
 /** The rounds of a time-lapse. */

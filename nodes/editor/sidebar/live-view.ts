@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
+import { messageOf } from '../../../src/core/errors';
 import { type Position, samePosition } from '../../../src/core/position';
-import { fetchFile, stagePath, wordsOf } from '../runtime';
+import { fetchFile, stagePath } from '../runtime';
 import { type Now, rest, whileVisible } from '../watch';
 import { box, say } from '../widgets';
 import type { Desk, Part } from './part';
@@ -42,7 +43,7 @@ async function followCamera(screen: Screen, signal: AbortSignal): Promise<void> 
       say(screen.fault, undefined);
     } catch (error) {
       screen.onShown((shown = {}));
-      if (!signal.aborted) say(screen.fault, wordsOf(error));
+      if (!signal.aborted) say(screen.fault, messageOf(error));
       await rest(RETRY_MS, signal);
     }
   }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
+import { messageOf } from '../../../src/core/errors';
 import { lostPosition } from '../lost-position';
-import { act, mayWrite, Refusal, wordsOf } from '../runtime';
+import { act, mayWrite, Refusal } from '../runtime';
 import { type Now, watch, whileVisible } from '../watch';
 import { box, button } from '../widgets';
 import { camera } from './camera';
@@ -32,7 +33,7 @@ function deskFor(stage: string, notice: ReturnType<typeof noticeBoard>, closed: 
     notice.post();
     return work.catch((error: unknown) => {
       const isStop = error instanceof Refusal && error.code === 'STOPPED';
-      if (!isStop) notice.post(wordsOf(error), 'wrong');
+      if (!isStop) notice.post(messageOf(error), 'wrong');
       return undefined;
     });
   };

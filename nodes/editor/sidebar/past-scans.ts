@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
+import { messageOf } from '../../../src/core/errors';
 import { formatNumber } from '../../../src/scan/report/format';
 import type { PastScan, ScanFiles } from '../../../src/web/editor/protocol';
-import { ask, stagePath, wordsOf } from '../runtime';
+import { ask, stagePath } from '../runtime';
 import { box, button, confirmFirst, icon, say } from '../widgets';
 import { type Desk, onChange, type Part } from './part';
 
@@ -107,7 +108,7 @@ export function pastScans(desk: Desk): Part {
       say(note, scans.length === 0 ? 'Each saved scan will be listed here.' : undefined);
       draw(scans);
     } catch (error) {
-      if (!signal.aborted) say(note, wordsOf(error));
+      if (!signal.aborted) say(note, messageOf(error));
     }
   };
   const reload = onChange<unknown>(() => void load(most));

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
+import { messageOf } from '../../../src/core/errors';
 import type { BoardFound } from '../../../src/web/editor/protocol';
 import type { Binding } from '../form/model';
 import { textOf } from '../form/values';
 import { lostPosition } from '../lost-position';
-import { act, ask, mayWrite, wordsOf } from '../runtime';
+import { act, ask, mayWrite } from '../runtime';
 import { type Now, removalOf, type Watcher, watch, whileVisible } from '../watch';
 import { box, button, say } from '../widgets';
 import { settingsFold } from './settings';
@@ -27,7 +28,7 @@ function factsOf({ firmware, board, port, modules }: BoardFound): JQuery[] {
 
 /** Runs an action, and gives its warnings or its failure in words. */
 function mend(stage: string, action: string, input: object): Promise<string> {
-  return act(stage, action, input).then(({ warnings }) => warnings.join(' '), wordsOf);
+  return act(stage, action, input).then(({ warnings }) => warnings.join(' '), messageOf);
 }
 
 function connectionOf(binding: Binding): { element: JQuery; onNews: Watcher['onNews'] } {
@@ -48,7 +49,7 @@ function connectionOf(binding: Binding): { element: JQuery; onNews: Watcher['onN
       show(await ask<BoardFound>('test-connection', { body, signal: closed }));
       say(verdict, 'It answers.');
     } catch (error) {
-      show(undefined, wordsOf(error));
+      show(undefined, messageOf(error));
       say(verdict, undefined);
     }
     tester.prop('disabled', false);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
+import { messageOf } from '../../../src/core/errors';
 import type { SettingSheet } from '../../../src/web/editor/protocol';
 import { isSame, isValues, textOf, valuesOf } from '../form/values';
-import { act, ask, mayWrite, stagePath, wordsOf } from '../runtime';
+import { act, ask, mayWrite, stagePath } from '../runtime';
 import type { Now, Watcher } from '../watch';
 import { box, say } from '../widgets';
 import { isNullable, type ValueEditor, valueEditor } from './schema-form';
@@ -100,7 +101,7 @@ class Row {
       say(this.fault, undefined);
       say(this.saved, 'Saved');
     } catch (error) {
-      const text = `Not saved. ${wordsOf(error)}`;
+      const text = `Not saved. ${messageOf(error)}`;
       say(this.fault, text);
       // The dialog may have been closed straight from the box.
       if (!this.element[0]?.isConnected) RED.notify($('<p>').text(text), { type: 'error' });
@@ -143,7 +144,7 @@ export function settingsFold(stage: string): SettingsFold {
     if (!element.prop('open')) return;
     const { signal } = (asking = new AbortController());
     ask<SettingSheet[]>(stagePath(stage, 'settings'), { signal }).then(show, (error) => {
-      if (!signal.aborted) onFault(wordsOf(error));
+      if (!signal.aborted) onFault(messageOf(error));
     });
   };
   let last: unknown;
