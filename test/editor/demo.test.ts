@@ -38,7 +38,7 @@ function startDemo(...flags: string[]) {
   return { printed, stop, closed };
 }
 
-test('the demo scans on the simulator, and says where the editor and the readings are', async () => {
+test('the demo scans on the simulator, and says where the editor and readings are', async () => {
   const demo = startDemo('--port', 'simulator?speed=50');
 
   const address = await demo.printed(/The editor is at (http:\/\/127\.0\.0\.1:\d+\/)/);

@@ -55,7 +55,7 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await soon(() => at('x')).toBe(1000);
   });
 
-  test('keys act only on the focused pad, and those pressed during a move are dropped', async () => {
+  test('keys act only on the focused pad, and a press during a move is dropped', async () => {
     const { page } = editor;
     const before = moves();
     await bar().getByLabel('Name of this place').press('ArrowUp');
