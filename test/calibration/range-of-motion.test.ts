@@ -18,7 +18,7 @@ function expectSound(trial: Awaited<ReturnType<typeof rangeTrial>>) {
   }
 }
 
-test('hard and soft ends are found beyond the old limits, with a mapping of another width', async () => {
+test('hard and soft ends are found past old limits, with a mapping of another width', async () => {
   const setup = smallMicroscope(1, { rotation: 42 });
   const { trueMapping } = simulatedRig(setup);
   const trial = await rangeTrial(

@@ -18,7 +18,8 @@ function scripted(script: string, args = '') {
   writeFileSync(
     file,
     `const fs = require('node:fs'), jpeg = Buffer.from('${jpeg.toString('hex')}', 'hex');
-    const note = (value) => fs.appendFileSync(${JSON.stringify(log)}, JSON.stringify(value) + '\\n');
+    const note = (value) =>
+      fs.appendFileSync(${JSON.stringify(log)}, JSON.stringify(value) + '\\n');
     ${script}`,
   );
   const notes = () =>

@@ -83,7 +83,7 @@ test('autofocus passes over a damaged frame, and ends in focus from below', asyn
   expect(Math.abs(lab.board.mechanics.sample.z + 120)).toBeLessThanOrEqual(8);
 });
 
-test('a failure goes back to the start, even beside a limit, and keeps the old mapping', async () => {
+test('a failure goes back, even beside a limit, and keeps the old mapping', async () => {
   const { lab } = await makeCameraLab(nearFocus({ specimen: { kind: 'empty' } }));
   await lab.set({ cameraMapping: trueMapping, limits: { z: [-100, 2000] } });
   for (const action of ['autofocus', 'camera-mapping', 'range-of-motion'] as const) {
@@ -150,7 +150,7 @@ test('a mapping keeps the sign of each backlash, and then a spot can be centred'
   expect(Math.abs(y - before.y - (60 * across[1] - 30 * down[1]))).toBeLessThan(5);
 });
 
-test('the range of motion replaces the x and y limits, keeps z, and warns of lost steps', async () => {
+test('the range of motion sets the x and y limits, keeps z, and warns of lost steps', async () => {
   const { lab } = await makeCameraLab(losingSteps(nearFocus()));
   await lab.set({ cameraMapping: trueMapping, limits: { x: [-9, 9], z: [-5000, 5000] } });
   const { x, y, limits } = await lab.do('range-of-motion');

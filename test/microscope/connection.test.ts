@@ -26,7 +26,7 @@ test('it waits 10 s at most, and is not run when the board comes later', async (
   expect(lab.status).toMatchObject({ state: 'idle', position: at(20_000) });
 });
 
-test('an outage is logged once and retried with back-off, and a request tries at once', async () => {
+test('an outage is logged once and retried with back-off; a request tries at once', async () => {
   const lab = await makeLab();
   const attempts: number[] = [];
   const { port } = lab.microscope;

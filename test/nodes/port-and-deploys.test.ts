@@ -129,7 +129,7 @@ describe.skipIf(!findProgram('socat') || process.platform !== 'linux')(
       }
     });
 
-    test('after kill -9 in mid-move the port is free, and the count confirms the move', async () => {
+    test('after kill -9 in mid-move the port is free, and the count confirms it', async () => {
       await ask('ctl', 'zero');
       await startMove({ x: 10_000 }, 1000);
       await nodeRed.kill();

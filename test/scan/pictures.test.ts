@@ -140,7 +140,7 @@ test('each channel and slice has a folder, and each frame its own light', async 
   expect(lab.disk.text(`${folder}/report.html`)).not.toContain('<b>');
 });
 
-test('a tile is on the disk for good before it is reported, and the stage does not wait', async () => {
+test('a tile is synced before it is reported, and the stage does not wait', async () => {
   const { lab } = await slideLab();
   lab.disk.syncMs = 400;
   const seen: unknown[] = [];
@@ -215,7 +215,7 @@ test("with wait, the flow's answer is the value, and the tile is saved too", asy
   expect(lab.disk.text(`${folder}/${points[0].tile}`)?.slice(1, 4)).toBe('PNG');
 });
 
-test('a dry run gives frames, time and space, and a scan that would fill the disk is refused', async () => {
+test('a dry run gives frames, time and space, and a scan too large is refused', async () => {
   const { lab, scan } = await slideLab({ format: 'jpeg' });
   const plan = { x: { count: 2 }, overlap: 0.2, z: [0, 30], focus: 'tile' };
   const moves = lab.moves.length;

@@ -179,7 +179,7 @@ describe('resume moves nothing', () => {
     await expect(lab.do('scan', LAST)).rejects.toEqual(failure('OUT_OF_LIMITS'));
   });
 
-  test('and changes no file, if points.csv was edited or the folder is of a newer version', async () => {
+  test('and changes no file, if points.csv was edited or the format is newer', async () => {
     const { lab, csv, points } = await interrupted();
     await lab.deploy();
     const edited = lab.disk.text(csv)?.replace('\n2,', '\nnote\n2,');

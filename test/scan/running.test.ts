@@ -45,7 +45,7 @@ describe('saving', () => {
     expect(lab.disk.syncedText(`${folder}/scan.json`)).toContain('"status": "completed"');
   });
 
-  test('each value is synced before it is reported, and the stage does not wait for it', async () => {
+  test('each value is synced before it is reported, and the stage does not wait', async () => {
     const lab = await makeLab({ readingMs: 0 });
     lab.disk.syncMs = 500;
     const behind: number[] = [];
@@ -303,7 +303,7 @@ describe('time-lapse', () => {
     expect(outcome).toMatchObject({ late: [], missed: [] });
   });
 
-  test('between rounds the stage is free, and a long request makes rounds late or missed', async () => {
+  test('between rounds the stage is free, and long work makes rounds late or missed', async () => {
     const lab = await makeLab();
     const { result, ends } = lab.scan({ ...line(2), repeat: { count: 5, every: 10 } });
     await lab.clock.advance(5000);

@@ -178,7 +178,7 @@ describe('a setting behind custom firmware', () => {
     expect([...lab.moves, ...mover.lab.moves]).toEqual([]);
   });
 
-  test('that this firmware lacks spoils neither the connection nor the other settings', async () => {
+  test('that this firmware lacks spoils neither the connection nor the others', async () => {
     const { lab } = await heater({ get: 'cool?' });
     expect(lab.warnings).toEqual([expect.stringContaining('does not know "cool?"')]);
     await expect(lab.get('heat')).rejects.toEqual(failure('NOT_SUPPORTED'));

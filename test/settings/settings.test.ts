@@ -138,7 +138,7 @@ describe('values', () => {
     expect(described.lightGains.readOnly).toBe(true);
   });
 
-  test('inverting an axis keeps limits, places and the lens where they physically are', async () => {
+  test('inverting an axis keeps limits, places and the lens physically in place', async () => {
     const lab = await makeLab({ count: at(10, 0, 0) });
     const cameraMapping = {
       matrix: [

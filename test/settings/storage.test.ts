@@ -16,7 +16,7 @@ async function restartedWith(content: string | undefined, { copy = true } = {}) 
   return lab;
 }
 
-test('a power cut at any moment leaves the last confirmed value, or the one being set', async () => {
+test('a power cut at any moment leaves the confirmed value, or the one being set', async () => {
   const seen = new Set();
   for (let ms = 0; ms < 40; ms += 2) {
     const lab = await makeLab();
@@ -86,7 +86,7 @@ test('unknown keys, and an edit made while it runs, survive a set', async () => 
   });
 });
 
-test('a file from a newer version is used as far as it is understood, and never written', async () => {
+test('a newer file is used as far as understood, and never written', async () => {
   const content = '{"version": 2, "values": {"limits": {"y": [0, 5]}, "backlash": "new form"}}';
   const lab = await restartedWith(content);
   expect(await lab.get()).toMatchObject({ limits: { y: [0, 5] }, backlash: null });

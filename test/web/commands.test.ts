@@ -125,7 +125,7 @@ test("cancel takes a command's own id, and refuses a misspelt key", async () => 
   expect(replies.map(({ status }) => status)).toEqual(['completed', 'cancelled']);
 });
 
-test('a much repeated command is told that it is running, and a failed scan has its result', async () => {
+test('a much repeated command is told that it runs; a failed scan has its result', async () => {
   const { lab, start, send } = await commanded();
   const scan = { id: 's', action: 'scan', input: { x: { count: 50, step: 500 } } };
   const waiting = Array.from({ length: 21 }, () => start(scan));

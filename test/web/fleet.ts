@@ -75,7 +75,7 @@ export async function startFleet(program: string, size: { stages: number; proces
   };
 }
 
-/** Sends relative moves before and during a restart of the broker, and reads where each stage is. */
+/** Sends relative moves across a restart of the broker, and reads where each stage is. */
 export async function moveAcrossRestart(
   fleet: Awaited<ReturnType<typeof startFleet>>,
   commands: number,

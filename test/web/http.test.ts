@@ -64,7 +64,7 @@ test('wrong input is a 400 with problem details, and leaves no job', async () =>
   expect(await api.get('actions/move')).toMatchObject({ status: 405, headers: { allow: 'POST' } });
 });
 
-test('a failure after the start is in the job, and DELETE cancels with the result so far', async () => {
+test('a later failure is in the job, and DELETE cancels with the result so far', async () => {
   const api = await serve();
   expect(await api.run('move', { x: 900_000 })).toMatchObject({
     status: 'error',
@@ -135,7 +135,7 @@ test.each(Object.keys(FAMILIES))('what a %s board holds fits the schemas', async
   expect((await api.run('status')).status).toBe('completed');
 });
 
-test('a result that breaks its schema, or is not JSON, names the action and the field', async () => {
+test('a result that breaks its schema, or is not JSON, names the action and field', async () => {
   const { microscope } = await serve();
   const loop: any = {};
   loop.again = loop;

@@ -144,7 +144,7 @@ test('node-wot reads, writes, observes and starts a scan from the description al
   }
 });
 
-test('the OpenAPI file is valid, fits real answers, and gives TypeScript that compiles', async () => {
+test('the OpenAPI file is valid, fits real answers, and gives sound TypeScript', async () => {
   const { json: spec, text } = await ask(`${root}/openapi.json`);
   const { json: job } = await ask(`${root}/actions/capture?wait=60`, { method: 'POST' });
   const ajv = addFormats(new Ajv({ strict: false }));
@@ -239,7 +239,7 @@ test('the API example answers its buttons and curl', async () => {
   expect(json.position).toEqual({ x: 500, y: 500, z: 0 });
 });
 
-test('links are right under httpNodeRoot and a trusted proxy, and httpNodeAuth still holds', async () => {
+test('links are right under httpNodeRoot and a trusted proxy; httpNodeAuth holds', async () => {
   const settings = {
     httpNodeRoot: '/nodes',
     httpNodeAuth: { user: 'lab', pass: createHash('md5').update('door').digest('hex') },

@@ -61,7 +61,7 @@ test('a browser is asked for the token as a password', async () => {
   expect((await ask(`${api.url}/scans`, { headers: { authorization } })).status).toBe(200);
 });
 
-test('a page of another origin cannot move an open stage, even by a name that it controls', async () => {
+test('a page of another origin cannot move an open stage, even by its own name', async () => {
   const api = await serve({ access: { open: true, token: undefined } });
   const move = async (headers: Record<string, string>) =>
     (await ask(`${api.url}/actions/move?wait=60`, { method: 'POST', body: { x: 1 }, headers }))

@@ -7,7 +7,8 @@ import { findProgram } from '../support/available';
 
 const PYTHON = findProgram('python3');
 const READ =
-  'import ast, json, sys; print(json.dumps([ast.literal_eval(it) for it in json.load(sys.stdin.buffer)]))';
+  'import ast, json, sys; ' +
+  'print(json.dumps([ast.literal_eval(it) for it in json.load(sys.stdin.buffer)]))';
 
 test.skipIf(!PYTHON)('Python reads any text back from a literal and from a docstring', () => {
   const awkward = fc.constantFrom(

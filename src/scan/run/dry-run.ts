@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../core/position';
+import { tilesPerSite } from '../plan/layout';
 import { sizeOf } from '../plan/lines';
 import type { Rehearsal } from '../plan/rehearse';
 import { diskNeed, lackOfSpace } from './disk-space';
@@ -32,7 +33,7 @@ export function cautionsFor(scan: PreparedScan, tools: ScanTools): string[] {
     );
   }
   const { optics } = scan.record;
-  if (optics && !optics.geometry && sizeOf(layout.x) * sizeOf(layout.y) > 1) {
+  if (optics && !optics.geometry && tilesPerSite(layout) > 1) {
     cautions.push(
       'The camera is not mapped, so the tiles cannot be placed for stitching. Run the ' +
         'camera-mapping node first.',
