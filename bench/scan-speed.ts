@@ -13,7 +13,7 @@ import { judge, median, secondsOf } from './support/figures';
 import { startGauged } from './support/gauged-node-red';
 
 const [SIZE, STEP] = [20, 10];
-const RUNS = Number(process.argv[2] ?? 5);
+const RUNS = Number(process.argv[2] ?? 7);
 const STOCK_NODES = join(__dirname, 'stock/node_modules/node-red-node-serialport');
 
 interface Contestant {
@@ -108,12 +108,13 @@ async function ratio(board: object, enter: (path: string) => Promise<Contestant>
   // The first run warms up; the rest between runs lets the in-motion marker clear.
   for (let run = 0; run <= RUNS; run++) {
     const [bare = 0, other = 0] = await Promise.all(pair.map(({ scan }) => secondsOf(scan)));
-    if (run > 0) ratios.push(other / bare);
+    ratios.push(other / bare);
     await new Promise((resolve) => setTimeout(resolve, 1500));
   }
   for (const each of [...pair, ...boards]) await each.close();
-  console.log(`  runs: ${ratios.map((each) => each.toFixed(3)).join(' ')}`);
-  return median(ratios);
+  const [first, ...later] = ratios.map((each) => each.toFixed(3));
+  console.log(`  first run, with start-up: ${first}; runs: ${later.join(' ')}`);
+  return median(ratios.slice(1));
 }
 
 async function main(): Promise<void> {

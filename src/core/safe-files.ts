@@ -13,15 +13,39 @@ export type AfterPowerCut = 'new' | 'old-or-new' | 'anything';
 /** What a file is to hold, whole or in parts. */
 export type FileContent = string | Uint8Array | Generator<string>;
 
+/** How safely a file is written. */
+export interface WriteOptions {
+  afterPowerCut?: AfterPowerCut;
+}
+
+/** Puts a drafted file in its place. */
+export type Commit = () => Promise<void>;
+
 /** Replaces a file so that a crash leaves the old or the new content, never a mixture. */
 export async function writeAtomically(
   disk: Disk,
   path: string,
   data: FileContent,
-  { afterPowerCut = 'new' }: { afterPowerCut?: AfterPowerCut } = {},
+  options?: WriteOptions,
 ): Promise<void> {
+  const commit = await draftFile(disk, path, data, options);
+  await commit();
+}
+
+/** Does the slow part of `writeAtomically`, which changes nothing yet, and gives the rest. */
+export async function draftFile(
+  disk: Disk,
+  path: string,
+  data: FileContent,
+  { afterPowerCut = 'new' }: WriteOptions = {},
+): Promise<Commit> {
   const temporary = `${path}.tmp`;
-  try {
+  const orTidyUp = (work: () => Promise<void>): Promise<void> =>
+    work().catch(async (error: unknown) => {
+      await disk.remove(temporary).catch(ignore);
+      throw storageError(path, error);
+    });
+  await orTidyUp(async () => {
     const file = await disk.open(temporary, 'replace');
     try {
       const isWhole = typeof data === 'string' || data instanceof Uint8Array;
@@ -30,12 +54,12 @@ export async function writeAtomically(
     } finally {
       await file.close();
     }
-    await disk.rename(temporary, path);
-    if (afterPowerCut === 'new') await disk.syncFolder(dirname(path));
-  } catch (error) {
-    await disk.remove(temporary).catch(ignore);
-    throw storageError(path, error);
-  }
+  });
+  return () =>
+    orTidyUp(async () => {
+      await disk.rename(temporary, path);
+      if (afterPowerCut === 'new') await disk.syncFolder(dirname(path));
+    });
 }
 
 /** Makes the content of a file that was written earlier survive a power cut. */

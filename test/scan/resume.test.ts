@@ -154,7 +154,9 @@ describe('resume moves nothing', () => {
     await expect(lab.do('scan', { resume: id })).rejects.toEqual(failure('BUSY'));
     const first = await lab.run(result);
     const moves = lab.moves.length;
-    expect(await lab.do('scan', { resume: id })).toEqual(first);
+    // What is saved leaves out the way back.
+    const seconds = expect.closeTo(first.points.at(-1).elapsed, 1);
+    expect(await lab.do('scan', { resume: id })).toEqual({ ...first, seconds });
     expect(lab.moves).toHaveLength(moves);
   });
 

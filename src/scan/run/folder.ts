@@ -4,10 +4,11 @@ import { StageError } from '../../core/errors';
 import type { Host } from '../../core/host';
 import { isRecord, jsonIn } from '../../core/plain-data';
 import {
-  type AfterPowerCut,
-  type FileContent,
+  type Commit,
+  draftFile,
   syncFile,
   usingPath,
+  type WriteOptions,
   writeAtomically,
 } from '../../core/safe-files';
 import { safeName } from '../../core/text';
@@ -18,8 +19,6 @@ import { jsonParts } from './json-parts';
 import { CSV_HEADER, readPointsCsv } from './points-csv';
 import { FOLDER_VERSION, type ScanRecord } from './record';
 import type { Point } from './result';
-
-type WriteOptions = { afterPowerCut: AfterPowerCut };
 
 /** The files of one saved scan. */
 export class ScanFolder {
@@ -52,29 +51,31 @@ export class ScanFolder {
     const layoutJson = jsonParts({ version: FOLDER_VERSION, ...layout });
     await usingPath(folder.path, () => host.disk.makeFolder(folder.path));
     await Promise.all([
-      folder.write('points.csv', CSV_HEADER, unsynced),
-      folder.write('layout.json', layoutJson, unsynced),
+      writeAtomically(host.disk, folder.csvPath, CSV_HEADER, unsynced),
+      writeAtomically(host.disk, join(folder.path, 'layout.json'), layoutJson, unsynced),
     ]);
     await folder.saveRecord(record, unsynced);
     return folder;
   }
 
-  write(file: string, data: FileContent, options?: WriteOptions): Promise<void> {
-    return writeAtomically(this.host.disk, join(this.path, file), data, options);
+  async saveRecord(record: ScanRecord, options?: WriteOptions): Promise<void> {
+    const commit = await this.draftRecord(record, options);
+    await commit();
   }
 
-  saveRecord(record: ScanRecord, options?: WriteOptions): Promise<void> {
+  draftRecord(record: ScanRecord, options?: WriteOptions): Promise<Commit> {
     const json = jsonParts({ version: FOLDER_VERSION, ...record }, { indent: 2 });
-    return this.write('scan.json', json, options);
+    return draftFile(this.host.disk, join(this.path, 'scan.json'), json, options);
   }
 
-  /** Syncs without being waited for, since a resume can make the report again. */
-  async writeReport(html: string): Promise<void> {
-    const { disk } = this.host;
-    await this.write('report.html', html, { afterPowerCut: 'anything' });
-    syncFile(disk, join(this.path, 'report.html'))
-      .then(() => disk.syncFolder(this.path))
-      .catch(ignore);
+  draftReport(html: string): Promise<Commit> {
+    const path = join(this.path, 'report.html');
+    return draftFile(this.host.disk, path, html, { afterPowerCut: 'old-or-new' });
+  }
+
+  /** Makes the files that were written as `old-or-new` stay new. */
+  syncNames(): Promise<void> {
+    return this.host.disk.syncFolder(this.path);
   }
 
   /** Reads `scan.json`, or gives `undefined` for a folder that has none. */

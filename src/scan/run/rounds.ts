@@ -7,6 +7,7 @@ import { pointsPerRound } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import { type Target, targetsOf } from '../plan/targets';
 import { roundSeconds } from './dry-run';
+import type { Ending } from './ending';
 import type { Way } from './measure';
 import type { Point } from './result';
 import { backlashOf, type PreparedScan, pointsBefore, type ScanCall } from './setup';
@@ -26,7 +27,7 @@ export class Rounds {
   constructor(
     private readonly scan: PreparedScan,
     private readonly call: ScanCall,
-    private readonly parts: Books & { visitor: Visitor },
+    private readonly parts: Books & { visitor: Visitor; ending: Ending },
   ) {
     this.perRound = pointsPerRound(scan.layout);
     this.pacer = new Pacer(call.job.cancel);
@@ -36,12 +37,16 @@ export class Rounds {
 
   /** Resolves when every point is saved and the stage is where the plan ends. */
   async run(): Promise<void> {
-    const { journal, tally } = this.parts;
+    const { journal, tally, ending } = this.parts;
     const { plan } = this.scan.record;
     const isSatisfied = await this.runRounds();
+    const saved = journal.flush().then(() => {
+      if (!isSatisfied) tally.missUpTo(this.scan.layout.rounds);
+    });
+    saved.catch(ignore);
+    ending.anticipate(saved);
     if (!plan.goToBest) await this.park();
-    await journal.flush();
-    if (!isSatisfied) tally.missUpTo(this.scan.layout.rounds);
+    await saved;
     const { best } = tally.summary;
     if (plan.goToBest) await (best ? this.moveTo(best.position) : this.park());
   }

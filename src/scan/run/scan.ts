@@ -1,26 +1,21 @@
 // SPDX-License-Identifier: Apache-2.0
-import { hasCode, invalidInput, messageOf, StageError } from '../../core/errors';
-import { ignore } from '../../core/waiting';
-import { Interruption } from '../../jobs/interruption';
+import { invalidInput } from '../../core/errors';
 import { goBack } from '../../stage/go-back';
 import { pointsPerRound } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import { checkPlan } from '../plan/rules';
 import { checkSpace, diskNeed } from './disk-space';
 import { cautionsFor, dryRunResult } from './dry-run';
+import { Ending, type Failure } from './ending';
 import { ScanFolder } from './folder';
 import { NO_JOURNAL } from './journal';
-import { writeOverviews } from './overviews';
 import { prepareNew, prepareResume } from './prepare';
-import type { ScanRecord } from './record';
-import { type Point, ScanFailure, type ScanResult } from './result';
+import type { Point, ScanResult } from './result';
 import { Rounds } from './rounds';
 import { backlashOf, type PreparedScan, pointsBefore, type ScanCall } from './setup';
 import { Tally } from './tally';
 import { Timetable } from './timetable';
 import { type Books, Visitor } from './visitor';
-
-type Failure = { error: unknown } | undefined;
 
 /** Runs, resumes or estimates a scan; one that had begun fails with a `ScanFailure`. */
 export async function scan(plan: Plan, call: ScanCall): Promise<ScanResult> {
@@ -72,11 +67,12 @@ async function run(prepared: PreparedScan, call: ScanCall): Promise<() => Promis
   const books = await openBooks(prepared, call);
   await checkSpaceLeft(prepared, call, books);
   const visitor = new Visitor(prepared, call, books);
+  const ending = new Ending(prepared, call, books);
   let failure: Failure;
   try {
     await markRunning(prepared);
     if (record.status !== 'completed') {
-      await new Rounds(prepared, call, { ...books, visitor }).run();
+      await new Rounds(prepared, call, { ...books, visitor, ending }).run();
     } else books.tally.missUpTo(Math.max(-1, ...record.missed) + 1);
   } catch (error) {
     failure = { error };
@@ -87,7 +83,7 @@ async function run(prepared: PreparedScan, call: ScanCall): Promise<() => Promis
   }
   await books.journal.close();
   visitor.finish();
-  return () => conclude(prepared, call, { ...books, failure });
+  return () => ending.conclude(failure);
 }
 
 async function openBooks(prepared: PreparedScan, call: ScanCall): Promise<Books> {
@@ -124,54 +120,4 @@ async function checkSpaceLeft(
 async function markRunning({ folder, record }: PreparedScan): Promise<void> {
   if (record.status === 'running' || record.status === 'completed') return;
   await folder?.saveRecord({ ...record, status: 'running', error: undefined });
-}
-
-async function conclude(
-  { record: begun, folder, layout }: PreparedScan,
-  call: ScanCall,
-  { tally, timetable, failure }: Books & { failure: Failure },
-): Promise<ScanResult> {
-  const { points, truncated, ...counts } = tally.summary;
-  const status = statusAfter(failure);
-  const seconds = begun.status === 'completed' ? begun.seconds : timetable.elapsed;
-  const error = failure && messageOf(failure.error);
-  // Until it ends, `follow` knows only the most that it could take.
-  if (layout.follow && !failure) begun.total = counts.count;
-  const record: ScanRecord = { ...begun, ...counts, status, seconds, error };
-  const { id, total, warnings } = record;
-  const result: ScanResult = { id, status, total, seconds, warnings, points, truncated, ...counts };
-  let ending = failure;
-  if (folder) {
-    result.folder = folder.path;
-    await saveEnding(folder, { record, layout }, call).catch((unsaved: unknown) => {
-      ending ??= { error: unsaved };
-    });
-  }
-  if (!ending) return result;
-  if (!(ending.error instanceof StageError)) throw ending.error;
-  throw new ScanFailure(ending.error, { ...result, status: statusAfter(ending) });
-}
-
-// Side by side, so that the result waits for one sync; the points are safe already.
-async function saveEnding(
-  folder: ScanFolder,
-  { record, layout }: Pick<PreparedScan, 'record' | 'layout'>,
-  call: ScanCall,
-): Promise<void> {
-  // If the news of its completion is lost, a resume finds nothing left to measure.
-  const afterPowerCut = record.status === 'completed' ? 'old-or-new' : 'new';
-  const saved = folder.saveRecord(record, { afterPowerCut });
-  saved.catch(ignore);
-  // A deploy is waiting, and the resume will write the report.
-  if (record.status !== 'interrupted') await writeOverviews(folder, { record, layout }, call);
-  await saved;
-}
-
-function statusAfter(failure: Failure): ScanResult['status'] {
-  if (!failure) return 'completed';
-  const { error } = failure;
-  if (!hasCode(error, 'STOPPED')) return 'failed';
-  const by = error instanceof Interruption ? error.by : 'stop';
-  if (by === 'cancel') return 'cancelled';
-  return by === 'deploy' ? 'interrupted' : 'stopped';
 }
