@@ -110,7 +110,7 @@ export class TrackFile {
 
   /**
    * Records a move's end, and clears the marker after a second's rest. An end that the count alone
-   * would confirm is left for a moment, as the next move's record may make it needless.
+   * would confirm is left for a moment, as the next move would have to wait for its write.
    */
   afterMove(track: Track, { isEvident }: { isEvident: boolean }): void {
     const { clock } = this.host;

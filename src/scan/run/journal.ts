@@ -15,6 +15,7 @@ const BYTES_PER_ENTRY = 4096;
 const MOST_FOLDERS_KNOWN = 1000;
 // So that the disk's work begins after the next move has been sent, and quick points share a sync.
 const GATHER_MS = 100;
+// Points that wait in greater numbers outlive the young heap.
 const MOST_GATHERED = 32;
 
 /** A point, and the files that go with it. */
