@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { isUtf8 } from 'node:buffer';
 import { types } from 'node:util';
-import { invalidInput, messageOf } from './errors';
+import { invalidInput, messageOf, type StageError } from './errors';
 import type { Origin, Schema } from './schema';
 import { quote } from './text';
 
@@ -60,11 +60,16 @@ export function parseIfJson(value: unknown, source: string): unknown {
   try {
     return JSON.parse(trimmed);
   } catch (error) {
-    throw invalidInput(
-      `${source} is ${quote(text)}, which is not valid JSON (${messageOf(error)}). ` +
-        'Check its brackets and commas, and put keys in double quotes.',
-    );
+    throw notJson(text, source, error);
   }
+}
+
+/** Makes the error for text that `JSON.parse` refused. */
+export function notJson(text: string, source: string, error: unknown): StageError {
+  return invalidInput(
+    `${source} is ${quote(text)}, which is not valid JSON (${messageOf(error)}). ` +
+      'Check its brackets and commas, and put keys in double quotes.',
+  );
 }
 
 /** Copies a value as JSON can hold it, reading text as the number or object that a schema wants. */

@@ -39,7 +39,7 @@ export interface Action<In = unknown, Out = unknown> {
   output: Schema;
   /** It makes no sense outside a flow. */
   flowOnly?: boolean;
-  /** The key of a list that may be too long to check at once; see `Call.wholeList`. */
+  /** The key that a bare list goes under, and whose list may be too long to read at once. */
   longList?: string;
   /** Turns a short form of the input, such as `[x, y, z]`, into the object. */
   expand?(given: unknown, context: { form: Form; source: string }): unknown;

@@ -8,7 +8,8 @@ import { quote } from '../core/text';
 import type { Requester, Started } from '../jobs/scheduler';
 import type { Action, FlowHooks, Form } from './action';
 import { ACTIONS, type ActionName, type OutputOf } from './actions';
-import { checkAllButLongList } from './long-list';
+import { parseAllButLongList } from './long-json';
+import { type Checked, checkAllButLongList, ITEMS_AT_ONCE } from './long-list';
 import type { Microscope } from './microscope';
 
 /** What a sender gave, as it arrived. */
@@ -38,10 +39,7 @@ export function invoke<Name extends ActionName>(
   request: Request = {},
 ): Started<OutputOf<Name>> {
   const action = ACTIONS[name] as Action<unknown, OutputOf<Name>>;
-  const { keys, origin } = readInput(action, request);
-  // Over the network a refusal must come before the job does.
-  const key = request.remote ? undefined : action.longList;
-  const { input, checkList } = checkAllButLongList(action.input, keys, { key, origin });
+  const { input, checkList, origin } = checkInput(action, request);
   if (request.retained && action.changes(input)) {
     throw invalidInput(
       'msg.retain is true: the broker kept this message, and repeats it at every start. ' +
@@ -67,6 +65,19 @@ export async function prepareChecks(): Promise<void> {
     await setImmediate();
     validatorOf(input);
   }
+}
+
+function checkInput(action: Action, request: Request): Checked & { origin: Origin } {
+  const { given, form, remote } = request;
+  // Over the network a refusal must come before the job does.
+  const key = remote ? undefined : action.longList;
+  const cut =
+    key && given && !given.under
+      ? parseAllButLongList(given.value, { key, source: given.source, itemsAtOnce: ITEMS_AT_ONCE })
+      : undefined;
+  const start = given && cut ? { ...given, value: cut.value } : given;
+  const { keys, origin } = readInput(action, { given: start, form });
+  return { origin, ...checkAllButLongList(action.input, keys, { key, origin, rest: cut?.rest }) };
 }
 
 function readInput(action: Action, { given, form = {} }: Request): { keys: Form; origin: Origin } {

@@ -4,7 +4,8 @@ import type { Origin, Schema } from '../core/schema';
 import { Pacer } from '../scan/pacer';
 import type { Form } from './action';
 
-const ITEMS_AT_ONCE = 1000;
+/** The most items of a list that are parsed or checked without a pause. */
+export const ITEMS_AT_ONCE = 1000;
 
 /** A checked input, whose long list may have been cut short. */
 export interface Checked {
@@ -13,33 +14,35 @@ export interface Checked {
   checkList?: (signal: AbortSignal) => Promise<unknown[]>;
 }
 
-/** Checks an input at once, but only the start of a long list under `key`. */
+/** Checks an input at once, but only the start of a long list under `key`, with its `rest`. */
 export function checkAllButLongList(
   schema: Schema,
   given: Form,
-  { key, origin }: { key: string | undefined; origin: Origin },
+  { key, origin, rest }: { key: string | undefined; origin: Origin; rest?: Iterable<unknown[]> },
 ): Checked {
   const list = key === undefined ? undefined : given[key];
-  if (key === undefined || !Array.isArray(list) || list.length <= ITEMS_AT_ONCE) {
+  if (key === undefined || !Array.isArray(list) || (list.length <= ITEMS_AT_ONCE && !rest)) {
     return { input: check(schema, given, origin) };
   }
-  const items: unknown[] = list.slice();
-  const checkFrom = (first: number, others: Form): Form => {
-    const shifted: Origin = (...path) =>
-      origin(...path.map((step, depth) => (depth === 1 ? Number(step) + first : step)));
-    const part = { ...others, [key]: items.slice(first, first + ITEMS_AT_ONCE) };
-    return check(schema, part, first === 0 ? origin : shifted);
-  };
+  // Copied now, since the flow may go on to change its own.
+  const parts = partsOf(list.slice(), rest);
   return {
-    input: checkFrom(0, given),
+    input: check(schema, { ...given, [key]: list.slice(0, ITEMS_AT_ONCE) }, origin),
     checkList: async (signal) => {
       const pacer = new Pacer(signal);
-      for (let first = 0; first < items.length; first += ITEMS_AT_ONCE) {
-        const checked = checkFrom(first, {})[key] as unknown[];
-        items.splice(first, checked.length, ...checked);
+      const checked: unknown[] = [];
+      const shifted: Origin = (...path) =>
+        origin(...path.map((step, depth) => (depth === 1 ? Number(step) + checked.length : step)));
+      for (const part of parts) {
+        checked.push(...(check<Form>(schema, { [key]: part }, shifted)[key] as unknown[]));
         if (pacer.due()) await pacer.pause();
       }
-      return items;
+      return checked;
     },
   };
+}
+
+function* partsOf(items: unknown[], rest: Iterable<unknown[]> = []): Generator<unknown[]> {
+  while (items.length > 0) yield items.splice(0, ITEMS_AT_ONCE);
+  yield* rest;
 }

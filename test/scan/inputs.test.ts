@@ -89,6 +89,27 @@ describe('a list of points that is too long to check at once', () => {
     expect([lab.moves, lab.status.state]).toEqual([[], 'busy']);
   });
 
+  test.each([
+    ['a plan', JSON.stringify({ name: '[,"', points: line(2001), x: [0], save: false })],
+    ['a bare list', JSON.stringify(line(2001), undefined, 1)],
+    ['a file', Buffer.from(`\ufeff${JSON.stringify({ points: line(2001) })}\r\n`, 'utf16le')],
+  ])('is read whole from the JSON text of %s', async (_kind, text) => {
+    const lab = await makeLab();
+    const { count, points } = await lab.do('scan', text);
+    expect([count, points.at(-1).position]).toEqual([2001, at(2000, 0, 0)]);
+  });
+
+  test.each([
+    ['[0,true]', 'msg.payload.points[2345][1] is true'],
+    ['[0,1 2]', 'not valid JSON'],
+    ['', 'not valid JSON'],
+  ])('is refused for a late %j in its JSON text, and nothing moves', async (item, problem) => {
+    const lab = await makeLab();
+    const text = JSON.stringify({ points: line(2500) }).replace('["2345",0]', item);
+    await expect(lab.do('scan', text)).rejects.toEqual(failure('INVALID_INPUT', problem));
+    expect(lab.moves).toEqual([]);
+  });
+
   test('is refused before there is a job, over the network', async () => {
     const { microscope } = await makeLab();
     const form = { points: line(2500).with(2345, [0, true]) };
