@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput } from '../../core/errors';
-import { AXES, type Axis, ORIGIN, type Position, perAxis } from '../../core/position';
+import { AXES, type Axis, ORIGIN, type Position } from '../../core/position';
 import type { Origin, Path } from '../../core/schema';
 import type { SettingValues } from '../../settings/built-in';
 import { lengthReader, placeNamed, type ToSteps } from '../../stage/units';
@@ -42,7 +42,7 @@ export function readPoint(
     return { steps: placeNamed(point, values, origin(...path)), name: point, isPlace: true };
   }
   const isList = Array.isArray(point);
-  const steps = perAxis((axis) => {
+  const steps = stepsAlong((axis) => {
     const key = isList ? AXES.indexOf(axis) : axis;
     const length = isList ? point[AXES.indexOf(axis)] : point[axis];
     return length === undefined ? undefined : toSteps(length, axis, () => origin(...path, key));
@@ -59,7 +59,12 @@ export function positionOf(
     const given = steps[axis];
     return given === undefined ? start[axis] : given + (isPlace ? 0 : (zero[axis] ?? 0));
   };
-  // Not `perAxis`: after many lasting results, V8 would put all its passing ones in the old heap.
+  return { x: along('x'), y: along('y'), z: along('z') };
+}
+
+// Here and above, not `perAxis`: a long list can teach V8 that its results last, and then every
+// move of the scan leaves garbage in the old heap.
+function stepsAlong(along: (axis: Axis) => number | undefined): Partial<Position> {
   return { x: along('x'), y: along('y'), z: along('z') };
 }
 
@@ -98,7 +103,7 @@ async function readPoints(
   const file = await readPositionFile(points, { source });
   for (const warning of file.warnings) ground.warn(warning);
   return mapLazily(file.points, (point, index) => {
-    const steps = perAxis((axis) => {
+    const steps = stepsAlong((axis) => {
       const length = point[axis];
       if (length === undefined) return undefined;
       const where = (): string => `The ${axis} of position ${index + 1} in ${source}`;
