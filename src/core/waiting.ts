@@ -23,6 +23,13 @@ export function deferred<T = void>(): Deferred<T> {
 /** Does nothing, for an outcome that is reported elsewhere. */
 export function ignore(): void {}
 
+/** Calls back before any timer or I/O, but after the promises that may send the next command. */
+export function afterSending(...callbacks: (() => void)[]): void {
+  process.nextTick(() => {
+    for (const callback of callbacks) callback();
+  });
+}
+
 /** Calls back when a signal aborts, or now if it has, and returns the way to stop listening. */
 export function onAbort(signal: AbortSignal | undefined, callback: () => void): () => void {
   if (signal?.aborted) callback();

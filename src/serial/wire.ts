@@ -2,7 +2,7 @@
 import type { ByteStream, OpenByteStream } from '../core/byte-stream';
 import type { Clock } from '../core/clock';
 import { StageError } from '../core/errors';
-import { ignore, onAbort, unlessAborted } from '../core/waiting';
+import { afterSending, ignore, onAbort, unlessAborted } from '../core/waiting';
 import { LineFramer } from './line-framer';
 
 /** Gives the value of the line that ends a reply, and `undefined` for any other line. */
@@ -96,7 +96,8 @@ export class Wire {
     if (giveUp?.aborted) return Promise.resolve(undefined);
     return new Promise((resolve, reject) => {
       const end = <Outcome>(settle: (outcome: Outcome) => void, outcome: Outcome): void => {
-        for (const step of undo) step();
+        stopWatching();
+        afterSending(stopListening, cancelTimer);
         settle(outcome);
       };
       const onLine = (line: string): void => {
@@ -107,11 +108,9 @@ export class Wire {
           end(reject, error);
         }
       };
-      const undo = [
-        this.watch(onLine, (error) => end(reject, error)),
-        onAbort(giveUp, () => end(resolve, undefined)),
-        afterSilence(this.clock, ms, () => end(resolve, undefined)),
-      ];
+      const stopWatching = this.watch(onLine, (error) => end(reject, error));
+      const stopListening = onAbort(giveUp, () => end(resolve, undefined));
+      const cancelTimer = afterSilence(this.clock, ms, () => end(resolve, undefined));
     });
   }
 

@@ -8,7 +8,7 @@ import { AXES, ORIGIN } from '../core/position';
 import { usingPath } from '../core/safe-files';
 import { allAxes, objectOf, originAt, someAxes } from '../core/schema';
 import { VersionedFile } from '../core/versioned-file';
-import { ignore, Sequence } from '../core/waiting';
+import { afterSending, ignore, Sequence } from '../core/waiting';
 import { firstTrack, type Track } from './track';
 
 const VERSION = 1;
@@ -160,7 +160,11 @@ export class TrackFile {
 
   // After a failure the next move waits for its record, and fails if that does too.
   private recordSoon(track: Track): void {
-    this.sequence.run(() => this.writeRecord(track)).catch(() => (this.state = 'stale'));
+    const write = async (): Promise<void> => {
+      await new Promise<void>((resolve) => afterSending(resolve));
+      await this.writeRecord(track);
+    };
+    this.sequence.run(write).catch(() => (this.state = 'stale'));
   }
 
   private writeRecord(track: Track, { sync = false } = {}): Promise<void> {

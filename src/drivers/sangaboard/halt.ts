@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { onAbort } from '../../core/waiting';
+import { afterSending, onAbort } from '../../core/waiting';
 import type { Wire } from '../../serial/wire';
 import { ENDSTOP_HIT } from './replies';
 
@@ -7,6 +7,7 @@ import { ENDSTOP_HIT } from './replies';
 export class Halt {
   /** When `stop` was sent. */
   sentAt: number | undefined;
+  private isReleased = false;
   private readonly undo: (() => void)[];
 
   constructor(
@@ -24,12 +25,13 @@ export class Halt {
   }
 
   release(): void {
-    for (const step of this.undo) step();
+    this.isReleased = true;
+    afterSending(...this.undo);
   }
 
   // `stop` takes no turn: it is safe at any time, and no query takes its reply for an answer.
   private send(): void {
-    if (this.isSent) return;
+    if (this.isSent || this.isReleased) return;
     this.sentAt = this.wire.clock.now();
     this.wire.write('stop');
   }
