@@ -9,7 +9,7 @@ import { tilesInOrder } from '../src/scan/plan/tile-order';
 import type { Family } from '../src/simulator/simulator';
 import { sink, startNodeRed } from '../test/support/node-red-process';
 import { MOTORS_ONLY, startBoard } from './support/board-process';
-import { judge, median, secondsOf } from './support/figures';
+import { judge, median, secondsOf, watchStolenTime } from './support/figures';
 import { startGauged } from './support/gauged-node-red';
 
 const [SIZE, STEP] = [20, 10];
@@ -105,6 +105,7 @@ async function ratio(board: object, enter: (path: string) => Promise<Contestant>
   ]);
   const pair = [await bareLoop(boards[0].path), await enter(boards[1].path)];
   const ratios: number[] = [];
+  const stolen = watchStolenTime();
   // The first run warms up; the rest between runs lets the in-motion marker clear.
   for (let run = 0; run <= RUNS; run++) {
     const [bare = 0, other = 0] = await Promise.all(pair.map(({ scan }) => secondsOf(scan)));
@@ -114,6 +115,7 @@ async function ratio(board: object, enter: (path: string) => Promise<Contestant>
   for (const each of [...pair, ...boards]) await each.close();
   const [first, ...later] = ratios.map((each) => each.toFixed(3));
   console.log(`  first run, with start-up: ${first}; runs: ${later.join(' ')}`);
+  console.log(`  processor time that other virtual machines took: ${stolen()}`);
   return median(ratios.slice(1));
 }
 

@@ -80,6 +80,20 @@ describe('the in-motion marker', () => {
     expect(lab.status).toMatchObject(trusted(at(20)));
   });
 
+  test.each(['v0.4', 'v1.0.4'] as const)(
+    'that a crash left one move behind costs the trust on %s',
+    async (firmware) => {
+      const lab = await makeLab({ firmware });
+      await lab.do('move', { x: 300 });
+      const before = lab.disk.text(`${DATA}/last-move.json`);
+      void lab.start('move', { x: 300 });
+      await lab.clock.advance(100);
+      lab.disk.put(`${DATA}/last-move.json`, before);
+      await lab.crash();
+      expect(lab.status).toMatchObject({ ...doubted('was not seen'), position: at(600) });
+    },
+  );
+
   test('that a power cut has torn costs the trust', async () => {
     const lab = await makeLab();
     lab.disk.put(`${DATA}/last-move.json`, '{"version":1,"ser');
