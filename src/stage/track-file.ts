@@ -8,12 +8,11 @@ import { AXES, ORIGIN } from '../core/position';
 import { usingPath } from '../core/safe-files';
 import { allAxes, objectOf, originAt, someAxes } from '../core/schema';
 import { VersionedFile } from '../core/versioned-file';
-import { afterSending, ignore, Sequence } from '../core/waiting';
+import { ignore, Sequence } from '../core/waiting';
 import { firstTrack, type Track } from './track';
 
 const VERSION = 1;
 const REST_MS = 1000;
-const MOMENT_MS = 5;
 // The record is overwritten in place, so it always has the same length.
 const RECORD_LENGTH = 1024;
 
@@ -93,34 +92,25 @@ export class TrackFile {
     return track;
   }
 
-  /** Records a move that is about to be sent; only the first from rest waits for the disk. */
-  async beforeMove(track: Track): Promise<void> {
+  /** Records a move before it is sent; only the first from rest waits for a sync. */
+  beforeMove(track: Track): Promise<void> {
     this.cancelRest?.();
-    // So that the record is never more than one move behind.
-    await this.sequence.settled();
-    // What renumbers the stage is named in the marker itself, so that a power cut tells of it.
-    if (this.state === 'marked' && !track.pending?.because) return this.recordSoon(track);
-    await this.sequence.run(async () => {
+    return this.sequence.run(async () => {
       if (!this.record) await this.saveAtRest({ ...track, pending: undefined });
+      // What renumbers the stage is named in the marker itself, so that a power cut tells of it.
+      const sync = this.state !== 'marked' || track.pending?.because !== undefined;
       this.state = 'stale';
-      await this.writeRecord(track, { sync: true });
+      await this.writeRecord(track, { sync });
       this.state = 'marked';
     });
   }
 
-  /**
-   * Records a move's end, and clears the marker after a second's rest. An end that the count alone
-   * would confirm is left for a moment, as the next move would have to wait for its write.
-   */
-  afterMove(track: Track, { isEvident }: { isEvident: boolean }): void {
-    const { clock } = this.host;
-    const record = (restMs: number): void => {
-      this.recordSoon(track);
-      this.cancelRest = clock.after(restMs, () => void this.saveOrWarn(track));
-    };
+  /** Records a move's end, and clears the marker after a second's rest. */
+  afterMove(track: Track): void {
     this.cancelRest?.();
-    if (isEvident) this.cancelRest = clock.after(MOMENT_MS, () => record(REST_MS - MOMENT_MS));
-    else record(REST_MS);
+    // If this fails, the next move fails too, or else mends the record.
+    this.sequence.run(() => this.writeRecord(track)).catch(() => (this.state = 'stale'));
+    this.cancelRest = this.host.clock.after(REST_MS, () => void this.saveOrWarn(track));
   }
 
   /** Saves the track of a stage at rest, which clears the marker. */
@@ -156,15 +146,6 @@ export class TrackFile {
       });
       return record;
     });
-  }
-
-  // After a failure the next move waits for its record, and fails if that does too.
-  private recordSoon(track: Track): void {
-    const write = async (): Promise<void> => {
-      await new Promise<void>((resolve) => afterSending(resolve));
-      await this.writeRecord(track);
-    };
-    this.sequence.run(write).catch(() => (this.state = 'stale'));
   }
 
   private writeRecord(track: Track, { sync = false } = {}): Promise<void> {

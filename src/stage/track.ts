@@ -95,8 +95,8 @@ export function axesEndingAtZero(from: Position, to: Position, { modules }: Driv
   return modules.endstops?.min ? AXES.filter((axis) => to[axis] === 0 && from[axis] > 0) : [];
 }
 
-/** Tells the count of a board that has lost it: zeroes, or the -1s of a blank EEPROM. */
-export function isBlank({ x, y, z }: Position): boolean {
+// The count of a board that has lost it: zeroes, or the -1s of a blank EEPROM.
+function isBlank({ x, y, z }: Position): boolean {
   return (x === 0 || x === -1) && y === x && z === x;
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { AXES, add, type Position, samePosition, subtract } from '../core/position';
+import { AXES, add, type Position, subtract } from '../core/position';
 import { type Deferred, deferred } from '../core/waiting';
 import { type Driver, MoveRefused } from '../drivers/driver';
 import type { Settings } from '../settings/settings';
@@ -10,7 +10,6 @@ import { trustError } from './shortfall';
 import {
   awaiting,
   firstTrack,
-  isBlank,
   type Pending,
   physical,
   reconciled,
@@ -157,10 +156,10 @@ export class Tracker {
       await this.file.beforeMove(underWay);
       this.known = underWay;
       const result = await work(before);
-      this.end(result.track, pending);
+      this.end(result.track);
       return result;
     } catch (error) {
-      if (error instanceof MoveRefused) this.end(before, pending);
+      if (error instanceof MoveRefused) this.end(before);
       throw error;
     } finally {
       this.motion.resolve();
@@ -190,9 +189,8 @@ export class Tracker {
     return trustError({ code: 'POSITION_LOST', because: unseen ?? lostBecause });
   }
 
-  private end(track: Track, { to }: Pending): void {
-    const isAsSent = to !== undefined && samePosition(track.count, to) && track.lost.length === 0;
-    this.file.afterMove(track, { isEvident: isAsSent && !isBlank(to) });
+  private end(track: Track): void {
+    this.file.afterMove(track);
     this.known = track;
   }
 

@@ -69,28 +69,46 @@ describe('the in-motion marker', () => {
     expect(await lab.do('move', { x: 1 }, absolute)).toEqual(at(1));
   });
 
-  test('that fails between two moves does not keep a deploy from saving the position', async () => {
+  test('that fails between two moves keeps the stage still, and costs no trust', async () => {
     const lab = await makeLab();
     await lab.do('move', { x: 10 });
     lab.disk.brokenFor = /last-move/;
-    await lab.do('move', { x: 10 });
+    await expect(lab.do('move', { x: 10 })).rejects.toEqual(failure('STORAGE'));
+    expect(lab.moves).toHaveLength(1);
     await lab.run(lab.microscope.close());
     lab.disk.brokenFor = undefined;
     await lab.crash({ powerCut: true });
-    expect(lab.status).toMatchObject(trusted(at(20)));
+    expect(lab.status).toMatchObject(trusted(at(10)));
   });
 
-  test.each(['v0.4', 'v1.0.4'] as const)(
-    'that a crash left one move behind costs the trust on %s',
-    async (firmware) => {
+  test('names each move before it is sent', async () => {
+    const lab = await makeLab();
+    const recorded: unknown[] = [];
+    const record = () => JSON.parse(lab.disk.text(`${DATA}/last-move.json`) ?? '').track;
+    lab.onSend = (line) => line.startsWith('mr') && recorded.push(record().pending?.to);
+    await lab.do('scan', { x: [10, 20, 30] });
+    expect(recorded).toEqual([at(10), at(20), at(30), at(0)]);
+  });
+
+  test.each([
+    ['v0.4', 'runs to its end', trusted(at(600))],
+    ['v1.0.4', 'runs to its end', trusted(at(600))],
+    ['v0.4', 'is cut by a reset', doubted('does not confirm')],
+  ] as const)(
+    'on %s judges a move that a crash follows, and that %s',
+    async (firmware, end, is) => {
       const lab = await makeLab({ firmware });
       await lab.do('move', { x: 300 });
-      const before = lab.disk.text(`${DATA}/last-move.json`);
+      await lab.clock.advance(50);
+      const sent = new Promise<void>((resolve) => {
+        lab.onSend = (line) => line.startsWith('mr') && resolve();
+      });
       void lab.start('move', { x: 300 });
-      await lab.clock.advance(100);
-      lab.disk.put(`${DATA}/last-move.json`, before);
+      await lab.run(sent.then(() => lab.kill()));
+      await lab.clock.advance(150);
+      if (end === 'is cut by a reset') lab.board.faults.reset();
       await lab.crash();
-      expect(lab.status).toMatchObject({ ...doubted('was not seen'), position: at(600) });
+      expect(lab.status).toMatchObject(is);
     },
   );
 
