@@ -7,10 +7,9 @@ import { realDisk as disk } from '../../src/core/disk';
 import { StageError } from '../../src/core/errors';
 import { safeName } from '../../src/core/text';
 import type { ProbedPorts } from '../../src/drivers/sangaboard/find';
-import { claimDefaultFolder, type FolderOwner } from '../../src/microscope/data-folder';
 import { Microscope } from '../../src/microscope/microscope';
 import { choosePort, DEFAULT_BAUD, isSimulator } from '../../src/microscope/port';
-import { simulatedSettingsFolder } from '../../src/microscope/simulator-folder';
+import { chooseDefaultFolder, type FolderOwner } from '../../src/microscope/storage/default-folder';
 import { type CompileExpression, declareOwnSettings } from '../../src/settings/own-settings';
 import type { Claims } from './claims';
 import { type Config, textField } from './config';
@@ -42,35 +41,48 @@ export function openMicroscope(shared: Shared, node: Node, config: Config): Micr
   const own = declareOwnSettings(config.declare, jsonata(RED, node));
   claims.claim(stage, 'name', stage.name);
   if (!isSimulator(address)) claims.claim(stage, 'port', address);
-  const dataDir = dataDirOf(RED, config, stage);
+  const userDir = RED.settings.userDir ?? join(homedir(), '.node-red');
+  const chosen = chosenFolder(config, 'dataDir', userDir);
+  const dataDir = chosen ?? defaultFolder(RED, stage, userDir);
   claims.claim(stage, 'data folder', dataDir);
   const store = textField(config, 'store');
   const mirror = shared.mirror.writerFor(node, { name: stage.name, store });
   const host = { clock, disk, dataDir, warn: (text: string) => node.warn(text) };
-  const settingsDir = port.isSimulated ? simulatedSettingsFolder(dataDir) : dataDir;
-  return new Microscope({ host, port, settingsDir, own, mirror });
+  const scansDir = chosenFolder(config, 'scansDir', userDir);
+  // Not under `openflexure`, which may itself lead to the disk that is missing.
+  const folder = resolve(userDir, '.openflexure-folders');
+  const history = { nodeId: node.id, folder, hasDefaultFolder: chosen === undefined };
+  return new Microscope({ host, port, scansDir, history, own, mirror });
 }
 
 function nameOf(config: Config): string {
   return safeName(textField(config, 'name') ?? '') || 'stage';
 }
 
-function dataDirOf(RED: NodeAPI, config: Config, stage: FolderOwner): string {
-  const userDir = RED.settings.userDir ?? join(homedir(), '.node-red');
-  const chosen = textField(config, 'dataDir');
+function chosenFolder(
+  config: Config,
+  field: 'dataDir' | 'scansDir',
+  userDir: string,
+): string | undefined {
+  const chosen = textField(config, field);
   if (chosen?.includes('${')) {
+    const label = field === 'dataDir' ? 'data folder' : 'scans folder';
     const cure = 'Set that variable, and make it the whole field.';
-    throw new StageError('NOT_CONFIGURED', `The data folder is "${chosen}". ${cure}`);
+    throw new StageError('NOT_CONFIGURED', `The ${label} is "${chosen}". ${cure}`);
   }
-  if (chosen) return resolve(userDir, chosen.replace(/^~(?=$|[\\/])/, homedir()));
+  return chosen && resolve(userDir, chosen.replace(/^~(?=$|[\\/])/, homedir()));
+}
+
+function defaultFolder(RED: NodeAPI, stage: FolderOwner, userDir: string): string {
   const all: FolderOwner[] = [];
   RED.nodes.eachNode((definition) => {
     const other = definition as Config;
     // A name from a variable is known only to the node itself.
     const isPlain = !textField(other, 'dataDir') && !textField(other, 'name')?.includes('${');
-    if (other.type === config.type && isPlain) all.push({ id: other.id, name: nameOf(other) });
+    const isStage = other.type === 'openflexure-stage';
+    if (isStage && isPlain) all.push({ id: other.id, name: nameOf(other) });
   });
-  return claimDefaultFolder(resolve(userDir, 'openflexure'), stage, all);
+  return chooseDefaultFolder(resolve(userDir, 'openflexure'), stage, all);
 }
 
 function jsonata(RED: NodeAPI, node: Node): CompileExpression {

@@ -2,6 +2,7 @@
 import { createReadStream, readFileSync } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import { uptime } from 'node:os';
+import { type FileLock, lockFile } from './file-lock';
 
 /** A file that is open for writing. */
 export interface DiskFile {
@@ -30,6 +31,8 @@ export interface Disk {
   /** Lists the names in a folder; a missing folder has none. */
   list(path: string): Promise<string[]>;
   freeBytes(path: string): Promise<number>;
+  /** Locks a file, or gives `undefined` if someone else has it. */
+  lock(path: string): Promise<FileLock | undefined>;
 }
 
 /** The host's file system. */
@@ -49,6 +52,7 @@ export const realDisk: Disk = {
     const { bavail, bsize } = await fs.statfs(path);
     return bavail * bsize;
   },
+  lock: lockFile,
 };
 
 function wrap(handle: fs.FileHandle): DiskFile {

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import { join } from 'node:path';
 import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
 import { type Position, samePosition } from '../core/position';
@@ -8,6 +10,8 @@ import type { Driver } from '../drivers/driver';
 import { Interruption } from '../jobs/interruption';
 import type { Job } from '../jobs/job';
 import { Scheduler } from '../jobs/scheduler';
+import { LastScan } from '../scan/run/last-scan';
+import { ScanStore } from '../scan/run/scan-store';
 import { Sketchbook } from '../scan/sketch/sketch';
 import type { SettingValues } from '../settings/built-in';
 import type { Declarations } from '../settings/setting';
@@ -19,18 +23,21 @@ import { Cameras } from './cameras';
 import { Connection, notConnected } from './connection';
 import { Events } from './events';
 import type { Port } from './port';
-import { dropSimulatedCalibration, simulatorFolder } from './simulator-folder';
 import { type Status, statusOf } from './status';
+import {
+  dropSimulatedCalibration,
+  simulatedSettingsFolder,
+  simulatorFolder,
+} from './storage/simulator-folder';
+import { Storage, type StorageSetup } from './storage/storage';
 
 // Node-RED waits 15 s for a node to close.
 const LONGEST_WIND_DOWN_MS = 8000;
 
 /** What a microscope is made from. */
-export interface MicroscopeSetup {
+export interface MicroscopeSetup extends StorageSetup {
   host: Host;
   port: Port;
-  /** Where the settings are kept, if not in the stage's folder. */
-  settingsDir?: string;
   /** The user's own settings. */
   own?: Declarations;
   /** Takes a copy of the settings whenever one changes; it must not reject. */
@@ -48,37 +55,38 @@ export class Microscope {
   readonly connection: Connection;
   readonly stage: Stage;
   readonly cameras: Cameras;
+  readonly storage: Storage;
+  readonly scans: ScanStore;
+  readonly lastScan: LastScan;
   private shown: { state?: State; isTrusted?: boolean; position?: Position } = {};
 
-  constructor({
-    host,
-    port,
-    settingsDir = host.dataDir,
-    own = new Map(),
-    mirror,
-  }: MicroscopeSetup) {
+  constructor({ port, own = new Map(), mirror, ...setup }: MicroscopeSetup) {
+    this.storage = new Storage(setup.host, setup, () => this.stage.tracker.saveAgain());
+    const { host } = this.storage;
     const { clock } = host;
+    // Apart, so that trying a flow on the simulator says nothing of the real stage.
+    const folder = port.isSimulated ? simulatorFolder(host.dataDir) : host.dataDir;
     this.host = host;
     this.port = port;
+    this.scans = new ScanStore(this.storage, clock);
+    this.lastScan = new LastScan(host, join(folder, 'last-scan.json'), this.scans);
     this.cameras = new Cameras(port, clock);
     this.events = new Events(host.warn);
-    this.settings = new Settings(
-      { ...host, dataDir: settingsDir },
-      {
-        own,
-        onChange: (change) => {
-          this.events.emit('setting', () => change);
-          this.announce();
-        },
-        onValues: async (values) => mirror?.(values),
+    this.settings = new Settings(host, {
+      own,
+      findFolder: port.isSimulated ? () => simulatedSettingsFolder(host) : undefined,
+      onChange: (change) => {
+        this.events.emit('setting', () => change);
+        this.announce();
       },
-    );
+      onValues: async (values) => mirror?.(values),
+    });
     this.scheduler = new Scheduler(clock, (job) => {
       if (job) this.events.emit('job', () => job.summary);
       this.announce();
     });
     this.connection = this.makeConnection();
-    this.stage = new Stage(this.makeTracker(), this.settings, {
+    this.stage = new Stage(this.makeTracker(new TrackFile(host, folder)), this.settings, {
       clock,
       driver: () => this.connection.require(),
     });
@@ -101,11 +109,12 @@ export class Microscope {
     return this.stage.tracker.isMoving && this.connection.driver?.traits.deafWhileMoving === true;
   }
 
-  /** Waits for the board, and for earlier changes of settings. */
+  /** Waits for the board; a job that has the stage also needs its data folder and settings. */
   async ready(job: Job): Promise<Driver> {
     const driver = await this.connection.ready({ since: job.waitingSince, signal: job.cancel });
     if (job.hasStage) {
-      await unlessAborted(this.settings.ready(), job.cancel);
+      await unlessAborted(this.storage.require(), job.cancel);
+      await unlessAborted(this.settings.readyToMove(), job.cancel);
       const { tracker } = this.stage;
       if (driver.traits.movedByOthers || tracker.track.pending) await tracker.check(driver);
       job.cancel.throwIfAborted();
@@ -132,14 +141,13 @@ export class Microscope {
     await this.settings.ready().catch(ignore);
     await this.stage.close();
     await this.cameras.close();
+    await this.storage.close();
     this.port.dispose?.();
   }
 
-  private makeTracker(): Tracker {
-    const { host, port } = this;
-    // Apart, so that trying a flow on the simulator says nothing of the real stage.
-    const folder = port.isSimulated ? simulatorFolder(host.dataDir) : host.dataDir;
-    return new Tracker(new TrackFile(host, folder), this.settings, {
+  private makeTracker(file: TrackFile): Tracker {
+    const { host } = this;
+    return new Tracker(file, this.settings, {
       onChange: () => this.announce(),
       onLost: (error) => {
         host.warn(error.message);
@@ -163,6 +171,8 @@ export class Microscope {
         if (isFirstRealBoard) await dropSimulatedCalibration(host, settings);
         await this.stage.tracker.check(driver);
         await settings.attach(driver);
+        // Now, so that a scans folder which is gone or in use is told of before a scan needs it.
+        this.storage.allRoots().catch((error: unknown) => host.warn(messageOf(error)));
       },
       onChange: () => this.announce(),
       onOutage: (error) =>

@@ -7,6 +7,7 @@ import { ENDSTOP_STATE, MODULES } from '../settings/built-in/board';
 import type { Settings } from '../settings/settings';
 import type { Stage } from '../stage/stage';
 import type { Connection } from './connection';
+import type { Storage } from './storage/storage';
 
 function orNull<const S extends Schema>(schema: S): { anyOf: [S, { type: 'null' }] } {
   return { anyOf: [schema, { type: 'null' }] };
@@ -29,7 +30,7 @@ export const STATUS = objectOf(
     queued: { type: 'integer' },
     problem: {
       ...TEXT,
-      description: 'Why it is disconnected, or why its position is not trusted.',
+      description: 'Why it is disconnected or may not move, or why its position is not trusted.',
     },
   },
   [
@@ -56,13 +57,16 @@ interface StatusSources {
   stage: Stage;
   settings: Settings;
   scheduler: Scheduler;
+  storage: Storage;
 }
 
 /** Gives a microscope's status, without asking its board. */
-export function statusOf({ state, connection, stage, settings, scheduler }: StatusSources): Status {
+export function statusOf(sources: StatusSources): Status {
+  const { state, connection, stage, settings, scheduler, storage } = sources;
   const { driver, problem } = connection;
   const { tracker } = stage;
   const track = tracker.lastTrack;
+  const lost = track && !tracker.isTrusted ? tracker.lostError().message : undefined;
   return {
     state,
     firmware: driver?.firmware ?? null,
@@ -74,6 +78,6 @@ export function statusOf({ state, connection, stage, settings, scheduler }: Stat
     endstops: (driver && structuredClone(settings.values.endstops)) ?? null,
     job: (scheduler.owner ?? scheduler.jobs[0])?.summary ?? null,
     queued: scheduler.queued,
-    problem: problem?.message ?? (track && !tracker.isTrusted ? tracker.lostError().message : null),
+    problem: problem?.message ?? storage.problem ?? settings.problem ?? lost ?? null,
   };
 }

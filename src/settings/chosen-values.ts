@@ -21,6 +21,14 @@ export class ChosenValues {
     this.values = await this.file.load();
   }
 
+  /** Reads the file again, and gives its values of the settings that guard the travel. */
+  async reloadGuards(): Promise<Changes> {
+    const loaded = [...(await this.file.load())];
+    const guards = new Map(loaded.filter(([name]) => this.declarations.get(name)?.guardsTravel));
+    this.values = new Map([...this.values, ...guards]);
+    return guards;
+  }
+
   /** Saves these values, and takes out those that are `undefined`. */
   async save(changes: Changes): Promise<void> {
     await this.file.save(changes);

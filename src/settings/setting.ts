@@ -53,6 +53,8 @@ export interface Setting<T = unknown, In = T> {
   hidden?: boolean;
   /** Whether it is loaded at start and saved on change; `both` by default. */
   persist?: 'both' | 'load' | 'save' | 'none';
+  /** Nothing moves while `settings.json` has a misspelling of its name. */
+  guardsTravel?: boolean;
   /** A scan's channel may hold it. */
   perChannel?: boolean;
   board?: BoardHome<T>;

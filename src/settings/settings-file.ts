@@ -7,10 +7,12 @@ import { fileStamp } from '../core/ids';
 import { isRecord } from '../core/plain-data';
 import { writeAtomically } from '../core/safe-files';
 import { originAt } from '../core/schema';
+import { quote } from '../core/text';
 import { VersionedFile } from '../core/versioned-file';
 import { ignore } from '../core/waiting';
 import { checkValue } from './check-change';
 import type { Changes, Declarations, Setting, Values } from './setting';
+import { misspelling, type UnknownKey, unknownKeysIn } from './unknown-keys';
 
 const VERSION = 1;
 
@@ -22,23 +24,34 @@ interface Content {
 
 /** The values that users have set, in `settings.json`; whatever else it holds is kept. */
 export class SettingsFile {
-  private readonly file: VersionedFile<Content>;
+  private file: VersionedFile<Content>;
+  private folder: string;
   private content: Content = { values: {} };
+  private unknown: UnknownKey[] = [];
 
+  /** `findFolder` is asked at the load, since the data folder may not be there before. */
   constructor(
     private readonly host: Host,
     private readonly declarations: Declarations,
+    private readonly findFolder = async (): Promise<string> => host.dataDir,
   ) {
-    this.file = new VersionedFile(host, join(host.dataDir, 'settings.json'), {
-      version: VERSION,
-      read: (content) => this.checkContent(content),
-    });
+    this.folder = host.dataDir;
+    this.file = this.open();
+  }
+
+  /** Why nothing may move, if the file had a misspelt guard when it was loaded. */
+  get problem(): string | undefined {
+    const meant = this.unknown.find(({ guard }) => guard !== undefined);
+    return meant && misspelling(this.path, meant);
   }
 
   /** Reads the values that are to be loaded at start. */
   async load(): Promise<Map<string, unknown>> {
+    this.folder = await this.findFolder();
+    this.file = this.open();
     const { content, doubtful } = await this.file.load();
     this.content = content ?? this.content;
+    this.noteUnknownKeys();
     // Puts the copy in the place of a file that was set aside; a newer file refuses.
     if (doubtful && content) await this.file.save(content).catch(ignore);
     const isLoaded = ([, { persist = 'both' }]: [string, Setting]): boolean =>
@@ -76,10 +89,36 @@ export class SettingsFile {
 
   /** Keeps values that are about to be dropped in a file of their own, and gives its path. */
   async setAside(values: Values): Promise<string> {
-    const { disk, dataDir, clock } = this.host;
-    const path = join(dataDir, `settings-set-aside-${fileStamp(clock)}.json`);
+    const { disk, clock } = this.host;
+    const path = join(this.folder, `settings-set-aside-${fileStamp(clock)}.json`);
     await writeAtomically(disk, path, JSON.stringify({ version: VERSION, values }, null, 2));
     return path;
+  }
+
+  /** Writes the file again, into a folder that was made anew. */
+  restore(): Promise<void> {
+    return this.file.save(this.content);
+  }
+
+  private get path(): string {
+    return join(this.folder, 'settings.json');
+  }
+
+  private open(): VersionedFile<Content> {
+    const read = (content: Record<string, unknown>): Content => this.checkContent(content);
+    return new VersionedFile(this.host, this.path, { version: VERSION, read });
+  }
+
+  private noteUnknownKeys(): void {
+    const before = this.unknown;
+    this.unknown = unknownKeysIn(this.content, this.declarations);
+    if (isDeepStrictEqual(this.unknown, before)) return;
+    const others = this.unknown.filter(({ guard }) => guard === undefined);
+    for (const meant of this.unknown)
+      if (meant.guard) this.host.warn(misspelling(this.path, meant));
+    if (others.length === 0) return;
+    const keys = others.map(({ key }) => quote(key)).join(', ');
+    this.host.warn(`${this.path} has keys that no setting reads: ${keys}. Check their spelling.`);
   }
 
   private async replace(content: Content): Promise<void> {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { messageOf } from '../core/errors';
+import { messageOf, StageError } from '../core/errors';
 import type { Host } from '../core/host';
 import { Sequence } from '../core/waiting';
 import type { Driver } from '../drivers/driver';
@@ -20,6 +20,14 @@ export interface Hold {
   release(driver: Driver): Promise<void>;
 }
 
+/** What a stage's settings are made from. */
+export interface SettingsSetup extends Omit<ValueListeners, 'warn'> {
+  /** The user's own settings. */
+  own: Declarations;
+  /** Gives the folder of `settings.json`, if that is not the data folder. */
+  findFolder?: () => Promise<string>;
+}
+
 /** One stage's settings, wherever they live. */
 export class Settings {
   readonly declarations: Declarations;
@@ -36,11 +44,11 @@ export class Settings {
 
   constructor(
     private readonly host: Host,
-    { own, ...listeners }: { own: Declarations } & Omit<ValueListeners, 'warn'>,
+    { own, findFolder, ...listeners }: SettingsSetup,
   ) {
     const builtIn = Object.entries(BUILT_IN_SETTINGS) as [string, Setting][];
     this.declarations = new Map([...builtIn, ...own]);
-    this.file = new SettingsFile(host, this.declarations);
+    this.file = new SettingsFile(host, this.declarations, findFolder);
     this.chosen = new ChosenValues(this.declarations, this.file);
     this.heldOutputs = new HeldOutputs(this.declarations, this.file, host.warn);
     this.current = new CurrentValues(this.declarations, { ...listeners, warn: host.warn });
@@ -57,6 +65,25 @@ export class Settings {
   /** Resolves once the file is loaded and all changes asked for so far have ended. */
   ready(): Promise<void> {
     return this.inOrder(async () => {});
+  }
+
+  /** Why nothing may move, if `settings.json` has a misspelt guard. */
+  get problem(): string | undefined {
+    return this.file.problem;
+  }
+
+  /** Does as `ready`, but throws `STORAGE` until a misspelt guard is mended, and then takes it. */
+  readyToMove(): Promise<void> {
+    return this.inOrder(async () => {
+      if (!this.problem) return;
+      await this.current.update(await this.chosen.reloadGuards());
+      if (this.problem) throw new StageError('STORAGE', this.problem);
+    });
+  }
+
+  /** Writes the settings again, into a data folder that was made anew. */
+  saveAgain(): Promise<void> {
+    return this.inOrder(() => this.file.restore());
   }
 
   /** Reads the named settings that live on the board, and announces any that changed. */

@@ -124,10 +124,19 @@ export class TrackFile {
     return this.save(track).catch((error) => this.host.warn(messageOf(error)));
   }
 
+  /** Opens the record anew at the next move, since its folder has been away. */
+  reopen(): void {
+    void this.sequence.run(() => this.closeRecord());
+  }
+
   async close(track: Track | undefined): Promise<void> {
     this.cancelRest?.();
     await this.sequence.settled();
     if (track && this.state !== 'at rest') await this.saveOrWarn(track);
+    await this.closeRecord();
+  }
+
+  private async closeRecord(): Promise<void> {
     await this.record?.close().catch(ignore);
     this.record = undefined;
   }

@@ -174,6 +174,12 @@ export class Tracker {
     this.take(track);
   }
 
+  /** Writes the record anew, since its folder has been away. */
+  saveAgain(): void {
+    this.file.reopen();
+    if (this.known && !this.isMoving) void this.file.saveOrWarn(this.known);
+  }
+
   close(): Promise<void> {
     return this.file.close(this.known);
   }

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { open, readdir, realpath, stat } from 'node:fs/promises';
 import type { ServerResponse } from 'node:http';
-import { extname, join, sep } from 'node:path';
+import { dirname, extname, join, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { Host } from '../core/host';
 import { objectOf, type TypeOf } from '../core/schema';
 import { ignore } from '../core/waiting';
-import { ScanFolder } from '../scan/run/folder';
+import type { ScanFolder } from '../scan/run/folder';
+import type { ScanStore } from '../scan/run/scan-store';
 
 const MEDIA_TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
@@ -49,11 +49,11 @@ export interface ScanFile {
 }
 
 /** Lists a stage's readable scans, newest first. */
-export async function listScans(host: Host, { most = Infinity } = {}): Promise<SavedScan[]> {
+export async function listScans(store: ScanStore, { most = Infinity } = {}): Promise<SavedScan[]> {
   const scans: SavedScan[] = [];
-  for (const folder of await ScanFolder.list(host)) {
+  for (const folder of await store.list()) {
     if (scans.length >= most) break;
-    const isOurs = (await locate(host, { folder: folder.name, file: 'scan.json' })) !== undefined;
+    const isOurs = (await pathIn(folder, 'scan.json')) !== undefined;
     const record = isOurs ? await folder.readRecord().catch(ignore) : undefined;
     if (!record) continue;
     const { id, name, status, startedAt, count, total } = record;
@@ -63,8 +63,11 @@ export async function listScans(host: Host, { most = Infinity } = {}): Promise<S
 }
 
 /** Lists the files of one scan, or gives `undefined` if there is no such scan. */
-export async function listScanFiles(host: Host, folder: string): Promise<string[] | undefined> {
-  const root = await locate(host, { folder, file: '' });
+export async function listScanFiles(
+  store: ScanStore,
+  folder: string,
+): Promise<string[] | undefined> {
+  const root = await locate(store, { folder, file: '' });
   if (root === undefined) return undefined;
   const within = async (prefix: string): Promise<string[]> => {
     const entries = await readdir(join(root, prefix), { withFileTypes: true });
@@ -81,11 +84,11 @@ export async function listScanFiles(host: Host, folder: string): Promise<string[
  * an address that ends `<folder>/<file>`, so that the links in a report find their files.
  */
 export async function sendScanFile(
-  host: Host,
+  store: ScanStore,
   wanted: ScanFile,
   response: ServerResponse,
 ): Promise<boolean> {
-  const path = await locate(host, wanted);
+  const path = await locate(store, wanted);
   const found = path === undefined ? undefined : await stat(path).catch(ignore);
   const handle = path && found?.isFile() ? await open(path).catch(ignore) : undefined;
   if (!handle) return false;
@@ -108,14 +111,20 @@ export async function sendScanFile(
   return true;
 }
 
-// Links are followed first. The rest of dataDir is closed too, as it holds the hidden settings.
-async function locate({ dataDir }: Host, { folder, file }: ScanFile): Promise<string | undefined> {
-  const parts = [folder, ...(file === '' ? [] : file.split('/'))];
+// Only within a scan, since the user's scans folder may hold other things too.
+async function locate(store: ScanStore, { folder, file }: ScanFile): Promise<string | undefined> {
+  const found = (await store.list()).find(({ name }) => name === folder);
+  return found && (await pathIn(found, 'scan.json')) && pathIn(found, file);
+}
+
+// Links are followed first, as the data folder beside it holds the hidden settings.
+async function pathIn(folder: ScanFolder, file: string): Promise<string | undefined> {
+  const parts = file === '' ? [] : file.split('/');
   if (parts.some((part) => /^\.{0,2}$|[\\/:]/.test(part))) return undefined;
   try {
-    const root = join(await realpath(dataDir), 'scans');
-    const path = await realpath(join(root, ...parts));
-    return path.startsWith(root + sep) ? path : undefined;
+    const root = join(await realpath(dirname(folder.path)), folder.name);
+    const path = await realpath(join(folder.path, ...parts));
+    return (path + sep).startsWith(root + sep) ? path : undefined;
   } catch {
     return undefined;
   }

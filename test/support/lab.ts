@@ -29,6 +29,8 @@ export class Lab {
   /** Ends the process at once, as `kill -9` does. */
   kill!: () => void;
   declare: unknown[] | undefined;
+  /** The stage node's folders at the next boot. */
+  folders: { dataDir: string; scansDir?: string } = { dataDir: DATA };
 
   constructor({ declare, ...options }: LabOptions = {}) {
     this.board = new Simulator({ clock: this.clock, ...options });
@@ -71,8 +73,11 @@ export class Lab {
       void stream?.close();
     };
     const disk = this.disk.seenBy({ clock, isAlive: () => alive });
+    const { dataDir, scansDir } = this.folders;
     this.microscope = new Microscope({
-      host: { clock, disk, dataDir: DATA, warn: (text) => void this.warnings.push(text) },
+      host: { clock, disk, dataDir, warn: (text) => void this.warnings.push(text) },
+      scansDir,
+      history: { nodeId: 'stage', folder: '/history' },
       port: {
         connect: (signal) => connectSangaboard({ open, address: 'sim', clock, signal }),
         simulator: this.board,

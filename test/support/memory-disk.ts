@@ -24,6 +24,28 @@ export class MemoryDisk {
   private names = new Map<string, Inode | 'folder'>();
   private durable = new Map<string, Inode | 'folder'>();
 
+  private readonly locks = new WeakMap<Inode, () => boolean>();
+
+  /** Takes a folder away as an unmounted disk does, and gives the way to bring it back. */
+  unmount(folder: string) {
+    const isIn = (path: string) => path === folder || path.startsWith(`${folder}/`);
+    const take = () =>
+      [this.names, this.durable].map((names) => {
+        const taken = [...names].filter(([path]) => isIn(path));
+        for (const [path] of taken) names.delete(path);
+        return taken;
+      });
+    const [[names, durable], boot] = [take(), this.boot];
+    return () => {
+      take();
+      for (const [path, inode] of durable) this.durable.set(path, inode);
+      for (const [path, inode] of boot === this.boot ? names : durable) {
+        if (boot !== this.boot && inode !== 'folder') inode.data = inode.synced;
+        this.names.set(path, inode);
+      }
+    };
+  }
+
   powerCut() {
     this.boot++;
     for (const inode of this.durable.values()) if (inode !== 'folder') inode.data = inode.synced;
@@ -116,6 +138,14 @@ export class MemoryDisk {
           .map((name) => name.slice(path.length + 1)),
       ),
       freeBytes: alive(() => this.free),
+      lock: alive((path: string) => {
+        open(path, 'append');
+        const inode = this.names.get(path) as Inode;
+        if (this.locks.get(inode)?.()) return undefined;
+        this.locks.set(inode, isAlive);
+        const isHeld = alive(() => this.names.get(path) === inode);
+        return { isExclusive: true, isHeld, release: alive(() => void this.locks.delete(inode)) };
+      }),
     };
   }
 

@@ -21,6 +21,7 @@ export const COMMANDS = [
   'release-motors',
   'zero',
   'accept-position',
+  'start-afresh',
   'status',
 ] as const;
 
@@ -39,6 +40,9 @@ export const COMMAND_DETAILS: Record<
     description: 'Trusts the position again: the one given, or else the last one read.',
     takes: 'position',
     waitsTurn: true,
+  },
+  'start-afresh': {
+    description: 'Gives up a data or scans folder that is gone, and makes it anew.',
   },
   status: { description: 'Gives the state, the position and the job that has the stage.' },
 };
@@ -65,6 +69,7 @@ const HANDLERS: Record<Input['command'], (input: Input, call: Call) => unknown> 
   zero: (_, { microscope, job }) => microscope.own(job, () => zero(microscope, job)),
   'accept-position': ({ position = {} }, { microscope, job }) =>
     microscope.own(job, () => acceptPosition(microscope, position)),
+  'start-afresh': (_, call) => startAfresh(call),
   status: (_, { microscope }) => glanceAtEndstops(microscope),
 };
 
@@ -99,6 +104,18 @@ function expand(given: unknown, { form }: { form: Form }): unknown {
   if (form.command === 'accept-position' && isPosition(given)) return { position: given };
   const isForIt = isRecord(given) && Object.keys(given).every((key) => key in INPUT.properties);
   return isForIt ? { ...given, command: form.command } : {};
+}
+
+async function startAfresh({ microscope, job }: Call): Promise<void> {
+  const { storage, settings, stage, host } = microscope;
+  const made = await storage.startAfresh();
+  if (made.length === 0) {
+    throw invalidInput('No folder of this stage is missing, so start-afresh has nothing to do.');
+  }
+  job.warn(`The stage starts afresh in ${made.join(' and ')}.`);
+  if (!made.includes(host.dataDir)) return;
+  if (stage.tracker.lastTrack) return settings.saveAgain();
+  job.warn('It has no limits now, and takes its position from the board. Set the limits again.');
 }
 
 async function glanceAtEndstops({ connection, settings, isDeaf, host }: Microscope): Promise<void> {

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { dirname } from 'node:path';
-import type { Disk } from '../../core/disk';
 import { StageError } from '../../core/errors';
-import type { Host } from '../../core/host';
+import type { ScanStore } from './scan-store';
 import type { PreparedScan } from './setup';
 
 // The system, the settings and the report need room too.
@@ -18,12 +16,12 @@ export interface DiskNeed {
 /** Estimates the space for the pictures still to take; a scan that saves none has no need. */
 export async function diskNeed(
   { probe, record }: PreparedScan,
-  { disk, dataDir }: Host,
+  scans: Pick<ScanStore, 'freeBytes'>,
   frames = record.total,
 ): Promise<DiskNeed | undefined> {
   if (probe.bytes === undefined) return undefined;
   if (record.plan.save === false) return { frames, bytes: 0 };
-  return { frames, bytes: frames * probe.bytes, freeBytes: await freeAt(disk, dataDir) };
+  return { frames, bytes: frames * probe.bytes, freeBytes: await scans.freeBytes() };
 }
 
 /** Says why the pictures would fill the disk, if they would. */
@@ -35,7 +33,7 @@ export function lackOfSpace(need: DiskNeed | undefined): string | undefined {
   return (
     `The scan's ${frames} pictures need about ${megabytes(bytes)}, but the disk has ` +
     `${megabytes(freeBytes)} free and keeps ${megabytes(RESERVE_BYTES)} of that in reserve. ` +
-    "Free some space, take fewer pictures, or choose another disk for the stage's data folder."
+    'Free some space, take fewer pictures, or give the stage a scans folder on another disk.'
   );
 }
 
@@ -43,10 +41,4 @@ export function lackOfSpace(need: DiskNeed | undefined): string | undefined {
 export function checkSpace(need: DiskNeed | undefined): void {
   const lack = lackOfSpace(need);
   if (lack) throw new StageError('STORAGE', lack);
-}
-
-// The folder may not have been made yet, and some file systems do not tell.
-function freeAt(disk: Disk, path: string): Promise<number | undefined> {
-  const above = dirname(path);
-  return disk.freeBytes(path).catch(() => (above === path ? undefined : freeAt(disk, above)));
 }

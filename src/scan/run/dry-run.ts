@@ -65,7 +65,7 @@ export async function dryRunResult(scan: PreparedScan, tools: ScanTools): Promis
   const measuring = (round - rehearsal.roundSeconds) * layout.rounds;
   const lastRoundEnds = (layout.rounds - 1) * layout.every + round;
   const busy = rehearsal.motorSeconds + measuring;
-  const need = await diskNeed(scan, tools.host);
+  const need = await diskNeed(scan, tools.scans);
   const lack = lackOfSpace(need);
   const tidy = (seconds: number): number => Math.round(seconds * 1000) / 1000;
   return {

@@ -98,7 +98,8 @@ function draftRecord(folder: ScanFolder, record: ScanRecord): Promise<Commit> {
   return folder.draftRecord(record, { afterPowerCut });
 }
 
-function statusAfter(failure: Failure): ScanResult['status'] {
+/** Gives the status of a scan that ended in this way. */
+export function statusAfter(failure: Failure): ScanResult['status'] {
   if (!failure) return 'completed';
   const { error } = failure;
   if (!hasCode(error, 'STOPPED')) return 'failed';

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { StageError } from '../../core/errors';
 import type { Host } from '../../core/host';
 import { isRecord, jsonIn } from '../../core/plain-data';
@@ -11,7 +11,6 @@ import {
   type WriteOptions,
   writeAtomically,
 } from '../../core/safe-files';
-import { safeName } from '../../core/text';
 import { ignore } from '../../core/waiting';
 import type { Layout } from '../plan/layout';
 import { CsvJournal, type Journal } from './journal';
@@ -22,40 +21,28 @@ import type { Point } from './result';
 
 /** The files of one saved scan. */
 export class ScanFolder {
-  readonly path: string;
+  readonly name: string;
   private readonly csvPath: string;
 
-  private constructor(
-    private readonly host: Host,
-    readonly name: string,
+  constructor(
+    private readonly host: Pick<Host, 'disk' | 'clock'>,
+    readonly path: string,
   ) {
-    this.path = join(host.dataDir, 'scans', name);
-    this.csvPath = join(this.path, 'points.csv');
+    this.name = basename(path);
+    this.csvPath = join(path, 'points.csv');
   }
 
-  /** Lists a stage's scan folders, newest first. */
-  static async list(host: Host): Promise<ScanFolder[]> {
-    const root = join(host.dataDir, 'scans');
-    const names = await usingPath(root, () => host.disk.list(root));
-    return names
-      .sort()
-      .reverse()
-      .map((name) => new ScanFolder(host, name));
-  }
-
-  /** Makes a scan's folder; `scan.json` comes last, so a folder that has it is whole. */
-  static async create(host: Host, record: ScanRecord, layout: Layout): Promise<ScanFolder> {
-    const name = [record.id, safeName(record.name ?? '')].filter(Boolean).join('-');
-    const folder = new ScanFolder(host, name);
+  /** Makes the folder; `scan.json` comes last, so a folder that has it is whole. */
+  async create(record: ScanRecord, layout: Layout): Promise<void> {
+    const { disk } = this.host;
     const unsynced = { afterPowerCut: 'anything' } as const;
     const layoutJson = jsonParts({ version: FOLDER_VERSION, ...layout });
-    await usingPath(folder.path, () => host.disk.makeFolder(folder.path));
+    await usingPath(this.path, () => disk.makeFolder(this.path));
     await Promise.all([
-      writeAtomically(host.disk, folder.csvPath, CSV_HEADER, unsynced),
-      writeAtomically(host.disk, join(folder.path, 'layout.json'), layoutJson, unsynced),
+      writeAtomically(disk, this.csvPath, CSV_HEADER, unsynced),
+      writeAtomically(disk, join(this.path, 'layout.json'), layoutJson, unsynced),
     ]);
-    await folder.saveRecord(record, unsynced);
-    return folder;
+    await this.saveRecord(record, unsynced);
   }
 
   async saveRecord(record: ScanRecord, options?: WriteOptions): Promise<void> {
@@ -95,13 +82,22 @@ export class ScanFolder {
     for await (const { point } of readPointsCsv(this.host.disk, this.csvPath)) yield point;
   }
 
-  /** Passes on each point that was saved, cuts off a torn end, and gives the way to add more. */
-  openJournal(onPoint: (point: Point) => void): Promise<Journal> {
+  /**
+   * Passes on each point that was saved, and gives the way to add more. It cuts off a torn end,
+   * and with `retakesFailed` the failed points that no good one follows.
+   */
+  openJournal(
+    onPoint: (point: Point) => void,
+    { retakesFailed }: { retakesFailed: boolean },
+  ): Promise<{ journal: Journal; begunRounds: number[] }> {
     const { disk } = this.host;
     return usingPath(this.csvPath, async () => {
       let length = CSV_HEADER.length;
+      const heldBack: Point[] = [];
       for await (const { point, end } of readPointsCsv(disk, this.csvPath)) {
-        onPoint(point);
+        heldBack.push(point);
+        if (retakesFailed && point.error !== undefined) continue;
+        for (const kept of heldBack.splice(0)) onPoint(kept);
         length = end;
       }
       const file = await disk.open(this.csvPath, 'append');
@@ -109,15 +105,18 @@ export class ScanFolder {
         await file.close().catch(ignore);
         throw error;
       });
-      return new CsvJournal(this.host, { path: this.csvPath, file, prepare: () => this.sync() });
+      const csv = { path: this.csvPath, file, prepare: () => this.sync() };
+      const begunRounds = heldBack.map(({ round }) => round);
+      return { journal: new CsvJournal(this.host, csv), begunRounds };
     });
   }
 
   // While the stage is already on its way, but before any point is reported.
   private async sync(): Promise<void> {
-    const { disk, dataDir } = this.host;
+    const { disk } = this.host;
+    const root = dirname(this.path);
     for (const file of ['layout.json', 'scan.json']) await syncFile(disk, join(this.path, file));
-    for (const folder of [this.path, dirname(this.path), dataDir]) await disk.syncFolder(folder);
+    for (const folder of [this.path, root, dirname(root)]) await disk.syncFolder(folder);
   }
 
   private async readJson<T>(file: string, keys: readonly string[]): Promise<T | undefined> {

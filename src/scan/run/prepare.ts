@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-import { hasCode, invalidInput, messageOf, StageError } from '../../core/errors';
+import { invalidInput, StageError } from '../../core/errors';
 import { add, type Position, subtract } from '../../core/position';
 import { quote } from '../../core/text';
+import { ignore } from '../../core/waiting';
 import { checkBoardTakes, declarationOf } from '../../settings/check-change';
 import { longestPiece } from '../../stage/legs';
 import { pictureProbe } from '../pictures/picture-probe';
@@ -9,9 +10,9 @@ import { inFastestOrder } from '../plan/fastest';
 import { type Layout, layOut, pointsPerRound } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import { rehearse } from '../plan/rehearse';
-import { ScanFolder } from './folder';
+import type { StoredScan } from './last-scan';
 import { sensorProbe } from './measure';
-import { type ScanRecord, wasCutShort } from './record';
+import type { ScanRecord } from './record';
 import { backlashOf, type PreparedScan, type ScanCall } from './setup';
 import { secondsSinceStart } from './timetable';
 
@@ -52,7 +53,9 @@ export async function prepareNew(given: Plan, call: ScanCall): Promise<PreparedS
 /** Finds a saved scan and checks that it can go on; for "last" there may be none. */
 export async function prepareResume(plan: Plan, call: ScanCall): Promise<PreparedScan | undefined> {
   const { tools, job } = call;
-  const found = await (plan.resume === 'last' ? findLast(call) : findById(plan.resume ?? '', call));
+  const isLast = plan.resume === 'last';
+  const cutShort = await tools.lastScan.candidates(isLast ? (text) => job.warn(text) : ignore);
+  const found = isLast ? firstResumable(cutShort, call) : await findById(plan.resume ?? '', call);
   if (!found) return undefined;
   const { folder, record } = found;
   if ((record.plan.wait ?? false) !== (plan.wait ?? false)) {
@@ -72,7 +75,9 @@ export async function prepareResume(plan: Plan, call: ScanCall): Promise<Prepare
     { home, shift, camera: plan.camera ?? record.plan.camera },
     call,
   );
-  return { record, layout, folder, age: secondsSinceStart(tools.host, record), ...checked };
+  const passedOver = cutShort.map((it) => it.record.id).filter((id) => id !== record.id);
+  const age = secondsSinceStart(tools.host, record);
+  return { record, layout, folder, age, passedOver, ...checked };
 }
 
 async function checkAgainstStage(
@@ -134,10 +139,8 @@ function newRecord(
   };
 }
 
-type Found = { folder: ScanFolder; record: ScanRecord };
-
-async function findById(id: string, { tools, origin }: ScanCall): Promise<Found> {
-  for (const folder of await ScanFolder.list(tools.host)) {
+async function findById(id: string, { tools, origin }: ScanCall): Promise<StoredScan> {
+  for (const folder of await tools.scans.list()) {
     const record = folder.name.startsWith(id) ? await folder.readRecord() : undefined;
     if (!record || (record.id !== id && folder.name !== id)) continue;
     if (!tools.scheduler.find(record.id)) return { folder, record };
@@ -149,16 +152,11 @@ async function findById(id: string, { tools, origin }: ScanCall): Promise<Found>
   );
 }
 
-async function findLast({ tools, job }: ScanCall): Promise<Found | undefined> {
-  for (const folder of await ScanFolder.list(tools.host)) {
-    const record = await folder.readRecord().catch((error: unknown) => {
-      if (!hasCode(error, 'STORAGE')) throw error;
-      job.warn(messageOf(error));
-      return undefined;
-    });
-    if (!record || !wasCutShort(record) || tools.scheduler.find(record.id)) continue;
-    if (tools.stage.tracker.knows(record.mark)) return { folder, record };
+function firstResumable(scans: StoredScan[], { tools, job }: ScanCall): StoredScan | undefined {
+  return scans.find(({ record }) => {
+    if (tools.scheduler.find(record.id)) return false;
+    if (tools.stage.tracker.knows(record.mark)) return true;
     job.warn(`The unfinished scan ${record.id} was set aside: its start cannot be found again.`);
-  }
-  return undefined;
+    return false;
+  });
 }

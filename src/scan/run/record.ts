@@ -32,6 +32,6 @@ export interface ScanRecord
 }
 
 /** Tells whether a fault, a deploy or a restart, rather than a user, ended a scan early. */
-export function wasCutShort({ status }: ScanRecord): boolean {
+export function wasCutShort({ status }: Pick<ScanRecord, 'status'>): boolean {
   return status === 'running' || status === 'interrupted' || status === 'failed';
 }

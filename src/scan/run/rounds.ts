@@ -52,7 +52,7 @@ export class Rounds {
   }
 
   private async runRounds(): Promise<boolean> {
-    const { tally, timetable } = this.parts;
+    const { tally, timetable, begunRounds } = this.parts;
     const { layout, record, age } = this.scan;
     if (tally.last && satisfies(tally.last, record.plan)) return true;
     let next = tally.last ? tally.last.index + 1 : 0;
@@ -60,7 +60,9 @@ export class Rounds {
     while (next < this.perRound * layout.rounds) {
       let round = Math.floor(next / this.perRound);
       // A round that has begun is finished, however late that is.
-      if (!isFresh && next % this.perRound === 0) round = await this.awaitRound(round);
+      if (!isFresh && next % this.perRound === 0) {
+        round = begunRounds.find((begun) => begun >= round) ?? (await this.awaitRound(round));
+      }
       if (round >= layout.rounds) break;
       const late = isFresh ? undefined : timetable.lateness(round);
       if (await this.runRound(round, { next, late })) return true;

@@ -1,15 +1,16 @@
 // SPDX-License-Identifier: Apache-2.0
-import { invalidInput } from '../../core/errors';
+import { invalidInput, messageOf } from '../../core/errors';
 import { goBack } from '../../stage/go-back';
 import { pointsPerRound } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import { checkPlan } from '../plan/rules';
 import { checkSpace, diskNeed } from './disk-space';
 import { cautionsFor, dryRunResult } from './dry-run';
-import { Ending, type Failure } from './ending';
-import { ScanFolder } from './folder';
+import { Ending, type Failure, statusAfter } from './ending';
 import { NO_JOURNAL } from './journal';
+import type { LastScan } from './last-scan';
 import { prepareNew, prepareResume } from './prepare';
+import { wasCutShort } from './record';
 import type { Point, ScanResult } from './result';
 import { Rounds } from './rounds';
 import { backlashOf, type PreparedScan, pointsBefore, type ScanCall } from './setup';
@@ -54,11 +55,11 @@ async function begin(plan: Plan, call: ScanCall): Promise<PreparedScan> {
   const { tools, job } = call;
   const prepared = await prepareNew(plan, call);
   const { record, layout } = prepared;
-  checkSpace(await diskNeed(prepared, tools.host));
+  checkSpace(await diskNeed(prepared, tools.scans));
   record.warnings.push(...cautionsFor(prepared, tools));
   for (const warning of record.warnings) job.warn(warning);
   if (plan.save === false) return prepared;
-  return { ...prepared, folder: await ScanFolder.create(tools.host, record, layout) };
+  return { ...prepared, folder: await tools.scans.create(record, layout) };
 }
 
 // Gives the last step, which writes the result and needs no stage.
@@ -69,9 +70,13 @@ async function run(prepared: PreparedScan, call: ScanCall): Promise<() => Promis
   const visitor = new Visitor(prepared, call, books);
   const ending = new Ending(prepared, call, books);
   let failure: Failure;
+  let last: ReturnType<LastScan['begin']> | undefined;
   try {
-    await markRunning(prepared);
     if (record.status !== 'completed') {
+      const { folder, passedOver } = prepared;
+      last = call.tools.lastScan.begin(folder && record.id, { job: call.job, passedOver });
+      await last.noted;
+      await markRunning(prepared);
       await new Rounds(prepared, call, { ...books, visitor, ending }).run();
     } else books.tally.missUpTo(Math.max(-1, ...record.missed) + 1);
   } catch (error) {
@@ -82,6 +87,9 @@ async function run(prepared: PreparedScan, call: ScanCall): Promise<() => Promis
     });
   }
   await books.journal.close();
+  await last
+    ?.end({ wasCutShort: wasCutShort({ status: statusAfter(failure) }) })
+    .catch((error: unknown) => call.job.warn(messageOf(error)));
   visitor.finish();
   return () => ending.conclude(failure);
 }
@@ -93,10 +101,13 @@ async function openBooks(prepared: PreparedScan, call: ScanCall): Promise<Books>
     tally.add(point);
     probe.scout?.recall(point);
   };
-  const journal = (await folder?.openJournal(recall)) ?? NO_JOURNAL;
+  const retakesFailed = prepared.record.status !== 'completed';
+  const { journal = NO_JOURNAL, begunRounds = [] } =
+    (await folder?.openJournal(recall, { retakesFailed })) ?? {};
   // A host without a battery starts with an old date, but a scan's time never runs backwards.
   const elapsed = Math.max(age ?? 0, tally.last?.elapsed ?? 0);
-  return { tally, journal, timetable: new Timetable(call.tools.host.clock, layout.every, elapsed) };
+  const timetable = new Timetable(call.tools.host.clock, layout.every, elapsed);
+  return { tally, journal, timetable, begunRounds };
 }
 
 async function checkSpaceLeft(
@@ -109,7 +120,7 @@ async function checkSpaceLeft(
   const missed = books.timetable.firstNotMissed(0) * pointsPerRound(layout);
   const next = Math.max((books.tally.last?.index ?? -1) + 1, missed);
   try {
-    checkSpace(await diskNeed(scan, tools.host, record.total - pointsBefore(scan, next)));
+    checkSpace(await diskNeed(scan, tools.scans, record.total - pointsBefore(scan, next)));
   } catch (error) {
     await books.journal.close();
     throw error;
@@ -118,6 +129,6 @@ async function checkSpaceLeft(
 
 // So that a crash in a resumed scan is not taken for the stop that ended it before.
 async function markRunning({ folder, record }: PreparedScan): Promise<void> {
-  if (record.status === 'running' || record.status === 'completed') return;
+  if (record.status === 'running') return;
   await folder?.saveRecord({ ...record, status: 'running', error: undefined });
 }

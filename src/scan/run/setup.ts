@@ -14,9 +14,11 @@ import type { Plan, WrittenPoint } from '../plan/plan';
 import type { Rehearsal } from '../plan/rehearse';
 import type { Sketchbook } from '../sketch/sketch';
 import type { ScanFolder } from './folder';
+import type { LastScan } from './last-scan';
 import type { Measurement, Probe } from './measure';
 import type { ScanRecord } from './record';
 import type { PointPlace } from './result';
+import type { ScanStore } from './scan-store';
 
 /** The parts of a microscope that a scan uses. */
 export interface ScanTools {
@@ -25,6 +27,8 @@ export interface ScanTools {
   settings: Settings;
   scheduler: Scheduler;
   sketches: Sketchbook;
+  scans: ScanStore;
+  lastScan: LastScan;
   /** A simulator may run so many times as fast as a board. */
   port: { readonly speed?: number };
   cameras: Pick<ScanCamera, 'imaging'>;
@@ -74,6 +78,8 @@ export interface PreparedScan {
   folder: ScanFolder | undefined;
   /** The seconds since it began, if it is being resumed. */
   age?: number;
+  /** The ids of the other scans that `"last"` meant when it was resumed. */
+  passedOver?: string[];
 }
 
 /** Gives the correction that a plan's moves use in place of the setting. */

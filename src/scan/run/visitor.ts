@@ -18,6 +18,8 @@ export interface Books {
   journal: Journal;
   tally: Tally;
   timetable: Timetable;
+  /** The rounds of the failed points that a resume takes again. */
+  begunRounds: number[];
 }
 
 /** Measures, saves and reports the points of one run, wherever the stage has been taken. */

@@ -44,6 +44,7 @@ export const MOTION_SETTINGS = {
     default: { x: false, y: false, z: false },
     group: 'Motion',
     label: 'Invert axes',
+    guardsTravel: true,
     description:
       'Reverses the direction in which an axis counts. Limits, places and calibrations are ' +
       'mirrored with it, unless they are set in the same request.',
@@ -55,6 +56,7 @@ export const MOTION_SETTINGS = {
     default: null,
     group: 'Motion',
     label: 'z toward the sample',
+    guardsTravel: true,
     description:
       'The direction of z (1 or -1) that brings the lens to the sample. When it is set, z ' +
       'backs away before x and y move, and approaches after.',

@@ -44,6 +44,7 @@ export const TRAVEL_SETTINGS = {
       default: {},
       group: 'Travel',
       label: 'Limits',
+      guardsTravel: true,
       unit: 'steps',
       description:
         'The lowest and highest position of each axis, as {"x": [min, max], …}. Every leg of ' +
@@ -69,6 +70,7 @@ export const TRAVEL_SETTINGS = {
     default: DEFAULT_REACH,
     group: 'Travel',
     label: 'Reach without limits',
+    guardsTravel: true,
     unit: 'steps',
     description:
       'How far an axis with neither limits nor switches may go from where it was first seen, ' +

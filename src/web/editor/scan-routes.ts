@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { ignore } from '../../core/waiting';
 import type { Microscope } from '../../microscope/microscope';
-import { ScanFolder } from '../../scan/run/folder';
 import { listScanFiles, listScans, type ScanFile, sendScanFile } from '../scan-files';
 import type { Panels } from './panels';
 import type { PastScan, ScanFiles } from './protocol';
@@ -11,10 +10,13 @@ import type { Tickets } from './tickets';
 const MOST_SCANS = 1000;
 const MOST_FILES = 200;
 
-async function pastScans({ host, scheduler }: Microscope, most: number): Promise<PastScan[]> {
-  const folders = new Map((await ScanFolder.list(host)).map((folder) => [folder.name, folder]));
+async function pastScans(
+  { scans: store, scheduler }: Microscope,
+  most: number,
+): Promise<PastScan[]> {
+  const folders = new Map((await store.list()).map((folder) => [folder.name, folder]));
   const scans: PastScan[] = [];
-  for (const scan of await listScans(host, { most })) {
+  for (const scan of await listScans(store, { most })) {
     const job = scheduler.find(scan.id);
     const saved = scan.status === 'running' ? 'interrupted' : scan.status;
     const status = job ? 'running' : saved;
@@ -28,12 +30,12 @@ async function pastScans({ host, scheduler }: Microscope, most: number): Promise
 /** The routes for saved scans and their files. */
 export function scanRoutes(panels: Panels, tickets: Tickets): Route[] {
   const send = async (stage: string | undefined, file: ScanFile, to: Exchange): Promise<void> => {
-    const wasSent = await sendScanFile(panels.of(stage).microscope.host, file, to.response);
+    const wasSent = await sendScanFile(panels.of(stage).microscope.scans, file, to.response);
     if (!wasSent) throw new NotFound('This scan has no such file.');
   };
   const files = async ({ params }: Exchange): Promise<ScanFiles> => {
     const { stage = '', folder = '' } = params;
-    const all = await listScanFiles(panels.of(stage).microscope.host, folder);
+    const all = await listScanFiles(panels.of(stage).microscope.scans, folder);
     if (!all) throw new NotFound('This scan is no longer in the data folder.');
     const isPoint = (file: string): number => Number(/\/|^point-/.test(file));
     const listed = all.sort((a, b) => isPoint(a) - isPoint(b)).slice(0, MOST_FILES);

@@ -43,7 +43,7 @@ export class HttpApi {
       ...propertyRoutes(service),
       ...jobRoutes(service),
       ...watchRoutes(service),
-      ...scanRoutes(host),
+      ...scanRoutes(setup.microscope.scans),
     };
   }
 

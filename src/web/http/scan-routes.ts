@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Host } from '../../core/host';
+
 import { objectOf, type Schema } from '../../core/schema';
 import { quote } from '../../core/text';
+import type { ScanStore } from '../../scan/run/scan-store';
 import { listScanFiles, listScans, SAVED_SCAN, sendScanFile } from '../scan-files';
 import { type Handlers, Refusal, sendJson } from './exchange';
 
@@ -21,13 +22,13 @@ export const LISTED_FILE: Schema = objectOf({ name: { type: 'string' }, href: LI
 ]);
 
 /** Makes the handlers that list saved scans and send their files. */
-export function scanRoutes(host: Host): Handlers {
+export function scanRoutes(store: ScanStore): Handlers {
   const missing = (what: string): Refusal =>
     new Refusal(404, `There is no ${quote(what)} among the saved scans. See the list under scans.`);
   return {
     scans: {
       GET: async ({ response, link }) => {
-        const scans = await listScans(host, { most: MOST_LISTED });
+        const scans = await listScans(store, { most: MOST_LISTED });
         sendJson(
           response,
           scans.map((scan) => ({ ...scan, href: link('scan', { folder: scan.folder }) })),
@@ -36,7 +37,7 @@ export function scanRoutes(host: Host): Handlers {
     },
     scan: {
       GET: async ({ response, link, params: { folder = '' } }) => {
-        const files = await listScanFiles(host, folder);
+        const files = await listScanFiles(store, folder);
         if (!files) throw missing(folder);
         sendJson(
           response,
@@ -46,7 +47,7 @@ export function scanRoutes(host: Host): Handlers {
     },
     scanFile: {
       GET: async ({ response, params: { folder = '', file = '' } }) => {
-        if (!(await sendScanFile(host, { folder, file }, response))) throw missing(file);
+        if (!(await sendScanFile(store, { folder, file }, response))) throw missing(file);
       },
     },
   };

@@ -1,17 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { fieldOf } from '../core/plain-data';
-import { storageError } from '../core/safe-files';
+import { fieldOf } from '../../core/plain-data';
+import { storageError } from '../../core/safe-files';
 
-const OWNER_FILE = 'stage.json';
+/** The file in a data folder that names its stage node. */
+export const OWNER_FILE = 'stage.json';
 
 /** A stage node that keeps its data in the default folder. */
 export interface FolderOwner {
@@ -24,24 +18,17 @@ export interface FolderOwner {
  * Gives a stage's default folder under `root`. Folders follow their nodes through a renaming, and
  * a new node, as from an import, takes over the folder of its name. It runs once for each deploy.
  */
-export function claimDefaultFolder(
+export function chooseDefaultFolder(
   root: string,
   stage: FolderOwner,
   all: readonly FolderOwner[],
 ): string {
   try {
-    mkdirSync(root, { recursive: true });
     for (const { id, name } of [stage, ...all, stage]) {
       const had = folderOf(root, id);
       if (had && !existsSync(join(root, name))) renameSync(had, join(root, name));
     }
-    const folder = folderOf(root, stage.id) ?? freeFolder(root, stage, all);
-    if (ownerOf(folder) !== stage.id) {
-      mkdirSync(folder, { recursive: true });
-      const text = `${JSON.stringify({ version: 1, nodeId: stage.id })}\n`;
-      writeFileSync(join(folder, OWNER_FILE), text, { flush: true });
-    }
-    return folder;
+    return folderOf(root, stage.id) ?? freeFolder(root, stage, all);
   } catch (error) {
     throw storageError(root, error);
   }
@@ -55,7 +42,7 @@ function freeFolder(root: string, { id, name }: FolderOwner, all: readonly Folde
 }
 
 function folderOf(root: string, id: string): string | undefined {
-  const folders = readdirSync(root).map((name) => join(root, name));
+  const folders = (existsSync(root) ? readdirSync(root) : []).map((name) => join(root, name));
   return folders.find((folder) => ownerOf(folder) === id);
 }
 

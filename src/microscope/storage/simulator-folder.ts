@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-import { constants, copyFileSync, existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Host } from '../core/host';
-import { storageError } from '../core/safe-files';
-import { setAside } from '../settings/reframe';
-import type { Settings } from '../settings/settings';
+import type { Host } from '../../core/host';
+import { makeFolderSafely, usingPath, writeAtomically } from '../../core/safe-files';
+import { setAside } from '../../settings/reframe';
+import type { Settings } from '../../settings/settings';
 
 const MEASURED = ['cameraMapping', 'rangeOfMotion'];
 
@@ -17,17 +16,16 @@ export function simulatorFolder(dataDir: string): string {
  * Gives the folder of the simulator's settings. Once a real board has used the stage, that is a
  * copy, so that a calibration or a zero on the simulator cannot spoil the real limits.
  */
-export function simulatedSettingsFolder(dataDir: string): string {
-  if (!existsSync(join(dataDir, 'position.json'))) return dataDir;
-  const folder = simulatorFolder(dataDir);
-  const [real, copy] = [join(dataDir, 'settings.json'), join(folder, 'settings.json')];
-  try {
-    mkdirSync(folder, { recursive: true });
-    if (existsSync(real) && !existsSync(copy)) copyFileSync(real, copy, constants.COPYFILE_EXCL);
-  } catch (error) {
-    throw storageError(folder, error);
-  }
-  return folder;
+export function simulatedSettingsFolder({ disk, dataDir }: Host): Promise<string> {
+  return usingPath(dataDir, async () => {
+    if (!(await disk.list(dataDir)).includes('position.json')) return dataDir;
+    const folder = simulatorFolder(dataDir);
+    const copy = join(folder, 'settings.json');
+    const real = await disk.read(join(dataDir, 'settings.json'));
+    await makeFolderSafely(disk, folder);
+    if (real && !(await disk.read(copy))) await writeAtomically(disk, copy, real);
+    return folder;
+  });
 }
 
 /** Keeps a calibration of the simulator from the first real board that follows it. */
