@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { types } from 'node:util';
 import { invalidInput, messageOf, type StageError } from './errors';
+import { checkJsonSize, checkTextSize } from './input-limits';
 import type { Origin, Schema } from './schema';
 import { quote } from './text';
 
@@ -16,6 +17,19 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 /** Reads text that is a decimal number, or gives `undefined`. */
 export function numberIn(text: string): number | undefined {
   return DECIMAL.test(text) && Number.isFinite(Number(text)) ? Number(text) : undefined;
+}
+
+/** Reads text as a number only if that loses none of its digits. */
+export function exactNumberIn(text: string): number | undefined {
+  const number = numberIn(text);
+  if (number === undefined) return undefined;
+  const digitsOf = (decimal: string): string =>
+    decimal.replace(/e.*|\D/gis, '').replace(/^0+|(?<!0)0+$/g, '');
+  const digits = digitsOf(text);
+  if (digits === digitsOf(String(number))) return number;
+  // Many programs print a fraction with more digits than it needs, as in 0.10000000000000001.
+  const isFraction = !Number.isInteger(number) && digits.length <= 100;
+  return isFraction && digits === digitsOf(number.toPrecision(digits.length)) ? number : undefined;
 }
 
 /** Reads text that is JSON, or gives `undefined`. */
@@ -53,10 +67,12 @@ export function textOf(bytes: Buffer): string {
 
 /** Parses a string or Buffer that holds JSON, and leaves other text and other values alone. */
 export function parseIfJson(value: unknown, source: string): unknown {
-  const text = Buffer.isBuffer(value) ? textOf(value) : value;
-  if (typeof text !== 'string') return text;
+  if (typeof value !== 'string' && !Buffer.isBuffer(value)) return value;
+  checkTextSize(value, source);
+  const text = typeof value === 'string' ? value : textOf(value);
   const trimmed = text.trim();
   if (!/^([{[]|"[^\r\n]*"$|(true|false|null)$)/.test(trimmed)) return numberIn(text) ?? text;
+  checkJsonSize(trimmed, source);
   try {
     return JSON.parse(trimmed);
   } catch (error) {
@@ -94,9 +110,12 @@ export function toPlainData(
     return copied;
   };
   const copy = (given: unknown, wanted: Schema): unknown => {
+    if (Buffer.isBuffer(given)) checkTextSize(given, source());
     const data = fromText(Buffer.isBuffer(given) ? readBytes(given) : given, wanted, source);
     if (Array.isArray(data)) {
-      const items = branchFor('array', wanted)?.items;
+      const { items, maxItems = Infinity } = branchFor('array', wanted) ?? {};
+      // The schema will refuse it, so it is not worth the memory of a copy.
+      if (data.length > maxItems) return data;
       const list = Array<unknown>(data.length);
       for (let index = 0; index < data.length; index++) {
         list[index] = copyPart(index, data[index], items);

@@ -1,10 +1,16 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
+import { StageError } from '../core/errors';
 import { deferred, onAbort } from '../core/waiting';
 import { Interruption } from './interruption';
 import { Job } from './job';
+import { Limiter } from './limiter';
 import { Loan, type Returned } from './loan';
 import { Turns } from './turns';
+
+const MAX_WAITING_READS = 1000;
+// Above the stage's queue and that of the reads, so that it meets only what has neither.
+const MAX_UNFINISHED = 3000;
 
 /** Who is asking, and how they are reached. */
 export interface Requester {
@@ -27,11 +33,15 @@ export interface Started<T> {
 export class Scheduler {
   /** Why jobs were last stopped, for a request that was on its way here at the time. */
   lastStop: { reason: Error } | undefined;
+  /** The commands that will be jobs once their ids are on the disk. */
+  arriving = 0;
   private readonly turns = new Turns<Job>(() => this.noteLeave());
   private left = deferred();
   private readonly loans = new Map<string, Loan>();
   private readonly unfinished = new Set<Job>();
   private readonly announced = new Set<Job>();
+  private readonly counts = new Map<string, number>();
+  private readonly reads = new Map<string, Limiter>();
 
   /** `onChange` hears of jobs that asked for the stage, and with none when it changes hands. */
   constructor(
@@ -56,11 +66,33 @@ export class Scheduler {
 
   get queued(): number {
     const loans = [...this.loans.values()];
-    return loans.reduce((sum, { turns }) => sum + turns.waiting, this.turns.waiting);
+    return (
+      loans.reduce((sum, { turns }) => sum + turns.waiting, this.turns.waiting) + this.arriving
+    );
   }
 
   find(id: string): Job | undefined {
     return this.jobs.find((job) => job.id === id || job.alias === id);
+  }
+
+  /** Gives the number of an action's unfinished jobs. */
+  countOf(action: string): number {
+    return this.counts.get(action) ?? 0;
+  }
+
+  /** Throws `BUSY` if no further job of an action may begin. */
+  checkRoom(action: string): void {
+    if (this.countOf(action) < MAX_UNFINISHED) return;
+    const cure = 'Send each when the last has ended.';
+    throw new StageError('BUSY', `${MAX_UNFINISHED} ${action} requests are unfinished. ${cure}`);
+  }
+
+  /** Gives the queue of an action's reads, which keeps them from crowding out the board's moves. */
+  readsOf(action: string): Limiter {
+    const limit = { what: `${action} requests`, maxWaiting: MAX_WAITING_READS };
+    const reads = this.reads.get(action) ?? new Limiter(limit);
+    this.reads.set(action, reads);
+    return reads;
   }
 
   /** Tells whether a token still passes its owner. */
@@ -84,11 +116,13 @@ export class Scheduler {
       },
     });
     this.unfinished.add(job);
+    this.counts.set(action, this.countOf(action) + 1);
     const stopListening = onAbort(closed, () => job.requestStop(new Interruption('deploy')));
     const finish = (failure?: { error: unknown }): void => {
       stopListening();
       loan?.forget(job);
       this.unfinished.delete(job);
+      this.counts.set(action, this.countOf(action) - 1);
       job.finish(failure);
       if (this.announced.delete(job)) this.onChange(job);
     };

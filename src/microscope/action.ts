@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Origin, Schema, TypeOf } from '../core/schema';
 import type { Job } from '../jobs/job';
+import type { Limiter } from '../jobs/limiter';
 import type { PointOutlet } from '../scan/run/setup';
 import type { Microscope } from './microscope';
 
@@ -24,8 +25,8 @@ export interface Call extends FlowHooks {
   remote?: boolean;
   /** All of the action's `longList`, once it is checked, if the input has only its start. */
   wholeList?: Promise<unknown[]>;
-  /** Runs a read: at once, or in order with the other requests of the same token. */
-  read: <T>(work: () => Promise<T>) => Promise<T>;
+  /** Runs a read: a few at a time, or in order with the other requests of the same token. */
+  read: <T>(work: () => Promise<T>, queue?: Limiter) => Promise<T>;
 }
 
 /** The defaults that lie under a request's own keys. */

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Camera, Frame } from '../camera/camera';
+
+import type { Camera, Frame, FrameRequest } from '../camera/camera';
 import { type CameraOptions, createCamera } from '../camera/create-camera';
 import { type Clock, fasterClock } from '../core/clock';
 import { StageError } from '../core/errors';
+import { fieldOf } from '../core/plain-data';
 import { quote, suggest } from '../core/text';
+import { sleep } from '../core/waiting';
 import { Imaging } from '../imaging/imaging';
+import { Limiter } from '../jobs/limiter';
 import { NAMED_SPECIMENS, type Specimen } from '../simulator/optics/options';
 import { SimulatedCamera } from '../simulator/optics/simulated-camera';
 import type { Simulator } from '../simulator/simulator';
@@ -33,7 +37,12 @@ export interface FrameTaken {
 }
 
 /** A camera, or why it could not be set up, which its users are told. */
-type Entry = CameraNames & ({ camera: Camera } | { problem: unknown });
+type Entry = CameraNames & ({ camera: Camera; queue: Limiter } | { problem: unknown });
+
+const MAX_WAITING_CAPTURES = 100;
+// Node-RED starts new nodes once the old ones have closed, for which it waits 15 s.
+const DEPLOY_MS = 20_000;
+const RETRY_MS = 100;
 
 /** One stage's cameras, and the thread that measures their frames. */
 export class Cameras {
@@ -58,7 +67,8 @@ export class Cameras {
   /** Adds a camera; if it cannot be opened, this throws, and so does each use of it. */
   add({ id, name }: CameraNames, open: () => Camera): void {
     try {
-      this.entries.set(id, { id, name, camera: this.overheard(id, open()) });
+      const queue = new Limiter({ what: 'pictures', maxWaiting: MAX_WAITING_CAPTURES });
+      this.entries.set(id, { id, name, queue, camera: this.overheard(id, open()) });
     } catch (problem) {
       this.entries.set(id, { id, name, problem });
       throw problem;
@@ -73,13 +83,36 @@ export class Cameras {
 
   /** Gives the camera with this id or name, or else the only one, or throws `NOT_CONFIGURED`. */
   choose(wanted?: string): Camera {
-    const all = [...this.entries.values()];
-    const byId = all.filter(({ id }) => id === wanted);
-    const matching = byId.length > 0 ? byId : all.filter(({ name }) => !wanted || name === wanted);
-    const [entry] = matching;
-    if (!entry || matching.length > 1) throw noSuchCamera(wanted, matching.length);
-    if ('problem' in entry) throw entry.problem;
-    return entry.camera;
+    return this.entryOf(wanted).camera;
+  }
+
+  /** Gives a camera's queue for those who do not have the stage; its owner never waits there. */
+  queueOf(wanted?: string): Limiter {
+    return this.entryOf(wanted).queue;
+  }
+
+  /** Chooses a camera that goes on with its node's new fields when that is deployed again. */
+  acrossDeploys(wanted?: string): Camera {
+    const { id, camera: first } = this.entryOf(wanted);
+    let camera = first;
+    const isReplaced = (): boolean => fieldOf(this.entries.get(id), 'camera') !== camera;
+    const frame = async (request: FrameRequest): Promise<Frame> => {
+      for (let waited = 0; !this.entries.has(id) && waited < DEPLOY_MS; waited += RETRY_MS) {
+        await sleep(this.clock, RETRY_MS, request.signal);
+      }
+      camera = this.choose(id);
+      return camera.frame(request).catch((error: unknown) => {
+        if (request.signal.aborted || !isReplaced()) throw error;
+        return frame(request);
+      });
+    };
+    return {
+      get isReal() {
+        return camera.isReal;
+      },
+      frame,
+      close: () => camera.close(),
+    };
   }
 
   async close(): Promise<void> {
@@ -110,6 +143,16 @@ export class Cameras {
       lamp: () => simulator().lampLevel,
       clock: fasterClock(port.speed ?? 1, clock),
     });
+  }
+
+  private entryOf(wanted: string | undefined): Extract<Entry, { camera: Camera }> {
+    const all = [...this.entries.values()];
+    const byId = all.filter(({ id }) => id === wanted);
+    const matching = byId.length > 0 ? byId : all.filter(({ name }) => !wanted || name === wanted);
+    const [entry] = matching;
+    if (!entry || matching.length > 1) throw noSuchCamera(wanted, matching.length);
+    if ('problem' in entry) throw entry.problem;
+    return entry;
   }
 
   private overheard(id: string, camera: Camera): Camera {

@@ -6,7 +6,7 @@ import { isRecord, parseIfJson } from '../core/plain-data';
 import { type Origin, originAt } from '../core/schema';
 import { quote } from '../core/text';
 import type { Requester, Started } from '../jobs/scheduler';
-import type { Action, FlowHooks, Form } from './action';
+import type { Action, Call, FlowHooks, Form } from './action';
 import { ACTIONS, type ActionName, type OutputOf } from './actions';
 import { parseAllButLongList } from './long-json';
 import { type Checked, checkAllButLongList, ITEMS_AT_ONCE } from './long-list';
@@ -39,6 +39,8 @@ export function invoke<Name extends ActionName>(
   request: Request = {},
 ): Started<OutputOf<Name>> {
   const action = ACTIONS[name] as Action<unknown, OutputOf<Name>>;
+  const { scheduler } = microscope;
+  if (name !== 'control') scheduler.checkRoom(name);
   const { input, checkList, origin } = checkInput(action, request);
   if (request.retained && action.changes(input)) {
     throw invalidInput(
@@ -46,11 +48,10 @@ export function invoke<Name extends ActionName>(
         'Publish it without retain, and clear the retained one.',
     );
   }
-  const { scheduler } = microscope;
   const { outlet, handOver, pointOf, token, remote } = request;
   return scheduler.start(name, request, (job) => {
-    const read = <T>(work: () => Promise<T>): Promise<T> =>
-      scheduler.isLent(token) ? job.own(work) : work();
+    const read: Call['read'] = (work, queue = scheduler.readsOf(name)) =>
+      scheduler.isLent(token) ? job.own(work) : queue.run(work, job.cancel);
     const wholeList = checkList?.(job.cancel);
     // So that a request which is waiting its turn is refused without it.
     wholeList?.catch((error: Error) => job.cancel.aborted || job.requestStop(error));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { randomUUID } from 'node:crypto';
 import { messageOf } from '../core/errors';
+import { checkJsonSize, checkTextSize } from '../core/input-limits';
 import { fieldOf, jsonIn, notJson, textOf } from '../core/plain-data';
 
 /** Parsed JSON, of whose long list there is only the start. */
@@ -18,8 +19,11 @@ export function parseAllButLongList(
   given: unknown,
   { key, source, itemsAtOnce }: { key: string; source: string; itemsAtOnce: number },
 ): CutJson | undefined {
-  const text = Buffer.isBuffer(given) ? textOf(given) : given;
-  if (typeof text !== 'string' || !/^\s*[[{]/.test(text)) return undefined;
+  if (typeof given !== 'string' && !Buffer.isBuffer(given)) return undefined;
+  checkTextSize(given, source);
+  const text = typeof given === 'string' ? given : textOf(given);
+  if (!/^\s*[[{]/.test(text)) return undefined;
+  checkJsonSize(text, source);
   const cuts = cutsIn(text, itemsAtOnce);
   if (!cuts) return undefined;
   // The marker shows which list was cut.

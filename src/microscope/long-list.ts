@@ -2,6 +2,7 @@
 import { check } from '../core/check';
 import type { Origin, Schema } from '../core/schema';
 import { Pacer } from '../scan/pacer';
+import { MOST_POINTS } from '../scan/plan/plan';
 import type { Form } from './action';
 
 /** The most items of a list that are parsed or checked without a pause. */
@@ -21,7 +22,8 @@ export function checkAllButLongList(
   { key, origin, rest }: { key: string | undefined; origin: Origin; rest?: Iterable<unknown[]> },
 ): Checked {
   const list = key === undefined ? undefined : given[key];
-  if (key === undefined || !Array.isArray(list) || (list.length <= ITEMS_AT_ONCE && !rest)) {
+  const isLong = Array.isArray(list) && (list.length > ITEMS_AT_ONCE || rest !== undefined);
+  if (key === undefined || !isLong || list.length > MOST_POINTS) {
     return { input: check(schema, given, origin) };
   }
   // Copied now, since the flow may go on to change its own.

@@ -114,8 +114,9 @@ export class SettingsFile {
     this.unknown = unknownKeysIn(this.content, this.declarations);
     if (isDeepStrictEqual(this.unknown, before)) return;
     const others = this.unknown.filter(({ guard }) => guard === undefined);
-    for (const meant of this.unknown)
+    for (const meant of this.unknown) {
       if (meant.guard) this.host.warn(misspelling(this.path, meant));
+    }
     if (others.length === 0) return;
     const keys = others.map(({ key }) => quote(key)).join(', ');
     this.host.warn(`${this.path} has keys that no setting reads: ${keys}. Check their spelling.`);

@@ -156,3 +156,21 @@ describe('a resume takes again the failures that ended a scan', () => {
     expect(new Set(indicesIn(lab, whole)).size).toBe(25);
   });
 });
+
+test.each([
+  ['edited in an exposure', 'completed'],
+  ['deleted', 'failed'],
+])('a time-lapse whose camera is %s ends as %s', async (change, status) => {
+  const lab = await makeLab();
+  const old = attachCamera(lab, { width: 64 });
+  const { result } = lab.scan({ ...LAPSE, measure: 'camera' });
+  await lab.clock.advance(50_000);
+  old.frame = async () => {
+    await lab.microscope.cameras.remove('camera');
+    if (change !== 'deleted') lab.clock.after(2000, () => attachCamera(lab, { width: 64 }));
+    throw new StageError('STOPPED', 'The camera was closed.');
+  };
+  expect(await lab.run(result.catch((error) => error.result))).toMatchObject({ status, failed: 0 });
+  attachCamera(lab, { width: 64 });
+  expect((await lab.do('scan', LAST)).count).toBe(status === 'failed' ? 3 : 0);
+});

@@ -125,6 +125,64 @@ test("cancel takes a command's own id, and refuses a misspelt key", async () => 
   expect(replies.map(({ status }) => status)).toEqual(['completed', 'cancelled']);
 });
 
+test('of 5,000 commands at once 1,000 wait, which the status shows', async () => {
+  const { lab, start, send } = await commanded();
+  await send({ id: 'first', action: 'status' });
+  const { syncs } = lab.disk;
+  const replies = Array.from({ length: 5000 }, (_, id) => start({ ...LONG_MOVE, id }));
+
+  const refused = await lab.run(Promise.all(replies.slice(1000)));
+  expect(new Set(refused.map(({ error }) => error.code))).toEqual(new Set(['BUSY']));
+  expect([lab.status.queued, lab.disk.syncs]).toEqual([1000, syncs + 1]);
+  await send('stop');
+  await lab.run(Promise.all(replies));
+  expect((await send({ ...LONG_MOVE, id: 4999 })).error.code).toBe('BUSY');
+});
+
+test.each([{}, { id: 'long' }])(
+  'a cancel of %o passes a full queue and a hung disk',
+  async (input) => {
+    const { lab, start } = await commanded();
+    void start(LONG_MOVE);
+    await lab.clock.advance(500);
+    lab.disk.syncMs = 600_000;
+    for (let id = 0; id < 3000; id++) void start({ id, action: id % 2 ? 'status' : 'zero' });
+    const { job } = lab.status;
+    const cancelled = lab.microscope.scheduler.find(job?.id ?? '')?.cancel;
+
+    void start({ id: 'c', action: 'cancel', input });
+    await lab.clock.advance(1);
+
+    expect([job?.action, cancelled?.aborted]).toEqual(['move', true]);
+  },
+);
+
+test.each([{}, { id: 'long' }])(
+  'a cancel of %o meets the command just before it',
+  async (input) => {
+    const { lab, start, send } = await commanded();
+    await send({ id: 'first', action: 'status' });
+
+    const [move] = await lab.run(
+      Promise.all([start(LONG_MOVE), start({ action: 'cancel', input })]),
+    );
+
+    expect([move.status, lab.board.count.x]).toEqual(['cancelled', 0]);
+  },
+);
+
+test.each([
+  `{"id": "big", "action": "scan", "input": [${'['.repeat(2e6)}`,
+  Buffer.from(`{"action": "scan", "input": "${'x'.repeat(2e6)}", "id": "big"}`),
+])('a command over 1 MB is refused unparsed, under its id (%#)', async (payload) => {
+  const { send } = await commanded();
+
+  expect(await send(payload)).toMatchObject({
+    id: 'big',
+    error: { message: expect.stringContaining('over 1 MB') },
+  });
+});
+
 test('a much repeated command is told that it runs; a failed scan has its result', async () => {
   const { lab, start, send } = await commanded();
   const scan = { id: 's', action: 'scan', input: { x: { count: 50, step: 500 } } };

@@ -76,6 +76,22 @@ test('a page of another origin cannot move an open stage, even by its own name',
   expect((await api.get('status')).json.position.x).toBe(2);
 });
 
+test('an open API shows nothing under a public name, and one with a token does', async () => {
+  const open = await serve({ access: { open: true, token: undefined } });
+  const paths = ['', 'status', 'properties', 'scans', 'events', 'camera/stream'];
+  const get = async ({ url }: { url: string }, path: string, host: string) =>
+    (await ask(`${url}/${path}`, { headers: { ...BEARER, host } })).status;
+
+  for (const path of paths) expect(await get(open, path, 'rebound.example')).toBe(403);
+  for (const host of ['pi', 'pi.local:1880', '192.168.1.5', '[::1]:1880']) {
+    expect(await get(open, 'status', host)).toBe(200);
+  }
+  expect(await get(await serve(), 'status', 'scope.example')).toBe(200);
+  // No page can send this, since a browser names its origin in every POST.
+  const stop = { method: 'POST', headers: { host: 'scope.example' } };
+  expect((await ask(`${open.url}/actions/stop`, stop)).status).toBe(201);
+});
+
 test('a Host that is no address is refused, not put in links', async () => {
   const api = await serve();
 

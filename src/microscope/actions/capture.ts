@@ -58,7 +58,7 @@ export const capture = action<typeof INPUT, typeof OUTPUT, TypeOf<typeof INPUT>,
       const { bytes, ...frame } = await settledFrame({ microscope, job, camera }, quality);
       return { image: bytes, ...frame, position };
     };
-    if (!learnEmpty) return call.read(take);
+    if (!learnEmpty) return call.read(take, microscope.cameras.queueOf(wanted));
     return microscope.own(job, async () => {
       const sampleThreshold = await thresholdFromEmptyField(rigFor({ microscope, job, camera }));
       const picture = await take();

@@ -56,6 +56,8 @@ const INPUT = objectOf(
   ['command'],
 );
 const GLANCE_MS = 250;
+// In a flood of requests, the rest give the switches as they were last read.
+const MAX_GLANCES = 8;
 
 type Input = TypeOf<typeof INPUT>;
 
@@ -118,9 +120,10 @@ async function startAfresh({ microscope, job }: Call): Promise<void> {
   job.warn('It has no limits now, and takes its position from the board. Set the limits again.');
 }
 
-async function glanceAtEndstops({ connection, settings, isDeaf, host }: Microscope): Promise<void> {
+async function glanceAtEndstops(microscope: Microscope): Promise<void> {
+  const { connection, settings, scheduler, isDeaf, host } = microscope;
   const { driver } = connection;
-  if (!driver?.endstops || isDeaf) return;
+  if (!driver?.endstops || isDeaf || scheduler.countOf('control') > MAX_GLANCES) return;
   // The status must come even from a board that has gone mute.
   await waitAtMost(settings.refresh(['endstops'], driver), { clock: host.clock, ms: GLANCE_MS });
 }

@@ -4,7 +4,7 @@ import { isRecord } from '../../core/plain-data';
 import { quote } from '../../core/text';
 import { METHOD_KEYS, SCAN_REQUEST, type WrittenPoint } from '../../scan/plan/plan';
 import { isMicroManagerList } from '../../scan/positions/micro-manager';
-import { SCAN_RESULT } from '../../scan/run/result';
+import { SCAN_RESULT, type ScanResult } from '../../scan/run/result';
 import { scan as runScan } from '../../scan/run/scan';
 import { declarationOf } from '../../settings/check-change';
 import { action } from '../action';
@@ -34,16 +34,18 @@ export const scan = action(
     const { microscope, job, origin, outlet } = call;
     const held = (plan.channels ?? []).flatMap(({ set = {} }) => Object.keys(set));
     for (const name of held) declarationOf(declarationsFor(call), name);
-    return runScan(plan, {
-      tools: microscope,
-      job,
-      origin,
-      outlet,
-      allPoints: call.wholeList as Promise<WrittenPoint[]> | undefined,
-      openCamera: (wanted) =>
-        scanCamera({ microscope, job, camera: microscope.cameras.choose(wanted) }),
-      geometry: (what) => storedGeometry(microscope.settings.values, what),
-    });
+    const run = (): Promise<ScanResult> =>
+      runScan(plan, {
+        tools: microscope,
+        job,
+        origin,
+        outlet,
+        allPoints: call.wholeList as Promise<WrittenPoint[]> | undefined,
+        openCamera: (wanted) =>
+          scanCamera({ microscope, job, camera: microscope.cameras.acrossDeploys(wanted) }),
+        geometry: (what) => storedGeometry(microscope.settings.values, what),
+      });
+    return plan.dryRun ? microscope.scheduler.readsOf('dry run').run(run, job.cancel) : run();
   },
 });
 

@@ -4,6 +4,7 @@ import { LENGTH, objectOf, someAxes, type TypeOf, UNITS } from '../../core/schem
 /** The most points that one plan may have. */
 export const MOST_POINTS = 1_000_000;
 
+const LIST = { type: 'array', minItems: 1, maxItems: MOST_POINTS } as const;
 const COUNT = { type: 'integer', minimum: 1 } as const;
 const NAME = { type: 'string', maxLength: 200 } as const;
 const COORDINATES = { type: 'array', items: LENGTH, minItems: 2, maxItems: 3 } as const;
@@ -13,7 +14,7 @@ const POINT = {
 } as const;
 const CORNER = { anyOf: [COORDINATES, someAxes(LENGTH), NAME] } as const;
 const AXIS = {
-  anyOf: [objectOf({ count: COUNT, step: LENGTH }), { type: 'array', items: LENGTH, minItems: 1 }],
+  anyOf: [objectOf({ count: COUNT, step: LENGTH }), { ...LIST, items: LENGTH }],
   description: 'An axis is {"count": 5, "step": 800} or a list of offsets.',
 } as const;
 
@@ -28,7 +29,7 @@ function flag<const Default extends boolean>(
 export const PLAN_KEYS = {
   name: { ...NAME, description: 'A name for the folder and the report.' },
   points: {
-    anyOf: [{ type: 'array', items: POINT, minItems: 1 }, { type: 'string' }],
+    anyOf: [{ ...LIST, items: POINT }, { type: 'string' }],
     description: 'The sites to visit: a list of points, or the text of a position file.',
   },
   absolute: flag(false, 'Points are positions, rather than offsets from the start.'),

@@ -27,8 +27,9 @@ export interface Content {
 
 /** A point on its way to the disk. */
 export interface Entry {
-  /** The memory that its files hold meanwhile. */
+  /** The memory that its value and its files hold meanwhile. */
   bytes: number;
+  hasFile: boolean;
   /** Finishes it when its turn comes, which may be long after the stage has moved on. */
   content: () => Content | Promise<Content>;
   onSaved: (point: Point) => void;
@@ -96,7 +97,7 @@ export class CsvJournal implements Journal {
   // A picture has a sync of its own, so it has nothing to wait for.
   private async gather(): Promise<void> {
     const isFull = this.waiting.length >= MOST_GATHERED;
-    if (this.draining > 0 || isFull || this.waiting.some(({ bytes }) => bytes > 0)) return;
+    if (this.draining > 0 || isFull || this.waiting.some(({ hasFile }) => hasFile)) return;
     this.gathered = deferred();
     const cancel = this.host.clock.after(GATHER_MS, this.gathered.resolve);
     await this.gathered.promise;
@@ -136,7 +137,7 @@ export class CsvJournal implements Journal {
 
   // A picture takes long enough to be worth a sync of its own, so a crash loses no finished one.
   private takeBatch(): Entry[] {
-    const firstWithFile = this.waiting.findIndex(({ bytes }) => bytes > 0);
+    const firstWithFile = this.waiting.findIndex(({ hasFile }) => hasFile);
     return this.waiting.splice(0, firstWithFile < 0 ? Infinity : firstWithFile + 1);
   }
 

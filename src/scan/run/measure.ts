@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf, StageError } from '../../core/errors';
-import { numberIn, toPlainData } from '../../core/plain-data';
+import { exactNumberIn, toPlainData } from '../../core/plain-data';
 import type { Position } from '../../core/position';
 import { originAt } from '../../core/schema';
 import type { LightReading } from '../../drivers/driver';
@@ -14,7 +14,9 @@ import type { Site } from '../plan/sites';
 import type { Target } from '../plan/targets';
 import type { Tile } from '../plan/tile-order';
 import type { Content } from './journal';
-import type { Point } from './result';
+import { bytesOf, type Point } from './result';
+
+const MAX_VALUE_BYTES = 16e6;
 
 /** What was found at one point. */
 export interface Measurement {
@@ -96,12 +98,14 @@ export function valueFromFlow({ value, failure }: Returned): unknown {
     if (value === undefined) return null;
     // A copy, since the flow may go on to change its own.
     if (Buffer.isBuffer(value)) return Buffer.from(value);
-    // A program prints its number as text; digits with a leading zero are a label.
-    if (typeof value === 'string') {
-      return /^\s*0\d/.test(value) ? value : (numberIn(value) ?? value);
-    }
     const readBytes = (bytes: Buffer): string => bytes.toString('base64');
-    return toPlainData(value, {}, originAt('msg.payload'), { readBytes });
+    const data = toPlainData(value, {}, originAt('msg.payload'), { readBytes });
+    if (bytesOf(data) > MAX_VALUE_BYTES) {
+      throw new Error(`msg.payload is over ${MAX_VALUE_BYTES / 1e6} MB. Send it as a Buffer.`);
+    }
+    // A program prints its number as text; digits with a leading zero are a label.
+    const isNumeric = typeof data === 'string' && !/^\s*0\d/.test(data);
+    return (isNumeric ? exactNumberIn(data) : undefined) ?? data;
   } catch (error) {
     throw new StageError('POINT_FAILED', `The flow's measurement failed: ${messageOf(error)}`);
   }

@@ -6,6 +6,17 @@ import type { Target } from '../plan/targets';
 /** The most points that a result lists; the folder has them all. */
 export const MOST_LISTED = 5000;
 
+/** The most bytes of values and errors in the points that a result lists. */
+export const MAX_LISTED_BYTES = 8e6;
+
+/** Gives about how much memory a point's value takes. */
+export function bytesOf(value: unknown): number {
+  if (typeof value === 'string' || Buffer.isBuffer(value)) return value.length;
+  if (typeof value !== 'object' || value === null) return 8;
+  const parts: unknown[] = Array.isArray(value) ? value : Object.entries(value).flat();
+  return parts.reduce((sum: number, part) => sum + bytesOf(part), 32);
+}
+
 /** The flags that a picture's point may have. */
 export const FLAG = {
   /** Autofocus found this z; without the flag, z was planned or predicted. */

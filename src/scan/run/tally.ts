@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { MOST_LISTED, type Point, type ScanResult } from './result';
+import { bytesOf, MAX_LISTED_BYTES, MOST_LISTED, type Point, type ScanResult } from './result';
 
 type Counted = 'count' | 'failed' | 'best' | 'points' | 'truncated' | 'missed' | 'late';
 
@@ -8,6 +8,7 @@ export class Tally {
   last: Point | undefined;
   private count = 0;
   private failed = 0;
+  private bytes = 0;
   private best: Point | undefined;
   private readonly points: Point[] = [];
   private readonly missed: number[] = [];
@@ -29,7 +30,8 @@ export class Tally {
     if (point.late !== undefined && this.late.at(-1) !== point.round) keep(this.late, point.round);
     this.count++;
     this.last = point;
-    keep(this.points, point);
+    this.bytes += bytesOf(point.value) + bytesOf(point.error);
+    if (this.bytes <= MAX_LISTED_BYTES) keep(this.points, point);
     if (point.error !== undefined) this.failed++;
     const highest = (this.best?.value as number | undefined) ?? -Infinity;
     if (typeof point.value === 'number' && point.value > highest) this.best = point;

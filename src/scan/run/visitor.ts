@@ -6,7 +6,7 @@ import { METHOD_KEYS } from '../plan/plan';
 import type { Target } from '../plan/targets';
 import type { Content, Journal } from './journal';
 import { type Aimed, fileNameFor, type Measurement, type Picture, valueFromFlow } from './measure';
-import { type Point, placeOf } from './result';
+import { bytesOf, type Point, placeOf } from './result';
 import { type PointReport, type PreparedScan, pointsBefore, type ScanCall } from './setup';
 import type { Tally } from './tally';
 import type { Timetable } from './timetable';
@@ -115,7 +115,8 @@ export class Visitor {
     const { journal, tally } = this.books;
     const bytes = Buffer.isBuffer(point.value) ? point.value : undefined;
     return journal.add({
-      bytes: Math.max(bytes?.length ?? 0, picture?.bytes.length ?? 0),
+      bytes: Math.max(bytesOf(point.value), picture?.bytes.length ?? 0),
+      hasFile: (bytes ?? picture) !== undefined,
       content: () => this.contentOf(point, { bytes, picture }),
       onSaved: (saved) => {
         tally.add(saved);

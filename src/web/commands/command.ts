@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 import { check } from '../../core/check';
 import { invalidInput } from '../../core/errors';
-import { isRecord, parseIfJson } from '../../core/plain-data';
+import { isRecord, jsonIn, parseIfJson } from '../../core/plain-data';
 import { objectOf, originAt } from '../../core/schema';
 import { quote } from '../../core/text';
 import { commandOf } from '../actions';
 import type { Fault, Outcome } from '../outcome';
 
 const MOST_BYTES = 1e6;
+const END_BYTES = 1000;
 const ID = { type: ['string', 'number', 'null'], minLength: 1, maxLength: 200 } as const;
 const ACTION = { type: 'string', maxLength: 100 } as const;
 const ENVELOPE = objectOf({ id: ID, action: ACTION, input: {} }, ['action']);
@@ -36,6 +37,8 @@ export interface Reply {
 
 /** Reads a payload; it throws only for a reply, since answering that could start a loop. */
 export function readCommand(payload: unknown, source: string): Command {
+  const isText = typeof payload === 'string' || Buffer.isBuffer(payload);
+  if (isText && payload.length > MOST_BYTES) return oversized(payload, source);
   let given: unknown;
   try {
     given = parseIfJson(payload, source);
@@ -55,12 +58,21 @@ export function readCommand(payload: unknown, source: string): Command {
   try {
     if (!isRecord(keys)) throw invalidInput(`${source} is ${quote(keys)}, not a command. ${FORM}`);
     check(ENVELOPE, envelope, originAt(source));
-    const size = typeof payload === 'string' || Buffer.isBuffer(payload) ? payload.length : 0;
-    if (size > MOST_BYTES) throw invalidInput(`${source} is over 1 MB. Split the plan.`);
     return command;
   } catch (problem) {
     return { ...command, action: '', problem };
   }
+}
+
+// It is not parsed, so its id, and whether it is a stop, are looked for near its ends.
+function oversized(payload: string | Buffer, source: string): Command {
+  const ends = `${String(payload.slice(0, END_BYTES))} ${String(payload.slice(-END_BYTES))}`;
+  const valueOf = (key: string): unknown =>
+    jsonIn(new RegExp(`"${key}"\\s*:\\s*("(?:[^"\\\\]|\\\\.)*"|[-+.\\de]+)`).exec(ends)?.[1] ?? '');
+  const id = idIn(valueOf('id'));
+  if (valueOf('action') === 'stop') return { id, action: 'stop', input: undefined };
+  const problem = invalidInput(`${source} is over 1 MB. Split the plan.`);
+  return { id, action: '', input: undefined, problem };
 }
 
 function idIn(value: unknown): CommandId {

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf, StageError } from '../../core/errors';
-import { isRecord } from '../../core/plain-data';
+import { fieldOf, isRecord } from '../../core/plain-data';
 import { quote } from '../../core/text';
-import { deferred, ignore, Sequence } from '../../core/waiting';
+import { ignore, Sequence } from '../../core/waiting';
 import type { Job } from '../../jobs/job';
+import type { Scheduler } from '../../jobs/scheduler';
 import type { Microscope } from '../../microscope/microscope';
-import { isUrgent, type RemoteRequest, startRemote } from '../actions';
+import { commandOf, isUrgent, type RemoteRequest, startRemote } from '../actions';
 import { type Audience, type Fault, failed, outcomeOf } from '../outcome';
 import { replaceBytes } from '../results';
 import type { Command, Reply } from './command';
@@ -25,6 +26,12 @@ export type Sender = Omit<RemoteRequest, 'action' | 'input'>;
 
 type Answer = Omit<Reply, 'id'>;
 
+interface Arrival {
+  command: Command;
+  sender: Sender;
+  stopBefore: Scheduler['lastStop'];
+}
+
 interface Unfinished {
   action: string;
   answer: Promise<Answer>;
@@ -35,9 +42,10 @@ interface Unfinished {
 /** Runs one stage's commands in their order, and each id at most once, across restarts too. */
 export class Commands {
   private readonly ledger: Ledger;
-  private readonly admissions = new Sequence();
+  private readonly lookups = new Sequence();
+  private readonly starts = new Sequence();
   private readonly unfinished = new Map<string, Unfinished>();
-  private running = 0;
+  private admitted = 0;
 
   constructor(private readonly microscope: Microscope) {
     this.ledger = new Ledger(microscope.host);
@@ -48,47 +56,91 @@ export class Commands {
   /** Gives a command's one reply, which is a copy of its own; this never rejects. */
   async answer(command: Command, sender: Sender): Promise<Reply> {
     const id = command.id === null ? undefined : String(command.id);
-    const answer = await (command.action === 'stop'
-      ? this.stop(id, command, sender)
+    const answer = await (this.passesQueue(command, sender)
+      ? this.runAtOnce(id, command, sender)
       : this.admit(id, command, sender));
     return { id: command.id, ...structuredClone(answer) };
   }
 
-  // It waits for no disk, and runs even under an id that another command has used.
-  private stop(id: string | undefined, command: Command, sender: Sender): Promise<Answer> {
+  // A cancel whose job has yet to begin must follow the command that begins it.
+  private passesQueue(command: Command, { retained }: Sender): boolean {
+    if (command.action === 'stop') return true;
+    if (commandOf(command) !== 'cancel' || retained || !this.ledger.isLoaded) return false;
+    const { scheduler } = this.microscope;
+    const wanted = fieldOf(this.withJobId(command), 'id');
+    return wanted === undefined ? scheduler.jobs.length > 0 : !!scheduler.find(wanted as string);
+  }
+
+  // It waits for no disk, and a stop runs even under an id that another command has used.
+  private runAtOnce(id: string | undefined, command: Command, sender: Sender): Promise<Answer> {
     if (id === undefined) return this.run(command, sender);
     const earlier = this.unfinished.get(id) ?? this.ledger.find(id);
-    if (earlier && earlier.action !== 'stop') return this.run(command, sender);
+    const isStop = command.action === 'stop';
+    if (isStop && earlier && earlier.action !== 'stop') return this.run(command, sender);
     return this.repeat(id, command, sender) ?? this.track(id, command, this.run(command, sender));
   }
 
   private async admit(id: string | undefined, command: Command, sender: Sender): Promise<Answer> {
+    // Those that only end or watch work have room beyond that of the rest.
+    if (this.admitted >= MOST_UNFINISHED * (isUrgent(command) ? 2 : 1)) {
+      return this.refuse(id, command, sender);
+    }
+    const arrival = { command, sender, stopBefore: this.microscope.scheduler.lastStop };
+    this.admitted++;
+    const { answer } = await this.lookups.run(() => this.lookUp(id, arrival));
+    return answer.finally(() => this.admitted--);
+  }
+
+  // The answer is wrapped, so that the next command need not wait for it.
+  private async lookUp(
+    id: string | undefined,
+    arrival: Arrival,
+  ): Promise<{ answer: Promise<Answer> }> {
+    const { command, sender } = arrival;
+    if (id === undefined) return { answer: this.startInOrder(arrival) };
+    const loading = this.ledger.load();
+    await loading.catch(ignore);
+    if (!this.ledger.isLoaded) return { answer: this.startInOrder(arrival, loading) };
+    const repeated = this.repeat(id, command, sender);
+    // A retained command can change nothing, and its id stays free for a live one.
+    if (repeated || sender.retained) return { answer: repeated ?? this.startInOrder(arrival) };
+    const recorded = this.ledger.record({ id, action: command.action });
+    return { answer: this.track(id, command, this.startInOrder(arrival, recorded), recorded) };
+  }
+
+  private async startInOrder(
+    { command, sender, stopBefore }: Arrival,
+    recorded?: Promise<void>,
+  ): Promise<Answer> {
     const { scheduler } = this.microscope;
-    const stopBefore = scheduler.lastStop;
-    const start = (): Promise<Answer> => {
+    const unsaved = recorded?.catch((error: unknown) => error);
+    const mayBeRefused = !isUrgent(command);
+    if (mayBeRefused) scheduler.arriving++;
+    const { answer } = await this.starts.run(async () => {
+      const failure = await unsaved;
+      if (!mayBeRefused) return { answer: this.run(command, sender) };
+      scheduler.arriving--;
       // A stop that came while this waited for the disk must end it too.
-      const { lastStop } = scheduler;
-      const isOvertaken = lastStop !== stopBefore && !isUrgent(command);
-      return this.run(isOvertaken ? { ...command, problem: lastStop?.reason } : command, sender);
-    };
-    const admitted = await this.admissions.run(async () => {
-      if (id === undefined) return { answer: start() };
-      try {
-        await this.ledger.load();
-        const repeated = this.repeat(id, command, sender);
-        // A retained command can change nothing, and its id stays free for a live one.
-        if (repeated || sender.retained) return { answer: repeated ?? start() };
-        await this.ledger.record({ id, action: command.action });
-      } catch (error) {
-        this.ledger.forget(id);
-        if (!isUrgent(command)) return { answer: failed(error, this.audience(command)) };
-      }
-      const begun = deferred<Answer>();
-      const answer = this.track(id, command, begun.promise);
-      start().then(begun.resolve, begun.reject);
-      return { answer };
+      const stop = scheduler.lastStop === stopBefore ? undefined : scheduler.lastStop?.reason;
+      const problem = failure ?? stop ?? command.problem;
+      return { answer: this.run({ ...command, problem }, sender) };
     });
-    return admitted.answer;
+    return answer;
+  }
+
+  // Behind the look-ups, so that a repeat of a command that was admitted is known as one.
+  private async refuse(id: string | undefined, command: Command, sender: Sender): Promise<Answer> {
+    const busy = (cure: string): Answer => {
+      const text = `${MOST_UNFINISHED} commands are unfinished. Wait for their replies, and ${cure}.`;
+      return failed(new StageError('BUSY', text), { microscope: this.microscope });
+    };
+    if (id === undefined || !this.ledger.isLoaded) return busy('send this again as it is');
+    await this.lookups.settled();
+    const repeated = this.repeat(id, command, sender);
+    if (repeated) return repeated;
+    const answer = busy('send this again with a new id');
+    this.ledger.record({ id, action: command.action, ...answer, output: undefined }).catch(ignore);
+    return answer;
   }
 
   private repeat(id: string, { action }: Command, sender: Sender): Promise<Answer> | undefined {
@@ -102,14 +154,22 @@ export class Commands {
     return isFull ? Promise.resolve({ status: 'running' }) : unfinished.answer;
   }
 
-  private track(id: string, { action }: Command, ending: Promise<Answer>): Promise<Answer> {
+  private track(
+    id: string,
+    { action }: Command,
+    ending: Promise<Answer>,
+    recorded: Promise<void> = Promise.resolve(),
+  ): Promise<Answer> {
     const answer = ending.then(async (ended) => {
-      await this.ledger
-        .load()
-        .then(() =>
-          this.ledger.record({ id, action, ...ended, output: JSON.stringify(ended.output) }),
-        )
-        .catch((error: unknown) => this.microscope.host.warn(messageOf(error)));
+      const save = (): Promise<void> =>
+        this.ledger
+          .load()
+          .then(() =>
+            this.ledger.record({ id, action, ...ended, output: JSON.stringify(ended.output) }),
+          )
+          .catch((error: unknown) => this.microscope.host.warn(messageOf(error)));
+      // An id that could not be saved stays free, so that its command can be sent again.
+      await recorded.then(save, () => this.ledger.forget(id));
       this.unfinished.delete(id);
       return ended;
     });
@@ -120,13 +180,8 @@ export class Commands {
   private async run(command: Command, sender: Sender): Promise<Answer> {
     const { id, action, problem } = command;
     const audience = this.audience(command);
-    this.running++;
     try {
       if (problem) throw problem;
-      if (this.running > MOST_UNFINISHED && !isUrgent(command)) {
-        const cure = 'Wait for their replies, and send this again with a new id.';
-        throw new StageError('BUSY', `${MOST_UNFINISHED} commands are unfinished. ${cure}`);
-      }
       const input = this.withJobId(command);
       const started = startRemote(this.microscope, { ...sender, action, input });
       const unfinished = id === null ? undefined : this.unfinished.get(String(id));
@@ -135,8 +190,6 @@ export class Commands {
       return replaceBytes(outcome, (bytes) => bytes.toString('base64')) as Answer;
     } catch (error) {
       return failed(error, audience);
-    } finally {
-      this.running--;
     }
   }
 

@@ -31,9 +31,12 @@ export interface Entry {
 
 /** The commands that a stage has taken, in a file of JSON lines where the last of an id counts. */
 export class Ledger {
+  isLoaded = false;
   private readonly path: string;
   private readonly entries = new Map<string, Entry>();
   private readonly writes = new Sequence();
+  private readonly unsaved = new Set<string>();
+  private nextWrite: Promise<void> | undefined;
   private loading: Promise<void> | undefined;
   private outputBytes = 0;
   /** The lines in the file; with none, it is missing or may be torn, and is written afresh. */
@@ -48,10 +51,13 @@ export class Ledger {
 
   /** Reads the file once; after a failure, the next call tries again. */
   load(): Promise<void> {
-    this.loading ??= this.read().catch((error: unknown) => {
-      this.loading = undefined;
-      throw storageError(this.path, error);
-    });
+    this.loading ??= this.read().then(
+      () => void (this.isLoaded = true),
+      (error: unknown) => {
+        this.loading = undefined;
+        throw storageError(this.path, error);
+      },
+    );
     return this.loading;
   }
 
@@ -60,18 +66,24 @@ export class Ledger {
   }
 
   /** Remembers an entry at once, and resolves when it would survive a power cut. */
-  async record(entry: Entry): Promise<void> {
+  record(entry: Entry): Promise<void> {
     this.remember(entry);
-    await this.writes.run(async () => {
+    this.unsaved.add(entry.id);
+    // All that comes during one sync shares the next.
+    return (this.nextWrite ??= this.writes.run(async () => {
+      const ids = [...this.unsaved];
+      this.unsaved.clear();
+      this.nextWrite = undefined;
       await this.load();
-      await this.write(entry);
-    });
+      await this.write(ids.flatMap((id) => this.entries.get(id) ?? []));
+    }));
   }
 
   /** Forgets a command that was never started. */
   forget(id: string): void {
     this.outputBytes -= this.entries.get(id)?.output?.length ?? 0;
     this.entries.delete(id);
+    this.unsaved.delete(id);
   }
 
   private remember(entry: Entry): void {
@@ -118,7 +130,7 @@ export class Ledger {
     return true;
   }
 
-  private async write(entry: Entry): Promise<void> {
+  private async write(entries: Entry[]): Promise<void> {
     const { disk, dataDir } = this.host;
     const { lines } = this;
     this.lines = undefined;
@@ -132,13 +144,13 @@ export class Ledger {
     try {
       const file = await disk.open(this.path, 'append');
       await file
-        .write(this.lineOf(entry))
+        .write(entries.map((it) => this.lineOf(it)).join(''))
         .then(() => file.sync())
         .finally(() => file.close());
     } catch (error) {
       throw storageError(this.path, error);
     }
-    this.lines = lines + 1;
+    this.lines = lines + entries.length;
   }
 
   private lineOf({ output, ...entry }: Entry): string {

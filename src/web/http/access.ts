@@ -40,19 +40,24 @@ export function publicRoot(request: IncomingMessage, { prefix, isProxied }: Arri
   throw new Refusal(400, `The request came to ${quote(origin + above)}, no valid address. ${cure}`);
 }
 
-/** Throws 403 for a request that a web page of another origin made. */
+/** Throws 403 for a request that a web page of another site may have made. */
 export function checkOrigin({ request, link }: Exchange, { open }: Access, arrival: Arrival): void {
   const { origin } = request.headers;
-  if (origin === undefined) return;
   const own = new URL(link('thing'));
-  // Anyone can point a public name at this computer, and so share its origin.
+  if (origin !== undefined && origin !== own.origin) {
+    const cure = 'Behind a proxy, set "trust proxy" in httpServerOptions.';
+    const text = `A web page at ${quote(origin)} may not use this API. Only a page at ${own.origin} may.`;
+    throw new Refusal(403, `${text} ${cure}`);
+  }
+  // Anyone can point a public name at this computer. A page there names its origin only in writes.
   const isSafeName = isIP(own.hostname.replace(/[[\]]/g, '')) || LOCAL_NAME.test(own.hostname);
-  if (origin === own.origin && (!open || isSafeName || arrival.isProxied)) return;
-  const cure =
-    origin === own.origin
-      ? 'Give the api node a token, or use the IP address or the .local name.'
-      : `Only a page at ${own.origin} may. Behind a proxy, set "trust proxy" in httpServerOptions.`;
-  throw new Refusal(403, `A web page at ${quote(origin)} may not use this API. ${cure}`);
+  const mayBePage = origin !== undefined || request.method === 'GET' || request.method === 'HEAD';
+  if (!open || isSafeName || arrival.isProxied || !mayBePage) return;
+  throw new Refusal(
+    403,
+    `An open API is not served under the public name ${quote(own.hostname)}. Give the api node ` +
+      'a token, or use the IP address or the .local name.',
+  );
 }
 
 /** Gives the key that opens only the streams, for clients that cannot send a header to them. */
