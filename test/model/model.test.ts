@@ -13,7 +13,15 @@ test('no order of requests, deploys and faults breaks a rule', async () => {
   await fc.assert(property, { seed: 1, numRuns: 200, endOnFailure: true });
 
   // So that the scenarios cannot drift into ones in which nothing happens.
-  const codes = ['done', 'STOPPED', 'BUSY', 'OUT_OF_LIMITS', 'POSITION_LOST', 'NOT_CONNECTED'];
-  const others = ['scan done', 'scan STOPPED', 'resume done', 'lock TIMEOUT', 'zero done'];
+  const codes = [
+    'done',
+    'STOPPED',
+    'BUSY',
+    'OUT_OF_LIMITS',
+    'POSITION_LOST',
+    'NOT_CONNECTED',
+    'STORAGE',
+  ];
+  const others = ['scan done', 'scan STOPPED', 'resume found a scan', 'lock TIMEOUT', 'zero done'];
   expect([...seen]).toEqual(expect.arrayContaining([...codes.map((c) => `move ${c}`), ...others]));
 });

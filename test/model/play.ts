@@ -2,6 +2,7 @@
 import { ORIGIN, perAxis } from '../../src/core/position';
 import type { ActionName } from '../../src/microscope/actions';
 import type { Request } from '../../src/microscope/invoke';
+import type { ScanResult } from '../../src/scan/run/result';
 import { Lab } from '../support/lab';
 import { LIMIT, Referee, type Sent, SWITCH_AT } from './referee';
 import type { Ask, Fault, Happening, Scenario } from './scenarios';
@@ -44,6 +45,7 @@ class Player {
       referee.judgeRest();
     }
     await this.windDown();
+    if (!this.hasExcuse) await lab.connected();
     referee.require(this.hasExcuse || lab.status.positionTrusted, 'trust: lost without a fault');
     await this.recover();
   }
@@ -121,11 +123,12 @@ class Player {
     this.send({ kind: 'control' }, ['control', { command: 'accept-position', position }]);
   }
 
-  private async deploy() {
+  private async deploy(meanwhile?: () => void) {
     for (const sent of this.referee.requests) sent.halted = true;
     await this.lab.run(this.lab.microscope.close());
     await this.lab.clock.advance(0);
     this.referee.require(this.unanswered.size === 0, 'ends: a request outlived its stage');
+    meanwhile?.();
     this.boot();
   }
 
@@ -135,7 +138,7 @@ class Player {
     if (kind !== 'kill') lab.disk.powerCut();
     if (kind === 'blackout') lab.board.faults.unplug({ losePower: true });
     await lab.clock.advance(forMs);
-    for (const sent of this.referee.requests) sent.ended = true;
+    this.referee.noteCrash();
     this.unanswered = new Set();
     if (kind === 'blackout') lab.board.faults.plugIn();
     this.boot();
@@ -148,15 +151,29 @@ class Player {
   }
 
   private suffer(fault: Fault): Promise<void> | void {
-    const { clock, board } = this.lab;
+    const { clock, board, disk } = this.lab;
     const { faults } = board;
     this.hasExcuse ||= fault.kind !== 'fragment';
     const until = (mend: () => void) => {
       clock.after(fault.forMs, mend);
       this.mendedAt = Math.max(this.mendedAt, clock.now() + fault.forMs);
     };
+    const unmount = () => {
+      if (this.referee.isFolderAway) return;
+      const mount = disk.unmount('/data');
+      disk.brokenFor = fault.kind === 'disk-pulled' ? /^\/data/ : undefined;
+      this.referee.folderLeft();
+      until(() => {
+        this.referee.folderReturns();
+        disk.brokenFor = undefined;
+        mount();
+      });
+    };
+    if (fault.kind === 'start-without-folder') return this.deploy(unmount);
     const harms: Partial<Record<Fault['kind'], () => unknown>> = {
       reset: () => faults.reset(),
+      'folder-away': unmount,
+      'disk-pulled': unmount,
       unplug: () => [faults.unplug(), until(() => faults.plugIn())],
       'switch-off': () => [faults.unplug({ losePower: true }), until(() => faults.plugIn())],
       hang: () => [faults.hang(), until(() => faults.reset())],
@@ -180,16 +197,18 @@ class Player {
     const { lab, referee } = this;
     const flags = { ended: false, halted: false, mayGoBack: false };
     const sent: Sent = { ask, owner, travel: { ...ORIGIN }, ...flags };
-    referee.requests.push(sent);
-    const end = (error?: { code: string }) => {
+    referee.noteRequest(sent);
+    const end = (error?: { code: string; result?: ScanResult }, result?: ScanResult) => {
       this.unanswered.delete(answered);
       this.outcomes.push(`${ask.kind} ${error ? error.code : 'done'}`);
       if (!error) onDone();
+      if (result?.id && ask.kind === 'resume') this.outcomes.push('resume found a scan');
       referee.judgeEnd(sent, error);
+      referee.resumes.judgeEnd(sent, result ?? error?.result);
     };
     const answered: Promise<void> = lab
       .start(action, payload, { ...request, onProgress: (job) => void (sent.job = job) })
-      .then(() => end(), end);
+      .then((result) => end(undefined, result), end);
     this.unanswered.add(answered);
     return sent;
   }

@@ -4,6 +4,7 @@ import { AXES, type Axis, add, type Position, perAxis } from '../../src/core/pos
 import type { Job } from '../../src/jobs/job';
 import type { Lab } from '../support/lab';
 import { whyWarned } from '../support/warned-lines';
+import { ResumeRules } from './resume-rules';
 import type { Ask, Scenario } from './scenarios';
 
 export const LIMIT = 2000;
@@ -18,6 +19,8 @@ export interface Sent {
   /** A stop, a deploy or a crash came after it. */
   halted: boolean;
   mayGoBack: boolean;
+  /** It came while the data folder was away, and that has not come back since. */
+  hasNoFolder?: boolean;
   /** The steps that a move needs, and those that were sent for it. */
   needed?: Position;
   travel: Record<Axis, number>;
@@ -30,6 +33,8 @@ const isOver = (sent: Sent | undefined): boolean =>
 export class Referee {
   readonly breaches: string[] = [];
   readonly requests: Sent[] = [];
+  readonly resumes = new ResumeRules((holds, breach) => this.require(holds, breach));
+  isFolderAway = false;
   /** The motor positions that 0 could stand for; a zero whose end is unknown leaves two. */
   origins = perAxis(() => [0]);
   /** The limits are known to lie where they physically did at the start. */
@@ -58,6 +63,30 @@ export class Referee {
       if (status === 'pending' || status === 'running') return;
       this.jobEnds.set(id, (this.jobEnds.get(id) ?? 0) + 1);
     });
+  }
+
+  noteRequest(sent: Sent) {
+    sent.hasNoFolder = this.isFolderAway;
+    this.requests.push(sent);
+    this.resumes.noteRequest(sent);
+  }
+
+  noteCrash() {
+    for (const sent of this.requests.filter(({ ended }) => !ended)) {
+      sent.ended = true;
+      this.resumes.judgeEnd(sent, undefined);
+    }
+  }
+
+  folderLeft() {
+    this.isFolderAway = true;
+  }
+
+  folderReturns() {
+    const made = this.lab.disk.paths().filter((path) => path.startsWith('/data'));
+    this.require(made.length === 0, `folder: ${made.join()} was made in its place`);
+    this.isFolderAway = false;
+    for (const sent of this.requests) sent.hasNoFolder = false;
   }
 
   judgeEnd(sent: Sent, error?: unknown) {
@@ -100,6 +129,8 @@ export class Referee {
     const sender = this.requests.findLast(({ job, ended }) => job?.hasStage && !ended);
     this.require(sender && !isOver(sender), `stop: "${line}" was sent for no live request`);
     this.require(this.wasReadBack && !this.lab.board.moving, `twice: "${line}" was sent blind`);
+    this.require(!sender?.hasNoFolder, `folder: "${line}" was sent without it`);
+    if (sender) this.resumes.judgeMove(sender);
     this.wasReadBack = false;
     this.judgePosition();
     if (sender?.ask.kind !== 'home') return this.judgeMove({ x, y, z }, sender);

@@ -39,7 +39,7 @@ function asks(depth: number): fc.Arbitrary<Ask> {
   return weighted<Ask>(
     [10, move],
     [3, fc.record({ kind: oneOf('scan'), count, step, rounds, inner: optional })],
-    [1, fc.record({ kind: oneOf('resume'), inner: optional })],
+    [2, fc.record({ kind: oneOf('resume'), inner: optional })],
     [2, fc.record({ kind: oneOf('lock'), inner, holdMs: oneOf(0, 300, 9000) })],
     [1, fc.record({ kind: oneOf('home'), axis: oneOf('x', 'z') })],
     [3, only('position', 'zero', 'release-motors', 'status')],
@@ -51,6 +51,7 @@ const faults = fc.record({
   kind: oneOf(
     ...(['kill', 'power-cut', 'blackout', 'reset', 'unplug', 'switch-off', 'hang'] as const),
     ...(['mute', 'drop-reply', 'drop-write', 'late-reply', 'noise', 'fragment'] as const),
+    ...(['folder-away', 'disk-pulled', 'start-without-folder'] as const),
   ),
   forMs: oneOf(20, 700, 4000),
 });
@@ -69,6 +70,27 @@ const happenings = (faultWeight: number) =>
     { minLength: 1, maxLength: 14, size: 'max' },
   );
 
+// Among all else, a scan is seldom both cut short and resumed.
+const plainScan = fc.record({
+  kind: oneOf('scan'),
+  count: oneOf(1, 3),
+  step: oneOf(30, -300),
+  rounds: oneOf(1, 2),
+  inner: fc.constant(null),
+});
+const interruptedScans = fc.array(
+  fc.record({
+    what: weighted<Happening>(
+      [4, plainScan],
+      [3, fc.constant({ kind: 'resume', inner: null })],
+      [3, only('deploy', 'deploy', 'stop', 'accept')],
+      [2, fc.record({ kind: oneOf('kill', 'unplug', 'disk-pulled'), forMs: oneOf(20, 700) })],
+    ),
+    thenWaitMs: fc.oneof(fc.integer({ min: 100, max: 900 }), fc.nat(2500)),
+  }),
+  { minLength: 3, maxLength: 14, size: 'max' },
+);
+
 /** A board, and what happens to it. */
 export const scenarios = fc.record({
   firmware: oneOf(...FAMILY_NAMES),
@@ -77,7 +99,7 @@ export const scenarios = fc.record({
   /** As with an Inject node that fires once after each start. */
   resumesAtStart: fc.boolean(),
   backlash: oneOf(0, 100, -100),
-  steps: weighted([1, happenings(0)], [3, happenings(3)]),
+  steps: weighted([1, happenings(0)], [3, happenings(3)], [1, interruptedScans]),
 });
 
 export type Scenario = ValueOf<typeof scenarios>;

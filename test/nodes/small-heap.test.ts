@@ -67,6 +67,6 @@ test.each([
 });
 
 test('a scan whose flow gives 100 kB a point runs to its end', async () => {
-  const result = await ask('waiting', { x: Array(2500).fill(0) });
-  expect(result).toMatchObject({ status: 'completed', count: 2500, failed: 0, truncated: true });
+  const result = await ask('waiting', { x: Array(3000).fill(0), save: false });
+  expect(result).toMatchObject({ status: 'completed', count: 3000, failed: 0, truncated: true });
 });

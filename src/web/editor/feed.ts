@@ -109,6 +109,7 @@ export class Feed {
       cursor: JSON.stringify(cursor),
       status,
       lostBecause: isLost ? lostBecause : undefined,
+      missingFolder: microscope.storage.missing,
       travel: travelOf(microscope),
       cameras: cameras.names.map(({ id, name }) => ({ id, name: name ?? 'camera' })),
       jobs: jobs.slice(0, 2 * MOST_JOBS).map((job) => ({

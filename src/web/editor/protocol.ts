@@ -60,6 +60,8 @@ export interface News {
   status: StageStatus;
   /** Why the position cannot be trusted. */
   lostBecause?: string;
+  /** The data folder or scans folder that is gone. */
+  missingFolder?: { label: string; path: string };
   travel?: Travel;
   cameras: Named[];
   /** The first few jobs that run or wait. */
