@@ -13,6 +13,7 @@ const COMMANDS = {
   'release-motors': 'Release the motors',
   zero: 'Zero: call this position 0, 0, 0',
   'accept-position': 'Accept the position as right',
+  'start-afresh': 'Start afresh: give up a folder that is gone',
   '': 'The one named in the message',
 };
 

@@ -90,6 +90,12 @@ export const stage: Dialog = {
       text('dataDir', 'Data folder', {
         icon: 'folder-open-o',
         placeholder: 'openflexure/<name> in Node-RED’s user folder',
+        hint: 'For the settings and the position, which follow you to a new one.',
+      }),
+      text('scansDir', 'Scans folder', {
+        icon: 'hdd-o',
+        placeholder: 'scans in the data folder',
+        hint: 'To keep scans on another disk, such as /media/usb/scans.',
       }),
       select('store', 'Context', stores, {
         icon: 'database',
