@@ -4,36 +4,42 @@ import { AXES, type Axis, MAX_STEPS, type PerAxis, type Position, perAxis } from
 import type { Modules } from '../drivers/driver';
 import type { SettingValues } from '../settings/built-in';
 
-/** Where one axis may go, and the setting that says so. */
+/** Where one axis may go, and the setting that gives each end. */
 export interface Bound {
   min: number;
   max: number;
-  setting: 'limits' | 'maxReach';
+  setBy: Record<'min' | 'max', 'limits' | 'maxReach'>;
 }
 
 /** Where the stage may go. */
 export type Bounds = PerAxis<Bound>;
 
 /** No bound but that of a believable coordinate. */
-export const UNBOUNDED: Bound = { min: -MAX_STEPS, max: MAX_STEPS, setting: 'limits' };
+export const UNBOUNDED: Bound = {
+  min: -MAX_STEPS,
+  max: MAX_STEPS,
+  setBy: { min: 'limits', max: 'limits' },
+};
 
-/** Works out each axis's bounds from the limits, else from the switches and the reach. */
+/** Works out each end of each axis from its limit, else from its switch and the reach. */
 export function boundsOf(
   { limits, maxReach, invert }: SettingValues,
   stage: { anchor: Position; homed: readonly Axis[]; endstops: Modules['endstops'] },
 ): Bounds {
   const { min = false, max = false } = stage.endstops ?? {};
   return perAxis((axis) => {
-    const limit = limits[axis];
-    if (limit) return { min: limit[0], max: limit[1], setting: 'limits' };
+    const [low, high] = limits[axis] ?? [null, null];
     // A soft end is only a count, which a zero or a reset shifts, so it is no switch.
     const [below, above] = invert[axis] ? [max, min] : [min, max];
     // Homing anchors an axis at one end, so the whole travel lies on the other side.
     const reach = maxReach[axis] * (stage.homed.includes(axis) && (below || above) ? 2 : 1);
     return {
-      min: below ? -MAX_STEPS : Math.max(stage.anchor[axis] - reach, -MAX_STEPS),
-      max: above ? MAX_STEPS : Math.min(stage.anchor[axis] + reach, MAX_STEPS),
-      setting: 'maxReach',
+      min: low ?? (below ? -MAX_STEPS : Math.max(stage.anchor[axis] - reach, -MAX_STEPS)),
+      max: high ?? (above ? MAX_STEPS : Math.min(stage.anchor[axis] + reach, MAX_STEPS)),
+      setBy: {
+        min: low === null ? 'maxReach' : 'limits',
+        max: high === null ? 'maxReach' : 'limits',
+      },
     };
   });
 }
@@ -50,7 +56,8 @@ export function checkLegs(
       const { min, max } = bounds[axis];
       if (to[axis] >= Math.min(min, from[axis]) && to[axis] <= Math.max(max, from[axis])) continue;
       const target = ends.at(-1)?.[axis] ?? to[axis];
-      throw outOfLimits(what(), { axis, reached: to[axis], target, bound: bounds[axis] });
+      const end = to[axis] > from[axis] ? 'max' : 'min';
+      throw outOfLimits(what(), bounds[axis], { axis, end, reached: to[axis], target });
     }
     from = to;
   }
@@ -58,9 +65,17 @@ export function checkLegs(
 
 function outOfLimits(
   what: string,
-  { axis, reached, target, bound }: { axis: Axis; reached: number; target: number; bound: Bound },
+  { min, max, setBy }: Bound,
+  {
+    axis,
+    end,
+    reached,
+    target,
+  }: { axis: Axis; end: 'min' | 'max'; reached: number; target: number },
 ): StageError {
-  const { min, max, setting } = bound;
+  const setting = setBy[end];
+  const oneEnd = end === 'min' ? `at least ${min}` : `at most ${max}`;
+  const allowed = setBy.min === setBy.max ? `${min} to ${max}` : oneEnd;
   const onlyOvershoot = target >= min && target <= max;
   const where = onlyOvershoot
     ? `${reached} (the backlash overshoot on the way to ${target})`
@@ -71,6 +86,6 @@ function outOfLimits(
       : 'Driving past an end cracks the stage: if there is room, set limits or raise maxReach.';
   return new StageError(
     'OUT_OF_LIMITS',
-    `${what} would take ${axis} to ${where}, outside ${setting} (${min} to ${max}). ${cure}`,
+    `${what} would take ${axis} to ${where}, outside ${setting} (${allowed}). ${cure}`,
   );
 }

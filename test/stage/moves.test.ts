@@ -242,6 +242,30 @@ describe('limits and reach', () => {
     expect(await lab.do('move', { x: 150 })).toEqual(at(100));
   });
 
+  test('an end without a limit keeps the reach, and an error names the end it met', async () => {
+    const lab = await makeLab();
+    await lab.set({ limits: { x: [null, null], z: [null, 2000] } });
+    expect(await lab.get('limits')).toEqual({ z: [null, 2000] });
+    await expect(lab.do('move', { z: 2001 })).rejects.toEqual(
+      failure('OUT_OF_LIMITS', 'outside limits (at most 2000)'),
+    );
+    await expect(lab.do('move', { z: -30_001 })).rejects.toEqual(
+      failure('OUT_OF_LIMITS', 'outside maxReach (at least -30000)'),
+    );
+    expect(await lab.do('move', { z: -30_000 })).toEqual(at(0, 0, -30_000));
+  });
+
+  test('a limit at one end stays in place through a zero, an inversion and a deploy', async () => {
+    const lab = await makeLab();
+    await lab.set({ limits: { y: [100, null], z: [null, -100] } });
+    await lab.do('move', { y: 500, z: -500 });
+    await lab.do('control', 'zero');
+    await lab.set({ invert: { z: true } });
+    await lab.deploy();
+    expect(await lab.get('limits')).toEqual({ y: [-400, null], z: [-400, null] });
+    await expect(lab.do('move', { z: -401 })).rejects.toEqual(failure('OUT_OF_LIMITS', 'limits'));
+  });
+
   test('a stage outside new limits may come back, but go no further', async () => {
     const lab = await makeLab();
     await lab.do('move', { x: 500 });

@@ -75,9 +75,9 @@ export function drawTravel({ pen, view, inks, size }: Sheet, travel: Travel | un
   pen.setLineDash([]);
 }
 
-/** Tells whether both x and y have limits, rather than the default reach. */
+/** Tells whether x and y have limits at both ends, rather than the default reach. */
 export function hasLimits({ x, y }: Travel): boolean {
-  return x.setting === 'limits' && y.setting === 'limits';
+  return [x, y].every(({ setBy }) => setBy.min === 'limits' && setBy.max === 'limits');
 }
 
 /** Draws a round mark at a spot, in the fill colour. */

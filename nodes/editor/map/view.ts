@@ -52,7 +52,7 @@ export function areaOf(spots: Spot[], margin: Spot = { x: 0, y: 0 }): Area {
 export function cornersOf(travel: Travel, around: Spot): [Spot, Spot] {
   const end = (axis: keyof Spot, side: 'min' | 'max'): number => {
     const steps = travel[axis][side];
-    const isEndless = travel[axis].setting === 'maxReach' && Math.abs(steps) >= MAX_STEPS;
+    const isEndless = travel[axis].setBy[side] === 'maxReach' && Math.abs(steps) >= MAX_STEPS;
     return isEndless ? around[axis] + Math.sign(steps) * 45_000 : steps;
   };
   return [

@@ -5,8 +5,10 @@ import { objectOf, STEPS, someAxes } from '../../core/schema';
 import { setting } from '../setting';
 import { axisForms, spread } from './motion';
 
-/** The lowest and highest allowed position of each limited axis. */
-export type Limits = Partial<Record<Axis, readonly [min: number, max: number]>>;
+/** The lowest and highest allowed position of each limited axis; a null end has no limit. */
+export type Limits = Partial<Record<Axis, readonly [min: End, max: End]>>;
+
+type End = number | null;
 
 /** Named positions; an axis that is left out stays where it is. */
 export type Places = Record<string, Partial<Position>>;
@@ -16,7 +18,7 @@ const NUMBER = { type: 'number' } as const;
 const SPAN = objectOf({ min: NUMBER, max: NUMBER, range: NUMBER }, ['min', 'max', 'range']);
 const INTERVAL = {
   type: 'array',
-  items: STEPS,
+  items: { anyOf: [STEPS, { type: 'null' }] },
   minItems: 2,
   maxItems: 2,
   description: 'Give [min, max].',
@@ -48,21 +50,25 @@ export const TRAVEL_SETTINGS = {
       unit: 'steps',
       description:
         'The lowest and highest position of each axis, as {"x": [min, max], …}. Every leg of ' +
-        'every move is checked against them first.',
+        'every move is checked against them first. An end with null keeps the reach.',
       normalise: (given): Limits =>
-        Object.fromEntries(Object.entries(given ?? {}).filter(([, span]) => span !== null)),
+        Object.fromEntries(
+          Object.entries(given ?? {}).filter(([, span]) => span?.some((end) => end !== null)),
+        ),
       refuses: (limits) => {
-        const axis = AXES.find((name) => limits[name] && limits[name][0] > limits[name][1]);
+        const axis = AXES.find(
+          (name) => (limits[name]?.[0] ?? -Infinity) > (limits[name]?.[1] ?? Infinity),
+        );
         return axis && `Give ${axis} as [min, max], the lower one first.`;
       },
       shift: (limits, by) =>
-        mapValues(
-          limits,
-          ([min, max], axis) => [shifted(min, by[axis]), shifted(max, by[axis])] as const,
-        ),
+        mapValues(limits, ([min, max], axis): [End, End] => [
+          min === null ? null : shifted(min, by[axis]),
+          max === null ? null : shifted(max, by[axis]),
+        ]),
       mirror: (limits, mirrored) =>
-        mapValues(limits, ([min, max], axis): [number, number] =>
-          axis === mirrored ? [0 - max, 0 - min] : [min, max],
+        mapValues(limits, ([min, max], axis): [End, End] =>
+          axis === mirrored ? [max && -max, min && -min] : [min, max],
         ),
     },
   ),
@@ -73,8 +79,8 @@ export const TRAVEL_SETTINGS = {
     guardsTravel: true,
     unit: 'steps',
     description:
-      'How far an axis with neither limits nor switches may go from where it was first seen, ' +
-      'or last zeroed or accepted. Driving past an end cracks the stage.',
+      'How far an axis may go towards an end with neither a limit nor a switch, from where it ' +
+      'was first seen, or last zeroed or accepted. Driving past an end cracks the stage.',
     normalise: (given, current: Position | undefined): Position =>
       spread(given, current ?? DEFAULT_REACH),
   }),

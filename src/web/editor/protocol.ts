@@ -11,8 +11,11 @@ export interface Named {
   name: string;
 }
 
-/** Where each axis may go, and the setting that says so; an axis with switches may have no end. */
-export type Travel = Record<Axis, { min: number; max: number; setting: 'limits' | 'maxReach' }>;
+/** Where each axis may go, and the setting that gives each end; a switch may leave it endless. */
+export type Travel = Record<
+  Axis,
+  { min: number; max: number; setBy: Record<'min' | 'max', 'limits' | 'maxReach'> }
+>;
 
 /** What a stage is, and what it is doing. */
 interface StageStatus {
