@@ -185,7 +185,6 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
       await dialog.getByText(fold, { exact: true }).click();
     }
     await enter('Limits x min', '-900000');
-    await see(/Fill in the other boxes/, dialog);
     await enter('Limits x max', '-950000');
     await see(/the lower one first/, dialog);
     await enter('Limits x max', '5000');

@@ -91,8 +91,9 @@ function tuple({ schema, value, label }: Subject): ValueEditor {
   const read = (): unknown => {
     const items = parts.map((part) => part.read());
     if (items.every((item) => item === undefined)) return undefined;
-    if (items.includes(undefined)) throw new Error(PART_FILLED);
-    return items;
+    const needsAll = !isNullable(valuesOf(schema.items));
+    if (needsAll && items.includes(undefined)) throw new Error(PART_FILLED);
+    return items.map((item) => item ?? null);
   };
   return {
     element: box(
@@ -135,6 +136,8 @@ function dictionary({ schema, value, label }: Subject): ValueEditor {
     const given = rows.map(([key, entry]) => [key.read(), entry.read()]);
     const filled = given.filter((pair) => pair.some((it) => it !== undefined));
     if (filled.some((pair) => pair.includes(undefined))) throw new Error(PART_FILLED);
+    const twice = filled.map(([name]) => name).find((it, at, names) => names.indexOf(it) !== at);
+    if (twice) throw new Error(`Two are named "${textOf(twice)}". Give each its own name.`);
     return Object.fromEntries(filled);
   };
   return {

@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: Apache-2.0
+import { messageOf } from '../../../src/core/errors';
+import type { SettingSheet } from '../../../src/web/editor/protocol';
+import { isSame, isValues, textOf, valuesOf } from '../form/values';
+import { act, mayWrite } from '../runtime';
+import { box, button, say } from '../widgets';
+import { isNullable, type ValueEditor, valueEditor } from './schema-form';
+
+// The keys of tracking stay in sight, as the errors of camera work name them.
+const PART_NAMES = new Map<string, Record<string, string>>([
+  [
+    'cameraMapping',
+    { matrix: 'Matrix', resolution: 'Resolution', backlash: 'Backlash', residual: 'Misfit' },
+  ],
+  [
+    'tracking',
+    {
+      minTexture: 'Least contrast (minTexture)',
+      minScore: 'Least correlation (minScore)',
+      maxRatio: 'Strongest rival (maxRatio)',
+    },
+  ],
+  ['illumination', { cc: 'Lamp', pwm: 'PWM outputs' }],
+]);
+
+function inWords(value: unknown): string {
+  if (Array.isArray(value)) return value.map(inWords).join(', ');
+  if (!isValues(value)) return textOf(value ?? 'none');
+  const parts = Object.entries(value).map(([key, it]) =>
+    isValues(it) ? `${key} (${inWords(it)})` : `${key} ${inWords(it)}`,
+  );
+  return parts.join(', ') || 'none';
+}
+
+// Descriptions also serve those who write JSON, which a form's user need not see.
+function hintOf({ description }: SettingSheet): string {
+  return description.replace(/(, as|; or) \{.*\}[^.]*/, '').replaceAll(/\bnull\b/g, 'no value');
+}
+
+function editorOf({ name, schema, value, label, readOnly }: SettingSheet): ValueEditor {
+  if (readOnly) return { element: $('<span>').text(inWords(value)), read: () => value };
+  const partNames = PART_NAMES.get(name);
+  const editor = valueEditor({ schema: valuesOf(schema), value, label, partNames });
+  editor.element.find(':input').addBack(':input').prop('disabled', !mayWrite());
+  return editor;
+}
+
+function save(
+  stage: string,
+  { name: setting, schema }: SettingSheet,
+  value: unknown,
+): Promise<unknown> {
+  const isReset = value === undefined && !isNullable(valuesOf(schema));
+  const input = isReset ? { action: 'reset' } : { action: 'set', value: value ?? null };
+  return act(stage, 'settings', { ...input, setting });
+}
+
+/** One setting's row, which follows its value unless the user is in it or has an unsaved edit. */
+export class SettingRow {
+  readonly element: JQuery;
+  private readonly controls = box('line');
+  private readonly saved = $('<span role="status" class="openflexure-saved">');
+  private readonly fault = box('error');
+  private readonly refusal: JQuery;
+  private editor: ValueEditor;
+  private drawn: unknown;
+  /** The number of the latest edit that was typed, sent, and saved or discarded. */
+  private readonly edits = { typed: 0, sent: 0, settled: 0 };
+  private saving: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly stage: string,
+    private sheet: SettingSheet,
+  ) {
+    const discard = button({ icon: 'undo', words: 'Discard this change' }, () => this.discard());
+    this.refusal = box('refusal', this.fault, discard).prop('hidden', true);
+    const body = box('grow', this.controls, this.refusal, box('hint').text(hintOf(sheet)));
+    const label = box('label').text(sheet.label).attr('title', sheet.name);
+    this.element = box('setting', label, body).attr('data-setting', sheet.name);
+    this.editor = this.draw();
+    this.controls.on('input', () => void (this.edits.typed += 1));
+    this.controls.on('change focusout', () => {
+      if (this.edits.sent !== this.edits.typed) this.send();
+    });
+    this.controls.on('focusout', () => setTimeout(() => this.show(this.sheet)));
+  }
+
+  get isUnsaved(): boolean {
+    return this.edits.settled !== this.edits.typed;
+  }
+
+  show(sheet: SettingSheet): void {
+    this.sheet = sheet;
+    const isInUse = this.isUnsaved || this.controls[0]?.contains(document.activeElement);
+    if (!isInUse && !isSame(sheet.value, this.drawn)) this.editor = this.draw();
+  }
+
+  /** Waits for the edit to be saved or refused; one that was refused before is tried again. */
+  async finish(): Promise<void> {
+    const wasRefused = !this.refusal.prop('hidden');
+    if (wasRefused || this.edits.sent !== this.edits.typed) this.send();
+    await this.saving;
+  }
+
+  private draw(): ValueEditor {
+    const editor = editorOf(this.sheet);
+    this.drawn = this.sheet.value;
+    const unit = box('word').text(this.sheet.unit ?? '');
+    this.controls.empty().append(editor.element, unit, this.saved);
+    return editor;
+  }
+
+  private discard(): void {
+    this.edits.sent = this.edits.settled = this.edits.typed;
+    this.refusal.prop('hidden', true);
+    this.editor = this.draw();
+  }
+
+  private send(): void {
+    this.edits.sent = this.edits.typed;
+    this.saving = Promise.all([this.saving, this.commit(this.edits.sent)]);
+  }
+
+  private async commit(edit: number): Promise<void> {
+    say(this.saved, 'Saving…');
+    let problem: string | undefined;
+    try {
+      const value = this.editor.read();
+      // In order, or an earlier edit could overwrite this one.
+      await this.saving;
+      await save(this.stage, this.sheet, value);
+    } catch (error) {
+      problem = `Not saved. ${messageOf(error)}`;
+    }
+    if (edit !== this.edits.sent) return;
+    if (!problem) this.edits.settled = edit;
+    say(this.saved, problem ? undefined : 'Saved');
+    say(this.fault, problem);
+    this.refusal.prop('hidden', !problem);
+    // Cancel may have been pressed straight from the box.
+    if (problem && !this.element[0]?.isConnected) {
+      RED.notify($('<p>').text(problem), { type: 'error' });
+    }
+    this.show(this.sheet);
+  }
+}
