@@ -21,8 +21,17 @@ function openStage(id: string): void {
   if (RED.nodes.node(id) && !isOpen) RED.editor.editConfig('', 'openflexure-stage', id);
 }
 
+/** What names the stage that is shown, and what offers another. */
+export interface Heading {
+  title: JQuery;
+  offer: JQuery;
+}
+
 /** Makes the part that never scrolls away: the state, the position and Stop. */
-export function header(desk: Desk, title: JQuery): Part & { showFault(text: string): void } {
+export function header(
+  desk: Desk,
+  { title, offer }: Heading,
+): Part & { showFault(text: string): void } {
   const state = box('state');
   const problem = box('error').prop('hidden', true);
   const stop = button({ icon: 'stop', words: 'Stop', title: 'Halt now, and drop all that waits' })
@@ -41,7 +50,7 @@ export function header(desk: Desk, title: JQuery): Part & { showFault(text: stri
   );
   const top = box('top', box('title', title, state), gear, stop);
   return {
-    element: box('header', top, position, problem, mayWrite() ? [] : viewer),
+    element: box('header', top, position, offer, problem, mayWrite() ? [] : viewer),
     show: (now) => {
       const { status, settings } = now;
       const [colour, words] = stateOf(now);

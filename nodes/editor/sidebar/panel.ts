@@ -5,7 +5,7 @@ import { act, mayWrite, Refusal } from '../runtime';
 import { type Now, watch, whileVisible } from '../watch';
 import { box, button } from '../widgets';
 import { camera } from './camera';
-import { header } from './header';
+import { type Heading, header } from './header';
 import { jobs } from './jobs';
 import { jogPad } from './jog-pad';
 import { StageMap } from './map';
@@ -88,10 +88,10 @@ function sections(desk: Desk): { element: JQuery; parts: Part[] } {
 }
 
 /** Makes one stage's control panel, which asks nothing of Node-RED while it is out of sight. */
-export function panel(stage: string, title: JQuery, closed: AbortSignal): JQuery {
+export function panel(stage: string, heading: Heading, closed: AbortSignal): JQuery {
   const notice = noticeBoard();
   const desk = deskFor(stage, notice, closed);
-  const [head, work, body] = [header(desk, title), jobs(desk), sections(desk)];
+  const [head, work, body] = [header(desk, heading), jobs(desk), sections(desk)];
   const element = box(
     'panel',
     head.element,

@@ -1,12 +1,20 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Named } from '../../../src/web/editor/protocol';
-import { textOf } from '../form/values';
 import { ask } from '../runtime';
 import { configNodes } from '../stages';
 import { whileVisible } from '../watch';
 import { box, button, icon } from '../widgets';
 import { panel } from './panel';
 import { onChange, recall, remember } from './part';
+import {
+  flowOffer,
+  notRunning,
+  recallStage,
+  rememberStage,
+  type StageChoice,
+  stageList,
+  stagesOfFlow,
+} from './stage-choice';
 
 const TAB = 'openflexure';
 
@@ -27,22 +35,6 @@ function welcome(): JQuery {
   );
 }
 
-function chooser(stages: Named[], chosen: Named, choose: (id: string) => void): JQuery {
-  if (stages.length === 1) return $('<strong>').text(chosen.name);
-  const list = $('<select aria-label="Stage">');
-  list.append(stages.map(({ id, name }) => new Option(name, id))).val(chosen.id);
-  return list.on('change', () => choose(String(list.val())));
-}
-
-/** Gives the stage to show for the open flow, unless that uses the one shown, or none. */
-function stageForFlow(shown: string | undefined): string | undefined {
-  const nodes = RED.nodes.filterNodes({ z: RED.workspaces.active() });
-  const used = nodes.flatMap(
-    ({ type, stage }) => (type.startsWith('openflexure-') && textOf(stage)) || [],
-  );
-  return shown && used.includes(shown) ? undefined : used[0];
-}
-
 // Node-RED keeps a fifth tab behind a menu, where a new user would never find it.
 function introduce(): void {
   if (recall('introduced') || configNodes('openflexure-stage').length === 0) return;
@@ -50,27 +42,47 @@ function introduce(): void {
   RED.sidebar.show(TAB);
 }
 
-/** Shows one deployed stage's panel at a time; `refresh` looks for stages again. */
-function switchboard(closed: AbortSignal): { element: JQuery; refresh(): void } {
-  const element = box('sidebar');
+/** Shows the chosen stage; only the user changes it, or the next jog would move another. */
+function stageView(element: JQuery, closed: AbortSignal): (stages: Named[]) => void {
+  let chosen = recallStage();
   let shown: AbortController | undefined;
-  let [stages, isVisible] = [[] as Named[], false];
-  const draw = onChange(({ chosen }: { chosen?: Named; stages: Named[] }) => {
+  let offer = $();
+  const draw = onChange(({ running, choice }: { running?: Named; choice: StageChoice }) => {
     shown?.abort();
     shown = new AbortController();
-    const title = chosen && chooser(stages, chosen, choose);
-    element.empty().append(title ? panel(chosen.id, title, shown.signal) : welcome());
+    offer = box('offer');
+    element.empty();
+    if (running) {
+      element.append(panel(running.id, { title: stageList(running, choice), offer }, shown.signal));
+    } else {
+      element.append(chosen && choice.stages.length > 0 ? notRunning(chosen, choice) : welcome());
+    }
   });
-  let wanted = recall('stage');
-  const choose = (id: string | undefined): void => {
-    wanted = id;
-    if (id) remember('stage', id);
-    draw({ chosen: stages.find((it) => it.id === id) ?? stages[0], stages });
+  const show = (stages: Named[]): void => {
+    const choose = (stage: Named): void => {
+      chosen = stage;
+      show(stages);
+    };
+    chosen ??= stagesOfFlow(stages)[0] ?? stages[0];
+    const [running, choice] = [stages.find(({ id }) => id === chosen?.id), { stages, choose }];
+    chosen = running ?? chosen;
+    if (chosen) rememberStage(chosen);
+    draw({ running, choice });
+    offer.empty().append(running ? flowOffer(running, choice) : []);
   };
+  closed.addEventListener('abort', () => shown?.abort());
+  return show;
+}
+
+/** Keeps the sidebar up to date with the deployed stages; `refresh` looks for them again. */
+function switchboard(closed: AbortSignal): { element: JQuery; refresh(): void } {
+  const element = box('sidebar');
+  const show = stageView(element, closed);
+  let [stages, isVisible] = [[] as Named[], false];
   const refresh = async (): Promise<void> => {
     // A panel that is shown says by itself when Node-RED cannot be reached.
     if (isVisible) stages = await ask<Named[]>('stages').catch(() => stages);
-    if (isVisible) choose(wanted);
+    if (isVisible) show(stages);
   };
   const onShown = (hidden: AbortSignal): Promise<void> => {
     isVisible = true;
@@ -78,12 +90,8 @@ function switchboard(closed: AbortSignal): { element: JQuery; refresh(): void } 
     return refresh();
   };
   whileVisible(element, onShown, closed);
-  closed.addEventListener('abort', () => shown?.abort());
   for (const event of ['workspace:change', 'flows:loaded', 'deploy']) {
-    RED.events.on(event, () => {
-      wanted = stageForFlow(wanted) ?? wanted;
-      void refresh();
-    });
+    RED.events.on(event, () => void refresh());
   }
   return { element, refresh: () => void refresh() };
 }
