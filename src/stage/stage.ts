@@ -16,6 +16,7 @@ import type { Settings } from '../settings/settings';
 import { type Bounds, checkLegs, UNBOUNDED } from './bounds';
 import { longestPiece, type MoveRules, pieces, type Runs, waypoints } from './legs';
 import { shortfallOf, trustError } from './shortfall';
+import { Reversals } from './slack';
 import { arrived, doubted, unwrapped } from './track';
 import type { Tracker } from './tracker';
 
@@ -35,6 +36,7 @@ export class Stage {
   aim: Position = ORIGIN;
   /** The motors are turning on a command that nothing can halt. */
   isUnstoppable = false;
+  private readonly reversals = new Reversals();
   private stillSince = -Infinity;
   private cancelRelease: (() => void) | undefined;
 
@@ -72,6 +74,19 @@ export class Stage {
     return searching
       ? perAxis((axis) => (searching.includes(axis) ? UNBOUNDED : bounds[axis]))
       : bounds;
+  }
+
+  /** Gives the target that shifts the sample itself by a distance, through gears with slack. */
+  targetOfShift(
+    shift: Position,
+    slack: Position,
+    options: Pick<MoveOptions, 'backlash'>,
+  ): Position {
+    const { tracker, reversals } = this;
+    const { backlash } = this.rules(options);
+    const direction = tracker.flip(perAxis((axis) => backlash[axis] || shift[axis]));
+    const ahead = reversals.slackAhead(tracker.track.runs, { slack, direction });
+    return add(add(this.position, shift), tracker.flip(ahead));
   }
 
   /** Moves to a target; nothing moves unless every leg is within the bounds. */
@@ -112,6 +127,7 @@ export class Stage {
         const count = unwrapped(await driver.moveBy(leg, stop), to, traits.countRange);
         const found = await shortfallOf(driver, { from, to, count, wasStopped: stop.aborted });
         const track = arrived(before, count);
+        this.reversals.note(before.runs, track.runs);
         const isSought = seeking !== undefined && found?.code === 'ENDSTOP';
         // Only a min switch renumbers the count.
         if (!found || (isSought && seeking === 'max')) return { track };

@@ -141,7 +141,6 @@ test('a mapping keeps the sign of each backlash, and then a spot can be centred'
   expect(backlash.y).toBeGreaterThan(trueMapping.backlash.y);
   expect(backlash.z).toBe(77);
 
-  await lab.do('move', { x: 0 });
   const before = lab.board.mechanics.sample;
   await lab.do('move', spot);
   const [down, across] = trueMatrix(setup.optics);

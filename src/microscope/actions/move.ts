@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { forWidth, pixelsToSteps } from '../../calibration/mapping-matrix';
 import { invalidInput } from '../../core/errors';
-import { AXES, add, ORIGIN, type Position, perAxis, round } from '../../core/position';
+import { AXES, ORIGIN, type Position, perAxis, round } from '../../core/position';
 import { LENGTH, objectOf, POSITION, type TypeOf, UNITS } from '../../core/schema';
 import { quote } from '../../core/text';
 import { backIfCancelled } from '../../stage/go-back';
+import type { MoveOptions } from '../../stage/stage';
 import { inUnits, lengthReader, placeNamed } from '../../stage/units';
 import { action, type Call, type Form } from '../action';
 import { storedGeometry } from '../camera-work';
@@ -52,8 +53,8 @@ export const move = action(
     const work = async (): Promise<Position> => {
       const { units = 'steps' } = input;
       inUnits(ORIGIN, units, settings.values);
-      const aim = aimOf(input, call);
       const backlash = input.backlash === false ? ORIGIN : undefined;
+      const aim = input.pixels ? aimAtSpot(input.pixels, call, { backlash }) : aimOf(input, call);
       const options = { backlash, signal: job.cancel };
       await backIfCancelled(stage, job, () => stage.moveTo(round(aim), options), { backlash });
       stage.aim = aim;
@@ -91,19 +92,27 @@ function checkTarget(input: Input, { microscope, origin }: Call): void {
   for (const axis of axes) toSteps(input[axis] ?? 0, axis, () => origin(axis));
 }
 
+// The picture shows where the sample is, which is up to the gears' slack away from the count.
+function aimAtSpot(
+  pixels: NonNullable<Input['pixels']>,
+  { microscope: { stage, settings } }: Call,
+  options: Pick<MoveOptions, 'backlash'>,
+): Position {
+  const mapping = storedGeometry(settings.values, 'A move by pixels');
+  const steps = pixelsToSteps(pixels.width ? forWidth(mapping, pixels.width) : mapping, pixels);
+  const { x = 0, y = 0 } = settings.values.cameraMapping?.backlash ?? {};
+  const slack = { x: Math.abs(x), y: Math.abs(y), z: 0 };
+  return stage.targetOfShift(round({ ...steps, z: 0 }), slack, options);
+}
+
 // Unrounded, so that many small moves in micrometres add up to the right distance.
 function aimOf(input: Input, { microscope: { stage, settings }, origin }: Call): Position {
-  const { place, pixels, mode, units = 'steps' } = input;
+  const { place, mode, units = 'steps' } = input;
   const { values } = settings;
   if (place !== undefined) {
     const target = placeNamed(place, values, origin('place'));
     stage.tracker.requireTrust();
     return { ...stage.position, ...target };
-  }
-  if (pixels) {
-    const mapping = storedGeometry(values, 'A move by pixels');
-    const steps = pixelsToSteps(pixels.width ? forWidth(mapping, pixels.width) : mapping, pixels);
-    return add(stage.position, { ...steps, z: 0 });
   }
   if (mode === 'absolute') stage.tracker.requireTrust();
   const toSteps = lengthReader(units, values);
