@@ -80,8 +80,8 @@ export class StatusLight {
   }
 }
 
-function describe({ action, status, paused, progress }: JobSummary): string {
-  if (paused) return 'paused';
+function describe({ action, status, paused, pausing, progress }: JobSummary): string {
+  if (paused) return pausing ? 'pausing' : 'paused';
   if (status === 'pending') return 'waiting';
   if (!progress) return { move: 'moving', lock: 'locked', scan: 'scanning' }[action] ?? 'working';
   const { done, total, secondsLeft, text } = progress;

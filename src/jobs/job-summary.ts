@@ -22,11 +22,12 @@ export const JOB_SUMMARY = objectOf(
     action: { type: 'string' },
     status: { type: 'string', enum: ['pending', 'running', 'completed', 'cancelled', 'error'] },
     paused: { type: 'boolean' },
+    pausing: { type: 'boolean', description: 'It is paused, but may still move the stage.' },
     progress: PROGRESS,
     error: objectOf({ code: { type: 'string' }, message: { type: 'string' } }, ['message']),
     log: { type: 'array', items: { type: 'string' } },
   },
-  ['id', 'action', 'status', 'paused', 'log'],
+  ['id', 'action', 'status', 'paused', 'pausing', 'log'],
 );
 
 /** A job as the status and the events show it. */

@@ -51,9 +51,13 @@ export class Job {
   /** Resolves when the job has ended, however it did. */
   readonly ended = this.ending.promise;
 
-  private state: Omit<JobSummary, 'id' | 'action' | 'paused'> = { status: 'pending', log: [] };
+  private state: Omit<JobSummary, 'id' | 'action' | 'paused' | 'pausing'> = {
+    status: 'pending',
+    log: [],
+  };
   private queue: Turns<Job> | undefined;
   private resumed: Deferred<void> | undefined;
+  private isWaitingToResume = false;
   private progressShownAt = -Infinity;
 
   constructor(private readonly setup: JobSetup) {
@@ -65,12 +69,17 @@ export class Job {
   }
 
   get summary(): JobSummary {
-    const { id, paused, state, setup } = this;
-    return { id, action: setup.action, paused, ...structuredClone(state) };
+    const { id, paused, pausing, state, setup } = this;
+    return { id, action: setup.action, paused, pausing, ...structuredClone(state) };
   }
 
   get paused(): boolean {
     return this.resumed !== undefined;
+  }
+
+  /** It has been paused, but is still finishing work that may move the stage. */
+  get pausing(): boolean {
+    return this.paused && this.hasStage && !this.isWaitingToResume;
   }
 
   /** It has the stage, or is in the queue for it. */
@@ -96,13 +105,21 @@ export class Job {
   /** Frees the stage during a wait inside `own`, and queues for it again unless the wait fails. */
   async stepAside(wait: () => Promise<void>): Promise<void> {
     this.leaveQueue();
+    if (this.paused) this.setup.onChange(this);
     await wait();
     await this.takeTurn(undefined);
   }
 
   /** Waits for as long as the job is paused. */
   async whilePaused(): Promise<void> {
-    while (this.resumed) await unlessAborted(this.resumed.promise, this.cancel);
+    if (!this.resumed) return;
+    this.isWaitingToResume = true;
+    this.setup.onChange(this);
+    try {
+      while (this.resumed) await unlessAborted(this.resumed.promise, this.cancel);
+    } finally {
+      this.isWaitingToResume = false;
+    }
   }
 
   progress(progress: Progress): void {

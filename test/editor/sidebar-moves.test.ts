@@ -16,6 +16,9 @@ const flows = [
   ours('nudge', 'move'),
   ours('set', 'settings', { action: 'set' }),
   ours('control', 'control'),
+  { ...scanOf('held', { x: [0, 100] }), measure: '', wait: true, wires: [['point'], ['out']] },
+  ours('go on', 'continue', { wires: [] }),
+  sink('point'),
   scanOf('grid', { x: [0, 1000], y: [0, 1000], absolute: true, points: [[2000, 4000]] }),
   scanOf('area', unfilled),
   scanOf('offset area', { ...STEPS, region }),
@@ -131,6 +134,24 @@ describe.skipIf(!CHROMIUM)('what moves the stage from the editor', () => {
     await see(/In focus at z/);
 
     expect(actions()).toEqual(['autofocus']);
+  });
+
+  test('a scan is "Pausing" until its point is done, in the sidebar and on its node', async () => {
+    const state = () => bar().locator('.openflexure-state').innerText();
+    const title = () => bar().locator('.openflexure-job strong').innerText();
+    red.send('held');
+    const point = await red.next('point');
+    await button('Pause').click();
+    await soon(state).toMatch(/^Pausing/);
+    expect(await title()).toBe('Pausing…');
+    await red.waitForStatus('held', /^pausing$/);
+
+    red.send('go on', point);
+    await soon(state).toMatch(/^Paused/);
+    expect(await title()).toBe('Paused');
+    await red.waitForStatus('held', /^paused$/);
+    await button('Stop').click();
+    await see('Ready');
   });
 
   test('a lost position gives no corner, and the map offers no move', async () => {

@@ -290,6 +290,35 @@ describe('pause and cancel', () => {
     expect(await lab.run(result)).toMatchObject({ count: 10 });
   });
 
+  test('a scan is pausing until it has finished its point, and says when it is still', async () => {
+    const lab = await makeLab();
+    const stillAt: number[] = [];
+    lab.microscope.events.on('job', ({ paused, pausing }) => {
+      if (paused && !pausing) stillAt.push(lab.board.count.x);
+    });
+    lab.scan({ x: [5000, 10_000] });
+    await lab.clock.advance(1000);
+    const job = { paused: true, pausing: true };
+    expect(await lab.do('control', 'pause')).toMatchObject({ state: 'paused', job });
+    await lab.clock.advance(60_000);
+    expect(stillAt).toEqual([5000]);
+    expect(await lab.do('control', 'resume')).toMatchObject({ job: { pausing: false } });
+  });
+
+  test('a time-lapse that is paused at its last point is pausing until it has parked', async () => {
+    const lab = await makeLab();
+    const heard: [boolean, number][] = [];
+    lab.scan({ x: [5000], repeat: { count: 2, every: 600 } });
+    await lab.clock.advance(1000);
+    lab.microscope.events.on('job', ({ pausing }) => heard.push([pausing, lab.board.count.x]));
+    await lab.do('control', 'pause');
+    await lab.clock.advance(60_000);
+    expect(heard.slice(-2)).toEqual([
+      [true, 5000],
+      [false, 0],
+    ]);
+  });
+
   test.each([
     ['cancel', 'cancelled', true],
     ['stop', 'stopped', false],

@@ -10,9 +10,11 @@ import type { Desk, Part } from './part';
 function stateOf({ status: { state }, jobs, lostBecause }: Now): [colour: string, words: string] {
   if (state === 'connecting') return ['yellow', 'Connecting…'];
   if (state === 'disconnected') return ['red', 'Not connected'];
-  if (state === 'paused') return ['yellow', 'Paused'];
+  if (jobs.some(({ pausing }) => pausing)) return ['blue', 'Pausing…'];
+  // A time-lapse that is paused between rounds leaves the stage to others.
   const owner = jobs.find(({ hasStage }) => hasStage);
-  if (owner) return ['blue', activityOf(owner.action)];
+  if (owner && !owner.paused) return ['blue', activityOf(owner.action)];
+  if (state === 'paused') return ['yellow', 'Paused'];
   return lostBecause ? ['yellow', 'Position lost'] : ['green', 'Ready'];
 }
 

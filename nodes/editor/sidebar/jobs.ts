@@ -22,8 +22,8 @@ export function activityOf(action: string): string {
   return ACTIVITIES[action] ?? 'Working';
 }
 
-function titleOf({ action, paused, status, hasStage }: Job): string {
-  if (paused) return 'Paused';
+function titleOf({ action, paused, pausing, status, hasStage }: Job): string {
+  if (paused) return pausing ? 'Pausing…' : 'Paused';
   if (status === 'pending') return `Waiting its turn: ${action}`;
   return hasStage ? activityOf(action) : 'Between rounds';
 }

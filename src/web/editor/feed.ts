@@ -143,8 +143,8 @@ export function travelOf({ connection, stage }: Microscope): Travel | undefined 
 }
 
 function withoutLog(job: JobSummary): Omit<JobSummary, 'log'> {
-  const { id, action, status, paused, progress, error } = job;
-  return { id, action, status, paused, progress, error };
+  const { id, action, status, paused, pausing, progress, error } = job;
+  return { id, action, status, paused, pausing, progress, error };
 }
 
 function panelSettings({ settings }: Microscope): PanelSettings {
