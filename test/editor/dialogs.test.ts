@@ -228,6 +228,27 @@ describe.skipIf(!CHROMIUM)('in the editor', () => {
     expect(plan).toEqual({ points: text, origin: 'first' });
   });
 
+  test.each(['password', 'pwd', 'token', 'api_key'])(
+    "a %s in a camera's address is warned of, and can be moved out of the flow",
+    async (name) => {
+      const address = (secret: string) => `http://127.0.0.1/a?user=admin&${name}=${secret}&n=1`;
+      const warning = editor.dialog.getByText(/exported flow would show it/);
+      const id = await add('camera', { source: 'snapshot', url: address('s%40lt') });
+      expect(await faultsOf(id)).toBeUndefined();
+
+      await editor.open(id);
+      await warning.waitFor();
+      await press('Move it to Password');
+      await warning.waitFor({ state: 'hidden' });
+      expect(await editor.field('Address').inputValue()).toBe(address('{{password}}'));
+      expect(await editor.field('Password').inputValue()).toBe('s@lt');
+      await editor.save();
+
+      const { url, credentials } = await editor.exported(id);
+      expect([url, credentials]).toEqual([address('{{password}}'), { password: 's@lt' }]);
+    },
+  );
+
   test("the user's own settings are declared with values of their type", async () => {
     const kept = {
       name: 'note',

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { cameraField, heading, nameField, outputField, seconds, stageField } from '../fields';
-import { checkbox, select, text } from '../form/controls';
+import { checkbox, extra, select, text } from '../form/controls';
 import { isGiven, textOf, type Values } from '../form/values';
-import { checkNoLogin, loginFields } from '../login';
+import { checkNoLogin, drawSecretWarning, loginFields } from '../login';
 import type { Dialog } from '../register';
 
 const SOURCES = {
@@ -44,6 +44,7 @@ export const camera: Dialog = {
       hint: ({ source }) =>
         source === 'server' ? 'Leave empty for the stage’s own server.' : undefined,
     }),
+    extra(drawSecretWarning, { when: isFrom('snapshot', 'mjpeg', 'server') }),
     ...loginFields(
       (values) => isFrom('snapshot', 'mjpeg', 'server')(values) && isGiven(values.url),
     ),
