@@ -119,6 +119,12 @@ function chooseOnlyStage(): void {
   if (only) $('#node-config-input-stage').val(only.id).trigger('change');
 }
 
+// Node-RED starts a config node that is on all flows before a stage that belongs to one flow.
+function joinFlowOfStage(): void {
+  const flow = RED.nodes.node(textOf($('#node-config-input-stage').val()))?.z;
+  if (flow) $('#red-ui-editor-config-scope').val(textOf(flow));
+}
+
 /** Registers the type `openflexure-<name>` with the editor. */
 export function register(name: string, dialog: Dialog): void {
   const type = `openflexure-${name}`;
@@ -142,6 +148,7 @@ export function register(name: string, dialog: Dialog): void {
     oneditsave(this: EditorNode): void {
       const form = forms.get(this);
       if (form) save(this, dialog, form);
+      if (name === 'camera') joinFlowOfStage();
     },
   });
 }

@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ERROR_CODES } from '../../src/core/errors';
 import { EXAMPLES, NODE_TYPES, readExample } from '../support/examples';
+import type { FlowNode } from '../support/node-red-process';
 
 const CONFIG_TYPES = ['openflexure-stage', 'openflexure-camera'];
 const pageOf = (type: string) =>
@@ -36,6 +37,16 @@ test('examples share no id, stage name or web path, so they import side by side'
   for (const names of [everyNode.map(({ id }) => id), stages.map(({ name }) => name), paths]) {
     expect(names).toEqual([...new Set(names)]);
   }
+});
+
+test('no MQTT In node parses a message before one of our nodes has checked its size', () => {
+  const reachesUs = ({ wires = [] }: FlowNode): boolean =>
+    everyNode
+      .filter(({ id }) => wires.flat().includes(id))
+      .some((next) => NODE_TYPES.includes(next.type) || reachesUs(next));
+  const inlets = everyNode.filter((node) => node.type === 'mqtt in' && reachesUs(node));
+
+  expect(inlets.map(({ datatype }) => datatype)).toEqual(['buffer', 'buffer', 'buffer']);
 });
 
 test.each(EXAMPLES)('%s runs on the simulator and says what to press', (file) => {

@@ -65,7 +65,9 @@ export async function startFleet(program: string, size: { stages: number; proces
     /** The ids of the commands that have reached the microscopes, with their repeats. */
     deliveries: () =>
       names.flatMap((name, stage) =>
-        reds[stage % size.processes].unread(`${name}-heard`).map(({ payload }) => payload.id),
+        reds[stage % size.processes]
+          .unread(`${name}-heard`)
+          .map(({ payload }) => JSON.parse(String(payload)).id),
       ),
     restartBroker: async (whileDown: () => void) => {
       await broker.close();
