@@ -62,6 +62,18 @@ test('the map follows a zero, and the position is live during one long move', as
   expect((await lab.run(feed.after(null, signal))).scan?.shift).toMatchObject({ x: -3000, y: 0 });
 });
 
+test('the position is live while a scan is pausing', async () => {
+  const lab = await makeLab();
+  const point = deferred();
+  lab.scan({ x: [5000, 0] }, () => point.resolve());
+  await lab.clock.advance(500);
+  await lab.do('control', 'pause');
+  const news = await follow(lab, new Feed(lab.microscope), point.promise);
+  const xs = news.map(({ status }) => status.position!.x);
+
+  expect(xs.filter((x) => x > 0 && x < 5000).length).toBeGreaterThan(3);
+});
+
 test("the live view takes no frame while a job uses the camera, and shows that job's", async () => {
   const lab = await makeLab();
   const qualities: string[] = [];

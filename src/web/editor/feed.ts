@@ -70,10 +70,10 @@ export class Feed {
 
   /** Gives the news once there is any, and never more than ten times a second. */
   async after(text: string | null, signal: AbortSignal): Promise<News> {
-    const { host, stage, state } = this.microscope;
+    const { host, stage, state, scheduler } = this.microscope;
     const seen = this.readCursor(text);
     if (seen) {
-      const ms = state === 'busy' ? GLANCE_MS : LONGEST_WAIT_MS;
+      const ms = state === 'busy' || scheduler.owner?.pausing ? GLANCE_MS : LONGEST_WAIT_MS;
       if (seen.changes === this.changes.count) await this.changes.next({ ms, signal });
       const early = Math.min(seen.at + LEAST_GAP_MS - host.clock.now(), LEAST_GAP_MS);
       if (early > 0) await sleep(host.clock, early, signal);
