@@ -31,6 +31,7 @@ test('a POST answers 201 with a job, which a GET follows to its end', async () =
   expect([status, headers.location]).toEqual([201, json.href]);
   expect((await ask(`${json.href}?wait=60`)).json).toEqual({
     ...{ id: json.id, href: json.href, action: 'move', status: 'completed', paused: false },
+    pausing: false,
     ...{ input: { x: 300 }, output: { x: 300, y: 0, z: 0 }, error: null, progress: null, log: [] },
   });
   expect((await api.get('jobs')).json).toMatchObject([{ id: json.id, status: 'completed' }]);

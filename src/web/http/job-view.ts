@@ -32,7 +32,7 @@ export function viewOf(
   { job, action, input, outcome }: StoredJob,
   { microscope, link }: { microscope: Microscope; link: Link },
 ): Record<string, unknown> {
-  const { id, status, paused, progress = null, log } = job.summary;
+  const { id, status, paused, pausing, progress = null, log } = job.summary;
   const { output = null, error = null } = outcome ?? {};
   const folder = isRecord(output) && action === 'scan' ? output.folder : undefined;
   return {
@@ -42,6 +42,7 @@ export function viewOf(
     // A read never asks for the stage, and so does not wait for it.
     status: outcome?.status ?? (status === 'pending' && job.wantsStage ? 'pending' : 'running'),
     paused,
+    pausing,
     input,
     output: replaceBytes(output, (_, path) => link('jobFile', { id, field: path.join('.') })),
     error,
