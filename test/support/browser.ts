@@ -68,6 +68,8 @@ export class Editor {
   async open(id: string) {
     await this.page.evaluate((id) => {
       const node = RED.nodes.node(id);
+      // A dialog offers only the config nodes of the flow that is open.
+      if (node.z) RED.workspaces.show(node.z);
       if (node._def.category === 'config') RED.editor.editConfig('', node.type, id);
       else RED.editor.edit(node);
     }, id);
