@@ -5,9 +5,13 @@ import { mayWrite } from '../runtime';
 import type { Now } from '../watch';
 import { box, button, say } from '../widgets';
 import { activityOf } from './jobs';
+import { missingFolder } from './missing-folder';
 import type { Desk, Part } from './part';
 
-function stateOf({ status: { state }, jobs, lostBecause }: Now): [colour: string, words: string] {
+function stateOf(now: Now): [colour: string, words: string] {
+  const { status, jobs, lostBecause } = now;
+  const { state } = status;
+  if (now.missingFolder && jobs.length === 0) return ['red', 'Folder missing'];
   if (state === 'connecting') return ['yellow', 'Connecting…'];
   if (state === 'disconnected') return ['red', 'Not connected'];
   if (jobs.some(({ pausing }) => pausing)) return ['blue', 'Pausing…'];
@@ -15,7 +19,8 @@ function stateOf({ status: { state }, jobs, lostBecause }: Now): [colour: string
   const owner = jobs.find(({ hasStage }) => hasStage);
   if (owner && !owner.paused) return ['blue', activityOf(owner.action)];
   if (state === 'paused') return ['yellow', 'Paused'];
-  return lostBecause ? ['yellow', 'Position lost'] : ['green', 'Ready'];
+  if (lostBecause) return ['yellow', 'Position lost'];
+  return status.problem ? ['red', 'Will not move'] : ['green', 'Ready'];
 }
 
 function openStage(id: string): void {
@@ -45,6 +50,7 @@ export function header(
     const [steps, length] = [$('<output aria-live="off">').attr('aria-label', axis), $('<small>')];
     return { axis, steps, length, cell: box('readout', $('<span>').text(axis), steps, length) };
   });
+  const missing = missingFolder(desk);
   const viewer = box('hint').text('Your login lets you watch this stage, but not move it.');
   const position = box(
     'position',
@@ -52,14 +58,26 @@ export function header(
   );
   const top = box('top', box('title', title, state), gear, stop);
   return {
-    element: box('header', top, position, offer, problem, mayWrite() ? [] : viewer),
+    element: box(
+      'header',
+      top,
+      position,
+      offer,
+      problem,
+      missing.element,
+      mayWrite() ? [] : viewer,
+    ),
     show: (now) => {
       const { status, settings } = now;
       const [colour, words] = stateOf(now);
       const notes = [words, status.port === 'simulator' && 'simulator'].filter(Boolean);
       say(state.attr('data-colour', colour), notes.join(' · '));
-      say(problem, status.state === 'disconnected' ? status.problem : undefined);
-      position.toggleClass('openflexure-doubted', !status.positionTrusted || colour === 'red');
+      const isAway = status.state === 'disconnected';
+      // A lost position and a missing folder have notices of their own.
+      const hasNotice = now.missingFolder || (now.lostBecause && !isAway);
+      say(problem, hasNotice ? undefined : status.problem);
+      missing.show(now);
+      position.toggleClass('openflexure-doubted', !status.positionTrusted || isAway);
       for (const { axis, steps, length } of readouts) {
         const [at, size] = [status.position?.[axis], settings.stepSize?.[axis]];
         say(steps, at === undefined ? '–' : formatNumber(at));
