@@ -61,7 +61,10 @@ export class Microscope {
   private shown: { state?: State; isTrusted?: boolean; position?: Position } = {};
 
   constructor({ port, own = new Map(), mirror, ...setup }: MicroscopeSetup) {
-    this.storage = new Storage(setup.host, setup, () => this.stage.tracker.saveAgain());
+    this.storage = new Storage(setup.host, setup, {
+      onChange: () => this.events.emit('state', () => this.status),
+      onReopened: () => this.stage.tracker.saveAgain(),
+    });
     const { host } = this.storage;
     const { clock } = host;
     // Apart, so that trying a flow on the simulator says nothing of the real stage.

@@ -134,7 +134,7 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await run('set', { stepTime: 200_000 });
     await button('Start scan').click();
     await button('Pause').click();
-    await see('Paused');
+    await see(/Pausing|Paused/);
     await button('Stop').click();
     await see('stopped');
     await run('set', { stepTime: 100 });

@@ -15,7 +15,7 @@ function deployer() {
   const open = async (nodeId: string, dataDir: string) => {
     const host = { clock, disk, dataDir, warn: (text: string) => expect.fail(text) };
     const history = { nodeId, folder: join(root, 'history'), hasDefaultFolder: true };
-    const storage = new Storage(host, { history }, () => {});
+    const storage = new Storage(host, { history }, { onChange() {}, onReopened() {} });
     await storage.require();
     await storage.close();
     const file = join(dataDir, 'first-user');

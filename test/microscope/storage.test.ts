@@ -168,7 +168,10 @@ describe('a scans folder', () => {
     }
     expect([lab.moves.length, under(lab, '/usb')]).toEqual([moves, []]);
     await lab.do('move', { x: 100 });
+    expect(lab.status.problem).toContain('/usb/scans is gone');
     mount();
+    await lab.clock.advance(5000);
+    expect(lab.status.problem).toBeNull();
     expect(await lab.do('scan', { x: [1] })).toMatchObject({ count: 1 });
   });
 });

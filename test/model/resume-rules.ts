@@ -20,8 +20,8 @@ export class ResumeRules {
     const { kind } = sent.ask;
     // A resume that is ahead in the queue may yet take one of them.
     const resumed = [...this.unanswered.keys()].some(({ ask }) => ask.kind === 'resume');
-    if (kind === 'scan' || kind === 'resume')
-      this.unanswered.set(sent, resumed ? [] : [...this.ended]);
+    const ended = resumed ? [] : [...this.ended];
+    if (kind === 'scan' || kind === 'resume') this.unanswered.set(sent, ended);
     if (kind === 'scan' || kind === 'zero' || kind === 'home' || kind === 'control') {
       this.owed = undefined;
     }

@@ -23,6 +23,11 @@ function stateOf(now: Now): [colour: string, words: string] {
   return status.problem ? ['red', 'Will not move'] : ['green', 'Ready'];
 }
 
+// A lost position and a missing folder have notices of their own.
+function problemOf({ status, lostBecause, missingFolder: folder }: Now): string | null {
+  return folder || (lostBecause && status.state !== 'disconnected') ? null : status.problem;
+}
+
 function openStage(id: string): void {
   const isOpen = $('#openflexure-stage-dialog').length > 0;
   if (RED.nodes.node(id) && !isOpen) RED.editor.editConfig('', 'openflexure-stage', id);
@@ -73,9 +78,7 @@ export function header(
       const notes = [words, status.port === 'simulator' && 'simulator'].filter(Boolean);
       say(state.attr('data-colour', colour), notes.join(' · '));
       const isAway = status.state === 'disconnected';
-      // A lost position and a missing folder have notices of their own.
-      const hasNotice = now.missingFolder || (now.lostBecause && !isAway);
-      say(problem, hasNotice ? undefined : status.problem);
+      say(problem, problemOf(now));
       missing.show(now);
       position.toggleClass('openflexure-doubted', !status.positionTrusted || isAway);
       for (const { axis, steps, length } of readouts) {

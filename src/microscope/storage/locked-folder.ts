@@ -7,6 +7,8 @@ import type { Host } from '../../core/host';
 import { makeFolderSafely, usingPath } from '../../core/safe-files';
 import { ignore } from '../../core/waiting';
 
+const RETRY_MS = 3000;
+
 /** What sets one kind of folder apart. */
 export interface FolderKind {
   /** As the stage's dialog calls it. */
@@ -33,11 +35,13 @@ export class LockedFolder {
   private lock: FileLock | undefined;
   private checking: Promise<void> | undefined;
   private isClosed = false;
+  private cancelRetry: (() => void) | undefined;
 
   constructor(
     private readonly host: Host,
     readonly path: string,
     private readonly kind: FolderKind,
+    private readonly onChange: () => void,
   ) {
     const { disk } = host;
     this.disk = {
@@ -69,6 +73,7 @@ export class LockedFolder {
   async close(): Promise<void> {
     this.isClosed = true;
     await this.checking?.catch(ignore);
+    this.cancelRetry?.();
     await this.release();
   }
 
@@ -77,7 +82,7 @@ export class LockedFolder {
     if (this.isClosed) throw new StageError('STORAGE', 'The stage was closed by a deploy.');
     await this.release();
     const missing = options.afresh ? undefined : await kind.findMissing();
-    this.missing = missing === undefined ? undefined : { label: kind.label, path: missing };
+    this.noteMissing(missing);
     if (this.missing) throw missingError(this.missing);
     await makeFolderSafely(host.disk, path);
     const lock = await host.disk.lock(join(path, kind.lockName));
@@ -88,6 +93,16 @@ export class LockedFolder {
       throw error;
     });
     this.lock = lock;
+  }
+
+  // It looks again by itself, so that the status tells when the folder is back.
+  private noteMissing(path: string | undefined): void {
+    const { host, kind, missing: before } = this;
+    this.missing = path === undefined ? undefined : { label: kind.label, path };
+    this.cancelRetry?.();
+    if (path)
+      this.cancelRetry = host.clock.after(RETRY_MS, () => void this.require().catch(ignore));
+    if (path !== before?.path) this.onChange();
   }
 
   private async release(): Promise<void> {

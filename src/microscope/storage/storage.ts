@@ -15,6 +15,14 @@ export interface StorageSetup {
   history?: HistoryPlace;
 }
 
+/** Who hears what becomes of the folders. */
+export interface StorageListeners {
+  /** A folder was found to be gone, or to be back. */
+  onChange: () => void;
+  /** The files that were open in the data folder no longer lead there. */
+  onReopened: () => void;
+}
+
 /** A stage's data folder and scans folder, each of which must be there and be its alone. */
 export class Storage implements ScanRoots {
   /** The host for all that uses the data folder. */
@@ -23,12 +31,14 @@ export class Storage implements ScanRoots {
   private readonly history: FolderHistory;
   private readonly folders: LockedFolder[];
 
-  /** `onReopened` hears that files which were open in the data folder no longer lead there. */
-  constructor(host: Host, { scansDir, history }: StorageSetup, onReopened: () => void) {
+  constructor(host: Host, { scansDir, history }: StorageSetup, listeners: StorageListeners) {
+    const { onReopened, onChange } = listeners;
+    const locked = (path: string, kind: FolderKind): LockedFolder =>
+      new LockedFolder(host, path, kind, onChange);
     this.history = new FolderHistory(host, history);
-    const kind = new DataFolder(host, this.history, { nodeId: history?.nodeId, onReopened });
-    const data = new LockedFolder(host, host.dataDir, kind);
-    const scans = scansDir && new LockedFolder(host, scansDir, this.scansKind(host, scansDir));
+    const stage = { nodeId: history?.nodeId, onReopened };
+    const data = locked(host.dataDir, new DataFolder(host, this.history, stage));
+    const scans = scansDir && locked(scansDir, this.scansKind(host, scansDir));
     this.folders = scans ? [data, scans] : [data];
     this.host = { ...host, disk: data.disk };
     this.scans = scans || { disk: data.disk, path: join(host.dataDir, 'scans') };
