@@ -33,6 +33,27 @@ function openStage(id: string): void {
   if (RED.nodes.node(id) && !isOpen) RED.editor.editConfig('', 'openflexure-stage', id);
 }
 
+function positionReadout(): { element: JQuery; show(now: Now): void } {
+  const readouts = AXES.map((axis) => {
+    const [steps, length] = [$('<output aria-live="off">').attr('aria-label', axis), $('<small>')];
+    return { axis, steps, length, cell: box('readout', $('<span>').text(axis), steps, length) };
+  });
+  const element = box(
+    'position',
+    readouts.map(({ cell }) => cell),
+  );
+  const show = ({ status, settings }: Now): void => {
+    const isDoubted = !status.positionTrusted || status.state === 'disconnected';
+    element.toggleClass('openflexure-doubted', isDoubted);
+    for (const { axis, steps, length } of readouts) {
+      const [at, size] = [status.position?.[axis], settings.stepSize?.[axis]];
+      say(steps, at === undefined ? '–' : formatNumber(at));
+      say(length, size && at !== undefined ? `${(at * size).toFixed(1)} µm` : undefined);
+    }
+  };
+  return { element, show };
+}
+
 /** What names the stage that is shown, and what offers another. */
 export interface Heading {
   title: JQuery;
@@ -51,46 +72,32 @@ export function header(
     .prop('disabled', !mayWrite())
     .on('click', () => void desk.run('control', { command: 'stop' }));
   const gear = button({ icon: 'cog', title: 'Port and settings' }, () => openStage(desk.stage));
-  const readouts = AXES.map((axis) => {
-    const [steps, length] = [$('<output aria-live="off">').attr('aria-label', axis), $('<small>')];
-    return { axis, steps, length, cell: box('readout', $('<span>').text(axis), steps, length) };
-  });
+  const position = positionReadout();
   const missing = missingFolder(desk);
   const viewer = box('hint').text('Your login lets you watch this stage, but not move it.');
-  const position = box(
-    'position',
-    readouts.map(({ cell }) => cell),
-  );
   const top = box('top', box('title', title, state), gear, stop);
   return {
     element: box(
       'header',
       top,
-      position,
+      position.element,
       offer,
       problem,
       missing.element,
       mayWrite() ? [] : viewer,
     ),
     show: (now) => {
-      const { status, settings } = now;
       const [colour, words] = stateOf(now);
-      const notes = [words, status.port === 'simulator' && 'simulator'].filter(Boolean);
+      const notes = [words, now.status.port === 'simulator' && 'simulator'].filter(Boolean);
       say(state.attr('data-colour', colour), notes.join(' · '));
-      const isAway = status.state === 'disconnected';
       say(problem, problemOf(now));
       missing.show(now);
-      position.toggleClass('openflexure-doubted', !status.positionTrusted || isAway);
-      for (const { axis, steps, length } of readouts) {
-        const [at, size] = [status.position?.[axis], settings.stepSize?.[axis]];
-        say(steps, at === undefined ? '–' : formatNumber(at));
-        say(length, size && at !== undefined ? `${(at * size).toFixed(1)} µm` : undefined);
-      }
+      position.show(now);
     },
     showFault: (text) => {
       say(state.attr('data-colour', 'red'), 'Not running');
       say(problem, text);
-      position.addClass('openflexure-doubted');
+      position.element.addClass('openflexure-doubted');
     },
   };
 }

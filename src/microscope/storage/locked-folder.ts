@@ -100,8 +100,8 @@ export class LockedFolder {
     const { host, kind, missing: before } = this;
     this.missing = path === undefined ? undefined : { label: kind.label, path };
     this.cancelRetry?.();
-    if (path)
-      this.cancelRetry = host.clock.after(RETRY_MS, () => void this.require().catch(ignore));
+    const retry = (): void => void this.require().catch(ignore);
+    if (path) this.cancelRetry = host.clock.after(RETRY_MS, retry);
     if (path !== before?.path) this.onChange();
   }
 
