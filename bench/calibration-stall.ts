@@ -3,7 +3,7 @@
 //   npm run build && npx tsx bench/calibration-stall.ts
 import { sink, startNodeRed } from '../test/support/node-red-process';
 
-const LONGEST_PAUSE_MS = 100;
+const MAX_PAUSE_MS = 100;
 const STEPS = [
   { id: 'idle', type: 'delay', pauseType: 'delay', timeout: '5', timeoutUnits: 'seconds' },
   { id: 'picture', type: 'openflexure-capture' },
@@ -58,7 +58,7 @@ async function main(): Promise<void> {
       console.log(
         `${id}: ${pauses.longest} ms, or ${pauses.own.toFixed(0)} ms less waits for a core`,
       );
-      if (pauses.own >= LONGEST_PAUSE_MS) process.exitCode = 1;
+      if (pauses.own >= MAX_PAUSE_MS) process.exitCode = 1;
     }
   } finally {
     await red.stop();

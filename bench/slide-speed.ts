@@ -19,7 +19,7 @@ import { trueMatrix } from '../src/simulator/optics/truth';
 
 const EXPOSURE_S = 0.1;
 const SETTLE_S = 0.2;
-const MOST_RATIO = 1.1;
+const MAX_RATIO = 1.1;
 
 async function main(): Promise<void> {
   const [width = 1640, count = 5] = process.argv.slice(2).map(Number);
@@ -56,9 +56,9 @@ async function main(): Promise<void> {
   console.log(
     `${result.count} tiles of ${width} x ${optics.height}: ${seconds.toFixed(1)} s with the ` +
       `report, against ${ideal.toFixed(1)} s; ratio ${(seconds / ideal).toFixed(3)} (at most ` +
-      `${MOST_RATIO}); longest stall ${(delay.max / 1e6).toFixed(0)} ms`,
+      `${MAX_RATIO}); longest stall ${(delay.max / 1e6).toFixed(0)} ms`,
   );
-  if (seconds / ideal > MOST_RATIO) process.exitCode = 1;
+  if (seconds / ideal > MAX_RATIO) process.exitCode = 1;
 }
 
 void main();

@@ -2,15 +2,15 @@
 import { textOf } from './form/values';
 
 // The driver's own limit, which lies in a module that needs Node.js; a test holds the two equal.
-const LONGEST_LINE = 62;
+const MAX_LINE_LENGTH = 62;
 
 /** Says why text cannot be a command for the board. */
 export function checkCommand(value: unknown): string | undefined {
   const fixed = textOf(value).replace(/\{\{\{?[^{}]+\}?\}\}/g, '');
   if (fixed.includes('{{')) return 'A {{ has no }} to close it.';
   if (/[^ -~]/.test(fixed)) return 'The board takes one line of plain ASCII characters.';
-  return fixed.length > LONGEST_LINE
-    ? `The board takes ${LONGEST_LINE} characters at most.`
+  return fixed.length > MAX_LINE_LENGTH
+    ? `The board takes ${MAX_LINE_LENGTH} characters at most.`
     : undefined;
 }
 

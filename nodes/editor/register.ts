@@ -19,7 +19,7 @@ export interface Dialog {
 }
 
 const COLOUR = '#e2aacb';
-const LONGEST_LABEL = 44;
+const MAX_LABEL_LENGTH = 44;
 
 const prefixOf = (dialog: Dialog): string => `node-${dialog.paletteLabel ? '' : 'config-'}input`;
 const startOf = (field: Field): unknown => field.initial ?? field.fallback ?? '';
@@ -89,7 +89,7 @@ function save(node: EditorNode, { items }: Dialog, form: Form): void {
 function labelOf(node: EditorNode, dialog: Dialog): string {
   if (dialog.paletteLabel && node.name) return textOf(node.name);
   const label = dialog.label(resolve(dialog.items, node));
-  return shorten(label, LONGEST_LABEL);
+  return shorten(label, MAX_LABEL_LENGTH);
 }
 
 function paletteParts(name: string, dialog: Dialog): Values {

@@ -4,7 +4,7 @@ import { realClock } from '../../src/core/clock';
 import { messageOf } from '../../src/core/errors';
 import { Sequence, withDeadline } from '../../src/core/waiting';
 
-const LONGEST_WRITE_MS = 2000;
+const MAX_WRITE_MS = 2000;
 
 /** Copies stages' settings, one way, to global context under `openflexure.<name>`. */
 export class ContextMirror {
@@ -38,7 +38,7 @@ export class ContextMirror {
       });
     const deadline = {
       clock: realClock,
-      ms: LONGEST_WRITE_MS,
+      ms: MAX_WRITE_MS,
       error: () => new Error('no answer'),
     };
     return this.writes

@@ -14,7 +14,7 @@ import { StatusLight } from './node-status';
 import { checkOutputFits, inputReader, outputWriter } from './typed-input';
 
 // Homing cannot be stopped, and a deploy must not wait for it.
-const LONGEST_CLOSE_MS = 10_000;
+const MAX_CLOSE_MS = 10_000;
 // A second stop, or switching the lamp off, is still wanted after a stop.
 const OUTLASTS_STOP: ActionName[] = ['control', 'settings'];
 
@@ -95,7 +95,7 @@ function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode
   node.on('close', (done: () => void) => {
     closer.abort();
     const closing = Promise.all([...underWay, end?.()]);
-    void waitAtMost(closing, { clock: realClock, ms: LONGEST_CLOSE_MS }).then(() => done());
+    void waitAtMost(closing, { clock: realClock, ms: MAX_CLOSE_MS }).then(() => done());
   });
 }
 

@@ -27,12 +27,12 @@ export interface Focus {
 /** The sweep when none is given, in z steps. */
 export const DEFAULT_FOCUS_RANGE = 2000;
 
-const WIDEST_SPACING = 200;
-const FEWEST_INTERVALS = 4;
+const MAX_SPACING = 200;
+const MIN_INTERVALS = 4;
 const FINISHING_FRAMES = 4;
 const REFITS = 3;
-const LEAST_RISE = 1.5;
-const LEAST_SHARE_OF_PEAK = 0.8;
+const MIN_RISE = 1.5;
+const MIN_SHARE_OF_PEAK = 0.8;
 
 function byHeight(samples: FocusSample[]): FocusSample[] {
   return samples.toSorted((a, b) => a.z - b.z);
@@ -63,14 +63,14 @@ function noFocus(rig: Rig, why: string): StageError {
 function firstHeights(rig: Rig, sweep: FocusSweep, range: number): number[] {
   const { z } = rig.position();
   const [from, to] = [sweep.clamp(z - range / 2), sweep.clamp(z + range / 2)];
-  if (to - from < FEWEST_INTERVALS) {
+  if (to - from < MIN_INTERVALS) {
     throw new StageError(
       'OUT_OF_LIMITS',
       `Autofocus has no room at z ${z}: z may go from ${rig.allowed('z').join(' to ')}, and ` +
         `each height is approached from ${zApproach(rig)} steps below. Widen "limits" or "range".`,
     );
   }
-  const intervals = Math.max(FEWEST_INTERVALS, Math.ceil((to - from) / WIDEST_SPACING));
+  const intervals = Math.max(MIN_INTERVALS, Math.ceil((to - from) / MAX_SPACING));
   return Array.from({ length: intervals + 1 }, (_, i) => from + (i * (to - from)) / intervals);
 }
 
@@ -91,7 +91,7 @@ function coarsePeak(rig: Rig, sweep: FocusSweep): number {
   const samples = byHeight(sweep.curve);
   const best = sharpest(samples);
   const rise = best.sharpness / Math.min(...samples.map(({ sharpness }) => sharpness));
-  if (!(rise >= LEAST_RISE)) {
+  if (!(rise >= MIN_RISE)) {
     const flat = `the sharpness hardly changes from z ${samples[0]!.z} to ${samples.at(-1)!.z}`;
     throw noFocus(rig, textureDoubt(sweep.texture, rig.gates) ?? flat);
   }
@@ -127,7 +127,7 @@ export async function autofocus(rig: Rig, options: AutofocusOptions = {}): Promi
   const empty = textureDoubt(view.texture, rig.gates);
   if (empty) throw noFocus(rig, empty);
   const share = view.sharpness / sharpest(sweep.curve).sharpness;
-  if (share < LEAST_SHARE_OF_PEAK) {
+  if (share < MIN_SHARE_OF_PEAK) {
     const percent = Math.round(100 * share);
     throw noFocus(rig, `the last frame is only ${percent}% as sharp as the best (is z slack?)`);
   }

@@ -39,9 +39,9 @@ const SEEN_TO_MOVE = 0.1;
 const TRACK_STEP = 0.05;
 const TRACK_LENGTH = 0.3;
 const LONG_MOVE = 0.4;
-const MOST_TRACK_STEPS = 60;
+const MAX_TRACK_STEPS = 60;
 const SCALES_AGREE = 0.03;
-const LEAST_ANGLE = 60;
+const MIN_ANGLE = 60;
 
 function lengthOf({ dx, dy }: Shift): number {
   return Math.hypot(dx, dy);
@@ -92,7 +92,7 @@ async function backAndForth(
     track.push({ motor: track.at(-1)!.motor + distance, dx, dy });
   };
   while (lengthOf(track.at(-1)!) < TRACK_LENGTH * probe.side) {
-    if (track.length > MOST_TRACK_STEPS || -track.at(-1)!.motor > 4 * FARTHEST_SEARCH) {
+    if (track.length > MAX_TRACK_STEPS || -track.at(-1)!.motor > 4 * FARTHEST_SEARCH) {
       throw noMotion(probe);
     }
     await record(-stride);
@@ -127,7 +127,7 @@ async function mapAxis(probe: Probe, first: View, maxResidual: number): Promise<
 function checkAngle(x: Shift, y: Shift): void {
   const cosine = Math.abs(x.dx * y.dx + x.dy * y.dy) / (lengthOf(x) * lengthOf(y));
   const degrees = (Math.acos(Math.min(1, cosine)) * 180) / Math.PI;
-  if (degrees >= LEAST_ANGLE) return;
+  if (degrees >= MIN_ANGLE) return;
   throw new StageError(
     'PARASITIC_MOTION',
     `x and y move the image only ${Math.round(degrees)}° apart, where a sound stage gives 90°. ` +

@@ -16,7 +16,7 @@ export interface PlayFit {
   residual: number;
 }
 
-const WIDEST_SHARE_OF_SPAN = 0.9;
+const MAX_SHARE_OF_SPAN = 0.9;
 
 function centred(values: number[]): number[] {
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -42,7 +42,7 @@ function fitWith(track: TrackPoint[], deadBand: number): PlayFit {
 /** Fits the play of an axis to a track that starts engaged in the + direction. */
 export function fitPlay(track: TrackPoint[]): PlayFit {
   const motors = track.map(({ motor }) => motor);
-  const widest = WIDEST_SHARE_OF_SPAN * (Math.max(...motors) - Math.min(...motors));
+  const widest = MAX_SHARE_OF_SPAN * (Math.max(...motors) - Math.min(...motors));
   let best = fitWith(track, 0);
   for (let deadBand = 1; deadBand <= widest; deadBand++) {
     const fit = fitWith(track, deadBand);

@@ -31,7 +31,7 @@ const STALLED = 0.1;
 const STEADY = 0.05;
 const RECOVERED = 0.9;
 
-const MOST_RETREATS = 15;
+const MAX_RETREATS = 15;
 const DIAGONAL_ALLOWANCE = 1.25;
 
 /** Writes a heading as people read it: `x+`. */
@@ -113,7 +113,7 @@ async function backOut(
   const retreats = [await tracker.step(back, Math.max(1, Math.round(overdrive)))];
   let at = tracker.place[axis];
   // A soft end may give way gradually, and so begin well before its shortfall suggests.
-  while (rate >= STALLED && retreats.length <= MOST_RETREATS) {
+  while (rate >= STALLED && retreats.length <= MAX_RETREATS) {
     retreats.push(await tracker.step(back, Math.ceil(RETREAT * tracker.field[axis])));
     if (retreats.at(-1)!.rate >= KEEPS_UP) break;
     at = tracker.place[axis];

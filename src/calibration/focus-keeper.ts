@@ -9,9 +9,9 @@ import { type Rig, withoutProgress } from './rig';
 
 const REFOCUS = { range: 400, reach: 1000 };
 /** The share of a focused view's crispness below which a view counts as blurred. */
-export const LEAST_CRISPNESS = 0.75;
+export const MIN_CRISPNESS = 0.75;
 // Far from focus only noise is left, and noise is crisp.
-const LEAST_SHARPNESS = 0.3;
+const MIN_SHARPNESS = 0.3;
 
 /** Predicts the focus across the slide, and tells when the prediction has failed. */
 export class FocusKeeper {
@@ -41,8 +41,8 @@ export class FocusKeeper {
   /** Tells whether a frame is clearly softer than the last one that was focused. */
   isBlurred({ crispness, sharpness }: View): boolean {
     return (
-      crispness < LEAST_CRISPNESS * this.reference.crispness ||
-      sharpness < LEAST_SHARPNESS * this.reference.sharpness
+      crispness < MIN_CRISPNESS * this.reference.crispness ||
+      sharpness < MIN_SHARPNESS * this.reference.sharpness
     );
   }
 

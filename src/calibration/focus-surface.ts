@@ -22,7 +22,7 @@ const FOCUS_ERROR = 2;
 // The z steps that the height, the two slopes and the curvature may plausibly add over one unit.
 // They decide only what the points leave open, such as the slope across a single row.
 const PLAUSIBLE = [1e6, 2000, 2000, 400];
-const LEAST_CERTAINTY = 4;
+const MIN_CERTAINTY = 4;
 
 function dot(a: Vector, b: Vector): number {
   return a.reduce((sum, value, i) => sum + value * b[i]!, 0);
@@ -69,7 +69,7 @@ export function fitFocusSurface(points: readonly Position[]): FocusSurface {
     scatter,
     top(axis) {
       const [slope, k] = [weights[axis === 'x' ? 1 : 2]!, weights[3]!];
-      if (Math.abs(k) <= LEAST_CERTAINTY * errorOf([0, 0, 0, 1])) return undefined;
+      if (Math.abs(k) <= MIN_CERTAINTY * errorOf([0, 0, 0, 1])) return undefined;
       const gradient = [0, Number(axis === 'x'), Number(axis === 'y'), -slope / k];
       const error = (UNIT * errorOf(gradient)) / Math.abs(2 * k);
       return { at: centre[axis] - (UNIT * slope) / (2 * k), error };

@@ -41,7 +41,7 @@ const STAGES = TOUR.length + 1;
 // Shares of the field.
 const MARGIN = 0.1;
 const NOTICEABLE_LOSS = 0.01;
-const LEAST_RANGE = 1;
+const MIN_RANGE = 1;
 
 async function tour(tracker: Tracker, options: TravelOptions): Promise<Survey> {
   const { rig, place: home } = tracker;
@@ -58,7 +58,7 @@ async function tour(tracker: Tracker, options: TravelOptions): Promise<Survey> {
     ends[axis][sign > 0 ? 'max' : 'min'] = found.at - lost[axis];
     lost[axis] += sign * found.lostAtTheEnd;
     const range = ends[axis].max - ends[axis].min;
-    if (sign < 0 && range < LEAST_RANGE * tracker.field[axis]) throw tooShort(axis, range);
+    if (sign < 0 && range < MIN_RANGE * tracker.field[axis]) throw tooShort(axis, range);
   }
   return { ends, lost };
 }

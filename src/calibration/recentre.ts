@@ -8,12 +8,12 @@ import { type Heading, Tracker } from './tracker';
 import { checkMotion, DEFAULT_TRAVEL, type TravelOptions } from './travel';
 
 // Lengths in fields.
-const LEAST_SPAN = 3;
-const LONGEST_SPAN_WITHOUT_ARC = 12;
+const MIN_SPAN = 3;
+const MAX_SPAN_WITHOUT_ARC = 12;
 const NEAR_THE_SPAN = 0.5;
 const CLOSE_ENOUGH = 0.05;
 // A stride that falls this short has met an end.
-const LEAST_RATE = 0.9;
+const MIN_RATE = 0.9;
 
 /** The stretch of one axis over which the focus has been measured. */
 class Stretch {
@@ -44,7 +44,7 @@ class Stretch {
     for (let stride = 0; stride < strides; stride++) {
       const motion = await tracker.step({ axis, sign }, steps);
       checkMotion(tracker.rig, motion, options);
-      if (motion.rate < LEAST_RATE) return void this.blocked.add(sign);
+      if (motion.rate < MIN_RATE) return void this.blocked.add(sign);
     }
     await tracker.focusHere();
     this.edge[sign] = target;
@@ -93,8 +93,8 @@ async function findTop(tracker: Tracker, axis: PlaneAxis, options: TravelOptions
     rig.progress({ done: PLANE_AXES.indexOf(axis), total: 2, text });
     await stretch.extend(sign);
     const span = (edge[1] - edge[-1]) / field;
-    const isSpent = blocked.size === 2 || span >= LONGEST_SPAN_WITHOUT_ARC;
-    const top = span >= LEAST_SPAN ? tracker.focus.surface.top(axis) : undefined;
+    const isSpent = blocked.size === 2 || span >= MAX_SPAN_WITHOUT_ARC;
+    const top = span >= MIN_SPAN ? tracker.focus.surface.top(axis) : undefined;
     if (!top && isSpent) throw noArc(axis, stretch);
     if (top) {
       const side = top.at > (edge[1] + edge[-1]) / 2 ? 1 : -1;

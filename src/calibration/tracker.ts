@@ -34,7 +34,7 @@ export interface Heading {
 export const KEEPS_UP = 0.97;
 
 // A straight leg of this length leaves the arc by about 40 z steps.
-const LONGEST_LEG = 10_000;
+const MAX_LEG_STEPS = 10_000;
 
 function mappingFor(mapping: CameraMapping, { width, height }: View): CameraMapping {
   const geometry = forWidth(mapping, width);
@@ -90,7 +90,7 @@ export class Tracker {
       const place = { x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share };
       return round({ ...place, z: this.focus.predict(place) });
     };
-    const legs = Math.ceil(Math.hypot(to.x - from.x, to.y - from.y) / LONGEST_LEG);
+    const legs = Math.ceil(Math.hypot(to.x - from.x, to.y - from.y) / MAX_LEG_STEPS);
     for (let leg = 1; leg < legs; leg++) await rig.moveTo(at(leg / legs), { backlash: ORIGIN });
     const [x, y] = [correctionFor(mapping.backlash.x), correctionFor(mapping.backlash.y)];
     await rig.moveTo(at(1), { backlash: { x, y, z: zApproach(rig) } });

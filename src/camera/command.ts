@@ -15,7 +15,7 @@ import {
 } from '../core/waiting';
 import type { FrameRequest } from './camera';
 import type { CommandLine } from './command-line';
-import { cameraError, firstWhole, frameIn, MOST_BYTES, oversized } from './frames';
+import { cameraError, firstWhole, frameIn, MAX_BYTES, oversized } from './frames';
 import type { Patience, Source } from './source';
 
 const SOURCE = "The camera's command";
@@ -94,7 +94,7 @@ function listen(child: ChildProcess, who: string): { output: Promise<Buffer>; sa
   const said = (): string => (stderr.trim() ? ` It said: ${readable(stderr)}.` : '');
   child.stdout?.on('error', output.reject).on('data', (chunk: Buffer) => {
     length += chunk.length;
-    if (length > MOST_BYTES) output.reject(oversized(who));
+    if (length > MAX_BYTES) output.reject(oversized(who));
     else chunks.push(chunk);
   });
   child.stderr?.on('error', ignore).on('data', (chunk: Buffer) => {

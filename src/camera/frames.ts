@@ -4,20 +4,20 @@ import { sniffImage } from '../imaging/image-header';
 import type { Frame } from './camera';
 
 /** The largest image that is taken from a camera. */
-export const MOST_BYTES = 50_000_000;
+export const MAX_BYTES = 50_000_000;
 
 const TRIES = 3;
-const MOST_PIXELS = 120e6;
+const MAX_PIXELS = 120e6;
 
 /** Makes the error for a camera that failed. */
 export function cameraError(message: string): StageError {
   return new StageError('CAMERA', message);
 }
 
-/** Makes the error for an answer over `MOST_BYTES`. */
+/** Makes the error for an answer over `MAX_BYTES`. */
 export function oversized(who: string): StageError {
   return cameraError(
-    `${who} gave over ${MOST_BYTES / 1e6} MB for one frame. Have it give a single, smaller image.`,
+    `${who} gave over ${MAX_BYTES / 1e6} MB for one frame. Have it give a single, smaller image.`,
   );
 }
 
@@ -31,9 +31,9 @@ export function frameIn(bytes: Buffer, who: string, cure: string): Frame | undef
     throw cameraError(`${who} gave ${bytes.length} bytes of ${kind}, not a JPEG or PNG. ${cure}`);
   }
   const { format, width, height } = image;
-  if (width * height > MOST_PIXELS) {
+  if (width * height > MAX_PIXELS) {
     throw cameraError(
-      `${who} gave ${width} x ${height} pixels, which is over ${MOST_PIXELS / 1e6} megapixels. ` +
+      `${who} gave ${width} x ${height} pixels, which is over ${MAX_PIXELS / 1e6} megapixels. ` +
         'Lower its resolution.',
     );
   }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { sniffImage } from '../imaging/image-header';
-import { MOST_BYTES } from './frames';
+import { MAX_BYTES } from './frames';
 
 /** Takes the parts of a stream as they arrive. */
 export interface PartListener {
@@ -8,12 +8,12 @@ export interface PartListener {
   begin(): boolean;
   /** The content of the part that was kept, which may be cut short. */
   part(content: Buffer): void;
-  /** More than `MOST_BYTES` came without a boundary. */
+  /** More than `MAX_BYTES` came without a boundary. */
   overflow(): void;
 }
 
 const END_OF_JPEG = /\xff\xd9[\r\n]{0,4}$/;
-const MOST_HEADER_BYTES = 4096;
+const MAX_HEADER_BYTES = 4096;
 
 /** Gives the boundary that a `Content-Type` names, if it is a multipart one. */
 export function boundaryOf(contentType: string): string | undefined {
@@ -48,7 +48,7 @@ export class PartSplitter {
     this.kept?.push(bytes.subarray(0, passed));
     this.held = bytes.subarray(passed);
     this.length += passed;
-    if (this.length > MOST_BYTES) this.listener.overflow();
+    if (this.length > MAX_BYTES) this.listener.overflow();
     else this.finishEarly();
   }
 
@@ -74,7 +74,7 @@ export class PartSplitter {
 
 function contentOf(chunks: Buffer[]): Buffer {
   const part = Buffer.concat(chunks);
-  const blankLine = /\n\r?\n/.exec(part.toString('latin1', 0, MOST_HEADER_BYTES));
+  const blankLine = /\n\r?\n/.exec(part.toString('latin1', 0, MAX_HEADER_BYTES));
   if (!blankLine) return Buffer.alloc(0);
   const content = part.subarray(blankLine.index + blankLine[0].length);
   const image = sniffImage(content);

@@ -7,7 +7,7 @@ import { type Action, actionIn, followAction, wasLockedOut } from '../drivers/se
 import { type Answer, ServerClient } from '../drivers/server/client';
 import { detectRoutes, type Routes } from '../drivers/server/routes';
 import type { Frame, FrameRequest } from './camera';
-import { cameraError, firstWhole, frameIn, MOST_BYTES } from './frames';
+import { cameraError, firstWhole, frameIn, MAX_BYTES } from './frames';
 import { mjpegSource } from './mjpeg';
 import { fetchFrame } from './snapshot';
 import type { Patience, Source } from './source';
@@ -75,7 +75,7 @@ async function capture(
   const { timeoutMs } = patience;
   const path = routes.capture;
   const body = routes.version === 2 ? { use_video_port: false } : { retain_image: false };
-  const call = { path, body, timeoutMs, accept: '*/*', mostBytes: MOST_BYTES };
+  const call = { path, body, timeoutMs, accept: '*/*', mostBytes: MAX_BYTES };
   const answer = await client.call({ ...call, method: 'POST' }, signal);
   // Early builds of version 3 offer nothing larger than their stream.
   if (routes.version === 3 && [404, 405].includes(answer.status)) return fromStream();

@@ -3,7 +3,7 @@ import { readBody } from '../core/http';
 import { sleep, withTimeLimit } from '../core/waiting';
 import { type AddressFor, cameraAt, openCamera, stalled } from './address';
 import type { Frame } from './camera';
-import { cameraError, firstWhole, frameIn, MOST_BYTES, oversized } from './frames';
+import { cameraError, firstWhole, frameIn, MAX_BYTES, oversized } from './frames';
 import type { Patience, Source } from './source';
 
 /** Makes the source that fetches one image for each frame. */
@@ -30,7 +30,7 @@ export async function fetchFrame(
     const accept = 'image/jpeg, image/png, */*;q=0.1';
     const response = await openCamera({ url, accept, signal: limited });
     if (!/^multipart\//i.test(response.headers['content-type'] ?? '')) {
-      return readBody(response, MOST_BYTES);
+      return readBody(response, MAX_BYTES);
     }
     response.destroy();
     throw cameraError(`${who} is a stream. Choose the source "mjpeg" for it.`);

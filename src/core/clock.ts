@@ -12,7 +12,7 @@ export interface Clock {
 }
 
 // Node.js fires a longer timer at once.
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 // `performance.now` is the quicker to read, but counts from the start of this process.
 const PROCESS_START_MS = Number(process.hrtime.bigint()) / 1e6 - performance.now();
@@ -30,7 +30,7 @@ function afterRealTime(ms: number, callback: () => void): () => void {
       const immediate = setImmediate(check);
       cancel = () => clearImmediate(immediate);
     } else {
-      const timer = setTimeout(check, Math.min(left, LONGEST_TIMER_MS));
+      const timer = setTimeout(check, Math.min(left, MAX_TIMER_MS));
       cancel = () => clearTimeout(timer);
     }
   };

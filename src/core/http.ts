@@ -20,7 +20,7 @@ export interface HttpRequest {
 /** A request that failed before a connection was made, so the server cannot have acted on it. */
 export class Unreachable extends Error {}
 
-const MOST_REDIRECTS = 3;
+const MAX_REDIRECTS = 3;
 
 /** Reads a user's address, or throws `NOT_CONFIGURED` without repeating a password in it. */
 export function parseHttpAddress(text: string, source: string): URL {
@@ -58,7 +58,7 @@ export async function openHttp(request: HttpRequest): Promise<IncomingMessage> {
   for (let { url } = request, redirects = 0; ; redirects++) {
     const response = await send({ ...request, url });
     const { location } = response.headers;
-    const isRedirect = followed.includes(response.statusCode ?? 0) && redirects < MOST_REDIRECTS;
+    const isRedirect = followed.includes(response.statusCode ?? 0) && redirects < MAX_REDIRECTS;
     const next = isRedirect && location ? sameOriginLink(location, url) : undefined;
     if (!next) return response;
     response.destroy();

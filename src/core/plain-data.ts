@@ -6,7 +6,7 @@ import { checkJsonSize, checkTextSize } from './input-limits';
 import type { Origin, Schema } from './schema';
 import { quote } from './text';
 
-const DEEPEST = 32;
+const MAX_DEPTH = 32;
 const DECIMAL = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i;
 
 /** Tells a plain object from lists, Buffers and the like, whichever sandbox made it. */
@@ -104,7 +104,7 @@ export function toPlainData(
     if (key === '__proto__') refuse('is not allowed. Choose another name.', key);
     // First, since a long list of points is little else.
     if (typeof part === 'number' && Number.isFinite(part)) return part + 0;
-    if (path.push(key) > DEEPEST) refuse('contains itself or nests too deeply. Use plain data.');
+    if (path.push(key) > MAX_DEPTH) refuse('contains itself or nests too deeply. Use plain data.');
     const copied = copy(part, typeof wanted === 'object' && wanted !== null ? wanted : {});
     path.pop();
     return copied;

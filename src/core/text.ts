@@ -2,21 +2,21 @@
 import { inspect } from 'node:util';
 import { closest, distance } from 'fastest-levenshtein';
 
-const LONGEST_QUOTE = 60;
+const MAX_QUOTE_LENGTH = 60;
 
 /** Quotes any value, however large or odd, briefly enough for an error message. */
 export function quote(value: unknown): string {
   const text =
     typeof value === 'string'
-      ? JSON.stringify(value.slice(0, LONGEST_QUOTE))
+      ? JSON.stringify(value.slice(0, MAX_QUOTE_LENGTH))
       : inspect(value, { depth: 1, maxArrayLength: 6, maxStringLength: 30, breakLength: Infinity });
-  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+  return text.length > MAX_QUOTE_LENGTH ? `${text.slice(0, MAX_QUOTE_LENGTH)}…` : text;
 }
 
 /** Suggests the nearest valid name, or lists them all when none is near. */
 export function suggest(wrong: string, valid: readonly string[]): string {
   if (valid.length === 0) return 'There are none to choose from.';
-  const typed = wrong.slice(0, LONGEST_QUOTE).toLowerCase();
+  const typed = wrong.slice(0, MAX_QUOTE_LENGTH).toLowerCase();
   const lowered = valid.map((name) => name.toLowerCase());
   const nearest = closest(typed, lowered);
   const isNear = distance(typed, nearest) <= Math.max(1, Math.floor(typed.length / 2));

@@ -17,7 +17,7 @@ export interface Pixels {
 }
 
 // Twice the largest Raspberry Pi camera. Decoding takes about 16 bytes of memory a pixel.
-const MOST_MEGAPIXELS = 25;
+const MAX_MEGAPIXELS = 25;
 const PNG_HEADER = { width: 16, height: 20, interlace: 28 };
 
 function decodePng(bytes: Uint8Array): Pixels {
@@ -25,8 +25,8 @@ function decodePng(bytes: Uint8Array): Pixels {
   if (file.length <= PNG_HEADER.interlace) throw new Error('the PNG ends within its header');
   const width = file.readUInt32BE(PNG_HEADER.width);
   const height = file.readUInt32BE(PNG_HEADER.height);
-  if (width * height > MOST_MEGAPIXELS * 1e6) {
-    throw new Error(`${width} x ${height} pixels is over ${MOST_MEGAPIXELS} megapixels`);
+  if (width * height > MAX_MEGAPIXELS * 1e6) {
+    throw new Error(`${width} x ${height} pixels is over ${MAX_MEGAPIXELS} megapixels`);
   }
   // pngjs puts no bound on what it inflates from an interlaced file.
   if (file[PNG_HEADER.interlace] !== 0) throw new Error('an interlaced PNG is not supported');
@@ -36,7 +36,7 @@ function decodePng(bytes: Uint8Array): Pixels {
 /** Decodes a grey, RGB or RGBA image, and throws if it is damaged or too large. */
 export function decode({ bytes, format }: EncodedImage): Pixels {
   if (format === 'png') return decodePng(bytes);
-  return decodeJpeg(bytes, { useTArray: true, maxResolutionInMP: MOST_MEGAPIXELS });
+  return decodeJpeg(bytes, { useTArray: true, maxResolutionInMP: MAX_MEGAPIXELS });
 }
 
 /** Gives each pixel's brightness from 0 to 255, ignoring alpha. */

@@ -4,7 +4,7 @@ import type { EncodedImage } from './decode';
 
 const EXIF_PREFIX = 'Exif\0\0';
 const MARKER = { jfif: 0xe0, exif: 0xe1, lastApplication: 0xef };
-const LONGEST_SEGMENT = 0xffff;
+const MAX_SEGMENT_LENGTH = 0xffff;
 const AFTER_PNG_HEADER = 33;
 
 /** What to write into an image's EXIF. */
@@ -32,7 +32,7 @@ function exifBlock({ userComment, time }: Annotation, earlier?: Buffer): Buffer 
     Exif: { ...tags.Exif, [piexif.ExifIFD.UserComment]: comment },
     GPS: tags.GPS ?? {},
   });
-  if (block.length + 2 > LONGEST_SEGMENT) throw new Error('the EXIF block is too long');
+  if (block.length + 2 > MAX_SEGMENT_LENGTH) throw new Error('the EXIF block is too long');
   return Buffer.from(block, 'latin1');
 }
 

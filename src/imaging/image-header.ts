@@ -16,8 +16,8 @@ const MARKER = { startOfImage: 0xd8, endOfImage: 0xd9, startOfScan: 0xda };
 /** Tables, among the markers that otherwise begin a frame. */
 const NOT_FRAMES = [0xc4, 0xc8, 0xcc];
 // These bound the time that nonsense takes. A JPEG needs a step for about one byte in 200.
-const MOST_JPEG_STEPS = 600_000;
-const MOST_PNG_CHUNKS = 100_000;
+const MAX_JPEG_STEPS = 600_000;
+const MAX_PNG_CHUNKS = 100_000;
 
 /** Finds an image's format and size, and whether it is all there, without decoding it. */
 export function sniffImage(bytes: Buffer): Sniffed {
@@ -34,7 +34,7 @@ function beginsLike(bytes: Buffer, signature: Buffer): boolean {
 function sniffJpeg(bytes: Buffer): ImageHeader | undefined {
   let size: Size | undefined;
   let hasScan = false;
-  for (let from = 2, steps = 0; steps < MOST_JPEG_STEPS; steps++) {
+  for (let from = 2, steps = 0; steps < MAX_JPEG_STEPS; steps++) {
     const at = bytes.indexOf(0xff, from);
     const marker = bytes[at + 1];
     if (at < 0 || marker === undefined || marker === MARKER.startOfImage) return undefined;
@@ -61,7 +61,7 @@ function sniffPng(bytes: Buffer): ImageHeader | undefined {
   if (bytes.length < 24 || bytes.toString('latin1', 12, 16) !== 'IHDR') return undefined;
   const size = { width: bytes.readUInt32BE(16), height: bytes.readUInt32BE(20) };
   let hasData = false;
-  for (let at = 8, chunk = 0; at + 12 <= bytes.length && chunk < MOST_PNG_CHUNKS; chunk++) {
+  for (let at = 8, chunk = 0; at + 12 <= bytes.length && chunk < MAX_PNG_CHUNKS; chunk++) {
     const type = bytes.toString('latin1', at + 4, at + 8);
     if (type === 'IEND') return hasData ? whole('png', size, at + 12) : undefined;
     hasData ||= type === 'IDAT';

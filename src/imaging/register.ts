@@ -25,7 +25,7 @@ type Peak = Shift & { score: number };
 const REACH = 0.6;
 const CANDIDATES = 5;
 const RIVAL_DISTANCE = 3;
-const LONGEST_CLIMB = 8;
+const MAX_CLIMB = 8;
 const NEIGHBOURS = [-1, 0, 1].flatMap((dy) => [-1, 0, 1].map((dx) => ({ dx, dy })));
 
 function pearson(a: Plane, b: Plane, { dx, dy }: Shift): number {
@@ -84,7 +84,7 @@ function refine(a: Plane, b: Plane, start: Shift): Peak {
     return { dx, dy, score };
   };
   let best = peakAt(start.dx, start.dy);
-  for (let climbed = 0; climbed < LONGEST_CLIMB; climbed++) {
+  for (let climbed = 0; climbed < MAX_CLIMB; climbed++) {
     const { dx, dy } = best;
     const next = NEIGHBOURS.map((step) => peakAt(dx + step.dx, dy + step.dy)).sort(byScore)[0]!;
     if (next.score <= best.score) break;

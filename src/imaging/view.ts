@@ -23,7 +23,7 @@ export interface View {
 
 // Larger frames are binned down to about this, so that time and thresholds stay the same.
 const WORKING_LONG_SIDE = 416;
-const SHORTEST_SIDE = 64;
+const MIN_SIDE = 64;
 const CELLS = 8;
 // Keeps the noise of a black frame from passing for contrast.
 const DARKEST_MEAN = 8;
@@ -86,7 +86,7 @@ function binningOf({ width, height }: Plane): number {
 
 /** Tells whether a frame is large enough, and not too narrow, to be measured. */
 export function isMeasurable(grey: Plane): boolean {
-  return 2 * Math.min(grey.width, grey.height) >= SHORTEST_SIDE * binningOf(grey);
+  return 2 * Math.min(grey.width, grey.height) >= MIN_SIDE * binningOf(grey);
 }
 
 /** Measures a grey frame, and prepares it for registration. */

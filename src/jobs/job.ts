@@ -8,7 +8,7 @@ import { Interruption } from './interruption';
 import type { JobSummary, Progress } from './job-summary';
 import type { Turns } from './turns';
 
-const LONGEST_LOG = 100;
+const MAX_LOG_LENGTH = 100;
 const PROGRESS_INTERVAL_MS = 250;
 
 /** What a job needs of its scheduler. */
@@ -131,7 +131,7 @@ export class Job {
   }
 
   log(text: string): void {
-    if (this.state.log.push(text) > LONGEST_LOG) this.state.log.shift();
+    if (this.state.log.push(text) > MAX_LOG_LENGTH) this.state.log.shift();
   }
 
   /** Logs a line, and shows it to whoever made the request. */

@@ -3,7 +3,7 @@ import { StageError } from '../core/errors';
 import { type Deferred, deferred, onAbort } from '../core/waiting';
 
 /** The most requests that may wait in one queue. */
-const LONGEST_QUEUE = 1000;
+const MAX_QUEUE_LENGTH = 1000;
 
 /** Gives one holder at a time the turn, in order of arrival. */
 export class Turns<Holder> {
@@ -28,10 +28,10 @@ export class Turns<Holder> {
       this.current = holder;
       return;
     }
-    if (this.queue.size >= LONGEST_QUEUE) {
+    if (this.queue.size >= MAX_QUEUE_LENGTH) {
       throw new StageError(
         'BUSY',
-        `${LONGEST_QUEUE} requests are waiting for the stage already. ` +
+        `${MAX_QUEUE_LENGTH} requests are waiting for the stage already. ` +
           'Send each when the last has ended, or use a scan.',
       );
     }

@@ -11,9 +11,9 @@ import {
 } from '../core/waiting';
 import type { Connect, Driver } from '../drivers/driver';
 
-const LONGEST_WAIT_MS = 10_000;
+const MAX_WAIT_MS = 10_000;
 const FIRST_RETRY_MS = 100;
-const LONGEST_RETRY_MS = 5000;
+const MAX_RETRY_MS = 5000;
 
 /** How a connection is made, and who hears of it. */
 export interface ConnectionSetup {
@@ -63,7 +63,7 @@ export class Connection {
   async ready({ since, signal }: { since: number; signal: AbortSignal }): Promise<Driver> {
     const { clock } = this.setup;
     while (!this.current) {
-      const ms = since + LONGEST_WAIT_MS - clock.now();
+      const ms = since + MAX_WAIT_MS - clock.now();
       const hasFailed = this.outage !== undefined && this.outage.attemptBegan >= since;
       if (ms <= 0 || hasFailed || this.closer.signal.aborted) break;
       this.rest?.resolve();
@@ -93,7 +93,7 @@ export class Connection {
       const connectedAt = await this.serve(began);
       // A link that keeps dropping at once backs off like one that cannot be made.
       const wasSteady = connectedAt !== undefined && clock.now() - connectedAt > 1000;
-      retryMs = wasSteady ? FIRST_RETRY_MS : Math.min(retryMs * 2, LONGEST_RETRY_MS);
+      retryMs = wasSteady ? FIRST_RETRY_MS : Math.min(retryMs * 2, MAX_RETRY_MS);
       this.rest = deferred();
       const cancel = clock.after(retryMs, this.rest.resolve);
       this.announce();

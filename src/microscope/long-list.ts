@@ -2,7 +2,7 @@
 import { check } from '../core/check';
 import type { Origin, Schema } from '../core/schema';
 import { Pacer } from '../scan/pacer';
-import { MOST_POINTS } from '../scan/plan/plan';
+import { MAX_POINTS } from '../scan/plan/plan';
 import type { Form } from './action';
 
 /** The most items of a list that are parsed or checked without a pause. */
@@ -23,7 +23,7 @@ export function checkAllButLongList(
 ): Checked {
   const list = key === undefined ? undefined : given[key];
   const isLong = Array.isArray(list) && (list.length > ITEMS_AT_ONCE || rest !== undefined);
-  if (key === undefined || !isLong || list.length > MOST_POINTS) {
+  if (key === undefined || !isLong || list.length > MAX_POINTS) {
     return { input: check(schema, given, origin) };
   }
   // Copied now, since the flow may go on to change its own.

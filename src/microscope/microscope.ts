@@ -32,7 +32,7 @@ import {
 import { Storage, type StorageSetup } from './storage/storage';
 
 // Node-RED waits 15 s for a node to close.
-const LONGEST_WIND_DOWN_MS = 8000;
+const MAX_WIND_DOWN_MS = 8000;
 
 /** What a microscope is made from. */
 export interface MicroscopeSetup extends StorageSetup {
@@ -138,7 +138,7 @@ export class Microscope {
   /** Stops all that runs or waits, and frees the port. */
   async close(): Promise<void> {
     const ended = this.scheduler.stop(new Interruption('deploy'), () => true);
-    await waitAtMost(ended, { clock: this.host.clock, ms: LONGEST_WIND_DOWN_MS });
+    await waitAtMost(ended, { clock: this.host.clock, ms: MAX_WIND_DOWN_MS });
     await this.connection.close();
     await ended;
     await this.settings.ready().catch(ignore);

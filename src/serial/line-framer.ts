@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 
 /** The most characters of a line that are kept. */
-export const LONGEST_LINE = 4096;
+export const MAX_LINE_LENGTH = 4096;
 
 // The end is what is kept, since a real reply may follow a long run of noise.
 function cut(text: string): string {
-  return text.length > LONGEST_LINE ? `...${text.slice(-LONGEST_LINE)}` : text;
+  return text.length > MAX_LINE_LENGTH ? `...${text.slice(-MAX_LINE_LENGTH)}` : text;
 }
 
 function decode(bytes: string): string {

@@ -25,7 +25,7 @@ export interface Sentinel {
 export const REPLY_MS = 1000;
 
 /** The most lines that are kept of one reply. */
-export const MOST_LINES = 2000;
+export const MAX_LINES = 2000;
 
 // Together these find a mute device within 3 s at rest.
 const IDLE_MS = 1000;
@@ -120,7 +120,7 @@ export class Link {
       const read = (heard: string): true | undefined => {
         if (reply.test(heard)) return true;
         const isSentinels = usable.some((other) => other.reply.test(heard));
-        if (!isSentinels && lines.length < MOST_LINES) lines.push(heard);
+        if (!isSentinels && lines.length < MAX_LINES) lines.push(heard);
         return undefined;
       };
       if (await this.wire.exchange(line, { read, ms })) {

@@ -3,7 +3,7 @@ import type { Settings } from './settings';
 
 const MASK = '[hidden]';
 // A shorter value would be found in every sentence, and masking it there would give it away.
-const SHORTEST_VALUE = 4;
+const MIN_VALUE = 4;
 
 /** Masks hidden settings in a text; the words of `asked`, which the asker knows, are left. */
 export function masked(settings: Settings, text: string, asked = ''): string {
@@ -11,7 +11,7 @@ export function masked(settings: Settings, text: string, asked = ''): string {
   if (names.length === 0) return text;
   const values = names
     .flatMap((name) => leavesOf(settings.values[name]))
-    .filter((value) => value.length >= SHORTEST_VALUE)
+    .filter((value) => value.length >= MIN_VALUE)
     .flatMap((value) => [value, JSON.stringify(value).slice(1, -1), urlEncoded(value)])
     .sort((a, b) => b.length - a.length);
   const unknown = names.filter((name) => !asked.includes(name));

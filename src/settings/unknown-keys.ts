@@ -5,7 +5,7 @@ import { quote } from '../core/text';
 import type { Declarations, Setting, Values } from './setting';
 
 const FILE_KEYS = ['version', 'values', 'held'];
-const SHORTEST_STEM = 5;
+const MIN_STEM = 5;
 
 /** A key of `settings.json` that nothing reads. */
 export interface UnknownKey {
@@ -46,6 +46,6 @@ function isNearMiss(
   const isAlike =
     distance(typed, meant) <= 2 ||
     typed.includes(meant.replace(/s$/, '')) ||
-    (typed.length >= SHORTEST_STEM && meant.includes(typed));
+    (typed.length >= MIN_STEM && meant.includes(typed));
   return isAlike && (typeof value === 'object' || validatorOf(schema)(value));
 }

@@ -5,7 +5,7 @@ import type { Clock } from '../core/clock';
 const BYTE_MS_AT_115200_BAUD = 10 / 115.2;
 const TRANSMIT_BUFFER_BYTES = 64;
 // A sender that outruns the wire must not fill the host's memory.
-const MOST_CHUNKS_WAITING = 10_000;
+const MAX_CHUNKS_WAITING = 10_000;
 
 /** One direction of the wire: text arrives in order, each piece when its last byte would. */
 class Lane {
@@ -19,7 +19,7 @@ class Lane {
   ) {}
 
   send(text: string, delayMs = 0): void {
-    if (this.waiting.length >= MOST_CHUNKS_WAITING) return;
+    if (this.waiting.length >= MAX_CHUNKS_WAITING) return;
     const start = Math.max(this.clock.now() + delayMs, this.waiting.at(-1)?.due ?? -Infinity);
     this.waiting.push({ due: start + text.length * this.byteMs, text });
     this.arm();

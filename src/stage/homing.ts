@@ -16,7 +16,7 @@ export interface Switch {
 }
 
 // More than the whole travel of a full-size stage.
-const LONGEST_SEARCH = 120_000;
+const MAX_SEARCH_STEPS = 120_000;
 const MARGIN_PAST_KNOWN_SWITCH = 2000;
 // Homing to either end finishes with at least so many steps upwards.
 const FINAL_RUN = 1000;
@@ -53,7 +53,7 @@ async function approach({ stage }: Referenced, target: Switch, stop: AbortSignal
 
 function searchDistance(track: Track, { end, axis }: Switch): number {
   const known = track.switches[end][axis];
-  if (known === undefined || track.lost.includes(axis)) return LONGEST_SEARCH;
+  if (known === undefined || track.lost.includes(axis)) return MAX_SEARCH_STEPS;
   return Math.abs(known - physical(track)[axis]) + MARGIN_PAST_KNOWN_SWITCH;
 }
 

@@ -5,7 +5,7 @@ import { isRecord } from '../core/plain-data';
 import { originAt, type Path, type Schema } from '../core/schema';
 import { quote } from '../core/text';
 
-const DEEPEST = 40;
+const MAX_DEPTH = 40;
 
 /** Throws `BAD_REPLY`, naming the field, for a result that breaks its schema or is not JSON. */
 export function checkResult(
@@ -18,7 +18,7 @@ export function checkResult(
       if (Buffer.isBuffer(leaf)) return 'bytes';
       if (isJsonLeaf(leaf) || (leaf === undefined && typeof path.at(-1) === 'string')) return leaf;
       throw new Error(
-        path.length > DEEPEST
+        path.length > MAX_DEPTH
           ? `${origin(...path.slice(0, 6))} contains itself.`
           : `${origin(...path)} is ${quote(leaf)}, which JSON cannot hold.`,
       );
@@ -52,7 +52,7 @@ function replaceLeaves(value: unknown, replace: (leaf: unknown, path: Path) => u
   const path: (string | number)[] = [];
   const visit = (it: unknown): unknown => {
     const isList = Array.isArray(it);
-    const isLeaf = typeof it !== 'object' || path.length > DEEPEST || !(isList || isRecord(it));
+    const isLeaf = typeof it !== 'object' || path.length > MAX_DEPTH || !(isList || isRecord(it));
     if (isLeaf) return replace(it, path);
     const parts = it as Record<string | number, unknown>;
     let copy: typeof parts | undefined;

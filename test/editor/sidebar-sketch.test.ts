@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
-import { Lattice, MOST_SPOTS } from '../../src/scan/sketch/lattice';
+import { Lattice, MAX_SPOTS } from '../../src/scan/sketch/lattice';
 import { makeLab } from '../support/lab';
 
 test('a sketch has each spot of a small scan, and tells what is new', async () => {
@@ -28,7 +28,7 @@ test('a resumed scan is sketched with the points that it had', async () => {
 });
 
 test.each([
-  [1000, 1000, MOST_SPOTS],
+  [1000, 1000, MAX_SPOTS],
   [5000, 3, 64 * 3],
   [10_000, 1, 64],
 ])('a grid of %i by %i has %i spots, and every point falls on one', async (nx, ny, expected) => {

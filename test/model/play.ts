@@ -8,7 +8,7 @@ import { LIMIT, Referee, type Sent, SWITCH_AT } from './referee';
 import type { Ask, Fault, Happening, Scenario } from './scenarios';
 
 const TIMEOUT = 5;
-const LONGEST_WIND_DOWN_MS = 3600_000;
+const MAX_WIND_DOWN_MS = 3600_000;
 
 type Via = { token?: string; owner?: Sent };
 
@@ -54,7 +54,7 @@ class Player {
     const { clock } = this.lab;
     await clock.advance(Math.max(0, this.mendedAt - clock.now()));
     while (this.unanswered.size > 0) {
-      await clock.run(Promise.all(this.unanswered), LONGEST_WIND_DOWN_MS).catch(() => {
+      await clock.run(Promise.all(this.unanswered), MAX_WIND_DOWN_MS).catch(() => {
         throw new Error('ends: a request never ended');
       });
     }

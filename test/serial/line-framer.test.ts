@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { LineFramer, LONGEST_LINE } from '../../src/serial/line-framer';
+import { LineFramer, MAX_LINE_LENGTH } from '../../src/serial/line-framer';
 
 test('gives the same lines however the bytes are split, and among NULs', () => {
   const bytes = Buffer.from('\0\x00100 -50 25\r\n\r\n21.5 °C\r\0\nbare\nhalf');
@@ -22,5 +22,5 @@ test('cuts an endless line off, marks it, and carries on', () => {
   const framer = new LineFramer();
   for (let i = 0; i < 200; i++) expect(framer.push(Buffer.alloc(10_000, 'x'))).toEqual([]);
   const lines = framer.push(Buffer.from('end\n1 2 3\r\n'));
-  expect(lines).toEqual([`...${'x'.repeat(LONGEST_LINE - 3)}end`, '1 2 3']);
+  expect(lines).toEqual([`...${'x'.repeat(MAX_LINE_LENGTH - 3)}end`, '1 2 3']);
 });

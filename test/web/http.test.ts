@@ -7,7 +7,7 @@ import { POSITION } from '../../src/core/schema';
 import { FAMILIES } from '../../src/simulator/families';
 import { offerOf } from '../../src/web/actions';
 import { JOB_LIMITS } from '../../src/web/http/job-store';
-import { MOST_LISTENERS } from '../../src/web/http/listeners';
+import { MAX_LISTENERS } from '../../src/web/http/listeners';
 import { outcomeOf } from '../../src/web/outcome';
 import { ask, BEARER, ENDLESS, listen, serve } from './served';
 
@@ -220,7 +220,7 @@ test("the stream can be read by this package's own MJPEG camera", async () => {
 test('listeners have a limit, and one that leaves frees its place', async () => {
   const api = await serve();
   const open = () => listen(`${api.url}/events`);
-  const [first] = await Promise.all(Array.from({ length: MOST_LISTENERS }, open));
+  const [first] = await Promise.all(Array.from({ length: MAX_LISTENERS }, open));
 
   expect((await open()).response.status).toBe(429);
   first.leave();

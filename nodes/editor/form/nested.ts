@@ -18,7 +18,7 @@ interface Editor extends Form {
 }
 
 /** A longer list is slow to draw, and no one edits it by hand. */
-const LONGEST_LIST = 200;
+const MAX_LIST_LENGTH = 200;
 
 function problemsIn(shape: Shape, value: unknown, node: Values): string[] {
   const values = resolve(shape.items, shape.read(value));
@@ -69,7 +69,7 @@ export function list(key: string, noun: string, shape: Shape, options: FieldOpti
     const original = binding.stored[key];
     if (isEnv(original)) return drawEnvNote(original);
     const { length } = itemsOf(original);
-    if (length > LONGEST_LIST) return drawNote(`${length} ${noun}s are kept: too many to show.`);
+    if (length > MAX_LIST_LENGTH) return drawNote(`${length} ${noun}s are kept: too many to show.`);
     const entries = $('<ol>');
     const element = $('<div class="openflexure-list">').append(entries);
     let isReady = false;

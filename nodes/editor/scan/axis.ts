@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { MOST_POINTS } from '../../../src/scan/plan/plan';
+import { MAX_POINTS } from '../../../src/scan/plan/plan';
 import { checkLength, unitOf } from '../fields';
 import { number, row, select, text } from '../form/controls';
 import type { Item } from '../form/model';
@@ -64,7 +64,7 @@ export function axisRow(axis: string): Item {
       suffix: 'points',
       whole: true,
       min: 1,
-      max: MOST_POINTS,
+      max: MAX_POINTS,
       when: (values) => isEven(values) && !fillsRegion(axis, values),
       required: (values, node) => isGiven(values[`${axis}Step`]) && !overlaps(axis, values, node),
     }),

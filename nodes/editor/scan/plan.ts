@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../../src/core/position';
-import { MOST_POINTS } from '../../../src/scan/plan/plan';
+import { MAX_POINTS } from '../../../src/scan/plan/plan';
 import { formatNumber } from '../../../src/scan/report/format';
 import { section, select, text } from '../form/controls';
 import type { Shape } from '../form/nested';
@@ -44,8 +44,8 @@ function countPoints(values: Values): number {
 }
 
 function sizeProblem(values: Values, node: Values): string | undefined {
-  if (countPoints(values) > MOST_POINTS) {
-    return `A scan may have ${formatNumber(MOST_POINTS)} points at most.`;
+  if (countPoints(values) > MAX_POINTS) {
+    return `A scan may have ${formatNumber(MAX_POINTS)} points at most.`;
   }
   const hasPoints = values.sites !== 'here' || hasGrid(values) || isScanned('z', values);
   const hasRounds = isGiven(values.rounds) || itemsOf(values.channels).length > 0;

@@ -8,10 +8,10 @@ import type { Desk, Part } from './part';
 
 const RETRY_MS = 3000;
 // A scan's stills are far larger than any sidebar.
-const WIDEST = 1280;
+const MAX_WIDTH = 1280;
 
 function paint(canvas: HTMLCanvasElement, picture: ImageBitmap): void {
-  const width = Math.min(picture.width, WIDEST);
+  const width = Math.min(picture.width, MAX_WIDTH);
   [canvas.width, canvas.height] = [width, Math.round((picture.height * width) / picture.width)];
   canvas.getContext('2d')?.drawImage(picture, 0, 0, canvas.width, canvas.height);
   picture.close();

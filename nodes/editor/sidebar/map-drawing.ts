@@ -8,8 +8,8 @@ import { type Area, areaOf, bearingsOf, cornersOf, type View } from '../map/view
 import type { Now } from '../watch';
 import { fieldOf, type ScanLayer } from './scan-layer';
 
-const MOST_PLACES = 400;
-const MOST_LABELS = 20;
+const MAX_PLACES = 400;
+const MAX_LABELS = 20;
 
 /** All that the sidebar's map shows. */
 export interface Scene {
@@ -49,14 +49,14 @@ function areaShown({ now, scan, proposal, zoom }: Scene): Area {
 
 function drawPlaces(sheet: Sheet, { settings }: Now): void {
   const { pen, view, inks } = sheet;
-  const places = Object.entries(settings.places).slice(0, MOST_PLACES);
+  const places = Object.entries(settings.places).slice(0, MAX_PLACES);
   for (const [name, { x, y }] of places) {
     if (x === undefined || y === undefined) continue;
     pen.fillStyle = inks.paper;
     drawDot(sheet, { x, y }, 4);
     [pen.fillStyle, pen.strokeStyle, pen.textAlign] = [inks.text, inks.paper, 'left'];
     drawDot(sheet, { x, y }, 2.5);
-    if (places.length > MOST_LABELS) continue;
+    if (places.length > MAX_LABELS) continue;
     const at = view.place({ x, y });
     [pen.lineWidth, pen.lineJoin] = [3, 'round'];
     pen.strokeText(name, at.x + 7, at.y - 6, 90);

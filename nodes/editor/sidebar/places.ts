@@ -7,7 +7,7 @@ import type { Desk, Part } from './part';
 
 type Places = PanelSettings['places'];
 
-const MOST_SHOWN = 100;
+const MAX_SHOWN = 100;
 
 function freeName(all: Places): string {
   let number = 1;
@@ -50,10 +50,10 @@ export function places(desk: Desk): Part {
       known = settings.places;
       const all = Object.entries(known);
       const rows = all
-        .slice(0, MOST_SHOWN)
+        .slice(0, MAX_SHOWN)
         .map((entry) => row(desk, entry, () => change({ name: entry[0], forget: true })));
       list.empty().append(rows);
-      say(more, all.length > MOST_SHOWN ? `And ${all.length - MOST_SHOWN} more.` : undefined);
+      say(more, all.length > MAX_SHOWN ? `And ${all.length - MAX_SHOWN} more.` : undefined);
       name.attr('placeholder', freeName(known));
     }
     add.prop('disabled', !may.write || !status.positionTrusted);

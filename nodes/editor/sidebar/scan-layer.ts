@@ -6,7 +6,7 @@ import { drawDot, type Sheet } from '../map/sheet';
 import { fetchFile, stagePath } from '../runtime';
 
 // Each tile takes a request, and a Raspberry Pi has better things to do than thousands.
-const MOST_TILES = 1024;
+const MAX_TILES = 1024;
 const MOSAIC_SIDE = 2048;
 
 type Mapping = PanelSettings['cameraMapping'];
@@ -64,7 +64,7 @@ export class ScanLayer {
   async fetchTile(stage: string, signal: AbortSignal): Promise<boolean> {
     const [{ folder }, spots] = [this.news, this.outline.spots.length];
     const cell = [...this.cells.values()].findLast(({ tile, isAsked }) => tile && !isAsked);
-    if (!cell?.tile || !folder || spots > MOST_TILES) return false;
+    if (!cell?.tile || !folder || spots > MAX_TILES) return false;
     const resizeWidth = Math.min(Math.round(MOSAIC_SIDE / Math.sqrt(spots)), 512);
     try {
       const path = stagePath(stage, 'scans', folder, ...cell.tile.split('/'));

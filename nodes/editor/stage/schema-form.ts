@@ -28,7 +28,7 @@ interface Subject {
   partNames?: Record<string, string>;
 }
 
-const MOST_ENTRIES = 30;
+const MAX_ENTRIES = 30;
 const PART_FILLED = 'Fill in the other boxes too, or clear them all.';
 
 function branchesOf(schema: Values): Values[] {
@@ -163,7 +163,7 @@ export function valueEditor(given: Subject): ValueEditor {
   }
   if (Number(schema.maxItems) <= 4 && schema.minItems === schema.maxItems) return tuple(subject);
   if (isValues(schema.properties)) return record(subject);
-  const isShort = Object.keys(valuesOf(value)).length <= MOST_ENTRIES;
+  const isShort = Object.keys(valuesOf(value)).length <= MAX_ENTRIES;
   if (isValues(schema.additionalProperties) && isShort) return dictionary(subject);
   return typed(subject, jsonTextOf(value), jsonOrText);
 }

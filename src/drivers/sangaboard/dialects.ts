@@ -19,12 +19,17 @@ export interface Dialect {
 }
 
 /** The most steps of one move: some firmware counts them, or watches switches, in 16 bits. */
-export const LONGEST_LEG = 32767;
+export const MAX_LEG_STEPS = 32767;
 
 const POSITION: Sentinel = { line: 'p?', reply: /\d -?\d+ -?\d+\s*$/, confusedBy: /^\s*p/i };
 
 const CLASSIC: Dialect = {
-  traits: { deafWhileMoving: true, longestLeg: LONGEST_LEG, keepsTiming: true, wearsEeprom: true },
+  traits: {
+    deafWhileMoving: true,
+    longestLeg: MAX_LEG_STEPS,
+    keepsTiming: true,
+    wearsEeprom: true,
+  },
   matching: 'prefix-and-space',
   tellsBlockingMode: false,
   listsSensor: true,
@@ -42,7 +47,7 @@ const V1_BETA: Dialect = {
   ...CLASSIC,
   traits: {
     deafWhileMoving: false,
-    longestLeg: LONGEST_LEG,
+    longestLeg: MAX_LEG_STEPS,
     keepsTiming: false,
     wearsEeprom: false,
   },

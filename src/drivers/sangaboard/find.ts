@@ -36,7 +36,7 @@ const OWN_USB_IDS = /^f055:5ab[04]$/i;
 const SHARED_USB_IDS = /^(1a86:7523|0403:6001|2341:8036|2e8a:[\da-f]{4})$/i;
 
 // A second try, as another program may hold a new device's attention for some seconds.
-const MOST_SILENCES = 2;
+const MAX_SILENCES = 2;
 
 const UART_CURE =
   "For a board that sits on the Raspberry Pi's header, set the stage's port to /dev/serial0.";
@@ -79,7 +79,7 @@ async function probe(
   const address = port.path;
   const { firmware, silences = 0 } = probed.get(keyOf(port)) ?? {};
   const isSurelyBoard = firmware !== undefined || OWN_USB_IDS.test(port.usbId ?? '');
-  if (!isSurelyBoard && silences >= MOST_SILENCES) {
+  if (!isSurelyBoard && silences >= MAX_SILENCES) {
     const cure = 'If it is one, unplug it for 10 s, or choose it as the port.';
     return { port, error: `${address} did not answer as a Sangaboard, and is left alone. ${cure}` };
   }

@@ -10,8 +10,8 @@ import { type Motion, moveTimeoutMs } from './motion';
 import { DONE, QUERIES } from './replies';
 import { loseToReset, SilentResets } from './silent-reset';
 
-const SHORTEST_POLL_MS = 15;
-const LONGEST_POLL_MS = 250;
+const MIN_POLL_MS = 15;
+const MAX_POLL_MS = 250;
 // The wording of v1.0.4's notice is not known, so whatever is not a reading may be it.
 const READING = /\d|^(true|false|)$/;
 
@@ -130,7 +130,7 @@ export class LiveMotion implements Motion {
   private async pause(due: number, halt?: Halt): Promise<boolean> {
     const { wire } = this.link;
     const left = Math.max(0, due - wire.clock.now());
-    const ms = Math.min(left + SHORTEST_POLL_MS, LONGEST_POLL_MS);
+    const ms = Math.min(left + MIN_POLL_MS, MAX_POLL_MS);
     const read = (line: string): boolean | undefined =>
       halt?.isSent ? false : !READING.test(line) || undefined;
     return (await wire.listen(read, ms, halt?.signal)) ?? false;

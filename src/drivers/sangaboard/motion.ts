@@ -4,7 +4,7 @@ import type { Position } from '../../core/position';
 import type { Link } from '../../serial/link';
 import type { Timing } from '../driver';
 import { threeIntegers } from './commands';
-import { LONGEST_LEG } from './dialects';
+import { MAX_LEG_STEPS } from './dialects';
 
 /** The way that one kind of firmware moves; its caller runs one move at a time. */
 export interface Motion {
@@ -21,7 +21,7 @@ const SLACK_MS = 1000;
 
 /** Writes the only move command that is sound on every firmware. */
 export function moveLine(leg: Position): string {
-  return `mr ${threeIntegers(leg, { name: 'The move', min: -LONGEST_LEG, max: LONGEST_LEG })}`;
+  return `mr ${threeIntegers(leg, { name: 'The move', min: -MAX_LEG_STEPS, max: MAX_LEG_STEPS })}`;
 }
 
 /** Gives the time after which a move of so many steps is overdue. */

@@ -17,7 +17,7 @@ export interface Witnessed {
 }
 
 // A light reading holds the motors up.
-const LONGEST_HOLD_MS = 200;
+const MAX_HOLD_MS = 200;
 const TOLERANCE = 0.9;
 const SURELY_EARLY_MS = 20;
 
@@ -33,7 +33,7 @@ export class SilentResets {
       this.isFasterThanSet ||= earlyByMs > 0;
       return false;
     }
-    if (steps === 0) return move.atLeastMs > (2 * stepTime + rampTime) / 1000 + LONGEST_HOLD_MS;
+    if (steps === 0) return move.atLeastMs > (2 * stepTime + rampTime) / 1000 + MAX_HOLD_MS;
     return !move.wasNoticed && !this.isFasterThanSet && earlyByMs > SURELY_EARLY_MS;
   }
 }

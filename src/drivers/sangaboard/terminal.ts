@@ -2,7 +2,7 @@
 import { StageError } from '../../core/errors';
 import { quote } from '../../core/text';
 import { deferred, ignore, unlessAborted } from '../../core/waiting';
-import { type Link, MOST_LINES } from '../../serial/link';
+import { type Link, MAX_LINES } from '../../serial/link';
 import type { ReadReply } from '../../serial/wire';
 import type { Terminal, TerminalRequest } from '../driver';
 import type { Dialect } from './dialects';
@@ -35,8 +35,8 @@ function replyReader(request: TerminalRequest, board: Board): ReadReply<string[]
     const isEcho = awaitsEcho && line.trim() === request.line.trim();
     awaitsEcho = false;
     if (isEcho) return undefined;
-    if (lines.push(line) > MOST_LINES) {
-      const text = `The reply to ${quote(request.line)} ran past ${MOST_LINES} lines.`;
+    if (lines.push(line) > MAX_LINES) {
+      const text = `The reply to ${quote(request.line)} ran past ${MAX_LINES} lines.`;
       throw new StageError('BAD_REPLY', `${text} Check the query's "until".`);
     }
     const isLast = typeof expect === 'string' || UNKNOWN_COMMAND.test(line) || expect.until(line);

@@ -53,9 +53,9 @@ const RESERVED: readonly Reserved[] = [
 const READS = /^(dt|min_step_delay|ramp_time|max_p|light_sensor_gain|blocking_moves|led_cc)\? *$/;
 
 // Classic firmware runs the rest of a longer line as a second command.
-const LONGEST_LINE = 62;
+const MAX_LINE_LENGTH = 62;
 // A longer argument overruns a buffer in v1.0-beta.
-const LONGEST_V1_ARGUMENT = 19;
+const MAX_V1_ARGUMENT = 19;
 
 function findReserved(line: string, matching: Dialect['matching']): Reserved | undefined {
   const isLenient = matching === 'word' || matching === 'unknown';
@@ -73,14 +73,14 @@ function findFault(line: string, { matching, traits }: Dialect): string | undefi
   if (/[^ -~]/.test(line)) {
     return 'has a line break, a control character or a letter outside ASCII. Send one plain line';
   }
-  if (line.length > LONGEST_LINE) {
-    return `has ${line.length} characters. Shorten it to ${LONGEST_LINE} at most`;
+  if (line.length > MAX_LINE_LENGTH) {
+    return `has ${line.length} characters. Shorten it to ${MAX_LINE_LENGTH} at most`;
   }
   const reserved = findReserved(line, matching);
   if (reserved) return reserved.effect;
   const [, ...words] = line.trim().split(' ');
-  if (!traits.deafWhileMoving && words.some((word) => word.length > LONGEST_V1_ARGUMENT)) {
-    return `could crash this firmware. Keep each argument to ${LONGEST_V1_ARGUMENT} characters`;
+  if (!traits.deafWhileMoving && words.some((word) => word.length > MAX_V1_ARGUMENT)) {
+    return `could crash this firmware. Keep each argument to ${MAX_V1_ARGUMENT} characters`;
   }
   return undefined;
 }

@@ -24,7 +24,7 @@ export interface Call extends Pick<HttpRequest, 'method' | 'body' | 'accept'> {
 /** How long a server may be silent before it counts as gone. */
 export const SILENCE_MS = 2000;
 
-const MOST_JSON_BYTES = 1_000_000;
+const MAX_JSON_BYTES = 1_000_000;
 
 /** Calls the routes of one OpenFlexure server, each call exactly once. */
 export class ServerClient {
@@ -70,7 +70,7 @@ export class ServerClient {
   }
 
   private async exchange(call: Call, signal: AbortSignal): Promise<Answer> {
-    const { path, method, body, accept = 'application/json', mostBytes = MOST_JSON_BYTES } = call;
+    const { path, method, body, accept = 'application/json', mostBytes = MAX_JSON_BYTES } = call;
     const url = this.urlOf(path);
     const response = await openHttp({ url, method, body, accept, lookup: this.lookup, signal });
     this.lookup ??= lookupOf(response.socket.remoteAddress);
@@ -94,5 +94,5 @@ function lookupOf(address: string | undefined): LookupFunction | undefined {
 }
 
 function jsonOfBody(bytes: Buffer): unknown {
-  return bytes.length <= MOST_JSON_BYTES ? jsonIn(bytes.toString()) : undefined;
+  return bytes.length <= MAX_JSON_BYTES ? jsonIn(bytes.toString()) : undefined;
 }

@@ -3,12 +3,12 @@ import { type FocusSurface, fitFocusSurface } from '../../calibration/focus-surf
 import type { XY } from '../../calibration/mapping-matrix';
 import type { Position } from '../../core/position';
 
-const MOST_POINTS = 200;
+const MAX_POINTS = 200;
 // In z steps: a quarter and a half of the depth of field at 40x.
-const MOST_DOUBT = 5;
-const MOST_MISS = 10;
+const MAX_DOUBT = 5;
+const MAX_MISS = 10;
 // Farther from focus than a few times this, sample may look like an empty field.
-const MOST_DOUBT_TO_SEE = 30;
+const MAX_DOUBT_TO_SEE = 30;
 // In tiles: how far a prediction that proved right is believed.
 const TRUSTED_DISTANCE = 3;
 
@@ -50,12 +50,12 @@ export class FocusMap {
     const nearest = nearestTo(spot, fresh);
     if (!nearest?.wasExpected) return false;
     const away = Math.max(Math.abs(nearest.column - spot.column), Math.abs(nearest.row - spot.row));
-    return away <= TRUSTED_DISTANCE && this.surface.doubtAt(spot) <= MOST_DOUBT;
+    return away <= TRUSTED_DISTANCE && this.surface.doubtAt(spot) <= MAX_DOUBT;
   }
 
   /** Tells whether the prediction is near enough for sample to show, if there is any. */
   wouldShowSampleAt(spot: Spot): boolean {
-    return this.surface.doubtAt(spot) <= MOST_DOUBT_TO_SEE;
+    return this.surface.doubtAt(spot) <= MAX_DOUBT_TO_SEE;
   }
 
   add(spot: Spot, z: number): void {
@@ -65,9 +65,9 @@ export class FocusMap {
     const { x, y, round, column, row } = spot;
     this.points = this.points
       .filter((point) => point.column !== column || point.row !== row)
-      .slice(1 - MOST_POINTS)
+      .slice(1 - MAX_POINTS)
       .map((point) => ({ ...point, z: point.z + drift }));
-    this.points.push({ x, y, z, round, column, row, wasExpected: Math.abs(miss) <= MOST_MISS });
+    this.points.push({ x, y, z, round, column, row, wasExpected: Math.abs(miss) <= MAX_MISS });
     this.fitted = undefined;
   }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { autofocus } from '../../calibration/autofocus';
-import { LEAST_CRISPNESS } from '../../calibration/focus-keeper';
+import { MIN_CRISPNESS } from '../../calibration/focus-keeper';
 import { type Rig, withoutProgress, zApproach } from '../../calibration/rig';
 import { hasCode } from '../../core/errors';
 import { clamp } from '../../core/numbers';
@@ -73,7 +73,7 @@ export class Focuser {
       if (map.wouldShowSampleAt(visit.spot)) return { lift, flags: [FLAG.empty] };
       return this.sweep(visit, { lift, ranges: [range] });
     }
-    const isBlurred = view.crispness < LEAST_CRISPNESS * (this.crispness ?? Infinity);
+    const isBlurred = view.crispness < MIN_CRISPNESS * (this.crispness ?? Infinity);
     if (!isBlurred && map.isTrustedAt(visit.spot)) return { lift, flags: [] };
     return this.sweep(visit, { lift, ranges: [Math.ceil(range * CHECKING_SHARE), range] });
   }

@@ -15,7 +15,7 @@ import { TileScout } from './scout';
 import { thumbnailSize, tilePath } from './tile-names';
 
 // The trial frame may be dark or blank, and so far smaller than a tile of sample.
-const LEAST_BYTES_PER_PIXEL = { jpeg: 0.3, png: 2 };
+const MIN_BYTES_PER_PIXEL = { jpeg: 0.3, png: 2 };
 const THUMBNAIL_BYTES = 50_000;
 const EXTRA_BYTES = 4096;
 const FRAMES_PER_SWEEP = 10;
@@ -91,7 +91,7 @@ function checkSameSize(frame: Frame, { width, height }: Optics): Frame {
 }
 
 function bytesPerTile({ bytes, format, width, height }: Frame): number {
-  const tile = Math.max(bytes.length, width * height * LEAST_BYTES_PER_PIXEL[format]);
+  const tile = Math.max(bytes.length, width * height * MIN_BYTES_PER_PIXEL[format]);
   const thumbnail = thumbnailSize({ width, height }) ? THUMBNAIL_BYTES : 0;
   return Math.ceil(tile + thumbnail + EXTRA_BYTES);
 }

@@ -12,7 +12,7 @@ import type { Optics } from './scan-camera';
 import { thumbnailPath } from './tile-names';
 
 // Whoever stops a scan or deploys is waiting, and should not wait for a whole slide's mosaic.
-const MOST_MS_AFTER_STOP = 4000;
+const MAX_MS_AFTER_STOP = 4000;
 
 /** Gives a report the pictures in a scan's folder. */
 export function savedPictures(
@@ -30,7 +30,7 @@ export function savedPictures(
     ...optics,
     middleSlice: nearestOn(layout.z, 0),
     load: async ({ index, tile }, size) => {
-      if (job.stop.aborted) deadline ??= realClock.now() + MOST_MS_AFTER_STOP;
+      if (job.stop.aborted) deadline ??= realClock.now() + MAX_MS_AFTER_STOP;
       if (tile === undefined || realClock.now() > (deadline ?? Infinity)) return undefined;
       const small = await read(thumbnailPath(index), size).catch(ignore);
       return small ?? (await read(tile, size).catch(ignore)) ?? undefined;

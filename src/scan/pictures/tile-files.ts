@@ -8,7 +8,7 @@ import { makesMosaics } from './tile-names';
 
 const NAME = 'TileConfiguration.txt';
 const HEADER = '# The top left corner of each tile, in pixels\ndim = 2\n';
-const MOST_LINES_HELD = 5000;
+const MAX_LINES_HELD = 5000;
 
 /** Writes the file by which Fiji places tiles into each folder that holds a mosaic. */
 export async function writeTileFiles(
@@ -42,7 +42,7 @@ class GrowingFiles {
 
   async add(path: string, line: string): Promise<void> {
     this.held.set(path, (this.held.get(path) ?? HEADER) + line);
-    if (++this.lines >= MOST_LINES_HELD) await this.write();
+    if (++this.lines >= MAX_LINES_HELD) await this.write();
   }
 
   async finish(): Promise<void> {

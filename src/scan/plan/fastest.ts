@@ -7,7 +7,7 @@ import { fastestRoute } from './route';
 import { type Tile, tilesInOrder } from './tile-order';
 
 // Beyond this a snake is as good as any route that could be found in reasonable time.
-const MOST_ROUTED_TILES = 2500;
+const MAX_ROUTED_TILES = 2500;
 
 /** Where the stage comes from and goes to, and how it moves. */
 export interface Journey {
@@ -38,7 +38,7 @@ export async function inFastestOrder(given: Layout, journey: Journey): Promise<L
 
 async function fastestTiles(layout: Layout, journey: Journey): Promise<Layout['order']> {
   const [columns, rows] = [sizeOf(layout.x), sizeOf(layout.y)];
-  if (columns * rows > MOST_ROUTED_TILES) return 'snake';
+  if (columns * rows > MAX_ROUTED_TILES) return 'snake';
   const snake = [...tilesInOrder('snake', columns, rows)];
   const [site, ...others] = layout.sites;
   // Between several sites the grid keeps its first and last tile, so no way there grows longer.

@@ -2,9 +2,9 @@
 import { LENGTH, objectOf, someAxes, type TypeOf, UNITS } from '../../core/schema';
 
 /** The most points that one plan may have. */
-export const MOST_POINTS = 1_000_000;
+export const MAX_POINTS = 1_000_000;
 
-const LIST = { type: 'array', minItems: 1, maxItems: MOST_POINTS } as const;
+const LIST = { type: 'array', minItems: 1, maxItems: MAX_POINTS } as const;
 const COUNT = { type: 'integer', minimum: 1 } as const;
 const NAME = { type: 'string', maxLength: 200 } as const;
 const COORDINATES = { type: 'array', items: LENGTH, minItems: 2, maxItems: 3 } as const;

@@ -4,7 +4,7 @@ import { NEIGHBOURS } from './route-neighbours';
 import type { Tour } from './route-tour';
 
 // A change rewrites every place that it spans, so this keeps huge routes linear in their size.
-const LONGEST_SPAN = 5000;
+const MAX_SPAN = 5000;
 const LOOKS_PER_STOP = 50;
 const LOOKS_PER_TURN = 8;
 
@@ -49,7 +49,7 @@ export class LocalSearch {
     for (let n = 0; n < NEIGHBOURS; n++) {
       const other = this.placeOfNeighbour(stop, n);
       if (other === at) break;
-      if (Math.abs(other - at) > LONGEST_SPAN) continue;
+      if (Math.abs(other - at) > MAX_SPAN) continue;
       if (this.tryReversal(at, other) || this.tryReversal(at - 1, other - 1)) return;
       if (this.tryExchanges(at, other - 1)) return;
     }
@@ -60,7 +60,7 @@ export class LocalSearch {
   private tryReversal(one: number, another: number): boolean {
     const first = Math.min(one, another);
     const last = Math.max(one, another);
-    if (first < 0 || last >= this.end || last - first < 2 || last - first > LONGEST_SPAN) {
+    if (first < 0 || last >= this.end || last - first < 2 || last - first > MAX_SPAN) {
       return false;
     }
     const { tour } = this;
@@ -83,7 +83,7 @@ export class LocalSearch {
     for (let n = 0; n <= NEIGHBOURS; n++) {
       const c = (n < NEIGHBOURS ? this.placeOfNeighbour(tour.order[b]!, n) : this.end) - 1;
       const staysWhole = a < b ? c > b || c < a : c > b && c < a;
-      if (c < 0 || !staysWhole || Math.abs(c - a) > LONGEST_SPAN) continue;
+      if (c < 0 || !staysWhole || Math.abs(c - a) > MAX_SPAN) continue;
       const secondGain = firstGain + tour.ahead[b]! - this.between(b, c + 1);
       if (secondGain <= 0) continue;
       if (secondGain + tour.ahead[c]! - this.between(c, a + 1) <= this.leastGain) continue;

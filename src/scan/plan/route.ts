@@ -7,9 +7,9 @@ import { LocalSearch } from './route-search';
 import { type StopCost, Tour } from './route-tour';
 
 const KICKS_PER_POINT = 8;
-const FEWEST_KICKS = 200;
-const MOST_KICKS = 8000;
-const LONGEST_KICKED_RUN = 30;
+const MIN_KICKS = 200;
+const MAX_KICKS = 8000;
+const MAX_KICKED_RUN_LENGTH = 30;
 
 /** Where a route starts and ends, and what its moves cost. */
 export interface RouteOptions {
@@ -54,11 +54,11 @@ async function shorten(tour: Tour, neighbours: Int32Array, pacer: Pacer): Promis
   await search.settle(pacer);
 
   const below = seededIntegers();
-  const kicks = clamp(count * KICKS_PER_POINT, FEWEST_KICKS, MOST_KICKS);
+  const kicks = clamp(count * KICKS_PER_POINT, MIN_KICKS, MAX_KICKS);
   for (let kick = 0; kick < kicks; kick++) {
     const first = below(count - 1);
-    const middle = first + 1 + below(Math.min(LONGEST_KICKED_RUN, count - first - 1));
-    const last = middle + 1 + below(Math.min(LONGEST_KICKED_RUN, count - middle));
+    const middle = first + 1 + below(Math.min(MAX_KICKED_RUN_LENGTH, count - first - 1));
+    const last = middle + 1 + below(Math.min(MAX_KICKED_RUN_LENGTH, count - middle));
     const before = tour.total;
     const undo = tour.beginTrial();
     for (const link of [first, middle, last]) search.wakeLink(link);

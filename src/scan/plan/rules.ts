@@ -3,7 +3,7 @@ import { invalidInput } from '../../core/errors';
 import { AXES, type Axis } from '../../core/position';
 import type { Origin } from '../../core/schema';
 import { overlapOf } from './pictures';
-import { METHOD_KEYS, MOST_POINTS, type Plan } from './plan';
+import { MAX_POINTS, METHOD_KEYS, type Plan } from './plan';
 
 const PARTS = ['points', 'x', 'y', 'z', 'region', 'repeat', 'channels', 'maxDistance'] as const;
 const NEEDS_VALUES = 'the scan measures nothing. Set measure to "light", or tick wait';
@@ -79,9 +79,9 @@ export function checkPlan(plan: Plan, origin: Origin): void {
 /** Throws `INVALID_INPUT` if the product of a plan's sizes is more than a plan may have. */
 export function checkSize(sizes: readonly (number | undefined)[], origin: Origin): void {
   const total = sizes.reduce((product: number, size) => product * (size ?? 1), 1);
-  if (total <= MOST_POINTS) return;
+  if (total <= MAX_POINTS) return;
   throw invalidInput(
-    `${origin()} has ${total} points, but a plan may have ${MOST_POINTS} at most. ` +
+    `${origin()} has ${total} points, but a plan may have ${MAX_POINTS} at most. ` +
       'Lower its counts, or split it into several scans.',
   );
 }

@@ -3,7 +3,7 @@ import type { Axis } from '../../core/position';
 import { halfWidth } from './numbers';
 import { type Unit, unitNamed } from './units';
 
-const LONGEST_HEADING = 80;
+const MAX_HEADING_LENGTH = 80;
 const FILLER =
   '(?:stage|motor|pos(?:ition)?|coord(?:inate)?s?|cent(?:er|re)|' +
   'abs(?:olute)?|axis|location|value)*';
@@ -31,7 +31,7 @@ export interface AxisHeading {
 
 /** Reads a heading such as `X`, `x_mm`, `Stage Y (µm)` or `zPosition`, but not `z_level`. */
 export function readAxisHeading(cell: string): AxisHeading | undefined {
-  if (cell.length > LONGEST_HEADING) return undefined;
+  if (cell.length > MAX_HEADING_LENGTH) return undefined;
   const heading = halfWidth(cell);
   const [, outside, bracketed] = /^(.*)[([{](.*)[)\]}]$/.exec(heading) ?? [];
   const words = (outside ?? heading)

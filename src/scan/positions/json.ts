@@ -4,7 +4,7 @@ import type { Pacer } from '../pacer';
 import { badFile, LIMITS, tooLarge } from './types';
 
 const BYTES_PER_TURN = 16 * 1024;
-const LONGEST_ENTRY = LIMITS.entryKilobytes * 1024;
+const MAX_ENTRY_BYTES = LIMITS.entryKilobytes * 1024;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const SAVE_AGAIN = 'Save the list again from Micro-Manager.';
@@ -22,7 +22,7 @@ export async function parseJson(bytes: Buffer, source: string, pacer: Pacer): Pr
   let outline = '';
   let previous = { at: -1, line: 1 };
   const textUpTo = (end: number): string => {
-    if (Math.max(end - previous.at, outline.length) > LONGEST_ENTRY) {
+    if (Math.max(end - previous.at, outline.length) > MAX_ENTRY_BYTES) {
       throw tooLarge(source, LIMITS.entryKilobytes, 'kB in one entry');
     }
     return bytes.toString('utf8', previous.at + 1, end);

@@ -4,8 +4,8 @@ import { quote } from '../../core/text';
 import type { Pacer } from '../pacer';
 import { badFile, type FilePoint, LIMITS, type PositionFile, tooLarge } from './types';
 
-const MOST_DEVICES = 1000;
-const MOST_WARNINGS = 10;
+const MAX_DEVICES = 1000;
+const MAX_WARNINGS = 10;
 const MICROMETRES = { x: 'um', y: 'um', z: 'um' } as const;
 
 interface Device {
@@ -52,7 +52,7 @@ export async function readMicroManager(
     points.push(
       pointOf(entry, {
         warn: (text) => {
-          if (warnings.size < MOST_WARNINGS) warnings.add(text);
+          if (warnings.size < MAX_WARNINGS) warnings.add(text);
         },
         refuse: (problem) => {
           const label = entry.label ? ` (${quote(entry.label)})` : '';
@@ -72,7 +72,7 @@ function oldEntry(item: unknown): Entry {
     xyStage: fieldOf(item, 'DEFAULT_XY_STAGE'),
     zStage: fieldOf(item, 'DEFAULT_Z_STAGE'),
     devices: listAt(item, 'DEVICES')
-      .slice(0, MOST_DEVICES)
+      .slice(0, MAX_DEVICES)
       .map((device) => ({
         name: fieldOf(device, 'DEVICE'),
         // A device with one axis keeps its value in X, even a focus drive.
@@ -89,7 +89,7 @@ function newEntry(item: unknown): Entry {
     xyStage: fieldOf(item, 'DefaultXYStage', 'scalar'),
     zStage: fieldOf(item, 'DefaultZStage', 'scalar'),
     devices: listAt(item, 'DevicePositions', 'array')
-      .slice(0, MOST_DEVICES)
+      .slice(0, MAX_DEVICES)
       .map((device) => ({
         name: fieldOf(device, 'Device', 'scalar'),
         values: listAt(device, 'Position_um', 'array'),

@@ -11,7 +11,7 @@ export interface Numeral {
   suffix: string;
 }
 
-const LONGEST_NUMERAL = 80;
+const MAX_NUMERAL_LENGTH = 80;
 const PARTS = /^([+-]?) ?([\d.,](?:[\d.,' ]*[\d.,])?)(e[+-]?\d+)? ?([\p{L}\uFFFD]*)$/iu;
 const FORMS = {
   '.': /^(\d*|[1-9]\d{0,2}(?:[,' ]\d{3})+)(?:\.(\d*))?$/,
@@ -25,7 +25,7 @@ export function halfWidth(text: string): string {
 
 /** Reads a cell such as `-1.5`, `1.234,5`, `2e3` or `12 mm`, if it is a number at all. */
 export function readNumeral(cell: string): Numeral | undefined {
-  if (cell.length > LONGEST_NUMERAL) return undefined;
+  if (cell.length > MAX_NUMERAL_LENGTH) return undefined;
   const plain = halfWidth(cell)
     .replace(/^="(.*)"$|^'/, '$1')
     .replace(/^[\u2212\u2010-\u2013]/, '-')

@@ -5,7 +5,7 @@ import { isNumber } from './numbers';
 import { type CsvText, type Row, readRows, type Separator } from './rows';
 import { LIMITS } from './types';
 
-const MOST_COLUMNS = 1000;
+const MAX_COLUMNS = 1000;
 
 /** The rows of a file down to its header, if it has one, as one separator splits them. */
 export interface Top {
@@ -21,7 +21,7 @@ export async function readTop(text: CsvText, separator: Separator): Promise<Top>
   let header: Row | undefined;
   try {
     for await (const row of readRows(text, separator)) {
-      if (row.cells.length > MOST_COLUMNS) break;
+      if (row.cells.length > MAX_COLUMNS) break;
       // A title can look like a header, so it is the last one above the numbers that counts.
       if (header && row.cells.some(isNumber)) break;
       if (isHeader(row, separator)) header = row;

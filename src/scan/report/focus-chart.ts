@@ -7,7 +7,7 @@ import { type Album, Placement, siteSvg, tileLink } from './placement';
 import { Range } from './range';
 import type { ReportPoint, Section } from './types';
 
-const MOST_CELLS = 2500;
+const MAX_CELLS = 2500;
 const EMPTY_COLOUR = '#d5dbe1';
 const UNFOCUSED_COLOUR = '#ffffff';
 
@@ -44,7 +44,7 @@ export class FocusChart {
 
   constructor(private readonly album: Album) {
     const { sites } = album.survey;
-    const along = Math.floor(Math.sqrt(MOST_CELLS / sites.size));
+    const along = Math.floor(Math.sqrt(MAX_CELLS / sites.size));
     for (const [site, extent] of sites) {
       const placement = new Placement(album, extent, along);
       this.sites.set(site, {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-const LONGEST_LIST = 100;
-const LONGEST_TEXT = 2000;
-const MOST_JSON_VALUES = 3000;
+const MAX_LIST_LENGTH = 100;
+const MAX_TEXT_LENGTH = 2000;
+const MAX_JSON_VALUES = 3000;
 
 /** Writes a number with up to six significant digits, or all of a whole number's. */
 export function formatNumber(value: number): string {
@@ -52,11 +52,11 @@ export function formatValue(value: unknown): string {
 }
 
 /** Writes a value as JSON on one line, with whatever is very long cut short. */
-export function formatJson(value: unknown, budget = { left: MOST_JSON_VALUES }, depth = 0): string {
+export function formatJson(value: unknown, budget = { left: MAX_JSON_VALUES }, depth = 0): string {
   if (budget.left-- <= 0 || depth > 8) return '…';
   if (typeof value === 'string') {
-    budget.left -= Math.min(value.length, LONGEST_TEXT) / 20;
-    return JSON.stringify(shorten(value, LONGEST_TEXT));
+    budget.left -= Math.min(value.length, MAX_TEXT_LENGTH) / 20;
+    return JSON.stringify(shorten(value, MAX_TEXT_LENGTH));
   }
   if (value instanceof Uint8Array) return `(${counted(value.length, 'byte')})`;
   if (typeof value !== 'object' || value === null) return String(value);
@@ -68,7 +68,7 @@ export function formatJson(value: unknown, budget = { left: MOST_JSON_VALUES }, 
 
 /** Lists the first items with commas, and counts the rest. */
 export function listed<T>(items: readonly T[], write: (item: T) => string): string {
-  const rest = items.length - LONGEST_LIST;
-  const written = items.slice(0, LONGEST_LIST).map((item) => write(item));
+  const rest = items.length - MAX_LIST_LENGTH;
+  const written = items.slice(0, MAX_LIST_LENGTH).map((item) => write(item));
   return written.join(', ') + (rest > 0 ? `, … and ${formatNumber(rest)} more` : '');
 }

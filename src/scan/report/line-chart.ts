@@ -8,7 +8,7 @@ import type { Channel } from './survey';
 import type { Chart, ReportPoint } from './types';
 
 const BINS = 400;
-const MOST_DOTS = 60;
+const MAX_DOTS = 60;
 const SIZE = { width: 760, height: 280 };
 
 /** What a profile or a time series shows. */
@@ -113,7 +113,7 @@ function drawBand(runs: Bin[][], colour: string | undefined, frame: Frame): stri
 function drawLine(runs: Bin[][], colour: string | undefined, frame: Frame): string {
   const d = runs.map((run) => `M${trace(run, 'mean', frame)}`).join('');
   const all = runs.flat();
-  const dotted = all.length <= MOST_DOTS ? all : runs.filter((run) => run.length === 1).flat();
+  const dotted = all.length <= MAX_DOTS ? all : runs.filter((run) => run.length === 1).flat();
   const dots = dotted.map(({ along, values }) =>
     element(
       'circle',

@@ -7,12 +7,12 @@ import { Frame, type Scale } from './frame';
 import { bestMark, colourOf, failedMarks, NO_VALUE_COLOUR } from './key';
 import { element, pixels, textElement } from './markup';
 import { entryOf, Range } from './range';
-import { type Channel, type Extent, MOST_CELLS } from './survey';
+import { type Channel, type Extent, MAX_CELLS } from './survey';
 import type { Chart, ReportPoint } from './types';
 
-const MOST_CROSSES = 300;
-const MOST_TOOLTIPS = 625;
-const MOST_LABELS = 30;
+const MAX_CROSSES = 300;
+const MAX_TOOLTIPS = 625;
+const MAX_LABELS = 30;
 
 /** What a map shows, and how large it is. */
 export interface MapOptions {
@@ -53,9 +53,9 @@ export class MapChart implements Chart {
     const { axes, channel } = this.options;
     const column = binOf(this.edges[0], point.position[axes[0]]);
     const row = binOf(this.edges[1], point.position[axes[1]]);
-    const key = row * MOST_CELLS + column;
+    const key = row * MAX_CELLS + column;
     if (point.index === channel.best?.index && channel.values.span > 0) this.best = point;
-    if (point.error && this.failures.size < MOST_CROSSES) this.failures.set(key, point);
+    if (point.error && this.failures.size < MAX_CROSSES) this.failures.set(key, point);
     let cell = this.cells.get(key);
     if (!cell || (point.round > cell.round && value !== undefined)) {
       cell = { column, row, round: point.round, first: point, values: new Range() };
@@ -118,7 +118,7 @@ export class MapChart implements Chart {
       ({ first }) => `M${placeOf(first).join(' ')}m${-r} 0a${r} ${r} 0 1 0 0-.01z`,
       pacer,
     );
-    const named = this.cells.size <= MOST_LABELS ? [...this.cells.values()] : [];
+    const named = this.cells.size <= MAX_LABELS ? [...this.cells.values()] : [];
     const taken: [number, number][] = [];
     const labels = named.map(({ first }) => {
       const [x, y] = placeOf(first);
@@ -139,7 +139,7 @@ export class MapChart implements Chart {
     const cells = [...this.cells.values()];
     const fillOf = ({ values }: Cell): string =>
       values.count > 0 ? colourOf(values[shows], channel.values) : NO_VALUE_COLOUR;
-    if (cells.length <= MOST_TOOLTIPS) {
+    if (cells.length <= MAX_TOOLTIPS) {
       const paths = cells.map((cell) =>
         element('path', { fill: fillOf(cell), d: outlineOf(cell) }, this.tooltip(cell)),
       );

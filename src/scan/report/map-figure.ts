@@ -3,12 +3,12 @@ import type { Axis } from '../../core/position';
 import { axisScale, type Figure, type Subject, valueLabel } from './figure';
 import { colourBar } from './key';
 import { MapChart } from './map-chart';
-import { MOST_CELLS, type Survey } from './survey';
+import { MAX_CELLS, type Survey } from './survey';
 import type { ReportPoint } from './types';
 
-const MOST_PANELS = 12;
-const MOST_CELLS_ON_PAGE = 60_000;
-const MOST_DOTS_ALONG = 100;
+const MAX_PANELS = 12;
+const MAX_CELLS_ON_PAGE = 60_000;
+const MAX_DOTS_ALONG = 100;
 
 /** Two axes that a map spans, and whether its points form a grid in them. */
 export interface Plane {
@@ -22,10 +22,10 @@ export function mapFigure(subject: Subject, { axes, isGrid }: Plane): Figure {
   const bySite = isGrid && survey.sites.size > 1;
   const extents = bySite ? [...survey.sites] : [[0, survey.whole] as const];
   const slices = axes.includes('z') ? 1 : survey.countOf('slice');
-  const bySlice = isGrid && slices > 1 && slices * extents.length <= MOST_PANELS;
+  const bySlice = isGrid && slices > 1 && slices * extents.length <= MAX_PANELS;
   const count = extents.length * (bySlice ? slices : 1);
-  const fairShare = Math.floor(Math.sqrt(MOST_CELLS_ON_PAGE / count / survey.channels.size));
-  const bins = Math.min(fairShare, isGrid ? MOST_CELLS : MOST_DOTS_ALONG);
+  const fairShare = Math.floor(Math.sqrt(MAX_CELLS_ON_PAGE / count / survey.channels.size));
+  const bins = Math.min(fairShare, isGrid ? MAX_CELLS : MAX_DOTS_ALONG);
   const shows = slices > 1 && !bySlice ? 'max' : 'mean';
   const size = panelSize(count);
   const scaleOf = axisScale.bind(undefined, scan);
@@ -34,7 +34,7 @@ export function mapFigure(subject: Subject, { axes, isGrid }: Plane): Figure {
   for (const [site, extent] of extents) {
     for (let slice = 0; slice < (bySlice ? slices : 1); slice++) {
       const caption = [bySite && extent.label, bySlice && sliceLabel(survey, slice)];
-      panels.set(site * MOST_PANELS + slice, {
+      panels.set(site * MAX_PANELS + slice, {
         caption: caption.filter(Boolean).join(', '),
         startsRow: bySlice && slice === 0 && panels.size > 0,
         chart: new MapChart({ axes, extent, channel, isGrid, shows, size, bins, scaleOf }),
@@ -42,7 +42,7 @@ export function mapFigure(subject: Subject, { axes, isGrid }: Plane): Figure {
     }
   }
   const keyOf = ({ site, slice }: ReportPoint): number =>
-    (bySite ? site * MOST_PANELS : 0) + (bySlice ? slice - survey.ranges.slice.min : 0);
+    (bySite ? site * MAX_PANELS : 0) + (bySlice ? slice - survey.ranges.slice.min : 0);
   const hasValues = channel.values.count > 0;
   const isMerged = extents.some(([, { distinct }]) =>
     axes.some((axis) => distinct[axis].size > bins),

@@ -9,7 +9,7 @@ import type { ReportPoint } from './types';
 const BACKGROUND = 0xe8;
 // More pixels than the page shows, for dense screens and for zooming in.
 const DENSITY = 1.6;
-const MOST_ENLARGEMENT = 1.5;
+const MAX_ENLARGEMENT = 1.5;
 
 /** How large a mosaic may be. */
 export interface MosaicRoom {
@@ -41,7 +41,7 @@ export class Mosaic {
     const finest = Math.min(THUMBNAIL_SIDE / Math.max(width, height), 1);
     this.scale = {
       canvas: Math.min(fit * DENSITY, finest),
-      page: Math.min(fit, finest * MOST_ENLARGEMENT),
+      page: Math.min(fit, finest * MAX_ENLARGEMENT),
     };
   }
 

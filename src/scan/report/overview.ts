@@ -5,9 +5,9 @@ import { Mosaic } from './mosaic';
 import type { Album } from './placement';
 import type { ReportPoint, Section } from './types';
 
-const MOST_MOSAICS = 48;
-const MOST_IN_SERIES = 4;
-const MOST_LINKS = 4096;
+const MAX_MOSAICS = 48;
+const MAX_IN_SERIES = 4;
+const MAX_LINKS = 4096;
 const PAGE_WIDTH = 984;
 const GAP = 14;
 
@@ -30,13 +30,13 @@ export class Overview {
     const all = [...survey.sites].flatMap(([site, extent]) =>
       [...survey.channels.keys()].map((channel) => ({ site, extent, channel })),
     );
-    const rows = all.slice(0, Math.floor(MOST_MOSAICS / shown.length));
+    const rows = all.slice(0, Math.floor(MAX_MOSAICS / shown.length));
     this.isCut = rows.length < all.length || survey.hasMoreSites || survey.hasMoreChannels;
     const count = rows.length * shown.length;
     const abreast = shown.length > 1 ? shown.length : evenlyAbreast(count);
     const room = {
       side: Math.min((PAGE_WIDTH + GAP) / abreast - GAP, count > 8 ? 320 : Infinity),
-      links: Math.floor(Math.sqrt(MOST_LINKS / count)),
+      links: Math.floor(Math.sqrt(MAX_LINKS / count)),
     };
     for (const { site, extent, channel } of rows) {
       const title = [survey.sites.size > 1 && extent.label, shorten(channel, 40)];
@@ -113,7 +113,7 @@ function seriesOf({ survey }: Album): Series {
   const all = isStack
     ? Array.from({ length: survey.countOf('slice') }, (_, at) => at)
     : survey.someRounds;
-  const count = Math.min(all.length, isGrid ? MOST_IN_SERIES - 1 : MOST_IN_SERIES);
+  const count = Math.min(all.length, isGrid ? MAX_IN_SERIES - 1 : MAX_IN_SERIES);
   const pick = (at: number): number =>
     all[Math.round((at * (all.length - 1)) / Math.max(count - 1, 1))]!;
   return {

@@ -8,13 +8,13 @@ import type { ReportPoint } from './types';
 
 const LISTED_POINTS = 12;
 const LISTED_FAILURES = 25;
-const MOST_CHANNELS = 8;
+const MAX_CHANNELS = 8;
 const LABELLED_SLICES = 12;
-const MOST_SITES = 12;
-const MOST_ROUNDS = 64;
+const MAX_SITES = 12;
+const MAX_ROUNDS = 64;
 
 /** The most columns or rows that a map shows without merging them. */
-export const MOST_CELLS = 160;
+export const MAX_CELLS = 160;
 
 /** Where the points of one site, or of the whole scan, lie. */
 export class Extent {
@@ -30,7 +30,7 @@ export class Extent {
     this.grid.row.add(row);
     for (const axis of AXES) {
       this.range[axis].add(position[axis]);
-      if (this.distinct[axis].size <= MOST_CELLS) this.distinct[axis].add(position[axis]);
+      if (this.distinct[axis].size <= MAX_CELLS) this.distinct[axis].add(position[axis]);
     }
   }
 }
@@ -80,7 +80,7 @@ export class Survey {
     ranges.row.add(point.row);
     ranges.slice.add(point.slice);
     ranges.elapsed.add(point.elapsed);
-    if (sites.has(point.site) || sites.size < MOST_SITES) {
+    if (sites.has(point.site) || sites.size < MAX_SITES) {
       const make = (): Extent => new Extent(shorten(point.name || `Site ${point.site}`, 60));
       entryOf(sites, point.site, make).add(point);
     } else this.hasMoreSites = true;
@@ -120,14 +120,14 @@ export class Survey {
     const rounds = this.someRounds;
     if (rounds.at(-1) === round) return;
     if (rounds.length > 1 && rounds.at(-1)! - rounds.at(-2)! < this.roundsApart) rounds.pop();
-    if (rounds.push(round) <= MOST_ROUNDS) return;
+    if (rounds.push(round) <= MAX_ROUNDS) return;
     this.someRounds = rounds.filter((_, at) => at % 2 === 0);
     this.roundsApart *= 2;
   }
 
   private addValue(point: ReportPoint): void {
     const name = point.channel ?? '';
-    if (!this.channels.has(name) && this.channels.size >= MOST_CHANNELS) {
+    if (!this.channels.has(name) && this.channels.size >= MAX_CHANNELS) {
       this.hasMoreChannels = true;
       return;
     }

@@ -16,8 +16,8 @@ import { type Column, definitions, element, note, table, textElement } from './m
 import type { Survey } from './survey';
 import type { ReportPoint, ReportScan, Section } from './types';
 
-const MOST_WARNINGS = 20;
-const MOST_KEYS = 100;
+const MAX_WARNINGS = 20;
+const MAX_KEYS = 100;
 
 /** Gives the few facts at the top of the page. */
 export function headlineFacts(scan: ReportScan): { term: string; text: string }[] {
@@ -39,11 +39,11 @@ export function warningsSection({ warnings, missed, late }: ReportScan): Section
   const lines = [
     ...rounds(missed, 'missed'),
     ...rounds(late, 'began late'),
-    ...warnings.slice(0, MOST_WARNINGS),
+    ...warnings.slice(0, MAX_WARNINGS),
   ];
   if (lines.length === 0) return undefined;
   const items = lines.map((line) => textElement('li', {}, shorten(line, 1000)));
-  const more = warnings.length - MOST_WARNINGS;
+  const more = warnings.length - MAX_WARNINGS;
   return {
     title: 'Warnings',
     html: element('ul', {}, ...items) + note(more > 0 && `And ${formatNumber(more)} more.`),
@@ -117,7 +117,7 @@ function entriesOf(record: unknown): [string, string][] {
   }
   return Object.entries(record)
     .filter(([, value]) => value !== undefined)
-    .slice(0, MOST_KEYS)
+    .slice(0, MAX_KEYS)
     .map(([key, value]) => [shorten(key, 60), formatJson(value)]);
 }
 

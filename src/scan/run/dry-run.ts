@@ -4,7 +4,7 @@ import { tilesPerSite } from '../plan/layout';
 import { sizeOf } from '../plan/lines';
 import type { Rehearsal } from '../plan/rehearse';
 import { diskNeed, lackOfSpace } from './disk-space';
-import { MOST_LISTED, type ScanResult } from './result';
+import { MAX_LISTED, type ScanResult } from './result';
 import type { PreparedScan, ScanTools } from './setup';
 import { Tally } from './tally';
 
@@ -53,7 +53,7 @@ export function cautionsFor(scan: PreparedScan, tools: ScanTools): string[] {
 export function pathOf(rehearsal: Rehearsal): Position[] {
   const path: Position[] = [];
   for (const { position } of rehearsal.targets()) {
-    if (path.at(-1) !== position && path.push(position) >= MOST_LISTED) break;
+    if (path.at(-1) !== position && path.push(position) >= MAX_LISTED) break;
   }
   return path;
 }

@@ -10,13 +10,13 @@ import { csvLine } from './points-csv';
 import type { Point } from './result';
 
 // Beyond this the stage waits for the disk after all, so that memory stays bounded.
-const MOST_UNSAVED_BYTES = 32 * 1024 * 1024;
+const MAX_UNSAVED_BYTES = 32 * 1024 * 1024;
 const BYTES_PER_ENTRY = 4096;
-const MOST_FOLDERS_KNOWN = 1000;
+const MAX_FOLDERS_KNOWN = 1000;
 // So that the disk's work begins after the next move has been sent, and quick points share a sync.
 const GATHER_MS = 100;
 // Points that wait in greater numbers outlive the young heap.
-const MOST_GATHERED = 32;
+const MAX_GATHERED = 32;
 
 /** A point, and the files that go with it. */
 export interface Content {
@@ -73,8 +73,8 @@ export class CsvJournal implements Journal {
     this.waiting.push(entry);
     this.unsavedBytes += BYTES_PER_ENTRY + entry.bytes;
     this.writing ??= this.writeAll();
-    if (this.waiting.length === MOST_GATHERED) this.gathered.resolve();
-    if (this.unsavedBytes > MOST_UNSAVED_BYTES) await this.flush();
+    if (this.waiting.length === MAX_GATHERED) this.gathered.resolve();
+    if (this.unsavedBytes > MAX_UNSAVED_BYTES) await this.flush();
   }
 
   async flush(): Promise<void> {
@@ -96,7 +96,7 @@ export class CsvJournal implements Journal {
 
   // A picture has a sync of its own, so it has nothing to wait for.
   private async gather(): Promise<void> {
-    const isFull = this.waiting.length >= MOST_GATHERED;
+    const isFull = this.waiting.length >= MAX_GATHERED;
     if (this.draining > 0 || isFull || this.waiting.some(({ hasFile }) => hasFile)) return;
     this.gathered = deferred();
     const cancel = this.host.clock.after(GATHER_MS, this.gathered.resolve);
@@ -153,7 +153,7 @@ export class CsvJournal implements Journal {
     if (name === '.' || this.folders.has(name)) return;
     await this.makeFolder(dirname(name));
     await makeFolderSafely(this.host.disk, join(dirname(this.csv.path), name));
-    if (this.folders.size >= MOST_FOLDERS_KNOWN) this.folders.clear();
+    if (this.folders.size >= MAX_FOLDERS_KNOWN) this.folders.clear();
     this.folders.add(name);
   }
 }

@@ -4,7 +4,7 @@ import { allAxes, objectOf, POSITION, type TypeOf } from '../../core/schema';
 import type { Target } from '../plan/targets';
 
 /** The most points that a result lists; the folder has them all. */
-export const MOST_LISTED = 5000;
+export const MAX_LISTED = 5000;
 
 /** The most bytes of values and errors in the points that a result lists. */
 export const MAX_LISTED_BYTES = 8e6;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { bytesOf, MAX_LISTED_BYTES, MOST_LISTED, type Point, type ScanResult } from './result';
+import { bytesOf, MAX_LISTED, MAX_LISTED_BYTES, type Point, type ScanResult } from './result';
 
 type Counted = 'count' | 'failed' | 'best' | 'points' | 'truncated' | 'missed' | 'late';
 
@@ -45,5 +45,5 @@ export class Tally {
 }
 
 function keep<T>(list: T[], item: T): void {
-  if (list.length < MOST_LISTED) list.push(item);
+  if (list.length < MAX_LISTED) list.push(item);
 }

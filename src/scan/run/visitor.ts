@@ -11,7 +11,7 @@ import { type PointReport, type PreparedScan, pointsBefore, type ScanCall } from
 import type { Tally } from './tally';
 import type { Timetable } from './timetable';
 
-const MOST_FAILURES_IN_A_ROW = 10;
+const MAX_FAILURES_IN_A_ROW = 10;
 
 /** Where a visitor keeps what it finds. */
 export interface Books {
@@ -65,8 +65,8 @@ export class Visitor {
       const { value, light } = found;
       this.report(target, { value, light, flags: flags ?? found.flags, position, file });
     });
-    if (failure && ++this.failuresInARow >= MOST_FAILURES_IN_A_ROW) {
-      const count = `${MOST_FAILURES_IN_A_ROW} points in a row failed, which ends the scan.`;
+    if (failure && ++this.failuresInARow >= MAX_FAILURES_IN_A_ROW) {
+      const count = `${MAX_FAILURES_IN_A_ROW} points in a row failed, which ends the scan.`;
       throw new StageError(failure.code, `${count} ${failure.message}`);
     }
     return point;

@@ -9,7 +9,7 @@ import type { Outline, Spot } from './types';
 const SIDE = 64;
 
 /** The most spots that a sketch has, however large its scan. */
-export const MOST_SPOTS = SIDE * SIDE;
+export const MAX_SPOTS = SIDE * SIDE;
 
 /** Gathers a scan's positions into a bounded number of spots. */
 export class Lattice {
@@ -18,7 +18,7 @@ export class Lattice {
 
   constructor(private readonly layout: Layout) {
     this.bounds = { x: spanOf(layout, 'x'), y: spanOf(layout, 'y') };
-    this.isCoarse = layout.sites.length * tilesPerSite(layout) > MOST_SPOTS;
+    this.isCoarse = layout.sites.length * tilesPerSite(layout) > MAX_SPOTS;
   }
 
   /** Gives the spot that stands for a position, and a key that is that spot's alone. */

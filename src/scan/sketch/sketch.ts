@@ -3,7 +3,7 @@ import { thumbnailPath, thumbnailSize } from '../pictures/tile-names';
 import type { Layout } from '../plan/layout';
 import type { ScanRecord } from '../run/record';
 import type { Point } from '../run/result';
-import { Lattice, MOST_SPOTS } from './lattice';
+import { Lattice, MAX_SPOTS } from './lattice';
 import type { Finding, Outline } from './types';
 
 /** What a sketch is made from. */
@@ -46,7 +46,7 @@ export class Sketch {
     }
     if (error !== undefined) finding.failed = true;
     this.count++;
-    if (this.findings.size < MOST_SPOTS || this.findings.has(key)) {
+    if (this.findings.size < MAX_SPOTS || this.findings.has(key)) {
       this.findings.set(key, { count: this.count, finding });
     }
   }

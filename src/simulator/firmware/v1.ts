@@ -12,13 +12,13 @@ import { formatTriple, readInteger } from './numbers';
 import { describeCount, describeStepTime, setTiming, zero } from './stage-commands';
 import { abortMove, homingMove, startMove } from './v1-motion';
 
-const LONGEST_ARGUMENT = 19;
+const MAX_ARGUMENT_LENGTH = 19;
 
 // A missing or over-long argument corrupts the real board's memory; here it always hangs.
 function taking(count: number, run: (board: Board, ...words: string[]) => Reply | Work): Command {
   return (board, rest) => {
     const words = rest.match(/[^ ].*/s)?.[0].split(' ', count) ?? [];
-    board.hung = words.length < count || words.some(({ length }) => length > LONGEST_ARGUMENT);
+    board.hung = words.length < count || words.some(({ length }) => length > MAX_ARGUMENT_LENGTH);
     return board.hung ? undefined : run(board, ...words);
   };
 }

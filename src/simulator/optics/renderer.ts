@@ -19,7 +19,7 @@ export interface Shot {
 }
 
 // Farther out the blur stops growing, which bounds a frame's cost; the contrast fades instead.
-const WIDEST_BLUR_STEPS = 300;
+const MAX_BLUR_STEPS = 300;
 
 /** Renders one microscope's frames; the same shot always gives the same pixels. */
 export class Renderer {
@@ -43,14 +43,14 @@ export class Renderer {
   private defocused(sample: Position): Stains {
     const { width, height, field, blur } = this.optics;
     const spread = blur * Math.abs(sample.z - focusAt(this.optics, sample.x, sample.y));
-    const down = (Math.min(spread, WIDEST_BLUR_STEPS) * height) / field.height;
-    const across = (Math.min(spread, WIDEST_BLUR_STEPS) * width) / field.width;
+    const down = (Math.min(spread, MAX_BLUR_STEPS) * height) / field.height;
+    const across = (Math.min(spread, MAX_BLUR_STEPS) * width) / field.width;
     const canvas = this.painted(sample, blurReach(Math.max(down, across)));
     const size = { width: width + 2 * blurReach(across), height: height + 2 * blurReach(down) };
     const blurred = (plane: Float32Array): Float32Array => {
       const turned = blurAndTranspose(middleOf(plane, canvas.width, size), size.width, down);
       const result = blurAndTranspose(turned, height, across);
-      if (spread > WIDEST_BLUR_STEPS) fade(result, WIDEST_BLUR_STEPS / spread);
+      if (spread > MAX_BLUR_STEPS) fade(result, MAX_BLUR_STEPS / spread);
       return result;
     };
     return { width, height, pink: blurred(canvas.pink), purple: blurred(canvas.purple) };

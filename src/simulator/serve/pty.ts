@@ -20,7 +20,7 @@ export interface PtyService {
 
 // Nothing tells when a client closes the device. So the board may say no more, unprompted, than
 // fits in the terminal's own queue, which serial libraries empty when they open a port.
-const MOST_UNPROMPTED_BYTES = 4000;
+const MAX_UNPROMPTED_BYTES = 4000;
 
 class Pty implements PtyService {
   readonly path: string;
@@ -78,7 +78,7 @@ class Pty implements PtyService {
   private answer(reply: Buffer): void {
     this.unprompted += reply.length;
     const toClient = this.socat?.toClient;
-    if (this.unprompted > MOST_UNPROMPTED_BYTES || toClient?.writableNeedDrain) return;
+    if (this.unprompted > MAX_UNPROMPTED_BYTES || toClient?.writableNeedDrain) return;
     toClient?.write(reply);
   }
 

@@ -7,7 +7,7 @@ import { quote } from '../../core/text';
 import { commandOf } from '../actions';
 import type { Fault, Outcome } from '../outcome';
 
-const MOST_BYTES = 1e6;
+const MAX_BYTES = 1e6;
 const END_BYTES = 1000;
 const ID = { type: ['string', 'number', 'null'], minLength: 1, maxLength: 200 } as const;
 const ACTION = { type: 'string', maxLength: 100 } as const;
@@ -38,7 +38,7 @@ export interface Reply {
 /** Reads a payload; it throws only for a reply, since answering that could start a loop. */
 export function readCommand(payload: unknown, source: string): Command {
   const isText = typeof payload === 'string' || Buffer.isBuffer(payload);
-  if (isText && payload.length > MOST_BYTES) return oversized(payload, source);
+  if (isText && payload.length > MAX_BYTES) return oversized(payload, source);
   let given: unknown;
   try {
     given = parseIfJson(payload, source);

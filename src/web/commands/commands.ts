@@ -12,8 +12,8 @@ import { replaceBytes } from '../results';
 import type { Command, Reply } from './command';
 import { type Entry, Ledger } from './ledger';
 
-const MOST_UNFINISHED = 1000;
-const MOST_WAITING_REPEATS = 20;
+const MAX_UNFINISHED = 1000;
+const MAX_WAITING_REPEATS = 20;
 const FATE_UNKNOWN: Fault = {
   code: 'STOPPED',
   message:
@@ -82,7 +82,7 @@ export class Commands {
 
   private async admit(id: string | undefined, command: Command, sender: Sender): Promise<Answer> {
     // Those that only end or watch work have room beyond that of the rest.
-    if (this.admitted >= MOST_UNFINISHED * (isUrgent(command) ? 2 : 1)) {
+    if (this.admitted >= MAX_UNFINISHED * (isUrgent(command) ? 2 : 1)) {
       return this.refuse(id, command, sender);
     }
     const arrival = { command, sender, stopBefore: this.microscope.scheduler.lastStop };
@@ -131,7 +131,7 @@ export class Commands {
   // Behind the look-ups, so that a repeat of a command that was admitted is known as one.
   private async refuse(id: string | undefined, command: Command, sender: Sender): Promise<Answer> {
     const busy = (cure: string): Answer => {
-      const text = `${MOST_UNFINISHED} commands are unfinished. Wait for their replies, and ${cure}.`;
+      const text = `${MAX_UNFINISHED} commands are unfinished. Wait for their replies, and ${cure}.`;
       return failed(new StageError('BUSY', text), { microscope: this.microscope });
     };
     if (id === undefined || !this.ledger.isLoaded) return busy('send this again as it is');
@@ -150,7 +150,7 @@ export class Commands {
       sender.onWarning?.(`The id ${quote(id)} was used for another action. Use each id once.`);
     }
     if (!unfinished) return entry && Promise.resolve(answerIn(entry));
-    const isFull = ++unfinished.repeats > MOST_WAITING_REPEATS;
+    const isFull = ++unfinished.repeats > MAX_WAITING_REPEATS;
     return isFull ? Promise.resolve({ status: 'running' }) : unfinished.answer;
   }
 

@@ -7,7 +7,7 @@ import type { Offer } from '../actions';
 import { TOKEN_HEADER } from '../http/access';
 import { MJPEG } from '../http/camera-stream';
 import { PROBLEM } from '../http/exchange';
-import { LONGEST_WAIT_S } from '../http/job-routes';
+import { MAX_WAIT_S } from '../http/job-routes';
 import { jobSchema } from '../http/job-view';
 import { type Link, type Params, pathTo, type RouteName } from '../http/routes';
 import { LISTED_FILE, LISTED_SCAN } from '../http/scan-routes';
@@ -22,7 +22,7 @@ const WAIT = {
   name: 'wait',
   in: 'query',
   description: 'Holds the answer back until the job has ended, for at most this many seconds.',
-  schema: { type: 'number', minimum: 0, maximum: LONGEST_WAIT_S },
+  schema: { type: 'number', minimum: 0, maximum: MAX_WAIT_S },
 };
 const WRITTEN = { 204: { description: 'It is in force, and saved.' } };
 const SECURITY_SCHEMES = {

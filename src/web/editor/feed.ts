@@ -11,11 +11,11 @@ import type { Sketch } from '../../scan/sketch/sketch';
 import { Changes } from './changes';
 import type { News, PanelSettings, ScanNews, Travel } from './protocol';
 
-const LEAST_GAP_MS = 100;
-const LONGEST_WAIT_MS = 20_000;
+const MIN_GAP_MS = 100;
+const MAX_WAIT_MS = 20_000;
 // A board says nothing during one long move, unless it is asked.
 const GLANCE_MS = 400;
-const MOST_JOBS = 5;
+const MAX_JOBS = 5;
 const BRIEF = ['move', 'control', 'settings', 'query'];
 
 /** What an editor had been told, and when. */
@@ -73,9 +73,9 @@ export class Feed {
     const { host, stage, state, scheduler } = this.microscope;
     const seen = this.readCursor(text);
     if (seen) {
-      const ms = state === 'busy' || scheduler.owner?.pausing ? GLANCE_MS : LONGEST_WAIT_MS;
+      const ms = state === 'busy' || scheduler.owner?.pausing ? GLANCE_MS : MAX_WAIT_MS;
       if (seen.changes === this.changes.count) await this.changes.next({ ms, signal });
-      const early = Math.min(seen.at + LEAST_GAP_MS - host.clock.now(), LEAST_GAP_MS);
+      const early = Math.min(seen.at + MIN_GAP_MS - host.clock.now(), MIN_GAP_MS);
       if (early > 0) await sleep(host.clock, early, signal);
     }
     const sketch = this.microscope.sketches.latest;
@@ -104,7 +104,7 @@ export class Feed {
     const isLost = status.position !== null && !status.positionTrusted;
     const lostBecause = stage.tracker.lastTrack?.lostBecause ?? 'a move did not end as it should';
     const known = sketch?.serial === seen?.sketch ? Number(seen?.points) : 0;
-    const jobs = scheduler.jobs.filter((job, index) => job.hasStage || index < MOST_JOBS);
+    const jobs = scheduler.jobs.filter((job, index) => job.hasStage || index < MAX_JOBS);
     return {
       cursor: JSON.stringify(cursor),
       status,
@@ -112,7 +112,7 @@ export class Feed {
       missingFolder: microscope.storage.missing,
       travel: travelOf(microscope),
       cameras: cameras.names.map(({ id, name }) => ({ id, name: name ?? 'camera' })),
-      jobs: jobs.slice(0, 2 * MOST_JOBS).map((job) => ({
+      jobs: jobs.slice(0, 2 * MAX_JOBS).map((job) => ({
         ...withoutLog(job.summary),
         canPause: job.canPause,
         hasStage: job.hasStage,

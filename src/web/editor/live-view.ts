@@ -8,8 +8,8 @@ import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
 import { Changes } from './changes';
 
-const LEAST_GAP_MS = 150;
-const LONGEST_WAIT_MS = 1000;
+const MIN_GAP_MS = 150;
+const MAX_WAIT_MS = 1000;
 const CAMERA_WORK = ['autofocus', 'camera-mapping', 'range-of-motion'];
 
 /** A frame for the live view. */
@@ -41,14 +41,14 @@ export class LiveView {
   ): Promise<LiveFrame | undefined> {
     const { host, cameras } = this.microscope;
     cameras.choose(camera);
-    const early = this.takenAt + LEAST_GAP_MS - host.clock.now();
+    const early = this.takenAt + MIN_GAP_MS - host.clock.now();
     if (early > 0) await sleep(host.clock, early, signal);
     const newer = (): LiveFrame | undefined => {
       const frame = this.latest.get(camera);
       return frame?.serial === after ? undefined : frame;
     };
     if (!this.isTaking && !this.isCameraNeeded) await this.take(camera, signal);
-    else if (!newer()) await this.changes.next({ ms: LONGEST_WAIT_MS, signal });
+    else if (!newer()) await this.changes.next({ ms: MAX_WAIT_MS, signal });
     return newer();
   }
 

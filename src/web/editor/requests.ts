@@ -26,10 +26,10 @@ const REQUEST = objectOf(
   },
   ['id', 'action', 'input'],
 );
-const MOST_WARNINGS = 5;
+const MAX_WARNINGS = 5;
 const REMEMBERED = 100;
 // A browser has six connections to a server, and Stop must always find one free.
-const LONGEST_WAIT_MS = 2000;
+const MAX_WAIT_MS = 2000;
 
 /** Runs what the editor's buttons ask for, each at most once. */
 export class Requests {
@@ -51,14 +51,14 @@ export class Requests {
     const outcome = this.outcomes.get(id);
     if (!outcome) throw new NotFound('The stage was restarted before it answered.');
     const { clock } = this.microscope.host;
-    const deadline = { clock, ms: LONGEST_WAIT_MS, error: () => new Error() };
+    const deadline = { clock, ms: MAX_WAIT_MS, error: () => new Error() };
     return withDeadline(outcome, deadline).catch(() => ({ status: 'running' }));
   }
 
   private async run({ action, input }: TypeOf<typeof REQUEST>): Promise<Outcome> {
     const warnings: string[] = [];
     const onWarning = (text: string): void => {
-      if (warnings.length < MOST_WARNINGS) warnings.push(text);
+      if (warnings.length < MAX_WARNINGS) warnings.push(text);
     };
     try {
       const request = { form: input, onWarning, remote: true };

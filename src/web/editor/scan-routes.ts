@@ -7,8 +7,8 @@ import type { PastScan, ScanFiles } from './protocol';
 import { type Exchange, NotFound, type Route } from './route';
 import type { Tickets } from './tickets';
 
-const MOST_SCANS = 1000;
-const MOST_FILES = 200;
+const MAX_SCANS = 1000;
+const MAX_FILES = 200;
 
 async function pastScans(
   { scans: store, scheduler }: Microscope,
@@ -38,7 +38,7 @@ export function scanRoutes(panels: Panels, tickets: Tickets): Route[] {
     const all = await listScanFiles(panels.of(stage).microscope.scans, folder);
     if (!all) throw new NotFound('This scan is no longer in the data folder.');
     const isPoint = (file: string): number => Number(/\/|^point-/.test(file));
-    const listed = all.sort((a, b) => isPoint(a) - isPoint(b)).slice(0, MOST_FILES);
+    const listed = all.sort((a, b) => isPoint(a) - isPoint(b)).slice(0, MAX_FILES);
     const base = `openflexure/files/${tickets.issue({ stage, folder })}/`;
     return { base, files: listed, unlisted: all.length - listed.length };
   };
@@ -48,7 +48,7 @@ export function scanRoutes(panels: Panels, tickets: Tickets): Route[] {
       path: 'stages/:stage/scans',
       needs: 'read',
       answer: ({ params, query }) => {
-        const most = Math.min(Number(query.get('most')) || MOST_SCANS, MOST_SCANS);
+        const most = Math.min(Number(query.get('most')) || MAX_SCANS, MAX_SCANS);
         return pastScans(panels.of(params.stage).microscope, most);
       },
     },

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import type { Clock } from '../../core/clock';
 
 const VALID_MS = 3_600_000;
-const MOST_TICKETS = 1000;
+const MAX_TICKETS = 1000;
 
 /** The one scan that a ticket opens. */
 export interface Admission {
@@ -21,7 +21,7 @@ export class Tickets {
     const ticket = randomBytes(24).toString('base64url');
     this.issued.set(ticket, { ...admission, until: this.clock.now() + VALID_MS });
     const [oldest] = this.issued.keys();
-    if (oldest && this.issued.size > MOST_TICKETS) this.issued.delete(oldest);
+    if (oldest && this.issued.size > MAX_TICKETS) this.issued.delete(oldest);
     return ticket;
   }
 

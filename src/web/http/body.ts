@@ -4,11 +4,11 @@ import { textOf } from '../../core/plain-data';
 import { Refusal } from './exchange';
 
 /** The most bytes that a request's body may have. */
-const MOST_BODY_BYTES = 1e6;
+const MAX_BODY_BYTES = 1e6;
 
 /** Reads a request's body as text, whatever type it claims to be. */
 export async function readBody(request: IncomingMessage & { body?: unknown }): Promise<string> {
-  if (Number(request.headers['content-length']) > MOST_BODY_BYTES) throw tooLarge();
+  if (Number(request.headers['content-length']) > MAX_BODY_BYTES) throw tooLarge();
   if (request.readableEnded) return alreadyParsed(request);
   if ((request.headers['content-encoding'] ?? 'identity') !== 'identity') {
     throw new Refusal(415, 'The body is compressed. Send it as it is.');
@@ -18,7 +18,7 @@ export async function readBody(request: IncomingMessage & { body?: unknown }): P
     let length = 0;
     request.on('data', (chunk: Buffer) => {
       length += chunk.length;
-      if (length <= MOST_BODY_BYTES) chunks.push(chunk);
+      if (length <= MAX_BODY_BYTES) chunks.push(chunk);
       else reject(tooLarge());
     });
     request.on('end', () => resolve(textOf(Buffer.concat(chunks))));
@@ -35,10 +35,10 @@ function alreadyParsed({ body, headers }: IncomingMessage & { body?: unknown }):
     throw new Refusal(415, 'Send the body with the header Content-Type: application/json.');
   }
   const text = Buffer.isBuffer(body) ? textOf(body) : JSON.stringify(body);
-  if (text.length > MOST_BODY_BYTES) throw tooLarge();
+  if (text.length > MAX_BODY_BYTES) throw tooLarge();
   return text;
 }
 
 function tooLarge(): Refusal {
-  return new Refusal(413, `The body is over ${MOST_BODY_BYTES / 1e6} MB. Split the plan.`);
+  return new Refusal(413, `The body is over ${MAX_BODY_BYTES / 1e6} MB. Split the plan.`);
 }

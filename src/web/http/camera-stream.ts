@@ -11,7 +11,7 @@ import type { Service } from './service';
 export const MJPEG = 'multipart/x-mixed-replace';
 
 const BOUNDARY = 'openflexure-frame';
-const SHORTEST_GAP_MS = 100;
+const MIN_GAP_MS = 100;
 
 /** Serves the camera as MJPEG: all viewers share its frames, and it rests when there are none. */
 export class CameraStream {
@@ -44,7 +44,7 @@ export class CameraStream {
     try {
       await microscope.settings.ready();
       for (;;) {
-        const due = clock.now() + SHORTEST_GAP_MS;
+        const due = clock.now() + MIN_GAP_MS;
         const request = {
           quality: 'preview',
           settings: microscope.settings.values,

@@ -21,7 +21,7 @@ import { viewOf } from './job-view';
 import type { Service } from './service';
 
 /** The most seconds that `?wait=` holds an answer back. */
-export const LONGEST_WAIT_S = 60;
+export const MAX_WAIT_S = 60;
 
 /** Makes the handlers that start, show and cancel jobs. */
 export function jobRoutes(service: Service): Handlers {
@@ -106,14 +106,14 @@ function named({ params: { id = '' } }: Exchange, { jobs }: Service): StoredJob 
 
 function secondsToWait({ query }: Exchange): number | undefined {
   const seconds = numberIn(query.get('wait') ?? '0');
-  return seconds !== undefined && seconds >= 0 ? Math.min(seconds, LONGEST_WAIT_S) : undefined;
+  return seconds !== undefined && seconds >= 0 ? Math.min(seconds, MAX_WAIT_S) : undefined;
 }
 
 // Apart from the waiting, since a wrong `wait` must not refuse a stop or a cancel.
 function checkWait(exchange: Exchange): void {
   if (secondsToWait(exchange) !== undefined) return;
   const text = quote(exchange.query.get('wait'));
-  throw invalidInput(`wait is ${text}. Give 0 to ${LONGEST_WAIT_S} seconds.`);
+  throw invalidInput(`wait is ${text}. Give 0 to ${MAX_WAIT_S} seconds.`);
 }
 
 async function waitForEnd(stored: StoredJob, exchange: Exchange, service: Service): Promise<void> {

@@ -4,9 +4,9 @@ import type { Clock } from '../../core/clock';
 import { type Exchange, Refusal } from './exchange';
 
 /** The most streams, of events and of the camera together, that one API keeps open. */
-export const MOST_LISTENERS = 64;
+export const MAX_LISTENERS = 64;
 
-const MOST_UNSENT_BYTES = 1e6;
+const MAX_UNSENT_BYTES = 1e6;
 // Proxies close a connection that stays silent, and only a write finds a listener that is gone.
 const HEARTBEAT_MS = 15_000;
 
@@ -21,9 +21,9 @@ export class Listeners {
 
   /** Takes an answer that will stay open, or throws 429. */
   admit(response: ServerResponse): void {
-    if (this.open.size >= MOST_LISTENERS) {
+    if (this.open.size >= MAX_LISTENERS) {
       const cure = 'Close one, or listen to all kinds at once under events.';
-      throw new Refusal(429, `${MOST_LISTENERS} streams are open. ${cure}`, 'BUSY');
+      throw new Refusal(429, `${MAX_LISTENERS} streams are open. ${cure}`, 'BUSY');
     }
     this.open.add(response);
     onceClosed(response, () => this.open.delete(response));
@@ -35,7 +35,7 @@ export class Listeners {
     response.writeHead(200, { 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' });
     if (request.method === 'HEAD') return void response.end();
     const write = (text: string): void => {
-      if (response.writableLength > MOST_UNSENT_BYTES) response.destroy();
+      if (response.writableLength > MAX_UNSENT_BYTES) response.destroy();
       else if (!response.writableEnded) response.write(text);
     };
     let cancelBeat: () => void;

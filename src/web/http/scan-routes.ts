@@ -6,7 +6,7 @@ import type { ScanStore } from '../../scan/run/scan-store';
 import { listScanFiles, listScans, SAVED_SCAN, sendScanFile } from '../scan-files';
 import { type Handlers, Refusal, sendJson } from './exchange';
 
-const MOST_LISTED = 1000;
+const MAX_LISTED = 1000;
 const LINK = { type: 'string', format: 'uri' } as const;
 
 /** A saved scan in their list. */
@@ -28,7 +28,7 @@ export function scanRoutes(store: ScanStore): Handlers {
   return {
     scans: {
       GET: async ({ response, link }) => {
-        const scans = await listScans(store, { most: MOST_LISTED });
+        const scans = await listScans(store, { most: MAX_LISTED });
         sendJson(
           response,
           scans.map((scan) => ({ ...scan, href: link('scan', { folder: scan.folder }) })),
