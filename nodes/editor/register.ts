@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { shorten } from '../../src/scan/report/format';
+import { shorten } from '../../src/results/report/format';
 import { drawForm, type Form } from './form/draw';
 import { type Field, fieldsOf, type Item, problemsOf, resolve, shownFields } from './form/model';
 import { isSame, textOf, type Values } from './form/values';

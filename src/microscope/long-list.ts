@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { check } from '../core/check';
+import { Pacer } from '../core/pacer';
 import type { Origin, Schema } from '../core/schema';
-import { Pacer } from '../scan/pacer';
 import { MAX_POINTS } from '../scan/plan/plan';
 import type { Form } from './action';
 

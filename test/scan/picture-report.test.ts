@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { decode } from '../../src/imaging/decode';
 import { resize, toJpeg } from '../../src/imaging/resize';
-import { type ReportPoint, renderReport } from '../../src/scan/report/report';
+import { type ReportPoint, renderReport } from '../../src/results/report/report';
 
 const WHITE = { width: 1, height: 1, data: Uint8Array.of(255, 255, 255, 255) };
 const BLACK = { ...WHITE, data: Uint8Array.of(0, 0, 0, 255) };

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../src/core/position';
-import { type ReportPoint, type ReportScan, renderReport } from '../../src/scan/report/report';
+import { type ReportPoint, type ReportScan, renderReport } from '../../src/results/report/report';
 
 /** The shape of a made-up scan. */
 export interface MadeUpScan {

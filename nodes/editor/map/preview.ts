@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
-import { counted, formatDuration } from '../../../src/scan/report/format';
+import { counted, formatDuration } from '../../../src/results/report/format';
 import type { Spot } from '../../../src/scan/sketch/types';
 import type { Preview } from '../../../src/web/editor/protocol';
 import { ask } from '../runtime';

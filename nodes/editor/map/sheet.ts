@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../../src/core/numbers';
-import { formatNumber } from '../../../src/scan/report/format';
+import { formatNumber } from '../../../src/results/report/format';
 import type { Spot } from '../../../src/scan/sketch/types';
 import type { Travel } from '../../../src/web/editor/protocol';
 import { type Area, type Bearings, type View, viewOf } from './view';

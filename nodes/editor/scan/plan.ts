@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../../src/core/position';
+import { formatNumber } from '../../../src/results/report/format';
 import { MAX_POINTS } from '../../../src/scan/plan/plan';
-import { formatNumber } from '../../../src/scan/report/format';
 import { section, select, text } from '../form/controls';
 import type { Shape } from '../form/nested';
 import {

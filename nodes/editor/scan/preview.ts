@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../../src/core/position';
-import { formatNumber } from '../../../src/scan/report/format';
+import { formatNumber } from '../../../src/results/report/format';
 import type { Preview } from '../../../src/web/editor/protocol';
 import type { Binding } from '../form/model';
 import { compact, isGiven, pick, type Values } from '../form/values';

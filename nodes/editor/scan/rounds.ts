@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { formatDuration } from '../../../src/scan/report/format';
+import { formatDuration } from '../../../src/results/report/format';
 import { seconds } from '../fields';
 import { fold, number, row, text } from '../form/controls';
 import { list, type Shape } from '../form/nested';

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../../src/core/position';
-import { formatNumber } from '../../../src/scan/report/format';
+import { formatNumber } from '../../../src/results/report/format';
 import type { Named } from '../../../src/web/editor/protocol';
 import { mayWrite } from '../runtime';
 import { box, button, confirmFirst, icon } from '../widgets';

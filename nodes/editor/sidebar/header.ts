@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../../src/core/position';
-import { formatNumber } from '../../../src/scan/report/format';
+import { formatNumber } from '../../../src/results/report/format';
 import { mayWrite } from '../runtime';
 import type { Now } from '../watch';
 import { box, button, say } from '../widgets';

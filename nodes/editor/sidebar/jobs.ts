@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { formatDuration, formatNumber } from '../../../src/scan/report/format';
+import { formatDuration, formatNumber } from '../../../src/results/report/format';
 import type { News } from '../../../src/web/editor/protocol';
 import { mayWrite } from '../runtime';
 import { box, button, say } from '../widgets';

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { formatNumber } from '../../../src/scan/report/format';
-import { colourAt } from '../../../src/scan/report/viridis';
+import { formatNumber } from '../../../src/results/report/format';
+import { colourAt } from '../../../src/results/report/viridis';
 import type { Spot } from '../../../src/scan/sketch/types';
 import type { Preview } from '../../../src/web/editor/protocol';
 import { hasLimits } from '../map/sheet';

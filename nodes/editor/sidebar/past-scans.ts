@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
-import { formatNumber } from '../../../src/scan/report/format';
+import { formatNumber } from '../../../src/results/report/format';
 import type { PastScan, ScanFiles } from '../../../src/web/editor/protocol';
 import { ask, stagePath } from '../runtime';
 import { box, button, confirmFirst, icon, say } from '../widgets';

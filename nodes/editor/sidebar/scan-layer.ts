@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { colourAt } from '../../../src/scan/report/viridis';
+import { colourAt } from '../../../src/results/report/viridis';
 import type { Finding, Outline, Spot } from '../../../src/scan/sketch/types';
 import type { PanelSettings, ScanNews } from '../../../src/web/editor/protocol';
 import { drawDot, type Sheet } from '../map/sheet';

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import { Pacer } from '../../core/pacer';
 import {
   AXES,
   formatPosition,
@@ -11,7 +13,6 @@ import {
 import type { Timing } from '../../drivers/driver';
 import { type Bounds, checkLegs } from '../../stage/bounds';
 import { type MoveRules, motorSeconds, type Runs, runsAfter, waypoints } from '../../stage/legs';
-import { Pacer } from '../pacer';
 import { mostTiles } from './follow';
 import type { Layout } from './layout';
 import { type Target, targetsOf } from './targets';

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Pacer } from '../../core/pacer';
 import type { Position } from '../../core/position';
-import type { Pacer } from '../pacer';
 import { type Box, buildTree, type Cell, findNearest, removeFound } from './route-tree';
 
 const NEAREST = 6;

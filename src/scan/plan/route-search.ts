@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Pacer } from '../pacer';
+import type { Pacer } from '../../core/pacer';
 import { NEIGHBOURS } from './route-neighbours';
 import type { Tour } from './route-tour';
 

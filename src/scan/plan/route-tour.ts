@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Pacer } from '../pacer';
+import type { Pacer } from '../../core/pacer';
 
 /** The cost of going from one stop to another, by their indices. */
 export type StopCost = (from: number, to: number) => number;

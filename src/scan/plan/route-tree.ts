@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Pacer } from '../../core/pacer';
 import { AXES, type Axis, longestAxis, type Position, subtract } from '../../core/position';
-import type { Pacer } from '../pacer';
 
 const LEAF_SIZE = 8;
 const POINTS_PER_TURN = 4096;

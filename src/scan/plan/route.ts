@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../core/numbers';
+import { Pacer } from '../../core/pacer';
 import type { Position } from '../../core/position';
-import { Pacer } from '../pacer';
 import { surveyStops } from './route-neighbours';
 import { LocalSearch } from './route-search';
 import { type StopCost, Tour } from './route-tour';

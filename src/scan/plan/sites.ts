@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput } from '../../core/errors';
+import { Pacer } from '../../core/pacer';
 import { AXES, type Axis, ORIGIN, type Position } from '../../core/position';
 import type { Origin, Path } from '../../core/schema';
 import type { SettingValues } from '../../settings/built-in';
 import { lengthReader, placeNamed, type ToSteps } from '../../stage/units';
-import { Pacer } from '../pacer';
 import { readPositionFile } from '../positions/read';
 import type { Plan, WrittenPoint } from './plan';
 

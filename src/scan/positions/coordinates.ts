@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Pacer } from '../../core/pacer';
 import type { Axis } from '../../core/position';
 import { quote } from '../../core/text';
-import type { Pacer } from '../pacer';
 import type { AxisColumn, Layout } from './layout';
 import { type DecimalMark, markShownBy, type Numeral, readNumeral } from './numbers';
 import type { Row } from './rows';

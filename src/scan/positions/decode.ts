@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Pacer } from '../../core/pacer';
 import { encodingOf } from '../../core/plain-data';
-import type { Pacer } from '../pacer';
 import { badFile, LIMITS, tooLarge } from './types';
 
 const CHUNK = 64 * 1024;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf, type StageError } from '../../core/errors';
-import type { Pacer } from '../pacer';
+import type { Pacer } from '../../core/pacer';
 import { badFile, LIMITS, tooLarge } from './types';
 
 const BYTES_PER_TURN = 16 * 1024;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Pacer } from '../../core/pacer';
 import { fieldOf } from '../../core/plain-data';
 import { quote } from '../../core/text';
-import type { Pacer } from '../pacer';
 import { badFile, type FilePoint, LIMITS, type PositionFile, tooLarge } from './types';
 
 const MAX_DEVICES = 1000;

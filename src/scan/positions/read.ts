@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { hasCode, invalidInput } from '../../core/errors';
-import { Pacer } from '../pacer';
+import { Pacer } from '../../core/pacer';
 import { readCsv } from './csv';
 import { decode, READ_AS_BUFFER } from './decode';
 import { parseJson } from './json';

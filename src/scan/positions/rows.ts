@@ -2,8 +2,8 @@
 import { finished } from 'node:stream/promises';
 import type { Parser } from 'csv-parse';
 import { messageOf } from '../../core/errors';
+import type { Pacer } from '../../core/pacer';
 import { ignore } from '../../core/waiting';
-import type { Pacer } from '../pacer';
 import { badFile, LIMITS, tooLarge } from './types';
 
 const CHUNK = 1024;

@@ -3,9 +3,9 @@ import { dirname, join } from 'node:path';
 import type { Clock } from '../../core/clock';
 import type { Disk, DiskFile } from '../../core/disk';
 import type { StageError } from '../../core/errors';
+import { Pacer } from '../../core/pacer';
 import { makeFolderSafely, storageError, writeAtomically } from '../../core/safe-files';
 import { deferred, ignore } from '../../core/waiting';
-import { Pacer } from '../pacer';
 import { csvLine } from './points-csv';
 import type { Point } from './result';
 

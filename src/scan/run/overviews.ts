@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../core/errors';
 import type { Commit } from '../../core/safe-files';
+import { renderReport } from '../../results/report/report';
 import { savedPictures } from '../pictures/saved-pictures';
 import { writeTileFiles } from '../pictures/tile-files';
 import type { Layout } from '../plan/layout';
-import { renderReport } from '../report/report';
 import type { ScanFolder } from './folder';
 import type { ScanRecord } from './record';
 import type { ScanCall } from './setup';

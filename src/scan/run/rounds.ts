@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import { Pacer } from '../../core/pacer';
 import type { Position } from '../../core/position';
 import { ignore } from '../../core/waiting';
 import type { Hold } from '../../settings/settings';
-import { Pacer } from '../pacer';
 import { pointsPerRound } from '../plan/layout';
 import type { Plan } from '../plan/plan';
 import { type Target, targetsOf } from '../plan/targets';

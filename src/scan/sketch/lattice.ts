@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../core/numbers';
-import { Pacer } from '../pacer';
+import { Pacer } from '../../core/pacer';
 import { type Layout, tilesPerSite } from '../plan/layout';
 import { endsOf, type Line, sizeOf } from '../plan/lines';
 import { tilePosition } from '../plan/targets';

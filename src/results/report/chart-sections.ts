@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { Pacer } from '../pacer';
+import { Pacer } from '../../core/pacer';
 import { chooseFigures } from './choose';
 import type { Figure } from './figure';
 import { shorten } from './format';

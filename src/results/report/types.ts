@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Pacer } from '../../core/pacer';
 import type { Position } from '../../core/position';
 import type { Pixels } from '../../imaging/decode';
 import type { Size } from '../../imaging/resize';
-import type { Pacer } from '../pacer';
-import type { Optics } from '../pictures/scan-camera';
+import type { Optics } from '../../scan/pictures/scan-camera';
 
 /** What the report says about a scan as a whole. */
 export interface ReportScan {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import Mustache from 'mustache';
-import { Pacer } from '../pacer';
+import { Pacer } from '../../core/pacer';
 import { chartSections } from './chart-sections';
 import { shorten } from './format';
 import { PAGE } from './page';

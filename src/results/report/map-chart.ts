@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../core/numbers';
+import type { Pacer } from '../../core/pacer';
 import type { Axis } from '../../core/position';
-import type { Pacer } from '../pacer';
 import { formatNumber, shorten } from './format';
 import { Frame, type Scale } from './frame';
 import { bestMark, colourOf, failedMarks, NO_VALUE_COLOUR } from './key';

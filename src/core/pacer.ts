@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { setImmediate } from 'node:timers/promises';
-import { realClock } from '../core/clock';
+import { realClock } from './clock';
 
 const TURN_MS = 4;
 
