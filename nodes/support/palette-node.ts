@@ -4,10 +4,11 @@ import type { Node, NodeAPI } from 'node-red';
 import { realClock } from '../../src/core/clock';
 import { messageOf, StageError } from '../../src/core/errors';
 import { ignore, waitAtMost } from '../../src/core/waiting';
-import type { ActionName, OutputOf } from '../../src/microscope/actions';
+import type { ActionName, HooksOf, OutputOf } from '../../src/microscope/actions';
 import { type Given, invoke, type Request } from '../../src/microscope/invoke';
 import type { Microscope } from '../../src/microscope/microscope';
-import { ScanFailure } from '../../src/scan/run/result';
+import type { MeasurementHooks } from '../../src/microscope/triggers';
+import { ScanFailure } from '../../src/scan/result';
 import { type Config, isTicked, microscopeOf, textField } from './config';
 import { isEndOfScan, type Message, scanIdOf, tokenFor } from './message';
 import { StatusLight } from './node-status';
@@ -30,7 +31,10 @@ export interface Turn {
   /** What every request for this message carries. */
   request: Request;
   /** Runs an action for this message; it must be called before the first `await`. */
-  run: <Name extends ActionName>(action: Name, request?: Request) => Promise<OutputOf<Name>>;
+  run: <Name extends ActionName>(
+    action: Name,
+    request?: Request & HooksOf<Name>,
+  ) => Promise<OutputOf<Name>>;
   /** Puts a value in a message's output property. */
   write: (msg: Message, value: unknown) => void;
   /** Sends a message from the first output. */
@@ -170,7 +174,7 @@ function startOwnWork(
   }
 }
 
-function requestFor(msg: Message, config: Config, light: StatusLight): Request {
+function requestFor(msg: Message, config: Config, light: StatusLight): Request & MeasurementHooks {
   return {
     token: tokenFor(msg, config.stage),
     pointOf: scanIdOf(msg),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { NodeAPI } from 'node-red';
-import type { PointOutlet } from '../../src/scan/run/setup';
+import type { PointOutlet } from '../../src/scan/sinks/flow-messages';
 import { textField } from './config';
 import { type Message, withToken } from './message';
 import type { Turn } from './palette-node';

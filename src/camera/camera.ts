@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { hasCode } from '../core/errors';
 
 /** An image exactly as the camera gave it, whole, and never recoded. */
 export interface Frame {
@@ -25,4 +26,12 @@ export interface Camera {
   /** Gives a frame whose exposure began after this call, or rejects with `CAMERA`. */
   frame(request: FrameRequest): Promise<Frame>;
   close(): Promise<void>;
+}
+
+/** Tries once more if the camera fails. */
+export function withOneRetry<T>(attempt: () => Promise<T>): Promise<T> {
+  return attempt().catch((error: unknown) => {
+    if (!hasCode(error, 'CAMERA')) throw error;
+    return attempt();
+  });
 }

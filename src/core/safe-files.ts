@@ -5,61 +5,30 @@ import { messageOf, StageError } from './errors';
 import { ignore } from './waiting';
 
 /**
- * What a power cut just after a write leaves: the `new` content, the `old-or-new` content, or
- * `anything`. Each step down saves a sync, which takes an SD card about 50 ms.
+ * Replaces a file so that a crash leaves the old or the new content, never a mixture. Without
+ * `sync`, which takes an SD card about 100 ms, a power cut may leave anything.
  */
-export type AfterPowerCut = 'new' | 'old-or-new' | 'anything';
-
-/** What a file is to hold, whole or in parts. */
-export type FileContent = string | Uint8Array | Generator<string>;
-
-/** How safely a file is written. */
-export interface WriteOptions {
-  afterPowerCut?: AfterPowerCut;
-}
-
-/** Puts a drafted file in its place. */
-export type Commit = () => Promise<void>;
-
-/** Replaces a file so that a crash leaves the old or the new content, never a mixture. */
 export async function writeAtomically(
   disk: Disk,
   path: string,
-  data: FileContent,
-  options?: WriteOptions,
+  data: string | Uint8Array,
+  { sync = true } = {},
 ): Promise<void> {
-  const commit = await draftFile(disk, path, data, options);
-  await commit();
-}
-
-/** Does the slow part of `writeAtomically`, which changes nothing yet, and gives the rest. */
-export async function draftFile(
-  disk: Disk,
-  path: string,
-  data: FileContent,
-  { afterPowerCut = 'new' }: WriteOptions = {},
-): Promise<Commit> {
   const temporary = `${path}.tmp`;
-  const orTidyUp = (work: () => Promise<void>): Promise<void> =>
-    work().catch(async (error: unknown) => {
-      await disk.remove(temporary).catch(ignore);
-      throw storageError(path, error);
-    });
-  await orTidyUp(async () => {
+  try {
     const file = await disk.open(temporary, 'replace');
     try {
-      const isWhole = typeof data === 'string' || data instanceof Uint8Array;
-      for (const part of isWhole ? [data] : data) await file.write(part);
-      if (afterPowerCut !== 'anything') await file.sync();
+      await file.write(data);
+      if (sync) await file.sync();
     } finally {
       await file.close();
     }
-  });
-  return () =>
-    orTidyUp(async () => {
-      await disk.rename(temporary, path);
-      if (afterPowerCut === 'new') await disk.syncFolder(dirname(path));
-    });
+    await disk.rename(temporary, path);
+    if (sync) await disk.syncFolder(dirname(path));
+  } catch (error) {
+    await disk.remove(temporary).catch(ignore);
+    throw storageError(path, error);
+  }
 }
 
 /** Makes the content of a file that was written earlier survive a power cut. */

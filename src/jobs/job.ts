@@ -27,13 +27,6 @@ export type Patience = { seconds: number } | undefined;
 /** One request, from its arrival to its one result or error. */
 export class Job {
   readonly id: string;
-  /** Another id that it answers to: that of the saved scan which it resumes. */
-  alias: string | undefined;
-  /** Set by work that calls `whilePaused`. */
-  canPause = false;
-  /** Set by a scan that moves on without waiting for the flow. */
-  outrunsFlow = false;
-
   /** It has joined the queue at some time, which a mere read never does. */
   hasAskedForStage = false;
 

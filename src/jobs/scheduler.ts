@@ -71,10 +71,6 @@ export class Scheduler {
     );
   }
 
-  find(id: string): Job | undefined {
-    return this.jobs.find((job) => job.id === id || job.alias === id);
-  }
-
   /** Gives the number of an action's unfinished jobs. */
   countOf(action: string): number {
     return this.counts.get(action) ?? 0;

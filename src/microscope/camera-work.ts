@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { type Geometry, PLANE_AXES } from '../calibration/mapping-matrix';
+import { PLANE_AXES } from '../calibration/mapping-matrix';
 import { type Rig, zApproach } from '../calibration/rig';
 import type { Camera, Frame, FrameRequest } from '../camera/camera';
 import { hasCode, StageError } from '../core/errors';
@@ -7,8 +7,6 @@ import { ORIGIN, type Position, perAxis } from '../core/position';
 import { unlessAborted } from '../core/waiting';
 import type { View } from '../imaging/view';
 import type { Job } from '../jobs/job';
-import type { ScanCamera } from '../scan/pictures/scan-camera';
-import type { SettingValues } from '../settings/built-in';
 import { masked } from '../settings/mask';
 import { goBack } from '../stage/go-back';
 import type { MoveOptions } from '../stage/stage';
@@ -31,12 +29,17 @@ export interface CameraUse {
 const REAL_SETTLE_S = 0.2;
 const FRAME_ATTEMPTS = 3;
 
+/** Gives how long the stage settles before a frame, unless `settleTime` is set. */
+export function settleSecondsOf({ isReal }: Camera): number {
+  return isReal ? REAL_SETTLE_S : 0;
+}
+
 /** Takes a frame once the stage has settled. */
 export async function settledFrame(
   { microscope: { stage, settings }, job, camera }: CameraUse,
   quality: FrameRequest['quality'],
 ): Promise<Frame> {
-  await stage.settle(job.cancel, { seconds: camera.isReal ? REAL_SETTLE_S : 0 });
+  await stage.settle(job.cancel, { seconds: settleSecondsOf(camera) });
   try {
     return await camera.frame({ quality, settings: settings.values, signal: job.cancel });
   } catch (error) {
@@ -84,16 +87,6 @@ export function rigFor(use: CameraUse): Rig {
   };
 }
 
-/** Gives a camera as a scan uses it. */
-export function scanCamera(use: CameraUse): ScanCamera {
-  return {
-    settleSeconds: use.camera.isReal ? REAL_SETTLE_S : 0,
-    imaging: use.microscope.cameras.imaging,
-    still: () => settledFrame(use, 'still'),
-    rig: () => rigFor(use),
-  };
-}
-
 // Getting back matters more than a correction whose overshoot the limits would refuse.
 function correctionBackTo(start: Position, rig: Rig): Position {
   const wanted = { ...rig.backlash, z: zApproach(rig) };
@@ -127,21 +120,4 @@ export function runProcedure<T>(
       throw error;
     }
   });
-}
-
-/** Gives the stored mapping, or throws `NOT_CALIBRATED` for `what`, which needs it. */
-export function storedGeometry({ cameraMapping }: SettingValues, what: string): Geometry {
-  if (!cameraMapping) throw notMapped(what);
-  // The setting's schema fixes the lengths of its lists, which its type does not show.
-  const { matrix, resolution } = cameraMapping;
-  return { matrix, resolution } as Geometry;
-}
-
-/** Makes the error for work that needs the camera mapping. */
-export function notMapped(what: string): StageError {
-  return new StageError(
-    'NOT_CALIBRATED',
-    `${what} needs a measured camera mapping. Focus on a sample, and press Map camera in the ` +
-      'sidebar or run the camera-mapping node.',
-  );
 }

@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 import { setImmediate } from 'node:timers/promises';
-import { validatorOf } from '../core/check';
+import { check, validatorOf } from '../core/check';
 import { invalidInput } from '../core/errors';
 import { isRecord, parseIfJson } from '../core/plain-data';
 import { type Origin, originAt } from '../core/schema';
 import { quote } from '../core/text';
 import type { Requester, Started } from '../jobs/scheduler';
-import type { Action, Call, FlowHooks, Form } from './action';
-import { ACTIONS, type ActionName, type OutputOf } from './actions';
-import { parseAllButLongList } from './long-json';
-import { type Checked, checkAllButLongList, ITEMS_AT_ONCE } from './long-list';
+import type { Action, Call, Form } from './action';
+import { ACTIONS, type ActionName, type HooksOf, type OutputOf } from './actions';
 import type { Microscope } from './microscope';
 
 /** What a sender gave, as it arrived. */
@@ -22,7 +20,7 @@ export interface Given {
 }
 
 /** One request to a microscope. */
-export interface Request extends Requester, FlowHooks {
+export interface Request extends Requester {
   /** Without it, the form alone is the input. */
   given?: Given;
   form?: Form;
@@ -36,27 +34,24 @@ export interface Request extends Requester, FlowHooks {
 export function invoke<Name extends ActionName>(
   microscope: Microscope,
   name: Name,
-  request: Request = {},
+  request: Request & HooksOf<Name> = {},
 ): Started<OutputOf<Name>> {
   const action = ACTIONS[name] as Action<unknown, OutputOf<Name>>;
   const { scheduler } = microscope;
   if (name !== 'control') scheduler.checkRoom(name);
-  const { input, checkList, origin } = checkInput(action, request);
+  const { keys, origin } = readInput(action, request);
+  const input = check(action.input, keys, origin);
   if (request.retained && action.changes(input)) {
     throw invalidInput(
       'msg.retain is true: the broker kept this message, and repeats it at every start. ' +
         'Publish it without retain, and clear the retained one.',
     );
   }
-  const { outlet, handOver, pointOf, token, remote } = request;
+  const { token, remote } = request;
   return scheduler.start(name, request, (job) => {
     const read: Call['read'] = (work, queue = scheduler.readsOf(name)) =>
       scheduler.isLent(token) ? job.own(work) : queue.run(work, job.cancel);
-    const wholeList = checkList?.(job.cancel);
-    // So that a request which is waiting its turn is refused without it.
-    wholeList?.catch((error: Error) => job.cancel.aborted || job.requestStop(error));
-    const hooks = { outlet, handOver, pointOf };
-    return action.run(input, { microscope, job, origin, remote, read, wholeList, ...hooks });
+    return action.run(input, { microscope, job, origin, remote, read, hooks: request });
   });
 }
 
@@ -66,19 +61,6 @@ export async function prepareChecks(): Promise<void> {
     await setImmediate();
     validatorOf(input);
   }
-}
-
-function checkInput(action: Action, request: Request): Checked & { origin: Origin } {
-  const { given, form, remote } = request;
-  // Over the network a refusal must come before the job does.
-  const key = remote ? undefined : action.longList;
-  const cut =
-    key && given && !given.under
-      ? parseAllButLongList(given.value, { key, source: given.source, itemsAtOnce: ITEMS_AT_ONCE })
-      : undefined;
-  const start = given && cut ? { ...given, value: cut.value } : given;
-  const { keys, origin } = readInput(action, { given: start, form });
-  return { origin, ...checkAllButLongList(action.input, keys, { key, origin, rest: cut?.rest }) };
 }
 
 function readInput(action: Action, { given, form = {} }: Request): { keys: Form; origin: Origin } {

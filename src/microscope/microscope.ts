@@ -10,9 +10,9 @@ import type { Driver } from '../drivers/driver';
 import { Interruption } from '../jobs/interruption';
 import type { Job } from '../jobs/job';
 import { Scheduler } from '../jobs/scheduler';
-import { LastScan } from '../scan/run/last-scan';
-import { ScanStore } from '../scan/run/scan-store';
-import { Sketchbook } from '../scan/sketch/sketch';
+import { ScanMaps } from '../scan/sinks/map/scan-map';
+import { LastScan } from '../scan/store/last-scan';
+import { ScanStore } from '../scan/store/scan-store';
 import type { SettingValues } from '../settings/built-in';
 import type { Declarations } from '../settings/setting';
 import { Settings } from '../settings/settings';
@@ -23,6 +23,7 @@ import { Cameras } from './cameras';
 import { Connection, notConnected } from './connection';
 import { Events } from './events';
 import type { Port } from './port';
+import { ScanJobs } from './scan/scan-jobs';
 import { type Status, statusOf } from './status';
 import {
   dropSimulatedCalibration,
@@ -49,7 +50,8 @@ export class Microscope {
   readonly host: Host;
   readonly port: Port;
   readonly events: Events;
-  readonly sketches = new Sketchbook();
+  readonly scanMaps = new ScanMaps();
+  readonly scanJobs: ScanJobs;
   readonly settings: Settings;
   readonly scheduler: Scheduler;
   readonly connection: Connection;
@@ -71,7 +73,7 @@ export class Microscope {
     const folder = port.isSimulated ? simulatorFolder(host.dataDir) : host.dataDir;
     this.host = host;
     this.port = port;
-    this.scans = new ScanStore(this.storage, clock);
+    this.scans = new ScanStore(this.storage);
     this.lastScan = new LastScan(host, join(folder, 'last-scan.json'), this.scans);
     this.cameras = new Cameras(port, clock);
     this.events = new Events(host.warn);
@@ -88,6 +90,7 @@ export class Microscope {
       if (job) this.events.emit('job', () => job.summary);
       this.announce();
     });
+    this.scanJobs = new ScanJobs(this.scheduler);
     this.connection = this.makeConnection();
     this.stage = new Stage(this.makeTracker(new TrackFile(host, folder)), this.settings, {
       clock,

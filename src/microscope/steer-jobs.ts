@@ -12,19 +12,20 @@ export function cancelJob(id: string | undefined, call: Call): void {
 
 /** Pauses or resumes the scan with this id, or else every scan. */
 export function setPaused(id: string | undefined, call: Call, state: { paused: boolean }): void {
+  const { scheduler, scanJobs } = call.microscope;
   const job = named(id, call);
-  if (job && !job.canPause) {
+  if (job && !scanJobs.of(job)) {
     throw invalidInput(
       `${call.origin('id')} is a ${job.summary.action}, but only scans can pause.`,
     );
   }
-  const scans = job ? [job] : call.microscope.scheduler.jobs.filter(({ canPause }) => canPause);
+  const scans = job ? [job] : scheduler.jobs.filter((it) => scanJobs.of(it));
   for (const scan of scans) scan.setPaused(state);
 }
 
 function named(id: string | undefined, { microscope, origin }: Call): Job | undefined {
   if (id === undefined) return undefined;
-  const job = microscope.scheduler.find(id);
+  const job = microscope.scanJobs.find(id);
   if (job) return job;
   throw invalidInput(
     `${origin('id')} is ${quote(id)}, but no such job is running or waiting. ` +

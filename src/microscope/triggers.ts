@@ -23,9 +23,17 @@ export function withoutTrigger(given: unknown): unknown {
   return given === undefined || given === true || isTimestamp || isPosition(given) ? {} : given;
 }
 
+/** What a node adds to a request for a measurement. */
+export interface MeasurementHooks {
+  /** The id of the scan that the request's message is a point of. */
+  pointOf?: string;
+}
+
 /** Throws `INVALID_INPUT` for a point of a running scan that has not stayed at it. */
-export function checkStageStayed({ microscope, pointOf }: Call): void {
-  if (pointOf === undefined || !microscope.scheduler.find(pointOf)?.outrunsFlow) return;
+export function checkStageStayed({ microscope, hooks }: Call<MeasurementHooks>): void {
+  const { scanJobs } = microscope;
+  const scan = hooks.pointOf === undefined ? undefined : scanJobs.of(scanJobs.find(hooks.pointOf));
+  if (!scan || scan.waitsForFlow) return;
   throw invalidInput(
     'This message is a point of a running scan, and the stage has moved on. Tick wait on the ' +
       'scan node and end this branch with a continue node, or let the scan measure by itself.',

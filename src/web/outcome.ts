@@ -3,7 +3,7 @@ import { ERROR_CODES, hasCode, messageOf, StageError } from '../core/errors';
 import { objectOf, type TypeOf } from '../core/schema';
 import type { Microscope } from '../microscope/microscope';
 import { STATUS, type Status } from '../microscope/status';
-import { ScanFailure } from '../scan/run/result';
+import { ScanFailure } from '../scan/result';
 import { masked } from '../settings/mask';
 import type { Offer } from './actions';
 import { publicStatus } from './privacy';

@@ -5,8 +5,8 @@ import { dirname, extname, join, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { objectOf, type TypeOf } from '../core/schema';
 import { ignore } from '../core/waiting';
-import type { ScanFolder } from '../scan/run/folder';
-import type { ScanStore } from '../scan/run/scan-store';
+import type { ScanFolder } from '../scan/store/folder';
+import type { ScanStore } from '../scan/store/scan-store';
 
 const MEDIA_TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',

@@ -28,7 +28,7 @@ test('news comes ten times a second at most, and carries each reading once', asy
   const times = news.map(({ cursor }) => JSON.parse(cursor).at - began);
 
   expect(Math.min(...times.slice(1).map((at, index) => at - times[index]!))).toBeGreaterThan(99);
-  expect(news.flatMap(({ scan }) => scan?.findings ?? [])).toHaveLength(100);
+  expect(news.flatMap(({ scan }) => scan?.cells ?? [])).toHaveLength(100);
   expect(news.filter(({ scan }) => scan?.outline)).toHaveLength(1);
   expect(news.filter(({ settings }) => settings).length).toBeLessThan(3);
 });
@@ -44,7 +44,7 @@ test('an editor that opens in mid-scan gets the plan and the readings so far', a
 
   expect(sofar).toBeGreaterThan(2);
   expect(scan?.outline?.spots).toHaveLength(20);
-  expect(scan?.findings.slice(0, sofar).map(({ value }) => value)).toEqual(
+  expect(scan?.cells.slice(0, sofar).map(({ value }) => value)).toEqual(
     points.slice(0, sofar).map(({ value }) => value),
   );
 });

@@ -2,7 +2,7 @@
 import { ORIGIN, perAxis } from '../../src/core/position';
 import type { ActionName } from '../../src/microscope/actions';
 import type { Request } from '../../src/microscope/invoke';
-import type { ScanResult } from '../../src/scan/run/result';
+import type { ScanResult } from '../../src/scan/result';
 import { Lab } from '../support/lab';
 import { LIMIT, Referee, type Sent, SWITCH_AT } from './referee';
 import type { Ask, Fault, Happening, Scenario } from './scenarios';
@@ -197,6 +197,8 @@ class Player {
     const { lab, referee } = this;
     const flags = { ended: false, halted: false, mayGoBack: false };
     const sent: Sent = { ask, owner, travel: { ...ORIGIN }, ...flags };
+    const { scanJobs } = lab.microscope;
+    sent.scanId = () => scanJobs.of(sent.job)?.id;
     referee.noteRequest(sent);
     const end = (error?: { code: string; result?: ScanResult }, result?: ScanResult) => {
       this.unanswered.delete(answered);

@@ -15,6 +15,8 @@ export interface Sent {
   ask: Ask | { kind: 'control' };
   owner?: Sent;
   job?: Job;
+  /** Gives the id of the scan that it runs or resumes. */
+  scanId?: () => string | undefined;
   ended: boolean;
   /** A stop, a deploy or a crash came after it. */
   halted: boolean;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { ScanResult } from '../../src/scan/run/result';
+import type { ScanResult } from '../../src/scan/result';
 import type { Sent } from './referee';
 
 /** Judges which scan a resume of "last" takes. */
@@ -28,7 +28,7 @@ export class ResumeRules {
   }
 
   judgeMove(sender: Sent) {
-    const id = sender.job?.alias ?? sender.job?.id;
+    const id = sender.scanId?.();
     if (!id || !this.unanswered.has(sender) || this.running.has(sender)) return;
     this.running.set(sender, id);
     this.ended.delete(id);
@@ -45,7 +45,7 @@ export class ResumeRules {
     if (id) this.ended.add(id);
     const isAlone = this.unanswered.size === 0;
     this.require(result?.id !== null || !isAlone || !this.owed, 'last: a scan was not found');
-    if (sent.job?.alias || id) this.owed = undefined;
+    if (id || sent.scanId?.() !== sent.job?.id) this.owed = undefined;
     if (id && result?.status === 'interrupted' && isAlone && result.count > 0) this.owed = id;
   }
 }

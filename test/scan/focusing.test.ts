@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
-import { FocusMap } from '../../src/scan/pictures/focus-map';
+import { FocusMap } from '../../src/scan/strategies/focus/focus-map';
 import { failure } from '../calibration/small-microscope';
 import { FLAT, judgeFollowing, slideLab } from './slides';
 

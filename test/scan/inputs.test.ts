@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { describe, expect, test } from 'vitest';
 import { invoke } from '../../src/microscope/invoke';
-import { jsonParts } from '../../src/scan/run/json-parts';
 import { at, failure } from '../support/board-rig';
 import { makeLab } from '../support/lab';
 
@@ -60,7 +59,7 @@ test("bytes and dates inside a flow's measurement are kept", async () => {
   });
 });
 
-describe('a list of points that is too long to check at once', () => {
+describe('a long list of points', () => {
   const line = (length: number): unknown[] => Array.from({ length }, (_, x) => [String(x), 0]);
 
   test.each([1000, 1001, 2500])('is planned whole, with %i', async (length) => {
@@ -115,10 +114,4 @@ describe('a list of points that is too long to check at once', () => {
     const form = { points: line(2500).with(2345, [0, true]) };
     expect(() => invoke(microscope, 'scan', { form, remote: true })).toThrow('[2345][1] is true');
   });
-});
-
-test.each([0, 500, 501, 1000, 1250])('lists of %i are written as they are', async (length) => {
-  const list = Array.from({ length }, (_, index) => ({ at: [index, 'é'], name: undefined }));
-  const value = { first: list, nested: { again: list }, last: 1 };
-  expect(JSON.parse([...jsonParts(value, { indent: 2 })].join(''))).toEqual(value);
 });

@@ -45,35 +45,21 @@ describe('saving', () => {
     expect(lab.disk.syncedText(`${folder}/scan.json`)).toContain('"status": "completed"');
   });
 
-  test('the files are drafted on the way back, so the result waits for no sync', async () => {
-    const lab = await makeLab();
-    lab.disk.syncMs = 50;
-    let syncsOnArrival: number | undefined;
-    lab.microscope.events.on('position', ({ z }) => z === 0 && (syncsOnArrival = lab.disk.syncs));
-    const { folder, seconds } = await lab.do('scan', { z: [2000] });
-    // The one that makes the new names last is begun, but not waited for.
-    expect(lab.disk.syncs).toBe(syncsOnArrival! + 1);
-    expect(seconds).toBeGreaterThan(4);
-    expect(lab.disk.text(`${folder}/report.html`)).toContain('completed');
-    expect(lab.disk.paths().filter((path) => path.endsWith('.tmp'))).toEqual([]);
-  });
-
   test.each([
     ['a stop', 'stopped'],
     ['a deploy', 'interrupted'],
     ['a crash', 'running'],
-  ])('%s on the way back leaves the scan %s, whatever was drafted', async (cause, status) => {
+  ])('%s on the way back leaves the scan %s', async (cause, status) => {
     const lab = await makeLab();
     const scanning = lab.start('scan', { z: [2000] });
     await lab.clock.advance(3000);
-    const [drafted = ''] = lab.disk.paths().filter((path) => path.endsWith('scan.json.tmp'));
-    expect(lab.disk.text(drafted)).toContain('"status": "completed"');
+    const record = lab.disk.paths().find((path) => path.endsWith('/scan.json')) ?? '';
 
     if (cause === 'a crash') await lab.crash();
     else await (cause === 'a stop' ? lab.do('control', 'stop') : lab.deploy());
     if (cause !== 'a crash') await expect(lab.run(scanning)).rejects.toThrow();
 
-    const saved = (name: string) => lab.disk.text(drafted.replace('scan.json.tmp', name));
+    const saved = (name: string) => lab.disk.text(record.replace('scan.json', name));
     expect(JSON.parse(saved('scan.json') ?? '')).toMatchObject({ status });
     expect(saved('report.html')?.includes('stopped')).toBe(cause === 'a stop' || undefined);
   });

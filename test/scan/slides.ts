@@ -4,7 +4,7 @@ import { add, type Position } from '../../src/core/position';
 import { decode, greyOf } from '../../src/imaging/decode';
 import { register } from '../../src/imaging/register';
 import { viewOf } from '../../src/imaging/view';
-import type { Point } from '../../src/scan/run/result';
+import type { Point } from '../../src/scan/point';
 import type { MechanicsOptions } from '../../src/simulator/mechanics';
 import { DEFAULT_OPTICS, type OpticsOptions } from '../../src/simulator/optics/options';
 import { idealView } from '../../src/simulator/optics/renderer';

@@ -5,7 +5,7 @@ import { connectSangaboard } from '../../src/drivers/sangaboard/connect';
 import type { ActionName } from '../../src/microscope/actions';
 import { invoke, type Request } from '../../src/microscope/invoke';
 import { Microscope } from '../../src/microscope/microscope';
-import type { PointReport } from '../../src/scan/run/setup';
+import type { PointReport } from '../../src/scan/sinks/flow-messages';
 import { declareOwnSettings } from '../../src/settings/own-settings';
 import { Simulator, type SimulatorOptions } from '../../src/simulator/simulator';
 import { MemoryDisk } from './memory-disk';

@@ -148,7 +148,7 @@ test.each([{}, { id: 'long' }])(
     lab.disk.syncMs = 600_000;
     for (let id = 0; id < 3000; id++) void start({ id, action: id % 2 ? 'status' : 'zero' });
     const { job } = lab.status;
-    const cancelled = lab.microscope.scheduler.find(job?.id ?? '')?.cancel;
+    const cancelled = lab.microscope.scanJobs.find(job?.id ?? '')?.cancel;
 
     void start({ id: 'c', action: 'cancel', input });
     await lab.clock.advance(1);

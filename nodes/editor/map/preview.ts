@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
 import { counted, formatDuration } from '../../../src/results/report/format';
-import type { Spot } from '../../../src/scan/sketch/types';
+import type { Spot } from '../../../src/scan/sinks/map/types';
 import type { Preview } from '../../../src/web/editor/protocol';
 import { ask } from '../runtime';
 

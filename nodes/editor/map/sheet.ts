@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../../src/core/numbers';
 import { formatNumber } from '../../../src/results/report/format';
-import type { Spot } from '../../../src/scan/sketch/types';
+import type { Spot } from '../../../src/scan/sinks/map/types';
 import type { Travel } from '../../../src/web/editor/protocol';
 import { type Area, type Bearings, type View, viewOf } from './view';
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { MAX_STEPS } from '../../../src/core/position';
-import type { Spot } from '../../../src/scan/sketch/types';
+import type { Spot } from '../../../src/scan/sinks/map/types';
 import type { PanelSettings, Travel } from '../../../src/web/editor/protocol';
 
 /** One way along x or y. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Spot } from '../../../src/scan/sketch/types';
+import type { Spot } from '../../../src/scan/sinks/map/types';
 import type { Preview } from '../../../src/web/editor/protocol';
 import { extentOf } from '../map/preview';
 import type { Sheet } from '../map/sheet';

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { formatNumber } from '../../../src/results/report/format';
 import { colourAt } from '../../../src/results/report/viridis';
-import type { Spot } from '../../../src/scan/sketch/types';
+import type { Spot } from '../../../src/scan/sinks/map/types';
 import type { Preview } from '../../../src/web/editor/protocol';
 import { hasLimits } from '../map/sheet';
 import type { View } from '../map/view';

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { colourAt } from '../../../src/results/report/viridis';
-import type { Finding, Outline, Spot } from '../../../src/scan/sketch/types';
+import type { MapCell, Outline, Spot } from '../../../src/scan/sinks/map/types';
 import type { PanelSettings, ScanNews } from '../../../src/web/editor/protocol';
 import { drawDot, type Sheet } from '../map/sheet';
 import { fetchFile, stagePath } from '../runtime';
@@ -10,7 +10,7 @@ const MAX_TILES = 1024;
 const MOSAIC_SIDE = 2048;
 
 type Mapping = PanelSettings['cameraMapping'];
-type Cell = Finding & { thumbnail?: ImageBitmap; isAsked?: boolean };
+type Cell = MapCell & { thumbnail?: ImageBitmap; isAsked?: boolean };
 
 /** Gives the transform from a unit square about the origin to the camera's field, in steps. */
 export function fieldOf(mapping: Mapping): DOMMatrix | undefined {
@@ -41,10 +41,10 @@ export class ScanLayer {
 
   take(news: ScanNews): void {
     this.news = news;
-    for (const finding of news.findings) {
-      const key = `${finding.x},${finding.y}`;
+    for (const cell of news.cells) {
+      const key = `${cell.x},${cell.y}`;
       const { thumbnail, tile, isAsked } = this.cells.get(key) ?? {};
-      this.cells.set(key, { ...finding, thumbnail, isAsked: isAsked && tile === finding.tile });
+      this.cells.set(key, { ...cell, thumbnail, isAsked: isAsked && tile === cell.tile });
     }
   }
 
@@ -53,8 +53,8 @@ export class ScanLayer {
     return { x: x + this.news.shift.x, y: y + this.news.shift.y };
   }
 
-  /** Gives the finding nearest to a spot, if it is within `reach` steps or its own cell. */
-  findingAt(spot: Spot, reach: number): Finding | undefined {
+  /** Gives the cell nearest to a spot, if it is within `reach` steps or its own cell. */
+  findingAt(spot: Spot, reach: number): MapCell | undefined {
     const isNear = (cell: Cell, axis: keyof Spot): boolean =>
       Math.abs(this.today(cell)[axis] - spot[axis]) <= (this.outline.pitch[axis] / 2 || reach);
     return [...this.cells.values()].find((cell) => isNear(cell, 'x') && isNear(cell, 'y'));

@@ -3,9 +3,9 @@ import { thresholdFromEmptyField } from '../../calibration/empty-field';
 import type { Frame } from '../../camera/camera';
 import type { Position } from '../../core/position';
 import { objectOf, POSITION, type TypeOf } from '../../core/schema';
-import { action } from '../action';
+import { action, type Call } from '../action';
 import { CAMERA_CHOICE, rigFor, settledFrame } from '../camera-work';
-import { checkStageStayed } from '../triggers';
+import { checkStageStayed, type MeasurementHooks } from '../triggers';
 import { writeSettings } from '../write-settings';
 
 const INPUT = objectOf({
@@ -49,7 +49,7 @@ export const capture = action<typeof INPUT, typeof OUTPUT, TypeOf<typeof INPUT>,
   label: 'Take a picture',
   description: 'Gives a JPEG or PNG that was exposed after the last move had settled.',
   changes: ({ learnEmpty }) => learnEmpty === true,
-  run: ({ camera: wanted, quality = 'still', learnEmpty }, call) => {
+  run: ({ camera: wanted, quality = 'still', learnEmpty }, call: Call<MeasurementHooks>) => {
     const { microscope, job } = call;
     checkStageStayed(call);
     const camera = microscope.cameras.choose(wanted);

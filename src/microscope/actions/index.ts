@@ -37,4 +37,7 @@ export type ActionName = keyof typeof ACTIONS;
 /** What an action gives. */
 export type OutputOf<Name extends ActionName> = Awaited<ReturnType<Run<(typeof ACTIONS)[Name]>>>;
 
-type Run<A> = A extends Pick<Action<never>, 'run'> ? A['run'] : never;
+/** What a flow may add to a request for an action. */
+export type HooksOf<Name extends ActionName> = Parameters<Run<(typeof ACTIONS)[Name]>>[1]['hooks'];
+
+type Run<A> = A extends Pick<Action<never, unknown, never>, 'run'> ? A['run'] : never;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { objectOf } from '../../core/schema';
 import { partOf } from '../../drivers/parts';
-import { action } from '../action';
-import { checkStageStayed } from '../triggers';
+import { action, type Call } from '../action';
+import { checkStageStayed, type MeasurementHooks } from '../triggers';
 
 const INPUT = objectOf({
   samples: { type: 'integer', minimum: 1, maximum: 1000, default: 1 },
@@ -26,7 +26,7 @@ export const lightSensor = action(
   label: 'Read the light sensor',
   description: 'Gives the mean of some readings, with the gain that they were taken at.',
   changes: () => false,
-  run: ({ samples = 1 }, call) => {
+  run: ({ samples = 1 }, call: Call<MeasurementHooks>) => {
     const { microscope, job } = call;
     checkStageStayed(call);
     return call.read(async () => {

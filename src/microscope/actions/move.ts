@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { forWidth, pixelsToSteps } from '../../calibration/mapping-matrix';
+import { storedGeometry } from '../../calibration/stored-geometry';
 import { invalidInput } from '../../core/errors';
 import { AXES, ORIGIN, type Position, perAxis, round } from '../../core/position';
 import { LENGTH, objectOf, POSITION, type TypeOf, UNITS } from '../../core/schema';
@@ -8,7 +9,6 @@ import { backIfCancelled } from '../../stage/go-back';
 import type { MoveOptions } from '../../stage/stage';
 import { inUnits, lengthReader, placeNamed } from '../../stage/units';
 import { action, type Call, type Form } from '../action';
-import { storedGeometry } from '../camera-work';
 
 const OFFSET = { type: 'number', minimum: -20_000, maximum: 20_000 } as const;
 const INPUT = objectOf({

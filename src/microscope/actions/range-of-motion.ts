@@ -3,6 +3,7 @@ import { type CameraMapping, PLANE_AXES } from '../../calibration/mapping-matrix
 import { limitsWithin, measureRangeOfMotion } from '../../calibration/range-of-motion';
 import { recentre } from '../../calibration/recentre';
 import type { Rig } from '../../calibration/rig';
+import { notMapped, storedGeometry } from '../../calibration/stored-geometry';
 import { DEFAULT_TRAVEL, type TravelOptions } from '../../calibration/travel';
 import { hasCode } from '../../core/errors';
 import { MAX_STEPS, type Position } from '../../core/position';
@@ -10,7 +11,7 @@ import { objectOf, POSITION, type TypeOf } from '../../core/schema';
 import { zero } from '../../stage/reference';
 import { doubted } from '../../stage/track';
 import { action, type Call } from '../action';
-import { CAMERA_CHOICE, notMapped, runProcedure, storedGeometry } from '../camera-work';
+import { CAMERA_CHOICE, runProcedure } from '../camera-work';
 import { writeSettings } from '../write-settings';
 
 const INPUT = objectOf({

@@ -2,15 +2,24 @@
 import { invalidInput, messageOf } from '../../core/errors';
 import { isRecord } from '../../core/plain-data';
 import { quote } from '../../core/text';
-import { METHOD_KEYS, SCAN_REQUEST, type WrittenPoint } from '../../scan/plan/plan';
+import { METHOD_KEYS, type Plan, SCAN_REQUEST } from '../../scan/plan/plan';
+import { checkPlan } from '../../scan/plan/rules';
 import { isMicroManagerList } from '../../scan/positions/micro-manager';
-import { SCAN_RESULT, type ScanResult } from '../../scan/run/result';
-import { scan as runScan } from '../../scan/run/scan';
+import { SCAN_RESULT, type ScanResult } from '../../scan/result';
+import type { PointOutlet } from '../../scan/sinks/flow-messages';
+import { Tally } from '../../scan/tally';
 import { declarationOf } from '../../settings/check-change';
-import { action } from '../action';
-import { scanCamera, storedGeometry } from '../camera-work';
+import { action, type Call } from '../action';
 import { declarationsFor } from '../read-settings';
+import { dryRunResult } from '../scan/dry-run';
+import { prepareNew, prepareResume } from '../scan/prepare';
+import { runScan } from '../scan/run';
 import { withoutTrigger } from '../triggers';
+
+/** What a scan node adds to its request. */
+export interface ScanHooks {
+  outlet?: PointOutlet;
+}
 
 /** Visits the points of a plan, and measures and saves each. */
 export const scan = action(
@@ -19,7 +28,6 @@ export const scan = action(
 )({
   label: 'Scan',
   description: 'Runs a plan, estimates it with dryRun, or resumes a saved scan.',
-  longList: 'points',
   expand,
   formUnder: (given, form) => {
     // A resumed scan has its own plan, and a new plan is no resume.
@@ -30,24 +38,38 @@ export const scan = action(
     return Object.fromEntries(Object.entries(form).filter(([key]) => isKept(key)));
   },
   changes: ({ dryRun }) => dryRun !== true,
-  run: (plan, call) => {
-    const { microscope, job, origin, outlet } = call;
+  run: (plan, call: Call<ScanHooks>) => {
+    const { microscope, job, origin } = call;
     const held = (plan.channels ?? []).flatMap(({ set = {} }) => Object.keys(set));
     for (const name of held) declarationOf(declarationsFor(call), name);
-    const run = (): Promise<ScanResult> =>
-      runScan(plan, {
-        tools: microscope,
-        job,
-        origin,
-        outlet,
-        allPoints: call.wholeList as Promise<WrittenPoint[]> | undefined,
-        openCamera: (wanted) =>
-          scanCamera({ microscope, job, camera: microscope.cameras.acrossDeploys(wanted) }),
-        geometry: (what) => storedGeometry(microscope.settings.values, what),
-      });
-    return plan.dryRun ? microscope.scheduler.readsOf('dry run').run(run, job.cancel) : run();
+    checkPlan(plan, origin);
+    // Once now, so that a request without a camera does not wait its turn to be told.
+    if (plan.measure === 'camera' && !plan.resume) microscope.cameras.choose(plan.camera);
+    if (!plan.dryRun) return run(plan, call);
+    const estimate = async (): Promise<ScanResult> => {
+      await microscope.ready(job);
+      return dryRunResult(await prepareNew(plan, call));
+    };
+    return microscope.scheduler.readsOf('dry run').run(estimate, job.cancel);
   },
 });
+
+async function run(plan: Plan, call: Call<ScanHooks>): Promise<ScanResult> {
+  const { microscope, job, origin, hooks } = call;
+  if (plan.wait && !hooks.outlet) {
+    const cure = 'Use a scan node, or leave it out.';
+    throw invalidInput(`${origin('wait')} needs a flow to measure. ${cure}`);
+  }
+  microscope.scanJobs.set(job, { id: job.id, waitsForFlow: plan.wait === true });
+  const measured = await job.own(async () => {
+    await microscope.ready(job);
+    const prepared = await (plan.resume ? prepareResume(plan, call) : prepareNew(plan, call));
+    return prepared && runScan(prepared, hooks.outlet);
+  });
+  if (measured) return measured.conclude();
+  const nothing = { id: null, total: 0, seconds: 0, warnings: [] };
+  return { ...new Tally().summary, ...nothing, status: 'completed' };
+}
 
 function expand(given: unknown, { source }: { source: string }): unknown {
   if (Array.isArray(given)) {

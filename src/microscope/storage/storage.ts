@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { join } from 'node:path';
 import type { Host } from '../../core/host';
-import type { ScanRoots } from '../../scan/run/scan-store';
+import type { ScanRoots } from '../../scan/store/scan-store';
 import { DataFolder } from './data-folder';
 import { FolderHistory, type HistoryPlace, withLatest } from './folder-history';
 import { type FolderKind, LockedFolder, type MissingFolder, missingError } from './locked-folder';

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { FLAG } from '../../scan/run/result';
+import { FLAG } from '../../scan/point';
 import { counted } from './format';
 import { colourBar, colourOf, failedMarks, keyEntry } from './key';
 import { element, note, pixels, textElement } from './markup';

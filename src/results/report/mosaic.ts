@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Pixels } from '../../imaging/decode';
-import { THUMBNAIL_SIDE } from '../../scan/pictures/tile-names';
+import { THUMBNAIL_SIDE } from '../../scan/store/tile-names';
 import { element } from './markup';
 import { type Album, Placement, siteSvg, tileLink } from './placement';
 import type { Extent } from './survey';

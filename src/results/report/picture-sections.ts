@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { Pacer } from '../../core/pacer';
-import { FLAG } from '../../scan/run/result';
+import { FLAG } from '../../scan/point';
 import { drawFigure } from './chart-sections';
 import { FocusChart } from './focus-chart';
 import { timeFigure } from './line-figures';

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { isRecord, numberIn } from '../../core/plain-data';
 import { AXES, type PerAxis, perAxis } from '../../core/position';
-import { FLAG } from '../../scan/run/result';
+import { FLAG } from '../../scan/point';
 import { shorten } from './format';
 import { entryOf, Range } from './range';
 import type { ReportPoint } from './types';

@@ -4,7 +4,7 @@ import type { Pacer } from '../../core/pacer';
 import type { Position } from '../../core/position';
 import type { Pixels } from '../../imaging/decode';
 import type { Size } from '../../imaging/resize';
-import type { Optics } from '../../scan/pictures/scan-camera';
+import type { Optics } from '../../scan/record';
 
 /** What the report says about a scan as a whole. */
 export interface ReportScan {

@@ -10,7 +10,7 @@ import { type Tile, tilesInOrder } from './tile-order';
 const MAX_ROUTED_TILES = 2500;
 
 /** Where the stage comes from and goes to, and how it moves. */
-export interface Journey {
+export interface Trip {
   start: Position;
   returns: boolean;
   rules: MoveRules;
@@ -18,9 +18,9 @@ export interface Journey {
 }
 
 /** Reorders a layout's sites, and the tiles of its grid, for the least motor time. */
-export async function inFastestOrder(given: Layout, journey: Journey): Promise<Layout> {
-  const { start, returns, rules, signal } = journey;
-  const layout = { ...given, order: await fastestTiles(given, journey) };
+export async function inFastestOrder(given: Layout, trip: Trip): Promise<Layout> {
+  const { start, returns, rules, signal } = trip;
+  const layout = { ...given, order: await fastestTiles(given, trip) };
   const [first = [0, 0], last = first] = endTiles(layout);
   const entry = offsetOf(layout, first, 0);
   const exit = offsetOf(layout, last, sizeOf(layout.z) - 1);
@@ -36,7 +36,7 @@ export async function inFastestOrder(given: Layout, journey: Journey): Promise<L
   return { ...layout, sites: route.flatMap((index) => layout.sites[index] ?? []) };
 }
 
-async function fastestTiles(layout: Layout, journey: Journey): Promise<Layout['order']> {
+async function fastestTiles(layout: Layout, trip: Trip): Promise<Layout['order']> {
   const [columns, rows] = [sizeOf(layout.x), sizeOf(layout.y)];
   if (columns * rows > MAX_ROUTED_TILES) return 'snake';
   const snake = [...tilesInOrder('snake', columns, rows)];
@@ -48,15 +48,15 @@ async function fastestTiles(layout: Layout, journey: Journey): Promise<Layout['o
   const stack = offsetAt(layout.z, sizeOf(layout.z) - 1) - offsetAt(layout.z, 0);
   const climb = { ...ORIGIN, z: stack };
   const at = (tile: Tile = [0, 0]): Position => offsetOf(layout, tile, 0);
-  const start = isAlone ? subtract(journey.start, site.at) : add(at(snake[0]), climb);
-  const wayBack = journey.returns ? start : undefined;
+  const start = isAlone ? subtract(trip.start, site.at) : add(at(snake[0]), climb);
+  const wayBack = trip.returns ? start : undefined;
   const route = await fastestRoute(
     free.map((tile) => at(tile)),
     {
       start: subtract(start, climb),
       end: isAlone ? wayBack : at(snake.at(-1)),
-      cost: (from, to) => motorSteps(add(from, climb), to, journey.rules),
-      signal: journey.signal,
+      cost: (from, to) => motorSteps(add(from, climb), to, trip.rules),
+      signal: trip.signal,
     },
   );
   const routed = route.map((index) => free[index]);

@@ -1,78 +1,73 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Geometry, PlaneAxis, XY } from '../../calibration/mapping-matrix';
+import type { PlaneAxis, XY } from '../../calibration/mapping-matrix';
+import { storedGeometry } from '../../calibration/stored-geometry';
 import { invalidInput } from '../../core/errors';
 import { type Axis, ORIGIN, type Position, subtract } from '../../core/position';
-import type { ToSteps } from '../../stage/units';
+import { lengthReader, type ToSteps } from '../../stage/units';
+import type { FollowArea } from './layout';
 import { type Line, nearestOn, sizeOf } from './lines';
 import { overlapOf, tileSteps } from './pictures';
 import type { Plan } from './plan';
 import { checkSize } from './rules';
-import { type Ground, positionOf, readPoint } from './sites';
+import { type PlanContext, positionOf, readPoint } from './sites';
 import type { Tile } from './tile-order';
 
 // Give or take a rounding error.
 const NEARLY = 1e-9;
-
-/** Where `follow` begins, and how far from there it may grow, in steps. */
-export interface Following {
-  seed: Tile;
-  radius?: number;
-}
 
 /** The offsets that are visited at each site. */
 export interface Grid {
   x: Line;
   y: Line;
   z: Line;
-  follow?: Following;
+  follow?: FollowArea;
   /** What a region adds to each site. */
   offset: Position;
   hasPlaces: boolean;
 }
 
-/** What a grid is laid out against. */
-export interface GridGround extends Ground {
+type GridContext = PlanContext & {
   toSteps: ToSteps;
-  /** Gives the camera mapping, or throws `NOT_CALIBRATED`. */
-  geometry: (what: string) => Geometry;
-}
-
-type Reading = GridGround & { steps: XY | undefined; radius: number | undefined };
+  steps: XY | undefined;
+  radius: number | undefined;
+};
 
 /** Works out a checked plan's grid and stack. */
-export function gridOf(plan: Plan, ground: GridGround): Grid {
-  const { toSteps, origin, geometry } = ground;
+export function gridOf(plan: Plan, planContext: PlanContext): Grid {
+  const { values, origin } = planContext;
+  const toSteps = lengthReader(plan.units ?? 'steps', values);
   const overlap = overlapOf(plan);
   const what = origin(plan.overlap === undefined ? 'order' : 'overlap');
-  const reading: Reading = {
-    ...ground,
-    steps: overlap === undefined ? undefined : tileSteps(geometry(what), overlap),
+  const context: GridContext = {
+    ...planContext,
+    toSteps,
+    steps: overlap === undefined ? undefined : tileSteps(storedGeometry(values, what), overlap),
     radius: plan.maxDistance && toSteps(plan.maxDistance, 'x', () => origin('maxDistance')),
   };
-  const line = (axis: Axis): Line => lineOf(plan, axis, reading);
+  const line = (axis: Axis): Line => lineOf(plan, axis, context);
   const { x, y, offset, hasPlaces, middle } = plan.region
-    ? regionOf(plan, plan.region, reading)
+    ? regionOf(plan, plan.region, context)
     : { x: line('x'), y: line('y'), offset: ORIGIN, hasPlaces: false, middle: ORIGIN };
   const grid = { x, y, z: line('z'), offset, hasPlaces };
   if (plan.order !== 'follow') return grid;
   checkSize([x, y].map(sizeOf), origin);
   const seed: Tile = [nearestOn(x, middle.x), nearestOn(y, middle.y)];
-  return { ...grid, follow: { seed, radius: reading.radius } };
+  return { ...grid, follow: { seed, radius: context.radius } };
 }
 
-function stepOf(plan: Plan, axis: Axis, { steps, toSteps, origin }: Reading): number {
+function stepOf(plan: Plan, axis: Axis, { steps, toSteps, origin }: GridContext): number {
   if (steps && axis !== 'z') return steps[axis];
   const given = (plan[axis] as { step?: number } | undefined)?.step;
   return toSteps(given ?? 0, axis, () => origin(axis, 'step'));
 }
 
-function lineOf(plan: Plan, axis: Axis, reading: Reading): Line {
-  const { toSteps, origin, radius } = reading;
+function lineOf(plan: Plan, axis: Axis, context: GridContext): Line {
+  const { toSteps, origin, radius } = context;
   const given = plan[axis];
   if (Array.isArray(given)) {
     return given.map((offset, index) => toSteps(offset, axis, () => origin(axis, index)));
   }
-  const step = stepOf(plan, axis, reading);
+  const step = stepOf(plan, axis, context);
   if (given?.count === undefined && radius !== undefined && axis !== 'z') {
     if (step === 0) throw needsStep(origin('maxDistance'), axis);
     const rings = Math.floor(radius / Math.abs(step) + NEARLY);
@@ -86,11 +81,11 @@ function lineOf(plan: Plan, axis: Axis, reading: Reading): Line {
 function regionOf(
   plan: Plan,
   region: NonNullable<Plan['region']>,
-  reading: Reading,
+  context: GridContext,
 ): Omit<Grid, 'z'> & { middle: XY } {
-  const { start, origin } = reading;
-  const from = readPoint(region.from, ['region', 'from'], reading);
-  const to = readPoint(region.to, ['region', 'to'], reading);
+  const { start, origin } = context;
+  const from = readPoint(region.from, { path: ['region', 'from'], units: plan.units }, context);
+  const to = readPoint(region.to, { path: ['region', 'to'], units: plan.units }, context);
   const hasPlaces = from.isPlace || to.isPlace;
   if (plan.points && (hasPlaces || plan.absolute)) {
     throw invalidInput(`${origin('region')} is a fixed area, so it clashes with points. Keep one.`);
@@ -100,11 +95,11 @@ function regionOf(
   const offset = subtract(positionOf(from, frame), start);
   const line = (axis: PlaneAxis): Line => {
     if (span[axis] === 0) return [0];
-    const step = Math.abs(stepOf(plan, axis, reading));
+    const step = Math.abs(stepOf(plan, axis, context));
     if (step === 0) throw needsStep(origin('region'), axis);
     const strides = Math.abs(span[axis]) / step;
     // No point lies beyond the far corner; pictures close up, so that one lies on it.
-    if (!reading.steps) {
+    if (!context.steps) {
       const count = Math.floor(strides + NEARLY) + 1;
       return { count, first: 0, step: step * Math.sign(span[axis]) };
     }

@@ -5,7 +5,7 @@ import {
   stepsToPixels,
   type XY,
 } from '../../calibration/mapping-matrix';
-import type { Layout } from './layout';
+import type { FocusPlan, Layout } from './layout';
 import { endsOf } from './lines';
 import { PLAN_KEYS, type Plan } from './plan';
 
@@ -13,15 +13,6 @@ const FOLLOWING_OVERLAP = 0.3;
 const USUAL_FOCUS_REACH = 2000;
 // The stage sinks as it swings outwards, by a little less than this for each square step.
 const ARC = 2e-6;
-
-/** How a scan focuses, in z steps. */
-export interface Focusing {
-  mode: Exclude<Plan['focus'], 'none' | undefined>;
-  /** One sweep, from end to end. */
-  range: number;
-  /** How far from a site's planned z the focus may ever be. */
-  reach: number;
-}
 
 /** Gives the overlap that stands in for a plan's steps, if one does. */
 export function overlapOf({ overlap, order, x, y }: Plan): number | undefined {
@@ -45,7 +36,7 @@ export function tileSteps(geometry: Geometry, overlap: number): XY {
 }
 
 /** Works out how a plan focuses over its grid, if it does. */
-export function focusingOf(plan: Plan, grid: Pick<Layout, 'x' | 'y'>): Focusing | undefined {
+export function focusPlanOf(plan: Plan, grid: Pick<Layout, 'x' | 'y'>): FocusPlan | undefined {
   const { focus: mode = 'none', focusRange: range = PLAN_KEYS.focusRange.default } = plan;
   if (mode === 'none') return undefined;
   const [x = 0, y = 0] = [grid.x, grid.y].map((line) => Math.max(...endsOf(line).map(Math.abs)));

@@ -86,6 +86,12 @@ export function checkSize(sizes: readonly (number | undefined)[], origin: Origin
   );
 }
 
+/** Tells whether a point's value completes a plan that has `until`. */
+export function meetsUntil(value: unknown, { until = {} }: Plan): boolean {
+  const { above = Infinity, below = -Infinity } = until;
+  return typeof value === 'number' && (value > above || value < below);
+}
+
 function checkFollow(plan: Plan, origin: Origin): void {
   if (plan.measure !== 'camera') {
     throw invalidInput(`${origin('order')} is "follow", but ${NEEDS_CAMERA}.`);

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 import { type Position, round } from '../../core/position';
-import { type Channel, type Layout, pointsPerRound } from './layout';
+import type { Channel, Layout, Site } from './layout';
 import { offsetAt, sizeOf } from './lines';
-import type { Site } from './sites';
-import { type Tile, tilesInOrder } from './tile-order';
+import type { Tile } from './tile-order';
 
-/** One point to visit. */
-export interface Target {
-  /** Its number in the whole scan, over all rounds. */
+/** One point of a plan, at its position in the scan's files. */
+export interface PlannedTarget {
+  /** Its number in the whole scan. */
   index: number;
+  indexInRound: number;
   position: Position;
   round: number;
   site: Site;
@@ -23,26 +23,21 @@ export function tilePosition({ x, y }: Layout, { at }: Site, [column, row]: Tile
   return round({ x: at.x + offsetAt(x, column), y: at.y + offsetAt(y, row), z: at.z });
 }
 
-/** Makes one round's points as they are needed; `tilesOf` may choose a site's tiles. */
-export function* targetsOf(
+/** Gives a first round's points at some tiles: each slice of the stack, in each channel. */
+export function* targetsAt(
   layout: Layout,
-  roundIndex: number,
-  tilesOf?: (site: Site) => Iterable<Tile> | undefined,
-): Generator<Target> {
-  const { x, y, z, order } = layout;
+  tiles: Iterable<[Site, Tile]>,
+  { firstIndex = 0 } = {},
+): Generator<PlannedTarget, undefined> {
   const channels = layout.channels.length > 0 ? layout.channels : [undefined];
-  let index = roundIndex * pointsPerRound(layout);
-  for (const site of layout.sites) {
-    for (const [column, row] of tilesOf?.(site) ?? tilesInOrder(order, sizeOf(x), sizeOf(y))) {
-      for (let slice = 0; slice < sizeOf(z); slice++) {
-        const position = round({
-          x: site.at.x + offsetAt(x, column),
-          y: site.at.y + offsetAt(y, row),
-          z: site.at.z + offsetAt(z, slice),
-        });
-        for (const channel of channels) {
-          yield { index: index++, position, round: roundIndex, site, column, row, slice, channel };
-        }
+  let index = firstIndex;
+  for (const [site, tile] of tiles) {
+    const [centre, [column, row]] = [tilePosition(layout, site, tile), tile];
+    for (let slice = 0; slice < sizeOf(layout.z); slice++) {
+      const position = round({ ...centre, z: site.at.z + offsetAt(layout.z, slice) });
+      for (const channel of channels) {
+        yield { index, indexInRound: index, position, round: 0, site, column, row, slice, channel };
+        index++;
       }
     }
   }

@@ -66,9 +66,9 @@ export class Commands {
   private passesQueue(command: Command, { retained }: Sender): boolean {
     if (command.action === 'stop') return true;
     if (commandOf(command) !== 'cancel' || retained || !this.ledger.isLoaded) return false;
-    const { scheduler } = this.microscope;
+    const { scheduler, scanJobs } = this.microscope;
     const wanted = fieldOf(this.withJobId(command), 'id');
-    return wanted === undefined ? scheduler.jobs.length > 0 : !!scheduler.find(wanted as string);
+    return wanted === undefined ? scheduler.jobs.length > 0 : !!scanJobs.find(wanted as string);
   }
 
   // It waits for no disk, and a stop runs even under an id that another command has used.

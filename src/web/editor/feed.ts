@@ -7,7 +7,7 @@ import { ignore, sleep } from '../../core/waiting';
 import type { JobSummary } from '../../jobs/job-summary';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
-import type { Sketch } from '../../scan/sketch/sketch';
+import type { ScanMap } from '../../scan/sinks/map/scan-map';
 import { Changes } from './changes';
 import type { News, PanelSettings, ScanNews, Travel } from './protocol';
 
@@ -23,7 +23,7 @@ interface Cursor {
   feed: string;
   changes: number;
   settings: number;
-  sketch?: number;
+  map?: number;
   points?: number;
   at: number;
 }
@@ -38,9 +38,9 @@ export class Feed {
   private ended: News['ended'];
 
   constructor(private readonly microscope: Microscope) {
-    const { events, sketches, host } = microscope;
+    const { events, scanMaps, host } = microscope;
     this.changes = new Changes(host.clock);
-    sketches.onChange(() => this.wake());
+    scanMaps.onChange(() => this.wake());
     events.on('state', () => {
       // The board's own settings are read at each connection.
       if (microscope.connection.driver !== this.driver) this.settingChanges++;
@@ -78,32 +78,32 @@ export class Feed {
       const early = Math.min(seen.at + MIN_GAP_MS - host.clock.now(), MIN_GAP_MS);
       if (early > 0) await sleep(host.clock, early, signal);
     }
-    const sketch = this.microscope.sketches.latest;
-    const outline = sketch?.serial === seen?.sketch ? undefined : await sketch?.outline();
+    const map = this.microscope.scanMaps.latest;
+    const outline = map?.serial === seen?.map ? undefined : await map?.outline();
     const isLongMove = stage.tracker.isMoving && host.clock.now() - this.movedAt >= GLANCE_MS;
     const position = isLongMove
       ? await invoke(this.microscope, 'position', { closed: signal }).result.catch(ignore)
       : undefined;
-    const news = this.news(seen, sketch);
+    const news = this.news(seen, map);
     if (position && stage.tracker.isMoving) news.status.position = position;
     if (news.scan) news.scan.outline = outline;
     return news;
   }
 
-  private news(seen: Cursor | undefined, sketch: Sketch | undefined): News {
+  private news(seen: Cursor | undefined, map: ScanMap | undefined): News {
     const { microscope, ended } = this;
     const { status, scheduler, stage, host, cameras } = microscope;
     const cursor: Cursor = {
       feed: this.id,
       changes: this.changes.count,
       settings: this.settingChanges,
-      sketch: sketch?.serial,
-      points: sketch?.count,
+      map: map?.serial,
+      points: map?.count,
       at: host.clock.now(),
     };
     const isLost = status.position !== null && !status.positionTrusted;
     const lostBecause = stage.tracker.lastTrack?.lostBecause ?? 'a move did not end as it should';
-    const known = sketch?.serial === seen?.sketch ? Number(seen?.points) : 0;
+    const known = map?.serial === seen?.map ? Number(seen?.points) : 0;
     const jobs = scheduler.jobs.filter((job, index) => job.hasStage || index < MAX_JOBS);
     return {
       cursor: JSON.stringify(cursor),
@@ -114,20 +114,20 @@ export class Feed {
       cameras: cameras.names.map(({ id, name }) => ({ id, name: name ?? 'camera' })),
       jobs: jobs.slice(0, 2 * MAX_JOBS).map((job) => ({
         ...withoutLog(job.summary),
-        canPause: job.canPause,
+        canPause: microscope.scanJobs.of(job) !== undefined,
         hasStage: job.hasStage,
       })),
       ended,
       settings: seen?.settings === cursor.settings ? undefined : panelSettings(microscope),
-      scan: sketch && this.scanNews(sketch, known),
+      scan: map && this.scanNews(map, known),
     };
   }
 
-  private scanNews(sketch: Sketch, known: number): ScanNews {
-    const { record, folder, count, serial } = sketch;
+  private scanNews(map: ScanMap, known: number): ScanNews {
+    const { record, folder, count, serial } = map;
     const { name, total } = record;
-    const [shift, findings] = [shiftOf(sketch, this.microscope), sketch.findingsAfter(known)];
-    return { key: `${this.id}/${serial}`, name, folder, count, total, shift, findings };
+    const [shift, cells] = [shiftOf(map, this.microscope), map.cellsAfter(known)];
+    return { key: `${this.id}/${serial}`, name, folder, count, total, shift, cells };
   }
 
   // That of another feed, from before a deploy, counts as none.
@@ -153,7 +153,7 @@ function panelSettings({ settings }: Microscope): PanelSettings {
   return { places, stepSize, cameraMapping, lamp };
 }
 
-function shiftOf({ record }: Sketch, { stage }: Microscope): Position {
+function shiftOf({ record }: ScanMap, { stage }: Microscope): Position {
   try {
     return subtract(stage.tracker.locate(record.mark), record.start);
   } catch (error) {

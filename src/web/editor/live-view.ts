@@ -53,11 +53,11 @@ export class LiveView {
   }
 
   private get isCameraNeeded(): boolean {
-    const { scheduler, sketches } = this.microscope;
+    const { scheduler, scanJobs, scanMaps } = this.microscope;
     const { owner } = scheduler;
     if (!owner || (owner.paused && !owner.pausing)) return false;
-    const scan = sketches.latest?.record;
-    const isPictureScan = scan?.plan.measure === 'camera' && scheduler.find(scan.id) === owner;
+    const scan = scanMaps.latest?.record;
+    const isPictureScan = scan?.plan.measure === 'camera' && scanJobs.find(scan.id) === owner;
     return isPictureScan || this.users.has(owner) || CAMERA_WORK.includes(owner.summary.action);
   }
 

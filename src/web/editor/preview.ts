@@ -1,22 +1,22 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Geometry } from '../../calibration/mapping-matrix';
 import { check } from '../../core/check';
 import { hasCode } from '../../core/errors';
-import { ORIGIN, type Position, perAxis } from '../../core/position';
+import { ORIGIN, perAxis } from '../../core/position';
 import type { Origin } from '../../core/schema';
-import { storedGeometry } from '../../microscope/camera-work';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
-import { layOut } from '../../scan/plan/layout';
+import { roundOf } from '../../microscope/scan/parts';
+import type { Target, TravelLimits } from '../../scan/model';
+import { layOut } from '../../scan/plan/lay-out';
 import { type Plan, SCAN_REQUEST } from '../../scan/plan/plan';
-import { rehearse } from '../../scan/plan/rehearse';
 import { checkPlan } from '../../scan/plan/rules';
-import { pathOf } from '../../scan/run/dry-run';
+import type { PlanContext } from '../../scan/plan/sites';
+import { type PathTrace, tracePath } from '../../scan/plan/trace';
 import { BUILT_IN_SETTINGS, type SettingValues } from '../../settings/built-in';
 import type { Declarations } from '../../settings/setting';
 import { boundsOf, UNBOUNDED } from '../../stage/bounds';
 import { travelOf } from './feed';
-import type { Preview } from './protocol';
+import type { Preview, Travel } from './protocol';
 import { faultOf } from './route';
 
 const DECLARATIONS = new Map(Object.entries(BUILT_IN_SETTINGS)) as Declarations;
@@ -59,42 +59,49 @@ export async function preview(
   }
 }
 
-interface Paper extends Required<Pick<Preview, 'travel'>> {
-  start: Position;
-  values: SettingValues;
-  declarations: Declarations;
-  signal: AbortSignal;
-}
-
-async function draft(form: unknown, paper: Paper): Promise<Partial<Preview>> {
-  const { start, travel, values, declarations, signal } = paper;
+async function draft(
+  form: unknown,
+  {
+    travel,
+    signal,
+    ...context
+  }: Pick<PlanContext, 'start' | 'values' | 'declarations'> & {
+    travel: Travel;
+    signal: AbortSignal;
+  },
+): Promise<Partial<Preview>> {
+  const { start, values } = context;
   const plan = check<Plan>(SCAN_REQUEST, form, origin);
   checkPlan(plan, origin);
   const warnings: string[] = [];
   const warn = (text: string): void => void warnings.push(text);
-  const geometry = (what: string): Geometry => storedGeometry(values, what);
-  const ground = { start, values, origin, signal, warn, geometry };
-  const layout = await layOut(plan, ground, declarations);
+  const layout = await layOut(plan, { ...context, origin, warn });
   const backlash = (plan.backlash !== false && values.backlash) || ORIGIN;
-  const model = {
-    position: start,
-    runs: ORIGIN,
-    rules: { backlash, zTowardSample: values.zTowardSample },
-    timing: { stepTime: BUILT_IN_SETTINGS.stepTime.default ?? 0, rampTime: 0 },
-    longestPiece: Number.MAX_SAFE_INTEGER,
+  const traceWithin = (bounds: Travel): Promise<PathTrace> => {
+    const limits: TravelLimits = {
+      bounds: () => bounds,
+      backlash: () => backlash,
+      toStagePosition: (position) => position,
+    };
+    const targets = (): Iterable<Target> => roundOf(layout, warn).preview(limits);
+    const home = plan.returnToStart === false ? undefined : start;
+    const model = {
+      position: start,
+      runs: ORIGIN,
+      rules: { backlash, zTowardSample: values.zTowardSample },
+      bounds,
+      timing: { stepTime: BUILT_IN_SETTINGS.stepTime.default ?? 0, rampTime: 0 },
+      longestPiece: Number.MAX_SAFE_INTEGER,
+    };
+    return tracePath({ targets, rounds: layout.rounds, home }, model, signal);
   };
-  const journey = { home: start, returns: plan.returnToStart !== false, signal };
   let fault: Preview['fault'];
-  const rehearsal = await rehearse(layout, { ...model, bounds: travel }, journey).catch(
-    (error: unknown) => {
-      if (!hasCode(error, 'OUT_OF_LIMITS')) throw error;
-      fault = faultOf(error);
-      const anywhere = perAxis(() => ({ ...UNBOUNDED, min: -Infinity, max: Infinity }));
-      return rehearse(layout, { ...model, bounds: anywhere }, journey);
-    },
-  );
-  const { bounds, points, motorSeconds, roundSeconds } = rehearsal;
+  const trace = await traceWithin(travel).catch((error: unknown) => {
+    if (!hasCode(error, 'OUT_OF_LIMITS')) throw error;
+    fault = faultOf(error);
+    return traceWithin(perAxis(() => ({ ...UNBOUNDED, min: -Infinity, max: Infinity })));
+  });
+  const { bounds, points, path, motorSeconds, roundSeconds } = trace;
   const seconds = Math.max(motorSeconds, (layout.rounds - 1) * layout.every + roundSeconds);
-  const count = points * layout.rounds;
-  return { count, seconds, path: pathOf(rehearsal), bounds, warnings, fault };
+  return { count: points * layout.rounds, seconds, path, bounds, warnings, fault };
 }

@@ -3,7 +3,7 @@
 import type { Axis, Position } from '../../core/position';
 import type { State } from '../../core/state';
 import type { JobSummary } from '../../jobs/job-summary';
-import type { Finding, Outline, Spot } from '../../scan/sketch/types';
+import type { MapCell, Outline, Spot } from '../../scan/sinks/map/types';
 
 /** A stage or a camera, as a list shows it. */
 export interface Named {
@@ -54,7 +54,7 @@ export interface ScanNews {
   shift: Spot;
   /** It comes once for each run. */
   outline?: Outline;
-  findings: Finding[];
+  cells: MapCell[];
 }
 
 /** A stage now; what has not changed since the cursor that was sent is left out. */

@@ -11,13 +11,13 @@ const MAX_SCANS = 1000;
 const MAX_FILES = 200;
 
 async function pastScans(
-  { scans: store, scheduler }: Microscope,
+  { scans: store, scanJobs }: Microscope,
   most: number,
 ): Promise<PastScan[]> {
   const folders = new Map((await store.list()).map((folder) => [folder.name, folder]));
   const scans: PastScan[] = [];
   for (const scan of await listScans(store, { most })) {
-    const job = scheduler.find(scan.id);
+    const job = scanJobs.find(scan.id);
     const saved = scan.status === 'running' ? 'interrupted' : scan.status;
     const status = job ? 'running' : saved;
     const isUnfinished = !job && status !== 'completed';

@@ -2,7 +2,7 @@
 
 import { objectOf, type Schema } from '../../core/schema';
 import { quote } from '../../core/text';
-import type { ScanStore } from '../../scan/run/scan-store';
+import type { ScanStore } from '../../scan/store/scan-store';
 import { listScanFiles, listScans, SAVED_SCAN, sendScanFile } from '../scan-files';
 import { type Handlers, Refusal, sendJson } from './exchange';
 

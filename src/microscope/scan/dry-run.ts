@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: Apache-2.0
+import { zApproach } from '../../calibration/rig';
+import { ORIGIN } from '../../core/position';
+import { tilesPerSite } from '../../scan/plan/layout';
+import { sizeOf } from '../../scan/plan/lines';
+import type { ScanResult } from '../../scan/result';
+import { type DiskNeed, lackOfSpace } from '../../scan/store/disk-space';
+import { Tally } from '../../scan/tally';
+import { motorSeconds } from '../../stage/legs';
+import type { PreparedScan } from './prepare';
+
+const EEPROM_WRITES = 100_000;
+const HEAVY_SHARE = 0.05;
+const FRAMES_PER_SWEEP = 10;
+const SURFACE = { firstSweeps: 6, tilesPerSweep: 12 };
+
+/** Gives the count, the bounds, the moves, the time and the disk space of a plan. */
+export async function dryRunResult(scan: PreparedScan): Promise<ScanResult> {
+  const { record, layout, trace } = scan;
+  const round = roundSeconds(scan);
+  const measuring = (round - trace.roundSeconds) * layout.rounds;
+  const lastRoundEnds = (layout.rounds - 1) * layout.every + round;
+  const busy = trace.motorSeconds + measuring;
+  const need = await diskNeed(scan, record.total);
+  const lack = lackOfSpace(need);
+  const tidy = (seconds: number): number => Math.round(seconds * 1000) / 1000;
+  return {
+    ...new Tally().summary,
+    id: record.id,
+    status: 'planned',
+    count: record.total,
+    total: record.total,
+    seconds: tidy(layout.every > 0 && layout.rounds > 1 ? lastRoundEnds : busy),
+    motorSeconds: tidy(trace.motorSeconds),
+    moves: trace.moves,
+    bounds: trace.bounds,
+    ...need,
+    path: trace.path,
+    warnings: [...record.warnings, ...cautionsFor(scan), ...(lack ? [lack] : [])],
+  };
+}
+
+/** Estimates the space for so many pictures; a scan that takes none has no need. */
+export async function diskNeed(scan: PreparedScan, frames: number): Promise<DiskNeed | undefined> {
+  const { bytes } = scan.detector.cost;
+  if (bytes === undefined) return undefined;
+  if (scan.record.plan.save === false) return { frames, bytes: 0 };
+  return { frames, bytes: frames * bytes, freeBytes: await scan.microscope.scans.freeBytes() };
+}
+
+/** Says what a user should know before a plan runs. */
+export function cautionsFor(scan: PreparedScan): string[] {
+  const { microscope, record, layout, trace } = scan;
+  const cautions: string[] = [];
+  const wear = trace.moves / EEPROM_WRITES;
+  if (microscope.stage.driver.traits.wearsEeprom && wear >= HEAVY_SHARE) {
+    cautions.push(
+      `This firmware writes its EEPROM at each move, and these ${trace.moves} moves use ` +
+        `${Math.round(wear * 100)}% of its rated life. Use fewer points, or firmware v1.`,
+    );
+  }
+  if (record.optics && !record.optics.geometry && tilesPerSite(layout) > 1) {
+    cautions.push(
+      'The camera is not mapped, so the tiles cannot be placed for stitching. Run the ' +
+        'camera-mapping node first.',
+    );
+  }
+  const busy = roundSeconds(scan) / (microscope.port.speed ?? 1);
+  if (layout.rounds > 1 && layout.every > 0 && busy > layout.every) {
+    cautions.push(
+      `A round takes about ${busy.toFixed(1)} s, but one is due every ${layout.every} s, so ` +
+        'rounds will be late or missed. Raise repeat.every, or use fewer points.',
+    );
+  }
+  return cautions;
+}
+
+/** Estimates the seconds that one round keeps the stage busy. */
+export function roundSeconds(scan: PreparedScan): number {
+  const { layout, detector, trace } = scan;
+  const positions = trace.points / Math.max(layout.channels.length, 1);
+  const looking = secondsLooking(scan, positions / sizeOf(layout.z));
+  const measuring = trace.points * detector.cost.seconds + positions * settleSeconds(scan);
+  return trace.roundSeconds + measuring + looking;
+}
+
+// The frames and the sweeps with which strategies look at tiles before they are measured.
+function secondsLooking(scan: PreparedScan, tiles: number): number {
+  const { microscope, layout, detector } = scan;
+  const { focus, follow, sites } = layout;
+  const { seconds } = detector.cost;
+  const checks = follow || focus?.mode === 'surface' ? tiles * seconds : 0;
+  if (!focus) return checks;
+  const forSurface = SURFACE.firstSweeps + tilesPerSite(layout) / SURFACE.tilesPerSweep;
+  const sweeps = {
+    site: sites.length,
+    tile: tiles,
+    surface: Math.min(tiles, sites.length * forSurface),
+  }[focus.mode];
+  // Down, through the range and back to its middle, with three approaches from below.
+  const z = 2 * focus.range + 6 * zApproach(microscope.stage.rules());
+  const moving = motorSeconds({ ...ORIGIN, z }, microscope.stage.driver.timing, FRAMES_PER_SWEEP);
+  return checks + sweeps * (moving + FRAMES_PER_SWEEP * (settleSeconds(scan) + seconds));
+}
+
+function settleSeconds({ microscope, detector }: PreparedScan): number {
+  return microscope.settings.values.settleTime ?? detector.cost.settleSeconds;
+}

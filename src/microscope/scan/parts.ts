@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Geometry } from '../../calibration/mapping-matrix';
+import type { Rig } from '../../calibration/rig';
+import { withOneRetry } from '../../camera/camera';
+import { camera, opticsOf } from '../../scan/detectors/camera/camera';
+import { channels } from '../../scan/detectors/channels';
+import { flow } from '../../scan/detectors/flow';
+import { light } from '../../scan/detectors/light';
+import { none } from '../../scan/detectors/none';
+import type { Detector, Strategy, Target } from '../../scan/model';
+import type { Layout } from '../../scan/plan/layout';
+import { METHOD_KEYS } from '../../scan/plan/plan';
+import type { ScanRecord } from '../../scan/record';
+import type { FlowMessages } from '../../scan/sinks/flow-messages';
+import { focus } from '../../scan/strategies/focus/focus';
+import { follow } from '../../scan/strategies/follow/follow';
+import { grid } from '../../scan/strategies/grid';
+import { sampleCheck } from '../../scan/strategies/sample-check';
+import { timeLapse } from '../../scan/strategies/time-lapse';
+import { until } from '../../scan/strategies/until';
+import type { Call } from '../action';
+import { type CameraUse, rigFor, settledFrame, settleSecondsOf } from '../camera-work';
+
+/** A scan that is laid out, and the request that runs it. */
+export interface ScanSetup extends Pick<Call, 'microscope' | 'job'> {
+  record: ScanRecord;
+  layout: Layout;
+  isResumed: boolean;
+  /** There is one if the plan takes pictures. */
+  camera: CameraUse | undefined;
+}
+
+/** Makes the strategy of one round. */
+export function roundOf(layout: Layout, warn: (text: string) => void): Strategy<Target> {
+  return layout.follow ? follow({ ...layout, follow: layout.follow }, warn) : grid(layout);
+}
+
+/** Puts a scan's strategies together, each around those before it. */
+export function strategyOf(setup: ScanSetup): Strategy {
+  const { record, layout, isResumed, job, camera: use } = setup;
+  const warned = new Set<string>();
+  const warnOnce = (text: string): void => {
+    if (!warned.has(text)) job.warn(text);
+    warned.add(text);
+    if (!record.warnings.includes(text)) record.warnings.push(text);
+  };
+  const makeRound = (): Strategy<Target> => roundOf(layout, warnOnce);
+  let strategy = timeLapse({ layout, makeRound, isResumed, warn: (text) => job.warn(text) });
+  if (use) {
+    const [rig, holdsSample] = [() => retryingRig(use), sampleTest(setup)];
+    const seesSample = async (): Promise<boolean> => holdsSample(await rig().look());
+    if (layout.focus) {
+      const focused = { ...layout, focus: layout.focus };
+      strategy = focus(strategy, { layout: focused, rig, holdsSample, job });
+    }
+    if (layout.follow) strategy = sampleCheck(strategy, { layout, seesSample });
+  }
+  return record.plan.until ? until(strategy, record.plan) : strategy;
+}
+
+/** Puts a scan's detectors together, or throws if this microscope cannot measure so. */
+export async function detectorOf(setup: ScanSetup): Promise<Detector> {
+  const { microscope, job, record, layout } = setup;
+  const { stage, settings } = microscope;
+  const sensor = record.plan.measure === 'light' ? light : none;
+  const detector = setup.camera ? await cameraOf(setup, setup.camera) : sensor(stage, job.cancel);
+  return layout.channels.length > 0 ? channels(detector, settings.hold(), stage) : detector;
+}
+
+/** Lets the flow measure at each point, after a scan's own detector. */
+export function withFlow(detector: Detector, setup: ScanSetup, messages: FlowMessages): Detector {
+  const { microscope, job, record } = setup;
+  const { timeout: seconds = METHOD_KEYS.timeout.default, save } = record.plan;
+  return flow(detector, {
+    isSaved: save !== false,
+    ask: (target, measurement) => {
+      const visit = { target, measurement, position: microscope.stage.position };
+      const handOver = (token: string): void => messages.send(visit, { token });
+      return microscope.scheduler.lend(job, { seconds, handOver });
+    },
+  });
+}
+
+// A trial frame shows that the camera works before anything moves, and sizes the scan.
+async function cameraOf(setup: ScanSetup, use: CameraUse): Promise<Detector> {
+  const { microscope, job, record, layout } = setup;
+  const { stage, settings, cameras, host } = microscope;
+  const { clock } = host;
+  const [settleSeconds, still] = [settleSecondsOf(use.camera), () => settledFrame(use, 'still')];
+  await stage.settle(job.cancel, { seconds: settleSeconds });
+  const began = clock.now();
+  const trial = { frame: await withOneRetry(still), seconds: (clock.now() - began) / 1000 };
+  const mapping = settings.values.cameraMapping as Geometry | null;
+  record.optics ??= opticsOf(trial.frame, mapping, (text) => record.warnings.push(text));
+  return camera({
+    still,
+    trial,
+    settleSeconds,
+    isSaved: record.plan.save !== false,
+    layout,
+    optics: record.optics,
+    imaging: cameras.imaging,
+    holdsSample: sampleTest(setup),
+    clock,
+    signal: job.cancel,
+  });
+}
+
+function sampleTest({ microscope }: ScanSetup): (view: { detail: number }) => boolean {
+  return ({ detail }) => detail >= microscope.settings.values.sampleThreshold;
+}
+
+function retryingRig(use: CameraUse): Rig {
+  const rig = rigFor(use);
+  return { ...rig, look: () => withOneRetry(rig.look) };
+}

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: Apache-2.0
+import { invalidInput, StageError } from '../../core/errors';
+import { subtract } from '../../core/position';
+import { quote } from '../../core/text';
+import { ignore } from '../../core/waiting';
+import type { Detector, Strategy } from '../../scan/model';
+import { inFastestOrder } from '../../scan/plan/fastest';
+import { layOut } from '../../scan/plan/lay-out';
+import type { Plan } from '../../scan/plan/plan';
+import { type PathTrace, tracePath } from '../../scan/plan/trace';
+import type { ScanRecord } from '../../scan/record';
+import { backlashOf, ScanStage } from '../../scan/scan-stage';
+import type { ScanFolder } from '../../scan/store/folder';
+import type { StoredScan } from '../../scan/store/last-scan';
+import { checkBoardTakes, declarationOf } from '../../settings/check-change';
+import type { Call } from '../action';
+import { detectorOf, type ScanSetup, strategyOf } from './parts';
+
+/** A scan that has passed every check, and is ready to begin or to go on. */
+export interface PreparedScan extends ScanSetup {
+  strategy: Strategy;
+  detector: Detector;
+  stage: ScanStage;
+  trace: PathTrace;
+  folder?: ScanFolder;
+  /** The ids of the other scans that `"last"` meant when this one was resumed. */
+  passedOver?: string[];
+}
+
+/** Lays a new plan out from where the stage is, and checks all of it; it writes nothing. */
+export async function prepareNew(plan: Plan, call: Call): Promise<PreparedScan> {
+  const { microscope, job, origin } = call;
+  const { stage, settings } = microscope;
+  const { values, declarations } = settings;
+  const record = newRecord(plan, call);
+  const { start } = record;
+  const warn = (text: string): void => void record.warnings.push(text);
+  let layout = await layOut(plan, { start, values, declarations, origin, warn });
+  if (layout.isAbsolute || Object.keys(values.limits).length > 0) stage.tracker.requireTrust();
+  if (plan.order === 'fastest') {
+    const rules = stage.rules({ backlash: backlashOf(plan, stage.rules().backlash) });
+    const returns = plan.returnToStart !== false;
+    layout = await inFastestOrder(layout, { start, returns, rules, signal: job.cancel });
+  }
+  const scan = await assemble({ record, layout, isResumed: false }, plan.camera, call);
+  record.total = scan.trace.points * layout.rounds;
+  return scan;
+}
+
+/** Finds a saved scan and checks that it can go on; for "last" there may be none. */
+export async function prepareResume(plan: Plan, call: Call): Promise<PreparedScan | undefined> {
+  const { microscope, job } = call;
+  const isLast = plan.resume === 'last';
+  const cutShort = await microscope.lastScan.candidates(isLast ? (it) => job.warn(it) : ignore);
+  const found = isLast ? firstResumable(cutShort, call) : await findById(plan.resume ?? '', call);
+  if (!found) return undefined;
+  const { folder, record } = found;
+  const waitsForFlow = record.plan.wait ?? false;
+  if (waitsForFlow !== (plan.wait ?? false)) {
+    const [ran, cure] = waitsForFlow ? ['with', 'ticked'] : ['without', 'unticked'];
+    throw invalidInput(
+      `The scan ${record.id} ran ${ran} wait. Resume it from a scan node that has wait ${cure}.`,
+    );
+  }
+  microscope.scanJobs.set(job, { id: record.id, waitsForFlow });
+  microscope.stage.tracker.requireTrust();
+  const saved = { record, layout: await folder.readLayout(), isResumed: true };
+  const scan = await assemble(saved, plan.camera ?? record.plan.camera, call);
+  const passedOver = cutShort.map((it) => it.record.id).filter((id) => id !== record.id);
+  return { ...scan, folder, passedOver };
+}
+
+async function assemble(
+  laidOut: Pick<ScanSetup, 'record' | 'layout' | 'isResumed'>,
+  cameraName: string | undefined,
+  { microscope, job }: Call,
+): Promise<PreparedScan> {
+  const { record, layout } = laidOut;
+  const { settings, cameras } = microscope;
+  const stage = new ScanStage(microscope.stage, job, record);
+  const home = stage.toStagePosition(record.start);
+  const camera =
+    record.plan.measure === 'camera'
+      ? { microscope, job, camera: cameras.acrossDeploys(cameraName) }
+      : undefined;
+  const setup = { ...laidOut, microscope, job, camera };
+  const [strategy, detector] = [strategyOf(setup), await detectorOf(setup)];
+  const { driver, start, longestPiece } = microscope.stage;
+  for (const entry of layout.channels.flatMap(({ set }) => Object.entries(set))) {
+    checkBoardTakes(entry, declarationOf(settings.declarations, entry[0]), driver);
+  }
+  const path = {
+    targets: () => strategy.preview(stage),
+    rounds: layout.rounds,
+    home: record.plan.returnToStart === false ? undefined : home,
+    shift: subtract(home, record.start),
+  };
+  const rules = microscope.stage.rules({ backlash: stage.backlash() });
+  const model = { ...start, rules, bounds: stage.bounds(), timing: driver.timing, longestPiece };
+  return { ...setup, strategy, detector, stage, trace: await tracePath(path, model, job.cancel) };
+}
+
+function newRecord(plan: Plan, { microscope: { host, stage, settings }, job }: Call): ScanRecord {
+  const shown = Object.entries(settings.values).filter(
+    ([name]) => !settings.declarations.get(name)?.hidden,
+  );
+  return {
+    id: job.id,
+    name: plan.name,
+    status: 'running',
+    startedAt: new Date(host.clock.wallTime()).toISOString(),
+    startedOn: { boot: host.disk.bootId(), ms: host.clock.now() },
+    total: 0,
+    count: 0,
+    failed: 0,
+    best: null,
+    seconds: 0,
+    missed: [],
+    late: [],
+    plan,
+    settings: Object.fromEntries(shown),
+    firmware: stage.driver.firmware,
+    board: stage.driver.board,
+    start: stage.position,
+    mark: stage.tracker.mark(),
+    warnings: [],
+  };
+}
+
+async function findById(id: string, { microscope, origin }: Call): Promise<StoredScan> {
+  for (const folder of await microscope.scans.list()) {
+    const record = folder.name.startsWith(id) ? await folder.readRecord() : undefined;
+    if (!record || (record.id !== id && folder.name !== id)) continue;
+    if (!microscope.scanJobs.find(record.id)) return { folder, record };
+    throw new StageError('BUSY', `The scan ${record.id} is still running, so it needs no resume.`);
+  }
+  throw invalidInput(
+    `${origin('resume')} is ${quote(id)}, but this stage has no such saved scan. ` +
+      'Give the id from a result or from scan.json, or "last".',
+  );
+}
+
+function firstResumable(scans: StoredScan[], { microscope, job }: Call): StoredScan | undefined {
+  return scans.find(({ record }) => {
+    if (microscope.scanJobs.find(record.id)) return false;
+    if (microscope.stage.tracker.knows(record.mark)) return true;
+    job.warn(`The unfinished scan ${record.id} was set aside: its start cannot be found again.`);
+    return false;
+  });
+}

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Job } from '../../jobs/job';
+import type { Scheduler } from '../../jobs/scheduler';
+
+/** What is known of a scan while its job lasts. */
+export interface ScanJob {
+  /** The job's own id, or that of the saved scan which it resumes. */
+  id: string;
+  /** It stays at each point until the flow is done there. */
+  waitsForFlow: boolean;
+}
+
+/** Knows which jobs are scans; a dry run is none. */
+export class ScanJobs {
+  private readonly scans = new WeakMap<Job, ScanJob>();
+
+  constructor(private readonly scheduler: Pick<Scheduler, 'jobs'>) {}
+
+  set(job: Job, scan: ScanJob): void {
+    this.scans.set(job, scan);
+  }
+
+  of(job: Job | undefined): ScanJob | undefined {
+    return job && this.scans.get(job);
+  }
+
+  /** Finds any unfinished job by its id, or by that of the scan which it resumes. */
+  find(id: string): Job | undefined {
+    return this.scheduler.jobs.find((job) => job.id === id || this.of(job)?.id === id);
+  }
+}

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: Apache-2.0
+import { realClock } from '../core/clock';
+import { ignore } from '../core/waiting';
+import type { Pixels } from '../imaging/decode';
+import type { Imaging } from '../imaging/imaging';
+import type { Size } from '../imaging/resize';
+import { nearestOn } from '../scan/plan/lines';
+import type { Optics, ScanRecord } from '../scan/record';
+import type { ScanFolder } from '../scan/store/folder';
+import { thumbnailPath } from '../scan/store/tile-names';
+import { Tally } from '../scan/tally';
+import { renderReport } from './report/report';
+import type { Pictures } from './report/types';
+
+/** The name of the report in a scan's folder. */
+export const REPORT_FILE = 'report.html';
+
+// Whoever stops a scan or deploys is waiting, and should not wait for a whole slide's mosaic.
+const MAX_MS_AFTER_STOP = 4000;
+
+/** What a report's pictures are drawn with. */
+export interface ReportTools {
+  imaging: Pick<Imaging, 'run'>;
+  /** Soon after it aborts, the pictures that are left are not read. */
+  stop: AbortSignal;
+}
+
+/** Makes the report of a scan that has ended, from its record and its folder. */
+export async function reportOf(
+  folder: ScanFolder,
+  record: ScanRecord,
+  tools: ReportTools,
+): Promise<string> {
+  const { plan, optics } = record;
+  const measure = plan.wait ? 'flow' : (plan.measure ?? 'none');
+  const pictures = optics && (await picturesIn(folder, optics, tools));
+  return renderReport({ ...record, measure, pictures }, () => folder.points());
+}
+
+/** Brings a record up to date from the points, since it is saved only when a scan ends. */
+export async function recordSoFar(folder: ScanFolder, record: ScanRecord): Promise<ScanRecord> {
+  const tally = new Tally();
+  for await (const point of folder.points()) tally.point(point);
+  const { count, failed, best, missed, late } = tally.summary;
+  return { ...record, count, failed, best, missed, late, seconds: tally.last?.elapsed ?? 0 };
+}
+
+async function picturesIn(
+  folder: ScanFolder,
+  optics: Optics,
+  { imaging, stop }: ReportTools,
+): Promise<Pictures> {
+  let deadline: number | undefined;
+  const read = async (file: string, size: Size): Promise<Pixels | undefined> => {
+    const bytes = await folder.read(file);
+    const format = file.endsWith('.png') ? 'png' : 'jpeg';
+    return bytes && imaging.run('shrink', { image: { bytes, format }, size });
+  };
+  return {
+    ...optics,
+    middleSlice: nearestOn((await folder.readLayout()).z, 0),
+    load: async ({ index, tile }, size) => {
+      if (stop.aborted) deadline ??= realClock.now() + MAX_MS_AFTER_STOP;
+      if (tile === undefined || realClock.now() > (deadline ?? Infinity)) return undefined;
+      const small = await read(thumbnailPath(index), size).catch(ignore);
+      return small ?? (await read(tile, size).catch(ignore)) ?? undefined;
+    },
+    jpeg: ({ width, height, data }) => imaging.run('jpeg', { width, height, data }),
+  };
+}

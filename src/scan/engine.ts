@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Clock } from '../core/clock';
+import { hasCode, StageError } from '../core/errors';
+import { Pacer } from '../core/pacer';
+import { ignore, sleep } from '../core/waiting';
+import type { Job } from '../jobs/job';
+import {
+  type Detector,
+  isTarget,
+  type Measurement,
+  type ScanRig,
+  type ScanSink,
+  type Strategy,
+  type Target,
+  type Visit,
+  type Wait,
+} from './model';
+import type { Plan } from './plan/plan';
+import { type Point, placeOf } from './point';
+import type { ScanStage } from './scan-stage';
+import type { Journal } from './store/journal';
+
+const MAX_FAILURES_IN_A_ROW = 10;
+
+/** What the engine works with. */
+export interface EngineParts {
+  strategy: Strategy;
+  detector: Detector;
+  sinks: ScanSink[];
+  journal: Journal;
+  stage: ScanStage;
+  job: Job;
+  clock: Clock;
+  /** Gives the seconds since the scan began. */
+  elapsed: () => number;
+  /** Waits for the board, once the job has the stage again. */
+  ready: () => Promise<unknown>;
+  onError: Plan['onError'];
+}
+
+/** Takes the stage to each target that a strategy gives, and measures and saves a point there. */
+export class Engine {
+  private failuresInARow = 0;
+  /** When the stage set out for the present point, if it has. */
+  private pointBegan: number | undefined;
+
+  constructor(private readonly parts: EngineParts) {}
+
+  /** Resolves when the last point is measured, which may be before it is saved. */
+  async run(): Promise<void> {
+    const { detector } = this.parts;
+    await this.loop().catch(async (error: unknown) => {
+      await detector.rest?.().catch(ignore);
+      throw error;
+    });
+    await detector.rest?.();
+  }
+
+  private async loop(): Promise<void> {
+    const { strategy, stage, job, elapsed } = this.parts;
+    const rig: ScanRig = { limits: stage, elapsed, goTo: (target) => this.goTo(target) };
+    const pacer = new Pacer(job.cancel);
+    for (let next = await strategy.next(rig); next; next = await strategy.next(rig)) {
+      if (!isTarget(next)) {
+        await this.freeStage(next);
+        continue;
+      }
+      await this.goTo(next);
+      const { position } = stage;
+      const measurement = await this.measure(next);
+      const point = this.pointOf(next, measurement);
+      strategy.observe(point);
+      await this.save(point, { target: next, measurement, position });
+      this.countFailure(measurement);
+      // Points that need no move would keep the event loop to themselves.
+      if (pacer.due()) await pacer.pause();
+    }
+  }
+
+  // A pause holds before a point's first move, which a strategy may make in order to look.
+  private async goTo(target: Target): Promise<void> {
+    const { stage, detector, job, elapsed } = this.parts;
+    if (job.paused && this.pointBegan === undefined) {
+      await detector.rest?.();
+      await job.whilePaused();
+    }
+    this.pointBegan ??= elapsed();
+    await stage.moveTo(target.position);
+    await detector.setUp?.(target);
+  }
+
+  private async freeStage({ waitUntil }: Wait): Promise<void> {
+    const { stage, detector, journal, job, clock, elapsed, ready } = this.parts;
+    await detector.rest?.();
+    await stage.park();
+    await journal.flush();
+    await job.stepAside(async () => {
+      await sleep(clock, (waitUntil - elapsed()) * 1000, job.cancel);
+      await job.whilePaused();
+    });
+    await ready();
+  }
+
+  private async measure(target: Target): Promise<Measurement> {
+    const { detector, job, onError } = this.parts;
+    const measurement: Measurement = target.failure
+      ? { failure: target.failure }
+      : await detector.measure(target).catch((failure: unknown) => {
+          if (!hasCode(failure, 'CAMERA', 'POINT_FAILED')) throw failure;
+          return { failure };
+        });
+    const { failure } = measurement;
+    if (failure && onError === 'fail') throw failure;
+    if (failure) job.warn(`Point ${target.index} was skipped. ${failure.message}`);
+    return measurement;
+  }
+
+  private pointOf(target: Target, measurement: Measurement): Point {
+    const { value = null, flags = target.flags, tile, failure } = measurement;
+    const { position, late } = target;
+    const time = new Date(this.parts.clock.wallTime()).toISOString();
+    const point: Point = {
+      ...placeOf(target),
+      position,
+      time,
+      elapsed: this.parts.elapsed(),
+      value,
+    };
+    if (flags?.length) point.flags = flags;
+    if (late !== undefined) point.late = late;
+    if (failure) point.error = failure.message;
+    if (tile !== undefined) point.tile = tile;
+    return point;
+  }
+
+  // It waits only while the disk is far behind.
+  private save(point: Point, taken: Omit<Visit, 'seconds'>): Promise<void> {
+    const { journal, sinks } = this.parts;
+    const visit = { ...taken, seconds: point.elapsed - (this.pointBegan ?? 0) };
+    this.pointBegan = undefined;
+    for (const sink of sinks) sink.measured?.(point, visit);
+    const onSaved = (saved: Point): void => {
+      for (const sink of sinks) sink.point?.(saved, visit);
+    };
+    return journal.add({ point, attachments: taken.measurement.attachments ?? [], onSaved });
+  }
+
+  private countFailure({ failure }: Measurement): void {
+    this.failuresInARow = failure ? this.failuresInARow + 1 : 0;
+    if (!failure || this.failuresInARow < MAX_FAILURES_IN_A_ROW) return;
+    const count = `${MAX_FAILURES_IN_A_ROW} points in a row failed, which ends the scan.`;
+    throw new StageError(failure.code, `${count} ${failure.message}`);
+  }
+}

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { StageError } from '../core/errors';
+import type { Position } from '../core/position';
+import type { LightReading } from '../drivers/driver';
+import type { Bounds } from '../stage/bounds';
+import type { PlannedTarget } from './plan/targets';
+import type { Point } from './point';
+import type { ScanRecord } from './record';
+
+/** Where to measure next, with what a strategy has learnt of it. */
+export interface Target extends PlannedTarget {
+  /** The z steps that focusing has added to its planned position. */
+  focusOffset?: number;
+  /** What was seen at its tile; without them, nothing has looked. */
+  flags?: string[];
+  /** The seconds by which its round began late. */
+  late?: number;
+  /** Why its tile could not be looked at, which fails its point. */
+  failure?: StageError;
+}
+
+/** Frees the stage until so many seconds after the scan's start. */
+export interface Wait {
+  waitUntil: number;
+}
+
+/** Where the stage may go, for positions in the scan's files. */
+export interface TravelLimits {
+  bounds(): Bounds;
+  /** The correction whose overshoot must be within the bounds too. */
+  backlash(): Position;
+  /** Converts a position to current stage coordinates, which differ after a zero. */
+  toStagePosition(position: Position): Position;
+}
+
+/** What a strategy may know and do while it chooses. */
+export interface ScanRig {
+  limits: TravelLimits;
+  /** Gives the seconds since the scan began. */
+  elapsed(): number;
+  /** Moves there and sets the detector up, so as to look before measuring. */
+  goTo(target: Target): Promise<void>;
+}
+
+/** Chooses where to go next. One that wraps another passes on what it does not change. */
+export interface Strategy<Step = Target | Wait> {
+  /** Gives `undefined` when the scan is complete. */
+  next: (rig: ScanRig) => Promise<Step | undefined>;
+  /** Takes each point. A resume replays the saved ones, so it must learn from nothing else. */
+  observe: (point: Point) => void;
+  /** Takes, after those, each failed point that a resume is to take again. */
+  retake?: (point: Point) => void;
+  /** Gives all that one round could visit, for the dry run, the limits and the disk space. */
+  preview: (limits: TravelLimits) => Iterable<PlannedTarget>;
+}
+
+/** Files that go with a point, and that may still be in the making while the stage moves on. */
+export interface Attachment {
+  /** The memory that it holds until it is saved. */
+  bytes: number;
+  ready: Promise<{
+    /** A spare file can be made again, so it is not synced, and failing to write it is no fault. */
+    files: { name: string; bytes: Uint8Array; isSpare?: boolean }[];
+    flags?: string[];
+  }>;
+}
+
+/** What was found at one target. */
+export interface Measurement extends Pick<Point, 'flags' | 'tile'> {
+  /** What is saved: plain data, or the name of an attached file. */
+  value?: unknown;
+  /** What the flow is sent. */
+  payload?: unknown;
+  light?: Omit<LightReading, 'intensity'>;
+  attachments?: Attachment[];
+  /** It fails the point, though what was found is saved. */
+  failure?: StageError;
+}
+
+/** Measures at a target. `CAMERA` and `POINT_FAILED` fail the point, and all else the scan. */
+export interface Detector {
+  /** Gets ready once the stage is there; it may be called again for the same target. */
+  setUp?: (target: Target) => Promise<void>;
+  measure: (target: Target) => Promise<Measurement>;
+  /** Undoes `setUp`: in a pause, between rounds and at every end. */
+  rest?: () => Promise<void>;
+  /** For the dry run: one measurement, the usual wait after a move, and the disk that one takes. */
+  cost: { seconds: number; settleSeconds: number; bytes?: number };
+}
+
+/** How a point was taken in this run. */
+export interface Visit {
+  target: Target;
+  measurement: Measurement;
+  /** In current stage coordinates. */
+  position: Position;
+  /** How long it kept the stage. */
+  seconds: number;
+}
+
+/** Hears of a scan. It queues its own work, and never holds the stage. */
+export interface ScanSink {
+  start?(record: ScanRecord): void;
+  /** Takes a point at once, though a crash could still lose it. */
+  measured?(point: Point, visit: Visit): void;
+  /** Takes a point once it is synced; one from before a resume has no visit. */
+  point?(saved: Point, visit?: Visit): void;
+  /** Called when the record is saved and the stage is free. */
+  end?(record: ScanRecord): Promise<void> | void;
+}
+
+/** Tells a target from a wait, and from the end. */
+export function isTarget(step: Target | Wait | undefined): step is Target {
+  return step !== undefined && 'position' in step;
+}

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: Apache-2.0
+import { invalidInput } from '../../core/errors';
+import { add } from '../../core/position';
+import { checkValue, checkWritable, declarationOf } from '../../settings/check-change';
+import { gridOf } from './grid';
+import { type Channel, type Layout, pointsPerRound } from './layout';
+import { focusPlanOf } from './pictures';
+import type { Plan } from './plan';
+import { checkSize } from './rules';
+import { type PlanContext, sitesOf } from './sites';
+
+const ORDERS = {
+  snake: 'snake',
+  raster: 'raster',
+  spiral: 'spiral',
+  fastest: 'snake',
+  follow: 'spiral',
+} as const;
+
+/** Lays a checked plan out from a start, in the order given. */
+export async function layOut(plan: Plan, context: PlanContext): Promise<Layout> {
+  const { sites, hasPlaces } = await sitesOf(plan, context);
+  const { offset, hasPlaces: hasCorners, ...grid } = gridOf(plan, context);
+  const layout: Layout = {
+    sites: plan.region ? sites.map((site) => ({ ...site, at: add(site.at, offset) })) : sites,
+    ...grid,
+    order: ORDERS[plan.order ?? 'snake'],
+    focus: focusPlanOf(plan, grid),
+    channels: channelsOf(plan, context),
+    rounds: plan.repeat?.count ?? 1,
+    every: plan.repeat?.every ?? 0,
+    isAbsolute: plan.absolute === true || hasPlaces || hasCorners,
+  };
+  checkSize([pointsPerRound(layout), layout.rounds], context.origin);
+  return layout;
+}
+
+function channelsOf(plan: Plan, { values, declarations, origin }: PlanContext): Channel[] {
+  return (plan.channels ?? []).map(({ name, set = {} }, index) => {
+    const checked = Object.entries(set).map(([key, value]): [string, unknown] => {
+      const at: typeof origin = (...path) => origin('channels', index, 'set', key, ...path);
+      const declaration = declarationOf(declarations, key);
+      checkWritable(key, declaration);
+      if (!declaration.perChannel) {
+        throw invalidInput(`${at()} cannot differ between channels. Set it before the scan.`);
+      }
+      if (declaration.board && values[key] === null) {
+        throw invalidInput(
+          `${at()} could not be put back, since its value is not known. Set it before the scan.`,
+        );
+      }
+      return [key, checkValue(declaration, value, { current: values[key], origin: at })];
+    });
+    return { name: name ?? `channel-${index + 1}`, set: Object.fromEntries(checked) };
+  });
+}

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: Apache-2.0
+import { hasCode, messageOf, StageError } from '../core/errors';
+import { ignore } from '../core/waiting';
+import { Interruption } from '../jobs/interruption';
+import { Engine, type EngineParts } from './engine';
+import type { Layout } from './plan/layout';
+import { meetsUntil } from './plan/rules';
+import type { Point } from './point';
+import type { ScanRecord } from './record';
+import { ScanFailure, type ScanResult } from './result';
+import type { ScanFolder } from './store/folder';
+import { type Journal, NO_JOURNAL } from './store/journal';
+import { Tally } from './tally';
+
+/** A scan that has passed every check, and is ready to begin or to go on. */
+export interface RunParts extends Omit<EngineParts, 'journal' | 'elapsed' | 'onError'> {
+  record: ScanRecord;
+  layout: Layout;
+  folder: ScanFolder | undefined;
+  /** The seconds since it began. */
+  age: number;
+}
+
+/** One run of a scan, from its saved points to its result: `open`, `measure`, then `conclude`. */
+export class ScanRun {
+  readonly tally = new Tally();
+  private journal: Journal = NO_JOURNAL;
+  private failure: { error: unknown } | undefined;
+  private clockAtStart = 0;
+  private secondsMeasuring: number | undefined;
+
+  constructor(private readonly parts: RunParts) {}
+
+  /** How it has ended. */
+  get status(): ScanResult['status'] {
+    return statusAfter(this.failure);
+  }
+
+  /** Gives the seconds since the scan began, on a clock that the host's date cannot move. */
+  readonly elapsed = (): number => Math.round(this.parts.clock.now() - this.clockAtStart) / 1000;
+
+  /** Replays the saved points to the strategy and the sinks, which is all that a resume is. */
+  async open(): Promise<void> {
+    const { record, folder, strategy, sinks, clock, age } = this.parts;
+    for (const sink of sinks) sink.start?.(record);
+    const replay = (point: Point): void => {
+      strategy.observe(point);
+      for (const sink of [this.tally, ...sinks]) sink.point?.(point);
+    };
+    const retake = record.status === 'completed' ? undefined : (strategy.retake ?? ignore);
+    if (folder) this.journal = await folder.openJournal({ replay, retake });
+    // A host without a battery starts with an old date, but a scan's time never runs backwards.
+    this.clockAtStart = clock.now() - Math.max(age, this.tally.last?.elapsed ?? 0) * 1000;
+  }
+
+  /** Does all that needs the stage, and then closes; what goes wrong is kept for the end. */
+  async measure({ after }: { after: Promise<void> }): Promise<void> {
+    try {
+      await after;
+      await this.takePoints();
+    } catch (error) {
+      this.failure = { error };
+      await this.parts.stage.goBackAfter(error).catch((stop) => (this.failure = { error: stop }));
+    }
+    await this.close();
+  }
+
+  /** Waits for the points that are on their way to the disk. */
+  close(): Promise<void> {
+    return this.journal.close();
+  }
+
+  /** Saves the record and gives the result, or throws that in a `ScanFailure`. */
+  async conclude(): Promise<ScanResult> {
+    const { record: begun, folder, sinks } = this.parts;
+    const record = this.finalRecord();
+    await folder?.saveRecord(record).catch((error: unknown) => (this.failure ??= { error }));
+    for (const sink of sinks) await sink.end?.(record);
+    const { id, total, warnings, missed } = record;
+    const seconds = begun.status === 'completed' ? begun.seconds : this.elapsed();
+    const ending = { id, status: this.status, total, seconds, warnings };
+    const result: ScanResult = { ...ending, ...this.tally.summary, missed };
+    if (folder) result.folder = folder.path;
+    if (!this.failure) return result;
+    const { error } = this.failure;
+    throw error instanceof StageError ? new ScanFailure(error, result) : error;
+  }
+
+  private async takePoints(): Promise<void> {
+    const { record, layout, folder, sinks, stage } = this.parts;
+    const { journal, tally, elapsed } = this;
+    const { onError, goToBest } = record.plan;
+    // So that a crash in a resumed scan is not taken for the stop that ended it before.
+    if (record.status !== 'running') {
+      await folder?.saveRecord({ ...record, status: 'running', error: undefined });
+    }
+    await new Engine({ ...this.parts, sinks: [tally, ...sinks], journal, elapsed, onError }).run();
+    this.secondsMeasuring = elapsed();
+    if (!goToBest) await stage.park();
+    await journal.flush();
+    if (!meetsUntil(tally.last?.value, record.plan)) tally.missUpTo(layout.rounds);
+    const { best } = tally.summary;
+    if (goToBest) await (best ? stage.moveTo(best.position) : stage.park());
+  }
+
+  private finalRecord(): ScanRecord {
+    const { record, layout } = this.parts;
+    if (record.status === 'completed') return record;
+    const { failure, status } = this;
+    const { points: _points, truncated: _truncated, ...counts } = this.tally.summary;
+    const seconds = (failure ? undefined : this.secondsMeasuring) ?? this.elapsed();
+    // Until it ends, `follow` knows only the most that it could take.
+    const total = layout.follow && !failure ? counts.count : record.total;
+    const error = failure && messageOf(failure.error);
+    return { ...record, ...counts, total, status, seconds, error };
+  }
+}
+
+function statusAfter(failure: { error: unknown } | undefined): ScanResult['status'] {
+  if (!failure) return 'completed';
+  const { error } = failure;
+  if (!hasCode(error, 'STOPPED')) return 'failed';
+  const by = error instanceof Interruption ? error.by : 'stop';
+  if (by === 'cancel') return 'cancelled';
+  return by === 'deploy' ? 'interrupted' : 'stopped';
+}

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: Apache-2.0
+import { zApproach } from '../calibration/rig';
+import { add, ORIGIN, type Position, subtract } from '../core/position';
+import type { Job } from '../jobs/job';
+import type { Bounds } from '../stage/bounds';
+import { goBack } from '../stage/go-back';
+import type { Stage } from '../stage/stage';
+import type { TravelLimits } from './model';
+import type { Plan } from './plan/plan';
+import type { ScanRecord } from './record';
+
+/** Gives the correction of a plan's moves, for a stage that is set to this one. */
+export function backlashOf(plan: Plan, setting: Position): Position {
+  const backlash = plan.backlash === false ? ORIGIN : setting;
+  // Pictures bring z up from below, as focusing does, or they would miss its focus by the slack.
+  return plan.measure === 'camera'
+    ? { ...backlash, z: zApproach({ backlash: setting }) }
+    : backlash;
+}
+
+/** The stage in the coordinates of one scan's files, with that scan's backlash correction. */
+export class ScanStage implements TravelLimits {
+  constructor(
+    private readonly stage: Stage,
+    private readonly job: Job,
+    private readonly record: Pick<ScanRecord, 'plan' | 'start' | 'mark'>,
+  ) {}
+
+  /** In current stage coordinates. */
+  get position(): Position {
+    return this.stage.position;
+  }
+
+  bounds(): Bounds {
+    return this.stage.bounds();
+  }
+
+  backlash(): Position {
+    return backlashOf(this.record.plan, this.stage.rules().backlash);
+  }
+
+  toStagePosition(position: Position): Position {
+    const { mark, start } = this.record;
+    return add(position, subtract(this.stage.tracker.locate(mark), start));
+  }
+
+  moveTo(position: Position): Promise<void> {
+    const options = { backlash: this.backlash(), signal: this.job.cancel };
+    return this.stage.moveTo(this.toStagePosition(position), options);
+  }
+
+  /** Goes back to the start, unless the plan says not to. */
+  async park(): Promise<void> {
+    if (this.record.plan.returnToStart !== false) await this.moveTo(this.record.start);
+  }
+
+  /** Goes back to the start after an error, where that is safe. */
+  goBackAfter(error: unknown): Promise<void> {
+    const way = { start: this.record.mark, error, backlash: this.backlash() };
+    return goBack(this.stage, this.job, way);
+  }
+}

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: Apache-2.0
+import { join } from 'node:path';
+import type { Position } from '../../core/position';
+import type { Measurement, ScanSink, Target, Visit } from '../model';
+import { type Point, type PointPlace, placeOf } from '../point';
+import type { ScanRecord } from '../record';
+
+/** One point, as a flow is told of it. */
+export interface PointReport extends Pick<Measurement, 'value' | 'light' | 'flags'> {
+  position: Position;
+  scan: PointPlace & { id: string; total: number };
+  /** Its place among the points that this run reports. */
+  parts: { index: number; count: number };
+  /** The absolute path of its picture, once that is saved. */
+  file?: string;
+  /** With `wait`, the token that must come back before the stage moves on. */
+  token?: string;
+}
+
+/** Takes a scan's points as they come. */
+export interface PointOutlet {
+  point(report: PointReport): void;
+  /** Fewer points came than `parts.count` said. */
+  endedEarly(scan: { id: string; total: number }): void;
+}
+
+/** What the messages tell of their scan. */
+export interface MessageSetup {
+  record: ScanRecord;
+  folder: string | undefined;
+  /** Gives the number of points that the plan has before a target. */
+  pointsBefore: (target: Target) => number;
+}
+
+/** Sends the flow each point once it is saved, or with `wait` before that. */
+export class FlowMessages implements ScanSink {
+  private sent = 0;
+  private promised: number | undefined;
+
+  constructor(
+    private readonly outlet: PointOutlet | undefined,
+    private readonly setup: MessageSetup,
+  ) {}
+
+  point({ flags, tile, error }: Point, visit?: Visit): void {
+    const { record, folder } = this.setup;
+    if (!visit) return;
+    this.promise(visit.target);
+    if (record.plan.wait || error !== undefined) return;
+    this.send(visit, { flags, file: tile && folder && join(folder, tile) });
+  }
+
+  /** Sends one message. */
+  send(
+    { target, measurement, position }: Omit<Visit, 'seconds'>,
+    more: Pick<PointReport, 'flags' | 'file' | 'token'>,
+  ): void {
+    const { id, total } = this.setup.record;
+    const { payload: value, light, flags = target.flags } = measurement;
+    const parts = { index: this.sent++, count: this.promise(target) };
+    const scan = { id, total, ...placeOf(target) };
+    this.outlet?.point({ scan, parts, value, light, flags, position, ...more });
+  }
+
+  /** Tells the flow if fewer points came than it was promised, so that a Join node goes on. */
+  end(): void {
+    const { id, total } = this.setup.record;
+    if (this.sent !== this.promised) this.outlet?.endedEarly({ id, total });
+  }
+
+  private promise(first: Target): number {
+    const { record, pointsBefore } = this.setup;
+    return (this.promised ??= record.total - pointsBefore(first));
+  }
+}

@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: Apache-2.0
+import { basename, dirname, join } from 'node:path';
+import type { Disk } from '../../core/disk';
+import { StageError } from '../../core/errors';
+import { isRecord, jsonIn } from '../../core/plain-data';
+import { syncFile, usingPath, writeAtomically } from '../../core/safe-files';
+import { ignore } from '../../core/waiting';
+import type { Layout } from '../plan/layout';
+import type { Point } from '../point';
+import type { ScanRecord } from '../record';
+import { CsvJournal, type Journal } from './journal';
+import { CSV_HEADER, readPointsCsv } from './points-csv';
+
+const VERSION = 1;
+
+/** Who hears of the points that a folder has. */
+export interface Replay {
+  replay: (point: Point) => void;
+  /** With it, the failed points that no good one follows go here, and lose their rows. */
+  retake: ((point: Point) => void) | undefined;
+}
+
+/** The files of one saved scan. */
+export class ScanFolder {
+  readonly name: string;
+  private readonly csvPath: string;
+
+  constructor(
+    readonly disk: Disk,
+    readonly path: string,
+  ) {
+    this.name = basename(path);
+    this.csvPath = join(path, 'points.csv');
+  }
+
+  /** Makes the folder; `scan.json` comes last, so a folder that has it is whole. */
+  async create(record: ScanRecord, layout: Layout): Promise<void> {
+    // The journal syncs them, while the stage is already on its way.
+    const unsynced = { sync: false };
+    await usingPath(this.path, () => this.disk.makeFolder(this.path));
+    await this.write('points.csv', CSV_HEADER, unsynced);
+    await this.write('layout.json', JSON.stringify({ version: VERSION, ...layout }), unsynced);
+    await this.saveRecord(record, unsynced);
+  }
+
+  saveRecord(record: ScanRecord, options?: { sync: boolean }): Promise<void> {
+    return this.write(
+      'scan.json',
+      JSON.stringify({ version: VERSION, ...record }, null, 2),
+      options,
+    );
+  }
+
+  /** Replaces one of its files. */
+  write(name: string, text: string, options?: { sync: boolean }): Promise<void> {
+    return writeAtomically(this.disk, join(this.path, name), text, options);
+  }
+
+  /** Reads one of its files, or gives `undefined` if there is none. */
+  read(name: string): Promise<Buffer | undefined> {
+    const path = join(this.path, name);
+    return usingPath(path, () => this.disk.read(path));
+  }
+
+  /** Reads `scan.json`, or gives `undefined` for a folder that has none. */
+  async readRecord(): Promise<ScanRecord | undefined> {
+    const keys = ['id', 'status', 'startedAt', 'startedOn', 'start', 'mark', 'plan', 'warnings'];
+    return this.readJson<ScanRecord>('scan.json', keys);
+  }
+
+  async readLayout(): Promise<Layout> {
+    const keys = ['sites', 'x', 'y', 'z', 'order', 'channels', 'rounds', 'every'];
+    const layout = await this.readJson<Layout>('layout.json', keys);
+    if (!layout) throw this.unreadable('layout.json', 'is missing');
+    return layout;
+  }
+
+  async *points(): AsyncGenerator<Point> {
+    for await (const { point } of readPointsCsv(this.disk, this.csvPath)) yield point;
+  }
+
+  /** Passes on each point that was saved, cuts off a torn end, and gives the way to add more. */
+  openJournal({ replay, retake }: Replay): Promise<Journal> {
+    const { disk, csvPath: path } = this;
+    return usingPath(path, async () => {
+      let length = CSV_HEADER.length;
+      const heldBack: Point[] = [];
+      for await (const { point, end } of readPointsCsv(disk, path)) {
+        heldBack.push(point);
+        if (retake && point.error !== undefined) continue;
+        for (const kept of heldBack.splice(0)) replay(kept);
+        length = end;
+      }
+      for (const failed of heldBack) retake?.(failed);
+      const file = await disk.open(path, 'append');
+      await file.truncate(length).catch(async (error) => {
+        await file.close().catch(ignore);
+        throw error;
+      });
+      return new CsvJournal(disk, { path, file, prepare: () => this.sync() });
+    });
+  }
+
+  private async sync(): Promise<void> {
+    const { disk, path } = this;
+    for (const file of ['layout.json', 'scan.json']) await syncFile(disk, join(path, file));
+    const root = dirname(path);
+    for (const folder of [path, root, dirname(root)]) await disk.syncFolder(folder);
+  }
+
+  private async readJson<T>(file: string, keys: readonly string[]): Promise<T | undefined> {
+    const bytes = await this.read(file);
+    if (bytes === undefined) return undefined;
+    const content = jsonIn(bytes.toString('utf8'));
+    if (!isRecord(content) || typeof content.version !== 'number') {
+      throw this.unreadable(file, 'is damaged');
+    }
+    if (content.version > VERSION) {
+      throw this.unreadable(file, 'was written by a newer version of this package');
+    }
+    const missing = keys.find((key) => content[key] === undefined);
+    if (missing) throw this.unreadable(file, `has lost its "${missing}"`);
+    return content as T;
+  }
+
+  private unreadable(file: string, problem: string): StageError {
+    const cure = 'Its points.csv is untouched, but this scan cannot be resumed here.';
+    return new StageError('STORAGE', `${join(this.path, file)} ${problem}. ${cure}`);
+  }
+}

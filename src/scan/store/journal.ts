@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: Apache-2.0
+import { dirname, join } from 'node:path';
+import type { Disk, DiskFile } from '../../core/disk';
+import type { StageError } from '../../core/errors';
+import { makeFolderSafely, storageError, writeAtomically } from '../../core/safe-files';
+import { ignore } from '../../core/waiting';
+import type { Attachment } from '../model';
+import { bytesOf, type Point } from '../point';
+import { csvLine } from './points-csv';
+
+// Beyond this the stage waits for the disk after all, so that memory stays bounded.
+const MAX_UNSAVED_BYTES = 32 * 1024 * 1024;
+const BYTES_PER_ENTRY = 4096;
+const MAX_FOLDERS_KNOWN = 1000;
+// A batch is reported in one go, which must not hold other flows up.
+const MAX_BATCH = 250;
+
+/** A point on its way to the disk. */
+export interface Entry {
+  point: Point;
+  attachments: Attachment[];
+  onSaved: (point: Point) => void;
+}
+
+/** Where a scan's points go. */
+export interface Journal {
+  /** Takes a point, and waits only if the disk is far behind; throws once a write has failed. */
+  add(entry: Entry): Promise<void>;
+  /** Resolves when every point is saved and reported. */
+  flush(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** The journal of a scan that is not saved. */
+export const NO_JOURNAL: Journal = {
+  add: async ({ point, onSaved }) => onSaved(point),
+  flush: async () => {},
+  close: async () => {},
+};
+
+/** Appends points to `points.csv`, and reports each only once it is synced. */
+export class CsvJournal implements Journal {
+  private readonly waiting: Entry[] = [];
+  private readonly folders = new Set<string>();
+  private unsavedBytes = 0;
+  private writing: Promise<void> | undefined;
+  private failure: StageError | undefined;
+
+  /** No point is written before `prepare` has ended. */
+  constructor(
+    private readonly disk: Disk,
+    private readonly csv: { path: string; file: DiskFile; prepare: () => Promise<void> },
+  ) {
+    this.writing = this.writeAll(csv.prepare);
+  }
+
+  async add(entry: Entry): Promise<void> {
+    if (this.failure) throw this.failure;
+    this.waiting.push(entry);
+    this.unsavedBytes += memoryOf(entry);
+    this.writing ??= this.writeAll();
+    if (this.unsavedBytes > MAX_UNSAVED_BYTES) await this.flush();
+  }
+
+  async flush(): Promise<void> {
+    await this.writing;
+    if (this.failure) throw this.failure;
+  }
+
+  async close(): Promise<void> {
+    await this.writing;
+    await this.csv.file.close().catch(ignore);
+  }
+
+  private async writeAll(prepare?: () => Promise<void>): Promise<void> {
+    try {
+      await prepare?.();
+      while (this.waiting.length > 0) await this.write(this.takeBatch());
+    } catch (error) {
+      this.failure = storageError(this.csv.path, error);
+    }
+    this.writing = undefined;
+  }
+
+  // The points that came during one sync share the next. A picture ends a batch, so that a crash
+  // loses no finished one.
+  private takeBatch(): Entry[] {
+    const withFiles = this.waiting.findIndex(({ attachments }) => attachments.length > 0);
+    return this.waiting.splice(0, Math.min(withFiles < 0 ? Infinity : withFiles + 1, MAX_BATCH));
+  }
+
+  private async write(batch: readonly Entry[]): Promise<void> {
+    const points: Point[] = [];
+    for (const entry of batch) points.push(await this.writeFilesOf(entry));
+    await this.csv.file.write(points.map(csvLine).join(''));
+    await this.csv.file.sync();
+    for (const [at, entry] of batch.entries()) {
+      this.unsavedBytes -= memoryOf(entry);
+      entry.onSaved(points[at]!);
+    }
+  }
+
+  // Gives the point, with the flags that came with its files.
+  private async writeFilesOf({ point, attachments }: Entry): Promise<Point> {
+    const flags = new Set(point.flags);
+    for (const { ready } of attachments) {
+      const made = await ready;
+      for (const flag of made.flags ?? []) flags.add(flag);
+      for (const { name, bytes, isSpare } of made.files) {
+        const path = join(dirname(this.csv.path), name);
+        await this.makeFolder(dirname(name));
+        const written = writeAtomically(this.disk, path, bytes, { sync: !isSpare });
+        await (isSpare ? written.catch(ignore) : written);
+      }
+    }
+    return flags.size > 0 ? { ...point, flags: [...flags] } : point;
+  }
+
+  private async makeFolder(name: string): Promise<void> {
+    if (name === '.' || this.folders.has(name)) return;
+    await this.makeFolder(dirname(name));
+    await makeFolderSafely(this.disk, join(dirname(this.csv.path), name));
+    if (this.folders.size >= MAX_FOLDERS_KNOWN) this.folders.clear();
+    this.folders.add(name);
+  }
+}
+
+function memoryOf({ point, attachments }: Entry): number {
+  const files = attachments.reduce((sum, { bytes }) => sum + bytes, 0);
+  return BYTES_PER_ENTRY + bytesOf(point.value) + files;
+}

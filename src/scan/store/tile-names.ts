@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { Frame } from '../../camera/camera';
+import { safeName } from '../../core/text';
+import type { Size } from '../../imaging/resize';
+import { type Layout, tilesPerSite } from '../plan/layout';
+import { sizeOf } from '../plan/lines';
+import type { PlannedTarget } from '../plan/targets';
+
+const EXTENSIONS = { jpeg: 'jpg', png: 'png' };
+
+/** The longer side of a thumbnail, in pixels. */
+export const THUMBNAIL_SIDE = 416;
+
+/** Gives the size of a tile's thumbnail, if it has one. */
+export function thumbnailSize({ width, height }: Size): Size | undefined {
+  const scale = THUMBNAIL_SIDE / Math.max(width, height);
+  if (scale >= 1) return undefined;
+  return { width: Math.ceil(width * scale), height: Math.ceil(height * scale) };
+}
+
+/** Tells whether the tiles of one folder lie side by side, rather than in a series at one place. */
+export function makesMosaics(layout: Layout): boolean {
+  return tilesPerSite(layout) > 1 || layout.rounds * sizeOf(layout.z) === 1;
+}
+
+/** Gives a tile's path in its scan's folder: one folder for each mosaic, or for each series. */
+export function tilePath(layout: Layout, target: PlannedTarget, format: Frame['format']): string {
+  const { sites, z, channels, rounds } = layout;
+  const { index, position, site, round, slice, channel } = target;
+  const isGrid = tilesPerSite(layout) > 1;
+  const parts = [
+    (isGrid || !makesMosaics(layout)) && part('site', [site.index, sites.length], site.name),
+    isGrid && part('round', [round, rounds]),
+    channel && part('channel', [channels.indexOf(channel), channels.length], channel.name),
+    isGrid && part('slice', [slice, sizeOf(z)]),
+  ];
+  // Stitchers take the numbers that end a name for x and y. Without z, a point that is taken
+  // again after a crash replaces its own file.
+  const name = `${String(index).padStart(6, '0')}-at_${position.x}_${position.y}`;
+  const folder = ['tiles', parts.filter(Boolean).join('_')].filter(Boolean).join('/');
+  return `${folder}/${name}.${EXTENSIONS[format]}`;
+}
+
+/** Gives the path of a point's small copy, which lies apart so that no stitcher finds it. */
+export function thumbnailPath(index: number): string {
+  return `thumbnails/${String(index).padStart(6, '0')}.jpg`;
+}
+
+function part(kind: string, [number, count]: [number, number], name = ''): string | false {
+  const padded = String(number).padStart(String(count - 1).length, '0');
+  return count > 1 && [kind, padded, safeName(name)].filter(Boolean).join('-');
+}

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: Apache-2.0
+import { hasCode } from '../../../core/errors';
+import { isTarget, type ScanRig, type Strategy, type Target } from '../../model';
+import { offsetAt } from '../../plan/lines';
+import { tilePosition } from '../../plan/targets';
+import { FLAG, isAtTileOf, type Point, placeOf, tileFlagsOf } from '../../point';
+import { Focuser, type FocusResult, type FocusSetup, type FocusTile } from './focuser';
+
+/** Puts each target at the focus of its tile, which is found or predicted at its first point. */
+export function focus(inner: Strategy, setup: FocusSetup): Strategy {
+  const { layout } = setup;
+  const focuser = new Focuser(setup);
+  const siteHeights = new Map(layout.sites.map(({ index, at }) => [index, at.z]));
+  const offsetOf = ({ site, slice, position }: Point): number =>
+    position.z - Math.round((siteHeights.get(site) ?? 0) + offsetAt(layout.z, slice));
+  let firstOfTile: Point | undefined;
+
+  const find = async (target: Target, rig: ScanRig): Promise<Target> => {
+    const { site, round, column, row } = target;
+    const centre = tilePosition(layout, site, [column, row]);
+    const tile: FocusTile = {
+      site: site.index,
+      spot: { x: centre.x, y: centre.y, round, column, row },
+      plannedZ: rig.limits.toStagePosition(centre).z,
+      goTo: (offset) => rig.goTo({ ...target, position: { ...centre, z: centre.z + offset } }),
+    };
+    try {
+      return inFocus(target, await focuser.find(tile));
+    } catch (failure) {
+      if (!hasCode(failure, 'CAMERA')) throw failure;
+      const guess = { focusOffset: focuser.predict(tile), flags: [FLAG.unfocused] };
+      return { ...inFocus(target, guess), failure };
+    }
+  };
+
+  return {
+    ...inner,
+    next: async (rig) => {
+      const target = await inner.next(rig);
+      if (!isTarget(target)) return target;
+      if (!isAtTileOf(firstOfTile, placeOf(target))) return find(target, rig);
+      return inFocus(target, {
+        focusOffset: offsetOf(firstOfTile),
+        flags: tileFlagsOf(firstOfTile),
+      });
+    },
+    observe: (point) => {
+      inner.observe(point);
+      if (isAtTileOf(firstOfTile, point)) return;
+      firstOfTile = point;
+      if (!point.flags?.includes(FLAG.focused)) return;
+      const { site, position, round, column, row } = point;
+      focuser.add(site, { x: position.x, y: position.y, round, column, row }, offsetOf(point));
+    },
+  };
+}
+
+function inFocus(target: Target, { focusOffset, flags }: FocusResult): Target {
+  const position = { ...target.position, z: target.position.z + focusOffset };
+  return { ...target, position, focusOffset, flags };
+}
