@@ -28,7 +28,7 @@ export interface Driver {
    * it still resolves. It rejects with `MoveRefused` when the move provably never began, which
    * costs no trust in the position; otherwise only when its fate is unknown, and `lost` aborts.
    */
-  moveBy(leg: Position, stop: AbortSignal): Promise<Position>;
+  moveBy(leg: AllowedLeg, stop: AbortSignal): Promise<Position>;
   /** Sets the count to zero, and resolves with the count read back. */
   zero(): Promise<Position>;
   close(): Promise<void>;
@@ -41,6 +41,12 @@ export interface Driver {
   readonly lamp?: Lamp;
   readonly terminal?: Terminal;
 }
+
+/**
+ * A move in the board's directions that may be sent. Only `allowedLeg` makes one, after the bounds
+ * check, and homing, which has no bounds.
+ */
+export type AllowedLeg = Position & { readonly allowedBy: 'bounds' | 'homing' };
 
 /**
  * A move that never began. A controller with other clients also refuses while its count differs

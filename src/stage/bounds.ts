@@ -1,7 +1,15 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { AXES, type Axis, MAX_STEPS, type PerAxis, type Position, perAxis } from '../core/position';
-import type { Modules } from '../drivers/driver';
+import {
+  AXES,
+  type Axis,
+  MAX_STEPS,
+  type PerAxis,
+  type Position,
+  perAxis,
+  subtract,
+} from '../core/position';
+import type { AllowedLeg, Modules } from '../drivers/driver';
 import type { SettingValues } from '../settings/built-in';
 
 /** Where one axis may go, and the setting that gives each end. */
@@ -61,6 +69,16 @@ export function checkLegs(
     }
     from = to;
   }
+}
+
+/** Checks one move, and gives it as a driver takes it; `flip` turns it to the board's directions. */
+export function allowedLeg(
+  from: Position,
+  to: Position,
+  check: { bounds: Bounds; what: () => string; flip: (leg: Position) => Position },
+): AllowedLeg {
+  checkLegs(from, [to], check);
+  return check.flip(subtract(to, from)) as AllowedLeg;
 }
 
 function outOfLimits(

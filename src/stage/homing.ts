@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { messageOf, StageError } from '../core/errors';
 import { type Axis, ORIGIN, type Position, samePosition, subtract } from '../core/position';
+import type { AllowedLeg } from '../drivers/driver';
 import { partOf } from '../drivers/parts';
 import { shiftSettings } from '../settings/reframe';
 import { pieces } from './legs';
@@ -46,9 +47,14 @@ async function approach({ stage }: Referenced, target: Switch, stop: AbortSignal
       throw tracker.lostError();
     }
     const steps = Math.min(left, stage.longestPiece);
-    await stage.step({ ...ORIGIN, [axis]: side * steps }, { stop, seeking: end });
+    await stage.step(unchecked({ ...ORIGIN, [axis]: side * steps }), { stop, seeking: end });
     left -= steps;
   }
+}
+
+// The count is not known yet, so the switch stands in for the bounds.
+function unchecked(leg: Position): AllowedLeg {
+  return leg as AllowedLeg;
 }
 
 function searchDistance(track: Track, { end, axis }: Switch): number {
@@ -62,7 +68,7 @@ async function backOff({ stage }: Referenced, target: Switch, stop: AbortSignal)
   const whole = { ...ORIGIN, [target.axis]: target.end === 'min' ? steps : -steps };
   let from = ORIGIN;
   for (const to of pieces(ORIGIN, whole, stage.longestPiece)) {
-    await stage.step(subtract(to, from), { stop });
+    await stage.step(unchecked(subtract(to, from)), { stop });
     from = to;
   }
 }

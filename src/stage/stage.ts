@@ -1,19 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
 import { messageOf } from '../core/errors';
-import {
-  type Axis,
-  add,
-  formatPosition,
-  ORIGIN,
-  type Position,
-  perAxis,
-  subtract,
-} from '../core/position';
+import { type Axis, add, formatPosition, ORIGIN, type Position, perAxis } from '../core/position';
 import { ignore, sleep } from '../core/waiting';
-import { type Driver, MoveRefused } from '../drivers/driver';
+import { type AllowedLeg, type Driver, MoveRefused } from '../drivers/driver';
 import type { Settings } from '../settings/settings';
-import { type Bounds, checkLegs, UNBOUNDED } from './bounds';
+import { allowedLeg, type Bounds, checkLegs, UNBOUNDED } from './bounds';
 import { longestPiece, type MoveRules, pieces, type Runs, waypoints } from './legs';
 import { shortfallOf, trustError } from './shortfall';
 import { Reversals } from './slack';
@@ -94,25 +86,23 @@ export class Stage {
     const what = (): string => `The move to ${formatPosition(target)}`;
     const ends = waypoints(this.start, target, this.rules(options));
     checkLegs(this.position, ends, { bounds: this.bounds(options), what });
-    let hasBegun = false;
+    const flip = (leg: Position): Position => this.tracker.flip(leg);
     for (const end of ends) {
       for (const piece of pieces(this.position, end, this.longestPiece)) {
-        const from = this.position;
         // The limits may have been narrowed since the move began.
-        if (hasBegun) checkLegs(from, [piece], { bounds: this.bounds(options), what });
-        hasBegun = true;
-        await this.step(this.tracker.flip(subtract(piece, from)), { stop: options.signal });
+        const leg = allowedLeg(this.position, piece, { bounds: this.bounds(options), what, flip });
+        await this.step(leg, { stop: options.signal });
       }
     }
     options.signal.throwIfAborted();
   }
 
   /**
-   * Sends one unchecked move in the board's directions, and throws unless it ends as sent or is
-   * stopped. It may also end at a switch of the end that homing is `seeking`.
+   * Sends one move, and throws unless it ends as sent or is stopped. It may also end at a switch
+   * of the end that homing is `seeking`.
    */
   async step(
-    leg: Position,
+    leg: AllowedLeg,
     options: { stop: AbortSignal; seeking?: 'min' | 'max' },
   ): Promise<void> {
     const { stop, seeking } = options;

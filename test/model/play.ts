@@ -4,8 +4,8 @@ import type { ActionName } from '../../src/microscope/actions';
 import type { Request } from '../../src/microscope/invoke';
 import type { ScanResult } from '../../src/scan/result';
 import { Lab } from '../support/lab';
-import { LIMIT, Referee, type Sent, SWITCH_AT } from './referee';
-import type { Ask, Fault, Happening, Scenario } from './scenarios';
+import { LIMIT, Referee, SWITCH_AT } from './referee';
+import type { Ask, Fault, Happening, Scenario, Sent } from './scenarios';
 
 const TIMEOUT = 5;
 const MAX_WIND_DOWN_MS = 3600_000;

@@ -1,32 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../../src/core/errors';
 import { AXES, type Axis, add, type Position, perAxis } from '../../src/core/position';
-import type { Job } from '../../src/jobs/job';
 import type { Lab } from '../support/lab';
 import { whyWarned } from '../support/warned-lines';
 import { ResumeRules } from './resume-rules';
-import type { Ask, Scenario } from './scenarios';
+import type { Scenario, Sent } from './scenarios';
 
 export const LIMIT = 2000;
 export const SWITCH_AT = -1200;
-
-/** One request, as its sender knows it. */
-export interface Sent {
-  ask: Ask | { kind: 'control' };
-  owner?: Sent;
-  job?: Job;
-  /** Gives the id of the scan that it runs or resumes. */
-  scanId?: () => string | undefined;
-  ended: boolean;
-  /** A stop, a deploy or a crash came after it. */
-  halted: boolean;
-  mayGoBack: boolean;
-  /** It came while the data folder was away, and that has not come back since. */
-  hasNoFolder?: boolean;
-  /** The steps that a move needs, and those that were sent for it. */
-  needed?: Position;
-  travel: Record<Axis, number>;
-}
 
 const isOver = (sent: Sent | undefined): boolean =>
   sent !== undefined && (sent.halted || sent.ended || isOver(sent.owner));

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { ScanResult } from '../../src/scan/result';
-import type { Sent } from './referee';
+import type { Sent } from './scenarios';
 
 /** Judges which scan a resume of "last" takes. */
 export class ResumeRules {

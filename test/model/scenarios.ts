@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import fc from 'fast-check';
 import type { Axis, Position } from '../../src/core/position';
+import type { Job } from '../../src/jobs/job';
 import { FAMILY_NAMES } from '../../src/simulator/simulator';
 
 /** Something that a flow asks for; `inner` is what it asks for with the token. */
@@ -11,6 +12,24 @@ export type Ask =
   | { kind: 'lock'; inner: Ask[]; holdMs: number }
   | { kind: 'home'; axis: Axis }
   | { kind: 'position' | 'zero' | 'release-motors' | 'status' };
+
+/** One request, as its sender knows it. */
+export interface Sent {
+  ask: Ask | { kind: 'control' };
+  owner?: Sent;
+  job?: Job;
+  /** Gives the id of the scan that it runs or resumes. */
+  scanId?: () => string | undefined;
+  ended: boolean;
+  /** A stop, a deploy or a crash came after it. */
+  halted: boolean;
+  mayGoBack: boolean;
+  /** It came while the data folder was away, and that has not come back since. */
+  hasNoFolder?: boolean;
+  /** The steps that a move needs, and those that were sent for it. */
+  needed?: Position;
+  travel: Record<Axis, number>;
+}
 
 const oneOf = <const T>(...values: T[]) => fc.constantFrom(...values);
 const only = <const T>(...kinds: T[]) => fc.record({ kind: oneOf(...kinds) });

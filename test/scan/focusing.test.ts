@@ -20,8 +20,9 @@ test('surface keeps a tilted, curved slide in focus from a few of its tiles', as
     overlap: 0.2,
     focus: 'surface',
   });
+  expect(slide.misses()).toHaveLength(30);
   expect(Math.max(...slide.misses())).toBeLessThan(15);
-  expect(flagged(points, 'focused').length).toBeLessThan(12);
+  expect(flagged(points, 'focused').length).toSatisfy((count: number) => count > 2 && count < 12);
 });
 
 test('surface notices a slide that has been knocked, and focuses again', async () => {
@@ -111,6 +112,7 @@ test('a time-lapse follows the drift in the dark between rounds, as far as it ma
   const { points, folder } = await lab.run(running.result);
   expect(points.map((it: any) => it.flags[0])).toEqual([...Array(4).fill('focused'), 'unfocused']);
   expect(points[4].position.z).toBe(points[3].position.z);
+  expect(slide.misses()).toHaveLength(5);
   expect(Math.max(...slide.misses().slice(0, 4))).toBeLessThan(15);
   expect(exposures.slice(1).every(({ lamp }) => lamp > 0.25)).toBe(true);
   expect(lab.disk.text(`${folder}/report.html`)).toContain('Focus over time');
@@ -157,6 +159,7 @@ test('follow takes all of a ragged specimen, and nothing far from it', async () 
   const slide = await slideLab({ focus: FLAT, specimen: RAGGED, dust: 10 });
   const result = await slide.scan(FOLLOW);
   expect(judgeFollowing(slide, result)).toMatchObject({ missed: 0, stray: 0, twice: 0 });
+  expect(judgeFollowing(slide, result).holding).toBeGreaterThan(4);
   expect(result).toMatchObject({ status: 'completed', total: result.count, warnings: [] });
   expect(result.points[0].position).toEqual({ x: 0, y: 0, z: 0 });
 });
@@ -222,6 +225,7 @@ test('through crashes, follow saves each point once, and keeps its surface', asy
   const { points, folder } = result;
   expect(points.map((it: any) => it.index)).toEqual(points.map((_: any, at: number) => at));
   const lower = points.filter((it: any) => it.slice === 0);
+  expect(lower.length).toBeGreaterThan(7);
   const upper = points.filter((it: any) => it.slice === 1);
   expect(upper.map((it: any) => it.position.z - 40)).toEqual(lower.map((it: any) => it.position.z));
   expect(judgeFollowing(slide, { folder, points: lower })).toMatchObject({

@@ -17,5 +17,6 @@ export function findProgram(name: string) {
 /** Finds reference data in the folder beside the checkout, or says that its tests are skipped. */
 export function findShared(relativePath: string) {
   const path = resolve(__dirname, '../../../shared', relativePath);
+  if (process.env.REQUIRE_SHARED && !existsSync(path)) throw new Error(`${path} is missing.`);
   return noteIfMissing(existsSync(path) ? path : undefined, `../shared/${relativePath}`);
 }
