@@ -48,8 +48,13 @@ function loadAjv(): AjvClass {
 }
 
 /** Gives a clean copy of a value that fits a schema, or throws `INVALID_INPUT` with the cure. */
-export function check<T>(schema: Schema, value: unknown, origin: Origin): T {
-  const data = toPlainData(value, schema, origin);
+export function check<T>(
+  schema: Schema,
+  value: unknown,
+  origin: Origin,
+  { isOwn = false } = {},
+): T {
+  const data = toPlainData(value, schema, origin, { isOwn });
   const validate = validatorOf(schema);
   if (validate(data)) return data as T;
   throw invalidInput(explain(validate.errors ?? [], origin));

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { getHeapStatistics } from 'node:v8';
 import { invalidInput } from './errors';
 
 /** The most bytes of any input that comes as text or a Buffer. */
@@ -7,6 +8,16 @@ export const MAX_TEXT_BYTES = 64e6;
 // Parsed, each takes many times the bytes of its text. These leave room for the longest plan.
 const MAX_CONTAINERS = 1_100_000;
 const MAX_VALUES = 5_000_000;
+
+// Node-RED's own part of the heap, with the young generation that the limit includes.
+const RESERVED_HEAP_BYTES = 100e6;
+
+/** Says how to give Node-RED more memory, if it has too little for so many bytes. */
+export function lackOfMemory(bytes: number): string | undefined {
+  if (bytes + RESERVED_HEAP_BYTES <= getHeapStatistics().heap_size_limit) return undefined;
+  const megabytes = Math.ceil((bytes + RESERVED_HEAP_BYTES) / 1e8) * 100;
+  return `needs more memory than Node-RED has. Start that with --max-old-space-size=${megabytes}`;
+}
 
 /** Throws `INVALID_INPUT` for text or bytes that are too long to read. */
 export function checkTextSize(value: string | Buffer, source: string): void {

@@ -88,12 +88,15 @@ export function notJson(text: string, source: string, error: unknown): StageErro
   );
 }
 
-/** Copies a value as JSON can hold it, reading text as the number or object that a schema wants. */
+/**
+ * Copies a value as JSON can hold it, reading text as the number or object that a schema wants.
+ * One that `isOwn`, as after parsing, is changed in place, which halves a long list's memory.
+ */
 export function toPlainData(
   value: unknown,
   schema: Schema,
   origin: Origin,
-  { readBytes = textOf } = {},
+  { readBytes = textOf, isOwn = false } = {},
 ): unknown {
   const path: (string | number)[] = [];
   const refuse = (problem: string, ...keys: string[]): never => {
@@ -102,8 +105,6 @@ export function toPlainData(
   const source = (): string => origin(...path);
   const copyPart = (key: string | number, part: unknown, wanted: unknown): unknown => {
     if (key === '__proto__') refuse('is not allowed. Choose another name.', key);
-    // First, since a long list of points is little else.
-    if (typeof part === 'number' && Number.isFinite(part)) return part + 0;
     if (path.push(key) > MAX_DEPTH) refuse('contains itself or nests too deeply. Use plain data.');
     const copied = copy(part, typeof wanted === 'object' && wanted !== null ? wanted : {});
     path.pop();
@@ -116,7 +117,7 @@ export function toPlainData(
       const { items, maxItems = Infinity } = branchFor('array', wanted) ?? {};
       // The schema will refuse it, so it is not worth the memory of a copy.
       if (data.length > maxItems) return data;
-      const list = Array<unknown>(data.length);
+      const list = isOwn ? data : Array<unknown>(data.length);
       for (let index = 0; index < data.length; index++) {
         list[index] = copyPart(index, data[index], items);
       }
@@ -124,7 +125,7 @@ export function toPlainData(
     }
     if (isRecord(data)) {
       const { properties, additionalProperties } = branchFor('object', wanted) ?? {};
-      const record: Record<string, unknown> = {};
+      const record = isOwn ? data : {};
       for (const key of Object.keys(data)) {
         if (data[key] === undefined) continue;
         record[key] = copyPart(key, data[key], properties?.[key] ?? additionalProperties);

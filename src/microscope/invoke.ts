@@ -2,7 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { check, validatorOf } from '../core/check';
 import { invalidInput } from '../core/errors';
-import { isRecord, parseIfJson } from '../core/plain-data';
+import { isRecord, parseIfJson, toPlainData } from '../core/plain-data';
 import { type Origin, originAt } from '../core/schema';
 import { quote } from '../core/text';
 import type { Requester, Started } from '../jobs/scheduler';
@@ -39,8 +39,7 @@ export function invoke<Name extends ActionName>(
   const action = ACTIONS[name] as Action<unknown, OutputOf<Name>>;
   const { scheduler } = microscope;
   if (name !== 'control') scheduler.checkRoom(name);
-  const { keys, origin } = readInput(action, request);
-  const input = check(action.input, keys, origin);
+  const { input, origin } = checkInput(action, request);
   if (request.retained && action.changes(input)) {
     throw invalidInput(
       'msg.retain is true: the broker kept this message, and repeats it at every start. ' +
@@ -63,10 +62,13 @@ export async function prepareChecks(): Promise<void> {
   }
 }
 
-function readInput(action: Action, { given, form = {} }: Request): { keys: Form; origin: Origin } {
+function checkInput(
+  action: Action,
+  { given, form = {} }: Request,
+): { input: unknown; origin: Origin } {
   const fromForm: Origin = (key, ...rest) =>
     key === undefined ? 'The form' : originAt(`The form's ${key}`)(...rest);
-  if (!given) return { keys: form, origin: fromForm };
+  if (!given) return { input: check(action.input, form, fromForm), origin: fromForm };
 
   const { source, under } = given;
   const parsed = under ? given.value : parseIfJson(given.value, source);
@@ -85,6 +87,7 @@ function readInput(action: Action, { given, form = {} }: Request): { keys: Form;
     )(...rest);
   };
   const own = Object.entries(keys).filter(([, value]) => value !== undefined);
-  const merged = { ...(action.formUnder?.(keys, form) ?? form), ...Object.fromEntries(own) };
-  return { keys: merged, origin };
+  const defaults = toPlainData(action.formUnder?.(keys, form) ?? form, {}, fromForm) as Form;
+  const merged = { ...defaults, ...Object.fromEntries(own) };
+  return { input: check(action.input, merged, origin, { isOwn: parsed !== given.value }), origin };
 }

@@ -66,6 +66,13 @@ test.each([
   });
 });
 
+test('a list that could be saved but never resumed in this heap is refused', async () => {
+  expect(await ask('scanner', Buffer.from(listOf(5e5, '[1,2]')))).toMatchObject({
+    code: 'INVALID_INPUT',
+    message: expect.stringContaining('--max-old-space-size=400'),
+  });
+});
+
 test('a scan whose flow gives 100 kB a point runs to its end', async () => {
   const result = await ask('waiting', { x: Array(3000).fill(0), save: false });
   expect(result).toMatchObject({ status: 'completed', count: 3000, failed: 0, truncated: true });

@@ -115,3 +115,12 @@ describe('a long list of points', () => {
     expect(() => invoke(microscope, 'scan', { form, remote: true })).toThrow('[2345][1] is true');
   });
 });
+
+test("checking a plan from text leaves the node's form and the sender's objects alone", async () => {
+  const lab = await makeLab();
+  const [form, points] = [{ x: ['10'] }, [['1', '2']]];
+  await lab.do('scan', '{"y": ["5"]}', { form });
+  await lab.do('scan', points);
+  await lab.do('scan', { points });
+  expect([form, points]).toEqual([{ x: ['10'] }, [['1', '2']]]);
+});

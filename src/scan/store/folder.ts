@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { basename, dirname, join } from 'node:path';
 import type { Disk } from '../../core/disk';
-import { StageError } from '../../core/errors';
+import { invalidInput, StageError } from '../../core/errors';
+import { lackOfMemory } from '../../core/input-limits';
 import { isRecord, jsonIn } from '../../core/plain-data';
 import { syncFile, usingPath, writeAtomically } from '../../core/safe-files';
 import { ignore } from '../../core/waiting';
@@ -12,6 +13,9 @@ import { CsvJournal, type Journal } from './journal';
 import { CSV_HEADER, readPointsCsv } from './points-csv';
 
 const VERSION = 1;
+// The most memory that a resume takes, as measured: for each site, and for each byte of a file.
+const BYTES_PER_SITE = 450;
+const BYTES_PER_BYTE = 4;
 
 /** Who hears of the points that a folder has. */
 export interface Replay {
@@ -35,6 +39,11 @@ export class ScanFolder {
 
   /** Makes the folder; `scan.json` comes last, so a folder that has it is whole. */
   async create(record: ScanRecord, layout: Layout): Promise<void> {
+    const names = layout.sites.reduce((sum, { name = '' }) => sum + name.length, 0);
+    const lack = lackOfMemory(layout.sites.length * BYTES_PER_SITE + names * BYTES_PER_BYTE);
+    if (lack) {
+      throw invalidInput(`Saving a list of ${layout.sites.length} points ${lack}, or split it.`);
+    }
     // The journal syncs them, while the stage is already on its way.
     const unsynced = { sync: false };
     await usingPath(this.path, () => this.disk.makeFolder(this.path));
@@ -111,6 +120,8 @@ export class ScanFolder {
   private async readJson<T>(file: string, keys: readonly string[]): Promise<T | undefined> {
     const bytes = await this.read(file);
     if (bytes === undefined) return undefined;
+    const lack = lackOfMemory(bytes.length * BYTES_PER_BYTE);
+    if (lack) throw this.unreadable(file, lack);
     const content = jsonIn(bytes.toString('utf8'));
     if (!isRecord(content) || typeof content.version !== 'number') {
       throw this.unreadable(file, 'is damaged');
