@@ -23,6 +23,7 @@ export function serveHttp(
   const [path, access] = [pathOf(config), accessOf(node, config)];
   const api = new HttpApi({
     microscope,
+    path,
     title: RED.nodes.getNode(String(config.stage)).name || 'stage',
     // A flow that is copied to each of a fleet's computers has the same ids on them all.
     id: `${hostname()} ${microscope.host.dataDir} ${node.id}`,

@@ -5,6 +5,7 @@ import type { Microscope } from '../../src/microscope/microscope';
 import { Panels } from '../../src/web/editor/panels';
 import { serve } from '../../src/web/editor/route';
 import { editorRoutes } from '../../src/web/editor/routes';
+import { exchangeOf } from '../../src/web/exchange';
 import { type Claims, isSamePort } from './claims';
 import { type Config, type StageNode, textField } from './config';
 
@@ -33,9 +34,7 @@ export function serveEditor(
     const { method, path, needs } = route;
     const guards = needs === 'ticket' ? [] : [RED.auth.needsPermission(`openflexure.${needs}`)];
     RED.httpAdmin[method](`/openflexure/${path}`, ...guards, (request, response) => {
-      const query = new URLSearchParams(request.url.split('?')[1]);
-      const params = request.params as Record<string, string>;
-      void serve(route, { params, query, body: request.body, response });
+      void serve(route, exchangeOf(request, response));
     });
   }
   return (node, config) => {

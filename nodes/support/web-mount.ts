@@ -4,7 +4,7 @@ import type { NodeAPI } from 'node-red';
 import { StageError } from '../../src/core/errors';
 import { quote } from '../../src/core/text';
 import type { HttpApi } from '../../src/web/http/api';
-import { matchRoute, type Route } from '../../src/web/http/routes';
+import { TAKES_BODY } from '../../src/web/http/routes';
 
 /** One running API, and where it is served. */
 export interface Mounted {
@@ -12,7 +12,7 @@ export interface Mounted {
   path: string;
   /** It has a token or is open; one that answers only 401 gives way to any other. */
   isUsable: boolean;
-  api: Pick<HttpApi, 'handle'>;
+  api: Pick<HttpApi, 'router'>;
 }
 
 type Middleware = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
@@ -30,16 +30,8 @@ export class WebMount {
   constructor(RED: NodeAPI) {
     RED.httpNode.use((request, response, next) => {
       const found = this.find(request.path);
-      if (!found) return next();
-      const trusts = request.app.get('trust proxy fn') as (
-        address: unknown,
-        hop: number,
-      ) => boolean;
-      void found.api.handle(request, response, {
-        route: found.route,
-        prefix: request.baseUrl + found.path,
-        isProxied: trusts(request.socket.remoteAddress, 0),
-      });
+      if (found) found.api.router(request, response, next);
+      else next();
     });
     this.keepBodiesRaw(RED);
   }
@@ -58,12 +50,11 @@ export class WebMount {
     return () => void this.all.delete(mounted);
   }
 
-  private find(wanted: string): (Mounted & { route: Route }) | undefined {
+  private find(wanted: string): Mounted | undefined {
     const [mounted] = [...this.all]
       .filter(({ path }) => `${wanted}/`.startsWith(`${path}/`))
       .sort((a, b) => b.path.length - a.path.length || Number(b.isUsable) - Number(a.isUsable));
-    const route = mounted && matchRoute(wanted.slice(mounted.path.length + 1));
-    return route && { ...mounted, route };
+    return mounted;
   }
 
   // The editor's parsers see each request first where the two share a root. They would refuse a
@@ -73,8 +64,8 @@ export class WebMount {
     const root = String(RED.settings.httpNodeRoot || '').replace(/\/$/, '');
     const mark: Middleware = (request, _, next) => {
       const [path = ''] = (request.url ?? '').split('?');
-      const name = path.startsWith(root) && this.find(path.slice(root.length))?.route.name;
-      if (name === 'action' || name === 'property' || name === 'properties') {
+      const found = path.startsWith(root) && this.find(path.slice(root.length));
+      if (found && TAKES_BODY.test(path.slice(root.length + found.path.length))) {
         Object.assign(request, { _body: true });
       }
       next();

@@ -1,28 +1,24 @@
 // SPDX-License-Identifier: Apache-2.0
-import { open, readdir, realpath, stat } from 'node:fs/promises';
-import type { ServerResponse } from 'node:http';
-import { dirname, extname, join, sep } from 'node:path';
-import { pipeline } from 'node:stream/promises';
+import { readdir, realpath, stat } from 'node:fs/promises';
+import { dirname, join, sep } from 'node:path';
+import type { Response } from 'express';
 import { objectOf, type TypeOf } from '../core/schema';
 import { ignore } from '../core/waiting';
 import type { ScanFolder } from '../scan/store/folder';
 import type { ScanStore } from '../scan/store/scan-store';
 
-const MEDIA_TYPES: Record<string, string> = {
-  '.html': 'text/html; charset=utf-8',
-  '.csv': 'text/csv; charset=utf-8',
-  '.txt': 'text/plain; charset=utf-8',
-  '.json': 'application/json',
-  '.jpg': 'image/jpeg',
-  '.jpeg': 'image/jpeg',
-  '.png': 'image/png',
-  '.tif': 'image/tiff',
-  '.tiff': 'image/tiff',
-};
 // These pages share the editor's origin, so nothing in them may run.
 const POLICY =
   "default-src 'none'; img-src 'self' data:; style-src 'unsafe-inline'; " +
   "base-uri 'none'; form-action 'none'";
+const SENDING = {
+  headers: { 'content-security-policy': POLICY, 'referrer-policy': 'no-referrer' },
+  dotfiles: 'allow',
+  // A running scan's file changes, so each answer is all that it holds now.
+  acceptRanges: false,
+  etag: false,
+  lastModified: false,
+} as const;
 
 /** A saved scan, as its `scan.json` last had it. */
 export const SAVED_SCAN = objectOf(
@@ -80,35 +76,18 @@ export async function listScanFiles(
 }
 
 /**
- * Sends a scan's file, or sends nothing and gives false if the scan has no such file. Serve it at
- * an address that ends `<folder>/<file>`, so that the links in a report find their files.
+ * Sends a scan's file, or gives false if the scan has no such file to read. Serve it at an
+ * address that ends `<folder>/<file>`, so that the links in a report find their files.
  */
 export async function sendScanFile(
   store: ScanStore,
   wanted: ScanFile,
-  response: ServerResponse,
+  response: Response,
 ): Promise<boolean> {
   const path = await locate(store, wanted);
-  const found = path === undefined ? undefined : await stat(path).catch(ignore);
-  const handle = path && found?.isFile() ? await open(path).catch(ignore) : undefined;
-  if (!handle) return false;
-  try {
-    // A running scan's file grows, so only what it holds now is promised and sent.
-    const { size } = await handle.stat();
-    response.writeHead(200, {
-      'content-type': MEDIA_TYPES[extname(wanted.file).toLowerCase()] ?? 'application/octet-stream',
-      'content-length': size,
-      'content-security-policy': POLICY,
-      'x-content-type-options': 'nosniff',
-      'referrer-policy': 'no-referrer',
-      'cache-control': 'no-store',
-    });
-    if (size === 0 || response.req.method === 'HEAD') response.end();
-    else await pipeline(handle.createReadStream({ end: size - 1 }), response).catch(ignore);
-  } finally {
-    await handle.close().catch(ignore);
-  }
-  return true;
+  // Reading a named pipe would never end.
+  if (!path || !(await stat(path).catch(ignore))?.isFile()) return false;
+  return new Promise((resolve) => response.sendFile(path, SENDING, (error) => resolve(!error)));
 }
 
 // Only within a scan, since the user's scans folder may hold other things too.

@@ -103,6 +103,25 @@ test('jobs and bodies have limits, which never refuse a stop', async () => {
   expect((await api.run('move', { x: 1 })).status).toBe('completed');
 });
 
+test('a body is read as it was sent, and an address as it was written', async () => {
+  const api = await serve();
+  const post = (headers: object) =>
+    ask(`${api.url}/actions/move?wait=60`, {
+      method: 'POST',
+      body: { x: 1 },
+      headers: { ...BEARER, ...headers },
+    });
+
+  expect((await post({ 'content-type': 'no type; charset=none' })).json.output.x).toBe(1);
+  expect((await post({ 'content-encoding': 'gzip' })).json).toMatchObject({ status: 415 });
+  expect((await api.get('STATUS')).status).toBe(404);
+  expect((await api.get('status/')).status).toBe(200);
+  expect((await ask(`${api.url}/status`, { method: 'HEAD' })).status).toBe(200);
+  expect((await ask(`${api.url}/status`, { method: 'OPTIONS' })).headers.allow).toBe('GET');
+  expect((await api.get('jobs/%')).json).toMatchObject({ status: 404 });
+  expect((await ask(`${api.url}/jobs/%`, { headers: {} })).status).toBe(401);
+});
+
 test('a job expires a day after its end', async () => {
   const api = await serve();
   const { href } = await api.run('position');
@@ -248,4 +267,21 @@ test("a scan's files are links, and no download leaves the scans folder", async 
   for (const path of [...ways.map((way) => `${folder}/${way}`), 'up/private.json', 'up', '..']) {
     expect([path, (await api.get(`scans/${path}`)).status]).toEqual([path, 404]);
   }
+});
+
+test("a scan's file is sent whole as it is now, whatever its name", async () => {
+  const api = await serve();
+  const { scan, output } = await api.run('scan', { z: [0] });
+  const get = () => ask(`${scan}/.50%25.csv`, { headers: { ...BEARER, range: 'bytes=0-0' } });
+
+  for (const text of ['', 'a\n', 'a\nb\n']) {
+    writeFileSync(join(output.folder, '.50%.csv'), text);
+    expect(await get()).toMatchObject({ status: 200, text });
+  }
+  expect((await get()).headers).toMatchObject({
+    'content-type': expect.stringMatching(/^text\/csv; charset=utf-8$/i),
+    'cache-control': 'no-store',
+    'referrer-policy': 'no-referrer',
+    'x-content-type-options': 'nosniff',
+  });
 });

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { request as httpRequest } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import express from 'express';
 import { onTestFinished } from 'vitest';
 import { realDisk } from '../../src/core/disk';
 import { Microscope } from '../../src/microscope/microscope';
@@ -10,7 +11,6 @@ import { choosePort } from '../../src/microscope/port';
 import { declareOwnSettings } from '../../src/settings/own-settings';
 import type { Access } from '../../src/web/http/access';
 import { HttpApi } from '../../src/web/http/api';
-import { matchRoute } from '../../src/web/http/routes';
 import { PatientClock, serveOnLoopback } from '../support/loopback';
 
 export const TOKEN = 'a-long-test-token';
@@ -72,12 +72,8 @@ export async function serve({
     own: declareOwnSettings(declare, (text) => async (values) => computed[text](values)),
   });
   const setup = { microscope, access, title: 'stage', id: 'api', camera: undefined, requester: {} };
-  const api = new HttpApi(setup);
-  const server = await serveOnLoopback((request, response) => {
-    const route = matchRoute(request.url!.split('?')[0].slice(1));
-    if (!route) response.writeHead(404).end();
-    else void api.handle(request, response, { route, prefix: '', isProxied: false });
-  });
+  const api = new HttpApi({ ...setup, path: '' });
+  const server = await serveOnLoopback(express().use(api.router));
   onTestFinished(async () => {
     await Promise.all([microscope.close(), api.close()]);
     await server.close();

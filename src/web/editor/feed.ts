@@ -8,7 +8,7 @@ import type { JobSummary } from '../../jobs/job-summary';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
 import type { ScanMap } from '../../scan/sinks/map/scan-map';
-import { Changes } from './changes';
+import { Changes } from '../changes';
 import type { News, PanelSettings, ScanNews, Travel } from './protocol';
 
 const MIN_GAP_MS = 100;

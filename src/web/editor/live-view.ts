@@ -6,7 +6,7 @@ import type { Job } from '../../jobs/job';
 import type { FrameTaken } from '../../microscope/cameras';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
-import { Changes } from './changes';
+import { Changes } from '../changes';
 
 const MIN_GAP_MS = 150;
 const MAX_WAIT_MS = 1000;

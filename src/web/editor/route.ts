@@ -1,17 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { ServerResponse } from 'node:http';
 import { messageOf, StageError } from '../../core/errors';
+import { type Exchange, sendJson } from '../exchange';
 import type { Fault } from './protocol';
-
-/** One request from the editor. */
-export interface Exchange {
-  params: Readonly<Record<string, string | undefined>>;
-  query: URLSearchParams;
-  body: unknown;
-  response: ServerResponse;
-  /** Aborts when the editor no longer waits for the answer. */
-  gone: AbortSignal;
-}
 
 /** One route under `openflexure/`. */
 export interface Route {
@@ -32,21 +22,17 @@ export function faultOf(error: unknown): Fault {
 }
 
 /** Answers a request, whatever becomes of it. */
-export async function serve(route: Route, request: Omit<Exchange, 'gone'>): Promise<void> {
-  const { response } = request;
-  const leaving = new AbortController();
-  response.on('close', () => leaving.abort(new StageError('STOPPED', 'The editor has gone.')));
-  const send = (status: number, content: unknown): void => {
-    if (response.headersSent) return;
-    response.writeHead(status, { 'content-type': 'application/json', 'cache-control': 'no-store' });
-    response.end(JSON.stringify(content ?? null));
-  };
+export async function serve(route: Route, exchange: Exchange): Promise<void> {
+  const { request, response } = exchange;
   // Any web page can post a form here, but none from another origin can post JSON unasked.
-  const isJson = /^application\/json\b/.test(response.req.headers['content-type'] ?? '');
-  if (route.method === 'post' && !isJson) return send(415, { message: 'Send JSON.' });
+  if (route.method === 'post' && !request.is('json')) {
+    return sendJson(response, { message: 'Send JSON.' }, { status: 415 });
+  }
   try {
-    send(200, await route.answer({ ...request, gone: leaving.signal }));
+    const content = await route.answer(exchange);
+    if (!response.headersSent) sendJson(response, content ?? null);
   } catch (error) {
-    send(error instanceof NotFound ? 404 : 400, faultOf(error));
+    if (response.headersSent) response.destroy();
+    else sendJson(response, faultOf(error), { status: error instanceof NotFound ? 404 : 400 });
   }
 }

@@ -5,11 +5,12 @@ import { couldBeSangaboard } from '../../drivers/sangaboard/find';
 import { invoke } from '../../microscope/invoke';
 import { listPorts } from '../../serial/list-ports';
 import type { SettingDescription } from '../../settings/describe';
+import { type Exchange, send } from '../exchange';
 import type { Panel, Panels } from './panels';
 import { changePlace } from './places';
 import { preview } from './preview';
 import type { SettingSheet } from './protocol';
-import type { Exchange, Route } from './route';
+import type { Route } from './route';
 import { scanRoutes } from './scan-routes';
 import { type Neighbours, testConnection } from './test-connection';
 import { Tickets } from './tickets';
@@ -19,14 +20,10 @@ const PREVIEW = objectOf({ stage: { type: 'string' }, plan: { type: 'object' } }
 async function sendFrame({ liveView }: Panel, { query, response, gone }: Exchange): Promise<void> {
   const wanted = { after: Number(query.get('after')), signal: gone };
   const frame = await liveView.frame(query.get('camera') ?? '', wanted);
-  if (!frame) return void response.writeHead(204).end();
+  if (!frame) return void response.status(204).end();
   const { bytes, format, serial, position } = frame;
-  response.writeHead(200, {
-    'content-type': `image/${format}`,
-    'cache-control': 'no-store',
-    'openflexure-frame': JSON.stringify({ serial, position }),
-  });
-  response.end(bytes);
+  response.set('openflexure-frame', JSON.stringify({ serial, position }));
+  send(response, bytes, { type: `image/${format}` });
 }
 
 async function describeSettings(
@@ -43,64 +40,44 @@ async function describeSettings(
   }));
 }
 
-function stageRoutes(panels: Panels): Route[] {
-  const route = (
-    [method, path, needs]: [Route['method'], string, Route['needs']],
-    answer: (panel: Panel, exchange: Exchange) => unknown,
-  ): Route => ({
-    method,
-    needs,
-    path: `stages/:stage/${path}`,
-    answer: (exchange) => answer(panels.of(exchange.params.stage), exchange),
-  });
-  return [
-    route(['get', 'news', 'read'], ({ feed }, { query, gone }) =>
-      feed.after(query.get('cursor'), gone),
-    ),
-    route(['get', 'frame', 'read'], sendFrame),
-    route(['get', 'settings', 'read'], describeSettings),
-    route(['post', 'requests', 'write'], ({ requests }, { body }) => requests.start(body)),
-    route(['get', 'requests/:id', 'write'], ({ requests }, { params }) =>
-      requests.follow(params.id ?? ''),
-    ),
-    route(['post', 'places', 'write'], ({ microscope }, { body }) => changePlace(microscope, body)),
-  ];
+async function describePorts(): Promise<object[]> {
+  return (await listPorts()).map((port) => ({ ...port, likely: couldBeSangaboard(port) }));
+}
+
+function get(path: string, needs: Route['needs'], answer: Route['answer']): Route {
+  return { method: 'get', path, needs, answer };
+}
+
+function post(path: string, needs: Route['needs'], answer: Route['answer']): Route {
+  return { method: 'post', path, needs, answer };
 }
 
 /** Every route that the editor uses. */
 export function editorRoutes(panels: Panels, neighbours: Neighbours): Route[] {
   return [
-    {
-      method: 'get',
-      path: 'ports',
-      needs: 'read',
-      answer: async () => {
-        const ports = await listPorts().catch(() => []);
-        return ports.map((port) => ({ ...port, likely: couldBeSangaboard(port) }));
-      },
-    },
-    {
-      method: 'post',
-      path: 'test-connection',
-      needs: 'write',
-      answer: ({ body, gone }) => testConnection(body, { neighbours, signal: gone }),
-    },
-    {
-      method: 'post',
-      path: 'preview',
-      needs: 'read',
-      answer: ({ body, gone }) => {
-        const { stage = '', plan } = check<TypeOf<typeof PREVIEW>>(PREVIEW, body, originAt('form'));
-        return preview(plan, { microscope: panels.running(stage), signal: gone });
-      },
-    },
-    {
-      method: 'get',
-      path: 'stages',
-      needs: 'read',
-      answer: () => panels.stages.map(({ id, name }) => ({ id, name })),
-    },
-    ...stageRoutes(panels),
+    get('ports', 'read', describePorts),
+    post('test-connection', 'write', ({ request, gone }) =>
+      testConnection(request.body, { neighbours, signal: gone }),
+    ),
+    post('preview', 'read', ({ request: { body }, gone }) => {
+      const { stage = '', plan } = check<TypeOf<typeof PREVIEW>>(PREVIEW, body, originAt('form'));
+      return preview(plan, { microscope: panels.running(stage), signal: gone });
+    }),
+    get('stages', 'read', () => panels.stages.map(({ id, name }) => ({ id, name }))),
+    get('stages/:stage/news', 'read', ({ params, query, gone }) =>
+      panels.of(params.stage).feed.after(query.get('cursor'), gone),
+    ),
+    get('stages/:stage/frame', 'read', (it) => sendFrame(panels.of(it.params.stage), it)),
+    get('stages/:stage/settings', 'read', (it) => describeSettings(panels.of(it.params.stage), it)),
+    post('stages/:stage/requests', 'write', ({ params, request }) =>
+      panels.of(params.stage).requests.start(request.body),
+    ),
+    get('stages/:stage/requests/:id', 'write', ({ params }) =>
+      panels.of(params.stage).requests.follow(params.id ?? ''),
+    ),
+    post('stages/:stage/places', 'write', ({ params, request }) =>
+      changePlace(panels.of(params.stage).microscope, request.body),
+    ),
     ...scanRoutes(panels, new Tickets(neighbours.clock)),
   ];
 }

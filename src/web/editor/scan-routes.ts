@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { ignore } from '../../core/waiting';
 import type { Microscope } from '../../microscope/microscope';
+import type { Exchange } from '../exchange';
 import { listScanFiles, listScans, type ScanFile, sendScanFile } from '../scan-files';
 import type { Panels } from './panels';
 import type { PastScan, ScanFiles } from './protocol';
-import { type Exchange, NotFound, type Route } from './route';
+import { NotFound, type Route } from './route';
 import type { Tickets } from './tickets';
 
 const MAX_SCANS = 1000;

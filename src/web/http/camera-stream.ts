@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { ServerResponse } from 'node:http';
+import type { Response } from 'express';
 import type { Frame } from '../../camera/camera';
-import { sleep } from '../../core/waiting';
+import { onAbort, sleep } from '../../core/waiting';
+import type { Exchange } from '../exchange';
 import { faultOf } from '../outcome';
-import { type Exchange, sendProblem } from './exchange';
-import { onceClosed } from './listeners';
+import { sendProblem } from './exchange';
 import type { Service } from './service';
 
 /** The media type of the camera's stream. */
@@ -15,20 +15,21 @@ const MIN_GAP_MS = 100;
 
 /** Serves the camera as MJPEG: all viewers share its frames, and it rests when there are none. */
 export class CameraStream {
-  private readonly viewers = new Set<ServerResponse>();
+  private readonly viewers = new Set<Response>();
   private watching: AbortController | undefined;
 
   constructor(private readonly service: Service) {}
 
-  add({ request, response }: Exchange): void {
+  add(exchange: Exchange): void {
+    const { request, response, gone } = exchange;
     if (request.method === 'HEAD') return void writeHead(response).end();
-    this.service.listeners.admit(response);
+    this.service.listeners.admit(exchange);
     this.viewers.add(response);
     if (!this.watching) {
       this.watching = new AbortController();
       void this.watch(this.watching.signal);
     }
-    onceClosed(response, () => {
+    onAbort(gone, () => {
       if (this.viewers.delete(response) && this.viewers.size === 0) this.rest();
     });
   }
@@ -63,12 +64,12 @@ export class CameraStream {
   }
 }
 
-function writeHead(response: ServerResponse): ServerResponse {
+function writeHead(response: Response): Response {
   const type = `${MJPEG}; boundary=${BOUNDARY}`;
   return response.writeHead(200, { 'content-type': type, 'x-accel-buffering': 'no' });
 }
 
-function show(viewer: ServerResponse, { bytes, format }: Frame): void {
+function show(viewer: Response, { bytes, format }: Frame): void {
   // A slow viewer misses frames, rather than fall behind.
   if (viewer.writableNeedDrain || viewer.writableEnded) return;
   if (!viewer.headersSent) writeHead(viewer).write(`--${BOUNDARY}\r\n`);

@@ -1,21 +1,17 @@
 // SPDX-License-Identifier: Apache-2.0
-import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
+import { STATUS_CODES } from 'node:http';
+import type { Response } from 'express';
 import { ERROR_CODES, type ErrorCode, StageError } from '../../core/errors';
 import { objectOf, type TypeOf } from '../../core/schema';
+import { type Exchange, sendJson } from '../exchange';
 import type { Fault } from '../outcome';
-import type { Link, Params, RouteName } from './routes';
+import type { Link, RouteName } from './routes';
 
-/** One request, on its way to its answer. */
-export interface Exchange {
-  request: IncomingMessage;
-  response: ServerResponse;
-  params: Params;
-  query: URLSearchParams;
-  link: Link;
-}
+/** A request to the API, with the links that suit its sender. */
+export type ApiExchange = Exchange & { link: Link };
 
 /** What answers one method of one route. */
-export type Handler = (exchange: Exchange) => void | Promise<void>;
+export type Handler = (exchange: ApiExchange) => unknown;
 
 /** What answers each method of some routes. */
 export type Handlers = { [Name in RouteName]?: Record<string, Handler> };
@@ -54,27 +50,8 @@ const STATUSES: Partial<Record<ErrorCode, number>> = {
   TIMEOUT: 504,
 };
 
-/** Answers with JSON. */
-export function sendJson(
-  response: ServerResponse,
-  body: unknown,
-  { status = 200, type = 'application/json' } = {},
-): void {
-  send(response, JSON.stringify(body), { status, type });
-}
-
-/** Answers with text or bytes. */
-export function send(
-  response: ServerResponse,
-  body: string | Buffer,
-  { status = 200, type }: { status?: number; type: string },
-): void {
-  response.writeHead(status, { 'content-type': type, 'content-length': Buffer.byteLength(body) });
-  response.end(body);
-}
-
 /** Answers with problem details, or cuts off an answer that has begun. */
-export function sendProblem(response: ServerResponse, fault: Fault, chosen?: number): void {
+export function sendProblem(response: Response, fault: Fault, chosen?: number): void {
   if (response.headersSent) return void response.destroy();
   const { code, message: detail } = fault;
   const status = chosen ?? (code ? (STATUSES[code] ?? 409) : 500);

@@ -2,20 +2,13 @@
 import { invalidInput } from '../../core/errors';
 import { numberIn, parseIfJson } from '../../core/plain-data';
 import { quote } from '../../core/text';
-import { deferred, sleep } from '../../core/waiting';
+import { sleep } from '../../core/waiting';
 import { isUrgent, offerOf, startRemote } from '../actions';
+import { type Exchange, send, sendJson } from '../exchange';
 import { outcomeOf } from '../outcome';
 import { replaceBytes } from '../results';
 import { readBody } from './body';
-import {
-  type Exchange,
-  type Handlers,
-  orNotFound,
-  Refusal,
-  send,
-  sendJson,
-  sendProblem,
-} from './exchange';
+import { type ApiExchange, type Handlers, orNotFound, Refusal, sendProblem } from './exchange';
 import { JOB_LIMITS, type StoredJob } from './job-store';
 import { viewOf } from './job-view';
 import type { Service } from './service';
@@ -26,8 +19,9 @@ export const MAX_WAIT_S = 60;
 /** Makes the handlers that start, show and cancel jobs. */
 export function jobRoutes(service: Service): Handlers {
   const { microscope, jobs } = service;
-  const show = async (stored: StoredJob, exchange: Exchange, status = 200): Promise<void> => {
-    await waitForEnd(stored, exchange, service);
+  const show = async (stored: StoredJob, exchange: ApiExchange, status = 200): Promise<void> => {
+    const ms = (secondsToWait(exchange) ?? 0) * 1000;
+    if (ms > 0 && !stored.outcome) await stored.changes.next({ ms, signal: exchange.gone });
     sendJson(exchange.response, viewOf(stored, { microscope, link: exchange.link }), { status });
   };
   return {
@@ -72,7 +66,7 @@ async function start(exchange: Exchange, service: Service): Promise<StoredJob | 
   const { microscope, jobs, camera, requester } = service;
   const { name: action } = orNotFound(() => offerOf(exchange.params.name ?? ''));
   // A stop does not wait for its body, and nothing in the request can refuse it.
-  const asked = action === 'stop' ? '' : await readBody(exchange.request);
+  const asked = action === 'stop' ? '' : await readBody(exchange);
   const input = asked.trim() === '' ? {} : parseIfJson(asked, 'The body');
   const request = { ...requester, action, input, camera };
   if (!isUrgent(request)) {
@@ -114,18 +108,6 @@ function checkWait(exchange: Exchange): void {
   if (secondsToWait(exchange) !== undefined) return;
   const text = quote(exchange.query.get('wait'));
   throw invalidInput(`wait is ${text}. Give 0 to ${MAX_WAIT_S} seconds.`);
-}
-
-async function waitForEnd(stored: StoredJob, exchange: Exchange, service: Service): Promise<void> {
-  const seconds = secondsToWait(exchange);
-  if (!seconds || stored.outcome) return;
-  const over = deferred();
-  const cancel = service.microscope.host.clock.after(seconds * 1000, over.resolve);
-  exchange.response.once('close', over.resolve);
-  stored.waiters.add(over.resolve);
-  await over.promise;
-  stored.waiters.delete(over.resolve);
-  cancel();
 }
 
 function sendFile({ outcome }: StoredJob, { response, params: { field } }: Exchange): void {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../../core/clock';
 import type { Job } from '../../jobs/job';
+import { Changes } from '../changes';
 import type { Outcome } from '../outcome';
 import { replaceBytes } from '../results';
 import { Refusal } from './exchange';
@@ -17,8 +18,8 @@ export interface StoredJob {
   outcome?: Outcome;
   /** Resolves once there is an outcome. */
   ended: Promise<void>;
-  /** Called at the end. Unlike callbacks on a promise, they can leave during a week's scan. */
-  waiters: Set<() => void>;
+  /** Notes the end. Unlike callbacks on a promise, its waiters can leave during a week's scan. */
+  changes: Changes;
 }
 
 /** Keeps the jobs of one API until they expire. */
@@ -54,13 +55,13 @@ export class JobStore {
     return work.finally(() => this.unfinished--);
   }
 
-  add(begun: Omit<StoredJob, 'ended' | 'waiters'>, ending: Promise<Outcome>): StoredJob {
+  add(begun: Omit<StoredJob, 'ended' | 'changes'>, ending: Promise<Outcome>): StoredJob {
     const ended = this.count(ending).then((outcome) => {
       stored.outcome = outcome;
-      for (const waiter of stored.waiters) waiter();
+      stored.changes.note();
       if (!this.isClosed) this.keep(stored);
     });
-    const stored: StoredJob = { ...begun, ended, waiters: new Set() };
+    const stored: StoredJob = { ...begun, ended, changes: new Changes(this.clock) };
     this.jobs.set(begun.job.id, stored);
     return stored;
   }

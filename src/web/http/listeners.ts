@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { ServerResponse } from 'node:http';
 import type { Clock } from '../../core/clock';
-import { type Exchange, Refusal } from './exchange';
+import { onAbort } from '../../core/waiting';
+import type { Exchange } from '../exchange';
+import { Refusal } from './exchange';
 
 /** The most streams, of events and of the camera together, that one API keeps open. */
 export const MAX_LISTENERS = 64;
@@ -20,18 +22,19 @@ export class Listeners {
   constructor(private readonly clock: Clock) {}
 
   /** Takes an answer that will stay open, or throws 429. */
-  admit(response: ServerResponse): void {
+  admit({ response, gone }: Exchange): void {
     if (this.open.size >= MAX_LISTENERS) {
       const cure = 'Close one, or listen to all kinds at once under events.';
       throw new Refusal(429, `${MAX_LISTENERS} streams are open. ${cure}`, 'BUSY');
     }
     this.open.add(response);
-    onceClosed(response, () => this.open.delete(response));
+    onAbort(gone, () => this.open.delete(response));
   }
 
   /** Sends server-sent events; `subscribe` gives the ways to stop them. */
-  stream({ request, response }: Exchange, subscribe: (emit: Emit) => (() => void)[]): void {
-    this.admit(response);
+  stream(exchange: Exchange, subscribe: (emit: Emit) => (() => void)[]): void {
+    const { request, response, gone } = exchange;
+    this.admit(exchange);
     response.writeHead(200, { 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' });
     if (request.method === 'HEAD') return void response.end();
     const write = (text: string): void => {
@@ -47,7 +50,7 @@ export class Listeners {
     const stops = subscribe((data, name) =>
       write(`${name ? `event: ${name}\n` : ''}data: ${JSON.stringify(data)}\n\n`),
     );
-    onceClosed(response, () => {
+    onAbort(gone, () => {
       for (const stop of [cancelBeat, ...stops]) stop();
     });
   }
@@ -58,10 +61,4 @@ export class Listeners {
       else response.destroy();
     }
   }
-}
-
-/** Calls back when an answer is over, or now if its asker left while it was on its way here. */
-export function onceClosed(response: ServerResponse, callback: () => void): void {
-  if (response.destroyed) callback();
-  else response.once('close', callback);
 }

@@ -8,11 +8,12 @@ import { declarationsFor } from '../../microscope/read-settings';
 import { declarationOf } from '../../settings/check-change';
 import type { Setting } from '../../settings/setting';
 import { checkStillServed } from '../actions';
+import { type Exchange, sendJson } from '../exchange';
 import { faultOf } from '../outcome';
 import { onPublicEvent } from '../privacy';
 import { checkResult } from '../results';
 import { readBody } from './body';
-import { type Exchange, type Handlers, orNotFound, Refusal, sendJson } from './exchange';
+import { type Handlers, orNotFound, Refusal } from './exchange';
 import type { Service } from './service';
 
 /** Makes the handlers that read, write and observe settings. */
@@ -25,13 +26,13 @@ export function propertyRoutes(service: Service): Handlers {
   ];
   const ask = (form: Form, given?: Given): Promise<unknown> =>
     invoke(microscope, 'settings', { ...requester, form, given, remote: true }).result;
-  const write = async ({ request, response }: Exchange, setting?: string): Promise<void> => {
-    const given = { value: parse(await readBody(request)), source: 'body', under: 'value' };
+  const write = async (exchange: Exchange, setting?: string): Promise<void> => {
+    const given = { value: parse(await readBody(exchange)), source: 'body', under: 'value' };
     // Switching the lamp off must not be kept waiting by a full queue.
     if (setting !== 'illumination' || given.value !== 0) jobs.checkRoom();
     checkStillServed(requester);
     await jobs.count(ask({ action: 'set', setting }, given));
-    response.writeHead(204).end();
+    exchange.response.status(204).end();
   };
   const readAll = async ({ response }: Exchange): Promise<void> => {
     await ask({ action: 'get' });

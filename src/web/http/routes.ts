@@ -1,23 +1,23 @@
 // SPDX-License-Identifier: Apache-2.0
-/** Every address of the API, below its root; `{name+}` takes the rest of the path. */
+/** Every address of the API, below its root, as Express reads it. */
 export const ROUTES = {
   thing: '',
   openapi: 'openapi.json',
   client: 'openflexure_client.py',
   status: 'status',
   properties: 'properties',
-  property: 'properties/{name}',
-  changes: 'properties/{name}/changes',
-  action: 'actions/{name}',
+  property: 'properties/:name',
+  changes: 'properties/:name/changes',
+  action: 'actions/:name',
   jobs: 'jobs',
-  job: 'jobs/{id}',
-  jobFile: 'jobs/{id}/files/{field}',
+  job: 'jobs/:id',
+  jobFile: 'jobs/:id/files/:field',
   events: 'events',
-  event: 'events/{kind}',
+  event: 'events/:kind',
   stream: 'camera/stream',
   scans: 'scans',
-  scan: 'scans/{folder}',
-  scanFile: 'scans/{folder}/{file+}',
+  scan: 'scans/:folder',
+  scanFile: 'scans/:folder/:file(.+)',
 } as const;
 
 /** The name of an address. */
@@ -26,49 +26,20 @@ export type RouteName = keyof typeof ROUTES;
 /** The values of the blanks in an address. */
 export type Params = Readonly<Record<string, string>>;
 
-/** An address that a request was found to name. */
-export interface Route {
-  name: RouteName;
-  params: Params;
-}
-
 /** Makes the absolute address of a route, as one request's sender can reach it. */
 export type Link = (name: RouteName, params?: Params) => string;
 
 /** The routes that only stream what happens, which the listening key opens too. */
 export const LISTENING_ROUTES: readonly RouteName[] = ['changes', 'events', 'event', 'stream'];
 
-const BLANK = /\{(\w+)(\+?)\}/g;
+/** Matches the paths below the root that take a body. */
+export const TAKES_BODY = /^\/(actions\/[^/]+|properties(\/[^/]+)?)\/?$/;
 
-const PATTERNS = Object.entries(ROUTES).map(([name, path]) => {
-  const groups = path
-    .replaceAll('.', '\\.')
-    .replace(BLANK, (_, key: string, rest: string) => `(?<${key}>${rest ? '.+' : '[^/]+'})`);
-  return { name: name as RouteName, pattern: new RegExp(`^${groups}/?$`) };
-});
-
-/** Finds the route of a path below the root. */
-export function matchRoute(path: string): Route | undefined {
-  for (const { name, pattern } of PATTERNS) {
-    const match = pattern.exec(path);
-    if (!match) continue;
-    const params = Object.entries(match.groups ?? {}).map(([key, text]) => [key, decoded(text)]);
-    return { name, params: Object.fromEntries(params) as Params };
-  }
-  return undefined;
-}
-
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
+const BLANK = /:(\w+)(\(\.\+\))?/g;
 
 /** Gives a route's path below the root; a blank without a value is left as `{name}`. */
 export function pathTo(name: RouteName, params: Params = {}): string {
-  return ROUTES[name].replace(BLANK, (_, key: string, rest: string) => {
+  return ROUTES[name].replace(BLANK, (_, key: string, rest?: string) => {
     const value = params[key];
     if (value === undefined) return `{${key}}`;
     return (rest ? value.split('/') : [value]).map(encodeURIComponent).join('/');

@@ -3,8 +3,9 @@
 import { objectOf, type Schema } from '../../core/schema';
 import { quote } from '../../core/text';
 import type { ScanStore } from '../../scan/store/scan-store';
+import { sendJson } from '../exchange';
 import { listScanFiles, listScans, SAVED_SCAN, sendScanFile } from '../scan-files';
-import { type Handlers, Refusal, sendJson } from './exchange';
+import { type Handlers, Refusal } from './exchange';
 
 const MAX_LISTED = 1000;
 const LINK = { type: 'string', format: 'uri' } as const;

@@ -8,6 +8,8 @@ import type { Listeners } from './listeners';
 /** What an api node makes its HTTP API from. */
 export interface ApiSetup {
   microscope: Microscope;
+  /** The API's root, with a first slash and no last one. */
+  path: string;
   /** The stage's name. */
   title: string;
   /** Names this API among all others, and stays the same at each start. */

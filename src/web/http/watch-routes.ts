@@ -4,9 +4,10 @@ import { quote, suggest } from '../../core/text';
 import { JOB_SUMMARY } from '../../jobs/job-summary';
 import { EVENT_KINDS, type EventKind } from '../../microscope/events';
 import { STATUS } from '../../microscope/status';
+import { sendJson } from '../exchange';
 import { onPublicEvent, publicStatus } from '../privacy';
 import { CameraStream } from './camera-stream';
-import { type Handlers, Refusal, sendJson } from './exchange';
+import { type Handlers, Refusal } from './exchange';
 import type { Service } from './service';
 
 /** What each kind of event means and carries. */
