@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import Mustache from 'mustache';
-import { invalidInput, messageOf } from './errors';
+import { invalidInput, messageOf, StageError } from './errors';
 import { quote, suggest } from './text';
 
 /** How a template is filled. */
@@ -11,22 +11,22 @@ export interface TemplateOptions {
   escape?: (text: string) => string;
 }
 
-type Token = [type: string, text: string, start: number, end: number, children?: Token[]];
-
 /** Fills mustache tags from own properties, and throws `INVALID_INPUT` rather than leave a gap. */
 export function fillTemplate(
   template: string,
   values: Readonly<Record<string, unknown>>,
-  options: TemplateOptions,
+  { source, escape = String }: TemplateOptions,
 ): string {
-  return render(parse(template, options), [values], options);
-}
-
-function parse(template: string, { source }: TemplateOptions): Token[] {
+  // A writer of its own, since the shared one keeps every template that it has seen.
+  const writer = new Mustache.Writer();
+  writer.unescapedValue = ([, name = ''], context) => asText(name, context.lookup(name), source);
+  writer.escapedValue = (token, context) => escape(writer.unescapedValue(token, context));
   try {
-    // A writer of its own, since the shared one keeps every template that it has seen.
-    return new Mustache.Writer().parse(template) as Token[];
+    return writer.render(template, strictContext([values], source), (name) => {
+      throw invalidInput(`${source} has the partial ${quote(name)}. Use a plain {{tag}}.`);
+    });
   } catch (error) {
+    if (error instanceof StageError) throw error;
     throw invalidInput(
       `${source} ${quote(template)} is a broken template (${messageOf(error).slice(0, 100)}). ` +
         'Write each tag as {{name}}.',
@@ -34,36 +34,22 @@ function parse(template: string, { source }: TemplateOptions): Token[] {
   }
 }
 
-function render(tokens: Token[], scopes: unknown[], options: TemplateOptions): string {
-  return tokens.map((token) => renderToken(token, scopes, options)).join('');
+// Mustache's own look-up finds inherited names, and gives nothing for an unknown one.
+function strictContext(scopes: unknown[], source: string): Mustache.Context {
+  return Object.assign(new Mustache.Context(scopes[0]), {
+    push: (scope: unknown) => strictContext([scope, ...scopes], source),
+    lookup: (name: string) => lookUp(name, scopes, source),
+  });
 }
 
-function renderToken(token: Token, scopes: unknown[], options: TemplateOptions): string {
-  const [type, name, , , children = []] = token;
-  if (type === 'text') return name;
-  if (type === '!' || type === '=') return '';
-  if (type === '>') {
-    throw invalidInput(`${options.source} has the partial ${quote(name)}. Use a plain {{tag}}.`);
-  }
-  const value = lookUp(name, scopes, options);
-  if (type === '#' || type === '^') {
-    const items: unknown[] = Array.isArray(value) ? value : [value].filter(Boolean);
-    if (type === '^') return items.length === 0 ? render(children, scopes, options) : '';
-    return items.map((item) => render(children, [item, ...scopes], options)).join('');
-  }
-  const text = asText(name, value, options);
-  return type === 'name' && options.escape ? options.escape(text) : text;
-}
-
-function lookUp(name: string, scopes: unknown[], { source }: TemplateOptions): unknown {
+function lookUp(name: string, scopes: unknown[], source: string): unknown {
   if (name === '.') return scopes[0];
   const path = name.split('.');
   let value = scopes.find((scope) => owns(scope, path[0] ?? '')) ?? scopes.at(-1);
   for (const key of path) {
     if (!owns(value, key)) {
-      throw invalidInput(
-        `${source} has the unknown tag ${quote(name)}. ${suggest(key, namesIn(value))}`,
-      );
+      const cure = suggest(key, namesIn(value));
+      throw invalidInput(`${source} has the unknown tag ${quote(name)}. ${cure}`);
     }
     value = value[key];
   }
@@ -79,7 +65,7 @@ function namesIn(value: unknown): string[] {
   return hasNames ? Object.keys(value) : [];
 }
 
-function asText(name: string, value: unknown, { source }: TemplateOptions): string {
+function asText(name: string, value: unknown, source: string): string {
   if (typeof value === 'string') return value;
   if (typeof value === 'boolean' || typeof value === 'bigint') return String(value);
   if (typeof value === 'number' && Number.isFinite(value)) return String(value);
