@@ -18,6 +18,14 @@ test('gives the same lines however the bytes are split, and among NULs', () => {
   );
 });
 
+test('takes a stray byte that begins a character for the start of a line', () => {
+  const framer = new LineFramer();
+  framer.push(Buffer.of(0xe2));
+  expect(framer.isMidLine).toBe(true);
+  expect(framer.push(Buffer.from('\n1 2 3\n\0'))).toEqual(['\ufffd', '1 2 3']);
+  expect(framer.isMidLine).toBe(false);
+});
+
 test('cuts an endless line off, marks it, and carries on', () => {
   const framer = new LineFramer();
   for (let i = 0; i < 200; i++) expect(framer.push(Buffer.alloc(10_000, 'x'))).toEqual([]);
