@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: Apache-2.0
-import { performance } from 'node:perf_hooks';
 
 /** The only source of time, so that tests can speed it up or step through it. */
 export interface Clock {
@@ -14,11 +13,8 @@ export interface Clock {
 // Node.js fires a longer timer at once.
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-// `performance.now` is the quicker to read, but counts from the start of this process.
-const PROCESS_START_MS = Number(process.hrtime.bigint()) / 1e6 - performance.now();
-
 function monotonicMs(): number {
-  return PROCESS_START_MS + performance.now();
+  return Number(process.hrtime.bigint()) / 1e6;
 }
 
 // Timers round to whole milliseconds and may fire early, so each one checks what is left.

@@ -23,13 +23,6 @@ export function deferred<T = void>(): Deferred<T> {
 /** Does nothing, for an outcome that is reported elsewhere. */
 export function ignore(): void {}
 
-/** Calls back before any timer or I/O, but after the promises that may send the next command. */
-export function afterSending(...callbacks: (() => void)[]): void {
-  process.nextTick(() => {
-    for (const callback of callbacks) callback();
-  });
-}
-
 /** Calls back when a signal aborts, or now if it has, and returns the way to stop listening. */
 export function onAbort(signal: AbortSignal | undefined, callback: () => void): () => void {
   if (signal?.aborted) callback();
@@ -42,22 +35,14 @@ export async function unlessAborted<T>(promise: Promise<T>, signal?: AbortSignal
   const outcome = deferred<T>();
   const stopListening = onAbort(signal, () => outcome.reject(signal?.reason));
   promise.then(outcome.resolve, outcome.reject);
-  try {
-    return await outcome.promise;
-  } finally {
-    stopListening();
-  }
+  return outcome.promise.finally(stopListening);
 }
 
 /** Waits for `ms` on a clock, or rejects with the signal's reason. */
 export async function sleep(clock: Clock, ms: number, signal?: AbortSignal): Promise<void> {
   const elapsed = deferred();
   const cancel = clock.after(ms, elapsed.resolve);
-  try {
-    await unlessAborted(elapsed.promise, signal);
-  } finally {
-    cancel();
-  }
+  return unlessAborted(elapsed.promise, signal).finally(cancel);
 }
 
 /** Waits for a promise, but rejects with `error()` once `ms` have passed. */
@@ -68,11 +53,7 @@ export async function withDeadline<T>(
   const outcome = deferred<T>();
   const cancel = clock.after(ms, () => outcome.reject(error()));
   promise.then(outcome.resolve, outcome.reject);
-  try {
-    return await outcome.promise;
-  } finally {
-    cancel();
-  }
+  return outcome.promise.finally(cancel);
 }
 
 /** Runs work under a signal that also aborts, with `error()`, once `ms` have passed. */

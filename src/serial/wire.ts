@@ -2,16 +2,11 @@
 import type { ByteStream, OpenByteStream } from '../core/byte-stream';
 import type { Clock } from '../core/clock';
 import { StageError } from '../core/errors';
-import { afterSending, ignore, onAbort, unlessAborted } from '../core/waiting';
+import { deferred, ignore, onAbort, unlessAborted } from '../core/waiting';
 import { LineFramer } from './line-framer';
 
 /** Gives the value of the line that ends a reply, and `undefined` for any other line. */
 export type ReadReply<T> = (line: string) => T | undefined;
-
-interface Watcher {
-  onLine: (line: string) => void;
-  onLost: (error: StageError) => void;
-}
 
 const LAST_CHANCES = 4;
 const LAST_CHANCE_MS = 25;
@@ -32,8 +27,7 @@ function afterSilence(clock: Clock, ms: number, callback: () => void): () => voi
 export class Wire {
   private readonly ending = new AbortController();
   private readonly framer = new LineFramer();
-  // Replaced at each change: a long-lived Set that changes this often fills the old heap.
-  private watchers: readonly Watcher[] = [];
+  private readonly watchers = new Set<(line: string) => void>();
   private stream: ByteStream | undefined;
   private closed: Promise<void> = Promise.resolve();
 
@@ -72,12 +66,9 @@ export class Wire {
   }
 
   /** Shows each line to `onLine`, earlier watchers first, until the result is called. */
-  watch(onLine: Watcher['onLine'], onLost: Watcher['onLost'] = ignore): () => void {
-    const watcher = { onLine, onLost };
-    this.watchers = [...this.watchers, watcher];
-    return () => {
-      this.watchers = this.watchers.filter((other) => other !== watcher);
-    };
+  watch(onLine: (line: string) => void): () => void {
+    this.watchers.add(onLine);
+    return () => void this.watchers.delete(onLine);
   }
 
   /** Sends a line and waits for a reply, giving `undefined` after `ms` or once `giveUp` aborts. */
@@ -85,32 +76,32 @@ export class Wire {
     line: string,
     { read, ms, giveUp }: { read: ReadReply<T>; ms: number; giveUp?: AbortSignal },
   ): Promise<T | undefined> {
-    // First, so that the device works while the wait is set up.
     this.write(line);
     return this.listen(read, ms, giveUp);
   }
 
   /** Waits for a reply as `exchange` does, without sending anything. */
   listen<T>(read: ReadReply<T>, ms: number, giveUp?: AbortSignal): Promise<T | undefined> {
-    if (this.lost.aborted) return Promise.reject(this.lost.reason);
-    if (giveUp?.aborted) return Promise.resolve(undefined);
-    return new Promise((resolve, reject) => {
-      const end = <Outcome>(settle: (outcome: Outcome) => void, outcome: Outcome): void => {
-        stopWatching();
-        afterSending(stopListening, cancelTimer);
-        settle(outcome);
-      };
-      const onLine = (line: string): void => {
-        try {
-          const value = read(line);
-          if (value !== undefined) end(resolve, value);
-        } catch (error) {
-          end(reject, error);
-        }
-      };
-      const stopWatching = this.watch(onLine, (error) => end(reject, error));
-      const stopListening = onAbort(giveUp, () => end(resolve, undefined));
-      const cancelTimer = afterSilence(this.clock, ms, () => end(resolve, undefined));
+    const reply = deferred<T | undefined>();
+    const stopWatching = this.watch((line) => {
+      try {
+        const value = read(line);
+        if (value === undefined) return;
+        reply.resolve(value);
+      } catch (error) {
+        reply.reject(error);
+      }
+      // At once, since the next line may be in the same chunk.
+      stopWatching();
+    });
+    const undo = [
+      stopWatching,
+      onAbort(this.lost, () => reply.reject(this.lost.reason)),
+      onAbort(giveUp, () => reply.resolve(undefined)),
+      afterSilence(this.clock, ms, () => reply.resolve(undefined)),
+    ];
+    return reply.promise.finally(() => {
+      for (const step of undo) step();
     });
   }
 
@@ -119,7 +110,6 @@ export class Wire {
     if (!this.lost.aborted) {
       this.closed = this.stream?.close().catch(ignore) ?? this.closed;
       this.ending.abort(error);
-      for (const { onLost } of this.watchers) onLost(error);
     }
     return this.lost.reason as StageError;
   }
@@ -132,7 +122,7 @@ export class Wire {
 
   private receive(chunk: Buffer): void {
     for (const line of this.framer.push(chunk)) {
-      for (const { onLine } of this.watchers) {
+      for (const onLine of this.watchers) {
         if (this.lost.aborted) return;
         onLine(line);
       }

@@ -60,17 +60,7 @@ export function physical({ count, drift }: Track): Position {
 /** Takes a count that was read back after the motors turned to it. */
 export function arrived(track: Track, count: Position): Track {
   const runs = runsAfter(track.runs, subtract(count, track.count));
-  return changed(track, { count, runs, pending: undefined });
-}
-
-/** Notes something that is about to change the count. */
-export function awaiting(track: Track, pending: Pending): Track {
-  return changed(track, { pending });
-}
-
-// On Node.js 20 a spread that adds a key makes a new hidden class each time, in the old heap.
-function changed(track: Track, changes: Partial<Track>): Track {
-  return Object.assign({}, track, changes);
+  return { ...track, count, runs, pending: undefined };
 }
 
 /** Takes a count that changed while the stage stood still. */

@@ -7,15 +7,7 @@ import type { Settings } from '../settings/settings';
 import { type Bounds, boundsOf } from './bounds';
 import { type Mark, stillHolds } from './mark';
 import { trustError } from './shortfall';
-import {
-  awaiting,
-  firstTrack,
-  type Pending,
-  physical,
-  reconciled,
-  type Track,
-  unwrapped,
-} from './track';
+import { firstTrack, type Pending, physical, reconciled, type Track, unwrapped } from './track';
 import type { TrackFile } from './track-file';
 
 /** Who hears what becomes of the position. */
@@ -152,7 +144,7 @@ export class Tracker {
     const before = this.track;
     this.motion = deferred();
     try {
-      const underWay = awaiting(before, pending);
+      const underWay = { ...before, pending };
       await this.file.beforeMove(underWay);
       this.known = underWay;
       const result = await work(before);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { afterSending, onAbort } from '../../core/waiting';
+import { onAbort } from '../../core/waiting';
 import type { Wire } from '../../serial/wire';
 import { ENDSTOP_HIT } from './replies';
 
@@ -7,7 +7,6 @@ import { ENDSTOP_HIT } from './replies';
 export class Halt {
   /** When `stop` was sent. */
   sentAt: number | undefined;
-  private isReleased = false;
   private readonly undo: (() => void)[];
 
   constructor(
@@ -25,13 +24,12 @@ export class Halt {
   }
 
   release(): void {
-    this.isReleased = true;
-    afterSending(...this.undo);
+    for (const undo of this.undo) undo();
   }
 
   // `stop` takes no turn: it is safe at any time, and no query takes its reply for an answer.
   private send(): void {
-    if (this.isSent || this.isReleased) return;
+    if (this.isSent) return;
     this.sentAt = this.wire.clock.now();
     this.wire.write('stop');
   }

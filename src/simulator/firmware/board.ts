@@ -61,7 +61,7 @@ export class Board {
   hung = false;
   moving = false;
   private motorAtZero = ORIGIN;
-  private readonly timers = new Map<string, (() => void) | undefined>();
+  private readonly timers = new Map<string, () => void>();
 
   constructor(readonly hardware: Hardware) {
     const { eeprom } = hardware;
@@ -120,8 +120,7 @@ export class Board {
 
   clearTimer(name: string): void {
     this.timers.get(name)?.();
-    // Not deleted: a long-lived Map that shrinks and grows this often fills the old heap.
-    this.timers.set(name, undefined);
+    this.timers.delete(name);
   }
 
   powerOff(): void {
