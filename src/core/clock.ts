@@ -2,6 +2,8 @@
 
 /** The only source of time, so that tests can speed it up or step through it. */
 export interface Clock {
+  /** How many times as fast as the host's it runs, if it was sped up or slowed down. */
+  readonly speed?: number;
   /** Milliseconds that never jump, comparable between processes of one boot. */
   now(): number;
   /** Milliseconds since 1970, which jump when the host's date is set. */
@@ -51,6 +53,7 @@ export function fasterClock(speed: number, base: Clock = realClock): Clock {
   const start = base.now();
   const gained = (): number => (base.now() - start) * (speed - 1);
   return {
+    speed,
     now: () => start + (base.now() - start) * speed,
     wallTime: () => base.wallTime() + gained(),
     after: (ms, callback) => base.after(ms / speed, callback),

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { fasterClock } from '../../src/core/clock';
 import { connectSangaboard } from '../../src/drivers/sangaboard/connect';
 import { Simulator } from '../../src/simulator/simulator';
-import { at, never } from '../support/board-rig';
+import { at, connected, failure, never } from '../support/board-rig';
 import { VirtualClock } from '../support/virtual-clock';
 
 test('a sped-up board that is home before a stop reaches it is not taken for a reset', async () => {
@@ -23,4 +23,21 @@ test('a sped-up board that is home before a stop reaches it is not taken for a r
 
   expect(await clock.run(driver.moveBy(at(-500), stop.signal))).toEqual(at(0));
   expect(driver.lost.aborted).toBe(false);
+});
+
+test('a board in real time that is home a few milliseconds too early was reset', async () => {
+  const { board, clock, driver, run } = await connected({ count: at(25) });
+  const stop = new AbortController();
+  board.onLine((line) => {
+    if (!line.startsWith('mr')) return;
+    clock.after(2, () => {
+      board.faults.dropNextReply();
+      board.faults.reset();
+      clock.after(1, () => stop.abort());
+    });
+  });
+
+  await expect(run(driver.moveBy(at(-25), stop.signal))).rejects.toEqual(
+    failure('NOT_CONNECTED', 'may have been reset'),
+  );
 });

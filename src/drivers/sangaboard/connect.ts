@@ -31,10 +31,15 @@ export interface ConnectOptions {
 
 type Moves = Pick<Driver, 'position' | 'waitUntilStill' | 'moveBy' | 'zero' | 'motors'>;
 
-async function openMoves(link: Link, dialect: Dialect, timing: () => Timing): Promise<Moves> {
+async function openMoves(
+  link: Link,
+  dialect: Dialect,
+  timing: () => Timing,
+  clockRate: number,
+): Promise<Moves> {
   const isDeaf = dialect.traits.deafWhileMoving;
   if (!isDeaf) await useNonBlockingMoves(link, dialect);
-  const motion = isDeaf ? deafMotion(link, timing) : new LiveMotion(link, timing);
+  const motion = isDeaf ? deafMotion(link, timing) : new LiveMotion(link, timing, clockRate);
   // On v1 a second move would replace the first, and a zero would renumber it halfway.
   const inOrder = new Sequence();
   return {
@@ -71,7 +76,8 @@ async function openDriver(wire: Wire, open: OpenByteStream): Promise<Driver> {
     ? { speed: undefined, timing: () => fixedTiming }
     : await openSpeed(link);
   const board = (await link.collect('board')).find((line) => line.startsWith('Sangaboard v'));
-  const { mayChatter, ...modules } = await findModules(link, { dialect, timing, isSensorMissing });
+  const found = await findModules(link, { dialect, timing, isSensorMissing });
+  const { mayChatter, clockRate, ...modules } = found;
   return {
     firmware,
     board,
@@ -85,7 +91,7 @@ async function openDriver(wire: Wire, open: OpenByteStream): Promise<Driver> {
     speed,
     terminal: openTerminal({ link, dialect, resets, mayChatter }),
     ...modules,
-    ...(await openMoves(link, dialect, timing)),
+    ...(await openMoves(link, dialect, timing, clockRate)),
   };
 }
 

@@ -8,7 +8,7 @@ import type { Dialect } from './dialects';
 import { Halt } from './halt';
 import { type Motion, moveTimeoutMs } from './motion';
 import { DONE, QUERIES } from './replies';
-import { loseToReset, SilentResets } from './silent-reset';
+import { loseToReset, showsReset } from './silent-reset';
 
 const MIN_POLL_MS = 15;
 const MAX_POLL_MS = 250;
@@ -26,11 +26,11 @@ export class LiveMotion implements Motion {
   private lastCount: Position | undefined;
   // A move from before this connection may be running, and a new one would replace it.
   private isKnownStill = false;
-  private readonly resets = new SilentResets();
 
   constructor(
     private readonly link: Link,
     private readonly timing: () => Timing,
+    private readonly clockRate: number,
   ) {}
 
   async position(): Promise<Position> {
@@ -84,11 +84,9 @@ export class LiveMotion implements Motion {
       const count = await this.follow({ leg, target: add(from, leg) }, halt);
       const ran = {
         atLeastMs: (halt.sentAt ?? sentAt) - sentAt,
-        atMostMs: wire.clock.now() - sentAt,
+        atMostMs: (wire.clock.now() - sentAt) * this.clockRate,
       };
-      if (this.resets.show({ from, count, wasNoticed, ...ran }, this.timing())) {
-        throw loseToReset(wire);
-      }
+      if (showsReset({ from, count, wasNoticed, ...ran }, this.timing())) throw loseToReset(wire);
       return count;
     } finally {
       stopWatching();

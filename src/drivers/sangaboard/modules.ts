@@ -11,6 +11,8 @@ export interface FoundModules
   extends Pick<Driver, 'modules' | 'lightSensor' | 'endstops' | 'lamp'> {
   /** It has endstops that its firmware answers with a flood of bare numbers. */
   mayChatter: boolean;
+  /** How many times as fast as real time it runs: 1, unless it lists another rate. */
+  clockRate: number;
 }
 
 /** Reads the reply to `list_modules`, ignoring the lines that it does not know. */
@@ -28,7 +30,8 @@ export async function findModules(
   board: { dialect: Dialect; timing: () => Timing; isSensorMissing: boolean },
 ): Promise<FoundModules> {
   const { dialect, timing } = board;
-  const listed = parseModuleList(await link.collect('list_modules'));
+  const lines = await link.collect('list_modules');
+  const listed = parseModuleList(lines);
   const switches = dialect.soundEndstops ? listed.switches : undefined;
   const mayChatter = listed.switches !== undefined && !dialect.soundEndstops;
   const model = listed.sensor ?? (dialect.listsSensor ? undefined : await probeSensorModel(link));
@@ -47,5 +50,6 @@ export async function findModules(
     endstops: switches && (await openEndstops(link, { switches, timing })),
     lamp: channels && openLamp(link, channels),
     mayChatter,
+    clockRate: Number(/^Clock rate: ([\d.]+)$/m.exec(lines.join('\n'))?.[1]) || 1,
   };
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../../core/errors';
-import { longestAxis, ORIGIN, type Position, samePosition, subtract } from '../../core/position';
+import { longestAxis, ORIGIN, type Position, samePosition } from '../../core/position';
 import type { Wire } from '../../serial/wire';
 import type { Timing } from '../driver';
 
@@ -10,7 +10,7 @@ export interface Witnessed {
   count: Position;
   /** The firmware told of its end. */
   wasNoticed: boolean;
-  /** The motors ran no longer than this. */
+  /** The motors ran no longer than this, on the board's own clock. */
   atMostMs: number;
   /** They were left to run at least this long. */
   atLeastMs: number;
@@ -19,23 +19,13 @@ export interface Witnessed {
 // A light reading holds the motors up.
 const MAX_HOLD_MS = 200;
 const TOLERANCE = 0.9;
-const SURELY_EARLY_MS = 20;
 
 /** Tells a count of 0 0 0 that no move explains: that of a reset whose banner was lost. */
-export class SilentResets {
-  // Time says nothing of a board that outruns its own step time, as a sped-up simulator does.
-  private isFasterThanSet = false;
-
-  show(move: Witnessed, { stepTime, rampTime }: Timing): boolean {
-    const steps = longestAxis(subtract(move.count, move.from));
-    const earlyByMs = ((steps - 1) * stepTime * TOLERANCE) / 1000 - move.atMostMs;
-    if (!samePosition(move.count, ORIGIN)) {
-      this.isFasterThanSet ||= earlyByMs > 0;
-      return false;
-    }
-    if (steps === 0) return move.atLeastMs > (2 * stepTime + rampTime) / 1000 + MAX_HOLD_MS;
-    return !move.wasNoticed && !this.isFasterThanSet && earlyByMs > SURELY_EARLY_MS;
-  }
+export function showsReset(move: Witnessed, { stepTime, rampTime }: Timing): boolean {
+  if (!samePosition(move.count, ORIGIN)) return false;
+  const steps = longestAxis(move.from);
+  if (steps === 0) return move.atLeastMs > (2 * stepTime + rampTime) / 1000 + MAX_HOLD_MS;
+  return !move.wasNoticed && move.atMostMs < ((steps - 1) * stepTime * TOLERANCE) / 1000;
 }
 
 /** Ends the connection over a move that a reset may have cut short, and gives the error. */

@@ -11,11 +11,13 @@ const END_OF_REPLY = '--END--';
 /** One firmware's way to understand a line. */
 export type Dialect = (board: Board, line: string) => Reply | Work;
 
-function moduleLines({ family, sensor, endstops }: Build): string[] {
+function moduleLines({ family, sensor, endstops }: Build, speed = 1): string[] {
   const ends = (['min', 'max', 'soft'] as const).filter((end) => endstops?.[end]);
   return [
     ...(sensor && !family.hidesSensor ? [`Light Sensor: ${sensor}`] : []),
     ...(endstops ? [`Endstops: ${ends.join(' ')}`] : []),
+    // No real board says this. The driver times v1's moves, to tell an arrival from a reset.
+    ...(family.dialect === 'v1' && speed !== 1 ? [`Clock rate: ${speed}`] : []),
     END_OF_REPLY,
   ];
 }
@@ -25,7 +27,7 @@ export function identityCommands(build: Build): Commands {
   const { banner, board, lacks = [] } = build.family;
   const commands: Commands = {
     version: () => banner,
-    list_modules: () => moduleLines(build),
+    list_modules: ({ hardware }) => moduleLines(build, hardware.clock.speed),
     ...(board !== undefined && { board: () => board }),
   };
   return Object.fromEntries(Object.entries(commands).filter(([name]) => !lacks.includes(name)));
