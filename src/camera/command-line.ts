@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
+import { jsonIn } from '../core/plain-data';
 import { quote } from '../core/text';
 
 /** A program and its arguments, whose tags are still to be filled. */
@@ -9,7 +10,8 @@ export interface CommandLine {
 }
 
 const EXAMPLE = 'such as: rpicam-still --nopreview --immediate --output -';
-// A word is a run of quoted text, tags, which may hold spaces, and other characters.
+// A word is a run of quoted text, tags, which may hold spaces, and other characters. A shell's
+// rules would take the \ of a Windows path and the & or # of an address for syntax.
 const WORD = /(?:"[^"]*"|'[^']*'|\{\{[^{}]*\}\}|[^\s"'])+|["']/g;
 const SHELL_OPERATOR = /^(?:[|&;]{1,2}$|[\d&]?>|<)/;
 
@@ -26,12 +28,9 @@ export function parseCommandLine(command: string | readonly string[]): CommandLi
 function wordsOf(command: string | readonly string[]): readonly string[] {
   if (typeof command !== 'string') return checkedList(command);
   if (!command.trimStart().startsWith('[')) return (command.match(WORD) ?? []).map(unquoted);
-  try {
-    return checkedList(JSON.parse(command));
-  } catch (error) {
-    if (error instanceof StageError) throw error;
-    throw badCommand('begins with [ but is not JSON. Write it as ["program", "argument"].');
-  }
+  const list = jsonIn(command);
+  if (list) return checkedList(list);
+  throw badCommand('begins with [ but is not JSON. Write it as ["program", "argument"].');
 }
 
 function checkedList(list: unknown): string[] {

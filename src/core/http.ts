@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { request as httpRequest, type IncomingMessage, type RequestOptions } from 'node:http';
+import { request as httpsRequest } from 'node:https';
 import { unescape } from 'node:querystring';
 import { messageOf, StageError } from './errors';
 import { quote } from './text';
-import { ignore, onAbort } from './waiting';
+import { ignore } from './waiting';
 
 /** One HTTP request. */
 export interface HttpRequest {
@@ -52,7 +53,10 @@ export function sameOriginLink(link: string, base: URL): URL | undefined {
   return url;
 }
 
-/** Sends a request once, follows redirects within its origin, and gives the unread answer. */
+/**
+ * Sends a request once, follows redirects within its origin, and gives the unread answer. `fetch`
+ * would follow them to any origin, and turn a POST into a GET.
+ */
 export async function openHttp(request: HttpRequest): Promise<IncomingMessage> {
   const followed = (request.method ?? 'GET') === 'GET' ? [301, 302, 303, 307, 308] : [307, 308];
   for (let { url } = request, redirects = 0; ; redirects++) {
@@ -71,10 +75,7 @@ export async function openHttp(request: HttpRequest): Promise<IncomingMessage> {
 function send(request: HttpRequest): Promise<IncomingMessage> {
   const { url, method, body, accept = '*/*', lookup, signal } = request;
   signal.throwIfAborted();
-  const start =
-    url.protocol === 'https:'
-      ? (require('node:https') as typeof import('node:https')).request
-      : httpRequest;
+  const start = url.protocol === 'https:' ? httpsRequest : httpRequest;
   const hasCredentials = url.username !== '' || url.password !== '';
   const auth = hasCredentials ? `${unescape(url.username)}:${unescape(url.password)}` : undefined;
   const headers = {
@@ -83,17 +84,13 @@ function send(request: HttpRequest): Promise<IncomingMessage> {
     ...(body && { 'content-type': 'application/json' }),
   };
   return new Promise((resolve, reject) => {
-    const options = { method, headers, auth, lookup, agent: false };
+    const options = { method, headers, auth, lookup, signal, agent: false };
     const outgoing = start(url.origin + url.pathname + url.search, options);
     let connected = false;
     outgoing.on('socket', (socket) => socket.once('connect', () => (connected = true)));
     outgoing.on('response', (response) => resolve(response.on('error', ignore)));
     outgoing.on('error', (error) => reject(connected ? error : new Unreachable(messageOf(error))));
-    const stopListening = onAbort(signal, () => outgoing.destroy(new Error('it took too long')));
-    outgoing.on('close', () => {
-      stopListening();
-      reject(new Error('the connection closed'));
-    });
+    outgoing.on('close', () => reject(new Error('the connection closed')));
     outgoing.end(body && JSON.stringify(body));
   });
 }

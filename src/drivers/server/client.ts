@@ -81,7 +81,8 @@ export class ServerClient {
         `${this.name} answered ${path} with over ${mostBytes / 1e6} MB. Check the address.`,
       );
     }
-    return { status: response.statusCode ?? 0, bytes, json: jsonOfBody(bytes) };
+    const json = bytes.length <= MAX_JSON_BYTES ? jsonIn(bytes.toString()) : undefined;
+    return { status: response.statusCode ?? 0, bytes, json };
   }
 }
 
@@ -91,8 +92,4 @@ function lookupOf(address: string | undefined): LookupFunction | undefined {
   const family = address.includes(':') ? 6 : 4;
   return (_host, { all }, callback) =>
     process.nextTick(callback, null, all ? [{ address, family }] : address, family);
-}
-
-function jsonOfBody(bytes: Buffer): unknown {
-  return bytes.length <= MAX_JSON_BYTES ? jsonIn(bytes.toString()) : undefined;
 }
