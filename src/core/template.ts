@@ -19,7 +19,8 @@ export function fillTemplate(
 ): string {
   // A writer of its own, since the shared one keeps every template that it has seen.
   const writer = new Mustache.Writer();
-  writer.unescapedValue = ([, name = ''], context) => asText(name, context.lookup(name), source);
+  writer.unescapedValue = ([, name = ''], { view }) =>
+    asText(name, lookUp(name, view, source), source);
   writer.escapedValue = (token, context) => escape(writer.unescapedValue(token, context));
   try {
     return writer.render(template, strictContext([values], source), (name) => {
@@ -36,9 +37,13 @@ export function fillTemplate(
 
 // Mustache's own look-up finds inherited names, and gives nothing for an unknown one.
 function strictContext(scopes: unknown[], source: string): Mustache.Context {
-  return Object.assign(new Mustache.Context(scopes[0]), {
+  return Object.assign(new Mustache.Context(scopes), {
     push: (scope: unknown) => strictContext([scope, ...scopes], source),
-    lookup: (name: string) => lookUp(name, scopes, source),
+    // A section is given a list, so that it calls no function and `{{.}}` can stand for `true`.
+    lookup: (name: string) => {
+      const value = lookUp(name, scopes, source);
+      return Array.isArray(value) ? value : [value].filter(Boolean);
+    },
   });
 }
 

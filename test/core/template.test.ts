@@ -15,6 +15,13 @@ describe('fillTemplate', () => {
     expect(fillTemplate(template, values, { source })).toBe(filled);
   });
 
+  it('takes any value for the scope of a section, and calls none', () => {
+    const scopes = { on: true, work: () => 'called' };
+    expect(fillTemplate('{{#on}}{{.}}{{/on}} {{#work}}a{{/work}}', scopes, { source })).toBe(
+      'true a',
+    );
+  });
+
   it('escapes double tags alone', () => {
     const options = { source, escape: encodeURIComponent };
     expect(fillTemplate('{{a}} {{{a}}}', { a: '/' }, options)).toBe('%2F /');
