@@ -12,8 +12,8 @@ import { MOTORS_ONLY, startBoard } from './support/board-process';
 import { judge, median, secondsOf, watchStolenTime } from './support/figures';
 import { startGauged } from './support/gauged-node-red';
 
-const [SIZE, STEP] = [20, 10];
-const RUNS = Number(process.argv[2] ?? 7);
+const [SIZE, STEP] = [20, 100];
+const RUNS = Number(process.argv[2] ?? 3);
 const STOCK_NODES = join(__dirname, 'stock/node_modules/node-red-node-serialport');
 
 interface Contestant {
@@ -123,10 +123,10 @@ async function main(): Promise<void> {
   for (const firmware of ['v0.4', 'v1.0.4'] satisfies Family[]) {
     const board = { firmware, ...MOTORS_ONLY };
     judge(`${firmware}, saved scan / bare loop`, await ratio(board, (path) => ours(path, 0)), {
-      atMost: 1.08,
+      atMost: 1.03,
     });
     judge(`${firmware}, with 50 ms syncs`, await ratio(board, (path) => ours(path, 50)), {
-      atMost: 1.1,
+      atMost: 1.05,
     });
   }
   if (!existsSync(STOCK_NODES)) {

@@ -25,7 +25,7 @@ export interface ReportTools {
   stop: AbortSignal;
 }
 
-/** Makes the report of a scan that has ended, from its record and its folder. */
+/** Makes a scan's report from its folder, with a record that is up to date. */
 export async function reportOf(
   folder: ScanFolder,
   record: ScanRecord,

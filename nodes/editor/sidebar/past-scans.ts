@@ -22,15 +22,12 @@ async function openReport(desk: Desk, scan: PastScan): Promise<void> {
   // At once, as browsers block a window that opens long after the click.
   const tab = window.open('');
   const found = await filesOf(desk, scan);
-  if (tab && found?.files.includes('report.html')) {
+  if (tab && found) {
     tab.opener = null;
     return tab.location.replace(addressOf(found, 'report.html'));
   }
   tab?.close();
   if (!tab) desk.tell('The browser blocked the report. Allow pop-ups for this page.');
-  else if (found) {
-    desk.tell('This scan has no report until it ends. Its readings are in its files.');
-  }
 }
 
 async function toggleFiles(desk: Desk, scan: PastScan, list: JQuery): Promise<void> {

@@ -1,8 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
-import { ignore } from '../../core/waiting';
 import type { Microscope } from '../../microscope/microscope';
 import type { Exchange } from '../exchange';
-import { listScanFiles, listScans, type ScanFile, sendScanFile } from '../scan-files';
+import {
+  listScanFiles,
+  listScans,
+  type ScanFile,
+  sendScanFile,
+  statusNow,
+  summaryOf,
+} from '../scan-files';
 import type { Panels } from './panels';
 import type { PastScan, ScanFiles } from './protocol';
 import { NotFound, type Route } from './route';
@@ -11,32 +17,23 @@ import type { Tickets } from './tickets';
 const MAX_SCANS = 1000;
 const MAX_FILES = 200;
 
-async function pastScans(
-  { scans: store, scanJobs }: Microscope,
-  most: number,
-): Promise<PastScan[]> {
-  const folders = new Map((await store.list()).map((folder) => [folder.name, folder]));
-  const scans: PastScan[] = [];
-  for (const scan of await listScans(store, { most })) {
-    const job = scanJobs.find(scan.id);
-    const saved = scan.status === 'running' ? 'interrupted' : scan.status;
-    const status = job ? 'running' : saved;
-    const isUnfinished = !job && status !== 'completed';
-    const record = isUnfinished && (await folders.get(scan.folder)?.readRecord().catch(ignore));
-    scans.push({ ...scan, status, needsFlow: Boolean(record && record.plan.wait) });
-  }
-  return scans;
+async function pastScans(microscope: Microscope, max: number): Promise<PastScan[]> {
+  return (await listScans(microscope, { max })).map((scan) => ({
+    ...summaryOf(scan),
+    status: statusNow(microscope, scan.record),
+    needsFlow: scan.record.plan.wait === true,
+  }));
 }
 
 /** The routes for saved scans and their files. */
 export function scanRoutes(panels: Panels, tickets: Tickets): Route[] {
   const send = async (stage: string | undefined, file: ScanFile, to: Exchange): Promise<void> => {
-    const wasSent = await sendScanFile(panels.of(stage).microscope.scans, file, to.response);
+    const wasSent = await sendScanFile(panels.of(stage).microscope, file, to);
     if (!wasSent) throw new NotFound('This scan has no such file.');
   };
   const files = async ({ params }: Exchange): Promise<ScanFiles> => {
     const { stage = '', folder = '' } = params;
-    const all = await listScanFiles(panels.of(stage).microscope.scans, folder);
+    const all = await listScanFiles(panels.of(stage).microscope, folder);
     if (!all) throw new NotFound('This scan is no longer in the data folder.');
     const isPoint = (file: string): number => Number(/\/|^point-/.test(file));
     const listed = all.sort((a, b) => isPoint(a) - isPoint(b)).slice(0, MAX_FILES);

@@ -49,7 +49,7 @@ function routerOf(service: Service): Router {
     ...propertyRoutes(service),
     ...jobRoutes(service),
     ...watchRoutes(service),
-    ...scanRoutes(service.microscope.scans),
+    ...scanRoutes(service.microscope),
   };
   for (const name of Object.keys(ROUTES) as RouteName[]) {
     const route = router.route(`${service.path}/${ROUTES[name]}`);

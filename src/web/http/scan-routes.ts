@@ -2,9 +2,15 @@
 
 import { objectOf, type Schema } from '../../core/schema';
 import { quote } from '../../core/text';
-import type { ScanStore } from '../../scan/store/scan-store';
 import { sendJson } from '../exchange';
-import { listScanFiles, listScans, SAVED_SCAN, sendScanFile } from '../scan-files';
+import {
+  listScanFiles,
+  listScans,
+  SAVED_SCAN,
+  type ScanSource,
+  sendScanFile,
+  summaryOf,
+} from '../scan-files';
 import { type Handlers, Refusal } from './exchange';
 
 const MAX_LISTED = 1000;
@@ -23,13 +29,13 @@ export const LISTED_FILE: Schema = objectOf({ name: { type: 'string' }, href: LI
 ]);
 
 /** Makes the handlers that list saved scans and send their files. */
-export function scanRoutes(store: ScanStore): Handlers {
+export function scanRoutes(source: ScanSource): Handlers {
   const missing = (what: string): Refusal =>
     new Refusal(404, `There is no ${quote(what)} among the saved scans. See the list under scans.`);
   return {
     scans: {
       GET: async ({ response, link }) => {
-        const scans = await listScans(store, { most: MAX_LISTED });
+        const scans = (await listScans(source, { max: MAX_LISTED })).map(summaryOf);
         sendJson(
           response,
           scans.map((scan) => ({ ...scan, href: link('scan', { folder: scan.folder }) })),
@@ -38,7 +44,7 @@ export function scanRoutes(store: ScanStore): Handlers {
     },
     scan: {
       GET: async ({ response, link, params: { folder = '' } }) => {
-        const files = await listScanFiles(store, folder);
+        const files = await listScanFiles(source, folder);
         if (!files) throw missing(folder);
         sendJson(
           response,
@@ -47,8 +53,9 @@ export function scanRoutes(store: ScanStore): Handlers {
       },
     },
     scanFile: {
-      GET: async ({ response, params: { folder = '', file = '' } }) => {
-        if (!(await sendScanFile(store, { folder, file }, response))) throw missing(file);
+      GET: async (exchange) => {
+        const { folder = '', file = '' } = exchange.params;
+        if (!(await sendScanFile(source, { folder, file }, exchange))) throw missing(file);
       },
     },
   };
