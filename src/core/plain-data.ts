@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { isUtf8 } from 'node:buffer';
 import { types } from 'node:util';
+import { decode } from 'iconv-lite';
 import { invalidInput, messageOf, type StageError } from './errors';
 import { checkJsonSize, checkTextSize } from './input-limits';
 import type { Origin, Schema } from './schema';
@@ -8,6 +9,8 @@ import { quote } from './text';
 
 const MAX_DEPTH = 32;
 const DECIMAL = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i;
+// A byte-order mark, or the zero half of a Latin letter.
+const UTF16_START = /ÿþ|þÿ|\0/;
 
 /** Tells a plain object from lists, Buffers and the like, whichever sandbox made it. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -50,19 +53,11 @@ export function fieldOf(json: unknown, ...keys: string[]): unknown {
   );
 }
 
-/** Names the encoding of text that begins with a byte-order mark or a Latin letter. */
-export function encodingOf(bytes: Buffer): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
-}
-
 /** Decodes bytes as UTF-8, UTF-16 or Windows-1252, whichever they are. */
 export function textOf(bytes: Buffer): string {
-  const decoder = new TextDecoder(encodingOf(bytes));
-  // As a stream, since some releases of Node.js otherwise take Windows-1252 for Latin-1.
-  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  // Chosen by rule, since detectors guess from statistics and misread a few lines of numbers.
+  if (UTF16_START.test(bytes.toString('latin1', 0, 2))) return decode(bytes, 'utf-16');
+  return decode(bytes, isUtf8(bytes) ? 'utf-8' : 'windows-1252');
 }
 
 /** Parses a string or Buffer that holds JSON, and leaves other text and other values alone. */

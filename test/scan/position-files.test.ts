@@ -184,6 +184,7 @@ describe('CSV', () => {
     ['PK\x03\x04\x14\0', /workbook/],
     ['{"x": 1}', /not a Micro-Manager position list/],
     ['{"POSITIONS": [\n{"LABEL": "a"\n"DEVICES": []}]}', /line 3: this is not JSON/],
+    ['{"POSITIONS": [\n{"LABEL":\n NaN, "DEVICES": []}]}', /line 3: this is not JSON/],
     ['{"POSITIONS": [\n{"LABEL": "a"', /line 2: the JSON is cut short/],
   ])('refuses %j', async (text, message) => {
     await expect(read(text)).rejects.toMatchObject({
@@ -277,6 +278,11 @@ describe('Micro-Manager lists', () => {
     expect((await read(text)).warnings).toEqual([expect.stringMatching(/leave Z alone/)]);
   });
 
+  it('may keep the comma of a last position that was deleted', async () => {
+    const text = JSON.stringify(list([stage])).replace(/\]\}$/, ',\n]}');
+    expect(await plain(text)).toEqual([['a "[,]\\', 120, -40]]);
+  });
+
   it('name the position that is wrong', async () => {
     await expect(read(list([{ ...stage, Y: null }]))).rejects.toThrow(
       /position 1 .*"XY" is at null/,
@@ -292,6 +298,8 @@ describe('limits', () => {
     ['256 kB in one entry', () => JSON.stringify({ POSITIONS: [{ LABEL: 'a'.repeat(300_000) }] })],
     ['256 kB long', () => `x,y\n1,2\n${','.repeat(300_000)}`],
     ['250,000 positions', () => `x,y\n${'1,2\n'.repeat(250_001)}`],
+    ['250,000 positions', () => JSON.stringify({ POSITIONS: Array(250_001).fill({}) })],
+    ['1,100,000 lists', () => JSON.stringify({ POSITIONS: Array(2e5).fill(Array(5).fill({})) })],
     ['1,000,000 lines', () => `x,y\n1,2${'\n'.repeat(1_000_002)}`],
   ])('refuses beyond %s', async (limit, make) => {
     await expect(read(make())).rejects.toThrow(limit);

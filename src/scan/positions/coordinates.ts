@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
-
-import type { Pacer } from '../../core/pacer';
 import type { Axis } from '../../core/position';
 import { quote } from '../../core/text';
-import type { AxisColumn, Layout } from './layout';
+import type { AxisColumn, CsvFormat } from './csv-format';
 import { type DecimalMark, markShownBy, type Numeral, readNumeral } from './numbers';
 import type { Row } from './rows';
-import { badFile, type FilePoint } from './types';
+import { BadFile, type FilePoint } from './types';
 import { KNOWN_UNITS, lengthIn, type Unit, unitNamed } from './units';
 
 const ACCOUNTANTS_MINUS = /^\([\d.,]+\)$|^[\d.,]+-$/;
@@ -26,10 +24,7 @@ export class Coordinates {
   private readonly undecided: Undecided[] = [];
   private readonly marks = new Set<DecimalMark>();
 
-  constructor(
-    private readonly layout: Layout,
-    private readonly source: string,
-  ) {}
+  constructor(private readonly format: CsvFormat) {}
 
   /** Gives a point the coordinate that its row has in a column. */
   read(point: FilePoint, row: Row, column: AxisColumn): void {
@@ -37,7 +32,7 @@ export class Coordinates {
     const { line, cells } = row;
     const cell = cells[index] ?? '';
     const numeral = readNumeral(cell);
-    if (!numeral) throw this.refuse(line, `${axis} ${whyNoNumber(cell)}`);
+    if (!numeral) throw new BadFile(`${axis} ${whyNoNumber(cell)}`, `line ${line}`);
     const unit = this.unitOf(numeral, row, column);
     const mark = markShownBy(numeral);
     if (mark) this.marks.add(mark);
@@ -49,48 +44,44 @@ export class Coordinates {
   }
 
   /** Settles the numbers that could be read in two ways, once all rows are in. */
-  async finish(pacer: Pacer): Promise<void> {
-    for (const number of this.undecided) {
-      this.decide(number);
-      if (pacer.due()) await pacer.pause();
+  finish(): void {
+    for (const { point, axis, numeral, unit, cell, line } of this.undecided) {
+      const written = cell.includes(',') ? ',' : '.';
+      const isUsual = written === (this.format.separator === ';' ? ',' : '.');
+      const [shown = isUsual ? written : undefined, rival] = this.marks;
+      if (shown === undefined || rival) {
+        const either = `${numeral['.']} or ${numeral[',']}`;
+        const readings = `${axis} is ${quote(cell)}, which could be ${either}`;
+        const cure = 'Remove thousands separators, or add a zero to the decimals.';
+        throw new BadFile(`${readings}. ${cure}`, `line ${line}`);
+      }
+      point[axis] = lengthIn(numeral[shown]!, unit);
     }
-  }
-
-  /** Gives the unit of an axis, or throws if it is given two. */
-  agreed(units: (Unit | undefined)[], axis: Axis, line: number): Unit | undefined {
-    const first = units.find(Boolean);
-    if (units.every((unit) => unit === undefined || unit === first)) return first;
-    throw this.refuse(line, `${axis} is given two different units. Keep only one.`);
-  }
-
-  private decide({ point, axis, numeral, unit, cell, line }: Undecided): void {
-    const written = cell.includes(',') ? ',' : '.';
-    const isUsual = written === (this.layout.separator === ';' ? ',' : '.');
-    const [shown = isUsual ? written : undefined, rival] = this.marks;
-    if (shown === undefined || rival) {
-      const either = `${numeral['.']} or ${numeral[',']}`;
-      const readings = `${axis} is ${quote(cell)}, which could be ${either}`;
-      const cure = 'Remove thousands separators, or add a zero to the decimals.';
-      throw this.refuse(line, `${readings}. ${cure}`);
-    }
-    point[axis] = lengthIn(numeral[shown]!, unit);
   }
 
   private unitOf({ suffix }: Numeral, { cells, line }: Row, column: AxisColumn): Unit | undefined {
-    const { unitColumn } = this.layout;
+    const { unitColumn } = this.format;
     const names = [suffix, unitColumn === undefined ? '' : (cells[unitColumn] ?? '')];
     const units = names.filter(Boolean).map((name) => {
       const unit = unitNamed(name);
       if (unit) return unit;
       const value = `${column.axis} is ${quote(cells[column.index])}`;
-      throw this.refuse(line, `${value}, and ${quote(name)} is no known unit. ${KNOWN_UNITS}`);
+      const problem = `${value}, and ${quote(name)} is no known unit. ${KNOWN_UNITS}`;
+      throw new BadFile(problem, `line ${line}`);
     });
-    return this.agreed([column.unit, ...units], column.axis, line);
+    return agreedUnit([column.unit, ...units], column.axis, line);
   }
+}
 
-  private refuse(line: number, problem: string): Error {
-    return badFile(this.source, problem, `line ${line}`);
-  }
+/** Gives the unit of an axis, or throws if it is given two. */
+export function agreedUnit(
+  units: (Unit | undefined)[],
+  axis: Axis,
+  line: number,
+): Unit | undefined {
+  const first = units.find(Boolean);
+  if (units.every((unit) => unit === undefined || unit === first)) return first;
+  throw new BadFile(`${axis} is given two different units. Keep only one.`, `line ${line}`);
 }
 
 function whyNoNumber(cell: string): string {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-import { Coordinates } from './coordinates';
-import { type AxisColumn, findLayout, type Layout } from './layout';
+import { agreedUnit, Coordinates } from './coordinates';
+import { type AxisColumn, type CsvFormat, findCsvFormat } from './csv-format';
 import { readNumeral } from './numbers';
-import { type CsvText, type Row, readRows } from './rows';
-import { badFile, type FilePoint, LIMITS, type PositionFile, tooLarge } from './types';
+import { type Row, readRows } from './rows';
+import { BadFile, type FilePoint, LIMITS, type PositionFile, tooLarge } from './types';
 import { unitNamed } from './units';
 
 const NO_VALUE = /^(|-|na|n\/a|#n\/a|nan|null|none)$/i;
@@ -11,17 +11,17 @@ const SUMMARY = /^((grand |sub)?totals?|sum|average|mean|median):?$/i;
 const ROW_INSIDE_CELL = /[\t,;|] ?-?[\d.]+[\t,;|] ?-?[\d.]+\n/;
 
 /** Reads positions from CSV in any usual dialect. */
-export async function readCsv(text: CsvText): Promise<PositionFile> {
-  const layout = await findLayout(text);
-  const table = new Table(layout, text.source);
-  for await (const row of readRows(text, layout.separator)) {
-    if (row.line >= layout.firstLine) table.add(row);
+export async function readCsv(bytes: Buffer): Promise<PositionFile> {
+  const format = await findCsvFormat(bytes);
+  const table = new Table(format);
+  for await (const row of readRows(bytes, format.separator)) {
+    if (row.line >= format.firstLine) table.add(row);
   }
-  await table.coordinates.finish(text.pacer);
+  table.coordinates.finish();
   return {
-    format: layout.isOwn ? 'points.csv' : 'csv',
+    format: format.isOwn ? 'points.csv' : 'csv',
     points: table.points,
-    warnings: [...layout.warnings, ...table.warnings.values()],
+    warnings: [...format.warnings, ...table.warnings.values()],
   };
 }
 
@@ -32,36 +32,25 @@ class Table {
   readonly warnings = new Map<string, string>();
   private axes: AxisColumn[];
 
-  constructor(
-    private readonly layout: Layout,
-    private readonly source: string,
-  ) {
-    this.axes = layout.axes;
-    this.coordinates = new Coordinates(layout, source);
+  constructor(private readonly format: CsvFormat) {
+    this.axes = format.axes;
+    this.coordinates = new Coordinates(format);
   }
 
   add(row: Row): void {
     if (this.isAside(row) || this.takeUnits(row)) return;
     this.checkShape(row);
-    const { nameColumn, isOwn } = this.layout;
+    const { nameColumn, isOwn } = this.format;
     const cell = nameColumn === undefined ? '' : (row.cells[nameColumn] ?? '');
     const name = isOwn ? cell.replace(/^'/, '') : cell;
     const units = this.points.at(-1)?.units ?? {};
-    const point: FilePoint = {
-      name: name || undefined,
-      x: undefined,
-      y: undefined,
-      z: undefined,
-      units,
-    };
+    const point: FilePoint = { name: name || undefined, units };
     for (const column of this.axes) this.readAxis(point, row, column);
-    if (this.points.push(point) > LIMITS.positions) {
-      throw tooLarge(this.source, LIMITS.positions, 'positions');
-    }
+    if (this.points.push(point) > LIMITS.positions) throw tooLarge(LIMITS.positions, 'positions');
   }
 
   private isAside({ cells, line }: Row): boolean {
-    const { header, isOwn, nameColumn } = this.layout;
+    const { header, isOwn, nameColumn } = this.format;
     if (header?.cells.every((heading, index) => heading === cells[index])) return true;
     // Without the time that follows it, z itself may have lost digits.
     if (isOwn && cells.length < 5 && /^\d+$/.test(cells[0] ?? '')) {
@@ -98,15 +87,16 @@ class Table {
     if (hasUnknown || !(units.some(Boolean) || isDashes)) return false;
     this.axes = this.axes.map((column, at) => ({
       ...column,
-      unit: this.coordinates.agreed([column.unit, units[at]], column.axis, line),
+      unit: agreedUnit([column.unit, units[at]], column.axis, line),
     }));
     return true;
   }
 
   private checkShape({ cells, line }: Row): void {
-    const { width, header, separator, firstLine } = this.layout;
+    const { width, header, separator, firstLine } = this.format;
     if (cells.some((cell) => cell.includes('\n') && ROW_INSIDE_CELL.test(cell))) {
-      throw this.refuse(line, 'a quote opens here and takes in the next rows. Close or remove it.');
+      const problem = 'a quote opens here and takes in the next rows. Close or remove it.';
+      throw new BadFile(problem, `line ${line}`);
     }
     // Between spaces there are no empty cells, so a short row does not show which one it lacks.
     if (cells.length === width || (cells.length < width && separator !== ' ')) return;
@@ -115,7 +105,8 @@ class Table {
       separator === ','
         ? 'Put quotes around cells with commas, or use semicolons between the cells.'
         : 'Give each column one heading and one cell.';
-    throw this.refuse(line, `it has ${cells.length} cells, but ${model} has ${width}. ${cure}`);
+    const problem = `it has ${cells.length} cells, but ${model} has ${width}`;
+    throw new BadFile(`${problem}. ${cure}`, `line ${line}`);
   }
 
   private readAxis(point: FilePoint, row: Row, column: AxisColumn): void {
@@ -127,9 +118,5 @@ class Table {
 
   private warn(kind: string, text: string): void {
     if (!this.warnings.has(kind)) this.warnings.set(kind, text);
-  }
-
-  private refuse(line: number, problem: string): Error {
-    return badFile(this.source, problem, `line ${line}`);
   }
 }

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-
-import type { Pacer } from '../../core/pacer';
 import { fieldOf } from '../../core/plain-data';
 import { quote } from '../../core/text';
-import { badFile, type FilePoint, LIMITS, type PositionFile, tooLarge } from './types';
+import { BadFile, type FilePoint, type PositionFile } from './types';
 
-const MAX_DEVICES = 1000;
 const MAX_WARNINGS = 10;
 const MICROMETRES = { x: 'um', y: 'um', z: 'um' } as const;
 
@@ -22,11 +19,6 @@ interface Entry {
   devices: Device[];
 }
 
-interface Reporter {
-  warn(text: string): void;
-  refuse(problem: string): Error;
-}
-
 /** Tells whether parsed JSON is a position list of Micro-Manager 1.4 or 2.0. */
 export function isMicroManagerList(parsedJson: unknown): boolean {
   return (
@@ -38,31 +30,16 @@ export function isMicroManagerList(parsedJson: unknown): boolean {
 }
 
 /** Reads the positions of a parsed Micro-Manager list. */
-export async function readMicroManager(
-  json: unknown,
-  source: string,
-  pacer: Pacer,
-): Promise<PositionFile> {
+export function readMicroManager(json: unknown): PositionFile {
+  if (!isMicroManagerList(json)) {
+    const cure = 'Give other points as an array, not as text: [{"x": 0, "y": 0}].';
+    throw new BadFile(`is JSON, but not a Micro-Manager position list. ${cure}`);
+  }
   const isOld = fieldOf(json, 'map') === undefined;
   const list = listAt(json, ...(isOld ? ['POSITIONS'] : ['map', 'StagePositions', 'array']));
-  if (list.length > LIMITS.positions) throw tooLarge(source, LIMITS.positions, 'positions');
   const warnings = new Set<string>();
-  const points: FilePoint[] = [];
-  for (const item of list) {
-    const entry = isOld ? oldEntry(item) : newEntry(item);
-    points.push(
-      pointOf(entry, {
-        warn: (text) => {
-          if (warnings.size < MAX_WARNINGS) warnings.add(text);
-        },
-        refuse: (problem) => {
-          const label = entry.label ? ` (${quote(entry.label)})` : '';
-          return badFile(source, problem, `position ${points.length + 1}${label}`);
-        },
-      }),
-    );
-    if (pacer.due()) await pacer.pause();
-  }
+  const entryOf = isOld ? oldEntry : newEntry;
+  const points = list.map((item, index) => pointOf(entryOf(item), index, warnings));
   const format = isOld ? 'micro-manager-1.4' : 'micro-manager-2.0';
   return { format, points, warnings: [...warnings] };
 }
@@ -72,15 +49,13 @@ function oldEntry(item: unknown): Entry {
     label: fieldOf(item, 'LABEL'),
     xyStage: fieldOf(item, 'DEFAULT_XY_STAGE'),
     zStage: fieldOf(item, 'DEFAULT_Z_STAGE'),
-    devices: listAt(item, 'DEVICES')
-      .slice(0, MAX_DEVICES)
-      .map((device) => ({
-        name: fieldOf(device, 'DEVICE'),
-        // A device with one axis keeps its value in X, even a focus drive.
-        values: ['X', 'Y', 'Z']
-          .slice(0, Number(fieldOf(device, 'AXES')))
-          .map((key) => fieldOf(device, key)),
-      })),
+    devices: listAt(item, 'DEVICES').map((device) => ({
+      name: fieldOf(device, 'DEVICE'),
+      // A device with one axis keeps its value in X, even a focus drive.
+      values: ['X', 'Y', 'Z']
+        .slice(0, Number(fieldOf(device, 'AXES')))
+        .map((key) => fieldOf(device, key)),
+    })),
   };
 }
 
@@ -89,30 +64,29 @@ function newEntry(item: unknown): Entry {
     label: fieldOf(item, 'Label', 'scalar'),
     xyStage: fieldOf(item, 'DefaultXYStage', 'scalar'),
     zStage: fieldOf(item, 'DefaultZStage', 'scalar'),
-    devices: listAt(item, 'DevicePositions', 'array')
-      .slice(0, MAX_DEVICES)
-      .map((device) => ({
-        name: fieldOf(device, 'Device', 'scalar'),
-        values: listAt(device, 'Position_um', 'array'),
-      })),
+    devices: listAt(item, 'DevicePositions', 'array').map((device) => ({
+      name: fieldOf(device, 'Device', 'scalar'),
+      values: listAt(device, 'Position_um', 'array'),
+    })),
   };
 }
 
-function pointOf({ label, xyStage, zStage, devices }: Entry, reporter: Reporter): FilePoint {
+function pointOf(entry: Entry, index: number, warnings: Set<string>): FilePoint {
+  const { label, xyStage, zStage, devices } = entry;
+  const refuse = (problem: string): BadFile =>
+    new BadFile(problem, `position ${index + 1}${label ? ` (${quote(label)})` : ''}`);
   const withAxes = (count: number): Device[] =>
     devices.filter(({ values }) => values.length === count);
-  const xy = choose(withAxes(2), { named: xyStage, role: 'XY' }, reporter);
-  const focus = choose(withAxes(1), { named: zStage, role: 'Z' }, reporter);
+  const xy = choose(withAxes(2), { named: xyStage, role: 'XY' }, warnings);
+  const focus = choose(withAxes(1), { named: zStage, role: 'Z' }, warnings);
   if (!xy && !focus) {
-    throw reporter.refuse(
-      'it has no coordinates of its XY or Z stage. Mark it again or remove it.',
-    );
+    throw refuse('it has no coordinates of its XY or Z stage. Mark it again or remove it.');
   }
-  const lengthOf = ({ name, values }: Device, index: number): number => {
-    const given = values[index];
+  const lengthOf = ({ name, values }: Device, axis: number): number => {
+    const given = values[axis];
     const value = typeof given === 'string' && given.trim() !== '' ? Number(given) : given;
     if (typeof value === 'number' && Number.isFinite(value)) return value + 0;
-    throw reporter.refuse(`${quote(name)} is at ${quote(given)}, which is no number. Correct it.`);
+    throw refuse(`${quote(name)} is at ${quote(given)}, which is no number. Correct it.`);
   };
   const name = typeof label === 'string' || typeof label === 'number' ? String(label).trim() : '';
   return {
@@ -127,23 +101,19 @@ function pointOf({ label, xyStage, zStage, devices }: Entry, reporter: Reporter)
 function choose(
   devices: Device[],
   { named, role }: { named: unknown; role: string },
-  reporter: Reporter,
+  warnings: Set<string>,
 ): Device | undefined {
-  const [first] = devices;
-  if (!first) return undefined;
-  const names = (): string => quote(devices.map(({ name }) => name));
-  if (!named) {
-    if (devices.length > 1) {
-      const choice = `${quote(first.name)} was taken, the first of ${names()}`;
-      reporter.warn(`The position file names no default ${role} stage, so ${choice}.`);
-    }
-    return first;
-  }
-  const device = devices.find(({ name }) => name === named);
-  // Another device, such as an autofocus offset, is no stand-in for the one that was named.
-  if (!device) {
+  const device = named ? devices.find(({ name }) => name === named) : devices[0];
+  const isClear = named ? device !== undefined : devices.length === 1;
+  if (isClear || devices.length === 0 || warnings.size >= MAX_WARNINGS) return device;
+  const names = quote(devices.map(({ name }) => name));
+  if (device) {
+    const choice = `${quote(device.name)} was taken, the first of ${names}`;
+    warnings.add(`The position file names no default ${role} stage, so ${choice}.`);
+  } else {
+    // Another device, such as an autofocus offset, is no stand-in for the one that was named.
     const missing = `the default ${role} stage ${quote(named)}`;
-    reporter.warn(`Positions without ${missing} leave ${role} alone; ${names()} was not used.`);
+    warnings.add(`Positions without ${missing} leave ${role} alone; ${names} was not used.`);
   }
   return device;
 }

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-import { hasCode } from '../../core/errors';
 import { findNameColumn, readAxisHeading } from './headings';
 import { isNumber } from './numbers';
-import { type CsvText, type Row, readRows, type Separator } from './rows';
-import { LIMITS } from './types';
+import { type Row, readRows, type Separator } from './rows';
+import { BadFile, LIMITS } from './types';
 
 const MAX_COLUMNS = 1000;
 
@@ -16,11 +15,11 @@ export interface Top {
 }
 
 /** Reads down to the first numbers under a header, or as far as a header may be. */
-export async function readTop(text: CsvText, separator: Separator): Promise<Top> {
+export async function readTop(bytes: Buffer, separator: Separator): Promise<Top> {
   const above: Row[] = [];
   let header: Row | undefined;
   try {
-    for await (const row of readRows(text, separator)) {
+    for await (const row of readRows(bytes, separator)) {
       if (row.cells.length > MAX_COLUMNS) break;
       // A title can look like a header, so it is the last one above the numbers that counts.
       if (header && row.cells.some(isNumber)) break;
@@ -29,7 +28,7 @@ export async function readTop(text: CsvText, separator: Separator): Promise<Top>
     }
   } catch (failure) {
     // Quotes that are wrong for one separator may be right for the next.
-    if (!hasCode(failure, 'INVALID_INPUT')) throw failure;
+    if (!(failure instanceof BadFile)) throw failure;
     return { separator, above, header, failure };
   }
   return { separator, above, header };

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: Apache-2.0
-import { invalidInput, type StageError } from '../../core/errors';
 import type { PerAxis } from '../../core/position';
 
 /** The unit of each axis; without one, the file does not say and the plan's applies. */
@@ -33,13 +32,18 @@ export const LIMITS = {
   linesAboveHeader: 100,
 } as const;
 
-/** Makes the error for a file, or for one place in it such as `line 3`. */
-export function badFile(source: string, problem: string, place?: string): StageError {
-  return invalidInput(`The position file in ${source}${place ? `, ${place}:` : ''} ${problem}`);
+/** What is wrong with a file, or with one place in it such as `line 3`. */
+export class BadFile extends Error {
+  constructor(
+    problem: string,
+    readonly place?: string,
+  ) {
+    super(problem);
+  }
 }
 
 /** Makes the error for a file that is beyond one of the limits. */
-export function tooLarge(source: string, limit: number, what: string): StageError {
+export function tooLarge(limit: number, what: string): BadFile {
   const most = `${limit.toLocaleString('en')} ${what}`;
-  return badFile(source, `has more than ${most}. Check that it is the right file, or split it.`);
+  return new BadFile(`has more than ${most}. Check that it is the right file, or split it.`);
 }

@@ -3,9 +3,9 @@ import { AXES, type Axis } from '../../core/position';
 import { quote } from '../../core/text';
 import { findNameColumn, readAxisHeading } from './headings';
 import { isNumber } from './numbers';
-import { type CsvText, type Row, SEPARATORS, type Separator } from './rows';
+import { type Row, SEPARATORS, type Separator } from './rows';
 import { hasPlane, readTop, type Top } from './top';
-import { badFile } from './types';
+import { BadFile } from './types';
 import { KNOWN_UNITS, STEPS, type Unit } from './units';
 
 const OWN_HEADER = 'index,x,y,z,time,value';
@@ -18,8 +18,8 @@ export interface AxisColumn {
   unit?: Unit;
 }
 
-/** How a CSV file is laid out. */
-export interface Layout {
+/** A CSV file's separator and columns. */
+export interface CsvFormat {
   separator: Separator;
   header?: Row;
   firstLine: number;
@@ -33,24 +33,24 @@ export interface Layout {
 }
 
 /** Finds the separator and the columns from the top of a file. */
-export async function findLayout(text: CsvText): Promise<Layout> {
+export async function findCsvFormat(bytes: Buffer): Promise<CsvFormat> {
   const tops: Top[] = [];
   for (const separator of SEPARATORS) {
-    const top = await readTop(text, separator);
-    if (top.header && hasPlane(top.header)) return withHeader(top.header, top, text.source);
+    const top = await readTop(bytes, separator);
+    if (top.header && hasPlane(top.header)) return withHeader(top.header, top);
     tops.push(top);
   }
   const stack = tops.find(({ header }) => header);
-  if (stack?.header) return withHeader(stack.header, stack, text.source);
-  const layout = tops.map(withoutHeader).find(Boolean);
-  if (layout) return layout;
-  throw noColumns(tops, text.source);
+  if (stack?.header) return withHeader(stack.header, stack);
+  const format = tops.map(withoutHeader).find(Boolean);
+  if (format) return format;
+  throw noColumns(tops);
 }
 
-function withHeader(header: Row, { separator, above }: Top, source: string): Layout {
+function withHeader(header: Row, { separator, above }: Top): CsvFormat {
   const cells = separator === ' ' && header.cells[0] === '#' ? header.cells.slice(1) : header.cells;
   const isOwn = cells.slice(0, 6).join().toLowerCase() === OWN_HEADER;
-  const axes = axisColumns({ ...header, cells }, source);
+  const axes = axisColumns({ ...header, cells });
   const unitColumn = cells.findIndex((cell) => /^units?$/i.test(cell));
   const skipped = above.find(
     (row) => row.line < header.line && row.cells.filter(isNumber).length >= 2,
@@ -75,7 +75,7 @@ function withHeader(header: Row, { separator, above }: Top, source: string): Lay
   };
 }
 
-function axisColumns({ cells, line }: Row, source: string): AxisColumn[] {
+function axisColumns({ cells, line }: Row): AxisColumn[] {
   const columns: AxisColumn[] = [];
   for (const [index, cell] of cells.entries()) {
     const heading = readAxisHeading(cell);
@@ -84,11 +84,11 @@ function axisColumns({ cells, line }: Row, source: string): AxisColumn[] {
     const twin = columns.find((column) => column.axis === axis);
     if (twin) {
       const both = `${quote(cells[twin.index])} and ${quote(cell)}`;
-      throw badFile(source, `both ${both} could be ${axis}. Rename or remove one.`, `line ${line}`);
+      throw new BadFile(`both ${both} could be ${axis}. Rename or remove one.`, `line ${line}`);
     }
     if (unknownUnit) {
       const problem = `the column ${quote(cell)} is in ${quote(unknownUnit)}. ${KNOWN_UNITS}`;
-      throw badFile(source, problem, `line ${line}`);
+      throw new BadFile(problem, `line ${line}`);
     }
     columns.push({ axis, index, unit });
   }
@@ -96,7 +96,7 @@ function axisColumns({ cells, line }: Row, source: string): AxisColumn[] {
 }
 
 // Only a title may be passed over: any other row could be a mistyped position or an unknown header.
-function withoutHeader({ separator, above }: Top): Layout | undefined {
+function withoutHeader({ separator, above }: Top): CsvFormat | undefined {
   const first = above.find(({ cells }) => !cells[0]?.startsWith('#') && !isTitle(cells));
   if (!first) return undefined;
   const { cells, line } = first;
@@ -122,17 +122,17 @@ function isTitle([first = '', ...others]: string[]): boolean {
   return others.length === 0 && /^\p{L}/u.test(first) && !/[\t,;| ][-+]?\d+[\t,;|]/.test(first);
 }
 
-function noColumns(tops: Top[], source: string): Error {
+function noColumns(tops: Top[]): Error {
   const rows = tops.flatMap(({ above }) => above);
   const failure = tops.find((top) => top.failure)?.failure;
   const [first] = rows;
-  if (!first) return failure ?? badFile(source, `has no rows of positions. ${NAME_THE_COLUMNS}`);
+  if (!first) return failure ?? new BadFile(`has no rows of positions. ${NAME_THE_COLUMNS}`);
   if (rows.every(({ line }) => line === first.line) && /\.\w{3}$/.test(first.cells.join())) {
     const cure = 'Read the file with a "read file" node, and pass on its content.';
-    return badFile(source, `is only a file's name, ${quote(first.cells.join())}. ${cure}`);
+    return new BadFile(`is only a file's name, ${quote(first.cells.join())}. ${cure}`);
   }
   const { line, cells } = rows.find((row) => row.cells.length > 1) ?? first;
   const heading = quote(cells.join(', '));
   const problem = `no columns x and y were found in ${heading}. ${NAME_THE_COLUMNS}`;
-  return badFile(source, problem, `line ${line}`);
+  return new BadFile(problem, `line ${line}`);
 }
