@@ -91,6 +91,30 @@ describe.skipIf(!folder)('real position files', () => {
   });
 });
 
+const odd = findShared('data/odd');
+
+describe.skipIf(!odd)("other programs' files", () => {
+  const bytesOf = (name: string) => readFileSync(join(odd!, name));
+
+  it("reads QuPath's table, whose headings have spaces", async () => {
+    const units = { x: 'um', y: 'um' };
+    expect(await read(bytesOf('qupath.tsv'))).toEqual({
+      format: 'csv',
+      points: [
+        { name: 'A', x: 12.5, y: 30, units },
+        { name: 'B', x: 250, y: 100, units },
+      ],
+      warnings: [],
+    });
+  });
+
+  it.each(['nikon.xml', 'metamorph.stg', 'useq.yaml'])('asks for %s as CSV', async (name) => {
+    for (const content of [bytesOf(name), bytesOf(name).toString()]) {
+      await expect(read(content)).rejects.toThrow(/not CSV or a Micro-Manager list.* as CSV/);
+    }
+  });
+});
+
 describe('CSV', () => {
   it.each([
     [
@@ -117,6 +141,7 @@ describe('CSV', () => {
     ['x;y\n1.234,5;2.000', [[1234.5, 2000]]],
     ['x,y\n"1,234",0.5', [[1234, 0.5]]],
     ['x,y\n"1,234","0,5"', [[1.234, 0.5]]],
+    ['Centroid X µm,Centroid Y µm,x,y\n1,2,3,4', [[3, 4]]],
     ['x;y\n300,015;0', [[300.015, 0]]],
     ["x;y\n−12\u202f500;1'000", [[-12500, 1000]]],
     ['x （mm）,y （mm）\n－１．５,２', [[-1500, 2000]]],
@@ -172,6 +197,8 @@ describe('CSV', () => {
     ['x_mm,y_mm\n1 um,2', /line 2: x is given two different units/],
     ['x_mm,x_um,y\n1,2,3', /both "x_mm" and "x_um" could be x/],
     ['row,column\n1,2', /line 1: no columns x and y/],
+    ['Centroid X px\tCentroid Y px\n1\t2', /"Centroid X px" is in "px"/],
+    ['centroid_x,centroid_y\n1,2', /no columns x and y/],
     ['xx,yy,z\n1,2,3', /no columns x and y/],
     ['1O,20\n30,40', /no columns x and y/],
     ['1,2,3,4', /no columns x and y/],

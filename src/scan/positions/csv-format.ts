@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES, type Axis } from '../../core/position';
 import { quote } from '../../core/text';
-import { findNameColumn, readAxisHeading } from './headings';
+import { findNameColumn, readAxisHeadings } from './headings';
 import { isNumber } from './numbers';
 import { type Row, SEPARATORS, type Separator } from './rows';
 import { hasPlane, readTop, type Top } from './top';
@@ -9,6 +9,8 @@ import { BadFile } from './types';
 import { KNOWN_UNITS, STEPS, type Unit } from './units';
 
 const OWN_HEADER = 'index,x,y,z,time,value';
+// The lists of Nikon's NIS-Elements, MetaMorph and useq.
+const OTHER_FORMAT = /^(<\?xml|Stage Memory List|stage_positions:)/;
 const NAME_THE_COLUMNS = 'Start the file with a line that names its columns, such as name,x,y,z.';
 
 /** The column that holds one axis. */
@@ -77,9 +79,9 @@ function withHeader(header: Row, { separator, above }: Top): CsvFormat {
 
 function axisColumns({ cells, line }: Row): AxisColumn[] {
   const columns: AxisColumn[] = [];
-  for (const [index, cell] of cells.entries()) {
-    const heading = readAxisHeading(cell);
+  for (const [index, heading] of readAxisHeadings(cells).entries()) {
     if (!heading) continue;
+    const cell = cells[index];
     const { axis, unit, unknownUnit } = heading;
     const twin = columns.find((column) => column.axis === axis);
     if (twin) {
@@ -127,6 +129,9 @@ function noColumns(tops: Top[]): Error {
   const failure = tops.find((top) => top.failure)?.failure;
   const [first] = rows;
   if (!first) return failure ?? new BadFile(`has no rows of positions. ${NAME_THE_COLUMNS}`);
+  if (rows.some(({ cells }) => OTHER_FORMAT.test(cells[0] ?? ''))) {
+    return new BadFile('is not CSV or a Micro-Manager list. Export the positions as CSV.');
+  }
   if (rows.every(({ line }) => line === first.line) && /\.\w{3}$/.test(first.cells.join())) {
     const cure = 'Read the file with a "read file" node, and pass on its content.';
     return new BadFile(`is only a file's name, ${quote(first.cells.join())}. ${cure}`);

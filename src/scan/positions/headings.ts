@@ -29,8 +29,16 @@ export interface AxisHeading {
   unknownUnit?: string;
 }
 
-/** Reads a heading such as `X`, `x_mm`, `Stage Y (µm)` or `zPosition`, but not `z_level`. */
-export function readAxisHeading(cell: string): AxisHeading | undefined {
+/** Gives the axis, if any, that each cell of a header names. */
+export function readAxisHeadings(cells: string[]): (AxisHeading | undefined)[] {
+  const headings = cells.map(readAxisHeading);
+  if (headings.some(Boolean)) return headings;
+  // QuPath's "Centroid X µm". Without a unit, a centroid is most likely in pixels.
+  return cells.map((cell) => readAxisHeading(cell.replace(/^centroid (?=[xy] \S)/i, '')));
+}
+
+// Such as `X`, `x_mm`, `Stage Y (µm)` or `zPosition`, but not `z_level`.
+function readAxisHeading(cell: string): AxisHeading | undefined {
   if (cell.length > MAX_HEADING_LENGTH) return undefined;
   const heading = halfWidth(cell);
   const [, outside, bracketed] = /^(.*)[([{](.*)[)\]}]$/.exec(heading) ?? [];

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { findNameColumn, readAxisHeading } from './headings';
+import { findNameColumn, readAxisHeadings } from './headings';
 import { isNumber } from './numbers';
 import { type Row, readRows, type Separator } from './rows';
 import { BadFile, LIMITS } from './types';
@@ -36,7 +36,7 @@ export async function readTop(bytes: Buffer, separator: Separator): Promise<Top>
 
 /** Tells whether a row names both x and y. */
 export function hasPlane({ cells }: Row): boolean {
-  const axes = cells.map((cell) => readAxisHeading(cell)?.axis);
+  const axes = readAxisHeadings(cells).map((heading) => heading?.axis);
   return axes.includes('x') && axes.includes('y');
 }
 
@@ -45,6 +45,6 @@ function isHeader(row: Row, separator: Separator): boolean {
   // Split at its spaces, a title such as "Positions in x and y" would pass for a header.
   if (separator === ' ' && cells.some((cell) => /[,;|]|^(and|of|in)$/.test(cell))) return false;
   if (hasPlane(row)) return true;
-  const hasZ = cells.some((cell) => readAxisHeading(cell)?.axis === 'z');
+  const hasZ = readAxisHeadings(cells).some((heading) => heading?.axis === 'z');
   return hasZ && cells.length === (findNameColumn(cells) === undefined ? 1 : 2);
 }
