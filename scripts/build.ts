@@ -55,8 +55,28 @@ function page(name: string): string {
   ].join('');
 }
 
+/** Puts d3's code in place of the file that names it, and the licences of that code beside it. */
+function bundleD3(): void {
+  const { metafile } = buildSync({
+    entryPoints: ['src/core/d3.ts'],
+    outfile: 'dist/src/core/d3.js',
+    bundle: true,
+    platform: 'node',
+    target: 'node20.0',
+    metafile: true,
+  });
+  const folders = Object.keys(metafile.inputs).map(
+    (file) => /.*node_modules\/[^/]+/.exec(file)?.[0],
+  );
+  const licences = [...new Set(folders)]
+    .filter((folder) => folder !== undefined)
+    .map((folder) => `${basename(folder)}\n\n${readFileSync(`${folder}/LICENSE`, 'utf8')}`);
+  writeFileSync('dist/d3-licences.txt', licences.join('\n'));
+}
+
 rmSync('dist', { recursive: true, force: true });
 execSync('tsc', { stdio: 'inherit' });
+bundleD3();
 
 // Node-RED looks for a node's page and icons beside its entry file.
 mkdirSync('dist/nodes', { recursive: true });

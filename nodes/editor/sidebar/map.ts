@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import { interpolateViridis } from 'd3-scale-chromatic';
 import { formatNumber } from '../../../src/results/report/format';
-import { colourAt } from '../../../src/results/report/viridis';
 import type { Spot } from '../../../src/scan/sinks/map/types';
 import type { Preview } from '../../../src/web/editor/protocol';
 import { hasLimits } from '../map/sheet';
@@ -11,7 +12,7 @@ import { drawScene, type Scene } from './map-drawing';
 import { type Desk, type May, type Part, reveal } from './part';
 import { ScanLayer } from './scan-layer';
 
-const RAMP = [0, 0.25, 0.5, 0.75, 1].map(colourAt).join();
+const RAMP = [0, 0.25, 0.5, 0.75, 1].map(interpolateViridis).join();
 
 function captionOf({ now: { travel }, scan, proposal, zoom }: Scene): string {
   if (zoom === 'travel' || (!scan && !proposal)) {

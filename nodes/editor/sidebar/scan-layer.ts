@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { colourAt } from '../../../src/results/report/viridis';
+import { interpolateViridis } from 'd3-scale-chromatic';
 import type { MapCell, Outline, Spot } from '../../../src/scan/sinks/map/types';
 import type { PanelSettings, ScanNews } from '../../../src/web/editor/protocol';
 import { drawDot, type Sheet } from '../map/sheet';
@@ -90,7 +90,7 @@ export class ScanLayer {
     for (const cell of this.cells.values()) {
       const share = high > low ? ((cell.value ?? low) - low) / (high - low) : 0.5;
       const plain = cell.failed ? inks.wrong : inks.plan;
-      pen.fillStyle = cell.value === undefined ? plain : colourAt(share);
+      pen.fillStyle = cell.value === undefined ? plain : interpolateViridis(share);
       if (cell.thumbnail && mapping) drawTile(sheet, this.today(cell), cell.thumbnail, mapping);
       else this.drawCell(sheet, cell);
     }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { Pacer } from '../../core/pacer';
+import { setImmediate } from 'node:timers/promises';
 import { chooseFigures } from './choose';
 import type { Figure } from './figure';
 import { shorten } from './format';
@@ -19,31 +19,30 @@ export async function chartSections(
   );
   const figures = [...byChannel.values()].flat();
   if (figures.length === 0) return [];
-  const pacer = new Pacer();
   for await (const point of readPoints()) {
     const value = survey.numberOf(point);
     for (const figure of byChannel.get(point.channel ?? '') ?? []) {
       figure.chartFor(point)?.add(point, value);
     }
-    if (pacer.due()) await pacer.pause();
   }
   const sections: Section[] = [];
-  for (const figure of figures) sections.push(await drawFigure(figure, pacer));
+  for (const figure of figures) sections.push(await drawFigure(figure));
   return sections;
 }
 
 /** Draws a figure that has been given its points. */
-export async function drawFigure(figure: Figure, pacer: Pacer): Promise<Section> {
+export async function drawFigure(figure: Figure): Promise<Section> {
   const { title, channel, notes } = figure;
   let panels = '';
   for (const { caption, chart, startsRow } of figure.panels) {
-    await pacer.pause();
+    // The maps of a large scan together take too long for other flows to wait.
+    await setImmediate();
     if (startsRow) panels += element('div', { class: 'break' });
     panels += element(
       'figure',
       {},
       caption && textElement('figcaption', {}, caption),
-      await chart.draw(pacer),
+      chart.draw(),
     );
   }
   const has = (kind: string): boolean => panels.includes(`class="${kind}"`);

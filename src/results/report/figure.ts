@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Axis } from '../../core/position';
-import type { Scale } from './frame';
-import type { Channel, Survey } from './survey';
+import type { Scale } from './plot-area';
+import type { ChannelSummary, Survey } from './survey';
 import type { Chart, ReportPoint, ReportScan } from './types';
 
 /** Charts of one channel that share a heading and a key. */
 export interface Figure {
   title: string;
-  channel: Channel;
+  channel: ChannelSummary;
   /** A panel with `startsRow` goes below the one before it, not beside it. */
   panels: { caption: string; chart: Chart; startsRow?: boolean }[];
   /** Gives the chart that shows a point of this channel. */
@@ -21,7 +21,7 @@ export interface Figure {
 export interface Subject {
   scan: ReportScan;
   survey: Survey;
-  channel: Channel;
+  channel: ChannelSummary;
   /** What is charted, if it is not the points' values. */
   label?: string;
 }

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
+import { rollup } from '../../core/d3';
 import { FLAG } from '../../scan/point';
 import { counted } from './format';
-import { colourBar, colourOf, failedMarks, keyEntry } from './key';
+import { colourBar, colourScale, failedMarks, keyEntry } from './key';
 import { element, note, pixels, textElement } from './markup';
-import { type Album, Placement, siteSvg, tileLink } from './placement';
+import { type PictureScan, Placement, siteSvg, tileLink } from './placement';
 import { Range } from './range';
 import type { ReportPoint, Section } from './types';
 
@@ -23,12 +24,12 @@ const MARKS: Record<State, (x: number, y: number) => string> = {
   unfocused: (x, y) => element('path', { class: 'doubt', d: `M${x} ${y}m0-5l5 9h-10z` }),
   failed: (x, y) => failedMarks([[x, y]]),
 };
-const LABELS = {
-  focused: 'Focus measured',
-  unfocused: 'No focus found',
-  empty: 'Empty',
-  failed: 'Failed',
-};
+const LABELS = new Map<State, string>([
+  ['focused', 'Focus measured'],
+  ['unfocused', 'No focus found'],
+  ['empty', 'Empty'],
+  ['failed', 'Failed'],
+]);
 
 function stateOf({ error, flags = [] }: ReportPoint): State {
   if (error !== undefined || flags.includes(FLAG.unreadable)) return 'failed';
@@ -42,16 +43,13 @@ export class FocusChart {
     { label: string; placement: Placement; cells: Map<string, ReportPoint> }
   >();
 
-  constructor(private readonly album: Album) {
-    const { sites } = album.survey;
+  constructor(private readonly pictureScan: PictureScan) {
+    const { sites } = pictureScan.survey;
     const along = Math.floor(Math.sqrt(MAX_CELLS / sites.size));
     for (const [site, extent] of sites) {
-      const placement = new Placement(album, extent, along);
-      this.sites.set(site, {
-        label: sites.size > 1 ? extent.label : '',
-        placement,
-        cells: new Map(),
-      });
+      const label = sites.size > 1 ? extent.label : '';
+      const placement = new Placement(pictureScan, extent, along);
+      this.sites.set(site, { label, placement, cells: new Map() });
     }
   }
 
@@ -67,25 +65,14 @@ export class FocusChart {
   }
 
   section(): Section | undefined {
-    const { survey } = this.album;
+    const { survey } = this.pictureScan;
     const sites = [...this.sites.values()];
     const points = sites.flatMap(({ cells }) => [...cells.values()]);
-    const heights = new Range();
-    for (const point of points) if (hasHeight(point)) heights.add(point.position.z);
-    const counts = Object.entries(LABELS).map(([state, label]) => {
-      return {
-        state: state as State,
-        label,
-        count: points.filter((it) => stateOf(it) === state).length,
-      };
-    });
-    if (counts.every(({ count }) => count === 0)) return undefined;
+    const heights = new Range(points.filter(hasHeight).map(({ position }) => position.z));
     const isMerged = sites.some(({ placement }) => placement.merged > 1);
-    const key = counts.map(({ state, label, count }) => {
-      const square = element('rect', { x: -7, y: -7, width: 14, height: 14, fill: EMPTY_COLOUR });
-      const text = isMerged ? label : `${label}: ${counted(count, 'tile')}`;
-      return count > 0 ? keyEntry(MARKS[state](0, 0) || square, text) : '';
-    });
+    const key = keyTo(points, { isMerged });
+    if (key === '') return undefined;
+    const colours = heights.count > 0 ? colourBar(heights, 'z (steps)') : '';
     const side = sites.length === 1 ? 560 : 310;
     const figures = sites.map(({ label, placement, cells }) =>
       element(
@@ -99,12 +86,7 @@ export class FocusChart {
       title: 'Focus and flagged tiles',
       html:
         element('div', { class: 'gallery' }, ...figures) +
-        element(
-          'div',
-          { class: 'key' },
-          heights.count > 0 ? colourBar(heights, 'z (steps)') : '',
-          ...key,
-        ) +
+        element('div', { class: 'key' }, colours, key) +
         note(
           survey.countOf('round') > 1 && 'Each tile shows its latest round.',
           isMerged && 'Neighbouring tiles are merged, and show the one that most needs a look.',
@@ -117,6 +99,17 @@ function hasHeight(point: ReportPoint): boolean {
   return ['plain', 'focused'].includes(stateOf(point));
 }
 
+function keyTo(points: ReportPoint[], { isMerged }: { isMerged: boolean }): string {
+  const counts = rollup(points, ({ length }) => length, stateOf);
+  const square = element('rect', { x: -7, y: -7, width: 14, height: 14, fill: EMPTY_COLOUR });
+  const entries = [...LABELS].map(([state, label]) => {
+    const count = counts.get(state) ?? 0;
+    const text = isMerged ? label : `${label}: ${counted(count, 'tile')}`;
+    return count > 0 ? keyEntry(MARKS[state](0, 0) || square, text) : '';
+  });
+  return entries.join('');
+}
+
 function drawSite(
   placement: Placement,
   points: ReportPoint[],
@@ -124,9 +117,10 @@ function drawSite(
 ): string {
   const { width, height } = placement.size;
   const scale = side / Math.max(width, height);
+  const colourOf = colourScale(heights);
   const cells = points.map((point) => {
     const blank = stateOf(point) === 'empty' ? EMPTY_COLOUR : UNFOCUSED_COLOUR;
-    const fill = hasHeight(point) ? colourOf(point.position.z, heights) : blank;
+    const fill = hasHeight(point) ? colourOf(point.position.z) : blank;
     return tileLink(point, { d: placement.outlineOf(point, scale), fill });
   });
   const marks = points.map((point) => {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
+import { interpolateViridis, range, scaleSequential } from '../../core/d3';
 import { formatNumber } from './format';
-import { ticksOf } from './frame';
 import { element, escape, textElement } from './markup';
+import { ticksOf } from './plot-area';
 import type { Range } from './range';
-import { colourAt } from './viridis';
 
 const BAR_WIDTH = 300;
 
@@ -13,9 +13,9 @@ export const LINE_COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e
 /** The colour of a point that has no number. */
 export const NO_VALUE_COLOUR = '#9aa5b1';
 
-/** Gives the colour of a value within a range. */
-export function colourOf(value: number, range: Range): string {
-  return colourAt(range.share(value));
+/** Makes the colour scale of a range; viridis suits colour-blind readers. */
+export function colourScale({ min, max }: Range): (value: number) => string {
+  return scaleSequential([min, max], interpolateViridis);
 }
 
 /** Draws the ring around the highest value. */
@@ -43,15 +43,14 @@ export function swatch(fill: string, text: string): string {
 }
 
 /** Draws the scale of colours, or says what the one value is. */
-export function colourBar(range: Range, title: string): string {
-  if (range.span === 0) {
-    return swatch(colourAt(0.5), `${title}: ${formatNumber(range.min)} at every point`);
+export function colourBar(values: Range, title: string): string {
+  if (values.span === 0) {
+    return swatch(interpolateViridis(0.5), `${title}: ${formatNumber(values.min)} at every point`);
   }
-  const steps = Array.from({ length: BAR_WIDTH / 4 }, (_, at) =>
-    element('rect', { x: at * 4, width: 4, height: 12, fill: colourAt((at * 4 + 2) / BAR_WIDTH) }),
+  const steps = range(0, BAR_WIDTH, 4).map((x) =>
+    element('rect', { x, width: 4, height: 12, fill: interpolateViridis((x + 2) / BAR_WIDTH) }),
   );
-  const ticks = ticksOf(range, 4).map(({ value, text }) => {
-    const x = range.share(value) * BAR_WIDTH;
+  const ticks = ticksOf(values, { from: 0, to: BAR_WIDTH, gap: 90 }).map(({ at: x, text }) => {
     const mark = element('line', { class: 'axis', x1: x, x2: x, y1: 12, y2: 16 });
     return mark + textElement('text', { x, y: 29, 'text-anchor': 'middle' }, text);
   });

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
+import { range, scaleQuantize } from '../../core/d3';
 import { formatNumber } from './format';
-import { Frame, type Scale } from './frame';
 import { bestMark, failedMarks, LINE_COLOURS } from './key';
 import { element, textElement } from './markup';
+import { PlotArea, type Scale } from './plot-area';
 import { entryOf, Range } from './range';
-import type { Channel } from './survey';
+import type { ChannelSummary } from './survey';
 import type { Chart, ReportPoint } from './types';
 
 const BINS = 400;
@@ -14,7 +15,7 @@ const SIZE = { width: 760, height: 280 };
 /** What a profile or a time series shows. */
 export interface LineOptions {
   description: string;
-  channel: Channel;
+  channel: ChannelSummary;
   valueLabel: string;
   /** Where a point lies along the chart. */
   along: (point: ReportPoint) => number;
@@ -37,14 +38,17 @@ export class LineChart implements Chart {
   private readonly lines = new Map<number, Map<number, Bin>>();
   private readonly failures = new Map<number, number>();
   private readonly extent = new Range();
+  private readonly binOf: (along: number) => number;
   private best: Bin | undefined;
 
-  constructor(private readonly options: LineOptions) {}
+  constructor(private readonly options: LineOptions) {
+    this.binOf = scaleQuantize([options.range.min, options.range.max], range(BINS));
+  }
 
   add(point: ReportPoint, value: number | undefined): void {
-    const { range, byRound, lineOf, channel } = this.options;
+    const { byRound, lineOf, channel } = this.options;
     const along = this.options.along(point);
-    const key = range.bin(byRound ? point.round : along, BINS);
+    const key = this.binOf(byRound ? point.round : along);
     if (point.error) this.failures.set(key, along);
     if (point.error || value !== undefined) this.extent.add(along);
     if (value === undefined) return;
@@ -60,18 +64,18 @@ export class LineChart implements Chart {
     const { description, channel, valueLabel, scaleOf } = this.options;
     const across = padded(this.extent, 0.02);
     const up = { label: valueLabel, ...padded(channel.values, 0.08) };
-    const frame = new Frame(scaleOf(across.min, across.max), up, SIZE);
+    const plot = new PlotArea(scaleOf(across.min, across.max), up, SIZE);
     const lines = [...this.lines].map(([number, bins]) => ({
       colour: LINE_COLOURS[number],
       runs: this.runsOf(bins),
     }));
-    return frame.svg(
+    return plot.svg(
       description,
-      frame.gridLines(),
-      ...lines.map(({ colour, runs }) => drawBand(runs, colour, frame)),
-      ...lines.map(({ colour, runs }) => drawLine(runs, colour, frame)),
-      failedMarks([...this.failures.values()].map((along) => [frame.x(along), SIZE.height - 8])),
-      this.best ? bestMark(frame.x(this.best.along.mean), frame.y(this.best.values.max)) : '',
+      plot.gridLines(),
+      ...lines.map(({ colour, runs }) => drawBand(runs, colour, plot)),
+      ...lines.map(({ colour, runs }) => drawLine(runs, colour, plot)),
+      failedMarks([...this.failures.values()].map((along) => [plot.x(along), SIZE.height - 8])),
+      this.best ? bestMark(plot.x(this.best.along.mean), plot.y(this.best.values.max)) : '',
     );
   }
 
@@ -98,26 +102,26 @@ function padded({ min, max, span }: Range, share: number): { min: number; max: n
   return { min: min - margin, max: max + margin };
 }
 
-function trace(run: Bin[], of: 'min' | 'mean' | 'max', frame: Frame): string {
-  return run.map(({ along, values }) => `${frame.x(along.mean)},${frame.y(values[of])}`).join(' ');
+function trace(run: Bin[], of: 'min' | 'mean' | 'max', plot: PlotArea): string {
+  return run.map(({ along, values }) => `${plot.x(along.mean)},${plot.y(values[of])}`).join(' ');
 }
 
-function drawBand(runs: Bin[][], colour: string | undefined, frame: Frame): string {
+function drawBand(runs: Bin[][], colour: string | undefined, plot: PlotArea): string {
   const d = runs
     .filter((run) => run.some(({ values }) => values.span > 0))
-    .map((run) => `M${trace(run, 'max', frame)} ${trace(run.toReversed(), 'min', frame)}z`)
+    .map((run) => `M${trace(run, 'max', plot)} ${trace(run.toReversed(), 'min', plot)}z`)
     .join('');
   return d && element('path', { class: 'band', fill: colour, stroke: colour, d });
 }
 
-function drawLine(runs: Bin[][], colour: string | undefined, frame: Frame): string {
-  const d = runs.map((run) => `M${trace(run, 'mean', frame)}`).join('');
+function drawLine(runs: Bin[][], colour: string | undefined, plot: PlotArea): string {
+  const d = runs.map((run) => `M${trace(run, 'mean', plot)}`).join('');
   const all = runs.flat();
   const dotted = all.length <= MAX_DOTS ? all : runs.filter((run) => run.length === 1).flat();
   const dots = dotted.map(({ along, values }) =>
     element(
       'circle',
-      { cx: frame.x(along.mean), cy: frame.y(values.mean), r: 3, fill: colour },
+      { cx: plot.x(along.mean), cy: plot.y(values.mean), r: 3, fill: colour },
       textElement('title', {}, formatNumber(values.mean)),
     ),
   );

@@ -36,22 +36,16 @@ export function profileFigure(subject: Subject, axis: Axis, { bySite }: Lines): 
 export function timeFigure(subject: Subject): Figure {
   const { survey } = subject;
   const { elapsed, round } = survey.ranges;
-  const unit = TIME_UNITS.find(({ seconds }) => elapsed.max >= 3 * seconds);
-  const seconds = unit?.seconds ?? 1;
-  const times = new Range();
-  times.add(elapsed.min / seconds);
-  times.add(elapsed.max / seconds);
+  const { name = 'seconds', seconds = 1 } =
+    TIME_UNITS.find((unit) => elapsed.max >= 3 * unit.seconds) ?? {};
+  const times = new Range([elapsed.min / seconds, elapsed.max / seconds]);
   const byRound = round.span > 0;
   const shape: Shape = {
     description: 'Time series',
     along: (point) => point.elapsed / seconds,
     range: byRound ? round : times,
     byRound,
-    scaleOf: (min, max) => ({
-      min,
-      max,
-      label: `Time since the start (${unit?.name ?? 'seconds'})`,
-    }),
+    scaleOf: (min, max) => ({ min, max, label: `Time since the start (${name})` }),
   };
   return lineFigure(subject, shape, { bySite: byRound });
 }

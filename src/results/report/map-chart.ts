@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
+import { bisect, group, pairs, range } from '../../core/d3';
 import { clamp } from '../../core/numbers';
-import type { Pacer } from '../../core/pacer';
 import type { Axis } from '../../core/position';
 import { formatNumber, shorten } from './format';
-import { Frame, type Scale } from './frame';
-import { bestMark, colourOf, failedMarks, NO_VALUE_COLOUR } from './key';
+import { bestMark, colourScale, failedMarks, NO_VALUE_COLOUR } from './key';
 import { element, pixels, textElement } from './markup';
-import { entryOf, Range } from './range';
-import { type Channel, type Extent, MAX_CELLS } from './survey';
+import { PlotArea, type Scale } from './plot-area';
+import { Range } from './range';
+import { type ChannelSummary, type Extent, MAX_CELLS } from './survey';
 import type { Chart, ReportPoint } from './types';
 
 const MAX_CROSSES = 300;
@@ -18,7 +18,7 @@ const MAX_LABELS = 30;
 export interface MapOptions {
   axes: readonly [across: Axis, up: Axis];
   extent: Extent;
-  channel: Channel;
+  channel: ChannelSummary;
   /** Touching cells for a grid, or else dots. */
   isGrid: boolean;
   /** What a cell shows of its points of the latest round. */
@@ -64,28 +64,22 @@ export class MapChart implements Chart {
     if (value !== undefined) cell.values.add(value);
   }
 
-  async draw(pacer: Pacer): Promise<string> {
+  draw(): string {
     const { axes, isGrid } = this.options;
-    const frame = this.frame();
+    const plot = this.plotArea();
     const placeOf = ({ position }: ReportPoint): [number, number] => [
-      frame.x(position[axes[0]]),
-      frame.y(position[axes[1]]),
+      plot.x(position[axes[0]]),
+      plot.y(position[axes[1]]),
     ];
-    return frame.svg(
+    return plot.svg(
       `${isGrid ? 'Heat map' : 'Map of the points'} in ${axes.join(' and ')}`,
-      isGrid
-        ? element(
-            'g',
-            { 'shape-rendering': 'crispEdges' },
-            await this.paint((cell) => this.box(cell, frame), pacer),
-          )
-        : await this.dots(frame, placeOf, pacer),
+      isGrid ? this.boxes(plot) : this.dots(plot, placeOf),
       failedMarks([...this.failures.values()].map(placeOf)),
       this.best ? bestMark(...placeOf(this.best)) : '',
     );
   }
 
-  private frame(): Frame {
+  private plotArea(): PlotArea {
     const { axes, isGrid, size, scaleOf } = this.options;
     const spans = this.edges.map((edges) => edges.at(-1)! - edges[0]!);
     const isPlan = !axes.includes('z');
@@ -98,25 +92,25 @@ export class MapChart implements Chart {
     // True proportions in x and y, unless that would leave a sliver.
     const shape = isPlan ? clamp(lengthOf(up) / lengthOf(across), 0.25, 3) : 0.6;
     const width = Math.round(size * Math.min(1.4, 1 / shape));
-    return new Frame(across, up, { width, height: Math.round(width * shape) });
+    return new PlotArea(across, up, { width, height: Math.round(width * shape) });
   }
 
-  private box({ column, row }: Cell, frame: Frame): string {
-    const [across, up] = this.edges;
-    const [left, right] = [frame.x(across[column]!), frame.x(across[column + 1]!)];
-    return `M${left} ${frame.y(up[row]!)}H${right}V${frame.y(up[row + 1]!)}H${left}z`;
+  private boxes(plot: PlotArea): string {
+    // Written once for all cells, which would else hold other flows up.
+    const xs = this.edges[0].map(plot.x).map(String);
+    const ys = this.edges[1].map(plot.y).map(String);
+    const boxes = this.paint(
+      ({ column, row }) =>
+        `M${xs[column]} ${ys[row]}H${xs[column + 1]}V${ys[row + 1]}H${xs[column]}z`,
+    );
+    return element('g', { 'shape-rendering': 'crispEdges' }, boxes);
   }
 
-  private async dots(
-    frame: Frame,
-    placeOf: (point: ReportPoint) => [number, number],
-    pacer: Pacer,
-  ): Promise<string> {
-    const { width, height } = frame.size;
+  private dots(plot: PlotArea, placeOf: (point: ReportPoint) => [number, number]): string {
+    const { width, height } = plot.size;
     const r = pixels(clamp(Math.sqrt((width * height) / this.cells.size) / 3, 2.5, 6));
-    const dots = await this.paint(
+    const dots = this.paint(
       ({ first }) => `M${placeOf(first).join(' ')}m${-r} 0a${r} ${r} 0 1 0 0-.01z`,
-      pacer,
     );
     const named = this.cells.size <= MAX_LABELS ? [...this.cells.values()] : [];
     const taken: [number, number][] = [];
@@ -134,24 +128,20 @@ export class MapChart implements Chart {
   }
 
   // A few cells each get a tooltip; many share one path for each colour, to keep the page small.
-  private async paint(outlineOf: (cell: Cell) => string, pacer: Pacer): Promise<string> {
+  private paint(outlineOf: (cell: Cell) => string): string {
     const { channel, shows } = this.options;
     const cells = [...this.cells.values()];
+    const colourOf = colourScale(channel.values);
     const fillOf = ({ values }: Cell): string =>
-      values.count > 0 ? colourOf(values[shows], channel.values) : NO_VALUE_COLOUR;
+      values.count > 0 ? colourOf(values[shows]) : NO_VALUE_COLOUR;
     if (cells.length <= MAX_TOOLTIPS) {
       const paths = cells.map((cell) =>
         element('path', { fill: fillOf(cell), d: outlineOf(cell) }, this.tooltip(cell)),
       );
       return paths.join('');
     }
-    const outlines = new Map<string, string[]>();
-    for (const cell of cells) {
-      entryOf(outlines, fillOf(cell), () => []).push(outlineOf(cell));
-      if (pacer.due()) await pacer.pause();
-    }
-    return [...outlines]
-      .map(([fill, parts]) => `<path fill="${fill}" d="${parts.join('')}"/>`)
+    return [...group(cells, fillOf)]
+      .map(([fill, alike]) => `<path fill="${fill}" d="${alike.map(outlineOf).join('')}"/>`)
       .join('');
   }
 
@@ -169,18 +159,12 @@ function edgesOf({ extent, isGrid, bins }: MapOptions, axis: Axis): number[] {
   if (span === 0) return [min - 1, min + 1];
   const centres = [...extent.distinct[axis]].sort((a, b) => a - b);
   if (!isGrid || centres.length > bins) {
-    return Array.from({ length: bins + 1 }, (_, at) => min + (span * at) / bins);
+    return range(bins + 1).map((at) => min + (span * at) / bins);
   }
   const padded = [2 * min - centres[1]!, ...centres, 2 * (min + span) - centres.at(-2)!];
-  return padded.slice(1).map((centre, at) => (centre + padded[at]!) / 2);
+  return pairs(padded, (one, next) => (one + next) / 2);
 }
 
 function binOf(edges: number[], value: number): number {
-  let low = 0;
-  for (let high = edges.length - 2; low < high; ) {
-    const middle = (low + high + 1) >> 1;
-    if (edges[middle]! <= value) low = middle;
-    else high = middle - 1;
-  }
-  return low;
+  return bisect(edges, value, 1, edges.length - 1) - 1;
 }

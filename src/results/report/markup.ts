@@ -5,9 +5,7 @@ import Mustache from 'mustache';
 export type Attributes = Record<string, string | number | undefined>;
 
 /** Makes text safe anywhere in HTML or SVG. */
-export function escape(text: string): string {
-  return Mustache.escape(text);
-}
+export const escape: (text: string) => string = Mustache.escape;
 
 /** Rounds a coordinate on the page. */
 export function pixels(value: number): number {

@@ -2,7 +2,7 @@
 import type { Pixels } from '../../imaging/decode';
 import { THUMBNAIL_SIDE } from '../../scan/store/tile-names';
 import { element } from './markup';
-import { type Album, Placement, siteSvg, tileLink } from './placement';
+import { type PictureScan, Placement, siteSvg, tileLink } from './placement';
 import type { Extent } from './survey';
 import type { ReportPoint } from './types';
 
@@ -31,12 +31,12 @@ export class Mosaic {
   unread = 0;
 
   constructor(
-    private readonly album: Album,
+    private readonly pictureScan: PictureScan,
     extent: Extent,
     { side, links }: MosaicRoom,
   ) {
-    const { width, height } = album.pictures;
-    this.placement = new Placement(album, extent, links);
+    const { width, height } = pictureScan.pictures;
+    this.placement = new Placement(pictureScan, extent, links);
     const fit = side / Math.max(this.placement.size.width, this.placement.size.height);
     const finest = Math.min(THUMBNAIL_SIDE / Math.max(width, height), 1);
     this.scale = {
@@ -51,7 +51,7 @@ export class Mosaic {
 
   async add(point: ReportPoint): Promise<void> {
     const { placement, scale } = this;
-    const { pictures } = this.album;
+    const { pictures } = this.pictureScan;
     this.first ??= point;
     if (point.tile === undefined) return;
     const cell = placement.cellOf(point);
@@ -78,7 +78,8 @@ export class Mosaic {
       width: placement.size.width * scale.page,
       height: placement.size.height * scale.page,
     };
-    const jpeg = canvas && Buffer.from(await this.album.pictures.jpeg(canvas)).toString('base64');
+    const jpeg =
+      canvas && Buffer.from(await this.pictureScan.pictures.jpeg(canvas)).toString('base64');
     return siteSvg(
       'Overview of the tiles',
       size,

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
+import { range } from '../../core/d3';
 import { counted, formatDuration, shorten } from './format';
 import { element, note, textElement } from './markup';
 import { Mosaic } from './mosaic';
-import type { Album } from './placement';
+import type { PictureScan } from './placement';
 import type { ReportPoint, Section } from './types';
 
 const MAX_MOSAICS = 48;
@@ -23,9 +24,9 @@ export class Overview {
   private readonly rows = new Map<string, { title: string; mosaics: Map<number, Mosaic> }>();
   private readonly isCut: boolean;
 
-  constructor(private readonly album: Album) {
-    const { survey } = album;
-    this.series = seriesOf(album);
+  constructor(private readonly pictureScan: PictureScan) {
+    const { survey } = pictureScan;
+    this.series = seriesOf(pictureScan);
     const { shown } = this.series;
     const all = [...survey.sites].flatMap(([site, extent]) =>
       [...survey.channels.keys()].map((channel) => ({ site, extent, channel })),
@@ -42,14 +43,14 @@ export class Overview {
       const title = [survey.sites.size > 1 && extent.label, shorten(channel, 40)];
       this.rows.set(`${site} ${channel}`, {
         title: title.filter(Boolean).join(' · '),
-        mosaics: new Map(shown.map((step) => [step, new Mosaic(album, extent, room)])),
+        mosaics: new Map(shown.map((step) => [step, new Mosaic(pictureScan, extent, room)])),
       });
     }
   }
 
   async add(point: ReportPoint): Promise<void> {
     const { of } = this.series;
-    if (of === 'round' && point.slice !== this.album.pictures.middleSlice) return;
+    if (of === 'round' && point.slice !== this.pictureScan.pictures.middleSlice) return;
     await this.rows
       .get(`${point.site} ${point.channel ?? ''}`)
       ?.mosaics.get(point[of])
@@ -84,7 +85,7 @@ export class Overview {
   }
 
   private notes(): string {
-    const { survey, pictures } = this.album;
+    const { survey, pictures } = this.pictureScan;
     const { of, shown } = this.series;
     const mosaics = [...this.rows.values()].flatMap((row) => [...row.mosaics.values()]);
     const unread = mosaics.reduce((sum, mosaic) => sum + mosaic.unread, 0);
@@ -107,19 +108,14 @@ export class Overview {
   }
 }
 
-function seriesOf({ survey }: Album): Series {
+function seriesOf({ survey }: PictureScan): Series {
   const { isGrid } = survey;
   const isStack = survey.countOf('round') === 1 && survey.countOf('slice') > 1 && !isGrid;
-  const all = isStack
-    ? Array.from({ length: survey.countOf('slice') }, (_, at) => at)
-    : survey.someRounds;
+  const all = isStack ? range(survey.countOf('slice')) : survey.someRounds;
   const count = Math.min(all.length, isGrid ? MAX_IN_SERIES - 1 : MAX_IN_SERIES);
   const pick = (at: number): number =>
     all[Math.round((at * (all.length - 1)) / Math.max(count - 1, 1))]!;
-  return {
-    of: isStack ? 'slice' : 'round',
-    shown: Array.from({ length: count }, (_, at) => pick(at)),
-  };
+  return { of: isStack ? 'slice' : 'round', shown: range(count).map(pick) };
 }
 
 function evenlyAbreast(count: number): number {

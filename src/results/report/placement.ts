@@ -12,7 +12,7 @@ import type { Pictures, ReportPoint, ReportScan } from './types';
 const UNMAPPED_PITCH = 1.03;
 
 /** What is known when a scan's pictures are drawn. */
-export interface Album {
+export interface PictureScan {
   scan: ReportScan;
   survey: Survey;
   pictures: Pictures;
@@ -28,24 +28,17 @@ export class Placement {
   private readonly perRow: XY;
 
   constructor(
-    private readonly album: Album,
+    private readonly pictureScan: PictureScan,
     private readonly extent: Extent,
     mostCellsAlong: number,
   ) {
-    const { width, height } = album.pictures;
+    const { width, height } = pictureScan.pictures;
     const { range, grid } = extent;
     const at = (across: 'min' | 'max', up: 'min' | 'max'): XY =>
       this.unshifted({ x: range.x[across], y: range.y[up] }, grid.column[across], grid.row[up]);
-    const [xs, ys] = [new Range(), new Range()];
-    for (const { x, y } of [
-      at('min', 'min'),
-      at('min', 'max'),
-      at('max', 'min'),
-      at('max', 'max'),
-    ]) {
-      xs.add(x);
-      ys.add(y);
-    }
+    const corners = [at('min', 'min'), at('min', 'max'), at('max', 'min'), at('max', 'max')];
+    const xs = new Range(corners.map(({ x }) => x));
+    const ys = new Range(corners.map(({ y }) => y));
     this.corner = { x: xs.min - width / 2, y: ys.min - height / 2 };
     this.size = { width: xs.span + width, height: ys.span + height };
     this.merged = Math.ceil((Math.max(grid.column.span, grid.row.span) + 1) / mostCellsAlong);
@@ -94,7 +87,7 @@ export class Placement {
 
   /** Draws a bar of a round length at the bottom left, if the camera is mapped. */
   scaleBar(scale: number): string {
-    const { scan, pictures } = this.album;
+    const { scan, pictures } = this.pictureScan;
     if (!pictures.geometry) return '';
     const [stepsX, stepsY] = pictures.geometry.matrix[1];
     const [sizeX, sizeY] = [stepSizeOf(scan, 'x'), stepSizeOf(scan, 'y')];
@@ -119,7 +112,7 @@ export class Placement {
   }
 
   private unshifted(position: XY, column: number, row: number): XY {
-    const { geometry, width, height } = this.album.pictures;
+    const { geometry, width, height } = this.pictureScan.pictures;
     if (geometry) return stepsToPixels(geometry, position);
     return { x: column * width * UNMAPPED_PITCH, y: row * height * UNMAPPED_PITCH };
   }

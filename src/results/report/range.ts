@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: Apache-2.0
-import { clamp } from '../../core/numbers';
 
 /** The lowest, highest and mean of the numbers added so far. */
 export class Range {
@@ -7,6 +6,10 @@ export class Range {
   max = -Infinity;
   count = 0;
   mean = 0;
+
+  constructor(values: number[] = []) {
+    for (const value of values) this.add(value);
+  }
 
   add(value: number): void {
     if (value < this.min) this.min = value;
@@ -17,16 +20,6 @@ export class Range {
 
   get span(): number {
     return this.count > 0 ? this.max - this.min : 0;
-  }
-
-  /** Tells how far up the range a value is, from 0 to 1. */
-  share(value: number): number {
-    return this.span > 0 ? (value / 2 - this.min / 2) / (this.max / 2 - this.min / 2) : 0.5;
-  }
-
-  /** Tells which of some equal bins holds a value. */
-  bin(value: number, bins: number): number {
-    return clamp(Math.floor(this.share(value) * bins), 0, bins - 1);
   }
 }
 

@@ -24,17 +24,14 @@ export async function renderReport(
   readPoints: () => AsyncIterable<ReportPoint>,
 ): Promise<string> {
   const survey = new Survey();
-  const pacer = new Pacer();
-  for await (const point of readPoints()) {
-    survey.add(point);
-    if (pacer.due()) await pacer.pause();
-  }
+  const points = (): AsyncIterable<ReportPoint> => withPauses(readPoints());
+  for await (const point of points()) survey.add(point);
   const { pictures } = scan;
   const sections: (Section | undefined)[] = [
     warningsSection(scan),
-    ...(pictures ? await pictureSections({ scan, survey, pictures }, readPoints) : []),
+    ...(pictures ? await pictureSections({ scan, survey, pictures }, points) : []),
     summarySection(scan, survey),
-    ...(await chartSections(scan, survey, readPoints)),
+    ...(await chartSections(scan, survey, points)),
     failuresSection(scan, survey),
     pointsSection(survey),
     ...recordSections(scan),
@@ -48,4 +45,12 @@ export async function renderReport(
     facts: headlineFacts(scan),
     sections: sections.filter(Boolean),
   });
+}
+
+async function* withPauses(points: AsyncIterable<ReportPoint>): AsyncGenerator<ReportPoint> {
+  const pacer = new Pacer();
+  for await (const point of points) {
+    yield point;
+    if (pacer.due()) await pacer.pause();
+  }
 }

@@ -36,7 +36,7 @@ export class Extent {
 }
 
 /** The values of one channel, or of a scan that has no channels. */
-export interface Channel {
+export interface ChannelSummary {
   name: string;
   values: Range;
   best?: ReportPoint;
@@ -48,7 +48,7 @@ export class Survey {
   readonly whole = new Extent('');
   readonly sites = new Map<number, Extent>();
   readonly sliceHeights = new Map<number, Range>();
-  readonly channels = new Map<string, Channel>();
+  readonly channels = new Map<string, ChannelSummary>();
   readonly ranges = {
     round: new Range(),
     site: new Range(),
@@ -131,7 +131,11 @@ export class Survey {
       this.hasMoreChannels = true;
       return;
     }
-    const channel = entryOf(this.channels, name, (): Channel => ({ name, values: new Range() }));
+    const channel = entryOf(
+      this.channels,
+      name,
+      (): ChannelSummary => ({ name, values: new Range() }),
+    );
     const value = this.numberOf(point);
     if (value === undefined) return;
     if (value > channel.values.max) channel.best = point;

@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: Apache-2.0
-
-import type { Pacer } from '../../core/pacer';
 import type { Position } from '../../core/position';
 import type { Pixels } from '../../imaging/decode';
 import type { Size } from '../../imaging/resize';
@@ -64,5 +62,5 @@ export interface Section {
 /** A chart that takes the points one at a time, in bounded memory, and is then drawn. */
 export interface Chart {
   add(point: ReportPoint, value: number | undefined): void;
-  draw(pacer: Pacer): string | Promise<string>;
+  draw(): string;
 }

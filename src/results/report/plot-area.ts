@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
+import { scaleLinear } from '../../core/d3';
 import { formatNumber } from './format';
 import { type Attributes, element, pixels, textElement } from './markup';
 
 const CHARACTER_WIDTH = 7;
 const TICK = 5;
+const MIN_TICKS = 2.1;
 
 /** What one side of a chart measures. */
 export interface Scale {
@@ -16,45 +18,46 @@ export interface Scale {
   second?: { label: string; factor: number };
 }
 
-/** A round number on a scale, and its text. */
+/** A round number on a scale: its place in pixels, and its text. */
 export interface Tick {
-  value: number;
+  at: number;
   text: string;
 }
 
-/** Chooses about `count` round numbers on a scale. */
-export function ticksOf({ min, max, whole }: Omit<Scale, 'label'>, count: number): Tick[] {
-  const rough = Math.max((max - min) / Math.max(count, 2.5), whole ? 1 : 0);
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * ([1, 2, 5].find((factor) => factor * power >= rough * 0.75) ?? 10);
-  const first = Math.ceil(min / step);
-  const length = Math.min(Math.floor(max / step) - first + 1, 30) || 0;
-  const values = Array.from({ length }, (_, at) => Number(((first + at) * step).toPrecision(15)));
+/** Chooses round numbers about `gap` pixels apart, on a scale that runs between two pixels. */
+export function ticksOf(
+  { min, max, whole }: Omit<Scale, 'label'>,
+  { from, to, gap }: { from: number; to: number; gap: number },
+): Tick[] {
+  const toPixels = scaleLinear([min, max], [from, to]);
+  const values = toPixels
+    .ticks(Math.max(Math.abs(to - from) / gap, MIN_TICKS))
+    .map((value) => Number(value.toPrecision(15)))
+    .filter((value) => !whole || Number.isInteger(value));
   const isFine = values.some((value) => Number(value.toPrecision(5)) !== value && value % 1 !== 0);
-  return values.map((value) => ({ value, text: isFine ? String(value) : formatNumber(value) }));
+  const write = isFine ? String : formatNumber;
+  return values.map((value) => ({ at: pixels(toPixels(value)), text: write(value) }));
 }
 
 /** A plotting area with labelled axes, whose y runs upwards. */
-export class Frame {
+export class PlotArea {
+  readonly x: (value: number) => number;
+  readonly y: (value: number) => number;
+
   constructor(
     private readonly across: Scale,
     private readonly up: Scale,
     readonly size: { width: number; height: number },
-  ) {}
-
-  x(value: number): number {
-    return pixels(share(this.across, value) * this.size.width);
-  }
-
-  y(value: number): number {
-    return pixels((1 - share(this.up, value)) * this.size.height);
+  ) {
+    const toX = scaleLinear([across.min, across.max], [0, size.width]);
+    const toY = scaleLinear([up.min, up.max], [size.height, 0]);
+    this.x = (value) => pixels(toX(value));
+    this.y = (value) => pixels(toY(value));
   }
 
   /** Draws a faint line across the area at each tick of y. */
   gridLines(): string {
-    const lines = this.upTicks(this.up).map(
-      ({ value }) => `M0 ${this.y(value)}h${this.size.width}`,
-    );
+    const lines = this.upTicks(this.up).map(({ at }) => `M0 ${at}h${this.size.width}`);
     return element('path', { class: 'grid', d: lines.join('') });
   }
 
@@ -81,7 +84,7 @@ export class Frame {
   }
 
   private upTicks(scale: Scale): Tick[] {
-    return ticksOf(scale, this.size.height / 65);
+    return ticksOf(scale, { from: this.size.height, to: 0, gap: 77 });
   }
 
   private marginFor(scale: Scale): number {
@@ -92,8 +95,7 @@ export class Frame {
   private horizontalAxis(scale: Scale, outwards: 1 | -1): string {
     const { width, height } = this.size;
     const edge = outwards > 0 ? height : 0;
-    const ticks = ticksOf(scale, width / 85).map(({ value, text }) => {
-      const x = pixels(share(scale, value) * width);
+    const ticks = ticksOf(scale, { from: 0, to: width, gap: 100 }).map(({ at: x, text }) => {
       const mark = element('path', { class: 'axis', d: `M${x} ${edge}v${TICK * outwards}` });
       return mark + label({ x, y: edge + 14 * outwards }, text);
     });
@@ -105,8 +107,7 @@ export class Frame {
     const { width, height } = this.size;
     const edge = outwards > 0 ? width : 0;
     const anchor = outwards > 0 ? 'start' : 'end';
-    const ticks = this.upTicks(scale).map(({ value, text }) => {
-      const y = pixels((1 - share(scale, value)) * height);
+    const ticks = this.upTicks(scale).map(({ at: y, text }) => {
       const mark = element('path', { class: 'axis', d: `M${edge} ${y}h${TICK * outwards}` });
       return mark + label({ x: edge + 8 * outwards, y, 'text-anchor': anchor }, text);
     });
@@ -114,10 +115,6 @@ export class Frame {
     const transform = `translate(${pixels(x)} ${pixels(height / 2)}) rotate(-90)`;
     return ticks.join('') + label({ transform, class: 'title' }, scale.label);
   }
-}
-
-function share({ min, max }: Scale, value: number): number {
-  return (value / 2 - min / 2) / (max / 2 - min / 2);
 }
 
 function secondOf({ second, min, max }: Scale): Scale | undefined {
