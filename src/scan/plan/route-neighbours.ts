@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-
+import { range } from '../../core/d3';
 import type { Pacer } from '../../core/pacer';
 import type { Position } from '../../core/position';
 import { type Box, buildTree, type Cell, findNearest, removeFound } from './route-tree';
@@ -16,9 +16,7 @@ export async function surveyStops(
   stops: readonly Position[],
   pacer: Pacer,
 ): Promise<{ neighbours: Int32Array; nearestFirst: Int32Array }> {
-  const inner: number[] = [];
-  for (let stop = 1; stop < stops.length - 1; stop++) inner.push(stop);
-  const tree = await buildTree(stops, inner, pacer);
+  const tree = await buildTree(stops, range(1, stops.length - 1), pacer);
   const neighbours = new Int32Array(stops.length * NEIGHBOURS);
   for (let stop = 0; stop < stops.length; stop++) {
     neighbours.fill(stop, stop * NEIGHBOURS, (stop + 1) * NEIGHBOURS);

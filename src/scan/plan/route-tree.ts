@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-
 import type { Pacer } from '../../core/pacer';
-import { AXES, type Axis, longestAxis, type Position, subtract } from '../../core/position';
+import { AXES, longestAxis, type Position, subtract } from '../../core/position';
 
 const LEAF_SIZE = 8;
-const POINTS_PER_TURN = 4096;
 
 /** A box with its sides along the axes. */
 export interface Box {
@@ -40,18 +38,15 @@ export async function buildTree(
   members: number[],
   pacer: Pacer,
 ): Promise<Cell> {
-  const { low, high } = await boxAround(points, members, pacer);
+  if (pacer.due()) await pacer.pause();
+  const { low, high } = boxAround(points, members);
   const cell: Cell = { low, high, count: members.length, members };
   const size = subtract(high, low);
   const axis = AXES.find((each) => size[each] === longestAxis(size));
   if (members.length <= LEAF_SIZE || axis === undefined || size[axis] === 0) return cell;
   const middle = low[axis] + size[axis] / 2;
-  const below: number[] = [];
-  const above: number[] = [];
-  for (let i = 0; i < members.length; i++) {
-    (points[members[i]!]![axis] < middle ? below : above).push(members[i]!);
-    if (i % POINTS_PER_TURN === 0 && pacer.due()) await pacer.pause();
-  }
+  const below = members.filter((member) => points[member]![axis] < middle);
+  const above = members.filter((member) => points[member]![axis] >= middle);
   if (below.length === 0 || above.length === 0) return cell;
   cell.members = [];
   cell.halves = [await buildTree(points, below, pacer), await buildTree(points, above, pacer)];
@@ -59,23 +54,16 @@ export async function buildTree(
   return cell;
 }
 
-async function boxAround(
-  points: readonly Position[],
-  members: number[],
-  pacer: Pacer,
-): Promise<Box> {
-  const { x, y, z } = points[members[0]!]!;
-  const low: Record<Axis, number> = { x, y, z };
-  const high: Record<Axis, number> = { x, y, z };
-  for (let i = 1; i < members.length; i++) {
-    const point = points[members[i]!]!;
-    low.x = Math.min(low.x, point.x);
-    low.y = Math.min(low.y, point.y);
-    low.z = Math.min(low.z, point.z);
-    high.x = Math.max(high.x, point.x);
-    high.y = Math.max(high.y, point.y);
-    high.z = Math.max(high.z, point.z);
-    if (i % POINTS_PER_TURN === 0 && pacer.due()) await pacer.pause();
+function boxAround(points: readonly Position[], members: number[]): Box {
+  const [low, high] = [{ ...points[members[0]!]! }, { ...points[members[0]!]! }];
+  for (const member of members) {
+    const { x, y, z } = points[member]!;
+    low.x = Math.min(low.x, x);
+    low.y = Math.min(low.y, y);
+    low.z = Math.min(low.z, z);
+    high.x = Math.max(high.x, x);
+    high.y = Math.max(high.y, y);
+    high.z = Math.max(high.z, z);
   }
   return { low, high };
 }

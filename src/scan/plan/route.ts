@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { randomLcg } from '../../core/d3';
 import { clamp } from '../../core/numbers';
 import { Pacer } from '../../core/pacer';
 import type { Position } from '../../core/position';
@@ -40,10 +41,7 @@ export async function fastestRoute(
   const greedy = await Tour.of(nearestFirst, stopCost, pacer);
   const tour = greedy.total < given.total ? greedy : given;
   await shorten(tour, neighbours, pacer);
-
-  const route: number[] = [];
-  for (let at = 1; at < last; at++) route.push(tour.order[at]! - 1);
-  return route;
+  return Array.from(tour.order.subarray(1, last), (stop) => stop - 1);
 }
 
 // Iterated local search: disturb a short stretch, mend it, and keep the result only if it gained.
@@ -53,7 +51,8 @@ async function shorten(tour: Tour, neighbours: Int32Array, pacer: Pacer): Promis
   for (let at = 0; at <= count; at++) search.wakeLink(at);
   await search.settle(pacer);
 
-  const below = seededIntegers();
+  const random = randomLcg(1);
+  const below = (limit: number): number => Math.floor(random() * limit);
   const kicks = clamp(count * KICKS_PER_POINT, MIN_KICKS, MAX_KICKS);
   for (let kick = 0; kick < kicks; kick++) {
     const first = below(count - 1);
@@ -69,12 +68,4 @@ async function shorten(tour: Tour, neighbours: Int32Array, pacer: Pacer): Promis
     if (tour.total >= before * (1 - 1e-12)) undo();
     if (pacer.due()) await pacer.pause();
   }
-}
-
-function seededIntegers(): (limit: number) => number {
-  let state = 1;
-  return (limit) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return Math.floor((state / 2 ** 32) * limit);
-  };
 }
