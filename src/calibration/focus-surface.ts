@@ -31,7 +31,7 @@ export function fitFocusSurface(points: readonly Position[]): FocusSurface {
     const [u, v] = [(x - centre.x) / UNIT, (y - centre.y) / UNIT];
     return [1, u, v, u * u + v * v];
   };
-  const terms = new Matrix(points.map(termsAt));
+  const terms = Matrix.from1DArray(points.length, PLAUSIBLE.length, points.flatMap(termsAt));
   const heights = Matrix.columnVector(points.map(({ z }) => z - centre.z));
   const prior = Matrix.diag(PLAUSIBLE.map((size) => (FOCUS_ERROR / size) ** 2));
   const covariance = inverse(terms.transpose().mmul(terms).add(prior));

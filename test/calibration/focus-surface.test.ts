@@ -30,3 +30,7 @@ test('a curvature that is lost in the scatter has no top', () => {
   const rough = [0, 30, -25, 10, 35, -20].map((z, i) => ({ x: 2000 * i, y: 0, z }));
   expect(fitFocusSurface(rough).top('x')).toBeUndefined();
 });
+
+test('without a point, no height is sure', () => {
+  expect(fitFocusSurface([]).doubtAt({ x: 0, y: 0 })).toBeNaN();
+});

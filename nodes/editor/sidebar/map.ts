@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: Apache-2.0
-
 import { interpolateViridis } from 'd3-scale-chromatic';
 import { formatNumber } from '../../../src/results/report/format';
 import type { Spot } from '../../../src/scan/sinks/map/types';

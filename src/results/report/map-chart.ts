@@ -96,7 +96,7 @@ export class MapChart implements Chart {
   }
 
   private boxes(plot: PlotArea): string {
-    // Written once for all cells, which would else hold other flows up.
+    // Made text once, since doing so for each of 25,000 cells would hold other flows up.
     const xs = this.edges[0].map(plot.x).map(String);
     const ys = this.edges[1].map(plot.y).map(String);
     const boxes = this.paint(

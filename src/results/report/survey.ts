@@ -131,11 +131,8 @@ export class Survey {
       this.hasMoreChannels = true;
       return;
     }
-    const channel = entryOf(
-      this.channels,
-      name,
-      (): ChannelSummary => ({ name, values: new Range() }),
-    );
+    const make = (): ChannelSummary => ({ name, values: new Range() });
+    const channel = entryOf(this.channels, name, make);
     const value = this.numberOf(point);
     if (value === undefined) return;
     if (value > channel.values.max) channel.best = point;

@@ -40,7 +40,7 @@ export async function readPositionFile(
   }
 }
 
-// For the longest list, each step holds other flows up for about half a second.
+// For the longest list, these steps together would hold other flows up for seconds.
 async function readJson(text: string, source: string): Promise<PositionFile> {
   checkJsonSize(text, `The position file in ${source}`);
   await setImmediate();
