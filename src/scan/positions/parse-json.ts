@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { setImmediate } from 'node:timers/promises';
 import { messageOf } from '../../core/errors';
 import { BadFile, LIMITS, tooLarge } from './types';
 
@@ -8,9 +9,10 @@ const SAVE_AGAIN = 'Save the list again from Micro-Manager.';
 const LAST_COMMA = /(?<=\}),(?=\s*\])/g;
 
 /** Parses a list's JSON, or says at which line it is wrong. */
-export function parseJson(text: string): unknown {
+export async function parseJson(text: string): Promise<unknown> {
   const json = text.replace(LAST_COMMA, '');
   checkLimits(json);
+  await setImmediate();
   try {
     return JSON.parse(json);
   } catch (error) {

@@ -44,7 +44,7 @@ export async function readPositionFile(
 async function readJson(text: string, source: string): Promise<PositionFile> {
   checkJsonSize(text, `The position file in ${source}`);
   await setImmediate();
-  const json = parseJson(text);
+  const json = await parseJson(text);
   await setImmediate();
   return readMicroManager(json);
 }
