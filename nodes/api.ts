@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { NodeAPI } from 'node-red';
-import type { Given } from '../src/microscope/invoke';
+import type { RawInput } from '../src/microscope/invoke';
 import type { Microscope } from '../src/microscope/microscope';
 import { isUrgent } from '../src/web/actions';
 import { type Command, readCommand } from '../src/web/commands/command';
@@ -45,6 +45,6 @@ export default function register(RED: NodeAPI): void {
   });
 }
 
-function commandIn(given: Given | undefined): Command {
+function commandIn(given: RawInput | undefined): Command {
   return readCommand(given?.value, given?.source ?? 'msg.payload');
 }

@@ -2,7 +2,7 @@
 import type { Node, NodeAPI } from 'node-red';
 import { check } from '../src/core/check';
 import { messageOf } from '../src/core/errors';
-import { originAt } from '../src/core/schema';
+import { labelAt } from '../src/core/schema';
 import { EVENT_KINDS, type EventKind } from '../src/microscope/events';
 import { type Config, formOf, microscopeOf, textField } from './support/config';
 import type { Message } from './support/message';
@@ -18,7 +18,7 @@ export default function register(RED: NodeAPI): void {
     const { events } = microscopeOf(RED, config.stage);
     checkOutputFits(RED, config, {} as Message);
     const write = outputWriter(RED, config);
-    for (const topic of new Set(check<EventKind[]>(KINDS, kinds, originAt('kinds')))) {
+    for (const topic of new Set(check<EventKind[]>(KINDS, kinds, labelAt('kinds')))) {
       const stopListening = events.on(topic, (payload) => {
         const msg = { topic } as Message;
         write(msg, payload);

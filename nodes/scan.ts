@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { NodeAPI } from 'node-red';
 import { check } from '../src/core/check';
-import { originAt } from '../src/core/schema';
+import { labelAt } from '../src/core/schema';
 import type { Form } from '../src/microscope/action';
 import { formOf, isTicked, requireWired } from './support/config';
 import { registerNode } from './support/palette-node';
@@ -13,12 +13,12 @@ export default function register(RED: NodeAPI): void {
     name: 'scan',
     takesInput: true,
     outputs: 2,
-    handle: async (turn) => {
-      const { node, config, given, run, reply } = turn;
+    handle: async (context) => {
+      const { node, config, given, run, reply } = context;
       if (isTicked(config.wait)) requireWired(node, 'With wait ticked, the first output');
-      const plan = check<Form>({ type: 'object' }, config.plan || {}, originAt("The form's plan"));
+      const plan = check<Form>({ type: 'object' }, config.plan || {}, labelAt("The form's plan"));
       const form = { ...plan, ...formOf(config, 'measure', 'camera', 'wait', 'save', 'timeout') };
-      reply(await run('scan', { given, form, outlet: pointMessages(RED, turn) }));
+      reply(await run('scan', { given, form, outlet: pointMessages(RED, context) }));
     },
   });
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { NodeAPI } from 'node-red';
 import { isRecord, parseIfJson } from '../src/core/plain-data';
-import type { Given } from '../src/microscope/invoke';
+import type { RawInput } from '../src/microscope/invoke';
 import { type Config, formOf, textField } from './support/config';
 import { registerNode } from './support/palette-node';
 
@@ -21,7 +21,7 @@ export default function register(RED: NodeAPI): void {
   });
 }
 
-function valueOf({ value, source }: Given, config: Config): Given {
+function valueOf({ value, source }: RawInput, config: Config): RawInput {
   const setting = textField(config, 'setting');
   if (setting) return { value, source: `${setting} (${source})`, under: 'value' };
   const values = parseIfJson(value, source);

@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../src/core/errors';
-import type { News, PanelSettings } from '../../src/web/editor/protocol';
+import type { PanelSettings, StatusUpdate } from '../../src/web/editor/protocol';
 import { ask, stagePath } from './runtime';
 
 const RETRY_MS = 1500;
 
 /** The news, with the settings as they were last sent. */
-export type Now = News & { settings: PanelSettings };
+export type Now = StatusUpdate & { settings: PanelSettings };
 
 /** Who hears of a stage. */
 export interface Watcher {
-  onNews: (now: Now) => void;
+  onUpdate: (now: Now) => void;
   /** The stage cannot be reached; the watch goes on trying. */
   onFault: (text: string) => void;
 }
@@ -34,14 +34,14 @@ export async function watch(stage: string, watcher: Watcher, signal: AbortSignal
   while (!signal.aborted) {
     try {
       const query = { cursor: last?.cursor ?? '' };
-      const news = await ask<News>(stagePath(stage, 'news'), { query, signal });
+      const news = await ask<StatusUpdate>(stagePath(stage, 'news'), { query, signal });
       last = { ...news, settings: news.settings ?? last?.settings } as Now;
     } catch (error) {
       last = undefined;
       if (!signal.aborted) watcher.onFault(messageOf(error));
       await rest(RETRY_MS, signal);
     }
-    if (last && !signal.aborted) watcher.onNews(last);
+    if (last && !signal.aborted) watcher.onUpdate(last);
   }
 }
 

@@ -5,7 +5,7 @@ import { realClock } from '../../src/core/clock';
 import { messageOf, StageError } from '../../src/core/errors';
 import { ignore, waitAtMost } from '../../src/core/waiting';
 import type { ActionName, HooksOf, OutputOf } from '../../src/microscope/actions';
-import { type Given, invoke, type Request } from '../../src/microscope/invoke';
+import { invoke, type RawInput, type Request } from '../../src/microscope/invoke';
 import type { Microscope } from '../../src/microscope/microscope';
 import type { MeasurementHooks } from '../../src/microscope/triggers';
 import { ScanFailure } from '../../src/scan/result';
@@ -20,12 +20,12 @@ const MAX_CLOSE_MS = 10_000;
 const OUTLASTS_STOP: ActionName[] = ['control', 'settings'];
 
 /** One input message, with all that its node needs to answer it. */
-export interface Turn {
+export interface InputContext {
   node: Node;
   config: Config;
   msg: Message;
   /** The node's input; there is none with `useForm`, or for a node that takes none. */
-  given: Given | undefined;
+  given: RawInput | undefined;
   /** The reason of a stop that came while the input was read. */
   stopped: Error | undefined;
   /** What every request for this message carries. */
@@ -49,16 +49,16 @@ export interface PaletteNode {
   name: string;
   takesInput?: boolean | ((config: Config) => boolean);
   /** Tells a stop, which runs even if its result has nowhere to go. */
-  isStop?(config: Config, given: Given | undefined): boolean;
+  isStop?(config: Config, given: RawInput | undefined): boolean;
   outputs?: number;
   /** The names of its secret fields. */
   secrets?: string[];
   /** Begins work of the node's own, and gives the way to end it; a failure shows on the node. */
   start?(node: Node, config: Config, request: Request): () => Promise<void>;
-  handle(turn: Turn): Promise<void>;
+  handle(turn: InputContext): Promise<void>;
 }
 
-type Running = Pick<Turn, 'node' | 'config' | 'request'> & { light: StatusLight };
+type Running = Pick<InputContext, 'node' | 'config' | 'request'> & { light: StatusLight };
 
 /** Registers a node type: the one place where a message is read, a status set, an error raised. */
 export function registerNode(RED: NodeAPI, definition: PaletteNode): void {
@@ -125,7 +125,7 @@ function answerer(
       if (!definition.isStop?.(config, given)) throw error;
     }
     const request = { ...own, ...requestFor(msg, config, light) };
-    const run: Turn['run'] = (action, more) => {
+    const run: InputContext['run'] = (action, more) => {
       if (stopped && !OUTLASTS_STOP.includes(action)) throw stopped;
       return invoke(findMicroscope(), action, { ...request, ...more }).result;
     };
@@ -150,9 +150,9 @@ function answerer(
 
 // A context store may be slow, and a stop cannot end a request that is not yet a job.
 async function watchForStop(
-  reading: Promise<Given>,
+  reading: Promise<RawInput>,
   findMicroscope: () => Microscope,
-): Promise<{ given: Given; stopped?: Error }> {
+): Promise<{ given: RawInput; stopped?: Error }> {
   // Nothing awaits it if there is no stage.
   reading.catch(ignore);
   const { scheduler } = findMicroscope();

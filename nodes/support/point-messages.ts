@@ -3,13 +3,16 @@ import type { NodeAPI } from 'node-red';
 import type { PointOutlet } from '../../src/scan/sinks/flow-messages';
 import { textField } from './config';
 import { type Message, withToken } from './message';
-import type { Turn } from './palette-node';
+import type { InputContext } from './palette-node';
 
 // These belong to the trigger alone: its answer, its failure, its plan, its own sequence's end.
 const NOT_COPIED = new Set(['req', 'res', 'error', 'rc', 'payload', 'complete', '_msgid']);
 
 /** Sends a scan's points as a sequence of messages that a Join node can put together again. */
-export function pointMessages(RED: NodeAPI, { config, msg, write, send }: Turn): PointOutlet {
+export function pointMessages(
+  RED: NodeAPI,
+  { config, msg, write, send }: InputContext,
+): PointOutlet {
   const trigger = Object.fromEntries(Object.entries(msg).filter(([key]) => !NOT_COPIED.has(key)));
   const chosen = textField(config, 'output');
   const output = chosen === 'payload' ? undefined : chosen;

@@ -3,12 +3,12 @@ import type { Node, NodeAPI } from 'node-red';
 import { invalidInput, messageOf } from '../../src/core/errors';
 import { quote } from '../../src/core/text';
 import { Sequence } from '../../src/core/waiting';
-import type { Given } from '../../src/microscope/invoke';
+import type { RawInput } from '../../src/microscope/invoke';
 import { type Config, isTicked, textField } from './config';
 import type { Message } from './message';
 
 /** Gives a message's input, at once where it can, so that requests keep their order. */
-export type InputReader = (msg: Message) => Given | undefined | Promise<Given>;
+export type InputReader = (msg: Message) => RawInput | undefined | Promise<RawInput>;
 
 /** Makes the reader of a node's input field; with `useForm` there is no input. */
 export function inputReader(RED: NodeAPI, node: Node, config: Config): InputReader {

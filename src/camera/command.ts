@@ -16,7 +16,7 @@ import {
 import type { FrameRequest } from './camera';
 import type { CommandLine } from './command-line';
 import { cameraError, firstWhole, frameIn, MAX_BYTES, oversized } from './frames';
-import type { Patience, Source } from './source';
+import type { Source, Timeouts } from './source';
 
 const SOURCE = "The camera's command";
 const CURE = 'Have it write one image to its standard output, as "--output -" does.';
@@ -24,14 +24,14 @@ const KEPT_STDERR = 500;
 const DYING_MS = 2000;
 
 /** Makes the source that runs a program for each frame, one run at a time. */
-export function commandSource({ program, args }: CommandLine, patience: Patience): Source {
+export function commandSource({ program, args }: CommandLine, timeouts: Timeouts): Source {
   const turns = new Sequence();
   return {
     frame: async ({ settings, signal }) => {
       const filled = { program, args: args.map((arg) => fill(arg, settings)) };
       const taking = turns.run(() =>
         firstWhole(nameOf(filled), async () =>
-          frameIn(await run(filled, patience, signal), nameOf(filled), CURE),
+          frameIn(await run(filled, timeouts, signal), nameOf(filled), CURE),
         ),
       );
       return unlessAborted(taking, signal);
@@ -51,9 +51,9 @@ function nameOf({ program }: CommandLine): string {
   return `${SOURCE} ${quote(program)}`;
 }
 
-async function run(line: CommandLine, patience: Patience, signal: AbortSignal): Promise<Buffer> {
+async function run(line: CommandLine, timeouts: Timeouts, signal: AbortSignal): Promise<Buffer> {
   signal.throwIfAborted();
-  const { clock, timeoutMs: ms } = patience;
+  const { clock, timeoutMs: ms } = timeouts;
   const child = start(line);
   const { output, said } = listen(child, nameOf(line));
   const error = (): StageError =>

@@ -10,7 +10,7 @@ import { parseCommandLine } from './command-line';
 import { mjpegSource } from './mjpeg';
 import { serverSource } from './server';
 import { snapshotSource } from './snapshot';
-import type { Patience, Source } from './source';
+import type { Source, Timeouts } from './source';
 
 /** A real camera, as its config node describes it; an empty field takes its default. */
 export interface CameraOptions {
@@ -29,11 +29,11 @@ export interface CameraOptions {
 
 const SOURCES: Record<
   CameraOptions['source'],
-  (options: CameraOptions, patience: Patience) => Source
+  (options: CameraOptions, timeouts: Timeouts) => Source
 > = {
-  snapshot: ({ url }, patience) => snapshotSource(addressTemplate(url ?? ''), patience),
-  mjpeg: ({ url }, patience) => mjpegSource(addressTemplate(url ?? ''), patience),
-  command: ({ command }, patience) => commandSource(parseCommandLine(command ?? ''), patience),
+  snapshot: ({ url }, timeouts) => snapshotSource(addressTemplate(url ?? ''), timeouts),
+  mjpeg: ({ url }, timeouts) => mjpegSource(addressTemplate(url ?? ''), timeouts),
+  command: ({ command }, timeouts) => commandSource(parseCommandLine(command ?? ''), timeouts),
   server: serverSource,
 };
 
@@ -49,8 +49,8 @@ export function createCamera(options: CameraOptions): Camera {
     const cure = suggest(String(name), ['simulator', ...Object.keys(SOURCES)]);
     throw new StageError('NOT_CONFIGURED', `The camera has no source ${quote(name)}. ${cure}`);
   }
-  const patience = { clock, lagMs: msOf(options, 'lag'), timeoutMs: msOf(options, 'timeout') };
-  return closable(SOURCES[name](options, patience));
+  const timeouts = { clock, lagMs: msOf(options, 'lag'), timeoutMs: msOf(options, 'timeout') };
+  return closable(SOURCES[name](options, timeouts));
 }
 
 function msOf(options: CameraOptions, field: keyof typeof SECONDS): number {

@@ -4,7 +4,7 @@ import { type Deferred, deferred, unlessAborted } from '../core/waiting';
 import { cameraAt, openCamera, stalled } from './address';
 import { cameraError, oversized } from './frames';
 import { boundaryOf, PartSplitter } from './multipart';
-import type { Patience } from './source';
+import type { Timeouts } from './source';
 
 interface Waiter {
   /** Parts that begin before this time are too old. */
@@ -28,7 +28,7 @@ export class LiveStream {
 
   constructor(
     readonly url: URL,
-    private readonly patience: Patience,
+    private readonly timeouts: Timeouts,
   ) {
     openCamera({ url, signal: this.ending.signal })
       .then((response) => this.drain(response))
@@ -41,7 +41,7 @@ export class LiveStream {
 
   /** Gives a part exposed after this call, or `undefined` if the stream breaks off first. */
   freshPart(signal: AbortSignal): Promise<Buffer | undefined> {
-    const { clock, lagMs } = this.patience;
+    const { clock, lagMs } = this.timeouts;
     return this.wait({ notBefore: clock.now() + lagMs, toDrop: FRAMES_IN_FLIGHT }, signal);
   }
 
@@ -77,7 +77,7 @@ export class LiveStream {
   }
 
   private restartTimer(): void {
-    const { clock, timeoutMs } = this.patience;
+    const { clock, timeoutMs } = this.timeouts;
     this.cancelTimer?.();
     if (!this.isOpen) return;
     this.cancelTimer =
@@ -106,7 +106,7 @@ export class LiveStream {
   }
 
   private beginPart(): boolean {
-    const { clock, lagMs } = this.patience;
+    const { clock, lagMs } = this.timeouts;
     const now = clock.now();
     // A new connection may open with a burst of old frames, however long it took to make.
     this.firstPartAt ??= now;

@@ -4,14 +4,14 @@ import { type AddressFor, cameraAt } from './address';
 import type { Frame } from './camera';
 import { firstWhole, frameIn } from './frames';
 import { LiveStream } from './live-stream';
-import type { Patience, Source } from './source';
+import type { Source, Timeouts } from './source';
 
 /** Makes the source that picks frames from an MJPEG stream, and connects whenever it needs to. */
-export function mjpegSource(addressFor: AddressFor, patience: Patience): Source {
+export function mjpegSource(addressFor: AddressFor, timeouts: Timeouts): Source {
   let stream: LiveStream | undefined;
   const streamAt = (url: URL): LiveStream => {
     if (stream?.url.href !== url.href) stream?.end();
-    if (!stream?.isOpen) stream = new LiveStream(url, patience);
+    if (!stream?.isOpen) stream = new LiveStream(url, timeouts);
     return stream;
   };
   const take = (url: URL, signal: AbortSignal): Promise<Frame> => {

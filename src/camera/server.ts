@@ -10,7 +10,7 @@ import type { Frame, FrameRequest } from './camera';
 import { cameraError, firstWhole, frameIn, MAX_BYTES } from './frames';
 import { mjpegSource } from './mjpeg';
 import { fetchFrame } from './snapshot';
-import type { Patience, Source } from './source';
+import type { Source, Timeouts } from './source';
 
 interface Server {
   client: ServerClient;
@@ -20,20 +20,20 @@ interface Server {
 /** Makes the source that previews an OpenFlexure server's stream and takes its full-size stills. */
 export function serverSource(
   { url, address }: { url?: string; address?: string },
-  patience: Patience,
+  timeouts: Timeouts,
 ): Source {
   const root = rootOf(url?.trim(), address);
   const stills = new Sequence();
   let known: Server | undefined;
   let streamUrl = root;
-  const stream = mjpegSource(() => streamUrl, patience);
+  const stream = mjpegSource(() => streamUrl, timeouts);
   const take = async (request: FrameRequest): Promise<Frame> => {
     const { quality, signal } = request;
-    const server = (known ??= await identify(new ServerClient(root, patience.clock), signal));
+    const server = (known ??= await identify(new ServerClient(root, timeouts.clock), signal));
     streamUrl = server.client.urlOf(server.routes.stream);
     if (quality === 'preview') return stream.frame(request);
     const still = (): Promise<Frame | undefined> =>
-      capture(server, patience, signal, () => stream.frame(request));
+      capture(server, timeouts, signal, () => stream.frame(request));
     return unlessAborted(
       stills.run(() => firstWhole(server.client.name, still)),
       signal,
@@ -68,11 +68,11 @@ async function identify(client: ServerClient, signal: AbortSignal): Promise<Serv
 
 async function capture(
   { client, routes }: Server,
-  patience: Patience,
+  timeouts: Timeouts,
   signal: AbortSignal,
   fromStream: () => Promise<Frame>,
 ): Promise<Frame | undefined> {
-  const { timeoutMs } = patience;
+  const { timeoutMs } = timeouts;
   const path = routes.capture;
   const body = routes.version === 2 ? { use_video_port: false } : { retain_image: false };
   const call = { path, body, timeoutMs, accept: '*/*', mostBytes: MAX_BYTES };
@@ -84,7 +84,7 @@ async function capture(
   // A Raspberry Pi that is encoding a still may be slow to answer anything else.
   const following = { client, routes, timeoutMs, silenceMs: timeoutMs, signal };
   const action = await followAction(started, following);
-  return fetchFrame(outputOf(client, action), patience, signal);
+  return fetchFrame(outputOf(client, action), timeouts, signal);
 }
 
 function directFrame(client: ServerClient, path: string, answer: Answer): Frame | undefined {

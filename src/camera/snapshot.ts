@@ -4,16 +4,16 @@ import { sleep, withTimeLimit } from '../core/waiting';
 import { type AddressFor, cameraAt, openCamera, stalled } from './address';
 import type { Frame } from './camera';
 import { cameraError, firstWhole, frameIn, MAX_BYTES, oversized } from './frames';
-import type { Patience, Source } from './source';
+import type { Source, Timeouts } from './source';
 
 /** Makes the source that fetches one image for each frame. */
-export function snapshotSource(addressFor: AddressFor, patience: Patience): Source {
+export function snapshotSource(addressFor: AddressFor, timeouts: Timeouts): Source {
   return {
     frame: async ({ settings, signal }) => {
       const url = addressFor(settings);
       // Many cameras answer with the latest frame of their stream, exposed before the request.
-      await sleep(patience.clock, patience.lagMs, signal);
-      return firstWhole(cameraAt(url), () => fetchFrame(url, patience, signal));
+      await sleep(timeouts.clock, timeouts.lagMs, signal);
+      return firstWhole(cameraAt(url), () => fetchFrame(url, timeouts, signal));
     },
   };
 }
@@ -21,7 +21,7 @@ export function snapshotSource(addressFor: AddressFor, patience: Patience): Sour
 /** Fetches one image, and gives `undefined` if it is broken. */
 export async function fetchFrame(
   url: URL,
-  { clock, timeoutMs: ms }: Patience,
+  { clock, timeoutMs: ms }: Timeouts,
   signal: AbortSignal,
 ): Promise<Frame | undefined> {
   const who = cameraAt(url);

@@ -9,7 +9,7 @@ export interface Source {
 }
 
 /** How long a source waits. */
-export interface Patience {
+export interface Timeouts {
   clock: Clock;
   /** How old the picture in a frame may be when the frame arrives. */
   lagMs: number;

@@ -2,7 +2,7 @@
 import type { default as AjvClass, ErrorObject, ValidateFunction } from 'ajv';
 import { invalidInput } from './errors';
 import { toPlainData } from './plain-data';
-import type { Origin, Path, Schema } from './schema';
+import type { FieldLabel, Path, Schema } from './schema';
 import { quote, suggest } from './text';
 
 const TYPE_NAMES: Record<string, string> = {
@@ -51,17 +51,17 @@ function loadAjv(): AjvClass {
 export function check<T>(
   schema: Schema,
   value: unknown,
-  origin: Origin,
+  labelOf: FieldLabel,
   { isOwn = false } = {},
 ): T {
-  const data = toPlainData(value, schema, origin, { isOwn });
+  const data = toPlainData(value, schema, labelOf, { isOwn });
   const validate = validatorOf(schema);
   if (validate(data)) return data as T;
-  throw invalidInput(explain(validate.errors ?? [], origin));
+  throw invalidInput(explain(validate.errors ?? [], labelOf));
 }
 
 // Each branch of an anyOf complains; the one that got furthest is the one that was meant.
-function explain(errors: readonly ErrorObject[], origin: Origin): string {
+function explain(errors: readonly ErrorObject[], labelOf: FieldLabel): string {
   const rank = ({ instancePath, keyword }: ErrorObject): number =>
     pathOf(instancePath).length * 3 + (VAGUE_KEYWORD_RANKS[keyword] ?? 2);
   const error = errors.reduce((best, next) => (rank(next) > rank(best) ? next : best));
@@ -71,12 +71,12 @@ function explain(errors: readonly ErrorObject[], origin: Origin): string {
   if (error.keyword === 'additionalProperties') {
     const key = String(error.params.additionalProperty);
     const valid = Object.keys(error.parentSchema?.properties ?? {});
-    return `${origin(...path)} has the unknown key ${quote(key)}. ${suggest(key, valid)}`;
+    return `${labelOf(...path)} has the unknown key ${quote(key)}. ${suggest(key, valid)}`;
   }
   if (error.keyword === 'required') {
-    return `${origin(...path)} needs "${error.params.missingProperty}". Add it.`;
+    return `${labelOf(...path)} needs "${error.params.missingProperty}". Add it.`;
   }
-  const found = `${origin(...path)} is ${quote(error.data)}`;
+  const found = `${labelOf(...path)} is ${quote(error.data)}`;
   if (error.keyword === 'enum') {
     const allowed = (error.params.allowedValues as unknown[]).map(String);
     const hint = typeof error.data === 'string' ? suggest(error.data, allowed) : undefined;

@@ -4,7 +4,7 @@ import { types } from 'node:util';
 import { decode } from 'iconv-lite';
 import { invalidInput, messageOf, type StageError } from './errors';
 import { checkJsonSize, checkTextSize } from './input-limits';
-import type { Origin, Schema } from './schema';
+import type { FieldLabel, Schema } from './schema';
 import { quote } from './text';
 
 const MAX_DEPTH = 32;
@@ -90,14 +90,14 @@ export function notJson(text: string, source: string, error: unknown): StageErro
 export function toPlainData(
   value: unknown,
   schema: Schema,
-  origin: Origin,
+  labelOf: FieldLabel,
   { readBytes = textOf, isOwn = false } = {},
 ): unknown {
   const path: (string | number)[] = [];
   const refuse = (problem: string, ...keys: string[]): never => {
-    throw invalidInput(`${origin(...[...path, ...keys].slice(0, 6))} ${problem}`);
+    throw invalidInput(`${labelOf(...[...path, ...keys].slice(0, 6))} ${problem}`);
   };
-  const source = (): string => origin(...path);
+  const source = (): string => labelOf(...path);
   const copyPart = (key: string | number, part: unknown, wanted: unknown): unknown => {
     if (key === '__proto__') refuse('is not allowed. Choose another name.', key);
     if (path.push(key) > MAX_DEPTH) refuse('contains itself or nests too deeply. Use plain data.');

@@ -12,10 +12,10 @@ export type TypeOf<S extends Schema> = FromSchema<S, { keepDefaultedPropertiesOp
 export type Path = readonly (string | number)[];
 
 /** Names a part of a request as its sender knows it, such as `msg.payload.x`. */
-export type Origin = (...path: Path) => string;
+export type FieldLabel = (...path: Path) => string;
 
-/** Makes the origin of a value that came whole from one place. */
-export function originAt(root: string): Origin {
+/** Makes the label of a value that came whole from one place. */
+export function labelAt(root: string): FieldLabel {
   return (...path) =>
     root + path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${key}`)).join('');
 }

@@ -22,7 +22,7 @@ export interface JobSetup {
 }
 
 /** How long a request is willing to wait for the stage; without it, it waits its turn. */
-export type Patience = { seconds: number } | undefined;
+export type MaxWait = { seconds: number } | undefined;
 
 /** One request, from its arrival to its one result or error. */
 export class Job {
@@ -85,10 +85,10 @@ export class Job {
   }
 
   /** Runs work with the stage to itself; it joins the queue at once, and may be nested. */
-  async own<T>(work: () => Promise<T>, patience?: Patience): Promise<T> {
+  async own<T>(work: () => Promise<T>, maxWait?: MaxWait): Promise<T> {
     if (this.hasStage) return work();
     try {
-      await this.takeTurn(patience);
+      await this.takeTurn(maxWait);
       return await work();
     } finally {
       this.leaveQueue();
@@ -162,15 +162,15 @@ export class Job {
     this.ending.resolve();
   }
 
-  private async takeTurn(patience: Patience): Promise<void> {
+  private async takeTurn(maxWait: MaxWait): Promise<void> {
     const turns = this.setup.turns();
     if (!turns) throw new Interruption('owner');
-    if (patience?.seconds === 0 && turns.holder) throw busyError(turns.holder, patience);
+    if (maxWait?.seconds === 0 && turns.holder) throw busyError(turns.holder, maxWait);
     const waiting = new AbortController();
     const stopListening = onAbort(this.cancel, () => waiting.abort(this.cancel.reason));
-    const giveUp = (): void => waiting.abort(patience && busyError(turns.holder, patience));
+    const giveUp = (): void => waiting.abort(maxWait && busyError(turns.holder, maxWait));
     const cancelTimer =
-      patience && turns.holder && this.setup.clock.after(patience.seconds * 1000, giveUp);
+      maxWait && turns.holder && this.setup.clock.after(maxWait.seconds * 1000, giveUp);
     this.queue = turns;
     this.hasAskedForStage = true;
     this.waitingSince = this.setup.clock.now();

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Origin, Schema, TypeOf } from '../core/schema';
+import type { FieldLabel, Schema, TypeOf } from '../core/schema';
 import type { Job } from '../jobs/job';
 import type { Limiter } from '../jobs/limiter';
 import type { Microscope } from './microscope';
@@ -9,7 +9,7 @@ export interface Call<Hooks = object> {
   microscope: Microscope;
   job: Job;
   /** Names a part of the input in an error. */
-  origin: Origin;
+  labelOf: FieldLabel;
   /** It came over the network, where hidden settings do not exist. */
   remote?: boolean;
   /** What only a flow can add to a request, which each action declares for itself. */

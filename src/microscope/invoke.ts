@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { check, validatorOf } from '../core/check';
 import { invalidInput } from '../core/errors';
 import { isRecord, parseIfJson, toPlainData } from '../core/plain-data';
-import { type Origin, originAt } from '../core/schema';
+import { type FieldLabel, labelAt } from '../core/schema';
 import { quote } from '../core/text';
 import type { Requester, Started } from '../jobs/scheduler';
 import type { Action, Call, Form } from './action';
@@ -11,7 +11,7 @@ import { ACTIONS, type ActionName, type HooksOf, type OutputOf } from './actions
 import type { Microscope } from './microscope';
 
 /** What a sender gave, as it arrived. */
-export interface Given {
+export interface RawInput {
   value: unknown;
   /** Where it came from, such as `msg.payload`. */
   source: string;
@@ -22,7 +22,7 @@ export interface Given {
 /** One request to a microscope. */
 export interface Request extends Requester {
   /** Without it, the form alone is the input. */
-  given?: Given;
+  given?: RawInput;
   form?: Form;
   /** A broker kept the message, and may have done so long ago. */
   retained?: boolean;
@@ -39,7 +39,7 @@ export function invoke<Name extends ActionName>(
   const action = ACTIONS[name] as Action<unknown, OutputOf<Name>>;
   const { scheduler } = microscope;
   if (name !== 'control') scheduler.checkRoom(name);
-  const { input, origin } = checkInput(action, request);
+  const { input, labelOf } = checkInput(action, request);
   if (request.retained && action.changes(input)) {
     throw invalidInput(
       'msg.retain is true: the broker kept this message, and repeats it at every start. ' +
@@ -50,7 +50,7 @@ export function invoke<Name extends ActionName>(
   return scheduler.start(name, request, (job) => {
     const read: Call['read'] = (work, queue = scheduler.readsOf(name)) =>
       scheduler.isLent(token) ? job.own(work) : queue.run(work, job.cancel);
-    return action.run(input, { microscope, job, origin, remote, read, hooks: request });
+    return action.run(input, { microscope, job, labelOf, remote, read, hooks: request });
   });
 }
 
@@ -65,10 +65,10 @@ export async function prepareChecks(): Promise<void> {
 function checkInput(
   action: Action,
   { given, form = {} }: Request,
-): { input: unknown; origin: Origin } {
-  const fromForm: Origin = (key, ...rest) =>
-    key === undefined ? 'The form' : originAt(`The form's ${key}`)(...rest);
-  if (!given) return { input: check(action.input, form, fromForm), origin: fromForm };
+): { input: unknown; labelOf: FieldLabel } {
+  const fromForm: FieldLabel = (key, ...rest) =>
+    key === undefined ? 'The form' : labelAt(`The form's ${key}`)(...rest);
+  if (!given) return { input: check(action.input, form, fromForm), labelOf: fromForm };
 
   const { source, under } = given;
   const parsed = under ? given.value : parseIfJson(given.value, source);
@@ -76,18 +76,21 @@ function checkInput(
   if (!isRecord(keys)) {
     throw invalidInput(`${source} is ${quote(keys)}, but must be an object. See the node's help.`);
   }
-  const origin: Origin = (key, ...rest) => {
+  const labelOf: FieldLabel = (key, ...rest) => {
     if (key === undefined) return source;
     if (keys[key] === undefined) {
       return form[key] !== undefined ? fromForm(key, ...rest) : `${source}.${key}`;
     }
-    if (keys === parsed) return originAt(source)(key, ...rest);
-    return originAt(
+    if (keys === parsed) return labelAt(source)(key, ...rest);
+    return labelAt(
       under || !Array.isArray(parsed) || rest.length > 0 ? source : `${source} (${key})`,
     )(...rest);
   };
   const own = Object.entries(keys).filter(([, value]) => value !== undefined);
   const defaults = toPlainData(action.formUnder?.(keys, form) ?? form, {}, fromForm) as Form;
   const merged = { ...defaults, ...Object.fromEntries(own) };
-  return { input: check(action.input, merged, origin, { isOwn: parsed !== given.value }), origin };
+  return {
+    input: check(action.input, merged, labelOf, { isOwn: parsed !== given.value }),
+    labelOf,
+  };
 }

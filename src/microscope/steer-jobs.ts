@@ -16,19 +16,19 @@ export function setPaused(id: string | undefined, call: Call, state: { paused: b
   const job = named(id, call);
   if (job && !scanJobs.of(job)) {
     throw invalidInput(
-      `${call.origin('id')} is a ${job.summary.action}, but only scans can pause.`,
+      `${call.labelOf('id')} is a ${job.summary.action}, but only scans can pause.`,
     );
   }
   const scans = job ? [job] : scheduler.jobs.filter((it) => scanJobs.of(it));
   for (const scan of scans) scan.setPaused(state);
 }
 
-function named(id: string | undefined, { microscope, origin }: Call): Job | undefined {
+function named(id: string | undefined, { microscope, labelOf }: Call): Job | undefined {
   if (id === undefined) return undefined;
   const job = microscope.scanJobs.find(id);
   if (job) return job;
   throw invalidInput(
-    `${origin('id')} is ${quote(id)}, but no such job is running or waiting. ` +
+    `${labelOf('id')} is ${quote(id)}, but no such job is running or waiting. ` +
       'Take the id from msg.scan.id or the status, or leave it out.',
   );
 }

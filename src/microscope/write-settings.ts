@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { isDeepStrictEqual } from 'node:util';
 import { invalidInput } from '../core/errors';
-import type { Origin } from '../core/schema';
+import type { FieldLabel } from '../core/schema';
 import type { State } from '../core/state';
 import type { Driver } from '../drivers/driver';
 import {
@@ -17,7 +17,7 @@ import { type Changes, isWritable, type Setting, type Values } from '../settings
 import type { Call } from './action';
 import { declarationsFor, writableValues } from './read-settings';
 
-type Writer = Pick<Call, 'microscope' | 'job' | 'origin' | 'remote'>;
+type Writer = Pick<Call, 'microscope' | 'job' | 'labelOf' | 'remote'>;
 
 /** Sets all of a user's values, or none. */
 export function writeSettings(given: Values, call: Writer): Promise<void> {
@@ -27,8 +27,8 @@ export function writeSettings(given: Values, call: Writer): Promise<void> {
       Object.entries(given).map(([name, value]) => {
         const declaration = declarationOf(declarations, name);
         checkWritable(name, declaration);
-        const origin: Origin = (...path) => call.origin(name, ...path);
-        return [name, checkValue(declaration, value, { current: values[name], origin })];
+        const labelOf: FieldLabel = (...path) => call.labelOf(name, ...path);
+        return [name, checkValue(declaration, value, { current: values[name], labelOf })];
       }),
     );
   return apply(checkAll, call);

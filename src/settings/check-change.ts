@@ -4,7 +4,7 @@ import { check } from '../core/check';
 import { invalidInput, StageError } from '../core/errors';
 import { clamp } from '../core/numbers';
 import { toPlainData } from '../core/plain-data';
-import type { Origin } from '../core/schema';
+import type { FieldLabel } from '../core/schema';
 import type { State } from '../core/state';
 import { quote, suggest } from '../core/text';
 import type { Driver } from '../drivers/driver';
@@ -23,15 +23,15 @@ export function declarationOf(declarations: Declarations, name: string): Setting
 export function checkValue(
   declaration: Setting,
   given: unknown,
-  { current, origin }: { current: unknown; origin: Origin },
+  { current, labelOf }: { current: unknown; labelOf: FieldLabel },
 ): unknown {
-  const plain = toPlainData(given, declaration.schema, origin);
+  const plain = toPlainData(given, declaration.schema, labelOf);
   // A board may hold a value that could not be set, and what is read can be written back.
   if (declaration.board && isDeepStrictEqual(plain, current)) return current;
-  const checked = check(declaration.schema, clamped(declaration, plain), origin);
+  const checked = check(declaration.schema, clamped(declaration, plain), labelOf);
   const value = declaration.normalise ? declaration.normalise(checked, current) : checked;
   const cure = declaration.refuses?.(value);
-  if (cure) throw invalidInput(`${origin()} is ${quote(plain)}. ${cure}`);
+  if (cure) throw invalidInput(`${labelOf()} is ${quote(plain)}. ${cure}`);
   return value;
 }
 

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { check } from '../core/check';
 import { messageOf } from '../core/errors';
-import { originAt } from '../core/schema';
+import { labelAt } from '../core/schema';
 import type { SettingValues } from './built-in';
 import type { Declarations } from './setting';
 
@@ -69,7 +69,7 @@ export class CurrentValues {
       let value: unknown = null;
       try {
         const computed = await declaration.compute(result);
-        if (computed !== undefined) value = check(declaration.schema, computed, originAt(name));
+        if (computed !== undefined) value = check(declaration.schema, computed, labelAt(name));
       } catch (error) {
         this.listeners.warn(`The setting ${name} could not be computed. ${messageOf(error)}`);
       }

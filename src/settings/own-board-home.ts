@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { check } from '../core/check';
 import { invalidInput, messageOf, StageError } from '../core/errors';
-import { originAt, type Schema } from '../core/schema';
+import { labelAt, type Schema } from '../core/schema';
 import { fillTemplate } from '../core/template';
 import type { Driver } from '../drivers/driver';
 import { lackOf, partOf } from '../drivers/parts';
@@ -90,7 +90,7 @@ function typed(read: unknown, { type }: Schema, name: string): unknown {
   if (isSwitch && !types.includes('number')) return /1|on/i.test(String(read));
   const value = types.includes('string') && typeof read === 'number' ? String(read) : read;
   try {
-    return check({ type }, value, originAt(`The board's ${name}`));
+    return check({ type }, value, labelAt(`The board's ${name}`));
   } catch (error) {
     throw new StageError('BAD_REPLY', `${messageOf(error)} Check the setting's reply pattern.`);
   }

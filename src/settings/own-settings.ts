@@ -2,7 +2,7 @@
 import { check, validatorOf } from '../core/check';
 import { invalidInput, messageOf, StageError } from '../core/errors';
 import { isRecord } from '../core/plain-data';
-import { type Origin, objectOf, originAt, type Schema, type TypeOf } from '../core/schema';
+import { type FieldLabel, labelAt, objectOf, type Schema, type TypeOf } from '../core/schema';
 import { STATES } from '../core/state';
 import { BUILT_IN_SETTINGS } from './built-in';
 import { checkValue } from './check-change';
@@ -54,12 +54,12 @@ export type CompileExpression = (text: string) => (values: Values) => Promise<un
 /** Reads the settings that a user declared, or throws `NOT_CONFIGURED` naming the fault. */
 export function declareOwnSettings(declared: unknown, compile: CompileExpression): Declarations {
   const declarations = new Map<string, Setting>();
-  const root = originAt('declare');
+  const root = labelAt('declare');
   try {
     const list = declared ? check<unknown[]>({ type: 'array' }, declared, root) : [];
     const all = list.map((entry, index) => {
-      const origin: Origin = (...path) => root(index, ...path);
-      return check<OwnSetting>(OWN_SETTING, withoutBlanks(entry), origin);
+      const labelOf: FieldLabel = (...path) => root(index, ...path);
+      return check<OwnSetting>(OWN_SETTING, withoutBlanks(entry), labelOf);
     });
     const hidden = hiddenAmong(all);
     for (const own of all) {
@@ -132,10 +132,10 @@ function settingOf(own: OwnSetting, compile: CompileExpression): Setting {
     board: isOnBoard ? ownBoardHome(own, schema) : undefined,
   };
   if (own.default === undefined) return declaration;
-  const origin = originAt(`The default of ${name}`);
+  const labelOf = labelAt(`The default of ${name}`);
   return {
     ...declaration,
-    default: checkValue(declaration, own.default, { current: undefined, origin }),
+    default: checkValue(declaration, own.default, { current: undefined, labelOf }),
   };
 }
 
@@ -147,9 +147,7 @@ function schemaOf(own: OwnSetting, where: { nullable: boolean; isOnBoard: boolea
   const nothing = where.nullable || (own.default === undefined && !where.isOnBoard) ? [null] : [];
   const all = [...new Set([...types, ...nothing.map(() => 'null')])];
   const base = { type: all.length === 1 ? all[0] : all } as Schema;
-  const choices = own.choices?.map((choice) =>
-    check(base, choice, originAt(`A choice of ${name}`)),
-  );
+  const choices = own.choices?.map((choice) => check(base, choice, labelAt(`A choice of ${name}`)));
   const limits = { minimum, maximum, enum: choices?.length ? [...choices, ...nothing] : undefined };
   const schema = JSON.parse(
     JSON.stringify({ ...own.schema, ...base, ...withValues(limits) }),

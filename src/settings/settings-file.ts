@@ -6,7 +6,7 @@ import type { Host } from '../core/host';
 import { fileStamp } from '../core/ids';
 import { isRecord } from '../core/plain-data';
 import { writeAtomically } from '../core/safe-files';
-import { originAt } from '../core/schema';
+import { labelAt } from '../core/schema';
 import { quote } from '../core/text';
 import { VersionedFile } from '../core/versioned-file';
 import { ignore } from '../core/waiting';
@@ -158,6 +158,6 @@ export class SettingsFile {
 }
 
 function checkStored(name: string, declaration: Setting, values: Values): unknown {
-  const origin = originAt(`settings.json: ${name}`);
-  return checkValue(declaration, values[name], { current: undefined, origin });
+  const labelOf = labelAt(`settings.json: ${name}`);
+  return checkValue(declaration, values[name], { current: undefined, labelOf });
 }

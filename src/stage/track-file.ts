@@ -6,7 +6,7 @@ import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
 import { AXES, ORIGIN } from '../core/position';
 import { usingPath } from '../core/safe-files';
-import { allAxes, objectOf, originAt, someAxes } from '../core/schema';
+import { allAxes, labelAt, objectOf, someAxes } from '../core/schema';
 import { VersionedFile } from '../core/versioned-file';
 import { ignore, Sequence } from '../core/waiting';
 import { firstTrack, type Track } from './track';
@@ -186,5 +186,5 @@ function ifLater(record: Saved | undefined, atRest: Saved | undefined): Saved | 
 }
 
 function readSaved(content: unknown): Saved {
-  return check(SAVED, content, originAt('the record'));
+  return check(SAVED, content, labelAt('the record'));
 }

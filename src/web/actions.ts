@@ -2,7 +2,7 @@
 import { check } from '../core/check';
 import { invalidInput } from '../core/errors';
 import { isRecord, parseIfJson } from '../core/plain-data';
-import { objectOf, originAt, type Schema } from '../core/schema';
+import { labelAt, objectOf, type Schema } from '../core/schema';
 import { quote, suggest } from '../core/text';
 import { Interruption } from '../jobs/interruption';
 import type { Requester, Started } from '../jobs/scheduler';
@@ -108,5 +108,5 @@ export function checkStillServed({ closed }: Requester): void {
 
 function inputOf({ command, input: schema }: Offer, input: unknown): unknown {
   if (command === undefined) return input;
-  return { ...(command !== 'stop' && check<object>(schema, input, originAt('input'))), command };
+  return { ...(command !== 'stop' && check<object>(schema, input, labelAt('input'))), command };
 }

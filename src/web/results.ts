@@ -2,7 +2,7 @@
 import { check, validatorOf } from '../core/check';
 import { messageOf, StageError } from '../core/errors';
 import { isRecord } from '../core/plain-data';
-import { originAt, type Path, type Schema } from '../core/schema';
+import { labelAt, type Path, type Schema } from '../core/schema';
 import { quote } from '../core/text';
 
 const MAX_DEPTH = 40;
@@ -12,22 +12,22 @@ export function checkResult(
   value: unknown,
   { schema, what, root }: { schema: Schema; what: string; root: string },
 ): void {
-  const origin = originAt(root);
+  const labelOf = labelAt(root);
   try {
     const plain = replaceLeaves(value, (leaf, path) => {
       if (Buffer.isBuffer(leaf)) return 'bytes';
       if (isJsonLeaf(leaf) || (leaf === undefined && typeof path.at(-1) === 'string')) return leaf;
       throw new Error(
         path.length > MAX_DEPTH
-          ? `${origin(...path.slice(0, 6))} contains itself.`
-          : `${origin(...path)} is ${quote(leaf)}, which JSON cannot hold.`,
+          ? `${labelOf(...path.slice(0, 6))} contains itself.`
+          : `${labelOf(...path)} is ${quote(leaf)}, which JSON cannot hold.`,
       );
     });
     const validate = validatorOf(schema);
     if (validate(plain) || validate(JSON.parse(JSON.stringify(plain)))) return;
     const [fault] = validate.errors ?? [];
     // This explains better, but is too slow for every result, and takes "12" for a number.
-    check(schema, plain, origin);
+    check(schema, plain, labelOf);
     throw new Error(`${root}${fault?.instancePath.replaceAll('/', '.')} ${fault?.message}.`);
   } catch (error) {
     const problem = `${what} gave a result that cannot be sent: ${messageOf(error)}`;

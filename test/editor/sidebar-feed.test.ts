@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { deferred } from '../../src/core/waiting';
 import { Feed } from '../../src/web/editor/feed';
 import { LiveView } from '../../src/web/editor/live-view';
-import type { News } from '../../src/web/editor/protocol';
+import type { StatusUpdate } from '../../src/web/editor/protocol';
 import { type Lab, makeLab } from '../support/lab';
 
 const { signal } = new AbortController();
@@ -18,7 +18,7 @@ async function during<T>(lab: Lab, work: Promise<unknown>, ask: (last?: T) => Pr
 }
 
 const follow = (lab: Lab, feed: Feed, work: Promise<unknown>) =>
-  during<News>(lab, work, (last) => feed.after(last?.cursor ?? null, signal));
+  during<StatusUpdate>(lab, work, (last) => feed.after(last?.cursor ?? null, signal));
 
 test('news comes ten times a second at most, and carries each reading once', async () => {
   const lab = await makeLab();

@@ -44,6 +44,12 @@ describe('a Micro-Manager list that was parsed', () => {
   });
 });
 
+test('a list in XML, which has a single line, is asked for as CSV', async () => {
+  const lab = await makeLab();
+  const xml = Buffer.from('\uFEFF<?xml version="1.0"?><variant><Point00000/></variant>', 'utf16le');
+  await expect(lab.do('scan', xml)).rejects.toEqual(failure('INVALID_INPUT', 'as CSV'));
+});
+
 test('millimetres are not taken for a slip of micrometres', async () => {
   const lab = await makeLab();
   await expect(lab.do('scan', { z: [1], units: 'mm' })).rejects.toThrow('Use one of: steps, um.');

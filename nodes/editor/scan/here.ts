@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
 import { AXES, type Position, perAxis } from '../../../src/core/position';
-import type { News } from '../../../src/web/editor/protocol';
+import type { StatusUpdate } from '../../../src/web/editor/protocol';
 import type { Binding } from '../form/model';
 import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';
 import { ask, stagePath } from '../runtime';
@@ -16,7 +16,7 @@ export function chosenStage(): string {
 }
 
 async function positionIn(units: unknown): Promise<Position> {
-  const { status, settings } = await ask<News>(stagePath(chosenStage(), 'news'));
+  const { status, settings } = await ask<StatusUpdate>(stagePath(chosenStage(), 'news'));
   const { position, positionTrusted, problem } = status;
   if (!position || !positionTrusted) throw new Error(problem ?? 'The stage is not connected.');
   if (units !== 'um') return position;

@@ -5,7 +5,7 @@ import type { Named } from '../../../src/web/editor/protocol';
 import { mayWrite } from '../runtime';
 import { box, button, confirmFirst, icon } from '../widgets';
 import { liveView } from './live-view';
-import { type Desk, onChange, type Part } from './part';
+import { onChange, type PanelContext, type Part } from './part';
 
 const RANGE_QUESTION = {
   text: [
@@ -16,15 +16,15 @@ const RANGE_QUESTION = {
   yes: 'Measure the range',
 };
 
-function procedures(desk: Desk, cameraId: () => string): JQuery {
+function procedures(context: PanelContext, cameraId: () => string): JQuery {
   let isRunning = false;
   async function run<Output>(action: string, words: (output: Output) => string): Promise<void> {
     // A double-click is quicker than the news that disables the buttons.
     if (isRunning) return;
     isRunning = true;
-    const done = await desk.run(action, { camera: cameraId() });
+    const done = await context.run(action, { camera: cameraId() });
     isRunning = false;
-    if (done) desk.tell([words(done.output as Output), ...done.warnings].join(' '));
+    if (done) context.tell([words(done.output as Output), ...done.warnings].join(' '));
   }
   const focus = (): unknown =>
     run<{ position: Position }>('autofocus', ({ position }) => `In focus at z = ${position.z}.`);
@@ -45,13 +45,13 @@ function procedures(desk: Desk, cameraId: () => string): JQuery {
   );
 }
 
-function lamp(desk: Desk): Part {
+function lamp(context: PanelContext): Part {
   const slider = $('<input type="range" min="0" max="1" step="0.01" aria-label="Lamp">');
   const element = box('line', box('word', icon('lightbulb-o')).append(' Lamp'), slider);
   let level = 0;
   slider.on('change', () => {
     const input = { action: 'set', setting: 'illumination', value: { cc: Number(slider.val()) } };
-    void desk.run('settings', input).then((done) => done ?? slider.val(level));
+    void context.run('settings', input).then((done) => done ?? slider.val(level));
   });
   const showLevel = onChange((value: number) => slider.val((level = value)));
   return {
@@ -70,11 +70,11 @@ function addCamera(): void {
 }
 
 /** Makes the live view, the lamp, and the buttons for work with the camera. */
-export function camera(desk: Desk): Part & { cameraId: () => string } {
+export function camera(context: PanelContext): Part & { cameraId: () => string } {
   const list = $('<select aria-label="Camera">');
   const cameraId = (): string => String(list.val() ?? '');
-  const [view, light] = [liveView(desk, cameraId), lamp(desk)];
-  const buttons = procedures(desk, cameraId);
+  const [view, light] = [liveView(context, cameraId), lamp(context)];
+  const buttons = procedures(context, cameraId);
   const present = box('stack', list, view.element, buttons).prop('hidden', true);
   const absent = box(
     'line',

@@ -6,7 +6,7 @@ import type { Now } from '../watch';
 import { box, button, say } from '../widgets';
 import { activityOf } from './jobs';
 import { missingFolder } from './missing-folder';
-import type { Desk, Part } from './part';
+import type { PanelContext, Part } from './part';
 
 function stateOf(now: Now): [colour: string, words: string] {
   const { status, jobs, lostBecause } = now;
@@ -62,7 +62,7 @@ export interface Heading {
 
 /** Makes the part that never scrolls away: the state, the position and Stop. */
 export function header(
-  desk: Desk,
+  context: PanelContext,
   { title, offer }: Heading,
 ): Part & { showFault(text: string): void } {
   const state = box('state');
@@ -70,10 +70,10 @@ export function header(
   const stop = button({ icon: 'stop', words: 'Stop', title: 'Halt now, and drop all that waits' })
     .addClass('openflexure-stop')
     .prop('disabled', !mayWrite())
-    .on('click', () => void desk.run('control', { command: 'stop' }));
-  const gear = button({ icon: 'cog', title: 'Port and settings' }, () => openStage(desk.stage));
+    .on('click', () => void context.run('control', { command: 'stop' }));
+  const gear = button({ icon: 'cog', title: 'Port and settings' }, () => openStage(context.stage));
   const position = positionReadout();
-  const missing = missingFolder(desk);
+  const missing = missingFolder(context);
   const viewer = box('hint').text('Your login lets you watch this stage, but not move it.');
   const top = box('top', box('title', title, state), gear, stop);
   return {

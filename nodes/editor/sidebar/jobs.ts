@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { formatDuration, formatNumber } from '../../../src/results/report/format';
-import type { News } from '../../../src/web/editor/protocol';
+import type { StatusUpdate } from '../../../src/web/editor/protocol';
 import { mayWrite } from '../runtime';
 import { box, button, say } from '../widgets';
-import type { Desk, Part } from './part';
+import type { PanelContext, Part } from './part';
 
-type Job = News['jobs'][number];
+type Job = StatusUpdate['jobs'][number];
 
 const ACTIVITIES: Record<string, string> = {
   move: 'Moving',
@@ -36,8 +36,8 @@ function progressOf({ progress }: Job): string | undefined {
   return [text ?? count.join(' of ')].concat(left).join(' · ');
 }
 
-function card(desk: Desk, id: string): { element: JQuery; show(job: Job): void } {
-  const command = (name: string) => () => desk.run('control', { command: name, id });
+function card(context: PanelContext, id: string): { element: JQuery; show(job: Job): void } {
+  const command = (name: string) => () => context.run('control', { command: name, id });
   const [title, detail, bar] = [$('<strong>'), box('hint'), $('<progress aria-label="Progress">')];
   const pause = button({ icon: 'pause', words: 'Pause' }, command('pause'));
   const resume = button({ icon: 'play', words: 'Continue' }, command('resume'));
@@ -56,7 +56,7 @@ function card(desk: Desk, id: string): { element: JQuery; show(job: Job): void }
 }
 
 /** Makes the list of long jobs, each with its progress, Pause and Cancel. */
-export function jobs(desk: Desk): Part {
+export function jobs(context: PanelContext): Part {
   const element = box('jobs');
   const cards = new Map<string, ReturnType<typeof card>>();
   const show: Part['show'] = (now) => {
@@ -67,7 +67,7 @@ export function jobs(desk: Desk): Part {
       cards.delete(id);
     }
     for (const job of long) {
-      const shown = cards.get(job.id) ?? card(desk, job.id);
+      const shown = cards.get(job.id) ?? card(context, job.id);
       if (!cards.has(job.id)) element.append(shown.element);
       cards.set(job.id, shown);
       shown.show(job);

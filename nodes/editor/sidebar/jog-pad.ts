@@ -3,7 +3,7 @@ import type { Axis } from '../../../src/core/position';
 import { bearingsOf } from '../map/view';
 import { box, button } from '../widgets';
 import { Hold } from './hold';
-import { type Desk, type Part, recall, remember } from './part';
+import { type PanelContext, type Part, recall, remember } from './part';
 
 const SIZES = { xy: [10, 100, 1000, 5000], z: [5, 20, 100, 500] };
 const WAYS = [
@@ -72,10 +72,10 @@ function arrowButton(way: Way, press: () => void, hold: Hold): JQuery {
 }
 
 /** Makes the buttons and keys that move the stage a step at a time. */
-export function jogPad(desk: Desk): Part {
+export function jogPad(context: PanelContext): Part {
   const hold = new Hold();
-  const [flat, flatSize] = sizeChooser(desk.stage, 'xy', 'x, y');
-  const [focus, focusSize] = sizeChooser(desk.stage, 'z', 'z');
+  const [flat, flatSize] = sizeChooser(context.stage, 'xy', 'x, y');
+  const [focus, focusSize] = sizeChooser(context.stage, 'z', 'z');
   let [bearings, mayMove] = [bearingsOf(), false];
   const headingOf = ({ along, sign }: Way): [Axis, number] =>
     along === 'z' ? ['z', sign] : [bearings[along].axis, bearings[along].sign * sign];
@@ -84,7 +84,7 @@ export function jogPad(desk: Desk): Part {
     const distance = sign * (axis === 'z' ? focusSize() : flatSize());
     // A correction would overshoot, which nobody expects of a jog towards the sample.
     const input = { [axis]: distance, whenBusy: 'refuse', backlash: false };
-    if (mayMove) hold.press(async () => (await desk.run('move', input)) !== undefined);
+    if (mayMove) hold.press(async () => (await context.run('move', input)) !== undefined);
   };
   const arrows = WAYS.map((way) => ({ way, arrow: arrowButton(way, () => press(way), hold) }));
   const keys = box(
@@ -96,15 +96,15 @@ export function jogPad(desk: Desk): Part {
   element.attr({ tabindex: 0, role: 'group', 'aria-label': 'Jog pad' });
   const stop = (): void => {
     hold.release();
-    void desk.run('control', { command: 'stop' });
+    void context.run('control', { command: 'stop' });
   };
   listenToKeys(element, { press, release: () => hold.release(), stop });
   // On the window, which hears of it even if the pad has been hidden meanwhile.
   for (const event of ['keyup', 'pointerup', 'pointercancel', 'visibilitychange']) {
-    window.addEventListener(event, () => hold.release(), { signal: desk.closed, capture: true });
+    window.addEventListener(event, () => hold.release(), { signal: context.closed, capture: true });
   }
-  window.addEventListener('blur', () => hold.release(), { signal: desk.closed });
-  desk.closed.addEventListener('abort', () => hold.release());
+  window.addEventListener('blur', () => hold.release(), { signal: context.closed });
+  context.closed.addEventListener('abort', () => hold.release());
   const show: Part['show'] = ({ settings }, may) => {
     [bearings, mayMove] = [bearingsOf(settings.cameraMapping), may.move];
     if (!mayMove) hold.release();

@@ -4,7 +4,7 @@ import { type Position, samePosition } from '../../../src/core/position';
 import { fetchFile, stagePath } from '../runtime';
 import { type Now, rest, whileVisible } from '../watch';
 import { box, say } from '../widgets';
-import type { Desk, Part } from './part';
+import type { PanelContext, Part } from './part';
 
 const RETRY_MS = 3000;
 // A scan's stills are far larger than any sidebar.
@@ -50,7 +50,7 @@ async function followCamera(screen: Screen, signal: AbortSignal): Promise<void> 
 }
 
 /** Makes the camera's picture, in which a click centres that spot. */
-export function liveView(desk: Desk, cameraId: () => string): Part {
+export function liveView(context: PanelContext, cameraId: () => string): Part {
   const canvas = document.createElement('canvas');
   const picture = $(canvas).attr({
     role: 'img',
@@ -65,23 +65,23 @@ export function liveView(desk: Desk, cameraId: () => string): Part {
 
   const follow = (signal: AbortSignal): Promise<void> =>
     followCamera(
-      { stage: desk.stage, cameraId, canvas, fault, onShown: (it) => (shown = it) },
+      { stage: context.stage, cameraId, canvas, fault, onShown: (it) => (shown = it) },
       signal,
     );
-  whileVisible(element, follow, desk.closed);
+  whileVisible(element, follow, context.closed);
 
   picture.on('click', ({ offsetX, offsetY }) => {
     const here = latest?.now.status.position;
     if (!latest?.mayMove || !here) return;
     if (!latest.now.settings.cameraMapping) {
-      return desk.tell('Press “Map camera” once, with a sample in focus. Then a click centres.');
+      return context.tell('Press “Map camera” once, with a sample in focus. Then a click centres.');
     }
     // A second click on the same picture would move twice as far.
     if (!shown.position || !samePosition(shown.position, here)) return;
     shown.position = undefined;
     const { clientWidth: width, clientHeight: height } = canvas;
     const pixels = { x: offsetX - width / 2, y: offsetY - height / 2, width };
-    void desk.run('move', { pixels, whenBusy: 'refuse' });
+    void context.run('move', { pixels, whenBusy: 'refuse' });
   });
   return {
     element,

@@ -8,7 +8,7 @@ import type { View } from '../map/view';
 import { type Now, whileVisible } from '../watch';
 import { box, button, say } from '../widgets';
 import { drawScene, type Scene } from './map-drawing';
-import { type Desk, type May, type Part, reveal } from './part';
+import { type May, type PanelContext, type Part, reveal } from './part';
 import { ScanLayer } from './scan-layer';
 
 const RAMP = [0, 0.25, 0.5, 0.75, 1].map(interpolateViridis).join();
@@ -39,7 +39,7 @@ export class StageMap implements Part {
   private inView: AbortSignal | undefined;
   private isFetching = false;
 
-  constructor(private readonly desk: Desk) {
+  constructor(private readonly context: PanelContext) {
     const zoom = (to: Scene['zoom'], words: string): JQuery =>
       button({ words }, () => this.update({ zoom: to })).attr('data-zoom', to);
     this.zooms = box('choices', zoom('scan', 'Scan'), zoom('travel', 'Travel'));
@@ -51,12 +51,12 @@ export class StageMap implements Part {
     this.element = box('stack', picture, this.key, box('line', this.caption, this.zooms));
     const sizes = new ResizeObserver(() => this.update({}));
     sizes.observe(this.canvas);
-    desk.closed.addEventListener('abort', () => sizes.disconnect());
+    context.closed.addEventListener('abort', () => sizes.disconnect());
     const onShown = (hidden: AbortSignal): void => {
       this.inView = hidden;
       this.update({});
     };
-    whileVisible(picture, onShown, desk.closed);
+    whileVisible(picture, onShown, context.closed);
   }
 
   show(now: Now, may: May): void {
@@ -97,7 +97,7 @@ export class StageMap implements Part {
     const { inView, scene } = this;
     if (this.isFetching || !inView || inView.aborted || !scene.scan) return;
     this.isFetching = true;
-    const wasOne = await scene.scan.fetchTile(this.desk.stage, inView);
+    const wasOne = await scene.scan.fetchTile(this.context.stage, inView);
     this.isFetching = false;
     if (wasOne) this.update({});
   }
@@ -120,6 +120,6 @@ export class StageMap implements Part {
   private go(event: JQuery.TriggeredEvent): void {
     const spot = this.spotUnder(event);
     if (!spot || !this.mayMove) return;
-    void this.desk.run('move', { ...spot, mode: 'absolute', whenBusy: 'refuse' });
+    void this.context.run('move', { ...spot, mode: 'absolute', whenBusy: 'refuse' });
   }
 }

@@ -2,7 +2,7 @@
 import { mayWrite } from '../runtime';
 import type { Now } from '../watch';
 import { box, button, confirmFirst, icon, say } from '../widgets';
-import type { Desk } from './part';
+import type { PanelContext } from './part';
 
 const LOST_WITH_IT: Record<string, string> = {
   'data folder': 'Its limits and its position may go with it. Check them before you move.',
@@ -10,13 +10,13 @@ const LOST_WITH_IT: Record<string, string> = {
 };
 
 /** Makes the notice of a folder that is gone, with the way to go on without it. */
-export function missingFolder(desk: Desk): { element: JQuery; show(now: Now): void } {
+export function missingFolder(context: PanelContext): { element: JQuery; show(now: Now): void } {
   const [title, detail] = [$('<span>'), $('<p>').css('overflow-wrap', 'anywhere')];
   let label = '';
   const afresh = button({ words: 'Start afresh' }, () => {
     const text = [`This makes an empty ${label} in its place.`, LOST_WITH_IT[label] ?? ''];
     confirmFirst({ text, yes: 'Start afresh' }, () =>
-      desk.run('control', { command: 'start-afresh' }),
+      context.run('control', { command: 'start-afresh' }),
     );
   });
   const way = box('way', afresh, box('hint').text('Only if the folder is gone for good.'));

@@ -9,7 +9,7 @@ import { type Heading, header } from './header';
 import { jobs } from './jobs';
 import { jogPad } from './jog-pad';
 import { StageMap } from './map';
-import { type Desk, fold, type May, onChange, type Part, reveal } from './part';
+import { fold, type May, onChange, type PanelContext, type Part, reveal } from './part';
 import { pastScans } from './past-scans';
 import { places } from './places';
 import { quickScan } from './quick-scan';
@@ -28,8 +28,12 @@ function noticeBoard(): { element: JQuery; post(text?: string, kind?: 'wrong' | 
   return { element, post };
 }
 
-function deskFor(stage: string, notice: ReturnType<typeof noticeBoard>, closed: AbortSignal): Desk {
-  const attempt: Desk['attempt'] = (work) => {
+function contextFor(
+  stage: string,
+  notice: ReturnType<typeof noticeBoard>,
+  closed: AbortSignal,
+): PanelContext {
+  const attempt: PanelContext['attempt'] = (work) => {
     notice.post();
     return work.catch((error: unknown) => {
       const isStop = error instanceof Refusal && error.code === 'STOPPED';
@@ -37,7 +41,7 @@ function deskFor(stage: string, notice: ReturnType<typeof noticeBoard>, closed: 
       return undefined;
     });
   };
-  const run: Desk['run'] = async (action, input) => {
+  const run: PanelContext['run'] = async (action, input) => {
     const done = await attempt(act(stage, action, input));
     if (done?.warnings.length) notice.post(done.warnings.join(' '), 'wrong');
     return done;
@@ -51,8 +55,8 @@ function mayOf({ status: { state }, jobs: all }: Now): May {
   return { write, move: write && !isTaken };
 }
 
-function mendingPart(desk: Desk): Part {
-  const { element, show } = lostPosition((action, input) => desk.run(action, input));
+function mendingPart(context: PanelContext): Part {
+  const { element, show } = lostPosition((action, input) => context.run(action, input));
   const showDoubt = onChange((because?: string) => {
     if (because) reveal(element);
   });
@@ -70,17 +74,17 @@ function mendingPart(desk: Desk): Part {
   };
 }
 
-function sections(desk: Desk): { element: JQuery; parts: Part[] } {
-  const chart = new StageMap(desk);
-  const [view, pad, spots] = [camera(desk), jogPad(desk), places(desk)];
+function sections(context: PanelContext): { element: JQuery; parts: Part[] } {
+  const chart = new StageMap(context);
+  const [view, pad, spots] = [camera(context), jogPad(context), places(context)];
   const neighbours = { cameraId: view.cameraId, propose: chart.propose.bind(chart) };
-  const [form, past] = [quickScan(desk, neighbours), pastScans(desk)];
+  const [form, past] = [quickScan(context, neighbours), pastScans(context)];
   const columns = [
     box('column', fold('Camera', view.element), fold('Move', pad.element)),
     box('column', fold('Map', chart.element), fold('Scan around here', form.element)),
     box('column', fold('Places', spots.element), fold('Past scans', past.element)),
   ];
-  const mending = mendingPart(desk);
+  const mending = mendingPart(context);
   return {
     element: box('sections', mending.element, box('columns', columns)),
     parts: [mending, view, pad, spots, chart, form, past],
@@ -90,8 +94,8 @@ function sections(desk: Desk): { element: JQuery; parts: Part[] } {
 /** Makes one stage's control panel, which asks nothing of Node-RED while it is out of sight. */
 export function panel(stage: string, heading: Heading, closed: AbortSignal): JQuery {
   const notice = noticeBoard();
-  const desk = deskFor(stage, notice, closed);
-  const [head, work, body] = [header(desk, heading), jobs(desk), sections(desk)];
+  const context = contextFor(stage, notice, closed);
+  const [head, work, body] = [header(context, heading), jobs(context), sections(context)];
   const element = box(
     'panel',
     head.element,
@@ -103,7 +107,7 @@ export function panel(stage: string, heading: Heading, closed: AbortSignal): JQu
       notice.post(`The last ${ended.action} failed. ${ended.error?.message}`, 'wrong');
     }
   });
-  const onNews = (now: Now): void => {
+  const onUpdate = (now: Now): void => {
     body.element.prop('inert', false);
     for (const part of [head, work, ...body.parts]) part.show(now, mayOf(now));
     showFailure(now.ended);
@@ -114,6 +118,6 @@ export function panel(stage: string, heading: Heading, closed: AbortSignal): JQu
     head.showFault(text);
   };
   body.element.prop('inert', true);
-  whileVisible(element, (hidden) => watch(stage, { onNews, onFault }, hidden), closed);
+  whileVisible(element, (hidden) => watch(stage, { onUpdate, onFault }, hidden), closed);
   return element;
 }

@@ -4,7 +4,7 @@ import type { Now } from '../watch';
 import { box } from '../widgets';
 
 /** What the parts of one stage's panel share. */
-export interface Desk {
+export interface PanelContext {
   stage: string;
   /** Aborts when the panel is taken away. */
   closed: AbortSignal;

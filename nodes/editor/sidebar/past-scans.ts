@@ -4,13 +4,13 @@ import { formatNumber } from '../../../src/results/report/format';
 import type { PastScan, ScanFiles } from '../../../src/web/editor/protocol';
 import { ask, stagePath } from '../runtime';
 import { box, button, confirmFirst, icon, say } from '../widgets';
-import { type Desk, onChange, type Part } from './part';
+import { onChange, type PanelContext, type Part } from './part';
 
 const PAGE = 10;
 const ENDINGS: Record<string, string> = { interrupted: 'cut short', completed: '' };
 
-function filesOf(desk: Desk, { folder }: PastScan): Promise<ScanFiles | undefined> {
-  return desk.attempt(ask<ScanFiles>(stagePath(desk.stage, 'scans', folder)));
+function filesOf(context: PanelContext, { folder }: PastScan): Promise<ScanFiles | undefined> {
+  return context.attempt(ask<ScanFiles>(stagePath(context.stage, 'scans', folder)));
 }
 
 function addressOf({ base }: ScanFiles, file: string): string {
@@ -18,20 +18,20 @@ function addressOf({ base }: ScanFiles, file: string): string {
   return new URL(`${RED.settings.apiRootUrl ?? ''}${base}${path}`, document.baseURI).href;
 }
 
-async function openReport(desk: Desk, scan: PastScan): Promise<void> {
+async function openReport(context: PanelContext, scan: PastScan): Promise<void> {
   // At once, as browsers block a window that opens long after the click.
   const tab = window.open('');
-  const found = await filesOf(desk, scan);
+  const found = await filesOf(context, scan);
   if (tab && found) {
     tab.opener = null;
     return tab.location.replace(addressOf(found, 'report.html'));
   }
   tab?.close();
-  if (!tab) desk.tell('The browser blocked the report. Allow pop-ups for this page.');
+  if (!tab) context.tell('The browser blocked the report. Allow pop-ups for this page.');
 }
 
-async function toggleFiles(desk: Desk, scan: PastScan, list: JQuery): Promise<void> {
-  const found = list.prop('hidden') ? await filesOf(desk, scan) : undefined;
+async function toggleFiles(context: PanelContext, scan: PastScan, list: JQuery): Promise<void> {
+  const found = list.prop('hidden') ? await filesOf(context, scan) : undefined;
   list.empty().prop('hidden', !found);
   if (!found) return;
   for (const file of found.files) {
@@ -44,22 +44,24 @@ async function toggleFiles(desk: Desk, scan: PastScan, list: JQuery): Promise<vo
   }
 }
 
-function resumeButton(desk: Desk, scan: PastScan): JQuery {
+function resumeButton(context: PanelContext, scan: PastScan): JQuery {
   const text = [
     `The stage will go back to “${scan.name ?? scan.id}”, and finish it.`,
     'The same sample must still be in place.',
   ];
   const resume = (): void => {
     if (!scan.needsFlow) {
-      return confirmFirst({ text, yes: 'Resume' }, () => desk.run('scan', { resume: scan.id }));
+      return confirmFirst({ text, yes: 'Resume' }, () => context.run('scan', { resume: scan.id }));
     }
     const how = 'Open its scan node, choose “The rest of one saved scan”, and give the id';
-    desk.tell(`A flow measures this scan’s points, so the flow must resume it. ${how} ${scan.id}.`);
+    context.tell(
+      `A flow measures this scan’s points, so the flow must resume it. ${how} ${scan.id}.`,
+    );
   };
   return button({ icon: 'play', words: 'Resume' }, resume).addClass('openflexure-resume');
 }
 
-function row(desk: Desk, scan: PastScan): JQuery {
+function row(context: PanelContext, scan: PastScan): JQuery {
   const { name, status, count, total, startedAt } = scan;
   const when = new Date(startedAt).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' });
   const isUnfinished = status !== 'completed' && status !== 'running';
@@ -72,15 +74,15 @@ function row(desk: Desk, scan: PastScan): JQuery {
   if (ending) heading.append(box('badge').text(ending).attr('data-status', status));
   const buttons = box(
     'line',
-    button({ icon: 'file-text-o', words: 'Report' }, () => openReport(desk, scan)),
-    button({ icon: 'download', words: 'Files' }, () => toggleFiles(desk, scan, files)),
-    isUnfinished ? resumeButton(desk, scan) : [],
+    button({ icon: 'file-text-o', words: 'Report' }, () => openReport(context, scan)),
+    button({ icon: 'download', words: 'Files' }, () => toggleFiles(context, scan, files)),
+    isUnfinished ? resumeButton(context, scan) : [],
   );
   return box('scan', heading, box('hint').text(`${when} · ${points}`), buttons, files);
 }
 
 /** Makes the list of saved scans, with their reports, their files and Resume. */
-export function pastScans(desk: Desk): Part {
+export function pastScans(context: PanelContext): Part {
   const [list, note] = [box('items'), box('hint')];
   let [most, mayMove] = [PAGE, false];
   const more = button({ words: 'Show older scans' }, () => load((most += 3 * PAGE)));
@@ -90,7 +92,7 @@ export function pastScans(desk: Desk): Part {
     const before = new Map([...list.children().detach()].map((it) => [it.dataset.key, $(it)]));
     for (const scan of scans.slice(0, most)) {
       const key = JSON.stringify(scan);
-      list.append(before.get(key) ?? row(desk, scan).attr('data-key', key));
+      list.append(before.get(key) ?? row(context, scan).attr('data-key', key));
     }
     more.prop('hidden', scans.length <= most);
     enable();
@@ -101,7 +103,7 @@ export function pastScans(desk: Desk): Part {
     const { signal } = (asking = new AbortController());
     try {
       const query = { most: count + 1 };
-      const scans = await ask<PastScan[]>(stagePath(desk.stage, 'scans'), { query, signal });
+      const scans = await ask<PastScan[]>(stagePath(context.stage, 'scans'), { query, signal });
       say(note, scans.length === 0 ? 'Each saved scan will be listed here.' : undefined);
       draw(scans);
     } catch (error) {

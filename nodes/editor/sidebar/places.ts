@@ -3,7 +3,7 @@ import { AXES } from '../../../src/core/position';
 import type { PanelSettings } from '../../../src/web/editor/protocol';
 import { ask, stagePath } from '../runtime';
 import { box, button, confirmFirst, say } from '../widgets';
-import type { Desk, Part } from './part';
+import type { PanelContext, Part } from './part';
 
 type Places = PanelSettings['places'];
 
@@ -15,10 +15,14 @@ function freeName(all: Places): string {
   return `place ${number}`;
 }
 
-function row(desk: Desk, [name, place]: [string, Places[string]], forget: () => unknown): JQuery {
+function row(
+  context: PanelContext,
+  [name, place]: [string, Places[string]],
+  forget: () => unknown,
+): JQuery {
   const where = AXES.map((axis) => place[axis] ?? '–').join(', ');
   const go = button({ words: 'Go', title: `Go to ${name}` }, () =>
-    desk.run('move', { place: name, whenBusy: 'refuse' }),
+    context.run('move', { place: name, whenBusy: 'refuse' }),
   );
   const remove = button({ icon: 'trash-o', title: `Forget ${name}` }, () =>
     confirmFirst({ text: [`Forget the place “${name}” (${where})?`], yes: 'Forget' }, forget),
@@ -28,10 +32,10 @@ function row(desk: Desk, [name, place]: [string, Places[string]], forget: () => 
 }
 
 /** Makes the list of named places, and the way to add the present one. */
-export function places(desk: Desk): Part {
+export function places(context: PanelContext): Part {
   let known: Places = {};
   const change = (body: { name: string; forget?: boolean }): Promise<unknown> =>
-    desk.attempt(ask(stagePath(desk.stage, 'places'), { body }));
+    context.attempt(ask(stagePath(context.stage, 'places'), { body }));
   const name = $('<input type="text" aria-label="Name of this place" maxlength="200">');
   const save = (): void => {
     const chosen = String(name.val()).trim() || freeName(known);
@@ -51,7 +55,7 @@ export function places(desk: Desk): Part {
       const all = Object.entries(known);
       const rows = all
         .slice(0, MAX_SHOWN)
-        .map((entry) => row(desk, entry, () => change({ name: entry[0], forget: true })));
+        .map((entry) => row(context, entry, () => change({ name: entry[0], forget: true })));
       list.empty().append(rows);
       say(more, all.length > MAX_SHOWN ? `And ${all.length - MAX_SHOWN} more.` : undefined);
       name.attr('placeholder', freeName(known));

@@ -2,7 +2,7 @@
 import type { Preview } from '../../../src/web/editor/protocol';
 import { fetchPreview, sizeInWords } from '../map/preview';
 import { afterTyping, box, button, say } from '../widgets';
-import { type Desk, onChange, type Part } from './part';
+import { onChange, type PanelContext, type Part } from './part';
 import { scanFields } from './scan-fields';
 
 /** The other parts that the form works with. */
@@ -12,21 +12,21 @@ export interface Neighbours {
 }
 
 /** Makes the form for a grid around the present position, which needs no flow. */
-export function quickScan(desk: Desk, { propose, cameraId }: Neighbours): Part {
+export function quickScan(context: PanelContext, { propose, cameraId }: Neighbours): Part {
   const fields = scanFields(cameraId);
   const [size, fault] = [box('hint').addClass('openflexure-grow'), box('error')];
   const state = { isEdited: false, isRefused: false, mayMove: false, isStarting: false };
   const start = button({ icon: 'play', words: 'Start scan' }, async () => {
     [state.isEdited, state.isStarting] = [false, true];
     enable();
-    await desk.run('scan', fields.read());
+    await context.run('scan', fields.read());
     state.isStarting = false;
     enable();
   });
   const enable = (): unknown =>
     start.prop('disabled', !state.mayMove || state.isRefused || state.isStarting);
   const estimate = afterTyping(async (signal) => {
-    const preview = await fetchPreview({ stage: desk.stage, plan: fields.read() }, signal);
+    const preview = await fetchPreview({ stage: context.stage, plan: fields.read() }, signal);
     if (!preview) return;
     say(size, sizeInWords(preview) ?? ' ');
     say(fault, preview.fault?.message ?? preview.warnings.join(' '));

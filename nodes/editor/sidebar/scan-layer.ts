@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { interpolateViridis } from 'd3-scale-chromatic';
 import type { MapCell, Outline, Spot } from '../../../src/scan/sinks/map/types';
-import type { PanelSettings, ScanNews } from '../../../src/web/editor/protocol';
+import type { PanelSettings, ScanUpdate } from '../../../src/web/editor/protocol';
 import { drawDot, type Sheet } from '../map/sheet';
 import { fetchFile, stagePath } from '../runtime';
 
@@ -25,7 +25,7 @@ export class ScanLayer {
   private readonly cells = new Map<string, Cell>();
 
   constructor(
-    public news: ScanNews,
+    public news: ScanUpdate,
     readonly outline: Outline,
   ) {}
 
@@ -39,7 +39,7 @@ export class ScanLayer {
     return [...this.cells.values()].some(({ tile }) => tile);
   }
 
-  take(news: ScanNews): void {
+  take(news: ScanUpdate): void {
     this.news = news;
     for (const cell of news.cells) {
       const key = `${cell.x},${cell.y}`;

@@ -31,7 +31,7 @@ function mend(stage: string, action: string, input: object): Promise<string> {
   return act(stage, action, input).then(({ warnings }) => warnings.join(' '), messageOf);
 }
 
-function connectionOf(binding: Binding): { element: JQuery; onNews: Watcher['onNews'] } {
+function connectionOf(binding: Binding): { element: JQuery; onUpdate: Watcher['onUpdate'] } {
   const [stage, openedWith] = [textOf(binding.stored.id), binding.stored.port];
   const [facts, fault] = [$('<dl class="openflexure-facts">'), box('error').prop('hidden', true)];
   const verdict = $('<span role="status" class="openflexure-saved">');
@@ -64,7 +64,7 @@ function connectionOf(binding: Binding): { element: JQuery; onNews: Watcher['onN
     say(verdict, undefined);
   });
   let wasAway = false;
-  const onNews = (now: Now): void => {
+  const onUpdate = (now: Now): void => {
     const { status } = now;
     lost.show(now, { move: mayWrite() && status.state === 'idle' });
     if (binding.stored.port !== openedWith) return;
@@ -74,7 +74,7 @@ function connectionOf(binding: Binding): { element: JQuery; onNews: Watcher['onN
     else if (wasAway) say(fault, undefined);
     wasAway = !status.firmware;
   };
-  return { element, onNews };
+  return { element, onUpdate };
 }
 
 /** Draws the test of the port, the board, the ways to mend a lost position, and the settings. */
@@ -85,8 +85,8 @@ export function drawLiveParts(binding: Binding): JQuery {
   // One watch for both: each holds one of the browser's six connections, and Stop needs one.
   const watcher: Watcher = {
     onFault: settings.onFault,
-    onNews: (now) => {
-      for (const part of [connection, settings]) part.onNews(now);
+    onUpdate: (now) => {
+      for (const part of [connection, settings]) part.onUpdate(now);
     },
   };
   whileVisible(element, (hidden) => watch(stage, watcher, hidden), removalOf(element));

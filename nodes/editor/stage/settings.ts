@@ -49,10 +49,10 @@ export function settingsFold(stage: string): SettingsFold {
     });
   };
   let last: unknown;
-  const onNews = ({ settings }: Now): void => {
+  const onUpdate = ({ settings }: Now): void => {
     if (settings !== last) load();
     last = settings;
   };
   guardUpdate(() => [...rows.values()]);
-  return { element: element.on('toggle', load), onNews, onFault };
+  return { element: element.on('toggle', load), onUpdate, onFault };
 }

@@ -88,7 +88,9 @@ export const control = action(
     const { command } = input;
     const { takes } = COMMAND_DETAILS[command];
     const idle = (['position', 'id'] as const).find((key) => key !== takes && key in input);
-    if (idle) throw invalidInput(`${call.origin(idle)} has no effect on ${command}. Leave it out.`);
+    if (idle) {
+      throw invalidInput(`${call.labelOf(idle)} has no effect on ${command}. Leave it out.`);
+    }
     await HANDLERS[command](input, call);
     return call.microscope.status;
   },

@@ -77,19 +77,19 @@ function expand(given: unknown, { form, source }: { form: Form; source: string }
 }
 
 // Before the queue, so that a wrong request does not wait its turn to be told.
-function checkTarget(input: Input, { microscope, origin }: Call): void {
+function checkTarget(input: Input, { microscope, labelOf }: Call): void {
   const axes = AXES.filter((axis) => input[axis] !== undefined);
   const [whole, ...others] = (['place', 'pixels'] as const).filter((key) => input[key]);
   if (axes.length === 0 && !whole) {
-    throw invalidInput(`${origin()} names no axis and no place. ${FORMS}`);
+    throw invalidInput(`${labelOf()} names no axis and no place. ${FORMS}`);
   }
   const rivals = [...axes, ...others];
   if (whole && rivals.length > 0) {
-    throw invalidInput(`${origin(whole)} clashes with ${rivals.join(' and ')}. Give only one.`);
+    throw invalidInput(`${labelOf(whole)} clashes with ${rivals.join(' and ')}. Give only one.`);
   }
   if (input.units === 'um') return;
   const toSteps = lengthReader('steps', microscope.settings.values);
-  for (const axis of axes) toSteps(input[axis] ?? 0, axis, () => origin(axis));
+  for (const axis of axes) toSteps(input[axis] ?? 0, axis, () => labelOf(axis));
 }
 
 // The picture shows where the sample is, which is up to the gears' slack away from the count.
@@ -106,11 +106,11 @@ function aimAtSpot(
 }
 
 // Unrounded, so that many small moves in micrometres add up to the right distance.
-function aimOf(input: Input, { microscope: { stage, settings }, origin }: Call): Position {
+function aimOf(input: Input, { microscope: { stage, settings }, labelOf }: Call): Position {
   const { place, mode, units = 'steps' } = input;
   const { values } = settings;
   if (place !== undefined) {
-    const target = placeNamed(place, values, origin('place'));
+    const target = placeNamed(place, values, labelOf('place'));
     stage.tracker.requireTrust();
     return { ...stage.position, ...target };
   }
@@ -122,6 +122,6 @@ function aimOf(input: Input, { microscope: { stage, settings }, origin }: Call):
   return perAxis((axis) => {
     const length = input[axis];
     if (length === undefined) return from[axis];
-    return toSteps(length, axis, () => origin(axis)) + (mode === 'absolute' ? 0 : from[axis]);
+    return toSteps(length, axis, () => labelOf(axis)) + (mode === 'absolute' ? 0 : from[axis]);
   });
 }

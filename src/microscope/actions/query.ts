@@ -27,13 +27,13 @@ export const query = action(INPUT, { description: 'The line, the lines, or the v
   // Custom firmware may do anything with a line that is not plainly a question.
   changes: ({ command }) => !/^(\S+\?|help|version|board|list_modules)\s*$/.test(command),
   run: ({ command, reply, until, timeout = 2, echo = false, noReply }, call) => {
-    const { microscope, job, origin } = call;
+    const { microscope, job, labelOf } = call;
     const line = command.replace(/\r?\n$/, '');
     const [pattern, last] = [reply, until].map((text) =>
       text ? compileReplyPattern(text) : undefined,
     );
     if (noReply && (pattern ?? last)) {
-      throw invalidInput(`${origin('noReply')} leaves no reply to match. Keep one or the other.`);
+      throw invalidInput(`${labelOf('noReply')} leaves no reply to match. Keep one or the other.`);
     }
     checkSparesSettings(line, call);
     return microscope.own(job, async (driver) => {

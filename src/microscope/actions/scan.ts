@@ -39,10 +39,10 @@ export const scan = action(
   },
   changes: ({ dryRun }) => dryRun !== true,
   run: (plan, call: Call<ScanHooks>) => {
-    const { microscope, job, origin } = call;
+    const { microscope, job, labelOf } = call;
     const held = (plan.channels ?? []).flatMap(({ set = {} }) => Object.keys(set));
     for (const name of held) declarationOf(declarationsFor(call), name);
-    checkPlan(plan, origin);
+    checkPlan(plan, labelOf);
     // Once now, so that a request without a camera does not wait its turn to be told.
     if (plan.measure === 'camera' && !plan.resume) microscope.cameras.choose(plan.camera);
     if (!plan.dryRun) return run(plan, call);
@@ -55,10 +55,10 @@ export const scan = action(
 });
 
 async function run(plan: Plan, call: Call<ScanHooks>): Promise<ScanResult> {
-  const { microscope, job, origin, hooks } = call;
+  const { microscope, job, labelOf, hooks } = call;
   if (plan.wait && !hooks.outlet) {
     const cure = 'Use a scan node, or leave it out.';
-    throw invalidInput(`${origin('wait')} needs a flow to measure. ${cure}`);
+    throw invalidInput(`${labelOf('wait')} needs a flow to measure. ${cure}`);
   }
   microscope.scanJobs.set(job, { id: job.id, waitsForFlow: plan.wait === true });
   const measured = await job.own(async () => {
@@ -80,7 +80,7 @@ function expand(given: unknown, { source }: { source: string }): unknown {
     );
   }
   // A position file, straight from a file or an upload.
-  if (typeof given === 'string' && /[\r\n]/.test(given.trim())) return { points: given };
+  if (typeof given === 'string' && /[\r\n]|^<\?xml/.test(given.trim())) return { points: given };
   if (isMicroManagerList(given)) return { points: asText(given, source) };
   const plan = withoutTrigger(given);
   if (isRecord(plan)) {

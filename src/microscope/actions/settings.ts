@@ -43,27 +43,27 @@ export const settings = action(INPUT, {
 });
 
 function set({ setting: name, value }: Input, call: Call): Promise<void> {
-  const { origin } = call;
+  const { labelOf } = call;
   if (name !== undefined && value !== undefined) {
-    const from = (_: unknown, ...path: (string | number)[]): string => origin('value', ...path);
-    return writeSettings({ [name]: value }, { ...call, origin: from });
+    const from = (_: unknown, ...path: (string | number)[]): string => labelOf('value', ...path);
+    return writeSettings({ [name]: value }, { ...call, labelOf: from });
   }
-  const values = parseIfJson(value, origin('value'));
+  const values = parseIfJson(value, labelOf('value'));
   if (!isRecord(values)) {
     throw invalidInput(
-      `${origin('value')} is ${quote(values)}, which sets nothing. ` +
+      `${labelOf('value')} is ${quote(values)}, which sets nothing. ` +
         'Send values by name, as in {"backlash": 128}, or choose one setting and send its value.',
     );
   }
-  return writeSettings(values, { ...call, origin: (...path) => origin('value', ...path) });
+  return writeSettings(values, { ...call, labelOf: (...path) => labelOf('value', ...path) });
 }
 
 // A mere trigger resets all, but values by name were meant for some, and must not drop the limits.
-function namesIn({ value }: Input, { origin }: Call): string[] | undefined {
-  const given = parseIfJson(value, origin('value'));
+function namesIn({ value }: Input, { labelOf }: Call): string[] | undefined {
+  const given = parseIfJson(value, labelOf('value'));
   if (isRecord(given) && Object.keys(given).length > 0 && !isPosition(given)) {
     throw invalidInput(
-      `${origin('value')} is ${quote(given)}, which is no name to reset. ` +
+      `${labelOf('value')} is ${quote(given)}, which is no name to reset. ` +
         'Send a name or a list of names; to reset all, send a timestamp or tick "use the form".',
     );
   }

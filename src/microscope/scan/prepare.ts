@@ -29,13 +29,13 @@ export interface PreparedScan extends ScanSetup {
 
 /** Lays a new plan out from where the stage is, and checks all of it; it writes nothing. */
 export async function prepareNew(plan: Plan, call: Call): Promise<PreparedScan> {
-  const { microscope, job, origin } = call;
+  const { microscope, job, labelOf } = call;
   const { stage, settings } = microscope;
   const { values, declarations } = settings;
   const record = newRecord(plan, call);
   const { start } = record;
   const warn = (text: string): void => void record.warnings.push(text);
-  let layout = await layOut(plan, { start, values, declarations, origin, warn });
+  let layout = await layOut(plan, { start, values, declarations, labelOf, warn });
   if (layout.isAbsolute || Object.keys(values.limits).length > 0) stage.tracker.requireTrust();
   if (plan.order === 'fastest') {
     const rules = stage.rules({ backlash: backlashOf(plan, stage.rules().backlash) });
@@ -127,7 +127,7 @@ function newRecord(plan: Plan, { microscope: { host, stage, settings }, job }: C
   };
 }
 
-async function findById(id: string, { microscope, origin }: Call): Promise<StoredScan> {
+async function findById(id: string, { microscope, labelOf }: Call): Promise<StoredScan> {
   for (const folder of await microscope.scans.list()) {
     const record = folder.name.startsWith(id) ? await folder.readRecord() : undefined;
     if (!record || (record.id !== id && folder.name !== id)) continue;
@@ -135,7 +135,7 @@ async function findById(id: string, { microscope, origin }: Call): Promise<Store
     throw new StageError('BUSY', `The scan ${record.id} is still running, so it needs no resume.`);
   }
   throw invalidInput(
-    `${origin('resume')} is ${quote(id)}, but this stage has no such saved scan. ` +
+    `${labelOf('resume')} is ${quote(id)}, but this stage has no such saved scan. ` +
       'Give the id from a result or from scan.json, or "last".',
   );
 }

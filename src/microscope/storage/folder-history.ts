@@ -5,7 +5,7 @@ import { check } from '../../core/check';
 import { messageOf } from '../../core/errors';
 import type { Host } from '../../core/host';
 import { fieldOf, jsonIn } from '../../core/plain-data';
-import { objectOf, originAt, type TypeOf } from '../../core/schema';
+import { labelAt, objectOf, type TypeOf } from '../../core/schema';
 import { safeName } from '../../core/text';
 import { VersionedFile } from '../../core/versioned-file';
 
@@ -37,7 +37,7 @@ export class FolderHistory {
     private readonly host: Host,
     private readonly place: HistoryPlace | undefined,
   ) {
-    const read = (content: unknown): PastFolders => check(FOLDERS, content, originAt('the list'));
+    const read = (content: unknown): PastFolders => check(FOLDERS, content, labelAt('the list'));
     const path = place && join(place.folder, `${safeName(place.nodeId)}.json`);
     this.file = path ? new VersionedFile(host, path, { version: 1, read }) : undefined;
   }

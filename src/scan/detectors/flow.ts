@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf, StageError } from '../../core/errors';
 import { exactNumberIn, toPlainData } from '../../core/plain-data';
-import { originAt } from '../../core/schema';
+import { labelAt } from '../../core/schema';
 import type { Returned } from '../../jobs/loan';
 import type { Detector, Measurement, Target } from '../model';
 import { bytesOf } from '../point';
@@ -52,7 +52,7 @@ function answerOf({ value = null, failure }: Returned): Pick<Measurement, 'value
 
 function plainValueOf(value: unknown): unknown {
   const readBytes = (bytes: Buffer): string => bytes.toString('base64');
-  const data = toPlainData(value, {}, originAt('msg.payload'), { readBytes });
+  const data = toPlainData(value, {}, labelAt('msg.payload'), { readBytes });
   if (bytesOf(data) > MAX_VALUE_BYTES) {
     throw new Error(`msg.payload is over ${MAX_VALUE_BYTES / 1e6} MB. Send it as a Buffer.`);
   }

@@ -34,15 +34,15 @@ type GridContext = PlanContext & {
 
 /** Works out a checked plan's grid and stack. */
 export function gridOf(plan: Plan, planContext: PlanContext): Grid {
-  const { values, origin } = planContext;
+  const { values, labelOf } = planContext;
   const toSteps = lengthReader(plan.units ?? 'steps', values);
   const overlap = overlapOf(plan);
-  const what = origin(plan.overlap === undefined ? 'order' : 'overlap');
+  const what = labelOf(plan.overlap === undefined ? 'order' : 'overlap');
   const context: GridContext = {
     ...planContext,
     toSteps,
     steps: overlap === undefined ? undefined : tileSteps(storedGeometry(values, what), overlap),
-    radius: plan.maxDistance && toSteps(plan.maxDistance, 'x', () => origin('maxDistance')),
+    radius: plan.maxDistance && toSteps(plan.maxDistance, 'x', () => labelOf('maxDistance')),
   };
   const line = (axis: Axis): Line => lineOf(plan, axis, context);
   const { x, y, offset, hasPlaces, middle } = plan.region
@@ -50,26 +50,26 @@ export function gridOf(plan: Plan, planContext: PlanContext): Grid {
     : { x: line('x'), y: line('y'), offset: ORIGIN, hasPlaces: false, middle: ORIGIN };
   const grid = { x, y, z: line('z'), offset, hasPlaces };
   if (plan.order !== 'follow') return grid;
-  checkSize([x, y].map(sizeOf), origin);
+  checkSize([x, y].map(sizeOf), labelOf);
   const seed: Tile = [nearestOn(x, middle.x), nearestOn(y, middle.y)];
   return { ...grid, follow: { seed, radius: context.radius } };
 }
 
-function stepOf(plan: Plan, axis: Axis, { steps, toSteps, origin }: GridContext): number {
+function stepOf(plan: Plan, axis: Axis, { steps, toSteps, labelOf }: GridContext): number {
   if (steps && axis !== 'z') return steps[axis];
   const given = (plan[axis] as { step?: number } | undefined)?.step;
-  return toSteps(given ?? 0, axis, () => origin(axis, 'step'));
+  return toSteps(given ?? 0, axis, () => labelOf(axis, 'step'));
 }
 
 function lineOf(plan: Plan, axis: Axis, context: GridContext): Line {
-  const { toSteps, origin, radius } = context;
+  const { toSteps, labelOf, radius } = context;
   const given = plan[axis];
   if (Array.isArray(given)) {
-    return given.map((offset, index) => toSteps(offset, axis, () => origin(axis, index)));
+    return given.map((offset, index) => toSteps(offset, axis, () => labelOf(axis, index)));
   }
   const step = stepOf(plan, axis, context);
   if (given?.count === undefined && radius !== undefined && axis !== 'z') {
-    if (step === 0) throw needsStep(origin('maxDistance'), axis);
+    if (step === 0) throw needsStep(labelOf('maxDistance'), axis);
     const rings = Math.floor(radius / Math.abs(step) + NEARLY);
     return { count: 2 * rings + 1, step, first: -rings * step };
   }
@@ -83,12 +83,14 @@ function regionOf(
   region: NonNullable<Plan['region']>,
   context: GridContext,
 ): Omit<Grid, 'z'> & { middle: XY } {
-  const { start, origin } = context;
+  const { start, labelOf } = context;
   const from = readPoint(region.from, { path: ['region', 'from'], units: plan.units }, context);
   const to = readPoint(region.to, { path: ['region', 'to'], units: plan.units }, context);
   const hasPlaces = from.isPlace || to.isPlace;
   if (plan.points && (hasPlaces || plan.absolute)) {
-    throw invalidInput(`${origin('region')} is a fixed area, so it clashes with points. Keep one.`);
+    throw invalidInput(
+      `${labelOf('region')} is a fixed area, so it clashes with points. Keep one.`,
+    );
   }
   const frame = { start, zero: plan.absolute ? ORIGIN : start };
   const span = subtract(positionOf(to, frame), positionOf(from, frame));
@@ -96,7 +98,7 @@ function regionOf(
   const line = (axis: PlaneAxis): Line => {
     if (span[axis] === 0) return [0];
     const step = Math.abs(stepOf(plan, axis, context));
-    if (step === 0) throw needsStep(origin('region'), axis);
+    if (step === 0) throw needsStep(labelOf('region'), axis);
     const strides = Math.abs(span[axis]) / step;
     // No point lies beyond the far corner; pictures close up, so that one lies on it.
     if (!context.steps) {

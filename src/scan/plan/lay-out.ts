@@ -31,14 +31,14 @@ export async function layOut(plan: Plan, context: PlanContext): Promise<Layout> 
     every: plan.repeat?.every ?? 0,
     isAbsolute: plan.absolute === true || hasPlaces || hasCorners,
   };
-  checkSize([pointsPerRound(layout), layout.rounds], context.origin);
+  checkSize([pointsPerRound(layout), layout.rounds], context.labelOf);
   return layout;
 }
 
-function channelsOf(plan: Plan, { values, declarations, origin }: PlanContext): Channel[] {
+function channelsOf(plan: Plan, { values, declarations, labelOf }: PlanContext): Channel[] {
   return (plan.channels ?? []).map(({ name, set = {} }, index) => {
     const checked = Object.entries(set).map(([key, value]): [string, unknown] => {
-      const at: typeof origin = (...path) => origin('channels', index, 'set', key, ...path);
+      const at: typeof labelOf = (...path) => labelOf('channels', index, 'set', key, ...path);
       const declaration = declarationOf(declarations, key);
       checkWritable(key, declaration);
       if (!declaration.perChannel) {
@@ -49,7 +49,7 @@ function channelsOf(plan: Plan, { values, declarations, origin }: PlanContext): 
           `${at()} could not be put back, since its value is not known. Set it before the scan.`,
         );
       }
-      return [key, checkValue(declaration, value, { current: values[key], origin: at })];
+      return [key, checkValue(declaration, value, { current: values[key], labelOf: at })];
     });
     return { name: name ?? `channel-${index + 1}`, set: Object.fromEntries(checked) };
   });

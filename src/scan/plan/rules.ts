@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput } from '../../core/errors';
 import { AXES, type Axis } from '../../core/position';
-import type { Origin } from '../../core/schema';
+import type { FieldLabel } from '../../core/schema';
 import { overlapOf } from './pictures';
 import { MAX_POINTS, METHOD_KEYS, type Plan } from './plan';
 
@@ -53,35 +53,35 @@ const WITHOUT_EFFECT: { [Key in keyof Plan]?: (plan: Plan) => string | false | u
 };
 
 /** Throws `INVALID_INPUT` for a plan that is empty, too large, or has an option without effect. */
-export function checkPlan(plan: Plan, origin: Origin): void {
-  if (plan.resume !== undefined) return checkResume(plan, origin);
+export function checkPlan(plan: Plan, labelOf: FieldLabel): void {
+  if (plan.resume !== undefined) return checkResume(plan, labelOf);
   if (plan.order !== 'follow' && !PARTS.some((part) => plan[part] !== undefined)) {
     throw invalidInput(
-      `${origin()} is an empty plan. ` +
+      `${labelOf()} is an empty plan. ` +
         'Give points or an axis, as in {"x": {"count": 5, "step": 800}}.',
     );
   }
   for (const [key, rule] of Object.entries(WITHOUT_EFFECT)) {
     const reason = plan[key as keyof Plan] !== undefined && rule(plan);
     if (reason) {
-      throw invalidInput(`${origin(key)} would have no effect: ${reason}, or leave it out.`);
+      throw invalidInput(`${labelOf(key)} would have no effect: ${reason}, or leave it out.`);
     }
   }
-  if (plan.order === 'follow') checkFollow(plan, origin);
-  for (const axis of AXES) checkAxis(plan, axis, origin);
+  if (plan.order === 'follow') checkFollow(plan, labelOf);
+  for (const axis of AXES) checkAxis(plan, axis, labelOf);
   const sizes = AXES.map((axis) => plan[axis]).map((it) =>
     Array.isArray(it) ? it.length : it?.count,
   );
   const sites = Array.isArray(plan.points) ? plan.points.length : 1;
-  checkSize([...sizes, sites, plan.repeat?.count, plan.channels?.length], origin);
+  checkSize([...sizes, sites, plan.repeat?.count, plan.channels?.length], labelOf);
 }
 
 /** Throws `INVALID_INPUT` if the product of a plan's sizes is more than a plan may have. */
-export function checkSize(sizes: readonly (number | undefined)[], origin: Origin): void {
+export function checkSize(sizes: readonly (number | undefined)[], labelOf: FieldLabel): void {
   const total = sizes.reduce((product: number, size) => product * (size ?? 1), 1);
   if (total <= MAX_POINTS) return;
   throw invalidInput(
-    `${origin()} has ${total} points, but a plan may have ${MAX_POINTS} at most. ` +
+    `${labelOf()} has ${total} points, but a plan may have ${MAX_POINTS} at most. ` +
       'Lower its counts, or split it into several scans.',
   );
 }
@@ -92,39 +92,39 @@ export function meetsUntil(value: unknown, { until = {} }: Plan): boolean {
   return typeof value === 'number' && (value > above || value < below);
 }
 
-function checkFollow(plan: Plan, origin: Origin): void {
+function checkFollow(plan: Plan, labelOf: FieldLabel): void {
   if (plan.measure !== 'camera') {
-    throw invalidInput(`${origin('order')} is "follow", but ${NEEDS_CAMERA}.`);
+    throw invalidInput(`${labelOf('order')} is "follow", but ${NEEDS_CAMERA}.`);
   }
   if (hasGrid(plan)) return;
   throw invalidInput(
-    `${origin('order')} is "follow", which needs a bound. Add "maxDistance", a region or a grid.`,
+    `${labelOf('order')} is "follow", which needs a bound. Add "maxDistance", a region or a grid.`,
   );
 }
 
-function checkAxis(plan: Plan, axis: Axis, origin: Origin): void {
+function checkAxis(plan: Plan, axis: Axis, labelOf: FieldLabel): void {
   const given = plan[axis];
   const overlaps = axis !== 'z' && overlapOf(plan) !== undefined;
   if (overlaps && !Array.isArray(given) && given?.step !== undefined) {
     throw invalidInput(
-      `${origin(axis, 'step')} clashes with the overlap, which sets it. Keep one.`,
+      `${labelOf(axis, 'step')} clashes with the overlap, which sets it. Keep one.`,
     );
   }
   if (plan.region && axis !== 'z') {
     if (given === undefined || (!Array.isArray(given) && given.count === undefined)) return;
-    throw invalidInput(`${origin(axis)} clashes with the region. Give it only a "step".`);
+    throw invalidInput(`${labelOf(axis)} clashes with the region. Give it only a "step".`);
   }
   if (given === undefined || Array.isArray(given)) return;
   const hasCount = given.count !== undefined || (axis !== 'z' && plan.maxDistance !== undefined);
   if (!hasCount || (given.step === undefined && given.count !== 1 && !overlaps)) {
-    throw invalidInput(`${origin(axis)} needs both "count" and "step". Add what is missing.`);
+    throw invalidInput(`${labelOf(axis)} needs both "count" and "step". Add what is missing.`);
   }
 }
 
-function checkResume(plan: Plan, origin: Origin): void {
+function checkResume(plan: Plan, labelOf: FieldLabel): void {
   const extra = Object.keys(plan).find((key) => key !== 'resume' && !(key in METHOD_KEYS));
   if (extra === undefined) return;
   throw invalidInput(
-    `${origin(extra)} would have no effect: a resumed scan keeps its own plan. Leave it out.`,
+    `${labelOf(extra)} would have no effect: a resumed scan keeps its own plan. Leave it out.`,
   );
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput } from '../../core/errors';
 import { AXES, type Axis, ORIGIN, type Position, perAxis } from '../../core/position';
-import type { Origin, Path } from '../../core/schema';
+import type { FieldLabel, Path } from '../../core/schema';
 import type { SettingValues } from '../../settings/built-in';
 import type { Declarations } from '../../settings/setting';
 import { lengthReader, placeNamed } from '../../stage/units';
@@ -14,7 +14,7 @@ export interface PlanContext {
   start: Position;
   values: SettingValues;
   declarations: Declarations;
-  origin: Origin;
+  labelOf: FieldLabel;
   warn: (text: string) => void;
 }
 
@@ -29,17 +29,17 @@ export interface ReadPoint {
 export function readPoint(
   point: WrittenPoint,
   { path, units = 'steps' }: { path: Path; units: Plan['units'] },
-  { values, origin }: PlanContext,
+  { values, labelOf }: PlanContext,
 ): ReadPoint {
   const toSteps = lengthReader(units, values);
   if (typeof point === 'string') {
-    return { steps: placeNamed(point, values, origin(...path)), name: point, isPlace: true };
+    return { steps: placeNamed(point, values, labelOf(...path)), name: point, isPlace: true };
   }
   const isList = Array.isArray(point);
   const steps = perAxis((axis) => {
     const key = isList ? AXES.indexOf(axis) : axis;
     const length = isList ? point[AXES.indexOf(axis)] : point[axis];
-    return length === undefined ? undefined : toSteps(length, axis, () => origin(...path, key));
+    return length === undefined ? undefined : toSteps(length, axis, () => labelOf(...path, key));
   });
   return { steps, name: isList ? undefined : point.name, isPlace: false };
 }
@@ -61,7 +61,7 @@ export async function sitesOf(
   context: PlanContext,
 ): Promise<{ sites: Site[]; hasPlaces: boolean }> {
   const { points = [{}], units } = plan;
-  const { start, origin } = context;
+  const { start, labelOf } = context;
   const zero: Partial<Record<Axis, number>> = plan.absolute ? { ...ORIGIN } : {};
   let hasPlaces = false;
   const siteOf = (point: ReadPoint, index: number): Site => {
@@ -79,7 +79,7 @@ export async function sitesOf(
           siteOf(readPoint(point, { path: ['points', index], units }, context), index),
         );
   if (hasPlaces && plan.origin) {
-    throw invalidInput(`${origin('origin')} cannot move places. Leave it out, or give numbers.`);
+    throw invalidInput(`${labelOf('origin')} cannot move places. Leave it out, or give numbers.`);
   }
   return { sites, hasPlaces };
 }
@@ -87,9 +87,9 @@ export async function sitesOf(
 async function readFile(
   text: string,
   units: Plan['units'],
-  { values, origin, warn }: PlanContext,
+  { values, labelOf, warn }: PlanContext,
 ): Promise<ReadPoint[]> {
-  const source = origin('points');
+  const source = labelOf('points');
   const file = await readPositionFile(text, { source });
   for (const warning of file.warnings) warn(warning);
   return file.points.map((point, index) => {

@@ -2,7 +2,7 @@
 import { check } from '../../core/check';
 import { invalidInput } from '../../core/errors';
 import { isRecord, jsonIn, parseIfJson } from '../../core/plain-data';
-import { objectOf, originAt } from '../../core/schema';
+import { labelAt, objectOf } from '../../core/schema';
 import { quote } from '../../core/text';
 import { commandOf } from '../actions';
 import type { Fault, Outcome } from '../outcome';
@@ -57,7 +57,7 @@ export function readCommand(payload: unknown, source: string): Command {
   if (commandOf(command) === 'stop') return { ...command, action: 'stop' };
   try {
     if (!isRecord(keys)) throw invalidInput(`${source} is ${quote(keys)}, not a command. ${FORM}`);
-    check(ENVELOPE, envelope, originAt(source));
+    check(ENVELOPE, envelope, labelAt(source));
     return command;
   } catch (problem) {
     return { ...command, action: '', problem };

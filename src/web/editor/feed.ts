@@ -9,7 +9,7 @@ import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
 import type { ScanMap } from '../../scan/sinks/map/scan-map';
 import { Changes } from '../changes';
-import type { News, PanelSettings, ScanNews, Travel } from './protocol';
+import type { PanelSettings, ScanUpdate, StatusUpdate, Travel } from './protocol';
 
 const MIN_GAP_MS = 100;
 const MAX_WAIT_MS = 20_000;
@@ -35,7 +35,7 @@ export class Feed {
   private settingChanges = 0;
   private movedAt = -Infinity;
   private driver: unknown;
-  private ended: News['ended'];
+  private ended: StatusUpdate['ended'];
 
   constructor(private readonly microscope: Microscope) {
     const { events, scanMaps, host } = microscope;
@@ -69,7 +69,7 @@ export class Feed {
   }
 
   /** Gives the news once there is any, and never more than ten times a second. */
-  async after(text: string | null, signal: AbortSignal): Promise<News> {
+  async after(text: string | null, signal: AbortSignal): Promise<StatusUpdate> {
     const { host, stage, state, scheduler } = this.microscope;
     const seen = this.readCursor(text);
     if (seen) {
@@ -90,7 +90,7 @@ export class Feed {
     return news;
   }
 
-  private news(seen: Cursor | undefined, map: ScanMap | undefined): News {
+  private news(seen: Cursor | undefined, map: ScanMap | undefined): StatusUpdate {
     const { microscope, ended } = this;
     const { status, scheduler, stage, host, cameras } = microscope;
     const cursor: Cursor = {
@@ -123,7 +123,7 @@ export class Feed {
     };
   }
 
-  private scanNews(map: ScanMap, known: number): ScanNews {
+  private scanNews(map: ScanMap, known: number): ScanUpdate {
     const { record, folder, count, serial } = map;
     const { name, total } = record;
     const [shift, cells] = [shiftOf(map, this.microscope), map.cellsAfter(known)];

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { check } from '../../core/check';
-import { objectOf, originAt, type TypeOf } from '../../core/schema';
+import { labelAt, objectOf, type TypeOf } from '../../core/schema';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
 
@@ -10,7 +10,7 @@ const CHANGE = objectOf({ name: { type: 'string', maxLength: 200 }, forget: { ty
 
 /** Saves where the stage is under a name, or forgets a place, and leaves the others alone. */
 export async function changePlace(microscope: Microscope, body: unknown): Promise<void> {
-  const { name, forget } = check<TypeOf<typeof CHANGE>>(CHANGE, body, originAt('place'));
+  const { name, forget } = check<TypeOf<typeof CHANGE>>(CHANGE, body, labelAt('place'));
   const here = forget ? undefined : await invoke(microscope, 'position').result;
   if (here) microscope.stage.tracker.requireTrust();
   await microscope.settings.ready();

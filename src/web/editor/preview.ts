@@ -2,7 +2,7 @@
 import { check } from '../../core/check';
 import { hasCode } from '../../core/errors';
 import { ORIGIN, perAxis } from '../../core/position';
-import type { Origin } from '../../core/schema';
+import type { FieldLabel } from '../../core/schema';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
 import { roundOf } from '../../microscope/scan/parts';
@@ -24,7 +24,8 @@ const DEFAULTS = Object.fromEntries(
   [...DECLARATIONS].map(([name, it]) => [name, it.default]),
 ) as SettingValues;
 
-const origin: Origin = (...path) => (path.length > 0 ? `The plan's ${path.join('.')}` : 'The plan');
+const labelOf: FieldLabel = (...path) =>
+  path.length > 0 ? `The plan's ${path.join('.')}` : 'The plan';
 
 /** Says what a plan would do, as well as can be known of a stage that may not be there yet. */
 export async function preview(
@@ -71,11 +72,11 @@ async function draft(
   },
 ): Promise<Partial<Preview>> {
   const { start, values } = context;
-  const plan = check<Plan>(SCAN_REQUEST, form, origin);
-  checkPlan(plan, origin);
+  const plan = check<Plan>(SCAN_REQUEST, form, labelOf);
+  checkPlan(plan, labelOf);
   const warnings: string[] = [];
   const warn = (text: string): void => void warnings.push(text);
-  const layout = await layOut(plan, { ...context, origin, warn });
+  const layout = await layOut(plan, { ...context, labelOf, warn });
   const backlash = (plan.backlash !== false && values.backlash) || ORIGIN;
   const traceWithin = (bounds: Travel): Promise<PathTrace> => {
     const limits: TravelLimits = {

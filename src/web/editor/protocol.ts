@@ -43,7 +43,7 @@ export interface PanelSettings {
 }
 
 /** The latest scan, or what has changed in it. */
-export interface ScanNews {
+export interface ScanUpdate {
   /** Differs for each run. */
   key: string;
   name?: string;
@@ -58,7 +58,7 @@ export interface ScanNews {
 }
 
 /** A stage now; what has not changed since the cursor that was sent is left out. */
-export interface News {
+export interface StatusUpdate {
   cursor: string;
   status: StageStatus;
   /** Why the position cannot be trusted. */
@@ -72,7 +72,7 @@ export interface News {
   /** The last long job to have ended. */
   ended?: Omit<JobSummary, 'log'>;
   settings?: PanelSettings;
-  scan?: ScanNews;
+  scan?: ScanUpdate;
 }
 
 /** Why a request failed. */

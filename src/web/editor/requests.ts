@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { check } from '../../core/check';
-import { objectOf, originAt, type TypeOf } from '../../core/schema';
+import { labelAt, objectOf, type TypeOf } from '../../core/schema';
 import { withDeadline } from '../../core/waiting';
 import type { ActionName } from '../../microscope/actions';
 import { invoke } from '../../microscope/invoke';
@@ -39,7 +39,7 @@ export class Requests {
 
   /** Starts a request, unless a browser has sent it again over a connection that broke. */
   start(body: unknown): Promise<Outcome> {
-    const request = check<TypeOf<typeof REQUEST>>(REQUEST, body, originAt('request'));
+    const request = check<TypeOf<typeof REQUEST>>(REQUEST, body, labelAt('request'));
     if (!this.outcomes.has(request.id)) this.outcomes.set(request.id, this.run(request));
     const [oldest] = this.outcomes.keys();
     if (oldest && this.outcomes.size > REMEMBERED) this.outcomes.delete(oldest);

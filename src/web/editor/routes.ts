@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { check } from '../../core/check';
-import { objectOf, originAt, type TypeOf } from '../../core/schema';
+import { labelAt, objectOf, type TypeOf } from '../../core/schema';
 import { couldBeSangaboard } from '../../drivers/sangaboard/find';
 import { invoke } from '../../microscope/invoke';
 import { listPorts } from '../../serial/list-ports';
@@ -60,7 +60,7 @@ export function editorRoutes(panels: Panels, neighbours: Neighbours): Route[] {
       testConnection(request.body, { neighbours, signal: gone }),
     ),
     post('preview', 'read', ({ request: { body }, gone }) => {
-      const { stage = '', plan } = check<TypeOf<typeof PREVIEW>>(PREVIEW, body, originAt('form'));
+      const { stage = '', plan } = check<TypeOf<typeof PREVIEW>>(PREVIEW, body, labelAt('form'));
       return preview(plan, { microscope: panels.running(stage), signal: gone });
     }),
     get('stages', 'read', () => panels.stages.map(({ id, name }) => ({ id, name }))),

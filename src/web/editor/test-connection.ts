@@ -2,7 +2,7 @@
 import { check } from '../../core/check';
 import type { Clock } from '../../core/clock';
 import { StageError } from '../../core/errors';
-import { objectOf, originAt, type TypeOf } from '../../core/schema';
+import { labelAt, objectOf, type TypeOf } from '../../core/schema';
 import { quote } from '../../core/text';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
@@ -27,7 +27,7 @@ export async function testConnection(
   body: unknown,
   { neighbours, signal }: { neighbours: Neighbours; signal: AbortSignal },
 ): Promise<BoardFound> {
-  const trial = check<TypeOf<typeof TRIAL>>(TRIAL, body, originAt('The test'));
+  const trial = check<TypeOf<typeof TRIAL>>(TRIAL, body, labelAt('The test'));
   const holder = neighbours.holder(trial);
   if (holder) {
     await invoke(holder, 'position', { closed: signal }).result;

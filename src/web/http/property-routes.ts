@@ -3,7 +3,7 @@ import { validatorOf } from '../../core/check';
 import { invalidInput, messageOf } from '../../core/errors';
 import { quote } from '../../core/text';
 import type { Form } from '../../microscope/action';
-import { type Given, invoke } from '../../microscope/invoke';
+import { invoke, type RawInput } from '../../microscope/invoke';
 import { declarationsFor } from '../../microscope/read-settings';
 import { declarationOf } from '../../settings/check-change';
 import type { Setting } from '../../settings/setting';
@@ -24,7 +24,7 @@ export function propertyRoutes(service: Service): Handlers {
     name,
     orNotFound(() => declarationOf(declarations, name)),
   ];
-  const ask = (form: Form, given?: Given): Promise<unknown> =>
+  const ask = (form: Form, given?: RawInput): Promise<unknown> =>
     invoke(microscope, 'settings', { ...requester, form, given, remote: true }).result;
   const write = async (exchange: Exchange, setting?: string): Promise<void> => {
     const given = { value: parse(await readBody(exchange)), source: 'body', under: 'value' };
