@@ -119,13 +119,8 @@ export class Engine {
     const { value = null, flags = target.flags, tile, failure } = measurement;
     const { position, late } = target;
     const time = new Date(this.parts.clock.wallTime()).toISOString();
-    const point: Point = {
-      ...placeOf(target),
-      position,
-      time,
-      elapsed: this.parts.elapsed(),
-      value,
-    };
+    const elapsed = this.parts.elapsed();
+    const point: Point = Object.assign(placeOf(target), { position, time, elapsed, value });
     if (flags?.length) point.flags = flags;
     if (late !== undefined) point.late = late;
     if (failure) point.error = failure.message;
@@ -136,7 +131,7 @@ export class Engine {
   // It waits only while the disk is far behind.
   private save(point: Point, taken: Omit<Visit, 'seconds'>): Promise<void> {
     const { journal, sinks } = this.parts;
-    const visit = { ...taken, seconds: point.elapsed - (this.pointBegan ?? 0) };
+    const visit = { seconds: point.elapsed - (this.pointBegan ?? 0), ...taken };
     this.pointBegan = undefined;
     for (const sink of sinks) sink.measured?.(point, visit);
     const onSaved = (saved: Point): void => {

@@ -86,14 +86,16 @@ export async function* readPointsCsv(disk: Disk, path: string): AsyncGenerator<S
   // One line that makes no point may be the torn end, so it is a fault only if another follows.
   let damage: string | undefined;
   for await (const block of wholeLines(disk.readChunks(path))) {
-    for (const { record: cells, info } of rowsIn(block, { path, after: number })) {
+    let end = 0;
+    for (const cells of rowsIn(block, { path, after: number })) {
+      end = block.indexOf(NEWLINE, end) + 1;
       if (damage) throw damaged(path, damage);
       if (++number === 1) {
         if (`${cells.join()}\n` === CSV_HEADER) continue;
         throw damaged(path, 'its first line is not the header that was written');
       }
       try {
-        yield { point: pointOf(cells), end: offset + info.bytes };
+        yield { point: pointOf(cells), end: offset + end };
       } catch (error) {
         damage = `line ${number}: ${messageOf(error)}`;
       }
@@ -115,14 +117,11 @@ async function* wholeLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer
   }
 }
 
-function rowsIn(
-  block: Buffer,
-  { path, after }: { path: string; after: number },
-): { record: string[]; info: { bytes: number } }[] {
+function rowsIn(block: Buffer, { path, after }: { path: string; after: number }): string[][] {
   const { parse } = require('csv-parse/sync') as typeof import('csv-parse/sync');
-  const options = { info: true, relax_column_count: true, record_delimiter: ['\r\n', '\n'] };
+  const options = { relax_column_count: true, record_delimiter: ['\r\n', '\n'] };
   try {
-    return parse(block, options) as never;
+    return parse(block, options);
   } catch (error) {
     throw damaged(path, `line ${after + Number(fieldOf(error, 'lines'))}: its quotes do not match`);
   }
@@ -130,6 +129,7 @@ function rowsIn(
 
 function pointOf(cells: readonly string[]): Point {
   if (cells.length !== COLUMNS.length) throw new Error(`it has ${cells.length} cells`);
+  if (cells.some((cell) => cell.includes('\n'))) throw new Error('a cell has several lines');
   const text = (name: string): string => cells[COLUMNS.indexOf(name)]?.replace(/^'/, '') ?? '';
   const number = (name: string): number => {
     if (text(name) === '' || Number.isNaN(Number(text(name)))) throw new Error(`no ${name}`);

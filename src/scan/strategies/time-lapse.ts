@@ -66,7 +66,7 @@ export function timeLapse({ layout, makeRound, isResumed, warn }: TimeLapseSetup
 }
 
 function inRound(target: Target, { number, firstIndex }: Round, late?: number): Target {
-  return { ...target, round: number, index: firstIndex + target.indexInRound, late };
+  return { late, ...target, round: number, index: firstIndex + target.indexInRound };
 }
 
 function latenessOf({ every }: Layout, round: Round, rig: ScanRig): number | undefined {
