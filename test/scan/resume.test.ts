@@ -84,6 +84,17 @@ describe('resume finishes with every point saved once', () => {
     },
   );
 
+  test('after a power cut before its first point, which leaves points.csv empty', async () => {
+    const lab = await makeLab({ count: at(50, 60, 70), mechanics: { slack: 0 }, light });
+    lab.scan({ ...PLAN, wait: true });
+    await lab.clock.advance(5000);
+    await lab.crash({ powerCut: true });
+    const rest = lab.scan({ ...LAST, wait: true }, (it) => lab.giveBack(it.token, it.value));
+    const { id, folder } = await lab.run(rest.result);
+    expectWhole(lab, `${folder}/points.csv`);
+    expect(await lab.run(lab.scan({ resume: id, wait: true }).result)).toMatchObject({ count: 20 });
+  });
+
   test('after a full disk, which is STORAGE and takes the stage back', async () => {
     const { lab, csv, result, points } = await interrupted();
     lab.disk.fullFor = /./;

@@ -92,7 +92,7 @@ export class ScanFolder {
   openJournal({ replay, retake }: Replay): Promise<Journal> {
     const { disk, csvPath: path } = this;
     return usingPath(path, async () => {
-      let length = CSV_HEADER.length;
+      let length = 0;
       const heldBack: Point[] = [];
       for await (const { point, end } of readPointsCsv(disk, path)) {
         heldBack.push(point);
@@ -102,10 +102,14 @@ export class ScanFolder {
       }
       for (const failed of heldBack) retake?.(failed);
       const file = await disk.open(path, 'append');
-      await file.truncate(length).catch(async (error) => {
+      try {
+        await file.truncate(length);
+        // The header is first synced with a point, so a power cut before that may have taken it.
+        if (length === 0) await file.write(CSV_HEADER);
+      } catch (error) {
         await file.close().catch(ignore);
         throw error;
-      });
+      }
       return new CsvJournal(disk, { path, file, prepare: () => this.sync() });
     });
   }
