@@ -156,6 +156,16 @@ test('a scan that had met its until is resumed only for its way back', async () 
   expect(lab.board.mechanics.motor).toEqual(at(0));
 });
 
+test.each([0, 1])('a resume doubles no point if row %i was deleted by hand', async (deleted) => {
+  const { lab, csv } = await interrupted();
+  await lab.deploy();
+  lab.disk.put(csv, lab.disk.text(csv)?.replace(new RegExp(`\n${deleted},.*`), ''));
+  const { points } = await lab.do('scan', LAST);
+  const kept = [...Array(20).keys()].filter((index) => index !== deleted);
+  expect(points.map(({ index }: any) => index)).toEqual(kept);
+  expect(new Set(points.map(({ value }: any) => value)).size).toBe(19);
+});
+
 describe('resume moves nothing', () => {
   test('for a scan that is complete, or still running', async () => {
     const { lab, result } = await interrupted({}, { ...PLAN, repeat: { count: 2, every: 60 } });

@@ -11,7 +11,9 @@ export function grid(layout: Layout): Strategy<Target> {
   let next = targets.next().value;
   return {
     next: async () => next,
-    observe: () => void (next = targets.next().value),
+    observe: ({ index }) => {
+      while (next && next.index <= index) next = targets.next().value;
+    },
     preview: () => targetsAt(layout, tilesOf(layout)),
   };
 }

@@ -6,7 +6,7 @@ import { type Layout, pointsPerRound } from '../plan/layout';
 /** How a scan's rounds are made. */
 export interface TimeLapseSetup {
   layout: Layout;
-  /** Makes the strategy of one round. */
+  /** Makes the strategy of one round, which numbers its points from 0. */
   makeRound: () => Strategy<Target>;
   isResumed: boolean;
   warn: (text: string) => void;
@@ -27,11 +27,13 @@ export function firstNotMissed({ every }: Layout, round: number, elapsed: number
 
 /** Repeats a round on a timetable; one that has begun is finished, however late that is. */
 export function timeLapse({ layout, makeRound, isResumed, warn }: TimeLapseSetup): Strategy {
-  const begin = (number: number, firstIndex: number): Round => {
-    return { number, firstIndex, strategy: makeRound() };
-  };
   let round: Round | undefined;
-  if (!isResumed) round = { ...begin(0, 0), lateness: { seconds: undefined } };
+  const begin = (number: number): Round => {
+    // A missed round leaves a gap in the points' numbers.
+    const skipped = (number - (round?.number ?? 0)) * pointsPerRound(layout);
+    return { number, firstIndex: (round?.firstIndex ?? 0) + skipped, strategy: makeRound() };
+  };
+  if (!isResumed) round = { ...begin(0), lateness: { seconds: undefined } };
   const retaken: number[] = [];
   let hasWaited = false;
 
@@ -48,17 +50,15 @@ export function timeLapse({ layout, makeRound, isResumed, warn }: TimeLapseSetup
     }
     const number = again ?? due;
     if (number >= layout.rounds) return undefined;
-    // A missed round leaves a gap in the points' numbers.
-    const skipped = (number - (round?.number ?? 0)) * pointsPerRound(layout);
-    round = begin(number, (round?.firstIndex ?? 0) + skipped);
+    round = begin(number);
     return next(rig);
   };
 
   return {
     next,
     observe: (point) => {
-      if (point.round !== round?.number) round = begin(point.round, point.index);
-      round.strategy.observe(point);
+      if (point.round !== round?.number) round = begin(point.round);
+      round.strategy.observe({ ...point, index: point.index - round.firstIndex });
     },
     retake: (point) => void retaken.push(point.round),
     preview: (limits) => makeRound().preview(limits),
