@@ -3,10 +3,10 @@ import { setMaxListeners } from 'node:events';
 import type { Clock } from '../core/clock';
 import { hasCode, messageOf, StageError } from '../core/errors';
 import { fileStamp } from '../core/ids';
-import { type Deferred, deferred, ignore, onAbort, unlessAborted } from '../core/waiting';
+import { type Deferred, deferred, onAbort, unlessAborted } from '../core/waiting';
 import { Interruption } from './interruption';
 import type { JobSummary, Progress } from './job-summary';
-import type { Turns } from './turns';
+import type { Queue } from './queue';
 
 const MAX_LOG_LENGTH = 100;
 const PROGRESS_INTERVAL_MS = 250;
@@ -16,13 +16,13 @@ export interface JobSetup {
   action: string;
   clock: Clock;
   /** Gives the queue that the job is to join; there is none for a spent token. */
-  turns: () => Turns<Job> | undefined;
+  findQueue: () => Queue<Job> | undefined;
   onChange: (job: Job) => void;
   onWarning: (text: string) => void;
 }
 
 /** How long a request is willing to wait for the stage; without it, it waits its turn. */
-export type MaxWait = { seconds: number } | undefined;
+export type MaxWait = { seconds: number };
 
 /** One request, from its arrival to its one result or error. */
 export class Job {
@@ -48,7 +48,7 @@ export class Job {
     status: 'pending',
     log: [],
   };
-  private queue: Turns<Job> | undefined;
+  private queue: Queue<Job> | undefined;
   private resumed: Deferred<void> | undefined;
   private isWaitingToResume = false;
   private progressShownAt = -Infinity;
@@ -57,8 +57,6 @@ export class Job {
     this.id = fileStamp(setup.clock);
     this.waitingSince = setup.clock.now();
     setMaxListeners(0, this.stop, this.cancel);
-    // A signal that loses its last listener after each move leaves a table in the old heap.
-    onAbort(this.cancel, ignore);
   }
 
   get summary(): JobSummary {
@@ -81,14 +79,14 @@ export class Job {
   }
 
   get hasStage(): boolean {
-    return this.queue?.holder === this;
+    return this.queue?.current === this;
   }
 
   /** Runs work with the stage to itself; it joins the queue at once, and may be nested. */
   async own<T>(work: () => Promise<T>, maxWait?: MaxWait): Promise<T> {
     if (this.hasStage) return work();
     try {
-      await this.takeTurn(maxWait);
+      await this.waitForStage(maxWait);
       return await work();
     } finally {
       this.leaveQueue();
@@ -100,7 +98,7 @@ export class Job {
     this.leaveQueue();
     if (this.paused) this.setup.onChange(this);
     await wait();
-    await this.takeTurn(undefined);
+    await this.waitForStage();
   }
 
   /** Waits for as long as the job is paused. */
@@ -162,22 +160,22 @@ export class Job {
     this.ending.resolve();
   }
 
-  private async takeTurn(maxWait: MaxWait): Promise<void> {
-    const turns = this.setup.turns();
-    if (!turns) throw new Interruption('owner');
-    if (maxWait?.seconds === 0 && turns.holder) throw busyError(turns.holder, maxWait);
+  private async waitForStage(maxWait?: MaxWait): Promise<void> {
+    const queue = this.setup.findQueue();
+    if (!queue) throw new Interruption('owner');
+    if (maxWait?.seconds === 0 && queue.current) throw busyError(queue.current, maxWait);
     const waiting = new AbortController();
     const stopListening = onAbort(this.cancel, () => waiting.abort(this.cancel.reason));
-    const giveUp = (): void => waiting.abort(maxWait && busyError(turns.holder, maxWait));
+    const giveUp = (): void => waiting.abort(maxWait && busyError(queue.current, maxWait));
     const cancelTimer =
-      maxWait && turns.holder && this.setup.clock.after(maxWait.seconds * 1000, giveUp);
-    this.queue = turns;
+      maxWait && queue.current && this.setup.clock.after(maxWait.seconds * 1000, giveUp);
+    this.queue = queue;
     this.hasAskedForStage = true;
     this.waitingSince = this.setup.clock.now();
     try {
-      const turn = turns.take(this, waiting.signal);
+      const joined = queue.join(this, waiting.signal);
       if (!this.hasStage) this.setup.onChange(this);
-      await turn;
+      await joined;
     } finally {
       stopListening();
       cancelTimer?.();
@@ -193,7 +191,7 @@ export class Job {
   }
 }
 
-function busyError(owner: Job | undefined, { seconds }: { seconds: number }): StageError {
+function busyError(owner: Job | undefined, { seconds }: MaxWait): StageError {
   const who = owner ? `a ${owner.summary.action} (${owner.id})` : 'another request';
   const cure =
     seconds === 0

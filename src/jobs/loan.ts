@@ -5,7 +5,7 @@ import { StageError } from '../core/errors';
 import { deferred, unlessAborted, withDeadline } from '../core/waiting';
 import { Interruption } from './interruption';
 import type { Job } from './job';
-import { Turns } from './turns';
+import { type Queue, stageQueue } from './queue';
 
 /** What a flow brings back to `continue`. */
 export interface Returned {
@@ -17,24 +17,20 @@ export interface Returned {
 /** An owner's stage, lent to the requests that carry one token. */
 export class Loan {
   readonly token = randomUUID();
-  readonly turns = new Turns<Job>();
+  readonly queue = stageQueue<Job>();
+  isSpent = false;
   /** The unfinished requests that have used the token. */
   private readonly borrowers = new Set<Job>();
   private readonly returned = deferred<Returned>();
   private readonly spending = deferred();
-  private spent = false;
 
   constructor(private readonly owner: Job) {}
 
-  get isSpent(): boolean {
-    return this.spent;
-  }
-
   /** Lets a request that carries the token queue for the stage, unless that is spent. */
-  admit(job: Job): Turns<Job> | undefined {
-    if (this.spent) return undefined;
+  admit(job: Job): Queue<Job> | undefined {
+    if (this.isSpent) return undefined;
     this.borrowers.add(job);
-    return this.turns;
+    return this.queue;
   }
 
   forget(job: Job): void {
@@ -59,7 +55,7 @@ export class Loan {
       while (this.borrowers.size > 0) await unlessAborted(this.borrowersEnded(), cancel);
       return returned;
     } finally {
-      this.spent = true;
+      this.isSpent = true;
       const reason = stop.aborted ? (stop.reason as Error) : new Interruption('owner');
       for (const borrower of this.borrowers) borrower.requestStop(reason);
       await this.borrowersEnded();

@@ -4,11 +4,9 @@ import { StageError } from '../core/errors';
 import { deferred, onAbort } from '../core/waiting';
 import { Interruption } from './interruption';
 import { Job } from './job';
-import { Limiter } from './limiter';
 import { Loan, type Returned } from './loan';
-import { Turns } from './turns';
+import { type Queue, readQueue, stageQueue } from './queue';
 
-const MAX_WAITING_READS = 1000;
 // Above the stage's queue and that of the reads, so that it meets only what has neither.
 const MAX_UNFINISHED = 3000;
 
@@ -35,13 +33,13 @@ export class Scheduler {
   lastStop: { reason: Error } | undefined;
   /** The commands that will be jobs once their ids are on the disk. */
   arriving = 0;
-  private readonly turns = new Turns<Job>(() => this.noteLeave());
+  private readonly queue = stageQueue<Job>(() => this.noteLeave());
   private left = deferred();
   private readonly loans = new Map<string, Loan>();
   private readonly unfinished = new Set<Job>();
   private readonly announced = new Set<Job>();
   private readonly counts = new Map<string, number>();
-  private readonly reads = new Map<string, Limiter>();
+  private readonly reads = new Map<string, Queue>();
 
   /** `onChange` hears of jobs that asked for the stage, and with none when it changes hands. */
   constructor(
@@ -51,7 +49,7 @@ export class Scheduler {
 
   /** The job that has the stage, if any. */
   get owner(): Job | undefined {
-    return this.turns.holder;
+    return this.queue.current;
   }
 
   /** The unfinished jobs that have asked for the stage, oldest first. */
@@ -65,10 +63,8 @@ export class Scheduler {
   }
 
   get queued(): number {
-    const loans = [...this.loans.values()];
-    return (
-      loans.reduce((sum, { turns }) => sum + turns.waiting, this.turns.waiting) + this.arriving
-    );
+    const queues = [this.queue, ...[...this.loans.values()].map(({ queue }) => queue)];
+    return queues.reduce((sum, { waitingCount }) => sum + waitingCount, this.arriving);
   }
 
   /** Gives the number of an action's unfinished jobs. */
@@ -84,9 +80,8 @@ export class Scheduler {
   }
 
   /** Gives the queue of an action's reads, which keeps them from crowding out the board's moves. */
-  readsOf(action: string): Limiter {
-    const limit = { what: `${action} requests`, maxWaiting: MAX_WAITING_READS };
-    const reads = this.reads.get(action) ?? new Limiter(limit);
+  readsOf(action: string): Queue {
+    const reads = this.reads.get(action) ?? readQueue(`${action} requests`);
     this.reads.set(action, reads);
     return reads;
   }
@@ -103,7 +98,7 @@ export class Scheduler {
     const job: Job = new Job({
       action,
       clock: this.clock,
-      turns: () => (token === undefined ? this.turns : loan?.admit(job)),
+      findQueue: () => (token === undefined ? this.queue : loan?.admit(job)),
       onWarning: (text) => onWarning?.(text),
       onChange: (changed) => {
         this.announced.add(changed);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { FieldLabel, Schema, TypeOf } from '../core/schema';
 import type { Job } from '../jobs/job';
-import type { Limiter } from '../jobs/limiter';
+import type { Queue } from '../jobs/queue';
 import type { Microscope } from './microscope';
 
 /** One running request, as its action sees it. */
@@ -15,7 +15,7 @@ export interface Call<Hooks = object> {
   /** What only a flow can add to a request, which each action declares for itself. */
   hooks: Hooks;
   /** Runs a read: a few at a time, or in order with the other requests of the same token. */
-  read: <T>(work: () => Promise<T>, queue?: Limiter) => Promise<T>;
+  read: <T>(work: () => Promise<T>, queue?: Queue) => Promise<T>;
 }
 
 /** The defaults that lie under a request's own keys. */

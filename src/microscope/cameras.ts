@@ -8,7 +8,7 @@ import { fieldOf } from '../core/plain-data';
 import { quote, suggest } from '../core/text';
 import { sleep } from '../core/waiting';
 import { Imaging } from '../imaging/imaging';
-import { Limiter } from '../jobs/limiter';
+import { type Queue, readQueue } from '../jobs/queue';
 import { NAMED_SPECIMENS, type Specimen } from '../simulator/optics/options';
 import { SimulatedCamera } from '../simulator/optics/simulated-camera';
 import type { Simulator } from '../simulator/simulator';
@@ -37,7 +37,7 @@ export interface FrameTaken {
 }
 
 /** A camera, or why it could not be set up, which its users are told. */
-type Entry = CameraNames & ({ camera: Camera; queue: Limiter } | { problem: unknown });
+type Entry = CameraNames & ({ camera: Camera; queue: Queue } | { problem: unknown });
 
 const MAX_WAITING_CAPTURES = 100;
 // Node-RED starts new nodes once the old ones have closed, for which it waits 15 s.
@@ -67,7 +67,7 @@ export class Cameras {
   /** Adds a camera; if it cannot be opened, this throws, and so does each use of it. */
   add({ id, name }: CameraNames, open: () => Camera): void {
     try {
-      const queue = new Limiter({ what: 'pictures', maxWaiting: MAX_WAITING_CAPTURES });
+      const queue = readQueue('pictures', { maxWaiting: MAX_WAITING_CAPTURES });
       this.entries.set(id, { id, name, queue, camera: this.overheard(id, open()) });
     } catch (problem) {
       this.entries.set(id, { id, name, problem });
@@ -87,7 +87,7 @@ export class Cameras {
   }
 
   /** Gives a camera's queue for those who do not have the stage; its owner never waits there. */
-  queueOf(wanted?: string): Limiter {
+  queueOf(wanted?: string): Queue {
     return this.entryOf(wanted).queue;
   }
 
