@@ -19,11 +19,8 @@ export function shiftSettings(settings: Settings, by: Position): Promise<void> {
 
 /** Drops the settings that hold positions, and says where they are kept, if there were any. */
 export function setAsidePositions(settings: Settings): Promise<string | undefined> {
-  const positions = [...settings.declarations].filter(([, it]) => it.shift !== undefined);
-  return setAside(
-    settings,
-    positions.map(([name]) => name),
-  );
+  const names = [...settings.declarations].filter(([, it]) => it.shift).map(([name]) => name);
+  return setAside(settings, names);
 }
 
 /** Drops the named settings, and says where they are kept, if any had a value. */

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { validatorOf } from '../core/check';
 import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
 import { fileStamp } from '../core/ids';
@@ -10,7 +11,7 @@ import { labelAt } from '../core/schema';
 import { quote } from '../core/text';
 import { VersionedFile } from '../core/versioned-file';
 import { ignore } from '../core/waiting';
-import { checkValue } from './check-change';
+import { checkValue, declarationOf } from './check-change';
 import type { Changes, Declarations, Setting, Values } from './setting';
 import { misspelling, type UnknownKey, unknownKeysIn } from './unknown-keys';
 
@@ -18,12 +19,15 @@ const VERSION = 1;
 
 interface Content {
   values: Values;
-  /** By name, the values of `HeldOutputs`. */
   held?: unknown;
 }
 
 /** The values that users have set, in `settings.json`; whatever else it holds is kept. */
 export class SettingsFile {
+  /** The values that were set, as opposed to defaults and what a board came with. */
+  chosen = new Map<string, unknown>();
+  /** Values that a scan held on outputs which a board cannot report, and which may still be on. */
+  held = new Map<string, unknown>();
   private file: VersionedFile<Content>;
   private folder: string;
   private content: Content = { values: {} };
@@ -45,46 +49,55 @@ export class SettingsFile {
     return meant && misspelling(this.path, meant);
   }
 
-  /** Reads the values that are to be loaded at start. */
-  async load(): Promise<Map<string, unknown>> {
-    this.folder = await this.findFolder();
-    this.file = this.open();
-    const { content, doubtful } = await this.file.load();
-    this.content = content ?? this.content;
-    this.noteUnknownKeys();
-    // Puts the copy in the place of a file that was set aside; a newer file refuses.
-    if (doubtful && content) await this.file.save(content).catch(ignore);
-    const isLoaded = ([, { persist = 'both' }]: [string, Setting]): boolean =>
-      persist === 'both' || persist === 'load';
-    const { values } = this.content;
-    return this.usable(values, this.declaredIn(values).filter(isLoaded));
-  }
-
-  /** Gives the held values that `load` found. */
-  held(): Map<string, unknown> {
+  async load(): Promise<void> {
+    this.chosen = await this.read();
     const { held } = this.content;
-    return isRecord(held) ? this.usable(held, this.declaredIn(held)) : new Map<string, unknown>();
+    if (isRecord(held)) this.held = this.usable(held, this.declaredIn(held));
   }
 
-  /** Saves the changes that are to be saved; `undefined` takes a value out. */
+  /** Reads the file again, and gives its values of the settings that guard the travel. */
+  async reloadGuards(): Promise<Changes> {
+    const loaded = [...(await this.read())];
+    const guards = new Map(loaded.filter(([name]) => this.declarations.get(name)?.guardsTravel));
+    this.chosen = new Map([...this.chosen, ...guards]);
+    return guards;
+  }
+
+  /** Takes values as chosen, and saves those that persist; `undefined` takes a value out. */
   async save(changes: Changes): Promise<void> {
-    const saved = [...changes].filter(([name]) => {
-      const { persist = 'both' } = this.declarations.get(name) ?? {};
-      return persist === 'both' || persist === 'save';
-    });
-    if (saved.length === 0) return;
-    // Read afresh, so that an edit by hand is still there at the next start.
-    const { content: found, doubtful } = await this.file.load();
-    const onDisk = found ?? this.content;
-    const isThere = saved.every(([name, value]) => isDeepStrictEqual(found?.values[name], value));
-    if (isThere && !doubtful) return;
-    await this.replace({ ...onDisk, values: { ...onDisk.values, ...Object.fromEntries(saved) } });
+    const saved = [...changes].filter(([name]) => this.persists(name, 'save'));
+    if (saved.length > 0) await this.write(saved);
+    for (const [name, value] of changes) {
+      if (value === undefined) this.chosen.delete(name);
+      else this.chosen.set(name, value);
+    }
   }
 
-  /** Replaces the held values. */
-  async saveHeld(held: Changes): Promise<void> {
-    const { content = this.content } = await this.file.load();
-    await this.replace({ ...content, held: held.size > 0 ? Object.fromEntries(held) : undefined });
+  /** Saves the changes that were `asked` for, with the values that a board `kept` of them. */
+  saveAsKept(asked: Changes, kept: Changes): Promise<void> {
+    const toSave = (name: string): unknown => {
+      const { board, schema } = declarationOf(this.declarations, name);
+      const value = kept.get(name);
+      // What a board held already may be a value that could not be set, and so not loaded either.
+      const isLoadable = !board || validatorOf(schema)(value);
+      return asked.get(name) !== undefined && isLoadable ? value : undefined;
+    };
+    return this.save(new Map([...asked.keys()].map((name) => [name, toSave(name)])));
+  }
+
+  /** Notes values that are about to be held; it writes only when one drives a further output. */
+  async addHeld(values: Changes): Promise<void> {
+    const outputs = (name: string, value: unknown): number =>
+      value === undefined ? 0 : (this.declarations.get(name)?.board?.unreadOutputs?.(value) ?? 0);
+    const wider = [...values].filter(
+      ([name, value]) => outputs(name, value) > outputs(name, this.held.get(name)),
+    );
+    for (const [name, value] of wider) this.held.set(name, value);
+    if (wider.length > 0) await this.saveHeld();
+  }
+
+  async deleteHeld(name: string): Promise<void> {
+    if (this.held.delete(name)) await this.saveHeld();
   }
 
   /** Keeps values that are about to be dropped in a file of their own, and gives its path. */
@@ -109,14 +122,48 @@ export class SettingsFile {
     return new VersionedFile(this.host, this.path, { version: VERSION, read });
   }
 
+  private async read(): Promise<Map<string, unknown>> {
+    this.folder = await this.findFolder();
+    this.file = this.open();
+    const { content, doubtful } = await this.file.load();
+    this.content = content ?? this.content;
+    this.noteUnknownKeys();
+    // Puts the copy in the place of a file that was set aside; a newer file refuses.
+    if (doubtful && content) await this.file.save(content).catch(ignore);
+    const { values } = this.content;
+    const loaded = this.declaredIn(values).filter(([name]) => this.persists(name, 'load'));
+    return this.usable(values, loaded);
+  }
+
+  // It reads the file first, so that an edit by hand is still there at the next start.
+  private async write(changes: [string, unknown][]): Promise<void> {
+    const { content: found, doubtful } = await this.file.load();
+    const onDisk = found ?? this.content;
+    const isThere = changes.every(([name, value]) => isDeepStrictEqual(found?.values[name], value));
+    if (isThere && !doubtful) return;
+    await this.replace({ ...onDisk, values: { ...onDisk.values, ...Object.fromEntries(changes) } });
+  }
+
+  // Only a precaution, which must cost neither a scan nor a connection.
+  private async saveHeld(): Promise<void> {
+    const held = this.held.size > 0 ? Object.fromEntries(this.held) : undefined;
+    await this.file
+      .load()
+      .then(({ content = this.content }) => this.replace({ ...content, held }))
+      .catch((error: unknown) => this.host.warn(messageOf(error)));
+  }
+
+  private persists(name: string, when: 'load' | 'save'): boolean {
+    const { persist = 'both' } = this.declarations.get(name) ?? {};
+    return persist === 'both' || persist === when;
+  }
+
   private noteUnknownKeys(): void {
     const before = this.unknown;
     this.unknown = unknownKeysIn(this.content, this.declarations);
     if (isDeepStrictEqual(this.unknown, before)) return;
+    for (const it of this.unknown) if (it.guard) this.host.warn(misspelling(this.path, it));
     const others = this.unknown.filter(({ guard }) => guard === undefined);
-    for (const meant of this.unknown) {
-      if (meant.guard) this.host.warn(misspelling(this.path, meant));
-    }
     if (others.length === 0) return;
     const keys = others.map(({ key }) => quote(key)).join(', ');
     this.host.warn(`${this.path} has keys that no setting reads: ${keys}. Check their spelling.`);

@@ -6,9 +6,7 @@ import type { Driver } from '../drivers/driver';
 import { type BoardView, readFromBoard, restoreOnBoard, writeToBoard } from './board-values';
 import { BUILT_IN_SETTINGS, type SettingValues } from './built-in';
 import { declarationOf } from './check-change';
-import { ChosenValues } from './chosen-values';
 import { CurrentValues, type ValueListeners } from './current-values';
-import { HeldOutputs } from './held-outputs';
 import type { Changes, Declarations, Setting, Values } from './setting';
 import { SettingsFile } from './settings-file';
 
@@ -32,8 +30,6 @@ export interface SettingsSetup extends Omit<ValueListeners, 'warn'> {
 export class Settings {
   readonly declarations: Declarations;
   private readonly file: SettingsFile;
-  private readonly chosen: ChosenValues;
-  private readonly heldOutputs: HeldOutputs;
   private readonly current: CurrentValues;
   private readonly sequence = new Sequence();
   /** For each hold, the values to put back. */
@@ -49,8 +45,6 @@ export class Settings {
     const builtIn = Object.entries(BUILT_IN_SETTINGS) as [string, Setting][];
     this.declarations = new Map([...builtIn, ...own]);
     this.file = new SettingsFile(host, this.declarations, findFolder);
-    this.chosen = new ChosenValues(this.declarations, this.file);
-    this.heldOutputs = new HeldOutputs(this.declarations, this.file, host.warn);
     this.current = new CurrentValues(this.declarations, { ...listeners, warn: host.warn });
   }
 
@@ -59,7 +53,7 @@ export class Settings {
   }
 
   wasSet(name: string): boolean {
-    return this.chosen.all.has(name);
+    return this.file.chosen.has(name);
   }
 
   /** Resolves once the file is loaded and all changes asked for so far have ended. */
@@ -76,7 +70,7 @@ export class Settings {
   readyToMove(): Promise<void> {
     return this.inOrder(async () => {
       if (!this.problem) return;
-      await this.current.update(await this.chosen.reloadGuards());
+      await this.current.update(await this.file.reloadGuards());
       if (this.problem) throw new StageError('STORAGE', this.problem);
     });
   }
@@ -98,7 +92,7 @@ export class Settings {
     return this.inOrder(async () => {
       const changes = decide(this.values);
       await this.write(this.withDefaults(changes, driver), driver, async (kept) => {
-        await this.chosen.saveAsKept(changes, kept);
+        await this.file.saveAsKept(changes, kept);
         for (const [name, value] of kept) {
           this.owed.delete(name);
           for (const putBack of this.holds) if (putBack.has(name)) putBack.set(name, value);
@@ -136,7 +130,7 @@ export class Settings {
         this.holds.add(putBack);
         const fresh = [...values.keys()].filter((name) => !putBack.has(name));
         await this.keepForgettable(fresh, driver);
-        await this.heldOutputs.add(values);
+        await this.file.addHeld(values);
         for (const name of fresh) putBack.set(name, this.values[name]);
         await this.write(new Map([...putBack, ...values]), driver);
       });
@@ -162,17 +156,17 @@ export class Settings {
     const unsaved = names.filter(
       (name) => !this.wasSet(name) && this.declarations.get(name)?.board?.forgets?.(driver),
     );
-    await this.chosen.save(new Map(unsaved.map((name) => [name, this.values[name]])));
+    await this.file.save(new Map(unsaved.map((name) => [name, this.values[name]])));
   }
 
   private async restore(name: string, driver: Driver): Promise<unknown> {
     const forgets = this.declarations.get(name)?.board?.forgets?.(driver);
-    const forgotten = forgets ? this.chosen.all.get(name) : undefined;
+    const forgotten = forgets ? this.file.chosen.get(name) : undefined;
     const wanted = this.owed.has(name) ? this.owed.get(name) : forgotten;
-    const held = this.heldOutputs.get(name);
+    const held = this.file.held.get(name);
     const value = await restoreOnBoard(this.viewOf(driver), name, { wanted, held });
     this.owed.delete(name);
-    await this.heldOutputs.delete(name);
+    await this.file.deleteHeld(name);
     return value;
   }
 
@@ -204,9 +198,10 @@ export class Settings {
   private inOrder(task: () => Promise<void>): Promise<void> {
     return this.sequence.run(async () => {
       if (!this.isLoaded) {
-        await this.chosen.load();
-        this.heldOutputs.begin();
-        const onHost = [...this.chosen.all].filter(([name]) => !this.declarations.get(name)?.board);
+        await this.file.load();
+        const onHost = [...this.file.chosen].filter(
+          ([name]) => !this.declarations.get(name)?.board,
+        );
         await this.current.begin(onHost);
         this.isLoaded = true;
       }
