@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { FromSchema, JSONSchema } from 'json-schema-to-ts';
-import { MAX_STEPS } from './position';
+import { type Axis, MAX_STEPS } from './position';
 
 /** A JSON Schema, which gives a type, a check and a published description. */
 export type Schema = Exclude<JSONSchema, boolean>;
@@ -37,17 +37,26 @@ export function objectOf<
   return { type: 'object', properties, required: keys, additionalProperties: false };
 }
 
+/** Makes the schema of an object that has all of its `required` keys, and no unknown ones. */
+export function objectWith<
+  const Required extends Record<string, Schema>,
+  const Optional extends Record<string, Schema> = Record<never, Schema>,
+>(
+  required: Required,
+  optional?: Optional,
+): ObjectSchema<Required & NoInfer<Optional>, (keyof Required)[]> {
+  return objectOf({ ...required, ...(optional as Optional) }, Object.keys(required));
+}
+
 /** Makes the schema of an object with any of the three axes. */
-export function someAxes<const S extends Schema>(axis: S): ObjectSchema<Record<XYZ, S>, []> {
+export function someAxes<const S extends Schema>(axis: S): ObjectSchema<Record<Axis, S>, []> {
   return objectOf({ x: axis, y: axis, z: axis });
 }
 
 /** Makes the schema of an object with all three axes. */
-export function allAxes<const S extends Schema>(axis: S): ObjectSchema<Record<XYZ, S>, XYZ[]> {
-  return { ...someAxes(axis), required: ['x', 'y', 'z'] };
+export function allAxes<const S extends Schema>(axis: S): ObjectSchema<Record<Axis, S>, Axis[]> {
+  return objectWith({ x: axis, y: axis, z: axis });
 }
-
-type XYZ = 'x' | 'y' | 'z';
 
 /** A coordinate or distance in whole motor steps. */
 export const STEPS = { type: 'integer', minimum: -MAX_STEPS, maximum: MAX_STEPS } as const;

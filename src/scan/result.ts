@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { allAxes, objectOf, POSITION, type TypeOf } from '../core/schema';
+import { allAxes, objectWith, POSITION, type TypeOf } from '../core/schema';
 import { POINT } from './point';
 
 const INTEGER = { type: 'integer' } as const;
@@ -9,7 +9,7 @@ const TEXT = { type: 'string' } as const;
 const ROUNDS = { type: 'array', items: INTEGER } as const;
 
 /** What a scan gives; the keys after `folder` come from a dry run alone. */
-export const SCAN_RESULT = objectOf(
+export const SCAN_RESULT = objectWith(
   {
     id: { type: ['string', 'null'] },
     status: {
@@ -26,6 +26,8 @@ export const SCAN_RESULT = objectOf(
     missed: ROUNDS,
     late: ROUNDS,
     warnings: { type: 'array', items: TEXT },
+  },
+  {
     folder: TEXT,
     bounds: allAxes({ type: 'array', items: NUMBER, minItems: 2, maxItems: 2 }),
     moves: INTEGER,
@@ -35,20 +37,6 @@ export const SCAN_RESULT = objectOf(
     freeBytes: NUMBER,
     path: { type: 'array', items: POSITION },
   },
-  [
-    'id',
-    'status',
-    'count',
-    'total',
-    'failed',
-    'best',
-    'seconds',
-    'points',
-    'truncated',
-    'missed',
-    'late',
-    'warnings',
-  ],
 );
 
 /** What a scan gives. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { DEFAULT_FOCUS_RANGE, autofocus as findFocus } from '../../calibration/autofocus';
-import { objectOf, POSITION } from '../../core/schema';
+import { objectOf, objectWith, POSITION } from '../../core/schema';
 import { action } from '../action';
 import { CAMERA_CHOICE, runProcedure } from '../camera-work';
 import { checkStageStayed, withoutTrigger } from '../triggers';
@@ -16,14 +16,11 @@ const INPUT = objectOf({
     description: 'The z steps to sweep, from end to end.',
   },
 });
-const OUTPUT = objectOf(
-  {
-    position: POSITION,
-    sharpness: NUMBER,
-    curve: { type: 'array', items: objectOf({ z: NUMBER, sharpness: NUMBER }, ['z', 'sharpness']) },
-  },
-  ['position', 'sharpness', 'curve'],
-);
+const OUTPUT = objectWith({
+  position: POSITION,
+  sharpness: NUMBER,
+  curve: { type: 'array', items: objectWith({ z: NUMBER, sharpness: NUMBER }) },
+});
 
 /** Moves z to the sharpest image. */
 export const autofocus = action(

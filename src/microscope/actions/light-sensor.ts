@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { objectOf } from '../../core/schema';
+import { objectOf, objectWith } from '../../core/schema';
 import { partOf } from '../../drivers/parts';
 import { action, type Call } from '../action';
 import { checkStageStayed, type MeasurementHooks } from '../triggers';
@@ -7,16 +7,13 @@ import { checkStageStayed, type MeasurementHooks } from '../triggers';
 const INPUT = objectOf({
   samples: { type: 'integer', minimum: 1, maximum: 1000, default: 1 },
 });
-const OUTPUT = objectOf(
-  {
-    intensity: { type: 'number', description: 'The mean of the samples.' },
-    gain: { type: 'number' },
-    integrationTime: { type: ['number', 'null'], description: 'Seconds; null for an ADS1115.' },
-    saturated: { type: 'boolean', description: 'At least one sample was at the top of the scale.' },
-    samples: { type: 'integer' },
-  },
-  ['intensity', 'gain', 'integrationTime', 'saturated', 'samples'],
-);
+const OUTPUT = objectWith({
+  intensity: { type: 'number', description: 'The mean of the samples.' },
+  gain: { type: 'number' },
+  integrationTime: { type: ['number', 'null'], description: 'Seconds; null for an ADS1115.' },
+  saturated: { type: 'boolean', description: 'At least one sample was at the top of the scale.' },
+  samples: { type: 'integer' },
+});
 
 /** Reads the light sensor, without waiting for whoever has the stage. */
 export const lightSensor = action(

@@ -7,7 +7,7 @@ import { notMapped, storedGeometry } from '../../calibration/stored-geometry';
 import { DEFAULT_TRAVEL, type TravelOptions } from '../../calibration/travel';
 import { hasCode } from '../../core/errors';
 import { MAX_STEPS, type Position } from '../../core/position';
-import { objectOf, POSITION, type TypeOf } from '../../core/schema';
+import { objectOf, objectWith, POSITION, type TypeOf } from '../../core/schema';
 import { zero } from '../../stage/reference';
 import { doubted } from '../../stage/track';
 import { action, type Call } from '../action';
@@ -53,20 +53,17 @@ const INPUT = objectOf({
 });
 
 const WHOLE = { type: 'integer' } as const;
-const SPAN = objectOf({ min: WHOLE, max: WHOLE, range: WHOLE }, ['min', 'max', 'range']);
+const SPAN = objectWith({ min: WHOLE, max: WHOLE, range: WHOLE });
 const INTERVAL = { type: 'array', items: WHOLE, minItems: 2, maxItems: 2 } as const;
-const STEPS_XY = objectOf({ x: WHOLE, y: WHOLE }, ['x', 'y']);
-const MEASURED = objectOf(
-  {
-    x: SPAN,
-    y: SPAN,
-    limits: objectOf({ x: INTERVAL, y: INTERVAL }, ['x', 'y']),
-    lostSteps: STEPS_XY,
-    field: STEPS_XY,
-    seconds: { type: 'number' },
-  },
-  ['x', 'y', 'limits', 'lostSteps', 'field', 'seconds'],
-);
+const STEPS_XY = objectWith({ x: WHOLE, y: WHOLE });
+const MEASURED = objectWith({
+  x: SPAN,
+  y: SPAN,
+  limits: objectWith({ x: INTERVAL, y: INTERVAL }),
+  lostSteps: STEPS_XY,
+  field: STEPS_XY,
+  seconds: { type: 'number' },
+});
 
 interface Task {
   rig: Rig;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../core/position';
-import { allAxes, objectOf } from '../../core/schema';
+import { allAxes, objectOf, objectWith } from '../../core/schema';
 import { lackOf, partOf } from '../../drivers/parts';
 import { setting } from '../setting';
 
@@ -10,8 +10,8 @@ const INTEGER = { type: 'integer' } as const;
 /** The optional hardware that was found at connect. */
 export const MODULES = objectOf({
   lightSensor: { type: 'string', enum: ['TSL2591', 'ADS1115'] },
-  endstops: objectOf({ min: BOOLEAN, max: BOOLEAN, soft: BOOLEAN }, ['min', 'max', 'soft']),
-  illumination: objectOf({ cc: INTEGER, pwm: INTEGER }, ['cc', 'pwm']),
+  endstops: objectWith({ min: BOOLEAN, max: BOOLEAN, soft: BOOLEAN }),
+  illumination: objectWith({ cc: INTEGER, pwm: INTEGER }),
 });
 
 /** Which end each axis is at. */

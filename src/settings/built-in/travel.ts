@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../core/numbers';
 import { AXES, type Axis, MAX_STEPS, type Position } from '../../core/position';
-import { objectOf, STEPS, someAxes } from '../../core/schema';
+import { objectWith, STEPS, someAxes } from '../../core/schema';
 import { setting } from '../setting';
 import { axisForms, spread } from './motion';
 
@@ -14,11 +14,12 @@ type End = number | null;
 export type Places = Record<string, Partial<Position>>;
 
 const DEFAULT_REACH = { x: 45_000, y: 45_000, z: 30_000 };
+const NULL = { type: 'null' } as const;
 const NUMBER = { type: 'number' } as const;
-const SPAN = objectOf({ min: NUMBER, max: NUMBER, range: NUMBER }, ['min', 'max', 'range']);
+const SPAN = objectWith({ min: NUMBER, max: NUMBER, range: NUMBER });
 const INTERVAL = {
   type: 'array',
-  items: { anyOf: [STEPS, { type: 'null' }] },
+  items: { anyOf: [STEPS, NULL] },
   minItems: 2,
   maxItems: 2,
   description: 'Give [min, max].',
@@ -41,37 +42,35 @@ function mapValues<T extends object>(
 
 /** The settings that say where the stage may go. */
 export const TRAVEL_SETTINGS = {
-  limits: setting({ anyOf: [{ type: 'null' }, someAxes({ anyOf: [{ type: 'null' }, INTERVAL] })] })(
-    {
-      default: {},
-      group: 'Travel',
-      label: 'Limits',
-      guardsTravel: true,
-      unit: 'steps',
-      description:
-        'The lowest and highest position of each axis, as {"x": [min, max], …}. Every leg of ' +
-        'every move is checked against them first. An end with null keeps the reach.',
-      normalise: (given): Limits =>
-        Object.fromEntries(
-          Object.entries(given ?? {}).filter(([, span]) => span?.some((end) => end !== null)),
-        ),
-      refuses: (limits) => {
-        const axis = AXES.find(
-          (name) => (limits[name]?.[0] ?? -Infinity) > (limits[name]?.[1] ?? Infinity),
-        );
-        return axis && `Give ${axis} as [min, max], the lower one first.`;
-      },
-      shift: (limits, by) =>
-        mapValues(limits, ([min, max], axis): [End, End] => [
-          min === null ? null : shifted(min, by[axis]),
-          max === null ? null : shifted(max, by[axis]),
-        ]),
-      mirror: (limits, mirrored) =>
-        mapValues(limits, ([min, max], axis): [End, End] =>
-          axis === mirrored ? [max && -max, min && -min] : [min, max],
-        ),
+  limits: setting({ anyOf: [NULL, someAxes({ anyOf: [NULL, INTERVAL] })] })({
+    default: {},
+    group: 'Travel',
+    label: 'Limits',
+    guardsTravel: true,
+    unit: 'steps',
+    description:
+      'The lowest and highest position of each axis, as {"x": [min, max], …}. Every leg of ' +
+      'every move is checked against them first. An end with null keeps the reach.',
+    normalise: (given): Limits =>
+      Object.fromEntries(
+        Object.entries(given ?? {}).filter(([, span]) => span?.some((end) => end !== null)),
+      ),
+    refuses: (limits) => {
+      const axis = AXES.find(
+        (name) => (limits[name]?.[0] ?? -Infinity) > (limits[name]?.[1] ?? Infinity),
+      );
+      return axis && `Give ${axis} as [min, max], the lower one first.`;
     },
-  ),
+    shift: (limits, by) =>
+      mapValues(limits, ([min, max], axis): [End, End] => [
+        min === null ? null : shifted(min, by[axis]),
+        max === null ? null : shifted(max, by[axis]),
+      ]),
+    mirror: (limits, mirrored) =>
+      mapValues(limits, ([min, max], axis): [End, End] =>
+        axis === mirrored ? [max && -max, min && -min] : [min, max],
+      ),
+  }),
   maxReach: setting({ anyOf: axisForms({ type: 'integer', minimum: 0, maximum: MAX_STEPS }) })({
     default: DEFAULT_REACH,
     group: 'Travel',
@@ -117,25 +116,23 @@ export const TRAVEL_SETTINGS = {
         mapValues(place, (steps, axis) => (axis === mirrored ? 0 - steps : steps)),
       ),
   }),
-  rangeOfMotion: setting({ anyOf: [{ type: 'null' }, objectOf({ x: SPAN, y: SPAN }, ['x', 'y'])] })(
-    {
-      default: null,
-      group: 'Travel',
-      label: 'Range of motion',
-      unit: 'steps',
-      description: 'The ends of x and y as the range-of-motion node last found them.',
-      shift: (ends, by) =>
-        ends &&
-        mapValues(ends, ({ min, max, range }, axis) => ({
-          min: min + by[axis],
-          max: max + by[axis],
-          range,
-        })),
-      mirror: (ends, mirrored) =>
-        ends &&
-        mapValues(ends, (span, axis) =>
-          axis === mirrored ? { ...span, min: 0 - span.max, max: 0 - span.min } : span,
-        ),
-    },
-  ),
+  rangeOfMotion: setting({ anyOf: [NULL, objectWith({ x: SPAN, y: SPAN })] })({
+    default: null,
+    group: 'Travel',
+    label: 'Range of motion',
+    unit: 'steps',
+    description: 'The ends of x and y as the range-of-motion node last found them.',
+    shift: (ends, by) =>
+      ends &&
+      mapValues(ends, ({ min, max, range }, axis) => ({
+        min: min + by[axis],
+        max: max + by[axis],
+        range,
+      })),
+    mirror: (ends, mirrored) =>
+      ends &&
+      mapValues(ends, (span, axis) =>
+        axis === mirrored ? { ...span, min: 0 - span.max, max: 0 - span.min } : span,
+      ),
+  }),
 };
