@@ -9,7 +9,6 @@ import type { View } from '../imaging/view';
 import type { Job } from '../jobs/job';
 import { masked } from '../settings/mask';
 import { goBack } from '../stage/go-back';
-import type { MoveOptions } from '../stage/stage';
 import type { Call } from './action';
 import type { Microscope } from './microscope';
 
@@ -109,14 +108,11 @@ export function runProcedure<T>(
   return microscope.own(job, async () => {
     const rig = rigFor({ microscope, job, camera: cameras.choose(wanted) });
     const start = stage.tracker.mark();
-    const way: Omit<MoveOptions, 'signal'> = {
-      backlash: correctionBackTo(stage.position, rig),
-      searching: searching ? PLANE_AXES : [],
-    };
+    const backlash = correctionBackTo(stage.position, rig);
     try {
       return await work(rig);
     } catch (error) {
-      await goBack(stage, job, { start, error, ...way });
+      await goBack(stage, job, { start, error, backlash, searching: searching ? PLANE_AXES : [] });
       throw error;
     }
   });

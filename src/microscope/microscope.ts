@@ -24,7 +24,7 @@ import { Connection, notConnected } from './connection';
 import { Events } from './events';
 import type { Port } from './port';
 import { ScanJobs } from './scan/scan-jobs';
-import { type Status, statusOf } from './status';
+import type { Status } from './status';
 import {
   dropSimulatedCalibration,
   simulatedSettingsFolder,
@@ -106,8 +106,25 @@ export class Microscope {
     return scheduler.owner ? 'busy' : 'idle';
   }
 
+  /** It is made without asking the board. */
   get status(): Status {
-    return statusOf(this);
+    const { settings, scheduler, storage } = this;
+    const { driver, problem } = this.connection;
+    const { tracker } = this.stage;
+    const lost = tracker.lastTrack && !tracker.isTrusted ? tracker.lostError().message : undefined;
+    return {
+      state: this.state,
+      firmware: driver?.firmware ?? null,
+      board: driver?.board ?? null,
+      port: driver?.address ?? null,
+      modules: structuredClone(driver?.modules ?? {}),
+      position: tracker.lastTrack ? tracker.position : null,
+      positionTrusted: tracker.isTrusted,
+      endstops: (driver && structuredClone(settings.values.endstops)) ?? null,
+      job: (scheduler.owner ?? scheduler.jobs[0])?.summary ?? null,
+      queued: scheduler.queued,
+      problem: problem?.message ?? storage.problem ?? settings.problem ?? lost ?? null,
+    };
   }
 
   /** The board is in a move during which it hears nothing. */

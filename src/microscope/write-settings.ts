@@ -76,18 +76,14 @@ function apply(decide: (values: Values) => Changes, call: Writer): Promise<void>
   const commit = async (driver?: Driver): Promise<void> => {
     if (driver) {
       for (const { name, declaration } of onBoard) checkSupported(name, declaration, driver);
-      await settings.refresh(
-        onBoard.map(({ name }) => name),
-        driver,
-      );
+      const names = onBoard.map(({ name }) => name);
+      await settings.refresh(names, driver);
     }
     await settings.change((values) => {
       const changes = decide(values);
       // A request that has the stage to itself is all that keeps it busy.
-      const state =
-        microscope.scheduler.owner === job && microscope.state === 'busy'
-          ? 'idle'
-          : microscope.state;
+      const isOnlyBusy = microscope.scheduler.owner === job && microscope.state === 'busy';
+      const state = isOnlyBusy ? 'idle' : microscope.state;
       checkAllowed(changes, call, { driver, state, values });
       return withMirrored(changes, values, declarations);
     }, driver);
@@ -106,11 +102,8 @@ function checkAllowed(
   for (const [name, value] of changes) {
     if (isDeepStrictEqual(value, values[name])) continue;
     const declaration = declarationOf(settings.declarations, name);
-    checkChangeable(name, declaration, {
-      state,
-      wasSet:
-        settings.wasSet(name) && !isDeepStrictEqual(values[name], declaration.default ?? null),
-    });
+    const isDefault = isDeepStrictEqual(values[name], declaration.default ?? null);
+    checkChangeable(name, declaration, { state, wasSet: settings.wasSet(name) && !isDefault });
     if (driver && value !== undefined) checkBoardTakes([name, value], declaration, driver);
   }
 }

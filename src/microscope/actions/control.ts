@@ -1,33 +1,23 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput } from '../../core/errors';
 import { isRecord } from '../../core/plain-data';
-import { objectOf, STEPS, someAxes, type TypeOf } from '../../core/schema';
+import type { Position } from '../../core/position';
+import { objectOf, STEPS, someAxes } from '../../core/schema';
 import { waitAtMost } from '../../core/waiting';
 import { partOf } from '../../drivers/parts';
 import { acceptPosition, zero } from '../../stage/reference';
 import { action, type Call, type Form } from '../action';
+import { cancelJob, setPaused, stopAll } from '../job-control';
 import type { Microscope } from '../microscope';
 import { STATUS } from '../status';
-import { cancelJob, setPaused } from '../steer-jobs';
-import { stopAll } from '../stop';
 import { isPosition } from '../triggers';
 
-/** The commands of the control action. */
-export const COMMANDS = [
-  'stop',
-  'cancel',
-  'pause',
-  'resume',
-  'release-motors',
-  'zero',
-  'accept-position',
-  'start-afresh',
-  'status',
-] as const;
+type Command = keyof typeof HANDLERS;
+type Handler = (input: { id?: string; position?: Partial<Position> }, call: Call) => unknown;
 
 /** What each command does, and the one key that it takes beside its name. */
 export const COMMAND_DETAILS: Record<
-  (typeof COMMANDS)[number],
+  Command,
   { description: string; takes?: 'id' | 'position'; waitsTurn?: boolean }
 > = {
   stop: { description: 'Halts the stage now, and ends all that runs or waits.' },
@@ -47,6 +37,9 @@ export const COMMAND_DETAILS: Record<
   status: { description: 'Gives the state, the position and the job that has the stage.' },
 };
 
+/** The commands of the control action. */
+export const COMMANDS = Object.keys(COMMAND_DETAILS) as Command[];
+
 const INPUT = objectOf(
   {
     command: { type: 'string', enum: COMMANDS },
@@ -59,10 +52,8 @@ const GLANCE_MS = 250;
 // In a flood of requests, the rest give the switches as they were last read.
 const MAX_GLANCES = 8;
 
-type Input = TypeOf<typeof INPUT>;
-
-const HANDLERS: Record<Input['command'], (input: Input, call: Call) => unknown> = {
-  stop: (_, { microscope }) => stopAll(microscope),
+const HANDLERS = {
+  stop: (_, call) => stopAll(call),
   cancel: ({ id }, call) => cancelJob(id, call),
   pause: ({ id }, call) => setPaused(id, call, { paused: true }),
   resume: ({ id }, call) => setPaused(id, call, { paused: false }),
@@ -73,7 +64,7 @@ const HANDLERS: Record<Input['command'], (input: Input, call: Call) => unknown> 
     microscope.own(job, () => acceptPosition(microscope, position)),
   'start-afresh': (_, call) => startAfresh(call),
   status: (_, { microscope }) => glanceAtEndstops(microscope),
-};
+} satisfies Record<string, Handler>;
 
 /** Stops, cancels, pauses or resumes work, mends the position, or only gives the status. */
 export const control = action(

@@ -6,7 +6,7 @@ import type { Rig } from '../../calibration/rig';
 import { notMapped, storedGeometry } from '../../calibration/stored-geometry';
 import { DEFAULT_TRAVEL, type TravelOptions } from '../../calibration/travel';
 import { hasCode } from '../../core/errors';
-import { MAX_STEPS, type Position } from '../../core/position';
+import { MAX_STEPS } from '../../core/position';
 import { objectOf, objectWith, POSITION, type TypeOf } from '../../core/schema';
 import { zero } from '../../stage/reference';
 import { doubted } from '../../stage/track';
@@ -78,14 +78,13 @@ export const rangeOfMotion = action(INPUT, { anyOf: [MEASURED, POSITION] })({
   description: 'Drives x and y a little past each end, or recentres. It needs a camera mapping.',
   changes: () => true,
   run: ({ camera, mode = 'measure', apply = true, ...travel }, call) =>
-    runProcedure<TypeOf<typeof MEASURED> | Position>(
-      call,
-      { camera, searching: mode === 'measure' },
-      (rig) => {
-        const task = { rig, mapping: mappingOf(call), travel, apply };
-        return mode === 'measure' ? measure(task, call) : goToCentre(task, call);
-      },
-    ),
+    runProcedure(call, { camera, searching: mode === 'measure' }, async (rig) => {
+      const mapping = mappingOf(call);
+      if (mode === 'measure') return measure({ rig, mapping, travel, apply }, call);
+      await recentre(rig, mapping, travel);
+      if (apply) await zero(call.microscope, call.job);
+      return call.microscope.stage.position;
+    }),
 });
 
 function mappingOf({ microscope }: Call): CameraMapping {
@@ -124,10 +123,4 @@ async function measure(task: Task, call: Call): Promise<TypeOf<typeof MEASURED>>
     );
   }
   return { ...found, limits, seconds: Math.round(host.clock.now() - began) / 1000 };
-}
-
-async function goToCentre(task: Task, { microscope, job }: Call): Promise<Position> {
-  await recentre(task.rig, task.mapping, task.travel);
-  if (task.apply) await zero(microscope, job);
-  return microscope.stage.position;
 }

@@ -1,8 +1,30 @@
 // SPDX-License-Identifier: Apache-2.0
-import { invalidInput } from '../core/errors';
+import { invalidInput, StageError } from '../core/errors';
 import { quote } from '../core/text';
+import { waitAtMost } from '../core/waiting';
+import { Interruption } from '../jobs/interruption';
 import type { Job } from '../jobs/job';
 import type { Call } from './action';
+
+const HALTING_MARGIN_MS = 1000;
+
+/** Ends all that has or awaits the stage, and resolves when that is at rest or overdue. */
+export async function stopAll({ microscope }: Call): Promise<void> {
+  const { scheduler, stage, connection, settings, host } = microscope;
+  const ended = scheduler.stop(new Interruption('stop'), (job) => job.hasAskedForStage);
+  connection.haltEarlierMove();
+  // The link may be failing at this moment, and take the stop with it.
+  void ended.then(() => connection.haltEarlierMove());
+  if (stage.isUnstoppable) {
+    throw new StageError(
+      'NOT_SUPPORTED',
+      'The board is homing, which its firmware cannot stop. All else was stopped, and nothing ' +
+        'will follow. To halt it now, cut its power.',
+    );
+  }
+  const ms = (microscope.isDeaf ? settings.values.maxMoveTime * 1000 : 0) + HALTING_MARGIN_MS;
+  await waitAtMost(scheduler.ownerLeft(), { clock: host.clock, ms });
+}
 
 /** Cancels the job with this id, or else the one that has the stage. */
 export function cancelJob(id: string | undefined, call: Call): void {
@@ -15,9 +37,8 @@ export function setPaused(id: string | undefined, call: Call, state: { paused: b
   const { scheduler, scanJobs } = call.microscope;
   const job = named(id, call);
   if (job && !scanJobs.of(job)) {
-    throw invalidInput(
-      `${call.labelOf('id')} is a ${job.summary.action}, but only scans can pause.`,
-    );
+    const { action } = job.summary;
+    throw invalidInput(`${call.labelOf('id')} is a ${action}, but only scans can pause.`);
   }
   const scans = job ? [job] : scheduler.jobs.filter((it) => scanJobs.of(it));
   for (const scan of scans) scan.setPaused(state);
