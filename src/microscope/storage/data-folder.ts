@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { StageError } from '../../core/errors';
 import type { Host } from '../../core/host';
 import { fileStamp } from '../../core/ids';
-import { fieldOf, jsonIn } from '../../core/plain-data';
+import { isRecord, jsonIn } from '../../core/plain-data';
 import { makeFolderSafely, writeAtomically } from '../../core/safe-files';
 import { OWNER_FILE } from './default-folder';
 import { type FolderHistory, withLatest } from './folder-history';
@@ -55,14 +55,10 @@ export class DataFolder implements FolderKind {
     const { disk, dataDir } = this.host;
     const [previous, found] = [await this.previousFolder(), await this.ownerOf(dataDir)];
     const past = await this.history.load();
-    let { folderId } = found;
-    if (afresh) {
-      await this.setAsideFiles();
-      folderId = randomUUID();
-    } else if (this.openedId) folderId = this.checkSameFolder(found);
-    else if (previous?.isThere && (await this.follow(previous.path, found))) {
-      folderId = past.folderId;
-    }
+    let folderId: string | undefined;
+    if (afresh) await this.setAsideFiles();
+    else if (this.openedId) folderId = this.checkSameFolder(found);
+    else folderId = previous?.isThere ? await this.copyFrom(previous.path, found) : found.folderId;
     folderId ??= randomUUID();
     const { nodeId } = this.stage;
     if (found.nodeId !== nodeId || found.folderId !== folderId) {
@@ -95,15 +91,15 @@ export class DataFolder implements FolderKind {
     );
   }
 
-  // Tells whether it copied, which it does unless this folder has another stage's settings.
-  private async follow(previous: string, found: Owner): Promise<boolean> {
+  // Copies unless this folder has another stage's settings, and gives the id that it then has.
+  private async copyFrom(previous: string, found: Owner): Promise<string | undefined> {
     const { disk, dataDir, warn } = this.host;
-    const isOwn = found.folderId === (await this.history.load()).folderId;
-    if (!isOwn && (await disk.list(dataDir)).includes(SETTINGS_FILE)) {
+    const { folderId } = await this.history.load();
+    if (found.folderId !== folderId && (await disk.list(dataDir)).includes(SETTINGS_FILE)) {
       warn(
         `${dataDir} has its own settings, which replace those in ${previous}. Check the limits.`,
       );
-      return false;
+      return found.folderId;
     }
     await this.setAsideFiles();
     for (const name of CARRIED_FILES) {
@@ -112,7 +108,7 @@ export class DataFolder implements FolderKind {
       if (bytes) await writeAtomically(disk, target, bytes);
     }
     warn(`The settings and the position were copied from ${previous} to ${dataDir}.`);
-    return true;
+    return folderId;
   }
 
   private async setAsideFiles(): Promise<void> {
@@ -127,7 +123,6 @@ export class DataFolder implements FolderKind {
 
   private async ownerOf(folder: string): Promise<Owner> {
     const content = jsonIn(String(await this.host.disk.read(join(folder, OWNER_FILE))));
-    const [nodeId, folderId] = ['nodeId', 'folderId'].map((key) => fieldOf(content, key));
-    return { nodeId, folderId } as Owner;
+    return isRecord(content) ? content : {};
   }
 }

@@ -17,7 +17,7 @@ const FOLDERS = objectOf(
 );
 
 /** The folders that a stage has had, latest first, and the id in its latest data folder. */
-export type PastFolders = TypeOf<typeof FOLDERS>;
+type PastFolders = TypeOf<typeof FOLDERS>;
 
 /** Which stage node a history belongs to, and the folder that has one for each stage. */
 export interface HistoryPlace {
