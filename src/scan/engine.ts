@@ -118,14 +118,9 @@ export class Engine {
   private pointOf(target: Target, measurement: Measurement): Point {
     const { value = null, flags = target.flags, tile, failure } = measurement;
     const { position, late } = target;
-    const time = new Date(this.parts.clock.wallTime()).toISOString();
-    const point: Point = {
-      ...placeOf(target),
-      position,
-      time,
-      elapsed: this.parts.elapsed(),
-      value,
-    };
+    const { clock, elapsed } = this.parts;
+    const time = new Date(clock.wallTime()).toISOString();
+    const point: Point = { ...placeOf(target), position, time, elapsed: elapsed(), value };
     if (flags?.length) point.flags = flags;
     if (late !== undefined) point.late = late;
     if (failure) point.error = failure.message;

@@ -49,15 +49,8 @@ export type PointPlace = Pick<
 >;
 
 /** Gives the place in the plan of a target. */
-export function placeOf({
-  index,
-  round,
-  site,
-  column,
-  row,
-  slice,
-  channel,
-}: PlannedTarget): PointPlace {
+export function placeOf(target: PlannedTarget): PointPlace {
+  const { index, round, site, column, row, slice, channel } = target;
   const place: PointPlace = { index, round, site: site.index, column, row, slice };
   if (site.name !== undefined) place.name = site.name;
   if (channel) place.channel = channel.name;

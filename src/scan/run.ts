@@ -33,7 +33,11 @@ export class ScanRun {
 
   /** How it has ended. */
   get status(): ScanResult['status'] {
-    return statusAfter(this.failure);
+    if (!this.failure) return 'completed';
+    const { error } = this.failure;
+    if (error instanceof Interruption && error.by === 'cancel') return 'cancelled';
+    if (error instanceof Interruption && error.by === 'deploy') return 'interrupted';
+    return hasCode(error, 'STOPPED') ? 'stopped' : 'failed';
   }
 
   /** Gives the seconds since the scan began, on a clock that the host's date cannot move. */
@@ -114,13 +118,4 @@ export class ScanRun {
     const error = failure && messageOf(failure.error);
     return { ...record, ...counts, total, status, seconds, error };
   }
-}
-
-function statusAfter(failure: { error: unknown } | undefined): ScanResult['status'] {
-  if (!failure) return 'completed';
-  const { error } = failure;
-  if (!hasCode(error, 'STOPPED')) return 'failed';
-  const by = error instanceof Interruption ? error.by : 'stop';
-  if (by === 'cancel') return 'cancelled';
-  return by === 'deploy' ? 'interrupted' : 'stopped';
 }

@@ -12,10 +12,9 @@ import type { ScanRecord } from './record';
 /** Gives the correction of a plan's moves, for a stage that is set to this one. */
 export function backlashOf(plan: Plan, setting: Position): Position {
   const backlash = plan.backlash === false ? ORIGIN : setting;
+  if (plan.measure !== 'camera') return backlash;
   // Pictures bring z up from below, as focusing does, or they would miss its focus by the slack.
-  return plan.measure === 'camera'
-    ? { ...backlash, z: zApproach({ backlash: setting }) }
-    : backlash;
+  return { ...backlash, z: zApproach({ backlash: setting }) };
 }
 
 /** The stage in the coordinates of one scan's files, with that scan's backlash correction. */
@@ -56,7 +55,7 @@ export class ScanStage implements TravelLimits {
 
   /** Goes back to the start after an error, where that is safe. */
   goBackAfter(error: unknown): Promise<void> {
-    const way = { start: this.record.mark, error, backlash: this.backlash() };
-    return goBack(this.stage, this.job, way);
+    const { stage, job, record } = this;
+    return goBack(stage, job, { start: record.mark, error, backlash: this.backlash() });
   }
 }

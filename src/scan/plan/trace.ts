@@ -60,58 +60,54 @@ export async function tracePath(
   model: StageModel,
   signal: AbortSignal,
 ): Promise<PathTrace> {
-  const first = await traceRound(path, model, signal);
+  const stage = { ...model };
+  const first = await traceRound(path, stage, signal);
   // Every round after the first starts where the one before it ended, so they are all alike.
-  const later = path.rounds > 1 ? await traceRound(path, first.after, signal) : first;
+  const later = path.rounds > 1 ? await traceRound(path, stage, signal) : first;
   return {
-    ...first.extent,
+    ...first,
     moves: first.moves + later.moves * (path.rounds - 1),
-    motorSeconds: first.seconds + later.seconds * (path.rounds - 1),
-    roundSeconds: later.seconds,
+    motorSeconds: first.motorSeconds + later.motorSeconds * (path.rounds - 1),
+    roundSeconds: later.motorSeconds,
   };
 }
 
-interface RoundTrace {
-  extent: Pick<PathTrace, 'bounds' | 'points' | 'path'>;
-  moves: number;
-  seconds: number;
-  after: StageModel;
-}
+type RoundTrace = Omit<PathTrace, 'roundSeconds'>;
+type Move = { to: Position; what: () => string };
 
+// It leaves the model of the stage where the round ends.
 async function traceRound(
   { targets, home, shift = ORIGIN }: ScanPath,
-  model: StageModel,
+  stage: StageModel,
   signal: AbortSignal,
 ): Promise<RoundTrace> {
   const bounds = perAxis((): [number, number] => [Infinity, -Infinity]);
-  const extent = { bounds, points: 0, path: [] as Position[] };
-  const trace = { extent, moves: 0, seconds: 0, after: { ...model } };
+  const trace: RoundTrace = { bounds, points: 0, path: [], moves: 0, motorSeconds: 0 };
   const pacer = new Pacer(signal);
   for (const { index, position: planned } of targets()) {
-    const position = add(planned, shift);
-    addMove(trace, position, () => `Point ${index} of the plan (${formatPosition(position)})`);
-    extent.points++;
-    const isNew = extent.path.at(-1) !== planned;
-    if (isNew && extent.path.length < MAX_PATH_LENGTH) extent.path.push(planned);
+    const to = add(planned, shift);
+    addMove(trace, stage, { to, what: () => `Point ${index} of the plan (${formatPosition(to)})` });
+    trace.points++;
+    const isNew = trace.path.at(-1) !== planned;
+    if (isNew && trace.path.length < MAX_PATH_LENGTH) trace.path.push(planned);
     for (const axis of AXES) {
-      bounds[axis][0] = Math.min(bounds[axis][0], position[axis]);
-      bounds[axis][1] = Math.max(bounds[axis][1], position[axis]);
+      bounds[axis][0] = Math.min(bounds[axis][0], to[axis]);
+      bounds[axis][1] = Math.max(bounds[axis][1], to[axis]);
     }
     if (pacer.due()) await pacer.pause();
   }
-  if (home) addMove(trace, home, () => 'The way back to the start');
+  if (home) addMove(trace, stage, { to: home, what: () => 'The way back to the start' });
   return trace;
 }
 
-function addMove(trace: RoundTrace, target: Position, what: () => string): void {
-  const stage = trace.after;
-  const ends = waypoints(stage, target, stage.rules);
+function addMove(trace: RoundTrace, stage: StageModel, { to, what }: Move): void {
+  const ends = waypoints(stage, to, stage.rules);
   checkLegs(stage.position, ends, { bounds: stage.bounds, what });
   for (const end of ends) {
     const leg = subtract(end, stage.position);
     const commands = Math.ceil(longestAxis(leg) / stage.longestPiece);
     trace.moves += commands;
-    trace.seconds += motorSeconds(leg, stage.timing, commands);
+    trace.motorSeconds += motorSeconds(leg, stage.timing, commands);
     [stage.position, stage.runs] = [end, runsAfter(stage.runs, leg)];
   }
 }

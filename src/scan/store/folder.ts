@@ -53,11 +53,8 @@ export class ScanFolder {
   }
 
   saveRecord(record: ScanRecord, options?: { sync: boolean }): Promise<void> {
-    return this.write(
-      'scan.json',
-      JSON.stringify({ version: VERSION, ...record }, null, 2),
-      options,
-    );
+    const text = JSON.stringify({ version: VERSION, ...record }, null, 2);
+    return this.write('scan.json', text, options);
   }
 
   /** Replaces one of its files. */

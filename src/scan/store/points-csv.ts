@@ -4,60 +4,24 @@ import { messageOf, StageError } from '../../core/errors';
 import { fieldOf } from '../../core/plain-data';
 import type { Point } from '../point';
 
-const COLUMNS = [
-  'index',
-  'x',
-  'y',
-  'z',
-  'time',
-  'value',
-  'elapsed',
-  'round',
-  'site',
-  'name',
-  'column',
-  'row',
-  'slice',
-  'channel',
-  'late',
-  'flags',
-  'error',
-  'kind',
-  'tile',
-];
+const TEXT_COLUMNS = ['name', 'channel', 'error', 'tile'] as const;
 const NEWLINE = 0x0a;
 // A spreadsheet runs a cell that begins with one of these, unless an apostrophe comes first.
 const LOOKS_LIKE_FORMULA = /^\s*[=+\-@']/;
 
 /** The first line of `points.csv`. */
-export const CSV_HEADER = `${COLUMNS.join(',')}\n`;
+export const CSV_HEADER =
+  'index,x,y,z,time,value,elapsed,round,site,name,column,row,slice,channel,late,flags,error,' +
+  'kind,tile\n';
+const COLUMNS = CSV_HEADER.trim().split(',');
 
 /** Writes a point as exactly one line, so that a torn one is easy to tell. */
 export function csvLine(point: Point): string {
-  const { position, flags = [] } = point;
   const [value, kind] = valueCells(point.value);
-  const cells = [
-    point.index,
-    position.x,
-    position.y,
-    position.z,
-    point.time,
-    value,
-    point.elapsed,
-    point.round,
-    point.site,
-    textCell(point.name),
-    point.column,
-    point.row,
-    point.slice,
-    textCell(point.channel),
-    point.late ?? '',
-    flags.join(' '),
-    textCell(point.error),
-    kind,
-    textCell(point.tile),
-  ];
-  return `${cells.join(',')}\n`;
+  const cells: Record<string, unknown> = { ...point, ...point.position, value, kind };
+  cells.flags = point.flags?.join(' ');
+  for (const name of TEXT_COLUMNS) cells[name] = textCell(point[name]);
+  return `${COLUMNS.map((name) => cells[name]).join(',')}\n`;
 }
 
 function valueCells(value: unknown): [cell: string, kind: string] {
@@ -75,10 +39,7 @@ function textCell(text = ''): string {
 }
 
 /** A point that was read back, and the byte at which its line ends. */
-export interface SavedPoint {
-  point: Point;
-  end: number;
-}
+type SavedPoint = { point: Point; end: number };
 
 /** Reads the whole points of `points.csv`, and stops at an end that a crash has torn. */
 export async function* readPointsCsv(disk: Disk, path: string): AsyncGenerator<SavedPoint> {
@@ -155,9 +116,7 @@ function pointOf(cells: readonly string[]): Point {
     row: number('row'),
     slice: number('slice'),
   };
-  for (const name of ['name', 'channel', 'error', 'tile'] as const) {
-    if (text(name)) point[name] = text(name);
-  }
+  for (const name of TEXT_COLUMNS) if (text(name)) point[name] = text(name);
   if (text('late')) point.late = number('late');
   if (text('flags')) point.flags = text('flags').split(' ');
   return point;

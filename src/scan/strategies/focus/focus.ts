@@ -39,10 +39,8 @@ export function focus(inner: Strategy, setup: FocusSetup): Strategy {
       const target = await inner.next(rig);
       if (!isTarget(target)) return target;
       if (!isAtTileOf(firstOfTile, placeOf(target))) return find(target, rig);
-      return inFocus(target, {
-        focusOffset: offsetOf(firstOfTile),
-        flags: tileFlagsOf(firstOfTile),
-      });
+      const flags = tileFlagsOf(firstOfTile);
+      return inFocus(target, { focusOffset: offsetOf(firstOfTile), flags });
     },
     observe: (point) => {
       inner.observe(point);
@@ -50,7 +48,7 @@ export function focus(inner: Strategy, setup: FocusSetup): Strategy {
       firstOfTile = point;
       if (!point.flags?.includes(FLAG.focused)) return;
       const { site, position, round, column, row } = point;
-      focuser.add(site, { x: position.x, y: position.y, round, column, row }, offsetOf(point));
+      focuser.mapOf(site).add({ ...position, round, column, row }, offsetOf(point));
     },
   };
 }

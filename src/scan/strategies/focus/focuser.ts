@@ -42,14 +42,11 @@ export interface FocusTile {
 /** Finds or predicts the focus of each tile, within the scan's reach and the stage's limits. */
 export class Focuser {
   private readonly maps = new Map<number, FocusMap>();
-  private readonly stack: [lowest: number, highest: number];
   /** That of the last frame that was focused in this run. */
   private crispness: number | undefined;
   private warnedInRound: number | undefined;
 
-  constructor(private readonly setup: FocusSetup) {
-    this.stack = endsOf(setup.layout.z);
-  }
+  constructor(private readonly setup: FocusSetup) {}
 
   /** Gives the best guess of a tile's focus offset, without looking. */
   predict({ site, spot, plannedZ }: FocusTile): number {
@@ -80,27 +77,25 @@ export class Focuser {
     return this.sweep(tile, { focusOffset, ranges: [Math.ceil(range * CHECKING_SHARE), range] });
   }
 
-  /** Takes a focus that was found, in this run or before a resume. */
-  add(site: number, spot: GridSpot, focusOffset: number): void {
-    this.mapOf(site).add(spot, focusOffset);
+  /** Gives what is known of a site's focus, from this run or from before a resume. */
+  mapOf(site: number): FocusMap {
+    const map = this.maps.get(site) ?? new FocusMap();
+    this.maps.set(site, map);
+    return map;
   }
 
   private async sweep(
     { plannedZ, goTo, spot }: FocusTile,
     { focusOffset, ranges }: { focusOffset: number; ranges: number[] },
   ): Promise<FocusResult> {
+    const { holdsSample, layout } = this.setup;
     let sawSample = false;
     let problem = 'The sharpest frame holds no sample.';
-    const rig = this.rigAround(plannedZ, (view) => {
-      sawSample ||= this.setup.holdsSample(view);
-    });
+    const rig = this.rigAround(plannedZ, (view) => (sawSample ||= holdsSample(view)));
     for (const range of ranges) {
       try {
-        const { position, view } = await autofocus(rig, {
-          range,
-          reach: this.setup.layout.focus.range,
-        });
-        if (this.setup.holdsSample(view)) {
+        const { position, view } = await autofocus(rig, { range, reach: layout.focus.range });
+        if (holdsSample(view)) {
           this.crispness = view.crispness;
           return { focusOffset: position.z - plannedZ, flags: [FLAG.focused] };
         }
@@ -146,17 +141,11 @@ export class Focuser {
   private heightsAround(plannedZ: number): [lowest: number, highest: number] {
     const rig = this.setup.rig();
     const [min, max] = rig.allowed('z');
-    const { reach } = this.setup.layout.focus;
-    const [below, above] = [Math.min(this.stack[0], 0), Math.max(this.stack[1], 0)];
+    const { focus, z } = this.setup.layout;
+    const [below, above] = [Math.min(0, ...endsOf(z)), Math.max(0, ...endsOf(z))];
     return [
-      Math.max(plannedZ - reach, Math.ceil(min + zApproach(rig) - below)),
-      Math.min(plannedZ + reach, Math.floor(max - above)),
+      Math.max(plannedZ - focus.reach, Math.ceil(min + zApproach(rig) - below)),
+      Math.min(plannedZ + focus.reach, Math.floor(max - above)),
     ];
-  }
-
-  private mapOf(site: number): FocusMap {
-    const map = this.maps.get(site) ?? new FocusMap();
-    this.maps.set(site, map);
-    return map;
   }
 }
