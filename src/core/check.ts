@@ -86,27 +86,20 @@ function explain(errors: readonly ErrorObject[], labelOf: FieldLabel): string {
 }
 
 function requirement(error: ErrorObject, here: readonly ErrorObject[]): string {
-  const { limit } = error.params;
-  switch (error.keyword) {
-    case 'type': {
-      const types = here.flatMap(({ params }) => (params.type ?? []) as string | string[]);
-      return `must be ${[...new Set(types)].map((type) => TYPE_NAMES[type]).join(' or ')}`;
-    }
-    case 'minimum':
-      return `must be at least ${limit}`;
-    case 'exclusiveMinimum':
-      return `must be more than ${limit}`;
-    case 'maximum':
-      return `must be at most ${limit}`;
-    case 'minItems':
-      return `must list at least ${limit}`;
-    case 'maxItems':
-      return `must list at most ${limit}`;
-    case 'minProperties':
-      return `must have at least ${limit} of its keys`;
-    default:
-      return error.message ?? 'is not allowed';
+  if (error.keyword === 'type') {
+    const types = here.flatMap(({ params }) => (params.type ?? []) as string | string[]);
+    return `must be ${[...new Set(types)].map((type) => TYPE_NAMES[type]).join(' or ')}`;
   }
+  const { limit } = error.params;
+  const texts: Record<string, string> = {
+    minimum: `must be at least ${limit}`,
+    exclusiveMinimum: `must be more than ${limit}`,
+    maximum: `must be at most ${limit}`,
+    minItems: `must list at least ${limit}`,
+    maxItems: `must list at most ${limit}`,
+    minProperties: `must have at least ${limit} of its keys`,
+  };
+  return texts[error.keyword] ?? error.message ?? 'is not allowed';
 }
 
 function hintFor(data: unknown, here: readonly ErrorObject[]): string {

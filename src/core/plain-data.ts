@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { types } from 'node:util';
 import { decode } from 'iconv-lite';
-import { invalidInput, messageOf, type StageError } from './errors';
+import { invalidInput, messageOf } from './errors';
 import { checkJsonSize, checkTextSize } from './input-limits';
 import type { FieldLabel, Schema } from './schema';
 import { quote } from './text';
@@ -71,16 +71,11 @@ export function parseIfJson(value: unknown, source: string): unknown {
   try {
     return JSON.parse(trimmed);
   } catch (error) {
-    throw notJson(text, source, error);
+    throw invalidInput(
+      `${source} is ${quote(text)}, which is not valid JSON (${messageOf(error)}). ` +
+        'Check its brackets and commas, and put keys in double quotes.',
+    );
   }
-}
-
-/** Makes the error for text that `JSON.parse` refused. */
-export function notJson(text: string, source: string, error: unknown): StageError {
-  return invalidInput(
-    `${source} is ${quote(text)}, which is not valid JSON (${messageOf(error)}). ` +
-      'Check its brackets and commas, and put keys in double quotes.',
-  );
 }
 
 /**

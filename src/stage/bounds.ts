@@ -84,13 +84,9 @@ export function allowedLeg(
 function outOfLimits(
   what: string,
   { min, max, setBy }: Bound,
-  {
-    axis,
-    end,
-    reached,
-    target,
-  }: { axis: Axis; end: 'min' | 'max'; reached: number; target: number },
+  leg: { axis: Axis; end: 'min' | 'max'; reached: number; target: number },
 ): StageError {
+  const { axis, end, reached, target } = leg;
   const setting = setBy[end];
   const oneEnd = end === 'min' ? `at least ${min}` : `at most ${max}`;
   const allowed = setBy.min === setBy.max ? `${min} to ${max}` : oneEnd;

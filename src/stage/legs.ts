@@ -30,13 +30,12 @@ export interface MoveRules {
 
 /** Gives the runs after one more leg; gears that have never turned are taken to be engaged. */
 export function runsAfter(runs: Runs, leg: Position): Runs {
-  return { x: runAfter(runs.x, leg.x), y: runAfter(runs.y, leg.y), z: runAfter(runs.z, leg.z) };
-}
-
-function runAfter(run: number, steps: number): number {
-  if (steps === 0) return run;
-  if (run === 0) return Math.sign(steps) * MAX_STEPS;
-  return clamp(run * steps > 0 ? run + steps : steps, -MAX_STEPS, MAX_STEPS);
+  return perAxis((axis) => {
+    const [run, steps] = [runs[axis], leg[axis]];
+    if (steps === 0) return run;
+    if (run === 0) return Math.sign(steps) * MAX_STEPS;
+    return clamp(run * steps > 0 ? run + steps : steps, -MAX_STEPS, MAX_STEPS);
+  });
 }
 
 /** Gives the end of each leg of a move, the target last; there is none if nothing need move. */
@@ -100,14 +99,11 @@ export function* pieces(from: Position, to: Position, longest: number): Generato
 
 /** Gives the time that the motors take for a leg that is sent in some commands. */
 export function motorSeconds(leg: Position, timing: Timing, commands: number): number {
-  return (longestAxis(leg) * stepTimeOf(timing) + commands * timing.rampTime) / 1e6;
+  const stepTime = Math.max(timing.stepTime, FASTEST_STEP_US);
+  return (longestAxis(leg) * stepTime + commands * timing.rampTime) / 1e6;
 }
 
 /** Tells whether a position lies in the box that two others span. */
 export function isBetween(position: Position, a: Position, b: Position): boolean {
   return AXES.every((axis) => (position[axis] - a[axis]) * (position[axis] - b[axis]) <= 0);
-}
-
-function stepTimeOf({ stepTime }: Timing): number {
-  return Math.max(stepTime, FASTEST_STEP_US);
 }

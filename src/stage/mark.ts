@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { type Position, samePosition } from '../core/position';
-import type { Track } from './track';
+import type { Position } from '../core/position';
 
 /** A physical spot, which can be found again after a zero, a reset or a restart. */
 export interface Mark {
@@ -10,10 +9,4 @@ export interface Mark {
   directions: Position;
   /** Set if the position was not trusted then; any further doubt spoils the mark. */
   doubts?: number;
-}
-
-/** Tells whether a mark still means the same spot, with the axes running in these directions. */
-export function stillHolds(mark: Mark, { frame, doubts }: Track, directions: Position): boolean {
-  const isUndoubted = (mark.doubts ?? doubts) === doubts;
-  return mark.frame === frame && isUndoubted && samePosition(mark.directions, directions);
 }

@@ -69,15 +69,11 @@ export class Stage {
   }
 
   /** Gives the target that shifts the sample itself by a distance, through gears with slack. */
-  targetOfShift(
-    shift: Position,
-    slack: Position,
-    options: Pick<MoveOptions, 'backlash'>,
-  ): Position {
+  targetOfShift(shift: Position, options: { slack: Position; backlash?: Position }): Position {
     const { tracker, reversals } = this;
     const { backlash } = this.rules(options);
     const direction = tracker.flip(perAxis((axis) => backlash[axis] || shift[axis]));
-    const ahead = reversals.slackAhead(tracker.track.runs, { slack, direction });
+    const ahead = reversals.slackAhead(tracker.track.runs, { slack: options.slack, direction });
     return add(add(this.position, shift), tracker.flip(ahead));
   }
 

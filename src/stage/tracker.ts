@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { AXES, add, type Position, subtract } from '../core/position';
+import { AXES, add, type Position, samePosition, subtract } from '../core/position';
 import { type Deferred, deferred } from '../core/waiting';
 import { type Driver, MoveRefused } from '../drivers/driver';
 import type { Settings } from '../settings/settings';
 import { type Bounds, boundsOf } from './bounds';
-import { type Mark, stillHolds } from './mark';
+import type { Mark } from './mark';
 import { trustError } from './shortfall';
 import { firstTrack, type Pending, physical, reconciled, type Track, unwrapped } from './track';
 import type { TrackFile } from './track-file';
@@ -87,7 +87,9 @@ export class Tracker {
 
   /** Tells whether a mark can still be found, now or once the position is trusted again. */
   knows(mark: Mark): boolean {
-    return stillHolds(mark, this.track, this.flip(FORWARDS));
+    const { frame, doubts } = this.track;
+    if (mark.frame !== frame || (mark.doubts ?? doubts) !== doubts) return false;
+    return samePosition(mark.directions, this.flip(FORWARDS));
   }
 
   /** Gives a mark's position today, or throws `POSITION_LOST` if that cannot be known. */

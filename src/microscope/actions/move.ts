@@ -6,7 +6,6 @@ import { AXES, ORIGIN, type Position, perAxis, round } from '../../core/position
 import { LENGTH, objectOf, POSITION, type TypeOf, UNITS } from '../../core/schema';
 import { quote } from '../../core/text';
 import { backIfCancelled } from '../../stage/go-back';
-import type { MoveOptions } from '../../stage/stage';
 import { inUnits, lengthReader, placeNamed } from '../../stage/units';
 import { action, type Call, type Form } from '../action';
 
@@ -54,7 +53,7 @@ export const move = action(
       const { units = 'steps' } = input;
       inUnits(ORIGIN, units, settings.values);
       const backlash = input.backlash === false ? ORIGIN : undefined;
-      const aim = input.pixels ? aimAtSpot(input.pixels, call, { backlash }) : aimOf(input, call);
+      const aim = input.pixels ? aimAtSpot(input.pixels, call, backlash) : aimOf(input, call);
       const options = { backlash, signal: job.cancel };
       await backIfCancelled(stage, job, () => stage.moveTo(round(aim), options), { backlash });
       stage.aim = aim;
@@ -96,13 +95,13 @@ function checkTarget(input: Input, { microscope, labelOf }: Call): void {
 function aimAtSpot(
   pixels: NonNullable<Input['pixels']>,
   { microscope: { stage, settings } }: Call,
-  options: Pick<MoveOptions, 'backlash'>,
+  backlash: Position | undefined,
 ): Position {
   const mapping = storedGeometry(settings.values, 'A move by pixels');
   const steps = pixelsToSteps(pixels.width ? forWidth(mapping, pixels.width) : mapping, pixels);
   const { x = 0, y = 0 } = settings.values.cameraMapping?.backlash ?? {};
   const slack = { x: Math.abs(x), y: Math.abs(y), z: 0 };
-  return stage.targetOfShift(round({ ...steps, z: 0 }), slack, options);
+  return stage.targetOfShift(round({ ...steps, z: 0 }), { slack, backlash });
 }
 
 // Unrounded, so that many small moves in micrometres add up to the right distance.
