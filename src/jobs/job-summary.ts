@@ -1,15 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
-import { objectOf, type TypeOf } from '../core/schema';
+import { objectOf, objectWith, type TypeOf } from '../core/schema';
 
 /** How far a job has come. */
-export const PROGRESS = objectOf(
-  {
-    done: { type: 'number' },
-    total: { type: 'number' },
-    secondsLeft: { type: 'number' },
-    text: { type: 'string' },
-  },
-  ['done'],
+export const PROGRESS = objectWith(
+  { done: { type: 'number' } },
+  { total: { type: 'number' }, secondsLeft: { type: 'number' }, text: { type: 'string' } },
 );
 
 /** How far a job has come. */

@@ -27,7 +27,8 @@ export interface EngineParts {
   strategy: Strategy;
   detector: Detector;
   sinks: ScanSink[];
-  journal: Journal;
+  /** A scan that is not saved has none. */
+  journal: Journal | undefined;
   stage: ScanStage;
   job: Job;
   clock: Clock;
@@ -93,7 +94,7 @@ export class Engine {
     const { stage, detector, journal, job, clock, elapsed, ready } = this.parts;
     await detector.rest?.();
     await stage.park();
-    await journal.flush();
+    await journal?.flush();
     await job.stepAside(async () => {
       await sleep(clock, (waitUntil - elapsed()) * 1000, job.cancel);
       await job.whilePaused();
@@ -129,7 +130,7 @@ export class Engine {
   }
 
   // It waits only while the disk is far behind.
-  private save(point: Point, taken: Omit<Visit, 'seconds'>): Promise<void> {
+  private async save(point: Point, taken: Omit<Visit, 'seconds'>): Promise<void> {
     const { journal, sinks } = this.parts;
     const visit = { ...taken, seconds: point.elapsed - (this.pointBegan ?? 0) };
     this.pointBegan = undefined;
@@ -137,7 +138,8 @@ export class Engine {
     const onSaved = (saved: Point): void => {
       for (const sink of sinks) sink.point?.(saved, visit);
     };
-    return journal.add({ point, attachments: taken.measurement.attachments ?? [], onSaved });
+    if (!journal) return onSaved(point);
+    await journal.add({ point, attachments: taken.measurement.attachments ?? [], onSaved });
   }
 
   private countFailure({ failure }: Measurement): void {

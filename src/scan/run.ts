@@ -9,14 +9,14 @@ import type { Point } from './point';
 import type { ScanRecord } from './record';
 import { ScanFailure, type ScanResult } from './result';
 import type { ScanFolder } from './store/folder';
-import { type Journal, NO_JOURNAL } from './store/journal';
+import type { Journal } from './store/journal';
 import { Tally } from './tally';
 
 /** A scan that has passed every check, and is ready to begin or to go on. */
 export interface RunParts extends Omit<EngineParts, 'journal' | 'elapsed' | 'onError'> {
   record: ScanRecord;
   layout: Layout;
-  folder: ScanFolder | undefined;
+  folder?: ScanFolder;
   /** The seconds since it began. */
   age: number;
 }
@@ -24,7 +24,7 @@ export interface RunParts extends Omit<EngineParts, 'journal' | 'elapsed' | 'onE
 /** One run of a scan, from its saved points to its result: `open`, `measure`, then `conclude`. */
 export class ScanRun {
   readonly tally = new Tally();
-  private journal: Journal = NO_JOURNAL;
+  private journal: Journal | undefined;
   private failure: { error: unknown } | undefined;
   private clockAtStart = 0;
   private secondsMeasuring: number | undefined;
@@ -47,12 +47,12 @@ export class ScanRun {
   async open(): Promise<void> {
     const { record, folder, strategy, sinks, clock, age } = this.parts;
     for (const sink of sinks) sink.start?.(record);
-    const replay = (point: Point): void => {
+    const observe = (point: Point): void => {
       strategy.observe(point);
       for (const sink of [this.tally, ...sinks]) sink.point?.(point);
     };
     const retake = record.status === 'completed' ? undefined : (strategy.retake ?? ignore);
-    if (folder) this.journal = await folder.openJournal({ replay, retake });
+    this.journal = await folder?.openJournal({ observe, retake });
     // A host without a battery starts with an old date, but a scan's time never runs backwards.
     this.clockAtStart = clock.now() - Math.max(age, this.tally.last?.elapsed ?? 0) * 1000;
   }
@@ -70,8 +70,8 @@ export class ScanRun {
   }
 
   /** Waits for the points that are on their way to the disk. */
-  close(): Promise<void> {
-    return this.journal.close();
+  async close(): Promise<void> {
+    await this.journal?.close();
   }
 
   /** Saves the record and gives the result, or throws that in a `ScanFailure`. */
@@ -101,7 +101,7 @@ export class ScanRun {
     await new Engine({ ...this.parts, sinks: [tally, ...sinks], journal, elapsed, onError }).run();
     this.secondsMeasuring = elapsed();
     if (!goToBest) await stage.park();
-    await journal.flush();
+    await journal?.flush();
     if (!meetsUntil(tally.last?.value, record.plan)) tally.missUpTo(layout.rounds);
     const { best } = tally.summary;
     if (goToBest) await (best ? stage.moveTo(best.position) : stage.park());

@@ -23,7 +23,8 @@ export interface ValueListeners {
 
 /** The values in force, with the computed ones kept up to date and each change announced once. */
 export class CurrentValues {
-  private record: SettingValues;
+  /** A snapshot, which is replaced at each change and must not be altered. */
+  all: SettingValues;
 
   constructor(
     private readonly declarations: Declarations,
@@ -31,30 +32,25 @@ export class CurrentValues {
   ) {
     const onHost = [...declarations].filter(([, { board }]) => !board);
     const defaults = onHost.map(([name, declaration]) => [name, declaration.default ?? null]);
-    this.record = Object.fromEntries(defaults) as SettingValues;
-  }
-
-  /** A snapshot, which is replaced at each change and must not be altered. */
-  get all(): SettingValues {
-    return this.record;
+    this.all = Object.fromEntries(defaults) as SettingValues;
   }
 
   /** Takes the values found at start, which are no changes. */
   async begin(loaded: Iterable<readonly [string, unknown]>): Promise<void> {
-    this.record = await this.withComputed({ ...this.record, ...Object.fromEntries(loaded) });
-    await this.listeners.onValues(this.record);
+    this.all = await this.withComputed({ ...this.all, ...Object.fromEntries(loaded) });
+    await this.listeners.onValues(this.all);
   }
 
   /** Takes new values, all at one moment. */
   async update(values: Iterable<readonly [string, unknown]>): Promise<void> {
-    const before = this.record;
+    const before = this.all;
     const differing = [...values].filter(
       ([name, value]) => !isDeepStrictEqual(before[name], value),
     );
     if (differing.length === 0) return;
-    this.record = await this.withComputed({ ...before, ...Object.fromEntries(differing) });
-    await this.listeners.onValues(this.record);
-    for (const [name, value] of Object.entries(this.record)) {
+    this.all = await this.withComputed({ ...before, ...Object.fromEntries(differing) });
+    await this.listeners.onValues(this.all);
+    for (const [name, value] of Object.entries(this.all)) {
       const old = before[name];
       // The first reading of a board's value is no change.
       if (old === undefined || value === undefined || isDeepStrictEqual(old, value)) continue;

@@ -112,7 +112,7 @@ function settingOf(own: OwnSetting, compile: CompileExpression): Setting {
   if (isOnBoard && own.compute) {
     throw invalidInput(`${name} is both computed and on the board. Keep one of the two.`);
   }
-  const schema = schemaOf(own, { nullable: own.nullable ?? false, isOnBoard });
+  const schema = schemaOf(own, { isOnBoard });
   const declaration: Setting = {
     schema,
     label,
@@ -139,12 +139,12 @@ function settingOf(own: OwnSetting, compile: CompileExpression): Setting {
   };
 }
 
-function schemaOf(own: OwnSetting, where: { nullable: boolean; isOnBoard: boolean }): Schema {
+function schemaOf(own: OwnSetting, { isOnBoard }: { isOnBoard: boolean }): Schema {
   const { name, minimum, maximum } = own;
   const declared = own.type ?? own.schema?.type ?? 'string';
   const types = declared === 'json' ? ['object', 'array', 'number', 'boolean'] : [declared].flat();
   // Without a default it is null until it is set, and what is read can be written back.
-  const nothing = where.nullable || (own.default === undefined && !where.isOnBoard) ? [null] : [];
+  const nothing = own.nullable || (own.default === undefined && !isOnBoard) ? [null] : [];
   const all = [...new Set([...types, ...nothing.map(() => 'null')])];
   const base = { type: all.length === 1 ? all[0] : all } as Schema;
   const choices = own.choices?.map((choice) => check(base, choice, labelAt(`A choice of ${name}`)));

@@ -6,7 +6,7 @@ import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
 import { AXES, ORIGIN } from '../core/position';
 import { usingPath } from '../core/safe-files';
-import { allAxes, labelAt, objectOf, someAxes } from '../core/schema';
+import { allAxes, labelAt, objectOf, objectWith, someAxes } from '../core/schema';
 import { VersionedFile } from '../core/versioned-file';
 import { ignore, Sequence } from '../core/waiting';
 import { firstTrack, type Track } from './track';
@@ -20,26 +20,22 @@ const POWER_CUT = 'the computer lost power or restarted while the stage moved';
 
 const INTEGER = { type: 'integer' } as const;
 const COUNT = allAxes(INTEGER);
-const TRACK = objectOf(
+const TEXT = { type: 'string' } as const;
+const TRACK = objectWith(
   {
     count: COUNT,
     drift: COUNT,
     origin: COUNT,
-    frame: { type: 'string' },
+    frame: TEXT,
     anchor: COUNT,
     runs: COUNT,
     lost: { type: 'array', items: { enum: AXES } },
-    lostBecause: { type: 'string' },
     doubts: INTEGER,
-    switches: objectOf({ min: someAxes(INTEGER), max: someAxes(INTEGER) }, ['min', 'max']),
-    pending: objectOf({ to: COUNT, because: { type: 'string' } }),
+    switches: objectWith({ min: someAxes(INTEGER), max: someAxes(INTEGER) }),
   },
-  ['count', 'drift', 'origin', 'frame', 'anchor', 'runs', 'lost', 'doubts', 'switches'],
+  { lostBecause: TEXT, pending: objectOf({ to: COUNT, because: TEXT }) },
 );
-const SAVED = objectOf(
-  { version: INTEGER, serial: INTEGER, boot: { type: 'string' }, track: TRACK },
-  ['version', 'serial', 'track'],
-);
+const SAVED = objectWith({ version: INTEGER, serial: INTEGER, track: TRACK }, { boot: TEXT });
 
 /** What both files hold; the one with the higher `serial` is the later. */
 interface Saved {
@@ -78,7 +74,8 @@ export class TrackFile {
   async load(): Promise<Track | undefined> {
     const { content: atRest, doubtful } = await this.file.load();
     const record = await this.readRecord();
-    const marker = ifLater(record?.content, atRest);
+    const isLater = (record?.content?.serial ?? 0) > (atRest?.serial ?? 0);
+    const marker = isLater ? record?.content : undefined;
     const latest = marker ?? atRest;
     this.serial = latest?.serial ?? 0;
     let track = latest?.track;
@@ -179,10 +176,6 @@ export class TrackFile {
   private guarded<T>(work: (disk: Disk) => Promise<T>): Promise<T> {
     return usingPath(this.recordPath, () => work(this.host.disk));
   }
-}
-
-function ifLater(record: Saved | undefined, atRest: Saved | undefined): Saved | undefined {
-  return record && record.serial > (atRest?.serial ?? 0) ? record : undefined;
 }
 
 function readSaved(content: unknown): Saved {

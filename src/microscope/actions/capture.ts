@@ -2,7 +2,7 @@
 import { thresholdFromEmptyField } from '../../calibration/empty-field';
 import type { Frame } from '../../camera/camera';
 import type { Position } from '../../core/position';
-import { objectOf, POSITION, type TypeOf } from '../../core/schema';
+import { objectOf, objectWith, POSITION, type TypeOf } from '../../core/schema';
 import { action, type Call } from '../action';
 import { CAMERA_CHOICE, rigFor, settledFrame } from '../camera-work';
 import { checkStageStayed, type MeasurementHooks } from '../triggers';
@@ -22,16 +22,15 @@ const INPUT = objectOf({
     description: 'The field is empty: set sampleThreshold from it. This waits for the stage.',
   },
 });
-const OUTPUT = objectOf(
+const OUTPUT = objectWith(
   {
     image: { type: 'string', contentEncoding: 'base64', description: 'The file, never recoded.' },
     format: { type: 'string', enum: ['jpeg', 'png'] },
     width: { type: 'integer' },
     height: { type: 'integer' },
     position: POSITION,
-    sampleThreshold: { type: 'number', description: 'With learnEmpty, what was learnt.' },
   },
-  ['image', 'format', 'width', 'height', 'position'],
+  { sampleThreshold: { type: 'number', description: 'With learnEmpty, what was learnt.' } },
 );
 
 /** A frame, and where it was taken. */

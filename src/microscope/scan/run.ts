@@ -58,15 +58,10 @@ function runOf(scan: PreparedScan, outlet: PointOutlet | undefined): ScanRun {
     sinks.push(overviews({ folder, layout }, { imaging: cameras.imaging, stop: job.stop, warn }));
   }
   return new ScanRun({
-    record,
-    layout,
-    folder,
+    ...scan,
     age: scan.isResumed ? secondsSinceStart(host, record) : 0,
-    strategy: scan.strategy,
     detector: record.plan.wait ? withFlow(scan.detector, scan, messages) : scan.detector,
     sinks,
-    stage: scan.stage,
-    job,
     clock: host.clock,
     ready: () => microscope.ready(job),
   });

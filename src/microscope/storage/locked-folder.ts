@@ -81,8 +81,7 @@ export class LockedFolder {
     const { host, path, kind } = this;
     if (this.isClosed) throw new StageError('STORAGE', 'The stage was closed by a deploy.');
     await this.release();
-    const missing = options.afresh ? undefined : await kind.findMissing();
-    this.noteMissing(missing);
+    this.noteMissing(options.afresh ? undefined : await kind.findMissing());
     if (this.missing) throw missingError(this.missing);
     await makeFolderSafely(host.disk, path);
     const lock = await host.disk.lock(join(path, kind.lockName));

@@ -9,14 +9,6 @@ import type { Plan } from './plan';
 import { checkSize } from './rules';
 import { type PlanContext, sitesOf } from './sites';
 
-const ORDERS = {
-  snake: 'snake',
-  raster: 'raster',
-  spiral: 'spiral',
-  fastest: 'snake',
-  follow: 'spiral',
-} as const;
-
 /** Lays a checked plan out from a start, in the order given. */
 export async function layOut(plan: Plan, context: PlanContext): Promise<Layout> {
   const { sites, hasPlaces } = await sitesOf(plan, context);
@@ -24,7 +16,7 @@ export async function layOut(plan: Plan, context: PlanContext): Promise<Layout> 
   const layout: Layout = {
     sites: plan.region ? sites.map((site) => ({ ...site, at: add(site.at, offset) })) : sites,
     ...grid,
-    order: ORDERS[plan.order ?? 'snake'],
+    order: tileOrderOf(plan),
     focus: focusPlanOf(plan, grid),
     channels: channelsOf(plan, context),
     rounds: plan.repeat?.count ?? 1,
@@ -33,6 +25,12 @@ export async function layOut(plan: Plan, context: PlanContext): Promise<Layout> 
   };
   checkSize([pointsPerRound(layout), layout.rounds], context.labelOf);
   return layout;
+}
+
+// The fastest route is worked out later, from a snake.
+function tileOrderOf({ order = 'snake' }: Plan): Layout['order'] {
+  if (order === 'fastest') return 'snake';
+  return order === 'follow' ? 'spiral' : order;
 }
 
 function channelsOf(plan: Plan, { values, declarations, labelOf }: PlanContext): Channel[] {

@@ -6,23 +6,17 @@ import { lackOfMemory } from '../../core/input-limits';
 import { isRecord, jsonIn } from '../../core/plain-data';
 import { syncFile, usingPath, writeAtomically } from '../../core/safe-files';
 import { ignore } from '../../core/waiting';
+import type { Strategy } from '../model';
 import type { Layout } from '../plan/layout';
 import type { Point } from '../point';
 import type { ScanRecord } from '../record';
-import { CsvJournal, type Journal } from './journal';
+import { Journal } from './journal';
 import { CSV_HEADER, readPointsCsv } from './points-csv';
 
 const VERSION = 1;
 // The most memory that a resume takes, as measured: for each site, and for each byte of a file.
 const BYTES_PER_SITE = 450;
 const BYTES_PER_BYTE = 4;
-
-/** Who hears of the points that a folder has. */
-export interface Replay {
-  replay: (point: Point) => void;
-  /** With it, the failed points that no good one follows go here, and lose their rows. */
-  retake: ((point: Point) => void) | undefined;
-}
 
 /** The files of one saved scan. */
 export class ScanFolder {
@@ -85,8 +79,11 @@ export class ScanFolder {
     for await (const { point } of readPointsCsv(this.disk, this.csvPath)) yield point;
   }
 
-  /** Passes on each point that was saved, cuts off a torn end, and gives the way to add more. */
-  openJournal({ replay, retake }: Replay): Promise<Journal> {
+  /**
+   * Passes each saved point to `observe`, cuts off a torn end, and opens the file for more. If
+   * there is a `retake`, the failed points that no good one follows go there, and lose their rows.
+   */
+  openJournal({ observe, retake }: Pick<Strategy, 'observe' | 'retake'>): Promise<Journal> {
     const { disk, csvPath: path } = this;
     return usingPath(path, async () => {
       let length = 0;
@@ -94,7 +91,7 @@ export class ScanFolder {
       for await (const { point, end } of readPointsCsv(disk, path)) {
         heldBack.push(point);
         if (retake && point.error !== undefined) continue;
-        for (const kept of heldBack.splice(0)) replay(kept);
+        for (const kept of heldBack.splice(0)) observe(kept);
         length = end;
       }
       for (const failed of heldBack) retake?.(failed);
@@ -107,7 +104,7 @@ export class ScanFolder {
         await file.close().catch(ignore);
         throw error;
       }
-      return new CsvJournal(disk, { path, file, prepare: () => this.sync() });
+      return new Journal(disk, { path, file, prepare: () => this.sync() });
     });
   }
 

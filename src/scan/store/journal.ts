@@ -22,24 +22,8 @@ export interface Entry {
   onSaved: (point: Point) => void;
 }
 
-/** Where a scan's points go. */
-export interface Journal {
-  /** Takes a point, and waits only if the disk is far behind; throws once a write has failed. */
-  add(entry: Entry): Promise<void>;
-  /** Resolves when every point is saved and reported. */
-  flush(): Promise<void>;
-  close(): Promise<void>;
-}
-
-/** The journal of a scan that is not saved. */
-export const NO_JOURNAL: Journal = {
-  add: async ({ point, onSaved }) => onSaved(point),
-  flush: async () => {},
-  close: async () => {},
-};
-
 /** Appends points to `points.csv`, and reports each only once it is synced. */
-export class CsvJournal implements Journal {
+export class Journal {
   private readonly waiting: Entry[] = [];
   private readonly folders = new Set<string>();
   private unsavedBytes = 0;
@@ -54,6 +38,7 @@ export class CsvJournal implements Journal {
     this.writing = this.writeAll(csv.prepare);
   }
 
+  /** Takes a point, and waits only if the disk is far behind; throws once a write has failed. */
   async add(entry: Entry): Promise<void> {
     if (this.failure) throw this.failure;
     this.waiting.push(entry);
@@ -62,6 +47,7 @@ export class CsvJournal implements Journal {
     if (this.unsavedBytes > MAX_UNSAVED_BYTES) await this.flush();
   }
 
+  /** Resolves when every point is saved and reported. */
   async flush(): Promise<void> {
     await this.writing;
     if (this.failure) throw this.failure;

@@ -39,7 +39,10 @@ export function timeLapse({ layout, makeRound, isResumed, warn }: TimeLapseSetup
 
   const next = async (rig: ScanRig): Promise<Target | Wait | undefined> => {
     const target = await round?.strategy.next(rig);
-    if (round && target) return inRound(target, round, latenessOf(layout, round, rig));
+    if (round && target) {
+      const index = round.firstIndex + target.indexInRound;
+      return { ...target, round: round.number, index, late: latenessOf(layout, round, rig) };
+    }
     const wanted = round ? round.number + 1 : 0;
     const due = Math.min(firstNotMissed(layout, wanted, rig.elapsed()), layout.rounds);
     const again = retaken.find((number) => number >= wanted);
@@ -63,10 +66,6 @@ export function timeLapse({ layout, makeRound, isResumed, warn }: TimeLapseSetup
     retake: (point) => void retaken.push(point.round),
     preview: (limits) => makeRound().preview(limits),
   };
-}
-
-function inRound(target: Target, { number, firstIndex }: Round, late?: number): Target {
-  return { ...target, round: number, index: firstIndex + target.indexInRound, late };
 }
 
 function latenessOf({ every }: Layout, round: Round, rig: ScanRig): number | undefined {

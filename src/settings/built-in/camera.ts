@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../core/position';
-import { objectOf } from '../../core/schema';
+import { objectOf, objectWith } from '../../core/schema';
 import { DEFAULT_GATES, type Gates } from '../../imaging/gates';
 import { setting } from '../setting';
 
@@ -9,14 +9,12 @@ const SHARE = { type: 'number', minimum: 0, maximum: 1 } as const;
 const PAIR = { type: 'array', minItems: 2, maxItems: 2 } as const;
 
 /** How image pixels relate to stage steps. */
-export const CAMERA_MAPPING = objectOf(
+export const CAMERA_MAPPING = objectWith(
   {
     matrix: { ...PAIR, items: { ...PAIR, items: NUMBER } },
     resolution: { ...PAIR, items: { type: 'integer', minimum: 1 } },
-    backlash: objectOf({ x: NUMBER, y: NUMBER }, ['x', 'y']),
-    residual: NUMBER,
   },
-  ['matrix', 'resolution'],
+  { backlash: objectWith({ x: NUMBER, y: NUMBER }), residual: NUMBER },
 );
 
 /** The settings that camera work keeps. */
