@@ -69,7 +69,7 @@ function simulatedPort(query: string, clock: Clock): Port {
     connect: (signal, last) => {
       // Like a real board, it is where a deploy or a restart left it.
       const count = last && (last.pending?.to ?? last.count);
-      const motor = last && count && add(count, last.drift);
+      const motor = last && count && add(count, last.countOffset);
       simulator ??= new Simulator({ ...options, count, motor, clock: fasterClock(speed, clock) });
       return connectSangaboard({ open: simulator.open, address: 'simulator', clock, signal });
     },

@@ -20,7 +20,7 @@ export interface Switch {
 const MAX_SEARCH_STEPS = 120_000;
 const MARGIN_PAST_KNOWN_SWITCH = 2000;
 // Homing to either end finishes with at least so many steps upwards.
-const FINAL_RUN = 1000;
+const FINAL_TRAVEL = 1000;
 const CUT_SHORT = 'a homing was cut short, so check that limits and places still fit';
 
 /**
@@ -88,7 +88,7 @@ async function letFirmwareHome(
     }
     const track = homed(before, count, target);
     // Only a switch that was found before tells how the new numbers relate to the old.
-    if (track.frame !== before.frame) return { track };
+    if (track.coordinatesId !== before.coordinatesId) return { track };
     try {
       await shiftSettings(settings, tracker.flip(subtract(before.origin, track.origin)));
       return { track };
@@ -108,28 +108,29 @@ function homed(before: Track, count: Position, { end, axis }: Switch): Track {
   const countAtSwitch = end === 'min' ? 0 : count[axis];
   const keptItsCount = end === 'max' && !before.lost.includes(axis);
   const known =
-    before.switches[end][axis] ?? (keptItsCount ? countAtSwitch + before.drift[axis] : undefined);
-  const track = known === undefined ? inNewFrame(before, axis) : before;
+    before.switches[end][axis] ??
+    (keptItsCount ? countAtSwitch + before.countOffset[axis] : undefined);
+  const track = known === undefined ? inNewCoordinates(before, axis) : before;
   const atSwitch = known ?? countAtSwitch;
-  const drift = atSwitch - countAtSwitch;
+  const countOffset = atSwitch - countAtSwitch;
   const showsCount = end === 'min' || known === undefined;
   const lost = track.lost.filter((other) => other !== axis);
   return {
     ...track,
     count,
-    drift: { ...track.drift, [axis]: drift },
-    origin: showsCount ? { ...track.origin, [axis]: drift } : track.origin,
+    countOffset: { ...track.countOffset, [axis]: countOffset },
+    origin: showsCount ? { ...track.origin, [axis]: countOffset } : track.origin,
     anchor: { ...track.anchor, [axis]: atSwitch },
-    runs: { ...track.runs, [axis]: FINAL_RUN },
+    travelSinceReversal: { ...track.travelSinceReversal, [axis]: FINAL_TRAVEL },
     switches: { ...track.switches, [end]: { ...track.switches[end], [axis]: atSwitch } },
     lost,
     lostBecause: lost.length > 0 ? track.lostBecause : undefined,
-    doubts: track.doubts + 1,
+    trustEpoch: track.trustEpoch + 1,
   };
 }
 
-function inNewFrame(track: Track, axis: Axis): Track {
+function inNewCoordinates(track: Track, axis: Axis): Track {
   const { [axis]: _min, ...min } = track.switches.min;
   const { [axis]: _max, ...max } = track.switches.max;
-  return { ...track, frame: randomUUID(), switches: { min, max } };
+  return { ...track, coordinatesId: randomUUID(), switches: { min, max } };
 }

@@ -18,8 +18,14 @@ const FASTEST_STEP_US = 110;
 const THREE_AXES_STEP_US = 290;
 const THREE_SWITCHES_US = 370;
 
-/** How far, and which way, each axis has gone since it last turned; 0 if it has never moved. */
-export type Runs = Position;
+/** How far, and which way, each axis has gone since it last reversed; 0 if it has never moved. */
+export type TravelSinceReversal = Position;
+
+/** What a move's legs are worked out from. */
+export interface MoveStart {
+  position: Position;
+  travelSinceReversal: TravelSinceReversal;
+}
 
 /** What shapes a move's legs. */
 export interface MoveRules {
@@ -28,23 +34,24 @@ export interface MoveRules {
   zTowardSample: 1 | -1 | null;
 }
 
-/** Gives the runs after one more leg; gears that have never turned are taken to be engaged. */
-export function runsAfter(runs: Runs, leg: Position): Runs {
+/** Adds one more leg to the travel; gears that have never turned are taken to be engaged. */
+export function travelAfter(travel: TravelSinceReversal, leg: Position): TravelSinceReversal {
   return perAxis((axis) => {
-    const [run, steps] = [runs[axis], leg[axis]];
-    if (steps === 0) return run;
-    if (run === 0) return Math.sign(steps) * MAX_STEPS;
-    return clamp(run * steps > 0 ? run + steps : steps, -MAX_STEPS, MAX_STEPS);
+    const [before, steps] = [travel[axis], leg[axis]];
+    if (steps === 0) return before;
+    if (before === 0) return Math.sign(steps) * MAX_STEPS;
+    return clamp(before * steps > 0 ? before + steps : steps, -MAX_STEPS, MAX_STEPS);
   });
 }
 
 /** Gives the end of each leg of a move, the target last; there is none if nothing need move. */
 export function waypoints(
-  { position: from, runs }: { position: Position; runs: Runs },
+  start: MoveStart,
   target: Position,
   { backlash, zTowardSample }: MoveRules,
 ): Position[] {
-  const direct = runsAfter(runs, subtract(target, from));
+  const from = start.position;
+  const direct = travelAfter(start.travelSinceReversal, subtract(target, from));
   const overshoot = perAxis((axis) => {
     const correction = backlash[axis];
     const isEngaged = direct[axis] === 0 || direct[axis] * correction >= correction ** 2;

@@ -4,9 +4,9 @@ import type { Position } from '../core/position';
 /** A physical spot, which can be found again after a zero, a reset or a restart. */
 export interface Mark {
   physical: Position;
-  frame: string;
+  coordinatesId: string;
   /** 1 or -1 for each axis, as it was inverted then. */
   directions: Position;
-  /** Set if the position was not trusted then; any further doubt spoils the mark. */
-  doubts?: number;
+  /** Set if the position was not trusted then; the mark holds only while this stays the same. */
+  trustEpoch?: number;
 }

@@ -6,7 +6,7 @@ import { ignore, sleep } from '../core/waiting';
 import { type AllowedLeg, type Driver, MoveRefused } from '../drivers/driver';
 import type { Settings } from '../settings/settings';
 import { allowedLeg, type Bounds, checkLegs, UNBOUNDED } from './bounds';
-import { longestPiece, type MoveRules, pieces, type Runs, waypoints } from './legs';
+import { longestPiece, type MoveRules, type MoveStart, pieces, waypoints } from './legs';
 import { shortfallOf, trustError } from './shortfall';
 import { Reversals } from './slack';
 import { arrived, doubted, unwrapped } from './track';
@@ -46,9 +46,9 @@ export class Stage {
     return this.tracker.position;
   }
 
-  /** What the next move's legs are worked out from. */
-  get start(): { position: Position; runs: Runs } {
-    return { position: this.position, runs: this.tracker.flip(this.tracker.track.runs) };
+  get moveStart(): MoveStart {
+    const { tracker, position } = this;
+    return { position, travelSinceReversal: tracker.flip(tracker.track.travelSinceReversal) };
   }
 
   /** The most steps that one command may have. */
@@ -73,14 +73,14 @@ export class Stage {
     const { tracker, reversals } = this;
     const { backlash } = this.rules(options);
     const direction = tracker.flip(perAxis((axis) => backlash[axis] || shift[axis]));
-    const ahead = reversals.slackAhead(tracker.track.runs, { slack: options.slack, direction });
+    const ahead = reversals.slackAhead(tracker.track.travelSinceReversal, options.slack, direction);
     return add(add(this.position, shift), tracker.flip(ahead));
   }
 
   /** Moves to a target; nothing moves unless every leg is within the bounds. */
   async moveTo(target: Position, options: MoveOptions): Promise<void> {
     const what = (): string => `The move to ${formatPosition(target)}`;
-    const ends = waypoints(this.start, target, this.rules(options));
+    const ends = waypoints(this.moveStart, target, this.rules(options));
     checkLegs(this.position, ends, { bounds: this.bounds(options), what });
     const flip = (leg: Position): Position => this.tracker.flip(leg);
     for (const end of ends) {
@@ -113,7 +113,7 @@ export class Stage {
         const count = unwrapped(await driver.moveBy(leg, stop), to, traits.countRange);
         const found = await shortfallOf(driver, { from, to, count, wasStopped: stop.aborted });
         const track = arrived(before, count);
-        this.reversals.note(before.runs, track.runs);
+        this.reversals.note(before.travelSinceReversal, track.travelSinceReversal);
         const isSought = seeking !== undefined && found?.code === 'ENDSTOP';
         // Only a min switch renumbers the count.
         if (!found || (isSought && seeking === 'max')) return { track };

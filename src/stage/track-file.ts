@@ -9,6 +9,7 @@ import { usingPath } from '../core/safe-files';
 import { allAxes, labelAt, objectOf, objectWith, someAxes } from '../core/schema';
 import { VersionedFile } from '../core/versioned-file';
 import { ignore, Sequence } from '../core/waiting';
+import { fromStoredKeys, toStoredKeys } from './stored-keys';
 import { firstTrack, type Track } from './track';
 
 const VERSION = 1;
@@ -41,7 +42,8 @@ const SAVED = objectWith({ version: INTEGER, serial: INTEGER, track: TRACK }, { 
 interface Saved {
   serial: number;
   boot?: string;
-  track: Track;
+  /** Under its stored keys. */
+  track: object;
 }
 
 /**
@@ -78,11 +80,11 @@ export class TrackFile {
     const marker = isLater ? record?.content : undefined;
     const latest = marker ?? atRest;
     this.serial = latest?.serial ?? 0;
-    let track = latest?.track;
+    let track = latest && fromStoredKeys<Track>(latest.track);
     if (doubtful || (record && !record.content)) {
       track = { ...(track ?? firstTrack(ORIGIN)), pending: { because: 'its record was damaged' } };
-    } else if (marker && marker.boot !== this.boot) {
-      track = { ...marker.track, pending: { because: marker.track.pending?.because ?? POWER_CUT } };
+    } else if (track && marker && marker.boot !== this.boot) {
+      track = { ...track, pending: { because: track.pending?.because ?? POWER_CUT } };
     }
     // A marker that a crash left behind would cost the trust at the host's next restart.
     if (track) void this.saveOrWarn(track);
@@ -142,7 +144,7 @@ export class TrackFile {
     // First, since a save that fails may still have replaced the file.
     this.state = 'stale';
     this.serial++;
-    await this.file.save({ serial: this.serial, track });
+    await this.file.save({ serial: this.serial, track: toStoredKeys(track) });
     this.state = 'at rest';
     this.record ??= await this.guarded(async (disk) => {
       const record = await disk.open(this.recordPath, 'replace');
@@ -155,7 +157,8 @@ export class TrackFile {
   }
 
   private writeRecord(track: Track, { sync = false } = {}): Promise<void> {
-    const saved = { version: VERSION, serial: this.serial + 1, boot: this.boot, track };
+    const { serial, boot } = this;
+    const saved = { version: VERSION, serial: serial + 1, boot, track: toStoredKeys(track) };
     return this.guarded(async () => {
       await this.record?.write(JSON.stringify(saved).padEnd(RECORD_LENGTH), 0);
       if (sync) await this.record?.sync();

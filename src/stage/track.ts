@@ -12,27 +12,27 @@ import {
   subtract,
 } from '../core/position';
 import type { Driver } from '../drivers/driver';
-import { type Runs, runsAfter } from './legs';
+import { type TravelSinceReversal, travelAfter } from './legs';
 
 /**
- * All that is known of where the stage is, in the board's directions. `count + drift` is the
- * physical position, which keeps its meaning across resets and zeroes for as long as `frame`
- * does. Users see it less `origin`, and inverted where they chose.
+ * All that is known of where the stage is, in the board's directions. `count + countOffset` is the
+ * physical position, which keeps its meaning across resets and zeroes until `coordinatesId`
+ * changes. Users see it less `origin`, and inverted where they chose.
  */
 export interface Track {
   /** The count last read back. */
   count: Position;
-  drift: Position;
+  countOffset: Position;
   origin: Position;
-  frame: string;
+  coordinatesId: string;
   /** The physical position that `maxReach` is measured from. */
   anchor: Position;
-  runs: Runs;
+  travelSinceReversal: TravelSinceReversal;
   /** The axes whose count cannot be trusted, and why. */
   lost: Axis[];
   lostBecause?: string;
   /** Grows whenever an untrusted position changes its meaning. */
-  doubts: number;
+  trustEpoch: number;
   /** The physical position of each switch that the stage has homed to. */
   switches: Record<'min' | 'max', Partial<Position>>;
   pending?: Pending;
@@ -48,30 +48,31 @@ export interface Pending {
 
 /** Starts the track of a stage that is seen for the first time. */
 export function firstTrack(count: Position): Track {
-  const fixed = { drift: ORIGIN, origin: ORIGIN, runs: ORIGIN, frame: randomUUID(), doubts: 0 };
-  return { ...fixed, count, anchor: count, lost: [], switches: { min: {}, max: {} } };
+  const zeroes = { countOffset: ORIGIN, origin: ORIGIN, travelSinceReversal: ORIGIN };
+  const trust = { coordinatesId: randomUUID(), trustEpoch: 0, lost: [] };
+  return { count, anchor: count, switches: { min: {}, max: {} }, ...zeroes, ...trust };
 }
 
 /** Gives the physical position. */
-export function physical({ count, drift }: Track): Position {
-  return add(count, drift);
+export function physical({ count, countOffset }: Track): Position {
+  return add(count, countOffset);
 }
 
 /** Takes a count that was read back after the motors turned to it. */
 export function arrived(track: Track, count: Position): Track {
-  const runs = runsAfter(track.runs, subtract(count, track.count));
-  return { ...track, count, runs, pending: undefined };
+  const travelSinceReversal = travelAfter(track.travelSinceReversal, subtract(count, track.count));
+  return { ...track, count, travelSinceReversal, pending: undefined };
 }
 
 /** Takes a count that changed while the stage stood still. */
 export function renumbered(track: Track, count: Position): Track {
-  return { ...track, count, drift: subtract(physical(track), count), pending: undefined };
+  return { ...track, count, countOffset: subtract(physical(track), count), pending: undefined };
 }
 
 /** Marks axes as not to be trusted. */
 export function doubted(track: Track, because: string, axes: readonly Axis[] = AXES): Track {
   const lost = AXES.filter((axis) => axes.includes(axis) || track.lost.includes(axis));
-  return { ...track, lost, lostBecause: because, doubts: track.doubts + 1 };
+  return { ...track, lost, lostBecause: because, trustEpoch: track.trustEpoch + 1 };
 }
 
 /** Gives the count nearest to the one expected that a wrapping counter's reading can mean. */
@@ -112,14 +113,15 @@ export function reconciled(track: Track, reading: Position, driver: Driver): Tra
 
 /** Trusts the stage to be at a physical position. */
 export function accepted(track: Track, at: Position): Track {
-  const drift = subtract(at, track.count);
-  const doubts = track.doubts + (samePosition(drift, track.drift) ? 0 : 1);
-  return { ...track, drift, doubts, anchor: at, lost: [], lostBecause: undefined };
+  const countOffset = subtract(at, track.count);
+  const trustEpoch = track.trustEpoch + (samePosition(countOffset, track.countOffset) ? 0 : 1);
+  return { ...track, countOffset, trustEpoch, anchor: at, lost: [], lostBecause: undefined };
 }
 
-/** Makes the present position zero; a lost one begins a new frame. */
+/** Makes the present position zero; a lost one begins new coordinates. */
 export function zeroed(track: Track): Track {
   const here = physical(track);
   if (track.lost.length === 0) return { ...track, origin: here, anchor: here };
-  return { ...firstTrack(track.count), runs: track.runs, origin: track.count };
+  const { count, travelSinceReversal } = track;
+  return { ...firstTrack(count), travelSinceReversal, origin: count };
 }

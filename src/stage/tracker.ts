@@ -80,21 +80,23 @@ export class Tracker {
   }
 
   mark(): Mark {
-    const { frame, doubts } = this.track;
-    const doubt = this.isTrusted ? {} : { doubts };
-    return { physical: physical(this.track), frame, directions: this.flip(FORWARDS), ...doubt };
+    const { coordinatesId, trustEpoch } = this.track;
+    const mark = { physical: physical(this.track), coordinatesId, directions: this.flip(FORWARDS) };
+    return this.isTrusted ? mark : { ...mark, trustEpoch };
   }
 
   /** Tells whether a mark can still be found, now or once the position is trusted again. */
   knows(mark: Mark): boolean {
-    const { frame, doubts } = this.track;
-    if (mark.frame !== frame || (mark.doubts ?? doubts) !== doubts) return false;
-    return samePosition(mark.directions, this.flip(FORWARDS));
+    const { coordinatesId, trustEpoch } = this.track;
+    if (mark.trustEpoch !== undefined && mark.trustEpoch !== trustEpoch) return false;
+    return (
+      mark.coordinatesId === coordinatesId && samePosition(mark.directions, this.flip(FORWARDS))
+    );
   }
 
-  /** Gives a mark's position today, or throws `POSITION_LOST` if that cannot be known. */
+  /** Gives a mark in current stage coordinates, or throws `POSITION_LOST` if it cannot. */
   locate(mark: Mark): Position {
-    if (mark.doubts === undefined) this.requireTrust();
+    if (mark.trustEpoch === undefined) this.requireTrust();
     if (this.knows(mark)) return this.toUser(mark.physical);
     throw new StageError(
       'POSITION_LOST',
@@ -120,7 +122,7 @@ export class Tracker {
     const track = before ? reconciled(before, reading, driver) : firstTrack(reading);
     if (track === before) return;
     this.take(track);
-    if (track.doubts > (before?.doubts ?? 0)) this.reportLoss();
+    if (track.trustEpoch > (before?.trustEpoch ?? 0)) this.reportLoss();
     await this.file.saveOrWarn(track);
   }
 
@@ -130,7 +132,7 @@ export class Tracker {
     if (!this.isMoving) await this.check(driver);
     else if (!driver.traits.deafWhileMoving && before.pending?.to) {
       const count = unwrapped(await driver.position(), before.count, driver.traits.countRange);
-      if (this.known === before) return this.toUser(add(count, before.drift));
+      if (this.known === before) return this.toUser(add(count, before.countOffset));
     }
     return this.position;
   }

@@ -56,7 +56,7 @@ function safeOrder(end: Switch['end'], { zTowardSample, invert }: SettingValues)
 
 async function homeEach(switches: Switch[], { microscope, job }: Call): Promise<void> {
   const { stage, settings } = microscope;
-  const { frame } = stage.tracker.track;
+  const { coordinatesId } = stage.tracker.track;
   try {
     for (const [done, target] of switches.entries()) {
       job.progress({ done, total: switches.length, text: `homing ${target.axis}` });
@@ -64,7 +64,8 @@ async function homeEach(switches: Switch[], { microscope, job }: Call): Promise<
     }
   } finally {
     const { limits, places } = settings.values;
-    if (stage.tracker.track.frame !== frame && Object.keys({ ...limits, ...places }).length > 0) {
+    const wasRenumbered = stage.tracker.track.coordinatesId !== coordinatesId;
+    if (wasRenumbered && Object.keys({ ...limits, ...places }).length > 0) {
       job.warn('This first homing renumbered the position: check that limits and places fit.');
     }
   }

@@ -85,7 +85,7 @@ async function assemble(
       : undefined;
   const setup = { ...laidOut, microscope, job, camera };
   const [strategy, detector] = [strategyOf(setup), await detectorOf(setup)];
-  const { driver, start, longestPiece } = microscope.stage;
+  const { driver, moveStart, longestPiece } = microscope.stage;
   for (const entry of layout.channels.flatMap(({ set }) => Object.entries(set))) {
     checkBoardTakes(entry, declarationOf(settings.declarations, entry[0]), driver);
   }
@@ -96,7 +96,8 @@ async function assemble(
     shift: subtract(home, record.start),
   };
   const rules = microscope.stage.rules({ backlash: stage.backlash() });
-  const model = { ...start, rules, bounds: stage.bounds(), timing: driver.timing, longestPiece };
+  const bounds = stage.bounds();
+  const model = { ...moveStart, rules, bounds, timing: driver.timing, longestPiece };
   return { ...setup, strategy, detector, stage, trace: await tracePath(path, model, job.cancel) };
 }
 

@@ -78,7 +78,7 @@ function offsetOf({ x, y, z }: Layout, [column, row]: Tile, slice: number): Posi
 
 function motorSteps(from: Position, to: Position, rules: MoveRules): number {
   let [position, steps] = [round(from), 0];
-  for (const end of waypoints({ position, runs: ORIGIN }, round(to), rules)) {
+  for (const end of waypoints({ position, travelSinceReversal: ORIGIN }, round(to), rules)) {
     steps += longestAxis(subtract(end, position));
     position = end;
   }

@@ -13,15 +13,19 @@ import {
 } from '../../core/position';
 import type { Timing } from '../../drivers/driver';
 import { type Bounds, checkLegs } from '../../stage/bounds';
-import { type MoveRules, motorSeconds, type Runs, runsAfter, waypoints } from '../../stage/legs';
+import {
+  type MoveRules,
+  type MoveStart,
+  motorSeconds,
+  travelAfter,
+  waypoints,
+} from '../../stage/legs';
 import type { PlannedTarget } from './targets';
 
 const MAX_PATH_LENGTH = 5000;
 
 /** The stage, as far as is needed to work its moves out. */
-export interface StageModel {
-  position: Position;
-  runs: Runs;
+export interface StageModel extends MoveStart {
   rules: MoveRules;
   bounds: Bounds;
   timing: Timing;
@@ -108,6 +112,7 @@ function addMove(trace: RoundTrace, stage: StageModel, { to, what }: Move): void
     const commands = Math.ceil(longestAxis(leg) / stage.longestPiece);
     trace.moves += commands;
     trace.motorSeconds += motorSeconds(leg, stage.timing, commands);
-    [stage.position, stage.runs] = [end, runsAfter(stage.runs, leg)];
+    stage.position = end;
+    stage.travelSinceReversal = travelAfter(stage.travelSinceReversal, leg);
   }
 }

@@ -6,6 +6,7 @@ import { lackOfMemory } from '../../core/input-limits';
 import { isRecord, jsonIn } from '../../core/plain-data';
 import { syncFile, usingPath, writeAtomically } from '../../core/safe-files';
 import { ignore } from '../../core/waiting';
+import { fromStoredKeys, toStoredKeys } from '../../stage/stored-keys';
 import type { Strategy } from '../model';
 import type { Layout } from '../plan/layout';
 import type { Point } from '../point';
@@ -47,8 +48,8 @@ export class ScanFolder {
   }
 
   saveRecord(record: ScanRecord, options?: { sync: boolean }): Promise<void> {
-    const text = JSON.stringify({ version: VERSION, ...record }, null, 2);
-    return this.write('scan.json', text, options);
+    const stored = { version: VERSION, ...record, mark: toStoredKeys(record.mark) };
+    return this.write('scan.json', JSON.stringify(stored, null, 2), options);
   }
 
   /** Replaces one of its files. */
@@ -65,7 +66,8 @@ export class ScanFolder {
   /** Reads `scan.json`, or gives `undefined` for a folder that has none. */
   async readRecord(): Promise<ScanRecord | undefined> {
     const keys = ['id', 'status', 'startedAt', 'startedOn', 'start', 'mark', 'plan', 'warnings'];
-    return this.readJson<ScanRecord>('scan.json', keys);
+    const stored = await this.readJson<ScanRecord>('scan.json', keys);
+    return stored && { ...stored, mark: fromStoredKeys({ ...stored.mark }) };
   }
 
   async readLayout(): Promise<Layout> {
