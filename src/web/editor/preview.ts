@@ -88,7 +88,7 @@ async function draft(
     const home = plan.returnToStart === false ? undefined : start;
     const model = {
       position: start,
-      runs: ORIGIN,
+      travelSinceReversal: ORIGIN,
       rules: { backlash, zTowardSample: values.zTowardSample },
       bounds,
       timing: { stepTime: BUILT_IN_SETTINGS.stepTime.default ?? 0, rampTime: 0 },
