@@ -52,15 +52,15 @@ export function check<T>(
   schema: Schema,
   value: unknown,
   labelOf: FieldLabel,
-  { isOwn = false } = {},
+  { inPlace = false } = {},
 ): T {
-  const data = toPlainData(value, schema, labelOf, { isOwn });
+  const data = toPlainData(value, schema, labelOf, { inPlace });
   const validate = validatorOf(schema);
   if (validate(data)) return data as T;
   throw invalidInput(explain(validate.errors ?? [], labelOf));
 }
 
-// Each branch of an anyOf complains; the one that got furthest is the one that was meant.
+// Each branch of an anyOf gives an error; the one that got furthest is the one that was meant.
 function explain(errors: readonly ErrorObject[], labelOf: FieldLabel): string {
   const rank = ({ instancePath, keyword }: ErrorObject): number =>
     pathOf(instancePath).length * 3 + (VAGUE_KEYWORD_RANKS[keyword] ?? 2);

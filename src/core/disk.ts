@@ -96,7 +96,7 @@ function bootId(): string {
   try {
     return readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim();
   } catch {
-    // Elsewhere the minute of the boot stands in. A false change only costs trust.
+    // Elsewhere, the minute of the boot. A false change only makes the position untrusted.
     return `minute-${Math.round((Date.now() / 1000 - uptime()) / 60)}`;
   }
 }

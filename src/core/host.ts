@@ -8,6 +8,6 @@ export interface Host {
   disk: Disk;
   /** The absolute path of the stage's own folder. */
   dataDir: string;
-  /** Tells the user of something that no request is there to hear. */
+  /** Warns the user of something that belongs to no request. */
   warn: (text: string) => void;
 }

@@ -95,18 +95,18 @@ function send(request: HttpRequest): Promise<IncomingMessage> {
   });
 }
 
-/** Reads an answer as far as it comes, or gives `undefined` once it is over `mostBytes`. */
+/** Reads an answer as far as it comes, or gives `undefined` once it is over `maxBytes`. */
 export async function readBody(
   response: IncomingMessage,
-  mostBytes: number,
+  maxBytes: number,
 ): Promise<Buffer | undefined> {
   const chunks: Buffer[] = [];
   let length = 0;
   try {
-    if (Number(response.headers['content-length']) > mostBytes) return undefined;
+    if (Number(response.headers['content-length']) > maxBytes) return undefined;
     for await (const chunk of response as AsyncIterable<Buffer>) {
       length += chunk.length;
-      if (length > mostBytes) return undefined;
+      if (length > maxBytes) return undefined;
       chunks.push(chunk);
     }
   } catch {

@@ -80,13 +80,13 @@ export function parseIfJson(value: unknown, source: string): unknown {
 
 /**
  * Copies a value as JSON can hold it, reading text as the number or object that a schema wants.
- * One that `isOwn`, as after parsing, is changed in place, which halves a long list's memory.
+ * With `inPlace` it changes the value itself, which halves the memory of a list just parsed.
  */
 export function toPlainData(
   value: unknown,
   schema: Schema,
   labelOf: FieldLabel,
-  { readBytes = textOf, isOwn = false } = {},
+  { readBytes = textOf, inPlace = false } = {},
 ): unknown {
   const path: (string | number)[] = [];
   const refuse = (problem: string, ...keys: string[]): never => {
@@ -107,7 +107,7 @@ export function toPlainData(
       const { items, maxItems = Infinity } = branchFor('array', wanted) ?? {};
       // The schema will refuse it, so it is not worth the memory of a copy.
       if (data.length > maxItems) return data;
-      const list = isOwn ? data : Array<unknown>(data.length);
+      const list = inPlace ? data : Array<unknown>(data.length);
       for (let index = 0; index < data.length; index++) {
         list[index] = copyPart(index, data[index], items);
       }
@@ -115,7 +115,7 @@ export function toPlainData(
     }
     if (isRecord(data)) {
       const { properties, additionalProperties } = branchFor('object', wanted) ?? {};
-      const record = isOwn ? data : {};
+      const record = inPlace ? data : {};
       for (const key of Object.keys(data)) {
         if (data[key] === undefined) continue;
         record[key] = copyPart(key, data[key], properties?.[key] ?? additionalProperties);

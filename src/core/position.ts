@@ -9,7 +9,7 @@ export type Axis = (typeof AXES)[number];
 /** One value for each axis. */
 export type PerAxis<T> = Readonly<Record<Axis, T>>;
 
-/** A place or a distance, in whole motor steps. */
+/** A position or a distance, in whole motor steps. */
 export type Position = PerAxis<number>;
 
 /** Zero on every axis. */
@@ -38,7 +38,7 @@ export function round({ x, y, z }: Position): Position {
   return { x: Math.round(x) + 0, y: Math.round(y) + 0, z: Math.round(z) + 0 };
 }
 
-/** Tells whether two positions are the same place. */
+/** Tells whether two positions are equal. */
 export function samePosition(a: Position, b: Position): boolean {
   return a.x === b.x && a.y === b.y && a.z === b.z;
 }

@@ -8,7 +8,7 @@ export type Schema = Exclude<JSONSchema, boolean>;
 /** The type of the values that a schema accepts. */
 export type TypeOf<S extends Schema> = FromSchema<S, { keepDefaultedPropertiesOptional: true }>;
 
-/** The way to a part of a value. */
+/** The keys that lead to a part of a value. */
 export type Path = readonly (string | number)[];
 
 /** Names a part of a request as its sender knows it, such as `msg.payload.x`. */

@@ -17,10 +17,10 @@ export interface Format<T> {
 export interface Loaded<T> {
   content: T | undefined;
   /** The file was bad or is of a newer version, so the content may be out of date. */
-  doubtful: boolean;
+  mayBeStale: boolean;
 }
 
-type Reading<T> = { content?: T; problem?: string; newer?: boolean };
+type ParsedFile<T> = { content?: T; problem?: string; newer?: boolean };
 
 /** A JSON file that is replaced atomically, with a last good copy beside it. */
 export class VersionedFile<T extends object> {
@@ -40,20 +40,20 @@ export class VersionedFile<T extends object> {
     const main = await this.read(this.path);
     if (main.newer && !this.isNewer) this.host.warn(this.newerError().message);
     this.isNewer = main.newer === true;
-    if (this.isNewer) return { content: main.content, doubtful: true };
-    if (main.content) return { content: main.content, doubtful: false };
+    if (this.isNewer) return { content: main.content, mayBeStale: true };
+    if (main.content) return { content: main.content, mayBeStale: false };
 
     const copy = await this.read(this.copyPath);
     if (!main.problem && !copy.problem && !copy.content) {
-      return { content: undefined, doubtful: false };
+      return { content: undefined, mayBeStale: false };
     }
-    const fate = main.problem
+    const state = main.problem
       ? `is damaged (${main.problem}) and was set aside as ${await this.setAside(this.path)}`
       : 'is missing';
     if (copy.problem) await this.setAside(this.copyPath);
     const cure = copy.content ? 'Its last good copy is used.' : 'There is no good copy of it.';
-    this.host.warn(`${this.path} ${fate}. ${cure}`);
-    return { content: copy.content, doubtful: true };
+    this.host.warn(`${this.path} ${state}. ${cure}`);
+    return { content: copy.content, mayBeStale: true };
   }
 
   /** Resolves once the content would survive a power cut. */
@@ -67,7 +67,7 @@ export class VersionedFile<T extends object> {
     await writeAtomically(disk, this.copyPath, text).catch((e) => warn(messageOf(e)));
   }
 
-  private async read(path: string): Promise<Reading<T>> {
+  private async read(path: string): Promise<ParsedFile<T>> {
     const bytes = await usingPath(path, () => this.host.disk.read(path));
     if (bytes === undefined) return {};
     let newer = false;

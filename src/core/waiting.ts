@@ -23,7 +23,7 @@ export function deferred<T = void>(): Deferred<T> {
 /** Does nothing, for an outcome that is reported elsewhere. */
 export function ignore(): void {}
 
-/** Calls back when a signal aborts, or now if it has, and returns the way to stop listening. */
+/** Calls back when a signal aborts, or now if it has; the returned function stops listening. */
 export function onAbort(signal: AbortSignal | undefined, callback: () => void): () => void {
   if (signal?.aborted) callback();
   else signal?.addEventListener('abort', callback, { once: true });

@@ -25,7 +25,7 @@ export function startWorkerBeside(file: string, name: string, workerData?: unkno
 
 /** A thread that starts on first use and after a crash, and lets the process end while idle. */
 export class WorkerThread<Request, Reply> {
-  private readonly turns = new Sequence();
+  private readonly sequence = new Sequence();
   private worker: Worker | undefined;
   private awaited: Deferred<Reply> | undefined;
   private closed = false;
@@ -34,7 +34,7 @@ export class WorkerThread<Request, Reply> {
 
   /** Sends one message, once the earlier ones are answered, and gives the thread's answer. */
   ask(request: Request): Promise<Reply> {
-    return this.turns.run(() => this.askNow(request));
+    return this.sequence.run(() => this.askNow(request));
   }
 
   /** Ends the thread, and fails what runs or waits. */

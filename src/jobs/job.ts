@@ -21,7 +21,7 @@ export interface JobSetup {
   onWarning: (text: string) => void;
 }
 
-/** How long a request is willing to wait for the stage; without it, it waits its turn. */
+/** How long a request may wait for the stage; without it, there is no limit. */
 export type MaxWait = { seconds: number };
 
 /** One request, from its arrival to its one result or error. */
@@ -83,7 +83,7 @@ export class Job {
   }
 
   /** Runs work with the stage to itself; it joins the queue at once, and may be nested. */
-  async own<T>(work: () => Promise<T>, maxWait?: MaxWait): Promise<T> {
+  async withStage<T>(work: () => Promise<T>, maxWait?: MaxWait): Promise<T> {
     if (this.hasStage) return work();
     try {
       await this.waitForStage(maxWait);
@@ -93,8 +93,8 @@ export class Job {
     }
   }
 
-  /** Frees the stage during a wait inside `own`, and queues for it again unless the wait fails. */
-  async stepAside(wait: () => Promise<void>): Promise<void> {
+  /** Frees the stage during a wait inside `withStage`, then queues again unless the wait fails. */
+  async releaseStageDuring(wait: () => Promise<void>): Promise<void> {
     this.leaveQueue();
     if (this.paused) this.setup.onChange(this);
     await wait();

@@ -4,20 +4,20 @@ import { StageError } from '../core/errors';
 import { deferred, onAbort } from '../core/waiting';
 import { Interruption } from './interruption';
 import { Job } from './job';
-import { Loan, type Returned } from './loan';
 import { type Queue, readQueue, stageQueue } from './queue';
+import { type FlowAnswer, StageToken } from './stage-token';
 
-// Above the stage's queue and that of the reads, so that it meets only what has neither.
+// Above the stage's queue and that of the reads, so that it limits only what has neither.
 const MAX_UNFINISHED = 3000;
 
 /** Who is asking, and how they are reached. */
 export interface Requester {
-  /** Lets the request pass the scan or lock that issued it. */
+  /** Lets the request use the stage that the scan or lock which issued it is keeping. */
   token?: string;
   /** Aborts when the requester closes, which ends the request as a stop does. */
   closed?: AbortSignal;
   onWarning?: (text: string) => void;
-  /** Hears of the job's own changes of state and progress. */
+  /** Called when the job's state or progress changes. */
   onProgress?: (job: Job) => void;
 }
 
@@ -35,13 +35,13 @@ export class Scheduler {
   arriving = 0;
   private readonly queue = stageQueue<Job>(() => this.noteLeave());
   private left = deferred();
-  private readonly loans = new Map<string, Loan>();
+  private readonly tokens = new Map<string, StageToken>();
   private readonly unfinished = new Set<Job>();
   private readonly announced = new Set<Job>();
   private readonly counts = new Map<string, number>();
   private readonly reads = new Map<string, Queue>();
 
-  /** `onChange` hears of jobs that asked for the stage, and with none when it changes hands. */
+  /** `onChange` gets each job that asked for the stage, and no job when the stage is freed. */
   constructor(
     private readonly clock: Clock,
     private readonly onChange: (job?: Job) => void,
@@ -63,8 +63,8 @@ export class Scheduler {
   }
 
   get queued(): number {
-    const queues = [this.queue, ...[...this.loans.values()].map(({ queue }) => queue)];
-    return queues.reduce((sum, { waitingCount }) => sum + waitingCount, this.arriving);
+    const withoutToken = this.queue.waitingCount + this.arriving;
+    return [...this.tokens.values()].reduce((sum, it) => sum + it.queue.waitingCount, withoutToken);
   }
 
   /** Gives the number of an action's unfinished jobs. */
@@ -86,19 +86,19 @@ export class Scheduler {
     return reads;
   }
 
-  /** Tells whether a token still passes its owner. */
-  isLent(token: string | undefined): boolean {
-    return this.loanOf(token) !== undefined;
+  /** Tells whether a token was issued and is not yet spent. */
+  isTokenLive(token: string | undefined): boolean {
+    return this.liveToken(token) !== undefined;
   }
 
   /** Starts work at once, so that jobs queue in the order of their arrival. */
   start<T>(action: string, requester: Requester, work: (job: Job) => Promise<T>): Started<T> {
     const { token, closed, onWarning, onProgress } = requester;
-    const loan = this.loanOf(token);
+    const issued = this.liveToken(token);
     const job: Job = new Job({
       action,
       clock: this.clock,
-      findQueue: () => (token === undefined ? this.queue : loan?.admit(job)),
+      findQueue: () => (token === undefined ? this.queue : issued?.admit(job)),
       onWarning: (text) => onWarning?.(text),
       onChange: (changed) => {
         this.announced.add(changed);
@@ -111,7 +111,7 @@ export class Scheduler {
     const stopListening = onAbort(closed, () => job.requestStop(new Interruption('deploy')));
     const finish = (failure?: { error: unknown }): void => {
       stopListening();
-      loan?.forget(job);
+      issued?.remove(job);
       this.unfinished.delete(job);
       this.counts.set(action, this.countOf(action) - 1);
       job.finish(failure);
@@ -125,25 +125,25 @@ export class Scheduler {
     return { job, result };
   }
 
-  /** Lends an owner's stage to the flow under a fresh token, until that comes back. */
-  async lend(
+  /** Lets a flow use an owner's stage under a fresh token, until that reaches a continue node. */
+  async waitForFlow(
     owner: Job,
-    { seconds, handOver }: { seconds: number; handOver: (token: string) => void },
-  ): Promise<Returned> {
+    { seconds, onToken }: { seconds: number; onToken: (token: string) => void },
+  ): Promise<FlowAnswer> {
     owner.cancel.throwIfAborted();
-    const loan = new Loan(owner);
-    this.loans.set(loan.token, loan);
+    const issued = new StageToken(owner);
+    this.tokens.set(issued.id, issued);
     try {
-      handOver(loan.token);
-      return await loan.collect({ clock: this.clock, seconds });
+      onToken(issued.id);
+      return await issued.waitForAnswer({ clock: this.clock, seconds });
     } finally {
-      this.loans.delete(loan.token);
+      this.tokens.delete(issued.id);
     }
   }
 
   /** Waits for a token's requests, then spends it; one that is spent already is ignored. */
-  async giveBack(token: string, returned: Returned): Promise<void> {
-    await this.loans.get(token)?.giveBack(returned);
+  async returnToken(token: string, answer: FlowAnswer): Promise<void> {
+    await this.tokens.get(token)?.resolve(answer);
   }
 
   /** Ends jobs without another move, and resolves when they have all ended. */
@@ -154,7 +154,7 @@ export class Scheduler {
     await Promise.all(jobs.map((job) => job.ended));
   }
 
-  /** Resolves when the present owner, if there is one, has let go of the stage. */
+  /** Resolves when the present owner, if there is one, has freed the stage. */
   async ownerLeft(): Promise<void> {
     if (this.owner) await this.left.promise;
   }
@@ -165,8 +165,8 @@ export class Scheduler {
     this.onChange();
   }
 
-  private loanOf(token: string | undefined): Loan | undefined {
-    const loan = token === undefined ? undefined : this.loans.get(token);
-    return loan?.isSpent ? undefined : loan;
+  private liveToken(token: string | undefined): StageToken | undefined {
+    const issued = token === undefined ? undefined : this.tokens.get(token);
+    return issued?.isSpent ? undefined : issued;
   }
 }

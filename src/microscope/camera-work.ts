@@ -105,7 +105,7 @@ export function runProcedure<T>(
   const { stage, cameras } = microscope;
   // Once now, so that a request without a camera does not wait its turn to be told.
   cameras.choose(wanted);
-  return microscope.own(job, async () => {
+  return microscope.withStage(job, async () => {
     const rig = rigFor({ microscope, job, camera: cameras.choose(wanted) });
     const start = stage.tracker.mark();
     const backlash = correctionBackTo(stage.position, rig);

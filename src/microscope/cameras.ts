@@ -32,7 +32,7 @@ export interface FrameTaken {
   /** The camera's id. */
   camera: string;
   frame: Frame;
-  /** That of the request for it. */
+  /** The signal of the request for it. */
   signal: AbortSignal;
 }
 
@@ -68,7 +68,7 @@ export class Cameras {
   add({ id, name }: CameraNames, open: () => Camera): void {
     try {
       const queue = readQueue('pictures', { maxWaiting: MAX_WAITING_CAPTURES });
-      this.entries.set(id, { id, name, queue, camera: this.overheard(id, open()) });
+      this.entries.set(id, { id, name, queue, camera: this.withListeners(id, open()) });
     } catch (problem) {
       this.entries.set(id, { id, name, problem });
       throw problem;
@@ -155,13 +155,13 @@ export class Cameras {
     return entry;
   }
 
-  private overheard(id: string, camera: Camera): Camera {
+  private withListeners(id: string, camera: Camera): Camera {
     return {
       isReal: camera.isReal,
       close: () => camera.close(),
       frame: async (request) => {
         const frame = await camera.frame(request);
-        for (const hear of this.listeners) hear({ camera: id, frame, signal: request.signal });
+        for (const notify of this.listeners) notify({ camera: id, frame, signal: request.signal });
         return frame;
       },
     };

@@ -15,16 +15,16 @@ const MAX_WAIT_MS = 10_000;
 const FIRST_RETRY_MS = 100;
 const MAX_RETRY_MS = 5000;
 
-/** How a connection is made, and who hears of it. */
+/** How a connection is made, and its listeners. */
 export interface ConnectionSetup {
   clock: Clock;
   connect: Connect;
   /** Gets a fresh board ready, before any request sees it. */
   prepare: (driver: Driver) => Promise<void>;
   onChange: () => void;
-  /** Hears once of each outage. */
+  /** Called once for each outage. */
   onOutage: (error: Error) => void;
-  /** Hears that a working link has gone. */
+  /** Called when a working link has gone. */
   onLost: (error: Error) => void;
 }
 
@@ -33,7 +33,7 @@ export class Connection {
   private current: Driver | undefined;
   private outage: { error: Error; attemptBegan: number } | undefined;
   private attemptEnded = deferred();
-  private rest: Deferred<void> | undefined;
+  private retryDelay: Deferred<void> | undefined;
   private halter = new AbortController();
   private readonly closer = new AbortController();
   private running: Promise<void> | undefined;
@@ -66,7 +66,7 @@ export class Connection {
       const ms = since + MAX_WAIT_MS - clock.now();
       const hasFailed = this.outage !== undefined && this.outage.attemptBegan >= since;
       if (ms <= 0 || hasFailed || this.closer.signal.aborted) break;
-      this.rest?.resolve();
+      this.retryDelay?.resolve();
       const attempt = unlessAborted(this.attemptEnded.promise, signal);
       await withDeadline(attempt, { clock, ms, error: () => notConnected(this.problem) });
     }
@@ -81,7 +81,7 @@ export class Connection {
 
   async close(): Promise<void> {
     this.closer.abort(new StageError('NOT_CONNECTED', 'The stage was closed by a deploy.'));
-    this.rest?.resolve();
+    this.retryDelay?.resolve();
     await this.running;
   }
 
@@ -90,20 +90,20 @@ export class Connection {
     let retryMs = FIRST_RETRY_MS;
     while (!this.closer.signal.aborted) {
       const began = clock.now();
-      const connectedAt = await this.serve(began);
+      const connectedAt = await this.connectOnce(began);
       // A link that keeps dropping at once backs off like one that cannot be made.
       const wasSteady = connectedAt !== undefined && clock.now() - connectedAt > 1000;
       retryMs = wasSteady ? FIRST_RETRY_MS : Math.min(retryMs * 2, MAX_RETRY_MS);
-      this.rest = deferred();
-      const cancel = clock.after(retryMs, this.rest.resolve);
+      this.retryDelay = deferred();
+      const cancel = clock.after(retryMs, this.retryDelay.resolve);
       this.announce();
-      if (!this.closer.signal.aborted) await this.rest.promise;
+      if (!this.closer.signal.aborted) await this.retryDelay.promise;
       cancel();
     }
   }
 
   // One attempt and, if it succeeds, the whole life of its connection.
-  private async serve(began: number): Promise<number | undefined> {
+  private async connectOnce(began: number): Promise<number | undefined> {
     const { connect, prepare, clock } = this.setup;
     let driver: Driver | undefined;
     const stopListening = onAbort(this.closer.signal, () => void driver?.close().catch(ignore));

@@ -27,7 +27,7 @@ export class Events {
 
   constructor(private readonly warn: (text: string) => void) {}
 
-  /** Listens, and returns the way to stop. */
+  /** Listens until the returned function is called. */
   on<Kind extends EventKind>(
     kind: Kind,
     listener: (payload: EventPayloads[Kind]) => void,

@@ -49,7 +49,7 @@ export function invoke<Name extends ActionName>(
   const { token, remote } = request;
   return scheduler.start(name, request, (job) => {
     const read: Call['read'] = (work, queue = scheduler.readsOf(name)) =>
-      scheduler.isLent(token) ? job.own(work) : queue.run(work, job.cancel);
+      scheduler.isTokenLive(token) ? job.withStage(work) : queue.run(work, job.cancel);
     return action.run(input, { microscope, job, labelOf, remote, read, hooks: request });
   });
 }
@@ -86,11 +86,11 @@ function checkInput(
       under || !Array.isArray(parsed) || rest.length > 0 ? source : `${source} (${key})`,
     )(...rest);
   };
-  const own = Object.entries(keys).filter(([, value]) => value !== undefined);
+  const sent = Object.entries(keys).filter(([, value]) => value !== undefined);
   const defaults = toPlainData(action.formUnder?.(keys, form) ?? form, {}, fromForm) as Form;
-  const merged = { ...defaults, ...Object.fromEntries(own) };
+  const merged = { ...defaults, ...Object.fromEntries(sent) };
   return {
-    input: check(action.input, merged, labelOf, { isOwn: parsed !== given.value }),
+    input: check(action.input, merged, labelOf, { inPlace: parsed !== given.value }),
     labelOf,
   };
 }

@@ -29,13 +29,13 @@ export async function stopAll({ microscope }: Call): Promise<void> {
 /** Cancels the job with this id, or else the one that has the stage. */
 export function cancelJob(id: string | undefined, call: Call): void {
   const { owner, jobs } = call.microscope.scheduler;
-  (named(id, call) ?? owner ?? jobs[0])?.requestCancel();
+  (jobWithId(id, call) ?? owner ?? jobs[0])?.requestCancel();
 }
 
 /** Pauses or resumes the scan with this id, or else every scan. */
 export function setPaused(id: string | undefined, call: Call, state: { paused: boolean }): void {
   const { scheduler, scanJobs } = call.microscope;
-  const job = named(id, call);
+  const job = jobWithId(id, call);
   if (job && !scanJobs.of(job)) {
     const { action } = job.summary;
     throw invalidInput(`${call.labelOf('id')} is a ${action}, but only scans can pause.`);
@@ -44,7 +44,7 @@ export function setPaused(id: string | undefined, call: Call, state: { paused: b
   for (const scan of scans) scan.setPaused(state);
 }
 
-function named(id: string | undefined, { microscope, labelOf }: Call): Job | undefined {
+function jobWithId(id: string | undefined, { microscope, labelOf }: Call): Job | undefined {
   if (id === undefined) return undefined;
   const job = microscope.scanJobs.find(id);
   if (job) return job;

@@ -33,7 +33,7 @@ import {
 import { Storage, type StorageSetup } from './storage/storage';
 
 // Node-RED waits 15 s for a node to close.
-const MAX_WIND_DOWN_MS = 8000;
+const MAX_CLOSE_MS = 8000;
 
 /** What a microscope is made from. */
 export interface MicroscopeSetup extends StorageSetup {
@@ -41,8 +41,8 @@ export interface MicroscopeSetup extends StorageSetup {
   port: Port;
   /** The user's own settings. */
   own?: Declarations;
-  /** Takes a copy of the settings whenever one changes; it must not reject. */
-  mirror?: (values: SettingValues) => Promise<void>;
+  /** Takes the settings whenever one changes; it must not reject. */
+  onSettings?: (values: SettingValues) => Promise<void>;
 }
 
 /** One stage with its board, settings and queue; requests reach it through `invoke`. */
@@ -62,14 +62,14 @@ export class Microscope {
   readonly lastScan: LastScan;
   private shown: { state?: State; isTrusted?: boolean; position?: Position } = {};
 
-  constructor({ port, own = new Map(), mirror, ...setup }: MicroscopeSetup) {
+  constructor({ port, own = new Map(), onSettings, ...setup }: MicroscopeSetup) {
     this.storage = new Storage(setup.host, setup, {
       onChange: () => this.events.emit('state', () => this.status),
       onReopened: () => this.stage.tracker.saveAgain(),
     });
     const { host } = this.storage;
     const { clock } = host;
-    // Apart, so that trying a flow on the simulator says nothing of the real stage.
+    // Apart, so that trying a flow on the simulator leaves the real stage's position alone.
     const folder = port.isSimulated ? simulatorFolder(host.dataDir) : host.dataDir;
     this.host = host;
     this.port = port;
@@ -84,7 +84,7 @@ export class Microscope {
         this.events.emit('setting', () => change);
         this.announce();
       },
-      onValues: async (values) => mirror?.(values),
+      onValues: async (values) => onSettings?.(values),
     });
     this.scheduler = new Scheduler(clock, (job) => {
       if (job) this.events.emit('job', () => job.summary);
@@ -127,7 +127,7 @@ export class Microscope {
     };
   }
 
-  /** The board is in a move during which it hears nothing. */
+  /** The board is in a move during which it answers nothing. */
   get isDeaf(): boolean {
     return this.stage.tracker.isMoving && this.connection.driver?.traits.deafWhileMoving === true;
   }
@@ -146,19 +146,19 @@ export class Microscope {
   }
 
   /** Runs a short request with the stage to itself, unless it has to wait over `busyTimeout`. */
-  own<T>(
+  withStage<T>(
     job: Job,
     work: (driver: Driver) => Promise<T>,
     { refuseIfBusy = false } = {},
   ): Promise<T> {
     const seconds = refuseIfBusy ? 0 : this.settings.values.busyTimeout;
-    return job.own(async () => work(await this.ready(job)), { seconds });
+    return job.withStage(async () => work(await this.ready(job)), { seconds });
   }
 
   /** Stops all that runs or waits, and frees the port. */
   async close(): Promise<void> {
     const ended = this.scheduler.stop(new Interruption('deploy'), () => true);
-    await waitAtMost(ended, { clock: this.host.clock, ms: MAX_WIND_DOWN_MS });
+    await waitAtMost(ended, { clock: this.host.clock, ms: MAX_CLOSE_MS });
     await this.connection.close();
     await ended;
     await this.settings.ready().catch(ignore);
@@ -174,7 +174,7 @@ export class Microscope {
       onChange: () => this.announce(),
       onLost: (error) => {
         host.warn(error.message);
-        // Requests that wait for a connection arrived after the loss, and are judged one by one.
+        // Requests that wait for a connection arrived after the loss, and each checks for itself.
         if (this.connection.driver) void this.scheduler.stop(error, (job) => job.wantsStage);
       },
     });

@@ -12,7 +12,7 @@ import type { Track } from '../stage/track';
 /** The speed of a Sangaboard's serial port. */
 export const DEFAULT_BAUD = 115_200;
 
-/** The way to a stage's controller. */
+/** How a stage's controller is reached. */
 export interface Port {
   /** `last` is what is known of the stage from before, which only a simulator needs. */
   connect(signal: AbortSignal, last: Track | undefined): Promise<Driver>;

@@ -4,26 +4,26 @@ import { checkSupported, declarationOf } from '../settings/check-change';
 import { type Declarations, isWritable, type Values } from '../settings/setting';
 import type { Call } from './action';
 
-type Asker = Pick<Call, 'microscope' | 'remote'>;
-type Reader = Asker & Pick<Call, 'job'>;
+type Caller = Pick<Call, 'microscope' | 'remote'>;
+type Reader = Caller & Pick<Call, 'job'>;
 
 /** Gives the settings that exist for whoever asks. */
-export function declarationsFor({ microscope, remote }: Asker): Declarations {
+export function declarationsFor({ microscope, remote }: Caller): Declarations {
   const { declarations } = microscope.settings;
   return remote ? new Map([...declarations].filter(([, { hidden }]) => !hidden)) : declarations;
 }
 
 /** Gives the values that a `set` accepts, here or on another machine, as they were last known. */
-export function writableValues(asker: Asker): Values {
-  const { settings } = asker.microscope;
-  const writable = [...declarationsFor(asker)].filter(([name, declaration]) => {
+export function writableValues(caller: Caller): Values {
+  const { settings } = caller.microscope;
+  const writable = [...declarationsFor(caller)].filter(([name, declaration]) => {
     const value = settings.values[name];
     return isWritable(declaration) && value !== undefined && !(declaration.board && value === null);
   });
   return Object.fromEntries(writable.map(([name]) => [name, settings.values[name]]));
 }
 
-/** Reads one setting; while the board is deaf, it gives the last value known. */
+/** Reads one setting; while the board cannot answer, it gives the last value known. */
 export async function readSetting(name: string, { microscope, job }: Reader): Promise<unknown> {
   const { settings } = microscope;
   const declaration = declarationOf(settings.declarations, name);

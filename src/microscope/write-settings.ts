@@ -12,8 +12,8 @@ import {
   checkWritable,
   declarationOf,
 } from '../settings/check-change';
-import { withMirrored } from '../settings/reframe';
 import { type Changes, isWritable, type Setting, type Values } from '../settings/setting';
+import { withMirrored } from '../settings/stored-positions';
 import type { Call } from './action';
 import { declarationsFor, writableValues } from './read-settings';
 
@@ -51,7 +51,7 @@ export async function resetSettings(
   const toReset = (all: readonly string[]): Promise<void> =>
     apply(() => new Map(all.map((name) => [name, undefined])), call);
   if (names) return toReset(names);
-  return microscope.own(job, async () => {
+  return microscope.withStage(job, async () => {
     const values = writableValues(call);
     const all = [...settings.declarations].filter(
       ([name, it]) => name in values && isWritable(it) && hasDefault(it) && !it.setOnce,
@@ -61,7 +61,7 @@ export async function resetSettings(
   });
 }
 
-// `decide` runs once now, so that a wrong request fails at once, and again in its turn.
+// `decide` runs once now, so that a wrong request fails at once, and again when the change is made.
 function apply(decide: (values: Values) => Changes, call: Writer): Promise<void> {
   const { microscope, job } = call;
   const { settings } = microscope;
@@ -71,7 +71,8 @@ function apply(decide: (values: Values) => Changes, call: Writer): Promise<void>
   });
   const onBoard = asked.filter(({ declaration }) => declaration.board);
   const waits = asked.some(
-    ({ value, declaration: it }) => it.waitsTurn?.(value ?? it.default) ?? it.board !== undefined,
+    ({ value, declaration: it }) =>
+      it.waitsForStage?.(value ?? it.default) ?? it.board !== undefined,
   );
   const commit = async (driver?: Driver): Promise<void> => {
     if (driver) {
@@ -88,10 +89,10 @@ function apply(decide: (values: Values) => Changes, call: Writer): Promise<void>
       return withMirrored(changes, values, declarations);
     }, driver);
   };
-  const needsBoard = async (): Promise<void> =>
+  const commitWhenReady = async (): Promise<void> =>
     commit(onBoard.length > 0 ? await microscope.ready(job) : undefined);
-  if (!waits) return needsBoard();
-  return job.own(needsBoard, { seconds: settings.values.busyTimeout });
+  if (!waits) return commitWhenReady();
+  return job.withStage(commitWhenReady, { seconds: settings.values.busyTimeout });
 }
 
 function checkAllowed(

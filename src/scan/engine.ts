@@ -16,7 +16,7 @@ import {
   type Wait,
 } from './model';
 import type { Plan } from './plan/plan';
-import { type Point, placeOf } from './point';
+import { indicesOf, type Point } from './point';
 import type { ScanStage } from './scan-stage';
 import type { Journal } from './store/journal';
 
@@ -42,7 +42,7 @@ export interface EngineParts {
 /** Takes the stage to each target that a strategy gives, and measures and saves a point there. */
 export class Engine {
   private failuresInARow = 0;
-  /** When the stage set out for the present point, if it has. */
+  /** When the first move for the present point began, if one has. */
   private pointBegan: number | undefined;
 
   constructor(private readonly parts: EngineParts) {}
@@ -93,9 +93,9 @@ export class Engine {
   private async freeStage({ waitUntil }: Wait): Promise<void> {
     const { stage, detector, journal, job, clock, elapsed, ready } = this.parts;
     await detector.rest?.();
-    await stage.park();
+    await stage.returnToStart();
     await journal?.flush();
-    await job.stepAside(async () => {
+    await job.releaseStageDuring(async () => {
       await sleep(clock, (waitUntil - elapsed()) * 1000, job.cancel);
       await job.whilePaused();
     });
@@ -121,7 +121,7 @@ export class Engine {
     const { position, late } = target;
     const { clock, elapsed } = this.parts;
     const time = new Date(clock.wallTime()).toISOString();
-    const point: Point = { ...placeOf(target), position, time, elapsed: elapsed(), value };
+    const point: Point = { ...indicesOf(target), position, time, elapsed: elapsed(), value };
     if (flags?.length) point.flags = flags;
     if (late !== undefined) point.late = late;
     if (failure) point.error = failure.message;

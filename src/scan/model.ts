@@ -11,11 +11,11 @@ import type { ScanRecord } from './record';
 export interface Target extends PlannedTarget {
   /** The z steps that focusing has added to its planned position. */
   focusOffset?: number;
-  /** What was seen at its tile; without them, nothing has looked. */
+  /** What was seen at its tile; without them, no preview was taken. */
   flags?: string[];
   /** The seconds by which its round began late. */
   late?: number;
-  /** Why its tile could not be looked at, which fails its point. */
+  /** Why the preview of its tile failed, which fails the point too. */
   failure?: StageError;
 }
 
@@ -54,13 +54,13 @@ export interface Strategy<Step = Target | Wait> {
   preview: (limits: TravelLimits) => Iterable<PlannedTarget>;
 }
 
-/** Files that go with a point, and that may still be in the making while the stage moves on. */
+/** Files that go with a point, and that may still be prepared while the stage moves on. */
 export interface Attachment {
   /** The memory that it holds until it is saved. */
   bytes: number;
   ready: Promise<{
-    /** A spare file can be made again, so it is not synced, and failing to write it is no fault. */
-    files: { name: string; bytes: Uint8Array; isSpare?: boolean }[];
+    /** An optional file can be made again, so it is not synced, and its write may fail. */
+    files: { name: string; bytes: Uint8Array; isOptional?: boolean }[];
     flags?: string[];
   }>;
 }
@@ -98,7 +98,7 @@ export interface Visit {
   seconds: number;
 }
 
-/** Hears of a scan. It queues its own work, and never holds the stage. */
+/** Is told of a scan's points. It queues its own work, and never holds the stage. */
 export interface ScanSink {
   start?(record: ScanRecord): void;
   /** Takes a point at once, though a crash could still lose it. */

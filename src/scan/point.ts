@@ -43,22 +43,22 @@ export const POINT = objectOf(
 export type Point = TypeOf<typeof POINT>;
 
 /** Where a point lies in its plan. */
-export type PointPlace = Pick<
+export type PointIndices = Pick<
   Point,
   'index' | 'round' | 'site' | 'name' | 'column' | 'row' | 'slice' | 'channel'
 >;
 
-/** Gives the place in the plan of a target. */
-export function placeOf(target: PlannedTarget): PointPlace {
+/** Gives where a target lies in its plan. */
+export function indicesOf(target: PlannedTarget): PointIndices {
   const { index, round, site, column, row, slice, channel } = target;
-  const place: PointPlace = { index, round, site: site.index, column, row, slice };
-  if (site.name !== undefined) place.name = site.name;
-  if (channel) place.channel = channel.name;
-  return place;
+  const indices: PointIndices = { index, round, site: site.index, column, row, slice };
+  if (site.name !== undefined) indices.name = site.name;
+  if (channel) indices.channel = channel.name;
+  return indices;
 }
 
 /** Tells whether a point was taken at a target's tile, in the same round. */
-export function isAtTileOf(point: Point | undefined, target: PointPlace): point is Point {
+export function isAtTileOf(point: Point | undefined, target: PointIndices): point is Point {
   const keys = ['round', 'site', 'column', 'row'] as const;
   return point !== undefined && keys.every((key) => point[key] === target[key]);
 }

@@ -21,7 +21,7 @@ export interface RunParts extends Omit<EngineParts, 'journal' | 'elapsed' | 'onE
   age: number;
 }
 
-/** One run of a scan, from its saved points to its result: `open`, `measure`, then `conclude`. */
+/** One run of a scan, from its saved points to its result: `open`, `measure`, then `finish`. */
 export class ScanRun {
   readonly tally = new Tally();
   private journal: Journal | undefined;
@@ -75,7 +75,7 @@ export class ScanRun {
   }
 
   /** Saves the record and gives the result, or throws that in a `ScanFailure`. */
-  async conclude(): Promise<ScanResult> {
+  async finish(): Promise<ScanResult> {
     const { record: begun, folder, sinks } = this.parts;
     const record = this.finalRecord();
     await folder?.saveRecord(record).catch((error: unknown) => (this.failure ??= { error }));
@@ -100,11 +100,11 @@ export class ScanRun {
     }
     await new Engine({ ...this.parts, sinks: [tally, ...sinks], journal, elapsed, onError }).run();
     this.secondsMeasuring = elapsed();
-    if (!goToBest) await stage.park();
+    if (!goToBest) await stage.returnToStart();
     await journal?.flush();
-    if (!meetsUntil(tally.last?.value, record.plan)) tally.missUpTo(layout.rounds);
+    if (!meetsUntil(tally.last?.value, record.plan)) tally.markMissedBefore(layout.rounds);
     const { best } = tally.summary;
-    if (goToBest) await (best ? stage.moveTo(best.position) : stage.park());
+    if (goToBest) await (best ? stage.moveTo(best.position) : stage.returnToStart());
   }
 
   private finalRecord(): ScanRecord {

@@ -49,7 +49,7 @@ export class ScanStage implements TravelLimits {
   }
 
   /** Goes back to the start, unless the plan says not to. */
-  async park(): Promise<void> {
+  async returnToStart(): Promise<void> {
     if (this.record.plan.returnToStart !== false) await this.moveTo(this.record.start);
   }
 

@@ -27,7 +27,7 @@ export class Tally {
 
   point(point: Point): void {
     if (point.round >= this.nextRound) {
-      this.missUpTo(point.round);
+      this.markMissedBefore(point.round);
       this.nextRound = point.round + 1;
     }
     if (point.late !== undefined && this.late.at(-1) !== point.round) keep(this.late, point.round);
@@ -41,7 +41,7 @@ export class Tally {
   }
 
   /** Marks the rounds before this one that have no points as missed. */
-  missUpTo(round: number): void {
+  markMissedBefore(round: number): void {
     for (; this.nextRound < round; this.nextRound++) keep(this.missed, this.nextRound);
   }
 }

@@ -13,10 +13,10 @@ export interface SettingChange {
   value: unknown;
 }
 
-/** Who hears of the values. */
+/** The listeners to the values. */
 export interface ValueListeners {
   onChange: (change: SettingChange) => void;
-  /** Takes all values whenever any is new, to mirror them. */
+  /** Takes all values at the start and whenever any changes; it must not reject. */
   onValues: (values: SettingValues) => Promise<void>;
   warn: (text: string) => void;
 }

@@ -5,7 +5,7 @@ const MASK = '[hidden]';
 // A shorter value would be found in every sentence, and masking it there would give it away.
 const MIN_VALUE = 4;
 
-/** Masks hidden settings in a text; the words of `asked`, which the asker knows, are left. */
+/** Masks hidden settings in a text; the words of `asked`, which the sender knows, are left. */
 export function masked(settings: Settings, text: string, asked = ''): string {
   const names = [...settings.declarations].filter(([, it]) => it.hidden).map(([name]) => name);
   if (names.length === 0) return text;

@@ -6,7 +6,7 @@ import { type FieldLabel, labelAt, objectOf, type Schema, type TypeOf } from '..
 import { STATES } from '../core/state';
 import { BUILT_IN_SETTINGS } from './built-in';
 import { checkValue } from './check-change';
-import { ownBoardHome } from './own-board-home';
+import { ownBoardAccess } from './own-board-access';
 import type { Declarations, Setting, Values } from './setting';
 
 const TEXT = { type: 'string' } as const;
@@ -67,7 +67,7 @@ export function declareOwnSettings(declared: unknown, compile: CompileExpression
         throw invalidInput(`The name "${own.name}" is taken. Choose another.`);
       }
       const isHidden = hidden.has(own.name);
-      const compiler = isHidden ? compile : blindTo(hidden, compile);
+      const compiler = isHidden ? compile : withoutHidden(hidden, compile);
       declarations.set(own.name, settingOf({ ...own, hidden: isHidden }, compiler));
     }
   } catch (error) {
@@ -89,7 +89,7 @@ function hiddenAmong(all: readonly OwnSetting[]): Set<string> {
 }
 
 // An expression can also reach a value without naming it, as with a wildcard.
-function blindTo(hidden: ReadonlySet<string>, compile: CompileExpression): CompileExpression {
+function withoutHidden(hidden: ReadonlySet<string>, compile: CompileExpression): CompileExpression {
   return (text) => {
     const compute = compile(text);
     return (values) =>
@@ -129,7 +129,7 @@ function settingOf(own: OwnSetting, compile: CompileExpression): Setting {
     // A scan's files, which the network can read, hold its channels' values.
     perChannel: !setOnce && !writableIn && !own.hidden,
     compute: own.compute ? compile(own.compute) : undefined,
-    board: isOnBoard ? ownBoardHome(own, schema) : undefined,
+    board: isOnBoard ? ownBoardAccess(own, schema) : undefined,
   };
   if (own.default === undefined) return declaration;
   const labelOf = labelAt(`The default of ${name}`);

@@ -10,8 +10,8 @@ export type Values = Readonly<Record<string, unknown>>;
 /** Checked values by name; `undefined` puts a setting back to its default. */
 export type Changes = ReadonlyMap<string, unknown>;
 
-/** The home of a setting that lives on the board. */
-export interface BoardHome<T> {
+/** How a setting that lives on the board is read and written. */
+export interface BoardAccess<T> {
   /** What this board lacks for the setting and how to get it, or `undefined` if it has it. */
   lacks(driver: Driver): string | undefined;
   /** `known` is the value last kept, for boards that cannot repeat it exactly. */
@@ -57,7 +57,7 @@ export interface Setting<T = unknown, In = T> {
   guardsTravel?: boolean;
   /** A scan's channel may hold it. */
   perChannel?: boolean;
-  board?: BoardHome<T>;
+  board?: BoardAccess<T>;
 
   compute?: (values: Values) => T | Promise<T>;
   /** Turns what users may give into the one form that is kept. */
@@ -65,7 +65,7 @@ export interface Setting<T = unknown, In = T> {
   /** Says what is needed instead, for a rule that a schema cannot state. */
   refuses?(value: T): string | undefined;
   /** Whether setting this value waits for the stage; by default, only on the board. */
-  waitsTurn?(value: T): boolean;
+  waitsForStage?(value: T): boolean;
   /** Keeps a value where it physically is when positions grow `by` a distance. */
   shift?(value: T, by: Position): T;
   /** Keeps a value's physical meaning when an axis is inverted. */

@@ -45,8 +45,8 @@ export class SettingsFile {
 
   /** Why nothing may move, if the file had a misspelt guard when it was loaded. */
   get problem(): string | undefined {
-    const meant = this.unknown.find(({ guard }) => guard !== undefined);
-    return meant && misspelling(this.path, meant);
+    const misspelt = this.unknown.find(({ guard }) => guard !== undefined);
+    return misspelt && misspelling(this.path, misspelt);
   }
 
   async load(): Promise<void> {
@@ -125,11 +125,11 @@ export class SettingsFile {
   private async read(): Promise<Map<string, unknown>> {
     this.folder = await this.findFolder();
     this.file = this.open();
-    const { content, doubtful } = await this.file.load();
+    const { content, mayBeStale } = await this.file.load();
     this.content = content ?? this.content;
     this.noteUnknownKeys();
-    // Puts the copy in the place of a file that was set aside; a newer file refuses.
-    if (doubtful && content) await this.file.save(content).catch(ignore);
+    // Restores a file that was set aside from its copy; a newer file refuses.
+    if (mayBeStale && content) await this.file.save(content).catch(ignore);
     const { values } = this.content;
     const loaded = this.declaredIn(values).filter(([name]) => this.persists(name, 'load'));
     return this.usable(values, loaded);
@@ -137,10 +137,10 @@ export class SettingsFile {
 
   // It reads the file first, so that an edit by hand is still there at the next start.
   private async write(changes: [string, unknown][]): Promise<void> {
-    const { content: found, doubtful } = await this.file.load();
+    const { content: found, mayBeStale } = await this.file.load();
     const onDisk = found ?? this.content;
     const isThere = changes.every(([name, value]) => isDeepStrictEqual(found?.values[name], value));
-    if (isThere && !doubtful) return;
+    if (isThere && !mayBeStale) return;
     await this.replace({ ...onDisk, values: { ...onDisk.values, ...Object.fromEntries(changes) } });
   }
 

@@ -35,7 +35,7 @@ export class Settings {
   /** For each hold, the values to put back. */
   private readonly holds = new Set<Map<string, unknown>>();
   /** The board values that a hold could not put back. */
-  private readonly owed = new Map<string, unknown>();
+  private readonly unrestored = new Map<string, unknown>();
   private isLoaded = false;
 
   constructor(
@@ -94,8 +94,8 @@ export class Settings {
       await this.write(this.withDefaults(changes, driver), driver, async (kept) => {
         await this.file.saveAsKept(changes, kept);
         for (const [name, value] of kept) {
-          this.owed.delete(name);
-          for (const putBack of this.holds) if (putBack.has(name)) putBack.set(name, value);
+          this.unrestored.delete(name);
+          for (const originals of this.holds) if (originals.has(name)) originals.set(name, value);
         }
       });
     });
@@ -124,35 +124,35 @@ export class Settings {
   }
 
   hold(): Hold {
-    const putBack = new Map<string, unknown>();
+    const originals = new Map<string, unknown>();
     const apply = (values: Changes, driver: Driver): Promise<void> =>
       this.inOrder(async () => {
-        this.holds.add(putBack);
-        const fresh = [...values.keys()].filter((name) => !putBack.has(name));
-        await this.keepForgettable(fresh, driver);
+        this.holds.add(originals);
+        const fresh = [...values.keys()].filter((name) => !originals.has(name));
+        await this.saveIfBoardForgets(fresh, driver);
         await this.file.addHeld(values);
-        for (const name of fresh) putBack.set(name, this.values[name]);
-        await this.write(new Map([...putBack, ...values]), driver);
+        for (const name of fresh) originals.set(name, this.values[name]);
+        await this.write(new Map([...originals, ...values]), driver);
       });
-    return { apply, release: (driver) => this.inOrder(() => this.release(putBack, driver)) };
+    return { apply, release: (driver) => this.inOrder(() => this.release(originals, driver)) };
   }
 
-  private async release(putBack: Map<string, unknown>, driver: Driver): Promise<void> {
-    const values = [...putBack];
-    this.holds.delete(putBack);
-    putBack.clear();
+  private async release(originals: Map<string, unknown>, driver: Driver): Promise<void> {
+    const values = [...originals];
+    this.holds.delete(originals);
+    originals.clear();
     const onBoard = new Map(values.filter(([name]) => this.declarations.get(name)?.board));
     await this.current.update(values.filter(([name]) => !onBoard.has(name)));
     try {
       await this.write(onBoard, driver);
     } catch (error) {
-      for (const [name, value] of onBoard) this.owed.set(name, value);
+      for (const [name, value] of onBoard) this.unrestored.set(name, value);
       throw error;
     }
   }
 
   // Saved before a hold, so that a lamp left on by a crash is put back at the next start.
-  private async keepForgettable(names: readonly string[], driver: Driver): Promise<void> {
+  private async saveIfBoardForgets(names: readonly string[], driver: Driver): Promise<void> {
     const unsaved = names.filter(
       (name) => !this.wasSet(name) && this.declarations.get(name)?.board?.forgets?.(driver),
     );
@@ -162,10 +162,10 @@ export class Settings {
   private async restore(name: string, driver: Driver): Promise<unknown> {
     const forgets = this.declarations.get(name)?.board?.forgets?.(driver);
     const forgotten = forgets ? this.file.chosen.get(name) : undefined;
-    const wanted = this.owed.has(name) ? this.owed.get(name) : forgotten;
+    const wanted = this.unrestored.has(name) ? this.unrestored.get(name) : forgotten;
     const held = this.file.held.get(name);
     const value = await restoreOnBoard(this.viewOf(driver), name, { wanted, held });
-    this.owed.delete(name);
+    this.unrestored.delete(name);
     await this.file.deleteHeld(name);
     return value;
   }

@@ -52,7 +52,7 @@ export function boundsOf(
   });
 }
 
-/** Throws `OUT_OF_LIMITS` if a leg ends outside the bounds, unless it is on its way back in. */
+/** Throws `OUT_OF_LIMITS` if a leg ends outside the bounds, unless it is heading back in. */
 export function checkLegs(
   start: Position,
   ends: readonly Position[],
@@ -71,7 +71,7 @@ export function checkLegs(
   }
 }
 
-/** Checks one move, and gives it as a driver takes it; `flip` turns it to the board's directions. */
+/** Checks one move, and gives it as a driver takes it; `flip` gives the board's directions. */
 export function allowedLeg(
   from: Position,
   to: Position,

@@ -24,7 +24,7 @@ export async function goBack(
   }
 }
 
-/** Runs work that owns the stage, and takes the stage back to its start if it is cancelled. */
+/** Runs work that has the stage, and takes the stage back to its start if it is cancelled. */
 export async function backIfCancelled<T>(
   stage: Stage,
   job: Job,

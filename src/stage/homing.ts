@@ -4,11 +4,11 @@ import { messageOf, StageError } from '../core/errors';
 import { type Axis, ORIGIN, type Position, samePosition, subtract } from '../core/position';
 import type { AllowedLeg } from '../drivers/driver';
 import { partOf } from '../drivers/parts';
-import { shiftSettings } from '../settings/reframe';
+import { shiftSettings } from '../settings/stored-positions';
 import { pieces } from './legs';
-import type { Referenced } from './reference';
-import { trustError } from './shortfall';
-import { doubted, physical, type Track } from './track';
+import { trustError } from './move-fault';
+import type { StageParts } from './reference';
+import { distrusted, physical, type Track } from './track';
 
 /** One end switch, in the board's directions. */
 export interface Switch {
@@ -24,17 +24,18 @@ const FINAL_TRAVEL = 1000;
 const CUT_SHORT = 'a homing was cut short, so check that limits and places still fit';
 
 /**
- * Homes one axis. The firmware's own search is blind to the switch for most of its way, and has
+ * Homes one axis. The firmware's own search ignores the switch for most of its travel, and has
  * no end, so the switch is first found in ordinary moves, which watch it and can be stopped.
  */
-export async function home(parts: Referenced, target: Switch, stop: AbortSignal): Promise<void> {
+export async function home(parts: StageParts, target: Switch, stop: AbortSignal): Promise<void> {
   await approach(parts, target, stop);
   await backOff(parts, target, stop);
-  await parts.stage.turning(() => letFirmwareHome(parts, target, stop), { isUnstoppable: true });
+  const finish = (): Promise<void> => letFirmwareHome(parts, target, stop);
+  await parts.stage.whileMotorsTurn(finish, { isUnstoppable: true });
   stop.throwIfAborted();
 }
 
-async function approach({ stage }: Referenced, target: Switch, stop: AbortSignal): Promise<void> {
+async function approach({ stage }: StageParts, target: Switch, stop: AbortSignal): Promise<void> {
   const { tracker, driver } = stage;
   const { axis, end } = target;
   const side = end === 'min' ? -1 : 1;
@@ -42,17 +43,17 @@ async function approach({ stage }: Referenced, target: Switch, stop: AbortSignal
   for (let left = distance; (await partOf(driver, 'endstops').state())[axis] !== side; ) {
     if (left <= 0) {
       const because = `the ${end} switch of ${axis} did not close in ${distance} steps (test it)`;
-      await tracker.replace(doubted(tracker.track, because, [axis]));
+      await tracker.replace(distrusted(tracker.track, because, [axis]));
       tracker.reportLoss();
       throw tracker.lostError();
     }
     const steps = Math.min(left, stage.longestPiece);
-    await stage.step(unchecked({ ...ORIGIN, [axis]: side * steps }), { stop, seeking: end });
+    await stage.sendLeg(unchecked({ ...ORIGIN, [axis]: side * steps }), { stop, seeking: end });
     left -= steps;
   }
 }
 
-// The count is not known yet, so the switch stands in for the bounds.
+// The count is not known yet, so the switch ends the move, and no bounds apply.
 function unchecked(leg: Position): AllowedLeg {
   return leg as AllowedLeg;
 }
@@ -63,23 +64,23 @@ function searchDistance(track: Track, { end, axis }: Switch): number {
   return Math.abs(known - physical(track)[axis]) + MARGIN_PAST_KNOWN_SWITCH;
 }
 
-async function backOff({ stage }: Referenced, target: Switch, stop: AbortSignal): Promise<void> {
+async function backOff({ stage }: StageParts, target: Switch, stop: AbortSignal): Promise<void> {
   const steps = partOf(stage.driver, 'endstops').runUp[target.end];
   const whole = { ...ORIGIN, [target.axis]: target.end === 'min' ? steps : -steps };
   let from = ORIGIN;
   for (const to of pieces(ORIGIN, whole, stage.longestPiece)) {
-    await stage.step(unchecked(subtract(to, from)), { stop });
+    await stage.sendLeg(unchecked(subtract(to, from)), { stop });
     from = to;
   }
 }
 
 async function letFirmwareHome(
-  { stage: { tracker, driver }, settings }: Referenced,
+  { stage: { tracker, driver }, settings }: StageParts,
   target: Switch,
   stop: AbortSignal,
 ): Promise<void> {
   const { end, axis } = target;
-  const { failure } = await tracker.during({ because: CUT_SHORT }, async (before) => {
+  const { failure } = await tracker.changeCount({ because: CUT_SHORT }, async (before) => {
     const count = await partOf(driver, 'endstops').home(end, [axis], stop);
     if (!count) return { track: before };
     if (end === 'min' && samePosition(count, before.count)) {
@@ -95,7 +96,7 @@ async function letFirmwareHome(
     } catch (error) {
       const because = `limits and places could not be shifted after homing (${messageOf(error)})`;
       const lost = trustError({ code: 'POSITION_LOST', because });
-      return { track: doubted(track, because, [axis]), failure: lost };
+      return { track: distrusted(track, because, [axis]), failure: lost };
     }
   });
   if (failure?.code === 'POSITION_LOST') tracker.reportLoss();

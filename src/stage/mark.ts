@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../core/position';
 
-/** A physical spot, which can be found again after a zero, a reset or a restart. */
+/** A physical position, which can be found again after a zero, a reset or a restart. */
 export interface Mark {
   physical: Position;
   coordinatesId: string;

@@ -7,9 +7,9 @@ import { type AllowedLeg, type Driver, MoveRefused } from '../drivers/driver';
 import type { Settings } from '../settings/settings';
 import { allowedLeg, type Bounds, checkLegs, UNBOUNDED } from './bounds';
 import { longestPiece, type MoveRules, type MoveStart, pieces, waypoints } from './legs';
-import { shortfallOf, trustError } from './shortfall';
+import { faultOfMove, trustError } from './move-fault';
 import { Reversals } from './slack';
-import { arrived, doubted, unwrapped } from './track';
+import { arrived, distrusted, unwrapped } from './track';
 import type { Tracker } from './tracker';
 
 /** How one move is made. */
@@ -22,10 +22,10 @@ export interface MoveOptions {
   searching?: readonly Axis[];
 }
 
-/** Moves the stage in checked legs; callers must own it first. */
+/** Moves the stage in checked legs; callers must have it to themselves. */
 export class Stage {
   /** The last move's target before rounding, from which the next relative one goes on. */
-  aim: Position = ORIGIN;
+  unroundedTarget: Position = ORIGIN;
   /** The motors are turning on a command that nothing can halt. */
   isUnstoppable = false;
   private readonly reversals = new Reversals();
@@ -35,11 +35,11 @@ export class Stage {
   constructor(
     readonly tracker: Tracker,
     private readonly settings: Pick<Settings, 'values'>,
-    private readonly link: { clock: Clock; driver: () => Driver },
+    private readonly connection: { clock: Clock; driver: () => Driver },
   ) {}
 
   get driver(): Driver {
-    return this.link.driver();
+    return this.connection.driver();
   }
 
   get position(): Position {
@@ -87,7 +87,7 @@ export class Stage {
       for (const piece of pieces(this.position, end, this.longestPiece)) {
         // The limits may have been narrowed since the move began.
         const leg = allowedLeg(this.position, piece, { bounds: this.bounds(options), what, flip });
-        await this.step(leg, { stop: options.signal });
+        await this.sendLeg(leg, { stop: options.signal });
       }
     }
     options.signal.throwIfAborted();
@@ -97,7 +97,7 @@ export class Stage {
    * Sends one move, and throws unless it ends as sent or is stopped. It may also end at a switch
    * of the end that homing is `seeking`.
    */
-  async step(
+  async sendLeg(
     leg: AllowedLeg,
     options: { stop: AbortSignal; seeking?: 'min' | 'max' },
   ): Promise<void> {
@@ -105,49 +105,49 @@ export class Stage {
     stop.throwIfAborted();
     const { driver, tracker } = this;
     const [from, to] = [tracker.track.count, add(tracker.track.count, leg)];
-    const { shortfall } = await this.turning(() =>
-      tracker.during({ to }, async (before) => {
-        // The link may have gone while the marker was being synced.
+    const { fault } = await this.whileMotorsTurn(() =>
+      tracker.changeCount({ to }, async (before) => {
+        // The link may have gone while the move was being recorded.
         const { lost, traits } = driver;
         if (lost.aborted) throw new MoveRefused('NOT_CONNECTED', messageOf(lost.reason));
         const count = unwrapped(await driver.moveBy(leg, stop), to, traits.countRange);
-        const found = await shortfallOf(driver, { from, to, count, wasStopped: stop.aborted });
+        const found = await faultOfMove(driver, { from, to, count, wasStopped: stop.aborted });
         const track = arrived(before, count);
         this.reversals.note(before.travelSinceReversal, track.travelSinceReversal);
         const isSought = seeking !== undefined && found?.code === 'ENDSTOP';
         // Only a min switch renumbers the count.
         if (!found || (isSought && seeking === 'max')) return { track };
         const because = isSought ? 'homing has not finished' : found.because;
-        return { track: doubted(track, because, found.axes), shortfall: !isSought && found };
+        return { track: distrusted(track, because, found.axes), fault: !isSought && found };
       }),
     );
-    if (!shortfall) return;
+    if (!fault) return;
     tracker.reportLoss();
-    throw trustError(shortfall);
+    throw trustError(fault);
   }
 
   /** Waits until the stage has been still for `settleTime`, or else for `seconds`. */
   async settle(signal: AbortSignal, { seconds = 0 } = {}): Promise<void> {
-    const { clock } = this.link;
+    const { clock } = this.connection;
     const left =
       this.stillSince + (this.settings.values.settleTime ?? seconds) * 1000 - clock.now();
     if (left > 0) await sleep(clock, left, signal);
   }
 
   /** Runs something that turns the motors, and releases them later if that is wanted. */
-  async turning<T>(work: () => Promise<T>, { isUnstoppable = false } = {}): Promise<T> {
+  async whileMotorsTurn<T>(work: () => Promise<T>, { isUnstoppable = false } = {}): Promise<T> {
     this.cancelRelease?.();
-    const { driver, link } = this;
+    const { driver, connection } = this;
     this.isUnstoppable = isUnstoppable;
     try {
       return await work();
     } finally {
       this.isUnstoppable = false;
-      this.stillSince = link.clock.now();
+      this.stillSince = connection.clock.now();
       const { releaseAfter } = this.settings.values;
       const release = (): void => void driver.motors?.release().catch(ignore);
       if (releaseAfter !== null) {
-        this.cancelRelease = link.clock.after(releaseAfter * 1000, release);
+        this.cancelRelease = connection.clock.after(releaseAfter * 1000, release);
       }
     }
   }

@@ -14,8 +14,8 @@ import { firstTrack, type Track } from './track';
 
 const VERSION = 1;
 const REST_MS = 1000;
-// The record is overwritten in place, so it always has the same length.
-const RECORD_LENGTH = 1024;
+// `last-move.json` is overwritten in place, so it always has the same length.
+const LAST_MOVE_LENGTH = 1024;
 
 const POWER_CUT = 'the computer lost power or restarted while the stage moved';
 
@@ -47,19 +47,19 @@ interface Saved {
 }
 
 /**
- * Keeps the track on the disk at the cost of one sync before each spell of motion. `position.json`
- * has it at rest. `last-move.json` is overwritten at each move, and for as long as it is the later
- * of the two it is the in-motion marker: after a power cut, it may be out of date.
+ * Keeps the track on the disk, with one sync each time that the stage starts from rest.
+ * `position.json` has it at rest. `last-move.json` is overwritten at each move, and while it is the
+ * later of the two the stage counts as moving: after a power cut, that file may be out of date.
  */
 export class TrackFile {
   private readonly file: VersionedFile<Saved>;
-  private readonly recordPath: string;
+  private readonly lastMovePath: string;
   private readonly sequence = new Sequence();
   private readonly boot: string;
   private serial = 0;
-  private record: DiskFile | undefined;
+  private lastMove: DiskFile | undefined;
   /** It is `stale` during a write that is waited for, and after any that has failed. */
-  private state: 'at rest' | 'marked' | 'stale' = 'at rest';
+  private state: 'at rest' | 'moving' | 'stale' = 'at rest';
   private cancelRest: (() => void) | undefined;
 
   constructor(
@@ -67,26 +67,26 @@ export class TrackFile {
     private readonly folder: string,
   ) {
     this.boot = host.disk.bootId();
-    this.recordPath = join(folder, 'last-move.json');
+    this.lastMovePath = join(folder, 'last-move.json');
     const format = { version: VERSION, read: readSaved };
     this.file = new VersionedFile(host, join(folder, 'position.json'), format);
   }
 
   /** Gives the latest track, or `undefined` if this stage has never been seen. */
   async load(): Promise<Track | undefined> {
-    const { content: atRest, doubtful } = await this.file.load();
-    const record = await this.readRecord();
-    const isLater = (record?.content?.serial ?? 0) > (atRest?.serial ?? 0);
-    const marker = isLater ? record?.content : undefined;
-    const latest = marker ?? atRest;
+    const { content: atRest, mayBeStale } = await this.file.load();
+    const lastMove = await this.readLastMove();
+    const isLater = (lastMove?.content?.serial ?? 0) > (atRest?.serial ?? 0);
+    const inMotion = isLater ? lastMove?.content : undefined;
+    const latest = inMotion ?? atRest;
     this.serial = latest?.serial ?? 0;
     let track = latest && fromStoredKeys<Track>(latest.track);
-    if (doubtful || (record && !record.content)) {
+    if (mayBeStale || (lastMove && !lastMove.content)) {
       track = { ...(track ?? firstTrack(ORIGIN)), pending: { because: 'its record was damaged' } };
-    } else if (track && marker && marker.boot !== this.boot) {
+    } else if (track && inMotion && inMotion.boot !== this.boot) {
       track = { ...track, pending: { because: track.pending?.because ?? POWER_CUT } };
     }
-    // A marker that a crash left behind would cost the trust at the host's next restart.
+    // Otherwise a stage that a crash left as moving would be untrusted after the host's restart.
     if (track) void this.saveOrWarn(track);
     return track;
   }
@@ -95,49 +95,49 @@ export class TrackFile {
   beforeMove(track: Track): Promise<void> {
     this.cancelRest?.();
     return this.sequence.run(async () => {
-      if (!this.record) await this.saveAtRest({ ...track, pending: undefined });
-      // What renumbers the stage is named in the marker itself, so that a power cut tells of it.
-      const sync = this.state !== 'marked' || track.pending?.because !== undefined;
+      if (!this.lastMove) await this.saveAtRest({ ...track, pending: undefined });
+      // A zero or a homing is always synced, so that it is known of after a power cut.
+      const sync = this.state !== 'moving' || track.pending?.because !== undefined;
       this.state = 'stale';
-      await this.writeRecord(track, { sync });
-      this.state = 'marked';
+      await this.writeLastMove(track, { sync });
+      this.state = 'moving';
     });
   }
 
-  /** Records a move's end, and clears the marker after a second's rest. */
+  /** Records a move's end, and saves the track as at rest a second later. */
   afterMove(track: Track): void {
     this.cancelRest?.();
-    // If this fails, the next move fails too, or else mends the record.
-    this.sequence.run(() => this.writeRecord(track)).catch(() => (this.state = 'stale'));
+    // If this fails, the next move fails too, or else mends the file.
+    this.sequence.run(() => this.writeLastMove(track)).catch(() => (this.state = 'stale'));
     this.cancelRest = this.host.clock.after(REST_MS, () => void this.saveOrWarn(track));
   }
 
-  /** Saves the track of a stage at rest, which clears the marker. */
+  /** Saves the track of a stage at rest. */
   save(track: Track): Promise<void> {
     this.cancelRest?.();
     return this.sequence.run(() => this.saveAtRest(track));
   }
 
-  /** Saves where no request is there to fail. */
+  /** Saves, and only warns of a failure, for when there is no request to fail. */
   saveOrWarn(track: Track): Promise<void> {
     return this.save(track).catch((error) => this.host.warn(messageOf(error)));
   }
 
-  /** Opens the record anew at the next move, since its folder has been away. */
+  /** Opens `last-move.json` anew at the next move, since its folder has been away. */
   reopen(): void {
-    void this.sequence.run(() => this.closeRecord());
+    void this.sequence.run(() => this.closeLastMove());
   }
 
   async close(track: Track | undefined): Promise<void> {
     this.cancelRest?.();
     await this.sequence.settled();
     if (track && this.state !== 'at rest') await this.saveOrWarn(track);
-    await this.closeRecord();
+    await this.closeLastMove();
   }
 
-  private async closeRecord(): Promise<void> {
-    await this.record?.close().catch(ignore);
-    this.record = undefined;
+  private async closeLastMove(): Promise<void> {
+    await this.lastMove?.close().catch(ignore);
+    this.lastMove = undefined;
   }
 
   private async saveAtRest(track: Track): Promise<void> {
@@ -146,28 +146,28 @@ export class TrackFile {
     this.serial++;
     await this.file.save({ serial: this.serial, track: toStoredKeys(track) });
     this.state = 'at rest';
-    this.record ??= await this.guarded(async (disk) => {
-      const record = await disk.open(this.recordPath, 'replace');
+    this.lastMove ??= await this.usingLastMove(async (disk) => {
+      const lastMove = await disk.open(this.lastMovePath, 'replace');
       await disk.syncFolder(this.folder).catch(async (error: unknown) => {
-        await record.close();
+        await lastMove.close();
         throw error;
       });
-      return record;
+      return lastMove;
     });
   }
 
-  private writeRecord(track: Track, { sync = false } = {}): Promise<void> {
+  private writeLastMove(track: Track, { sync = false } = {}): Promise<void> {
     const { serial, boot } = this;
     const saved = { version: VERSION, serial: serial + 1, boot, track: toStoredKeys(track) };
-    return this.guarded(async () => {
-      await this.record?.write(JSON.stringify(saved).padEnd(RECORD_LENGTH), 0);
-      if (sync) await this.record?.sync();
+    return this.usingLastMove(async () => {
+      await this.lastMove?.write(JSON.stringify(saved).padEnd(LAST_MOVE_LENGTH), 0);
+      if (sync) await this.lastMove?.sync();
     });
   }
 
-  // An empty record means that no move was sent; one that cannot be read has no content.
-  private async readRecord(): Promise<{ content?: Saved } | undefined> {
-    const bytes = await this.guarded((disk) => disk.read(this.recordPath));
+  // An empty file means that no move was sent; one that cannot be read has no content.
+  private async readLastMove(): Promise<{ content?: Saved } | undefined> {
+    const bytes = await this.usingLastMove((disk) => disk.read(this.lastMovePath));
     if (!bytes?.length) return undefined;
     try {
       return { content: readSaved(JSON.parse(String(bytes))) };
@@ -176,8 +176,8 @@ export class TrackFile {
     }
   }
 
-  private guarded<T>(work: (disk: Disk) => Promise<T>): Promise<T> {
-    return usingPath(this.recordPath, () => work(this.host.disk));
+  private usingLastMove<T>(work: (disk: Disk) => Promise<T>): Promise<T> {
+    return usingPath(this.lastMovePath, () => work(this.host.disk));
   }
 }
 

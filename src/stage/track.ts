@@ -42,7 +42,7 @@ export interface Track {
 export interface Pending {
   /** The count that confirms it, where one can. */
   to?: Position;
-  /** Otherwise, why its unseen end costs the trust. */
+  /** Otherwise, why the position is untrusted if its end is never seen. */
   because?: string;
 }
 
@@ -70,7 +70,7 @@ export function renumbered(track: Track, count: Position): Track {
 }
 
 /** Marks axes as not to be trusted. */
-export function doubted(track: Track, because: string, axes: readonly Axis[] = AXES): Track {
+export function distrusted(track: Track, because: string, axes: readonly Axis[] = AXES): Track {
   const lost = AXES.filter((axis) => axes.includes(axis) || track.lost.includes(axis));
   return { ...track, lost, lostBecause: because, trustEpoch: track.trustEpoch + 1 };
 }
@@ -96,11 +96,11 @@ export function reconciled(track: Track, reading: Position, driver: Driver): Tra
   const { pending } = track;
   const expected = pending?.to ?? track.count;
   const count = unwrapped(reading, expected, driver.traits.countRange);
-  const hasForgotten = isBlank(reading);
+  const wasReset = isBlank(reading);
   if (!pending && samePosition(count, expected)) return track;
-  if (!pending && driver.traits.movedByOthers && !hasForgotten) return arrived(track, count);
+  if (!pending && driver.traits.movedByOthers && !wasReset) return arrived(track, count);
   const canConfirm =
-    pending?.to && !hasForgotten && axesEndingAtZero(track.count, expected, driver).length === 0;
+    pending?.to && !wasReset && axesEndingAtZero(track.count, expected, driver).length === 0;
   if (canConfirm && samePosition(count, expected)) return arrived(track, count);
 
   const shown = `the board counts ${formatPosition(reading)}`;
@@ -108,7 +108,7 @@ export function reconciled(track: Track, reading: Position, driver: Driver): Tra
     ? `the end of the last move was not seen, and ${shown}, which does not confirm it`
     : `${shown} where ${formatPosition(expected)} was expected: it was reset, or moved by others`;
   const because = pending?.because ?? found;
-  return doubted(hasForgotten ? renumbered(track, count) : arrived(track, count), because);
+  return distrusted(wasReset ? renumbered(track, count) : arrived(track, count), because);
 }
 
 /** Trusts the stage to be at a physical position. */

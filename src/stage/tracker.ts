@@ -6,11 +6,11 @@ import { type Driver, MoveRefused } from '../drivers/driver';
 import type { Settings } from '../settings/settings';
 import { type Bounds, boundsOf } from './bounds';
 import type { Mark } from './mark';
-import { trustError } from './shortfall';
+import { trustError } from './move-fault';
 import { firstTrack, type Pending, physical, reconciled, type Track, unwrapped } from './track';
 import type { TrackFile } from './track-file';
 
-/** Who hears what becomes of the position. */
+/** The listeners to the position and to the trust in it. */
 export interface TrackListeners {
   /** The position, or the trust in it, may have changed. */
   onChange: () => void;
@@ -59,8 +59,8 @@ export class Tracker {
     return { x: invert.x ? 0 - x : x, y: invert.y ? 0 - y : y, z: invert.z ? 0 - z : z };
   }
 
-  toUser(place: Position): Position {
-    return this.flip(subtract(place, this.track.origin));
+  toUser(physicalPosition: Position): Position {
+    return this.flip(subtract(physicalPosition, this.track.origin));
   }
 
   toPhysical(position: Position): Position {
@@ -74,7 +74,7 @@ export class Tracker {
     return boundsOf(this.settings.values, stage);
   }
 
-  /** Throws `POSITION_LOST`, with the ways back, unless the position is trusted. */
+  /** Throws `POSITION_LOST`, and says what to do, unless the position is trusted. */
   requireTrust(): void {
     if (!this.isTrusted) throw this.lostError();
   }
@@ -86,7 +86,7 @@ export class Tracker {
   }
 
   /** Tells whether a mark can still be found, now or once the position is trusted again. */
-  knows(mark: Mark): boolean {
+  canLocate(mark: Mark): boolean {
     const { coordinatesId, trustEpoch } = this.track;
     if (mark.trustEpoch !== undefined && mark.trustEpoch !== trustEpoch) return false;
     return (
@@ -97,7 +97,7 @@ export class Tracker {
   /** Gives a mark in current stage coordinates, or throws `POSITION_LOST` if it cannot. */
   locate(mark: Mark): Position {
     if (mark.trustEpoch === undefined) this.requireTrust();
-    if (this.knows(mark)) return this.toUser(mark.physical);
+    if (this.canLocate(mark)) return this.toUser(mark.physical);
     throw new StageError(
       'POSITION_LOST',
       'The place where this began cannot be found again: since then an axis was inverted or ' +
@@ -105,7 +105,7 @@ export class Tracker {
     );
   }
 
-  /** Loads the record once, and waits for a move on an earlier connection to give up. */
+  /** Loads the record once, and waits for a move on an earlier connection to end. */
   async load(): Promise<void> {
     await this.motion?.promise;
     if (this.isLoaded) return;
@@ -121,12 +121,12 @@ export class Tracker {
     if (this.known !== before || this.isMoving) return;
     const track = before ? reconciled(before, reading, driver) : firstTrack(reading);
     if (track === before) return;
-    this.take(track);
+    this.set(track);
     if (track.trustEpoch > (before?.trustEpoch ?? 0)) this.reportLoss();
     await this.file.saveOrWarn(track);
   }
 
-  /** Gives the position now; while the board is deaf, that is the last one known. */
+  /** Gives the position now; while the board cannot answer, that is the last one known. */
   async read(driver: Driver): Promise<Position> {
     const before = this.track;
     if (!this.isMoving) await this.check(driver);
@@ -141,7 +141,7 @@ export class Tracker {
    * Runs something that changes the count, so that a crash at any moment leaves a record of it.
    * If `work` fails, unless as `MoveRefused`, its end was not seen, and the next reading decides.
    */
-  async during<Result extends { track: Track }>(
+  async changeCount<Result extends { track: Track }>(
     pending: Pending,
     work: (track: Track) => Promise<Result>,
   ): Promise<Result> {
@@ -152,10 +152,10 @@ export class Tracker {
       await this.file.beforeMove(underWay);
       this.known = underWay;
       const result = await work(before);
-      this.end(result.track);
+      this.finishMove(result.track);
       return result;
     } catch (error) {
-      if (error instanceof MoveRefused) this.end(before);
+      if (error instanceof MoveRefused) this.finishMove(before);
       throw error;
     } finally {
       this.motion.resolve();
@@ -164,10 +164,10 @@ export class Tracker {
     }
   }
 
-  /** Takes a new meaning for the count, once it is safe on the disk. */
+  /** Replaces the track, once the new one is safe on the disk. */
   async replace(track: Track): Promise<void> {
     await this.file.save(track);
-    this.take(track);
+    this.set(track);
   }
 
   /** Writes the record anew, since its folder has been away. */
@@ -191,12 +191,12 @@ export class Tracker {
     return trustError({ code: 'POSITION_LOST', because: unseen ?? lostBecause });
   }
 
-  private end(track: Track): void {
+  private finishMove(track: Track): void {
     this.file.afterMove(track);
     this.known = track;
   }
 
-  private take(track: Track): void {
+  private set(track: Track): void {
     this.known = track;
     this.listeners.onChange();
   }

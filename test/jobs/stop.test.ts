@@ -3,7 +3,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { StageError } from '../../src/core/errors';
 import { Interruption } from '../../src/jobs/interruption';
 import { goBack } from '../../src/stage/go-back';
-import { shortfallOf } from '../../src/stage/shortfall';
+import { faultOfMove } from '../../src/stage/move-fault';
 import { at, failure } from '../support/board-rig';
 import { type Lab, makeLab } from '../support/lab';
 
@@ -14,7 +14,7 @@ const WORK: Record<string, (lab: Lab) => Promise<unknown>> = {
   'the overshoot of a move': (lab) => lab.start('move', { x: -400 }),
   'a scan': (lab) => lab.scan({ points: [[9, 9, 9], far] }).result,
   'a move under a lock': (lab) =>
-    lab.start('lock', {}, { handOver: (token) => void lab.start('move', far, { token }) }),
+    lab.start('lock', {}, { onToken: (token) => void lab.start('move', far, { token }) }),
   'a scan in a scan': (lab) =>
     lab.scan({ z: [1, 2], wait: true }, ({ token }) =>
       lab.scan({ points: [far] }, undefined, { token }),
@@ -144,7 +144,7 @@ test.each([
   const way = { start: stage.tracker.mark(), error: new StageError(code, 'It failed.') };
   await lab.do('move', { x: 100 });
   await lab.run(
-    scheduler.start('scan', {}, (job) => job.own(() => goBack(stage, job, way))).result,
+    scheduler.start('scan', {}, (job) => job.withStage(() => goBack(stage, job, way))).result,
   );
   expect(lab.board.mechanics.motor).toEqual(at(x));
 });
@@ -152,7 +152,7 @@ test.each([
 test('a job that is stopped as its turn comes does not begin', async () => {
   const { microscope } = await makeLab();
   const work = vi.fn(async () => {});
-  const { job, result } = microscope.scheduler.start('move', {}, (it) => it.own(work));
+  const { job, result } = microscope.scheduler.start('move', {}, (it) => it.withStage(work));
   job.requestStop(new Interruption('stop'));
   await expect(result).rejects.toEqual(failure('STOPPED'));
   expect(work).not.toHaveBeenCalled();
@@ -166,7 +166,7 @@ test.each([
 ])('a move from 0 to 100 that is stopped at %d ends in %s', async (x, code) => {
   const { microscope } = await makeLab();
   const outcome = { from: at(0), to: at(100), count: at(x), wasStopped: true };
-  expect((await shortfallOf(microscope.stage.driver, outcome))?.code).toBe(code);
+  expect((await faultOfMove(microscope.stage.driver, outcome))?.code).toBe(code);
 });
 
 test('cancel with an id takes one job out of the queue', async () => {

@@ -30,11 +30,11 @@ describe.each(['v2', 'v3'] as const)('a stage on an OpenFlexure server %s', (ver
     await ask('settings', { action: 'set', value: { limits: { x: [-500, 500] } } });
     expect(await ask('move', [30, -20, 10])).toEqual(at(30, -20, 10));
     expect(await ask('scan', { z: [0, 5] })).toMatchObject({ status: 'completed', count: 2 });
-    const handOver = (token: string) => {
+    const onToken = (token: string) => {
       void ask('move', { x: 10 }, { token });
-      void microscope.scheduler.giveBack(token, { value: null });
+      void microscope.scheduler.returnToken(token, { value: null });
     };
-    await ask('lock', {}, { handOver });
+    await ask('lock', {}, { onToken });
     expect(server.position).toEqual(at(40, -20, 10));
     expect(await ask('control', 'zero')).toMatchObject({ position: at(0), positionTrusted: true });
     expect(await ask('settings')).toMatchObject({ limits: { x: [-540, 460] } });

@@ -5,7 +5,9 @@ import { makeLab } from '../support/lab';
 async function scanReturning(values: unknown[]) {
   const lab = await makeLab();
   const plan = { x: values.map(() => 0), wait: true };
-  const { result } = lab.scan(plan, ({ token, scan }) => lab.giveBack(token, values[scan.index]));
+  const { result } = lab.scan(plan, ({ token, scan }) =>
+    lab.returnToken(token, values[scan.index]),
+  );
   const ended = await lab.run(result);
   return { ...ended, csv: lab.disk.text(`${ended.folder}/points.csv`) };
 }

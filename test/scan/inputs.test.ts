@@ -58,7 +58,7 @@ test('millimetres are not taken for a slip of micrometres', async () => {
 test("bytes and dates inside a flow's measurement are kept", async () => {
   const lab = await makeLab();
   const value = { raw: Buffer.from([0xff, 0xfe, 0, 0xd8, 1]), taken: new Date(0) };
-  const { result } = lab.scan({ z: [0], wait: true }, ({ token }) => lab.giveBack(token, value));
+  const { result } = lab.scan({ z: [0], wait: true }, ({ token }) => lab.returnToken(token, value));
   expect((await lab.run(result)).points[0].value).toEqual({
     raw: '//4A2AE=',
     taken: '1970-01-01T00:00:00.000Z',

@@ -204,7 +204,7 @@ test("with wait, the flow's answer is the value, and the tile is saved too", asy
   const running = lab.scan(
     { measure: 'camera', wait: true, x: [0, 900] },
     ({ token, value, scan }) => {
-      void lab.giveBack(
+      void lab.returnToken(
         token,
         scan.index === 0 ? (value as Buffer).fill(0).length > 0 && 42 : value,
       );

@@ -89,7 +89,7 @@ describe('resume finishes with every point saved once', () => {
     lab.scan({ ...PLAN, wait: true });
     await lab.clock.advance(5000);
     await lab.crash({ powerCut: true });
-    const rest = lab.scan({ ...LAST, wait: true }, (it) => lab.giveBack(it.token, it.value));
+    const rest = lab.scan({ ...LAST, wait: true }, (it) => lab.returnToken(it.token, it.value));
     const { id, folder } = await lab.run(rest.result);
     expectWhole(lab, `${folder}/points.csv`);
     expect(await lab.run(lab.scan({ resume: id, wait: true }).result)).toMatchObject({ count: 20 });

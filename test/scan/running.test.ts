@@ -146,7 +146,7 @@ describe('measuring through the flow', () => {
       'point-000010.jpg',
     ];
     const { result } = lab.scan({ ...line(given.length), wait: true }, ({ token, scan }) =>
-      lab.giveBack(token, given[scan.index]),
+      lab.returnToken(token, given[scan.index]),
     );
     const { points, folder, id } = await lab.run(result);
     expect(points.map(({ value }: any) => value)).toEqual(kept);
@@ -159,7 +159,7 @@ describe('measuring through the flow', () => {
     const { result, points } = lab.scan({ ...line(3), wait: true }, async ({ token }) => {
       void lab.start('move', { y: 7 }, { token });
       const inner = await lab.start('scan', { z: [0, 5], save: false }, { token });
-      await lab.giveBack(token, inner.points[1].position);
+      await lab.returnToken(token, inner.points[1].position);
     });
     const values = (await lab.run(result)).points.map(({ value }: any) => value);
     expect(points.map(({ position }) => position)).toEqual([at(0), at(100), at(200)]);
@@ -169,7 +169,7 @@ describe('measuring through the flow', () => {
   const failing = async (plan: object, fails: (index: number) => boolean) => {
     const lab = await makeLab();
     const { result } = lab.scan({ ...line(14), wait: true, ...plan }, ({ token, scan }) =>
-      lab.giveBack(token, 1, fails(scan.index) ? 'lamp blew' : undefined),
+      lab.returnToken(token, 1, fails(scan.index) ? 'lamp blew' : undefined),
     );
     return { lab, outcome: await lab.run(result).catch((error) => error) };
   };
@@ -381,7 +381,7 @@ describe('time-lapse', () => {
       { x: [100], repeat: { count: 2, every: 10 }, wait: true },
       ({ token }) => {
         motor.push(lab.board.mechanics.motor.x);
-        return lab.giveBack(token);
+        return lab.returnToken(token);
       },
     );
     await lab.clock.advance(3000);

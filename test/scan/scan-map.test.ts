@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
-import { Lattice, MAX_SPOTS } from '../../src/scan/sinks/map/lattice';
+import { MAX_SPOTS, MapGrid } from '../../src/scan/sinks/map/map-grid';
 import { makeLab } from '../support/lab';
 
 test('a map has each spot of a small scan, and tells what is new', async () => {
@@ -35,9 +35,9 @@ test.each([
   const line = (count: number) => ({ count, first: 0, step: 7 });
   const sites = [{ index: 0, at: { x: -20, y: 5, z: 0 } }];
   const layout: any = { sites, x: line(nx), y: line(ny) };
-  const lattice = new Lattice(layout);
-  const { spots } = await lattice.outline();
+  const mapGrid = new MapGrid(layout);
+  const { spots } = await mapGrid.outline();
 
   expect(spots).toHaveLength(expected);
-  expect(spots).toContainEqual(lattice.spotOf({ x: -20 + 7 * 333, y: 5 })[1]);
+  expect(spots).toContainEqual(mapGrid.spotOf({ x: -20 + 7 * 333, y: 5 })[1]);
 });

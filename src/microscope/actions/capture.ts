@@ -58,7 +58,7 @@ export const capture = action<typeof INPUT, typeof OUTPUT, TypeOf<typeof INPUT>,
       return { image: bytes, ...frame, position };
     };
     if (!learnEmpty) return call.read(take, microscope.cameras.queueOf(wanted));
-    return microscope.own(job, async () => {
+    return microscope.withStage(job, async () => {
       const sampleThreshold = await thresholdFromEmptyField(rigFor({ microscope, job, camera }));
       const picture = await take();
       await writeSettings({ sampleThreshold }, call);

@@ -18,18 +18,18 @@ type Handler = (input: { id?: string; position?: Partial<Position> }, call: Call
 /** What each command does, and the one key that it takes beside its name. */
 export const COMMAND_DETAILS: Record<
   Command,
-  { description: string; takes?: 'id' | 'position'; waitsTurn?: boolean }
+  { description: string; takes?: 'id' | 'position'; waitsForStage?: boolean }
 > = {
   stop: { description: 'Halts the stage now, and ends all that runs or waits.' },
   cancel: { description: 'Ends one job tidily, and goes back to its start.', takes: 'id' },
   pause: { description: 'Pauses a scan after its present point.', takes: 'id' },
   resume: { description: 'Lets a paused scan go on.', takes: 'id' },
-  'release-motors': { description: 'Switches the coils off.', waitsTurn: true },
-  zero: { description: 'Makes the present position 0, 0, 0.', waitsTurn: true },
+  'release-motors': { description: 'Switches the coils off.', waitsForStage: true },
+  zero: { description: 'Makes the present position 0, 0, 0.', waitsForStage: true },
   'accept-position': {
     description: 'Trusts the position again: the one given, or else the last one read.',
     takes: 'position',
-    waitsTurn: true,
+    waitsForStage: true,
   },
   'start-afresh': {
     description: 'Gives up a data or scans folder that is gone, and makes it anew.',
@@ -48,9 +48,9 @@ const INPUT = objectOf(
   },
   ['command'],
 );
-const GLANCE_MS = 250;
+const MAX_REFRESH_MS = 250;
 // In a flood of requests, the rest give the switches as they were last read.
-const MAX_GLANCES = 8;
+const MAX_REFRESHES = 8;
 
 const HANDLERS = {
   stop: (_, call) => stopAll(call),
@@ -58,12 +58,12 @@ const HANDLERS = {
   pause: ({ id }, call) => setPaused(id, call, { paused: true }),
   resume: ({ id }, call) => setPaused(id, call, { paused: false }),
   'release-motors': (_, { microscope, job }) =>
-    microscope.own(job, (driver) => partOf(driver, 'motors').release()),
-  zero: (_, { microscope, job }) => microscope.own(job, () => zero(microscope, job)),
+    microscope.withStage(job, (driver) => partOf(driver, 'motors').release()),
+  zero: (_, { microscope, job }) => microscope.withStage(job, () => zero(microscope, job)),
   'accept-position': ({ position = {} }, { microscope, job }) =>
-    microscope.own(job, () => acceptPosition(microscope, position)),
+    microscope.withStage(job, () => acceptPosition(microscope, position)),
   'start-afresh': (_, call) => startAfresh(call),
-  status: (_, { microscope }) => glanceAtEndstops(microscope),
+  status: (_, { microscope }) => refreshEndstops(microscope),
 } satisfies Record<string, Handler>;
 
 /** Stops, cancels, pauses or resumes work, mends the position, or only gives the status. */
@@ -78,9 +78,9 @@ export const control = action(
   run: async (input, call) => {
     const { command } = input;
     const { takes } = COMMAND_DETAILS[command];
-    const idle = (['position', 'id'] as const).find((key) => key !== takes && key in input);
-    if (idle) {
-      throw invalidInput(`${call.labelOf(idle)} has no effect on ${command}. Leave it out.`);
+    const unused = (['position', 'id'] as const).find((key) => key !== takes && key in input);
+    if (unused) {
+      throw invalidInput(`${call.labelOf(unused)} has no effect on ${command}. Leave it out.`);
     }
     await HANDLERS[command](input, call);
     return call.microscope.status;
@@ -92,7 +92,7 @@ function expand(given: unknown, { form }: { form: Form }): unknown {
     const keys = isRecord(given) ? given : { command: given };
     const command =
       typeof keys.command === 'string' ? keys.command.trim().toLowerCase() : keys.command;
-    // Nothing else in a message may get in the way of a stop.
+    // Nothing else in a message may hinder a stop.
     return command === 'stop' ? { command } : { ...keys, command };
   }
   // The node's own command stands, and a payload that is not meant for it is only a trigger.
@@ -113,10 +113,11 @@ async function startAfresh({ microscope, job }: Call): Promise<void> {
   job.warn('It has no limits now, and takes its position from the board. Set the limits again.');
 }
 
-async function glanceAtEndstops(microscope: Microscope): Promise<void> {
+async function refreshEndstops(microscope: Microscope): Promise<void> {
   const { connection, settings, scheduler, isDeaf, host } = microscope;
   const { driver } = connection;
-  if (!driver?.endstops || isDeaf || scheduler.countOf('control') > MAX_GLANCES) return;
-  // The status must come even from a board that has gone mute.
-  await waitAtMost(settings.refresh(['endstops'], driver), { clock: host.clock, ms: GLANCE_MS });
+  if (!driver?.endstops || isDeaf || scheduler.countOf('control') > MAX_REFRESHES) return;
+  // The status must come even from a board that does not answer.
+  const refreshed = settings.refresh(['endstops'], driver);
+  await waitAtMost(refreshed, { clock: host.clock, ms: MAX_REFRESH_MS });
 }

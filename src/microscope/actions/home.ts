@@ -28,7 +28,7 @@ export const home = action(
   expand: withoutTrigger,
   changes: () => true,
   run: ({ direction = 'min', axes = AXES }, call) =>
-    call.microscope.own(call.job, async (driver) => {
+    call.microscope.withStage(call.job, async (driver) => {
       const { settings, stage } = call.microscope;
       const endstops = partOf(driver, 'endstops');
       if (endstops.testMode()) {

@@ -12,10 +12,10 @@ const INPUT = objectOf({
 /** What a lock node adds to its request. */
 export interface LockHooks {
   /** Takes the token, once the lock has the stage. */
-  handOver?: (token: string) => void;
+  onToken?: (token: string) => void;
 }
 
-/** Owns the stage on behalf of a stretch of flow, until its token comes back. */
+/** Keeps the stage for a part of a flow, until its token comes back. */
 export const lock = action(INPUT, { type: 'null' })({
   label: 'Lock',
   description: 'Keeps the stage for the requests that carry a token.',
@@ -23,12 +23,12 @@ export const lock = action(INPUT, { type: 'null' })({
   changes: () => true,
   run: ({ timeout: seconds = DEFAULT_TIMEOUT }, call: Call<LockHooks>) => {
     const { microscope, job } = call;
-    const { handOver } = call.hooks;
-    if (!handOver) throw invalidInput('A lock needs a flow to take its token. Use a lock node.');
+    const { onToken } = call.hooks;
+    if (!onToken) throw invalidInput('A lock needs a flow to take its token. Use a lock node.');
     const { stage, scheduler } = microscope;
-    return job.own(async () => {
+    return job.withStage(async () => {
       await microscope.ready(job);
-      await backIfCancelled(stage, job, () => scheduler.lend(job, { seconds, handOver }));
+      await backIfCancelled(stage, job, () => scheduler.waitForFlow(job, { seconds, onToken }));
       return null;
     });
   },

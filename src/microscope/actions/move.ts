@@ -50,16 +50,16 @@ export const move = action(
     const { stage, settings } = microscope;
     checkTarget(input, call);
     const work = async (): Promise<Position> => {
-      const { units = 'steps' } = input;
+      const { units = 'steps', pixels } = input;
       inUnits(ORIGIN, units, settings.values);
       const backlash = input.backlash === false ? ORIGIN : undefined;
-      const aim = input.pixels ? aimAtSpot(input.pixels, call, backlash) : aimOf(input, call);
+      const to = pixels ? targetOfPixels(pixels, call, backlash) : targetOf(input, call);
       const options = { backlash, signal: job.cancel };
-      await backIfCancelled(stage, job, () => stage.moveTo(round(aim), options), { backlash });
-      stage.aim = aim;
+      await backIfCancelled(stage, job, () => stage.moveTo(round(to), options), { backlash });
+      stage.unroundedTarget = to;
       return inUnits(stage.position, units, settings.values);
     };
-    return microscope.own(job, work, { refuseIfBusy: input.whenBusy === 'refuse' });
+    return microscope.withStage(job, work, { refuseIfBusy: input.whenBusy === 'refuse' });
   },
 });
 
@@ -82,9 +82,9 @@ function checkTarget(input: Input, { microscope, labelOf }: Call): void {
   if (axes.length === 0 && !whole) {
     throw invalidInput(`${labelOf()} names no axis and no place. ${FORMS}`);
   }
-  const rivals = [...axes, ...others];
-  if (whole && rivals.length > 0) {
-    throw invalidInput(`${labelOf(whole)} clashes with ${rivals.join(' and ')}. Give only one.`);
+  const clashing = [...axes, ...others];
+  if (whole && clashing.length > 0) {
+    throw invalidInput(`${labelOf(whole)} clashes with ${clashing.join(' and ')}. Give only one.`);
   }
   if (input.units === 'um') return;
   const toSteps = lengthReader('steps', microscope.settings.values);
@@ -92,7 +92,7 @@ function checkTarget(input: Input, { microscope, labelOf }: Call): void {
 }
 
 // The picture shows where the sample is, which is up to the gears' slack away from the count.
-function aimAtSpot(
+function targetOfPixels(
   pixels: NonNullable<Input['pixels']>,
   { microscope: { stage, settings } }: Call,
   backlash: Position | undefined,
@@ -105,7 +105,7 @@ function aimAtSpot(
 }
 
 // Unrounded, so that many small moves in micrometres add up to the right distance.
-function aimOf(input: Input, { microscope: { stage, settings }, labelOf }: Call): Position {
+function targetOf(input: Input, { microscope: { stage, settings }, labelOf }: Call): Position {
   const { place, mode, units = 'steps' } = input;
   const { values } = settings;
   if (place !== undefined) {
@@ -115,9 +115,8 @@ function aimOf(input: Input, { microscope: { stage, settings }, labelOf }: Call)
   }
   if (mode === 'absolute') stage.tracker.requireTrust();
   const toSteps = lengthReader(units, values);
-  const from = perAxis((axis) =>
-    Math.round(stage.aim[axis]) === stage.position[axis] ? stage.aim[axis] : stage.position[axis],
-  );
+  const { unroundedTarget: last, position: at } = stage;
+  const from = perAxis((axis) => (Math.round(last[axis]) === at[axis] ? last[axis] : at[axis]));
   return perAxis((axis) => {
     const length = input[axis];
     if (length === undefined) return from[axis];

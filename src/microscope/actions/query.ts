@@ -35,8 +35,8 @@ export const query = action(INPUT, { description: 'The line, the lines, or the v
     if (noReply && (pattern ?? last)) {
       throw invalidInput(`${labelOf('noReply')} leaves no reply to match. Keep one or the other.`);
     }
-    checkSparesSettings(line, call);
-    return microscope.own(job, async (driver) => {
+    checkTouchesNoSetting(line, call);
+    return microscope.withStage(job, async (driver) => {
       const awaited = last ? { until: (text: string) => last.test(text) } : 'line';
       const expect = noReply ? 'none' : awaited;
       const request = { line, expect, echoed: echo, timeoutMs: timeout * 1000 } as const;
@@ -50,7 +50,7 @@ export const query = action(INPUT, { description: 'The line, the lines, or the v
   },
 });
 
-function checkSparesSettings(line: string, { microscope, remote }: Call): void {
+function checkTouchesNoSetting(line: string, { microscope, remote }: Call): void {
   for (const [name, { board, hidden }] of microscope.settings.declarations) {
     if (hidden && remote && (board?.isReadBy?.(line) || board?.isWrittenBy?.(line))) {
       throw invalidInput(`${quote(line)} may not be sent over the network. Use a query node.`);

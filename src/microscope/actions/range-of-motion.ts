@@ -9,7 +9,7 @@ import { hasCode } from '../../core/errors';
 import { MAX_STEPS } from '../../core/position';
 import { objectOf, objectWith, POSITION, type TypeOf } from '../../core/schema';
 import { zero } from '../../stage/reference';
-import { doubted } from '../../stage/track';
+import { distrusted } from '../../stage/track';
 import { action, type Call } from '../action';
 import { CAMERA_CHOICE, runProcedure } from '../camera-work';
 import { writeSettings } from '../write-settings';
@@ -105,7 +105,7 @@ async function measure(task: Task, call: Call): Promise<TypeOf<typeof MEASURED>>
     async (error: unknown) => {
       if (hasCode(error, 'POSITION_LOST') && tracker.isTrusted) {
         const because = 'the picture at the start had changed after the range of motion';
-        await tracker.replace(doubted(tracker.track, because, PLANE_AXES));
+        await tracker.replace(distrusted(tracker.track, because, PLANE_AXES));
       }
       throw error;
     },

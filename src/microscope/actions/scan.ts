@@ -61,12 +61,12 @@ async function run(plan: Plan, call: Call<ScanHooks>): Promise<ScanResult> {
     throw invalidInput(`${labelOf('wait')} needs a flow to measure. ${cure}`);
   }
   microscope.scanJobs.set(job, { id: job.id, waitsForFlow: plan.wait === true });
-  const measured = await job.own(async () => {
+  const measured = await job.withStage(async () => {
     await microscope.ready(job);
     const prepared = await (plan.resume ? prepareResume(plan, call) : prepareNew(plan, call));
     return prepared && runScan(prepared, hooks.outlet);
   });
-  if (measured) return measured.conclude();
+  if (measured) return measured.finish();
   const nothing = { id: null, total: 0, seconds: 0, warnings: [] };
   return { ...new Tally().summary, ...nothing, status: 'completed' };
 }

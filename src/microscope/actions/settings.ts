@@ -74,7 +74,7 @@ function namesIn({ value }: Input, { labelOf }: Call): string[] | undefined {
 async function describe({ setting: only }: Input, call: Call): Promise<unknown> {
   const { microscope, job } = call;
   const declarations = declarationsFor(call);
-  // Without a board, it only cannot say which settings that has.
+  // Without a board, only `available` is unknown for the board's settings.
   const driver = await microscope.ready(job).catch(() => undefined);
   const all = [...declarations].map(([name, it]) => [name, describeSetting(name, it, driver)]);
   const byName = JSON.parse(JSON.stringify(Object.fromEntries(all))) as Record<string, unknown>;

@@ -2,7 +2,7 @@
 import { zApproach } from '../../calibration/rig';
 import { ORIGIN } from '../../core/position';
 import { tilesPerSite } from '../../scan/plan/layout';
-import { sizeOf } from '../../scan/plan/lines';
+import { sizeOf } from '../../scan/plan/offsets';
 import type { ScanResult } from '../../scan/result';
 import { type DiskNeed, lackOfSpace } from '../../scan/store/disk-space';
 import { Tally } from '../../scan/tally';
@@ -23,20 +23,20 @@ export async function dryRunResult(scan: PreparedScan): Promise<ScanResult> {
   const busy = trace.motorSeconds + measuring;
   const need = await diskNeed(scan, record.total);
   const lack = lackOfSpace(need);
-  const tidy = (seconds: number): number => Math.round(seconds * 1000) / 1000;
+  const rounded = (seconds: number): number => Math.round(seconds * 1000) / 1000;
   return {
     ...new Tally().summary,
     id: record.id,
     status: 'planned',
     count: record.total,
     total: record.total,
-    seconds: tidy(layout.every > 0 && layout.rounds > 1 ? lastRoundEnds : busy),
-    motorSeconds: tidy(trace.motorSeconds),
+    seconds: rounded(layout.every > 0 && layout.rounds > 1 ? lastRoundEnds : busy),
+    motorSeconds: rounded(trace.motorSeconds),
     moves: trace.moves,
     bounds: trace.bounds,
     ...need,
     path: trace.path,
-    warnings: [...record.warnings, ...cautionsFor(scan), ...(lack ? [lack] : [])],
+    warnings: [...record.warnings, ...warningsFor(scan), ...(lack ? [lack] : [])],
   };
 }
 
@@ -49,43 +49,43 @@ export async function diskNeed(scan: PreparedScan, frames: number): Promise<Disk
 }
 
 /** Says what a user should know before a plan runs. */
-export function cautionsFor(scan: PreparedScan): string[] {
+export function warningsFor(scan: PreparedScan): string[] {
   const { microscope, record, layout, trace } = scan;
-  const cautions: string[] = [];
+  const warnings: string[] = [];
   const wear = trace.moves / EEPROM_WRITES;
   if (microscope.stage.driver.traits.wearsEeprom && wear >= HEAVY_SHARE) {
-    cautions.push(
+    warnings.push(
       `This firmware writes its EEPROM at each move, and these ${trace.moves} moves use ` +
         `${Math.round(wear * 100)}% of its rated life. Use fewer points, or firmware v1.`,
     );
   }
   if (record.optics && !record.optics.geometry && tilesPerSite(layout) > 1) {
-    cautions.push(
+    warnings.push(
       'The camera is not mapped, so the tiles cannot be placed for stitching. Run the ' +
         'camera-mapping node first.',
     );
   }
   const busy = roundSeconds(scan) / (microscope.port.speed ?? 1);
   if (layout.rounds > 1 && layout.every > 0 && busy > layout.every) {
-    cautions.push(
+    warnings.push(
       `A round takes about ${busy.toFixed(1)} s, but one is due every ${layout.every} s, so ` +
         'rounds will be late or missed. Raise repeat.every, or use fewer points.',
     );
   }
-  return cautions;
+  return warnings;
 }
 
 /** Estimates the seconds that one round keeps the stage busy. */
 export function roundSeconds(scan: PreparedScan): number {
   const { layout, detector, trace } = scan;
   const positions = trace.points / Math.max(layout.channels.length, 1);
-  const looking = secondsLooking(scan, positions / sizeOf(layout.z));
+  const previews = previewSeconds(scan, positions / sizeOf(layout.z));
   const measuring = trace.points * detector.cost.seconds + positions * settleSeconds(scan);
-  return trace.roundSeconds + measuring + looking;
+  return trace.roundSeconds + measuring + previews;
 }
 
 // The frames and the sweeps with which strategies look at tiles before they are measured.
-function secondsLooking(scan: PreparedScan, tiles: number): number {
+function previewSeconds(scan: PreparedScan, tiles: number): number {
   const { microscope, layout, detector } = scan;
   const { focus, follow, sites } = layout;
   const { seconds } = detector.cost;

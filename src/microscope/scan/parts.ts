@@ -75,13 +75,13 @@ export function withFlow(detector: Detector, setup: ScanSetup, messages: FlowMes
     isSaved: save !== false,
     ask: (target, measurement) => {
       const visit = { target, measurement, position: microscope.stage.position };
-      const handOver = (token: string): void => messages.send(visit, { token });
-      return microscope.scheduler.lend(job, { seconds, handOver });
+      const onToken = (token: string): void => messages.send(visit, { token });
+      return microscope.scheduler.waitForFlow(job, { seconds, onToken });
     },
   });
 }
 
-// A trial frame shows that the camera works before anything moves, and sizes the scan.
+// A trial frame shows that the camera works before anything moves, and how large a tile is.
 async function cameraOf(setup: ScanSetup, use: CameraUse): Promise<Detector> {
   const { microscope, job, record, layout } = setup;
   const { stage, settings, cameras, host } = microscope;

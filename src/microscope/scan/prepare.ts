@@ -24,7 +24,7 @@ export interface PreparedScan extends ScanSetup {
   trace: PathTrace;
   folder?: ScanFolder;
   /** The ids of the other scans that `"last"` meant when this one was resumed. */
-  passedOver?: string[];
+  alsoCutShort?: string[];
 }
 
 /** Lays a new plan out from where the stage is, and checks all of it; it writes nothing. */
@@ -66,8 +66,8 @@ export async function prepareResume(plan: Plan, call: Call): Promise<PreparedSca
   microscope.stage.tracker.requireTrust();
   const saved = { record, layout: await folder.readLayout(), isResumed: true };
   const scan = await assemble(saved, plan.camera ?? record.plan.camera, call);
-  const passedOver = cutShort.map((it) => it.record.id).filter((id) => id !== record.id);
-  return { ...scan, folder, passedOver };
+  const alsoCutShort = cutShort.map((it) => it.record.id).filter((id) => id !== record.id);
+  return { ...scan, folder, alsoCutShort };
 }
 
 async function assemble(
@@ -78,7 +78,7 @@ async function assemble(
   const { record, layout } = laidOut;
   const { settings, cameras } = microscope;
   const stage = new ScanStage(microscope.stage, job, record);
-  const home = stage.toStagePosition(record.start);
+  const start = stage.toStagePosition(record.start);
   const camera =
     record.plan.measure === 'camera'
       ? { microscope, job, camera: cameras.acrossDeploys(cameraName) }
@@ -92,8 +92,8 @@ async function assemble(
   const path = {
     targets: () => strategy.preview(stage),
     rounds: layout.rounds,
-    home: record.plan.returnToStart === false ? undefined : home,
-    shift: subtract(home, record.start),
+    returnTo: record.plan.returnToStart === false ? undefined : start,
+    shift: subtract(start, record.start),
   };
   const rules = microscope.stage.rules({ backlash: stage.backlash() });
   const bounds = stage.bounds();
@@ -144,7 +144,7 @@ async function findById(id: string, { microscope, labelOf }: Call): Promise<Stor
 function firstResumable(scans: StoredScan[], { microscope, job }: Call): StoredScan | undefined {
   return scans.find(({ record }) => {
     if (microscope.scanJobs.find(record.id)) return false;
-    if (microscope.stage.tracker.knows(record.mark)) return true;
+    if (microscope.stage.tracker.canLocate(record.mark)) return true;
     job.warn(`The unfinished scan ${record.id} was set aside: its start cannot be found again.`);
     return false;
   });

@@ -9,17 +9,17 @@ import { FlowMessages, type PointOutlet } from '../../scan/sinks/flow-messages';
 import { progress } from '../../scan/sinks/progress';
 import { checkSpace } from '../../scan/store/disk-space';
 import { firstNotMissed } from '../../scan/strategies/time-lapse';
-import { cautionsFor, diskNeed, roundSeconds } from './dry-run';
+import { diskNeed, roundSeconds, warningsFor } from './dry-run';
 import { withFlow } from './parts';
 import type { PreparedScan } from './prepare';
 
-/** Runs a scan with the stage, and gives it back to be concluded without. */
+/** Runs a scan with the stage, and returns it for `finish`, which needs no stage. */
 export async function runScan(
   prepared: PreparedScan,
   outlet: PointOutlet | undefined,
 ): Promise<ScanRun> {
   const scan = prepared.isResumed ? prepared : await begin(prepared);
-  const { microscope, job, record, folder, passedOver } = scan;
+  const { microscope, job, record, folder, alsoCutShort } = scan;
   const run = runOf(scan, outlet);
   await run.open();
   if (record.status === 'completed') return run.close().then(() => run);
@@ -27,8 +27,8 @@ export async function runScan(
     await run.close();
     throw error;
   });
-  const last = microscope.lastScan.begin(folder && record.id, { job, passedOver });
-  await run.measure({ after: last.noted });
+  const last = microscope.lastScan.begin(folder && record.id, { job, alsoCutShort });
+  await run.measure({ after: last.saved });
   await last.end({ wasCutShort: wasCutShort(run) }).catch((error) => job.warn(messageOf(error)));
   return run;
 }
@@ -36,7 +36,7 @@ export async function runScan(
 async function begin(scan: PreparedScan): Promise<PreparedScan> {
   const { microscope, job, record, layout } = scan;
   checkSpace(await diskNeed(scan, record.total));
-  record.warnings.push(...cautionsFor(scan));
+  record.warnings.push(...warningsFor(scan));
   for (const warning of record.warnings) job.warn(warning);
   if (record.plan.save === false) return scan;
   return { ...scan, folder: await microscope.scans.create(record, layout) };

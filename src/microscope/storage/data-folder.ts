@@ -14,7 +14,7 @@ const SETTINGS_FILE = 'settings.json';
 const POSITION_FILES = ['position.json', 'position.json.bak', 'last-move.json', 'last-scan.json'];
 const STAGE_FILES = [...POSITION_FILES, SETTINGS_FILE, `${SETTINGS_FILE}.bak`];
 // The real settings come last, so that a copy which was cut short is made again.
-const CARRIED_FILES = [
+const COPIED_FILES = [
   ...STAGE_FILES.map((name) => join('simulator', name)),
   'commands.jsonl',
   ...STAGE_FILES,
@@ -26,7 +26,7 @@ interface Owner {
   folderId?: string;
 }
 
-/** Tells when a stage's data folder is missing, and brings its files along to a new one. */
+/** Tells when a stage's data folder is missing, and copies its files to a new one. */
 export class DataFolder implements FolderKind {
   readonly label = 'data folder';
   readonly lockName = '.lock';
@@ -102,7 +102,7 @@ export class DataFolder implements FolderKind {
       return found.folderId;
     }
     await this.setAsideFiles();
-    for (const name of CARRIED_FILES) {
+    for (const name of COPIED_FILES) {
       const [bytes, target] = [await disk.read(join(previous, name)), join(dataDir, name)];
       if (bytes && dirname(name) !== '.') await makeFolderSafely(disk, dirname(target));
       if (bytes) await writeAtomically(disk, target, bytes);
@@ -113,7 +113,7 @@ export class DataFolder implements FolderKind {
 
   private async setAsideFiles(): Promise<void> {
     const { disk, dataDir, clock } = this.host;
-    for (const name of CARRIED_FILES.toReversed()) {
+    for (const name of COPIED_FILES.toReversed()) {
       const path = join(dataDir, name);
       if (name.endsWith(SETTINGS_FILE) && (await disk.read(path))) {
         await disk.rename(path, join(dirname(path), `settings-set-aside-${fileStamp(clock)}.json`));

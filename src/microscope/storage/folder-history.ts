@@ -20,25 +20,25 @@ const FOLDERS = objectOf(
 type PastFolders = TypeOf<typeof FOLDERS>;
 
 /** Which stage node a history belongs to, and the folder that has one for each stage. */
-export interface HistoryPlace {
+export interface HistoryLocation {
   nodeId: string;
   folder: string;
   /** Its data folder is the default one, whose name a new stage may take. */
   hasDefaultFolder?: boolean;
 }
 
-/** Remembers a stage's folders somewhere else, so that it can miss them. */
+/** Lists a stage's folders in a file outside them, so that it can tell when one is gone. */
 export class FolderHistory {
   private folders: PastFolders | undefined;
   private readonly file: VersionedFile<PastFolders> | undefined;
 
-  /** Without a place, it remembers only for as long as it runs. */
+  /** Without a location, it remembers only for as long as it runs. */
   constructor(
     private readonly host: Host,
-    private readonly place: HistoryPlace | undefined,
+    private readonly location: HistoryLocation | undefined,
   ) {
     const read = (content: unknown): PastFolders => check(FOLDERS, content, labelAt('the list'));
-    const path = place && join(place.folder, `${safeName(place.nodeId)}.json`);
+    const path = location && join(location.folder, `${safeName(location.nodeId)}.json`);
     this.file = path ? new VersionedFile(host, path, { version: 1, read }) : undefined;
   }
 
@@ -50,10 +50,10 @@ export class FolderHistory {
   /** Tells whether any stage last used this folder, since an import gives a stage a new id. */
   async wasInUse(kind: 'dataDirs' | 'scansDirs', path: string): Promise<boolean> {
     if ((await this.load())[kind][0] === path) return true;
-    const { host, place } = this;
-    if (!place || (kind === 'dataDirs' && place.hasDefaultFolder)) return false;
-    for (const name of await host.disk.list(place.folder)) {
-      const other = jsonIn(String(await host.disk.read(join(place.folder, name))));
+    const { host, location } = this;
+    if (!location || (kind === 'dataDirs' && location.hasDefaultFolder)) return false;
+    for (const name of await host.disk.list(location.folder)) {
+      const other = jsonIn(String(await host.disk.read(join(location.folder, name))));
       if (name.endsWith('.json') && fieldOf(other, kind, '0') === path) return true;
     }
     return false;

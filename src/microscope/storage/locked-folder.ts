@@ -9,7 +9,7 @@ import { ignore } from '../../core/waiting';
 
 const RETRY_MS = 3000;
 
-/** What sets one kind of folder apart. */
+/** What differs between the data folder and the scans folder. */
 export interface FolderKind {
   /** As the stage's dialog calls it. */
   label: string;
@@ -26,9 +26,9 @@ export interface MissingFolder {
   path: string;
 }
 
-/** A folder that is one stage's alone, and that is never made anew in silence. */
+/** A folder that is one stage's alone, and that is made anew only on request. */
 export class LockedFolder {
-  /** The host's disk, on which nothing is read or begun unless this folder is there. */
+  /** The host's disk, on which nothing is read, opened or made unless this folder is there. */
   readonly disk: Disk;
   /** The folder that was not there when this one was last needed. */
   missing: MissingFolder | undefined;
@@ -111,7 +111,7 @@ export class LockedFolder {
   }
 }
 
-/** Makes the error for a folder that is gone, with the ways on. */
+/** Makes the error for a folder that is gone, which says what to do. */
 export function missingError({ label, path }: MissingFolder): StageError {
   return new StageError(
     'STORAGE',

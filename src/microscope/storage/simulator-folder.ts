@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import type { Host } from '../../core/host';
 import { makeFolderSafely, usingPath, writeAtomically } from '../../core/safe-files';
-import { setAside } from '../../settings/reframe';
 import type { Settings } from '../../settings/settings';
+import { setAside } from '../../settings/stored-positions';
 
 const MEASURED = ['cameraMapping', 'rangeOfMotion'];
 

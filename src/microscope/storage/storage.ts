@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Host } from '../../core/host';
 import type { ScanRoots } from '../../scan/store/scan-store';
 import { DataFolder } from './data-folder';
-import { FolderHistory, type HistoryPlace, withLatest } from './folder-history';
+import { FolderHistory, type HistoryLocation, withLatest } from './folder-history';
 import { type FolderKind, LockedFolder, type MissingFolder, missingError } from './locked-folder';
 
 const SCANS_LOCK = '.scans-lock';
@@ -12,10 +12,10 @@ const SCANS_LOCK = '.scans-lock';
 export interface StorageSetup {
   /** The folder for scans, if they are not to go in the data folder. */
   scansDir?: string;
-  history?: HistoryPlace;
+  history?: HistoryLocation;
 }
 
-/** Who hears what becomes of the folders. */
+/** The listeners to a stage's folders. */
 export interface StorageListeners {
   /** A folder was found to be gone, or to be back. */
   onChange: () => void;

@@ -2,7 +2,7 @@
 import { messageOf, StageError } from '../../core/errors';
 import { exactNumberIn, toPlainData } from '../../core/plain-data';
 import { labelAt } from '../../core/schema';
-import type { Returned } from '../../jobs/loan';
+import type { FlowAnswer } from '../../jobs/stage-token';
 import type { Detector, Measurement, Target } from '../model';
 import { bytesOf } from '../point';
 
@@ -11,8 +11,8 @@ const SIGNATURES = { jpg: /^ffd8ff/, png: /^89504e47/, tiff: /^(49492a00|4d4d002
 
 /** How the flow is asked. */
 export interface FlowSetup {
-  /** Sends a point's message and lends the stage, until that reaches a continue node. */
-  ask: (target: Target, measurement: Measurement) => Promise<Returned>;
+  /** Sends a point's message with a token for the stage, and waits for a continue node. */
+  ask: (target: Target, measurement: Measurement) => Promise<FlowAnswer>;
   isSaved: boolean;
 }
 
@@ -35,12 +35,12 @@ export function flow(inner: Detector, { ask, isSaved }: FlowSetup): Detector {
   };
 }
 
-// The flow may draw on the bytes that it has, before or after it hands them over.
+// The flow may draw on the bytes that it has, before or after it sends them back.
 function copyOf(value: unknown): unknown {
   return Buffer.isBuffer(value) ? Buffer.from(value) : value;
 }
 
-function answerOf({ value = null, failure }: Returned): Pick<Measurement, 'value' | 'failure'> {
+function answerOf({ value = null, failure }: FlowAnswer): Pick<Measurement, 'value' | 'failure'> {
   try {
     if (failure !== undefined) throw new Error(failure);
     return { value: Buffer.isBuffer(value) ? copyOf(value) : plainValueOf(value) };

@@ -2,7 +2,7 @@
 import { add, longestAxis, ORIGIN, type Position, round, subtract } from '../../core/position';
 import { type MoveRules, waypoints } from '../../stage/legs';
 import type { Layout } from './layout';
-import { offsetAt, sizeOf } from './lines';
+import { offsetAt, sizeOf } from './offsets';
 import { fastestRoute } from './route';
 import { type Tile, tilesInOrder } from './tile-order';
 
@@ -10,7 +10,7 @@ import { type Tile, tilesInOrder } from './tile-order';
 const MAX_ROUTED_TILES = 2500;
 
 /** Where the stage comes from and goes to, and how it moves. */
-export interface Trip {
+export interface RouteContext {
   start: Position;
   returns: boolean;
   rules: MoveRules;
@@ -18,9 +18,9 @@ export interface Trip {
 }
 
 /** Reorders a layout's sites, and the tiles of its grid, for the least motor time. */
-export async function inFastestOrder(given: Layout, trip: Trip): Promise<Layout> {
-  const { start, returns, rules, signal } = trip;
-  const layout = { ...given, order: await fastestTiles(given, trip) };
+export async function inFastestOrder(given: Layout, context: RouteContext): Promise<Layout> {
+  const { start, returns, rules, signal } = context;
+  const layout = { ...given, order: await fastestTiles(given, context) };
   const [first = [0, 0], last = first] = endTiles(layout);
   const entry = offsetOf(layout, first, 0);
   const exit = offsetOf(layout, last, sizeOf(layout.z) - 1);
@@ -36,27 +36,27 @@ export async function inFastestOrder(given: Layout, trip: Trip): Promise<Layout>
   return { ...layout, sites: route.flatMap((index) => layout.sites[index] ?? []) };
 }
 
-async function fastestTiles(layout: Layout, trip: Trip): Promise<Layout['order']> {
+async function fastestTiles(layout: Layout, context: RouteContext): Promise<Layout['order']> {
   const [columns, rows] = [sizeOf(layout.x), sizeOf(layout.y)];
   if (columns * rows > MAX_ROUTED_TILES) return 'snake';
   const snake = [...tilesInOrder('snake', columns, rows)];
   const [site, ...others] = layout.sites;
-  // Between several sites the grid keeps its first and last tile, so no way there grows longer.
+  // Between several sites the grid keeps its first and last tile, so no move to it grows longer.
   const isAlone = site !== undefined && others.length === 0;
   const free = isAlone ? snake : snake.slice(1, -1);
   if (free.length < 2) return 'snake';
   const stack = offsetAt(layout.z, sizeOf(layout.z) - 1) - offsetAt(layout.z, 0);
-  const climb = { ...ORIGIN, z: stack };
+  const stackHeight = { ...ORIGIN, z: stack };
   const at = (tile: Tile = [0, 0]): Position => offsetOf(layout, tile, 0);
-  const start = isAlone ? subtract(trip.start, site.at) : add(at(snake[0]), climb);
-  const wayBack = trip.returns ? start : undefined;
+  const start = isAlone ? subtract(context.start, site.at) : add(at(snake[0]), stackHeight);
+  const returnTo = context.returns ? start : undefined;
   const route = await fastestRoute(
     free.map((tile) => at(tile)),
     {
-      start: subtract(start, climb),
-      end: isAlone ? wayBack : at(snake.at(-1)),
-      cost: (from, to) => motorSteps(add(from, climb), to, trip.rules),
-      signal: trip.signal,
+      start: subtract(start, stackHeight),
+      end: isAlone ? returnTo : at(snake.at(-1)),
+      cost: (from, to) => motorSteps(add(from, stackHeight), to, context.rules),
+      signal: context.signal,
     },
   );
   const routed = route.map((index) => free[index]);

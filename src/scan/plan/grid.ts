@@ -5,21 +5,20 @@ import { invalidInput } from '../../core/errors';
 import { type Axis, ORIGIN, type Position, subtract } from '../../core/position';
 import { lengthReader, type ToSteps } from '../../stage/units';
 import type { FollowArea } from './layout';
-import { type Line, nearestOn, sizeOf } from './lines';
+import { type AxisOffsets, nearestOn, sizeOf } from './offsets';
 import { overlapOf, tileSteps } from './pictures';
 import type { Plan } from './plan';
 import { checkSize } from './rules';
 import { type PlanContext, positionOf, readPoint } from './sites';
 import type { Tile } from './tile-order';
 
-// Give or take a rounding error.
-const NEARLY = 1e-9;
+const ROUNDING_ERROR = 1e-9;
 
 /** The offsets that are visited at each site. */
 export interface Grid {
-  x: Line;
-  y: Line;
-  z: Line;
+  x: AxisOffsets;
+  y: AxisOffsets;
+  z: AxisOffsets;
   follow?: FollowArea;
   /** What a region adds to each site. */
   offset: Position;
@@ -44,11 +43,11 @@ export function gridOf(plan: Plan, planContext: PlanContext): Grid {
     steps: overlap === undefined ? undefined : tileSteps(storedGeometry(values, what), overlap),
     radius: plan.maxDistance && toSteps(plan.maxDistance, 'x', () => labelOf('maxDistance')),
   };
-  const line = (axis: Axis): Line => lineOf(plan, axis, context);
+  const offsets = (axis: Axis): AxisOffsets => offsetsOf(plan, axis, context);
   const { x, y, offset, hasPlaces, middle } = plan.region
     ? regionOf(plan, plan.region, context)
-    : { x: line('x'), y: line('y'), offset: ORIGIN, hasPlaces: false, middle: ORIGIN };
-  const grid = { x, y, z: line('z'), offset, hasPlaces };
+    : { x: offsets('x'), y: offsets('y'), offset: ORIGIN, hasPlaces: false, middle: ORIGIN };
+  const grid = { x, y, z: offsets('z'), offset, hasPlaces };
   if (plan.order !== 'follow') return grid;
   checkSize([x, y].map(sizeOf), labelOf);
   const seed: Tile = [nearestOn(x, middle.x), nearestOn(y, middle.y)];
@@ -61,7 +60,7 @@ function stepOf(plan: Plan, axis: Axis, { steps, toSteps, labelOf }: GridContext
   return toSteps(given ?? 0, axis, () => labelOf(axis, 'step'));
 }
 
-function lineOf(plan: Plan, axis: Axis, context: GridContext): Line {
+function offsetsOf(plan: Plan, axis: Axis, context: GridContext): AxisOffsets {
   const { toSteps, labelOf, radius } = context;
   const given = plan[axis];
   if (Array.isArray(given)) {
@@ -70,7 +69,7 @@ function lineOf(plan: Plan, axis: Axis, context: GridContext): Line {
   const step = stepOf(plan, axis, context);
   if (given?.count === undefined && radius !== undefined && axis !== 'z') {
     if (step === 0) throw needsStep(labelOf('maxDistance'), axis);
-    const rings = Math.floor(radius / Math.abs(step) + NEARLY);
+    const rings = Math.floor(radius / Math.abs(step) + ROUNDING_ERROR);
     return { count: 2 * rings + 1, step, first: -rings * step };
   }
   if (!given) return [0];
@@ -92,20 +91,20 @@ function regionOf(
       `${labelOf('region')} is a fixed area, so it clashes with points. Keep one.`,
     );
   }
-  const frame = { start, zero: plan.absolute ? ORIGIN : start };
-  const span = subtract(positionOf(to, frame), positionOf(from, frame));
-  const offset = subtract(positionOf(from, frame), start);
-  const line = (axis: PlaneAxis): Line => {
+  const reference = { start, zero: plan.absolute ? ORIGIN : start };
+  const span = subtract(positionOf(to, reference), positionOf(from, reference));
+  const offset = subtract(positionOf(from, reference), start);
+  const offsets = (axis: PlaneAxis): AxisOffsets => {
     if (span[axis] === 0) return [0];
     const step = Math.abs(stepOf(plan, axis, context));
     if (step === 0) throw needsStep(labelOf('region'), axis);
     const strides = Math.abs(span[axis]) / step;
-    // No point lies beyond the far corner; pictures close up, so that one lies on it.
+    // No point lies beyond the far corner; pictures overlap more, so that one lies on it.
     if (!context.steps) {
-      const count = Math.floor(strides + NEARLY) + 1;
+      const count = Math.floor(strides + ROUNDING_ERROR) + 1;
       return { count, first: 0, step: step * Math.sign(span[axis]) };
     }
-    const gaps = Math.max(Math.ceil(strides - NEARLY), 1);
+    const gaps = Math.max(Math.ceil(strides - ROUNDING_ERROR), 1);
     return { count: gaps + 1, first: 0, step: span[axis] / gaps };
   };
   const isInside = (axis: PlaneAxis): boolean => offset[axis] * (offset[axis] + span[axis]) < 0;
@@ -113,7 +112,7 @@ function regionOf(
     isInside('x') && isInside('y')
       ? { x: -offset.x, y: -offset.y }
       : { x: span.x / 2, y: span.y / 2 };
-  return { x: line('x'), y: line('y'), offset, hasPlaces, middle };
+  return { x: offsets('x'), y: offsets('y'), offset, hasPlaces, middle };
 }
 
 function needsStep(what: string, axis: Axis): Error {

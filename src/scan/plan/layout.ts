@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../core/position';
 import type { Values } from '../../settings/setting';
-import { type Line, sizeOf } from './lines';
+import { type AxisOffsets, sizeOf } from './offsets';
 import type { Plan } from './plan';
 import type { Tile, TileOrder } from './tile-order';
 
 /** One of a plan's points, at its unrounded position in steps. */
 export interface Site {
-  /** Its place in the plan's list, whatever the order of visits. */
+  /** Its number in the plan's list, whatever the order of visits. */
   index: number;
   name?: string;
   at: Position;
@@ -37,9 +37,9 @@ export interface FocusPlan {
 /** A plan with its units, places, files and route worked out, so that it can be saved as it is. */
 export interface Layout {
   sites: Site[];
-  x: Line;
-  y: Line;
-  z: Line;
+  x: AxisOffsets;
+  y: AxisOffsets;
+  z: AxisOffsets;
   order: TileOrder;
   /** With it, the grid is only the most that may be taken. */
   follow?: FollowArea;

@@ -6,7 +6,7 @@ import {
   type XY,
 } from '../../calibration/mapping-matrix';
 import type { FocusPlan, Layout } from './layout';
-import { endsOf } from './lines';
+import { endsOf } from './offsets';
 import { PLAN_KEYS, type Plan } from './plan';
 
 const FOLLOWING_OVERLAP = 0.3;
@@ -14,7 +14,7 @@ const USUAL_FOCUS_REACH = 2000;
 // The stage sinks as it swings outwards, by a little less than this for each square step.
 const ARC = 2e-6;
 
-/** Gives the overlap that stands in for a plan's steps, if one does. */
+/** Gives the overlap from which a plan's steps follow, if there is one. */
 export function overlapOf({ overlap, order, x, y }: Plan): number | undefined {
   const hasStep = [x, y].some((axis) => Array.isArray(axis) || axis?.step !== undefined);
   return overlap ?? (order === 'follow' && !hasStep ? FOLLOWING_OVERLAP : undefined);
@@ -39,7 +39,7 @@ export function tileSteps(geometry: Geometry, overlap: number): XY {
 export function focusPlanOf(plan: Plan, grid: Pick<Layout, 'x' | 'y'>): FocusPlan | undefined {
   const { focus: mode = 'none', focusRange: range = PLAN_KEYS.focusRange.default } = plan;
   if (mode === 'none') return undefined;
-  const [x = 0, y = 0] = [grid.x, grid.y].map((line) => Math.max(...endsOf(line).map(Math.abs)));
+  const [x = 0, y = 0] = [grid.x, grid.y].map((axis) => Math.max(...endsOf(axis).map(Math.abs)));
   const usual = Math.round(Math.max(USUAL_FOCUS_REACH, range) + ARC * (x * x + y * y));
   return { mode, range, reach: plan.focusReach ?? usual };
 }

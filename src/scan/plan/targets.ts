@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { type Position, round } from '../../core/position';
 import type { Channel, Layout, Site } from './layout';
-import { offsetAt, sizeOf } from './lines';
+import { offsetAt, sizeOf } from './offsets';
 import type { Tile } from './tile-order';
 
 /** One point of a plan, at its position in the scan's files. */

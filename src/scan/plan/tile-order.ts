@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 
-/** A way through a grid, or the tiles' numbers (`row × columns + column`) in the order visited. */
+/** A pattern for a grid, or the tiles' numbers (`row × columns + column`) in the order visited. */
 export type TileOrder = 'snake' | 'raster' | 'spiral' | number[];
 
 /** One tile of a grid. */
@@ -25,15 +25,15 @@ function* spiral(columns: number, rows: number): Generator<Tile> {
   let row = Math.floor((rows - 1) / 2);
   yield [column, row];
   for (let length = 1; length <= Math.max(columns, rows); length++) {
-    const way = length % 2 === 1 ? 1 : -1;
+    const direction = length % 2 === 1 ? 1 : -1;
     if (row >= 0 && row < rows) {
-      for (const at of within(column, way * length, columns)) yield [at, row];
+      for (const at of within(column, direction * length, columns)) yield [at, row];
     }
-    column += way * length;
+    column += direction * length;
     if (column >= 0 && column < columns) {
-      for (const at of within(row, way * length, rows)) yield [column, at];
+      for (const at of within(row, direction * length, rows)) yield [column, at];
     }
-    row += way * length;
+    row += direction * length;
   }
 }
 

@@ -38,7 +38,7 @@ export interface ScanPath {
   targets: () => Iterable<PlannedTarget>;
   rounds: number;
   /** Where each round ends, if it goes back. */
-  home: Position | undefined;
+  returnTo: Position | undefined;
   /** What a zero has added to the positions since they were planned. */
   shift?: Position;
 }
@@ -81,7 +81,7 @@ type Move = { to: Position; what: () => string };
 
 // It leaves the model of the stage where the round ends.
 async function traceRound(
-  { targets, home, shift = ORIGIN }: ScanPath,
+  { targets, returnTo, shift = ORIGIN }: ScanPath,
   stage: StageModel,
   signal: AbortSignal,
 ): Promise<RoundTrace> {
@@ -100,7 +100,7 @@ async function traceRound(
     }
     if (pacer.due()) await pacer.pause();
   }
-  if (home) addMove(trace, stage, { to: home, what: () => 'The way back to the start' });
+  if (returnTo) addMove(trace, stage, { to: returnTo, what: () => 'The way back to the start' });
   return trace;
 }
 

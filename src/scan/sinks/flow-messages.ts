@@ -2,14 +2,14 @@
 import { join } from 'node:path';
 import type { Position } from '../../core/position';
 import type { Measurement, ScanSink, Target, Visit } from '../model';
-import { type Point, type PointPlace, placeOf } from '../point';
+import { indicesOf, type Point, type PointIndices } from '../point';
 import type { ScanRecord } from '../record';
 
 /** One point, as a flow is told of it. */
 export interface PointReport extends Pick<Measurement, 'value' | 'light' | 'flags'> {
   position: Position;
-  scan: PointPlace & { id: string; total: number };
-  /** Its place among the points that this run reports. */
+  scan: PointIndices & { id: string; total: number };
+  /** Its number among the points that this run reports. */
   parts: { index: number; count: number };
   /** The absolute path of its picture, once that is saved. */
   file?: string;
@@ -35,7 +35,7 @@ export interface MessageSetup {
 /** Sends the flow each point once it is saved, or with `wait` before that. */
 export class FlowMessages implements ScanSink {
   private sent = 0;
-  private promised: number | undefined;
+  private partsCount: number | undefined;
 
   constructor(
     private readonly outlet: PointOutlet | undefined,
@@ -45,7 +45,7 @@ export class FlowMessages implements ScanSink {
   point({ flags, tile, error }: Point, visit?: Visit): void {
     const { record, folder } = this.setup;
     if (!visit) return;
-    this.promise(visit.target);
+    this.countFrom(visit.target);
     if (record.plan.wait || error !== undefined) return;
     this.send(visit, { flags, file: tile && folder && join(folder, tile) });
   }
@@ -57,19 +57,20 @@ export class FlowMessages implements ScanSink {
   ): void {
     const { id, total } = this.setup.record;
     const { payload: value, light, flags = target.flags } = measurement;
-    const parts = { index: this.sent++, count: this.promise(target) };
-    const scan = { id, total, ...placeOf(target) };
+    const parts = { index: this.sent++, count: this.countFrom(target) };
+    const scan = { id, total, ...indicesOf(target) };
     this.outlet?.point({ scan, parts, value, light, flags, position, ...more });
   }
 
-  /** Tells the flow if fewer points came than it was promised, so that a Join node goes on. */
+  /** Tells the flow if fewer points came than `parts.count` said, so that a Join node goes on. */
   end(): void {
     const { id, total } = this.setup.record;
-    if (this.sent !== this.promised) this.outlet?.endedEarly({ id, total });
+    if (this.sent !== this.partsCount) this.outlet?.endedEarly({ id, total });
   }
 
-  private promise(first: Target): number {
+  // The first point of a run fixes `parts.count`.
+  private countFrom(first: Target): number {
     const { record, pointsBefore } = this.setup;
-    return (this.promised ??= record.total - pointsBefore(first));
+    return (this.partsCount ??= record.total - pointsBefore(first));
   }
 }

@@ -7,7 +7,7 @@ import type { Layout } from '../plan/layout';
 const WEIGHT_OF_ESTIMATE = 3;
 
 /** What a scan is expected to take. */
-export interface Expectation {
+export interface ScanEstimate {
   layout: Pick<Layout, 'rounds' | 'every'>;
   pointsPerRound: number;
   secondsPerRound: number;
@@ -15,7 +15,7 @@ export interface Expectation {
 }
 
 /** Shows how many points are done, and how long the rest will take. */
-export function progress(job: Pick<Job, 'progress'>, expected: Expectation): ScanSink {
+export function progress(job: Pick<Job, 'progress'>, expected: ScanEstimate): ScanSink {
   const { layout, pointsPerRound, secondsPerRound, pointsBefore } = expected;
   const total = pointsPerRound * layout.rounds;
   let points = WEIGHT_OF_ESTIMATE;

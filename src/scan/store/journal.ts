@@ -92,11 +92,11 @@ export class Journal {
     for (const { ready } of attachments) {
       const made = await ready;
       for (const flag of made.flags ?? []) flags.add(flag);
-      for (const { name, bytes, isSpare } of made.files) {
+      for (const { name, bytes, isOptional } of made.files) {
         const path = join(dirname(this.csv.path), name);
         await this.makeFolder(dirname(name));
-        const written = writeAtomically(this.disk, path, bytes, { sync: !isSpare });
-        await (isSpare ? written.catch(ignore) : written);
+        const written = writeAtomically(this.disk, path, bytes, { sync: !isOptional });
+        await (isOptional ? written.catch(ignore) : written);
       }
     }
     return flags.size > 0 ? { ...point, flags: [...flags] } : point;

@@ -28,8 +28,8 @@ export class LastScan {
   private readonly writes = new Sequence();
   private readonly running = new Set<string>();
   private ids: string[] | undefined;
-  /** Cut short together with a scan that was resumed; they wait only until the next deploy. */
-  private passedOver: string[] = [];
+  /** Cut short together with a scan that was resumed; a deploy forgets them. */
+  private alsoCutShort: string[] = [];
 
   constructor(
     private readonly host: Host,
@@ -40,7 +40,7 @@ export class LastScan {
   /** Gives the scans that were cut short last, the one that began first at the front. */
   async candidates(warn: (text: string) => void): Promise<StoredScan[]> {
     const listed = await this.load();
-    const ids = listed && [...listed, ...this.passedOver].filter((id) => !this.running.has(id));
+    const ids = listed && [...listed, ...this.alsoCutShort].filter((id) => !this.running.has(id));
     const scans: StoredScan[] = [];
     for (const folder of (await this.store.list()).toReversed()) {
       if (ids && !ids.some((id) => folder.name.startsWith(id))) continue;
@@ -51,7 +51,7 @@ export class LastScan {
       if (record) scans.push({ folder, record });
     }
     if (!ids) return cutShortLastByDate(scans);
-    // A crash comes after all that was seen to end.
+    // A crash is later than every scan whose end was saved.
     const crashed = scans.filter(({ record }) => record.status === 'running');
     return crashed.length > 0 ? crashed : scans.filter(({ record }) => wasCutShort(record));
   }
@@ -59,20 +59,20 @@ export class LastScan {
   /** Notes a scan that is about to move, with its id if it is saved; `end` must follow. */
   begin(
     id: string | undefined,
-    { job, passedOver = [] }: { job: Job; passedOver?: string[] },
-  ): { noted: Promise<void>; end(how: { wasCutShort: boolean }): Promise<void> } {
+    { job, alsoCutShort = [] }: { job: Job; alsoCutShort?: string[] },
+  ): { saved: Promise<void>; end(how: { wasCutShort: boolean }): Promise<void> } {
     const { running } = this;
     if (id) running.add(id);
-    this.passedOver = passedOver;
+    this.alsoCutShort = alsoCutShort;
     let stoppedTogether: string[] = [];
     onAbort(job.stop, () => (stoppedTogether = [...running]));
     const end = async (how: { wasCutShort: boolean }): Promise<void> => {
       const kept = new Set([...running, ...stoppedTogether]);
       if (!id || !running.delete(id) || !how.wasCutShort) return;
-      this.passedOver = [];
+      this.alsoCutShort = [];
       await this.save((ids) => ids.filter((other) => kept.has(other)));
     };
-    return { noted: this.save(() => [...running]), end };
+    return { saved: this.save(() => [...running]), end };
   }
 
   private async load(): Promise<string[] | undefined> {

@@ -3,7 +3,7 @@ import type { Frame } from '../../camera/camera';
 import { safeName } from '../../core/text';
 import type { Size } from '../../imaging/resize';
 import { type Layout, tilesPerSite } from '../plan/layout';
-import { sizeOf } from '../plan/lines';
+import { sizeOf } from '../plan/offsets';
 import type { PlannedTarget } from '../plan/targets';
 
 const EXTENSIONS = { jpeg: 'jpg', png: 'png' };
@@ -18,7 +18,7 @@ export function thumbnailSize({ width, height }: Size): Size | undefined {
   return { width: Math.ceil(width * scale), height: Math.ceil(height * scale) };
 }
 
-/** Tells whether the tiles of one folder lie side by side, rather than in a series at one place. */
+/** Tells whether the tiles of one folder lie side by side, and are no series at one position. */
 export function makesMosaics(layout: Layout): boolean {
   return tilesPerSite(layout) > 1 || layout.rounds * sizeOf(layout.z) === 1;
 }

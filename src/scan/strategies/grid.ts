@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Strategy, Target } from '../model';
 import type { Layout, Site } from '../plan/layout';
-import { sizeOf } from '../plan/lines';
+import { sizeOf } from '../plan/offsets';
 import { targetsAt } from '../plan/targets';
 import { type Tile, tilesInOrder } from '../plan/tile-order';
 

@@ -3,7 +3,7 @@ import { hasCode } from '../../core/errors';
 import { isTarget, type Strategy } from '../model';
 import type { Layout } from '../plan/layout';
 import { tilePosition } from '../plan/targets';
-import { FLAG, isAtTileOf, type Point, placeOf, tileFlagsOf } from '../point';
+import { FLAG, indicesOf, isAtTileOf, type Point, tileFlagsOf } from '../point';
 
 /** Flags each empty tile before it is measured, since `follow` must know that to go on. */
 export function sampleCheck(
@@ -16,7 +16,7 @@ export function sampleCheck(
     next: async (rig) => {
       const target = await inner.next(rig);
       if (!isTarget(target) || target.flags) return target;
-      if (isAtTileOf(firstOfTile, placeOf(target))) {
+      if (isAtTileOf(firstOfTile, indicesOf(target))) {
         return { ...target, flags: tileFlagsOf(firstOfTile) };
       }
       const centre = tilePosition(layout, target.site, [target.column, target.row]);

@@ -16,7 +16,7 @@ interface Round {
   number: number;
   firstIndex: number;
   strategy: Strategy<Target>;
-  /** Known once this run has taken it up. */
+  /** Set at its first point in this run. */
   lateness?: { seconds: number | undefined };
 }
 

@@ -53,7 +53,7 @@ export const LIGHT_SETTINGS = {
       'those too. Switching off never waits for the stage.',
     normalise: (given, current: Illumination | undefined): Illumination =>
       typeof given === 'number' ? given : { ...outputsOf(current), ...given },
-    waitsTurn: (value) => {
+    waitsForStage: (value) => {
       const { cc = 0, pwm } = outputsOf(value);
       return Math.max(cc, ...pwm) > 0;
     },

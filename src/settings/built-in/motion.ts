@@ -50,7 +50,7 @@ export const MOTION_SETTINGS = {
       'mirrored with it, unless they are set in the same request.',
     normalise: (given, current: PerAxis<boolean> | undefined): PerAxis<boolean> =>
       spread(given, current ?? perAxis(() => false)),
-    waitsTurn: () => true,
+    waitsForStage: () => true,
   }),
   zTowardSample: setting({ type: ['integer', 'null'], enum: [1, -1, null] })({
     default: null,

@@ -8,7 +8,7 @@ import { withExif } from '../../../imaging/exif';
 import type { Imaging } from '../../../imaging/imaging';
 import type { Attachment, Target } from '../../model';
 import type { Layout } from '../../plan/layout';
-import { nearestOn } from '../../plan/lines';
+import { nearestOn } from '../../plan/offsets';
 import { FLAG } from '../../point';
 import type { Optics } from '../../record';
 import { thumbnailPath, thumbnailSize } from '../../store/tile-names';
@@ -20,7 +20,7 @@ export interface TileSetup {
   imaging: Pick<Imaging, 'run'>;
   holdsSample: (view: { detail: number }) => boolean;
   clock: Clock;
-  /** A stop saves the tiles that are waiting, but does not wait to judge them. */
+  /** A stop saves the tiles that are waiting, but does not wait for their flags and thumbnails. */
   signal: AbortSignal;
 }
 
@@ -30,16 +30,16 @@ export function processTile(
   setup: TileSetup,
 ): Attachment {
   const time = new Date(setup.clock.wallTime());
-  const ready = judge(frame, target, setup).then(({ files, flags }) => {
+  const ready = inspect(frame, target, setup).then(({ files, flags }) => {
     const bytes = withExif(frame, { userComment: commentOn(target, frame, setup.optics), time });
     return { files: [{ name: path, bytes }, ...files], flags };
   });
-  // The journal meets a failure when this tile's turn comes.
+  // The journal reports a failure when it saves this tile.
   ready.catch(ignore);
   return { bytes: frame.bytes.length, ready };
 }
 
-async function judge(frame: Frame, target: Target, setup: TileSetup): Attachment['ready'] {
+async function inspect(frame: Frame, target: Target, setup: TileSetup): Attachment['ready'] {
   const { layout, imaging, holdsSample, signal } = setup;
   try {
     signal.throwIfAborted();
@@ -48,7 +48,7 @@ async function judge(frame: Frame, target: Target, setup: TileSetup): Attachment
     const isEmpty = detail !== undefined && !holdsSample({ detail });
     const name = thumbnailPath(target.index);
     return {
-      files: thumbnail ? [{ name, bytes: thumbnail, isSpare: true }] : [],
+      files: thumbnail ? [{ name, bytes: thumbnail, isOptional: true }] : [],
       flags: isEmpty && tellsIfEmpty(target, layout) ? [FLAG.empty] : [],
     };
   } catch (error) {
@@ -58,10 +58,10 @@ async function judge(frame: Frame, target: Target, setup: TileSetup): Attachment
 
 // Another channel or slice may be dark or blurred with sample in view.
 function tellsIfEmpty({ slice, channel, flags }: Target, layout: Layout): boolean {
-  const wasJudged = layout.follow !== undefined || (layout.focus?.mode ?? 'site') !== 'site';
+  const wasPreviewed = layout.follow !== undefined || (layout.focus?.mode ?? 'site') !== 'site';
   const isFirstChannel = channel === layout.channels[0];
   const isFocused = flags?.includes(FLAG.focused) === true;
-  return !wasJudged && !isFocused && isFirstChannel && slice === nearestOn(layout.z, 0);
+  return !wasPreviewed && !isFocused && isFirstChannel && slice === nearestOn(layout.z, 0);
 }
 
 // Versions of the OpenFlexure tools differ in whether the keys have slashes.

@@ -4,7 +4,7 @@ import type { Layout } from '../../plan/layout';
 import type { Point } from '../../point';
 import type { ScanRecord } from '../../record';
 import { thumbnailPath, thumbnailSize } from '../../store/tile-names';
-import { Lattice, MAX_SPOTS } from './lattice';
+import { MAX_SPOTS, MapGrid } from './map-grid';
 import type { MapCell, Outline } from './types';
 
 /** What a map is made from. */
@@ -22,7 +22,7 @@ export class ScanMap {
   readonly folder: string | undefined;
   /** The points added so far. */
   count = 0;
-  private readonly lattice: Lattice;
+  private readonly mapGrid: MapGrid;
   private readonly cells = new Map<string, { count: number; cell: MapCell }>();
   private outlined: Promise<Outline> | undefined;
 
@@ -33,11 +33,11 @@ export class ScanMap {
   ) {
     this.record = record;
     this.folder = folder?.name;
-    this.lattice = new Lattice(layout);
+    this.mapGrid = new MapGrid(layout);
   }
 
   add({ index, position, value, tile, error }: Point): void {
-    const [key, spot] = this.lattice.spotOf(position);
+    const [key, spot] = this.mapGrid.spotOf(position);
     const cell: MapCell = spot;
     if (typeof value === 'number') cell.value = value;
     else if (typeof value === 'string' && PICTURE.test(value)) cell.tile = value;
@@ -59,7 +59,7 @@ export class ScanMap {
 
   /** Gives the planned spots, which are worked out only once somebody looks. */
   outline(): Promise<Outline> {
-    return (this.outlined ??= this.lattice.outline());
+    return (this.outlined ??= this.mapGrid.outline());
   }
 }
 

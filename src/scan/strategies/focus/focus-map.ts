@@ -5,14 +5,14 @@ import type { Position } from '../../../core/position';
 
 const MAX_POINTS = 200;
 // In z steps: a quarter and a half of the depth of field at 40x.
-const MAX_DOUBT = 5;
-const MAX_MISS = 10;
+const MAX_UNCERTAINTY = 5;
+const MAX_ERROR = 10;
 // Farther from focus than a few times this, sample may look like an empty field.
-const MAX_DOUBT_TO_SEE = 30;
+const MAX_UNCERTAINTY_TO_SEE = 30;
 // In tiles: how far a prediction that proved right is believed.
 const TRUSTED_DISTANCE = 3;
 
-/** A tile's place on the slide and in its grid. */
+/** Where a tile is on the slide and in its grid. */
 export interface GridSpot extends XY {
   round: number;
   column: number;
@@ -21,7 +21,7 @@ export interface GridSpot extends XY {
 
 interface Focused extends GridSpot, Position {
   /** The prediction here was right. */
-  wasExpected: boolean;
+  wasPredicted: boolean;
 }
 
 /** What is known of one site's focus, in bounded memory; it depends only on what was added. */
@@ -48,26 +48,26 @@ export class FocusMap {
   isTrustedAt(spot: GridSpot): boolean {
     const fresh = this.points.filter(({ round }) => round === spot.round);
     const nearest = nearestTo(spot, fresh);
-    if (!nearest?.wasExpected) return false;
+    if (!nearest?.wasPredicted) return false;
     const away = Math.max(Math.abs(nearest.column - spot.column), Math.abs(nearest.row - spot.row));
-    return away <= TRUSTED_DISTANCE && this.surface.doubtAt(spot) <= MAX_DOUBT;
+    return away <= TRUSTED_DISTANCE && this.surface.doubtAt(spot) <= MAX_UNCERTAINTY;
   }
 
   /** Tells whether the prediction is near enough for sample to show, if there is any. */
   wouldShowSampleAt(spot: GridSpot): boolean {
-    return this.surface.doubtAt(spot) <= MAX_DOUBT_TO_SEE;
+    return this.surface.doubtAt(spot) <= MAX_UNCERTAINTY_TO_SEE;
   }
 
   add(spot: GridSpot, z: number): void {
-    const miss = z - (this.predict(spot) ?? Number.NaN);
+    const error = z - (this.predict(spot) ?? Number.NaN);
     // Between rounds the slide drifts as a whole, so the shape that is known moves with it.
-    const drift = this.isFocusedIn(spot.round) ? 0 : miss;
+    const drift = this.isFocusedIn(spot.round) ? 0 : error;
     const { x, y, round, column, row } = spot;
     this.points = this.points
       .filter((point) => point.column !== column || point.row !== row)
       .slice(1 - MAX_POINTS)
       .map((point) => ({ ...point, z: point.z + drift }));
-    this.points.push({ x, y, z, round, column, row, wasExpected: Math.abs(miss) <= MAX_MISS });
+    this.points.push({ x, y, z, round, column, row, wasPredicted: Math.abs(error) <= MAX_ERROR });
     this.fitted = undefined;
   }
 
@@ -76,7 +76,7 @@ export class FocusMap {
   }
 }
 
-function nearestTo(place: XY, points: readonly Focused[]): Focused | undefined {
-  const away = ({ x, y }: XY): number => Math.hypot(x - place.x, y - place.y);
+function nearestTo(spot: XY, points: readonly Focused[]): Focused | undefined {
+  const away = ({ x, y }: XY): number => Math.hypot(x - spot.x, y - spot.y);
   return points.length > 0 ? points.reduce((a, b) => (away(b) <= away(a) ? b : a)) : undefined;
 }

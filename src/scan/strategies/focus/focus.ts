@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { hasCode } from '../../../core/errors';
 import { isTarget, type ScanRig, type Strategy, type Target } from '../../model';
-import { offsetAt } from '../../plan/lines';
+import { offsetAt } from '../../plan/offsets';
 import { tilePosition } from '../../plan/targets';
-import { FLAG, isAtTileOf, type Point, placeOf, tileFlagsOf } from '../../point';
+import { FLAG, indicesOf, isAtTileOf, type Point, tileFlagsOf } from '../../point';
 import { Focuser, type FocusResult, type FocusSetup, type FocusTile } from './focuser';
 
 /** Puts each target at the focus of its tile, which is found or predicted at its first point. */
@@ -38,7 +38,7 @@ export function focus(inner: Strategy, setup: FocusSetup): Strategy {
     next: async (rig) => {
       const target = await inner.next(rig);
       if (!isTarget(target)) return target;
-      if (!isAtTileOf(firstOfTile, placeOf(target))) return find(target, rig);
+      if (!isAtTileOf(firstOfTile, indicesOf(target))) return find(target, rig);
       const flags = tileFlagsOf(firstOfTile);
       return inFocus(target, { focusOffset: offsetOf(firstOfTile), flags });
     },

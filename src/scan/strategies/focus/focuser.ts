@@ -7,7 +7,7 @@ import { clamp } from '../../../core/numbers';
 import type { View } from '../../../imaging/view';
 import type { Job } from '../../../jobs/job';
 import type { FocusPlan, Layout } from '../../plan/layout';
-import { endsOf } from '../../plan/lines';
+import { endsOf } from '../../plan/offsets';
 import { FLAG } from '../../point';
 import { FocusMap, type GridSpot } from './focus-map';
 
@@ -22,7 +22,7 @@ export interface FocusSetup {
   job: Pick<Job, 'log' | 'warn'>;
 }
 
-/** What was learnt at a tile; without flags, it needed no look. */
+/** What was learnt at a tile; without flags, it needed no preview. */
 export interface FocusResult {
   /** The z steps from the planned height to the focus. */
   focusOffset: number;
@@ -126,7 +126,7 @@ export class Focuser {
     const [lowest, highest] = this.heightsAround(plannedZ);
     return {
       ...rig,
-      // A tile at the specimen's edge is mostly blank, so the sample threshold judges instead.
+      // A tile at the specimen's edge is mostly blank, so the sample threshold decides instead.
       gates: { ...rig.gates, minTexture: 0 },
       allowed: (axis) => (axis === 'z' ? [lowest - zApproach(rig), highest] : rig.allowed(axis)),
       look: async () => {

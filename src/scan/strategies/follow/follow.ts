@@ -2,7 +2,7 @@
 import { PLANE_AXES } from '../../../calibration/mapping-matrix';
 import type { Strategy, Target, TravelLimits } from '../../model';
 import type { FollowArea, Layout, Site } from '../../plan/layout';
-import { offsetAt, sizeOf } from '../../plan/lines';
+import { offsetAt, sizeOf } from '../../plan/offsets';
 import { targetsAt, tilePosition } from '../../plan/targets';
 import { type Tile, tilesInOrder } from '../../plan/tile-order';
 import { FLAG } from '../../point';

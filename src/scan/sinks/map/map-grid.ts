@@ -2,7 +2,7 @@
 import { clamp } from '../../../core/numbers';
 import { Pacer } from '../../../core/pacer';
 import { type Layout, tilesPerSite } from '../../plan/layout';
-import { endsOf, type Line, sizeOf } from '../../plan/lines';
+import { type AxisOffsets, endsOf, sizeOf } from '../../plan/offsets';
 import { tilePosition } from '../../plan/targets';
 import type { Outline, Spot } from './types';
 
@@ -11,8 +11,8 @@ const SIDE = 64;
 /** The most spots that a map has, however large its scan. */
 export const MAX_SPOTS = SIDE * SIDE;
 
-/** Gathers a scan's positions into a bounded number of spots. */
-export class Lattice {
+/** Groups a scan's positions into a bounded number of spots. */
+export class MapGrid {
   readonly isCoarse: boolean;
   private readonly bounds: Record<keyof Spot, [min: number, max: number]>;
 
@@ -66,9 +66,9 @@ function spanOf(layout: Layout, axis: keyof Spot): [min: number, max: number] {
   return [Math.round(sites[0] + offsets[0]), Math.round(sites[1] + offsets[1])];
 }
 
-function smallestGap(line: Line): number {
-  if (!Array.isArray(line)) return line.count > 1 ? Math.abs(line.step) : 0;
-  const sorted = [...new Set(line)].sort((a, b) => a - b);
+function smallestGap(offsets: AxisOffsets): number {
+  if (!Array.isArray(offsets)) return offsets.count > 1 ? Math.abs(offsets.step) : 0;
+  const sorted = [...new Set(offsets)].sort((a, b) => a - b);
   const gaps = sorted.slice(1).map((offset, index) => offset - (sorted[index] ?? 0));
   return gaps.length > 0 ? Math.min(...gaps) : 0;
 }

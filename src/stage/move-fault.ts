@@ -5,27 +5,27 @@ import type { Driver } from '../drivers/driver';
 import { isBetween } from './legs';
 import { axesEndingAtZero } from './track';
 
-/** Why a move that did not end as sent costs the trust in some axes. */
-export interface Shortfall {
+/** Why a move that did not end as sent makes some axes untrusted. */
+export interface MoveFault {
   code: 'ENDSTOP' | 'POSITION_LOST';
   because: string;
   axes: readonly Axis[];
 }
 
 /** One move in the board's count: where it began, where it was sent, and what was read back. */
-export interface Outcome extends Record<'from' | 'to' | 'count', Position> {
+export interface MoveOutcome extends Record<'from' | 'to' | 'count', Position> {
   wasStopped: boolean;
 }
 
-/** Judges a move by its count, since firmware says "done" also when a switch has cut it short. */
-export async function shortfallOf(
+/** Checks a move by its count, since firmware says "done" also when a switch has cut it short. */
+export async function faultOfMove(
   driver: Driver,
-  { from, to, count, wasStopped }: Outcome,
-): Promise<Shortfall | undefined> {
+  { from, to, count, wasStopped }: MoveOutcome,
+): Promise<MoveFault | undefined> {
   const asSent = samePosition(count, to);
   const suspects = asSent ? axesEndingAtZero(from, to, driver) : AXES;
   if (suspects.length === 0) return undefined;
-  const lost: Shortfall = {
+  const lost: MoveFault = {
     code: 'POSITION_LOST',
     because: `the board counted ${formatPosition(count)} after a move to ${formatPosition(to)}`,
     axes: AXES,
@@ -40,8 +40,8 @@ export async function shortfallOf(
   return asSent || (wasStopped && isBetween(count, from, to)) ? undefined : lost;
 }
 
-/** Makes the error that tells of a lost position, and of the ways back. */
-export function trustError({ code, because }: Omit<Shortfall, 'axes'>): StageError {
+/** Makes the error that tells of a lost position, and how to restore it. */
+export function trustError({ code, because }: Omit<MoveFault, 'axes'>): StageError {
   return new StageError(
     code,
     `The position cannot be trusted: ${because}. Look at where the stage is, then send the ` +

@@ -7,7 +7,7 @@ import type { Driver } from '../drivers/driver';
 import { lackOf, partOf } from '../drivers/parts';
 import { compileReplyPattern } from '../drivers/reply-pattern';
 import { UNKNOWN_COMMAND } from '../drivers/sangaboard/replies';
-import type { BoardHome } from './setting';
+import type { BoardAccess } from './setting';
 
 const TIMEOUT_MS = 2000;
 
@@ -24,28 +24,28 @@ export interface OwnCommands {
   forgets?: boolean;
 }
 
-/** Gives a user's setting its home on the board. */
-export function ownBoardHome(own: OwnCommands, schema: Schema): BoardHome<unknown> {
+/** Reads and writes a user's setting with its own commands to the board. */
+export function ownBoardAccess(own: OwnCommands, schema: Schema): BoardAccess<unknown> {
   const { name, get, set, setReply = true, forgets = false } = own;
   const pattern = own.reply === undefined ? undefined : compileReplyPattern(own.reply);
-  const home: BoardHome<unknown> = {
+  const access: BoardAccess<unknown> = {
     lacks: (driver) => lackOf(driver, 'terminal'),
     read: async (driver, known) => {
       if (get === undefined) return known ?? null;
       const line = await ask(driver, get, { name, expect: 'line' });
       return typed(pattern ? pattern.parse(line) : line, schema, name);
     },
-    isReadBy: (line) => get !== undefined && squeezed(line).startsWith(squeezed(get)),
+    isReadBy: (line) => get !== undefined && withoutSpaces(line).startsWith(withoutSpaces(get)),
     // What cannot be read back may have been lost unseen.
     forgets: () => forgets || get === undefined,
   };
-  if (set === undefined) return home;
+  if (set === undefined) return access;
   const lineFor = (value: unknown): string =>
     fillTemplate(set, { value }, { source: `The set command of ${name}` });
   const prefix = (set.split('{{')[0] ?? '').trim().toLowerCase();
   if (prefix === '') throw invalidInput(`The set command of ${name} must begin with a word.`);
   return {
-    ...home,
+    ...access,
     write: async (driver, value) => {
       await ask(driver, lineFor(value), { name, expect: setReply ? 'line' : 'none' });
     },
@@ -64,7 +64,7 @@ export function ownBoardHome(own: OwnCommands, schema: Schema): BoardHome<unknow
   };
 }
 
-function squeezed(line: string): string {
+function withoutSpaces(line: string): string {
   return line.replace(/\s/g, '').toLowerCase();
 }
 

@@ -19,7 +19,8 @@ export function shiftSettings(settings: Settings, by: Position): Promise<void> {
 
 /** Drops the settings that hold positions, and says where they are kept, if there were any. */
 export function setAsidePositions(settings: Settings): Promise<string | undefined> {
-  const names = [...settings.declarations].filter(([, it]) => it.shift).map(([name]) => name);
+  const shifting = [...settings.declarations].filter(([, it]) => it.shift !== undefined);
+  const names = shifting.map(([name]) => name);
   return setAside(settings, names);
 }
 
