@@ -8,21 +8,21 @@ import { isEndOfScan, type Message, tokensOf } from './support/message';
 
 /** Registers `openflexure-continue`, which hands the stage back to a scan or a lock. */
 export default function register(RED: NodeAPI): void {
-  async function giveBack(msg: Message): Promise<void> {
+  async function returnToken(msg: Message): Promise<void> {
     const tokens = tokensOf(msg);
     const innermost = tokens.pop();
     if (!innermost || isEndOfScan(msg)) return;
     if (tokens.length > 0) msg._openflexure = tokens;
     else delete msg._openflexure;
     const returned = { value: msg.payload, failure: failureOf(msg) };
-    await microscopeOf(RED, innermost.stage).scheduler.giveBack(innermost.token, returned);
+    await microscopeOf(RED, innermost.stage).scheduler.returnToken(innermost.token, returned);
   }
 
   function Continue(this: Node, config: Config): void {
     RED.nodes.createNode(this, config);
     this.on('input', (msg, send, done) => {
       // The token of a stage that has been deleted is spent like any other.
-      const passed = giveBack(msg as Message).catch(ignore);
+      const passed = returnToken(msg as Message).catch(ignore);
       passed.then(() => send(msg)).then(() => done(), done);
     });
   }

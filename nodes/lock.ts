@@ -10,8 +10,8 @@ export default function register(RED: NodeAPI): void {
     name: 'lock',
     handle: async ({ node, config, msg, run, send }) => {
       requireWired(node, 'This lock');
-      const handOver = (token: string): void => send(withToken(msg, config.stage, token));
-      await run('lock', { form: formOf(config, 'timeout'), handOver });
+      const onToken = (token: string): void => send(withToken(msg, config.stage, token));
+      await run('lock', { form: formOf(config, 'timeout'), onToken });
     },
   });
 }

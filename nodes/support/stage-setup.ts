@@ -52,7 +52,7 @@ export function openMicroscope(shared: Shared, node: Node, config: Config): Micr
   // Not under `openflexure`, which may itself lead to the disk that is missing.
   const folder = resolve(userDir, '.openflexure-folders');
   const history = { nodeId: node.id, folder, hasDefaultFolder: chosen === undefined };
-  return new Microscope({ host, port, scansDir, history, own, mirror });
+  return new Microscope({ host, port, scansDir, history, own, onSettings: mirror });
 }
 
 function nameOf(config: Config): string {

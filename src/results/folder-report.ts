@@ -4,7 +4,7 @@ import { ignore } from '../core/waiting';
 import type { Pixels } from '../imaging/decode';
 import type { Imaging } from '../imaging/imaging';
 import type { Size } from '../imaging/resize';
-import { nearestOn } from '../scan/plan/lines';
+import { nearestOn } from '../scan/plan/offsets';
 import type { Optics, ScanRecord } from '../scan/record';
 import type { ScanFolder } from '../scan/store/folder';
 import { thumbnailPath } from '../scan/store/tile-names';

@@ -81,7 +81,7 @@ export function commandOf({ action, input }: RemoteRequest): Command | undefined
 /** Tells the commands that end or watch work, which no limit may refuse. */
 export function isUrgent(request: RemoteRequest): boolean {
   const command = commandOf(request);
-  return command !== undefined && !COMMAND_DETAILS[command].waitsTurn;
+  return command !== undefined && !COMMAND_DETAILS[command].waitsForStage;
 }
 
 /** Starts a request as a job, or throws what is wrong with it. */

@@ -103,11 +103,11 @@ class Player {
     const lend = (inner: Ask[], token: string | undefined, holdMs: number) => {
       this.lastLoan = { token, owner: sent };
       for (const each of inner) this.ask(each, { token, owner: sent });
-      this.lab.clock.after(holdMs, () => void this.lab.giveBack(token, 1));
+      this.lab.clock.after(holdMs, () => void this.lab.returnToken(token, 1));
     };
     const inner = 'inner' in ask ? ask.inner : null;
     const hooks: Request = {
-      handOver: (token) => lend(inner ?? [], token, 'holdMs' in ask ? ask.holdMs : 0),
+      onToken: (token) => lend(inner ?? [], token, 'holdMs' in ask ? ask.holdMs : 0),
       outlet: { point: ({ token }) => inner && lend(inner, token, 0), endedEarly: () => {} },
     };
     const sent: Sent = this.send(ask, requestFor(ask), { ...via, ...hooks }, () => {

@@ -130,15 +130,15 @@ export class Lab {
 
   /** Takes a lock; `release` is its continue node. */
   async lock(payload: unknown = {}, request: Request = {}) {
-    let handOver!: (token: string) => void;
-    const lent = new Promise<string>((resolve) => (handOver = resolve));
-    const result = this.start('lock', payload, { handOver, ...request });
+    let onToken!: (token: string) => void;
+    const lent = new Promise<string>((resolve) => (onToken = resolve));
+    const result = this.start('lock', payload, { onToken, ...request });
     const token = await this.run(lent);
-    return { token, result, release: () => this.giveBack(token) };
+    return { token, result, release: () => this.returnToken(token) };
   }
 
-  giveBack(token: string | undefined, value?: unknown, failure?: string) {
-    return this.microscope.scheduler.giveBack(token ?? '', { value, failure });
+  returnToken(token: string | undefined, value?: unknown, failure?: string) {
+    return this.microscope.scheduler.returnToken(token ?? '', { value, failure });
   }
 
   /** Lets time pass until the board is connected. */

@@ -85,7 +85,7 @@ async function draft(
       toStagePosition: (position) => position,
     };
     const targets = (): Iterable<Target> => roundOf(layout, warn).preview(limits);
-    const home = plan.returnToStart === false ? undefined : start;
+    const returnTo = plan.returnToStart === false ? undefined : start;
     const model = {
       position: start,
       travelSinceReversal: ORIGIN,
@@ -94,7 +94,7 @@ async function draft(
       timing: { stepTime: BUILT_IN_SETTINGS.stepTime.default ?? 0, rampTime: 0 },
       longestPiece: Number.MAX_SAFE_INTEGER,
     };
-    return tracePath({ targets, rounds: layout.rounds, home }, model, signal);
+    return tracePath({ targets, rounds: layout.rounds, returnTo }, model, signal);
   };
   let fault: Preview['fault'];
   const trace = await traceWithin(travel).catch((error: unknown) => {
