@@ -36,12 +36,13 @@ export interface MoveRules {
 
 /** Adds one more leg to the travel; gears that have never turned are taken to be engaged. */
 export function travelAfter(travel: TravelSinceReversal, leg: Position): TravelSinceReversal {
-  return perAxis((axis) => {
-    const [before, steps] = [travel[axis], leg[axis]];
-    if (steps === 0) return before;
-    if (before === 0) return Math.sign(steps) * MAX_STEPS;
-    return clamp(before * steps > 0 ? before + steps : steps, -MAX_STEPS, MAX_STEPS);
-  });
+  return { x: along(travel.x, leg.x), y: along(travel.y, leg.y), z: along(travel.z, leg.z) };
+}
+
+function along(before: number, steps: number): number {
+  if (steps === 0) return before;
+  if (before === 0) return Math.sign(steps) * MAX_STEPS;
+  return clamp(before * steps > 0 ? before + steps : steps, -MAX_STEPS, MAX_STEPS);
 }
 
 /** Gives the end of each leg of a move, the target last; there is none if nothing need move. */

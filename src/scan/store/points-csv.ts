@@ -17,11 +17,30 @@ const COLUMNS = CSV_HEADER.trim().split(',');
 
 /** Writes a point as exactly one line, so that a torn one is easy to tell. */
 export function csvLine(point: Point): string {
+  const { position, flags = [] } = point;
   const [value, kind] = valueCells(point.value);
-  const cells: Record<string, unknown> = { ...point, ...point.position, value, kind };
-  cells.flags = point.flags?.join(' ');
-  for (const name of TEXT_COLUMNS) cells[name] = textCell(point[name]);
-  return `${COLUMNS.map((name) => cells[name]).join(',')}\n`;
+  const cells = [
+    point.index,
+    position.x,
+    position.y,
+    position.z,
+    point.time,
+    value,
+    point.elapsed,
+    point.round,
+    point.site,
+    textCell(point.name),
+    point.column,
+    point.row,
+    point.slice,
+    textCell(point.channel),
+    point.late ?? '',
+    flags.join(' '),
+    textCell(point.error),
+    kind,
+    textCell(point.tile),
+  ];
+  return `${cells.join(',')}\n`;
 }
 
 function valueCells(value: unknown): [cell: string, kind: string] {
