@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { types } from 'node:util';
 import { decode } from 'iconv-lite';
-import { invalidInput, messageOf, type StageError } from './errors';
+import { invalidInput, messageOf } from './errors';
 import { checkJsonSize, checkTextSize } from './input-limits';
 import type { FieldLabel, Schema } from './schema';
 import { quote } from './text';
@@ -71,27 +71,22 @@ export function parseIfJson(value: unknown, source: string): unknown {
   try {
     return JSON.parse(trimmed);
   } catch (error) {
-    throw notJson(text, source, error);
+    throw invalidInput(
+      `${source} is ${quote(text)}, which is not valid JSON (${messageOf(error)}). ` +
+        'Check its brackets and commas, and put keys in double quotes.',
+    );
   }
-}
-
-/** Makes the error for text that `JSON.parse` refused. */
-export function notJson(text: string, source: string, error: unknown): StageError {
-  return invalidInput(
-    `${source} is ${quote(text)}, which is not valid JSON (${messageOf(error)}). ` +
-      'Check its brackets and commas, and put keys in double quotes.',
-  );
 }
 
 /**
  * Copies a value as JSON can hold it, reading text as the number or object that a schema wants.
- * One that `isOwn`, as after parsing, is changed in place, which halves a long list's memory.
+ * With `inPlace` it changes the value itself, which halves the memory of a list just parsed.
  */
 export function toPlainData(
   value: unknown,
   schema: Schema,
   labelOf: FieldLabel,
-  { readBytes = textOf, isOwn = false } = {},
+  { readBytes = textOf, inPlace = false } = {},
 ): unknown {
   const path: (string | number)[] = [];
   const refuse = (problem: string, ...keys: string[]): never => {
@@ -112,7 +107,7 @@ export function toPlainData(
       const { items, maxItems = Infinity } = branchFor('array', wanted) ?? {};
       // The schema will refuse it, so it is not worth the memory of a copy.
       if (data.length > maxItems) return data;
-      const list = isOwn ? data : Array<unknown>(data.length);
+      const list = inPlace ? data : Array<unknown>(data.length);
       for (let index = 0; index < data.length; index++) {
         list[index] = copyPart(index, data[index], items);
       }
@@ -120,7 +115,7 @@ export function toPlainData(
     }
     if (isRecord(data)) {
       const { properties, additionalProperties } = branchFor('object', wanted) ?? {};
-      const record = isOwn ? data : {};
+      const record = inPlace ? data : {};
       for (const key of Object.keys(data)) {
         if (data[key] === undefined) continue;
         record[key] = copyPart(key, data[key], properties?.[key] ?? additionalProperties);

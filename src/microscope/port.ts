@@ -12,7 +12,7 @@ import type { Track } from '../stage/track';
 /** The speed of a Sangaboard's serial port. */
 export const DEFAULT_BAUD = 115_200;
 
-/** The way to a stage's controller. */
+/** How a stage's controller is reached. */
 export interface Port {
   /** `last` is what is known of the stage from before, which only a simulator needs. */
   connect(signal: AbortSignal, last: Track | undefined): Promise<Driver>;
@@ -69,7 +69,7 @@ function simulatedPort(query: string, clock: Clock): Port {
     connect: (signal, last) => {
       // Like a real board, it is where a deploy or a restart left it.
       const count = last && (last.pending?.to ?? last.count);
-      const motor = last && count && add(count, last.drift);
+      const motor = last && count && add(count, last.countOffset);
       simulator ??= new Simulator({ ...options, count, motor, clock: fasterClock(speed, clock) });
       return connectSangaboard({ open: simulator.open, address: 'simulator', clock, signal });
     },

@@ -12,8 +12,8 @@ import {
   checkWritable,
   declarationOf,
 } from '../settings/check-change';
-import { withMirrored } from '../settings/reframe';
 import { type Changes, isWritable, type Setting, type Values } from '../settings/setting';
+import { withMirrored } from '../settings/stored-positions';
 import type { Call } from './action';
 import { declarationsFor, writableValues } from './read-settings';
 
@@ -51,7 +51,7 @@ export async function resetSettings(
   const toReset = (all: readonly string[]): Promise<void> =>
     apply(() => new Map(all.map((name) => [name, undefined])), call);
   if (names) return toReset(names);
-  return microscope.own(job, async () => {
+  return microscope.withStage(job, async () => {
     const values = writableValues(call);
     const all = [...settings.declarations].filter(
       ([name, it]) => name in values && isWritable(it) && hasDefault(it) && !it.setOnce,
@@ -61,7 +61,7 @@ export async function resetSettings(
   });
 }
 
-// `decide` runs once now, so that a wrong request fails at once, and again in its turn.
+// `decide` runs once now, so that a wrong request fails at once, and again when the change is made.
 function apply(decide: (values: Values) => Changes, call: Writer): Promise<void> {
   const { microscope, job } = call;
   const { settings } = microscope;
@@ -71,31 +71,28 @@ function apply(decide: (values: Values) => Changes, call: Writer): Promise<void>
   });
   const onBoard = asked.filter(({ declaration }) => declaration.board);
   const waits = asked.some(
-    ({ value, declaration: it }) => it.waitsTurn?.(value ?? it.default) ?? it.board !== undefined,
+    ({ value, declaration: it }) =>
+      it.waitsForStage?.(value ?? it.default) ?? it.board !== undefined,
   );
   const commit = async (driver?: Driver): Promise<void> => {
     if (driver) {
       for (const { name, declaration } of onBoard) checkSupported(name, declaration, driver);
-      await settings.refresh(
-        onBoard.map(({ name }) => name),
-        driver,
-      );
+      const names = onBoard.map(({ name }) => name);
+      await settings.refresh(names, driver);
     }
     await settings.change((values) => {
       const changes = decide(values);
       // A request that has the stage to itself is all that keeps it busy.
-      const state =
-        microscope.scheduler.owner === job && microscope.state === 'busy'
-          ? 'idle'
-          : microscope.state;
+      const isOnlyBusy = microscope.scheduler.owner === job && microscope.state === 'busy';
+      const state = isOnlyBusy ? 'idle' : microscope.state;
       checkAllowed(changes, call, { driver, state, values });
       return withMirrored(changes, values, declarations);
     }, driver);
   };
-  const needsBoard = async (): Promise<void> =>
+  const commitWhenReady = async (): Promise<void> =>
     commit(onBoard.length > 0 ? await microscope.ready(job) : undefined);
-  if (!waits) return needsBoard();
-  return job.own(needsBoard, { seconds: settings.values.busyTimeout });
+  if (!waits) return commitWhenReady();
+  return job.withStage(commitWhenReady, { seconds: settings.values.busyTimeout });
 }
 
 function checkAllowed(
@@ -106,11 +103,8 @@ function checkAllowed(
   for (const [name, value] of changes) {
     if (isDeepStrictEqual(value, values[name])) continue;
     const declaration = declarationOf(settings.declarations, name);
-    checkChangeable(name, declaration, {
-      state,
-      wasSet:
-        settings.wasSet(name) && !isDeepStrictEqual(values[name], declaration.default ?? null),
-    });
+    const isDefault = isDeepStrictEqual(values[name], declaration.default ?? null);
+    checkChangeable(name, declaration, { state, wasSet: settings.wasSet(name) && !isDefault });
     if (driver && value !== undefined) checkBoardTakes([name, value], declaration, driver);
   }
 }

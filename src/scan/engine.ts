@@ -16,7 +16,7 @@ import {
   type Wait,
 } from './model';
 import type { Plan } from './plan/plan';
-import { type Point, placeOf } from './point';
+import { indicesOf, type Point } from './point';
 import type { ScanStage } from './scan-stage';
 import type { Journal } from './store/journal';
 
@@ -27,7 +27,8 @@ export interface EngineParts {
   strategy: Strategy;
   detector: Detector;
   sinks: ScanSink[];
-  journal: Journal;
+  /** A scan that is not saved has none. */
+  journal: Journal | undefined;
   stage: ScanStage;
   job: Job;
   clock: Clock;
@@ -41,7 +42,7 @@ export interface EngineParts {
 /** Takes the stage to each target that a strategy gives, and measures and saves a point there. */
 export class Engine {
   private failuresInARow = 0;
-  /** When the stage set out for the present point, if it has. */
+  /** When the first move for the present point began, if one has. */
   private pointBegan: number | undefined;
 
   constructor(private readonly parts: EngineParts) {}
@@ -92,9 +93,9 @@ export class Engine {
   private async freeStage({ waitUntil }: Wait): Promise<void> {
     const { stage, detector, journal, job, clock, elapsed, ready } = this.parts;
     await detector.rest?.();
-    await stage.park();
-    await journal.flush();
-    await job.stepAside(async () => {
+    await stage.returnToStart();
+    await journal?.flush();
+    await job.releaseStageDuring(async () => {
       await sleep(clock, (waitUntil - elapsed()) * 1000, job.cancel);
       await job.whilePaused();
     });
@@ -118,9 +119,9 @@ export class Engine {
   private pointOf(target: Target, measurement: Measurement): Point {
     const { value = null, flags = target.flags, tile, failure } = measurement;
     const { position, late } = target;
-    const time = new Date(this.parts.clock.wallTime()).toISOString();
-    const elapsed = this.parts.elapsed();
-    const point: Point = Object.assign(placeOf(target), { position, time, elapsed, value });
+    const { clock, elapsed } = this.parts;
+    const time = new Date(clock.wallTime()).toISOString();
+    const point: Point = Object.assign(indicesOf(target), { position, time, elapsed: elapsed(), value });
     if (flags?.length) point.flags = flags;
     if (late !== undefined) point.late = late;
     if (failure) point.error = failure.message;
@@ -129,7 +130,7 @@ export class Engine {
   }
 
   // It waits only while the disk is far behind.
-  private save(point: Point, taken: Omit<Visit, 'seconds'>): Promise<void> {
+  private async save(point: Point, taken: Omit<Visit, 'seconds'>): Promise<void> {
     const { journal, sinks } = this.parts;
     const visit = { seconds: point.elapsed - (this.pointBegan ?? 0), ...taken };
     this.pointBegan = undefined;
@@ -137,7 +138,8 @@ export class Engine {
     const onSaved = (saved: Point): void => {
       for (const sink of sinks) sink.point?.(saved, visit);
     };
-    return journal.add({ point, attachments: taken.measurement.attachments ?? [], onSaved });
+    if (!journal) return onSaved(point);
+    await journal.add({ point, attachments: taken.measurement.attachments ?? [], onSaved });
   }
 
   private countFailure({ failure }: Measurement): void {

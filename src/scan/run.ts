@@ -9,22 +9,22 @@ import type { Point } from './point';
 import type { ScanRecord } from './record';
 import { ScanFailure, type ScanResult } from './result';
 import type { ScanFolder } from './store/folder';
-import { type Journal, NO_JOURNAL } from './store/journal';
+import type { Journal } from './store/journal';
 import { Tally } from './tally';
 
 /** A scan that has passed every check, and is ready to begin or to go on. */
 export interface RunParts extends Omit<EngineParts, 'journal' | 'elapsed' | 'onError'> {
   record: ScanRecord;
   layout: Layout;
-  folder: ScanFolder | undefined;
+  folder?: ScanFolder;
   /** The seconds since it began. */
   age: number;
 }
 
-/** One run of a scan, from its saved points to its result: `open`, `measure`, then `conclude`. */
+/** One run of a scan, from its saved points to its result: `open`, `measure`, then `finish`. */
 export class ScanRun {
   readonly tally = new Tally();
-  private journal: Journal = NO_JOURNAL;
+  private journal: Journal | undefined;
   private failure: { error: unknown } | undefined;
   private clockAtStart = 0;
   private secondsMeasuring: number | undefined;
@@ -33,7 +33,11 @@ export class ScanRun {
 
   /** How it has ended. */
   get status(): ScanResult['status'] {
-    return statusAfter(this.failure);
+    if (!this.failure) return 'completed';
+    const { error } = this.failure;
+    if (error instanceof Interruption && error.by === 'cancel') return 'cancelled';
+    if (error instanceof Interruption && error.by === 'deploy') return 'interrupted';
+    return hasCode(error, 'STOPPED') ? 'stopped' : 'failed';
   }
 
   /** Gives the seconds since the scan began, on a clock that the host's date cannot move. */
@@ -43,12 +47,12 @@ export class ScanRun {
   async open(): Promise<void> {
     const { record, folder, strategy, sinks, clock, age } = this.parts;
     for (const sink of sinks) sink.start?.(record);
-    const replay = (point: Point): void => {
+    const observe = (point: Point): void => {
       strategy.observe(point);
       for (const sink of [this.tally, ...sinks]) sink.point?.(point);
     };
     const retake = record.status === 'completed' ? undefined : (strategy.retake ?? ignore);
-    if (folder) this.journal = await folder.openJournal({ replay, retake });
+    this.journal = await folder?.openJournal({ observe, retake });
     // A host without a battery starts with an old date, but a scan's time never runs backwards.
     this.clockAtStart = clock.now() - Math.max(age, this.tally.last?.elapsed ?? 0) * 1000;
   }
@@ -66,12 +70,12 @@ export class ScanRun {
   }
 
   /** Waits for the points that are on their way to the disk. */
-  close(): Promise<void> {
-    return this.journal.close();
+  async close(): Promise<void> {
+    await this.journal?.close();
   }
 
   /** Saves the record and gives the result, or throws that in a `ScanFailure`. */
-  async conclude(): Promise<ScanResult> {
+  async finish(): Promise<ScanResult> {
     const { record: begun, folder, sinks } = this.parts;
     const record = this.finalRecord();
     await folder?.saveRecord(record).catch((error: unknown) => (this.failure ??= { error }));
@@ -96,11 +100,11 @@ export class ScanRun {
     }
     await new Engine({ ...this.parts, sinks: [tally, ...sinks], journal, elapsed, onError }).run();
     this.secondsMeasuring = elapsed();
-    if (!goToBest) await stage.park();
-    await journal.flush();
-    if (!meetsUntil(tally.last?.value, record.plan)) tally.missUpTo(layout.rounds);
+    if (!goToBest) await stage.returnToStart();
+    await journal?.flush();
+    if (!meetsUntil(tally.last?.value, record.plan)) tally.markMissedBefore(layout.rounds);
     const { best } = tally.summary;
-    if (goToBest) await (best ? stage.moveTo(best.position) : stage.park());
+    if (goToBest) await (best ? stage.moveTo(best.position) : stage.returnToStart());
   }
 
   private finalRecord(): ScanRecord {
@@ -114,13 +118,4 @@ export class ScanRun {
     const error = failure && messageOf(failure.error);
     return { ...record, ...counts, total, status, seconds, error };
   }
-}
-
-function statusAfter(failure: { error: unknown } | undefined): ScanResult['status'] {
-  if (!failure) return 'completed';
-  const { error } = failure;
-  if (!hasCode(error, 'STOPPED')) return 'failed';
-  const by = error instanceof Interruption ? error.by : 'stop';
-  if (by === 'cancel') return 'cancelled';
-  return by === 'deploy' ? 'interrupted' : 'stopped';
 }

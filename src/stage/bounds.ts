@@ -52,7 +52,7 @@ export function boundsOf(
   });
 }
 
-/** Throws `OUT_OF_LIMITS` if a leg ends outside the bounds, unless it is on its way back in. */
+/** Throws `OUT_OF_LIMITS` if a leg ends outside the bounds, unless it is heading back in. */
 export function checkLegs(
   start: Position,
   ends: readonly Position[],
@@ -71,7 +71,7 @@ export function checkLegs(
   }
 }
 
-/** Checks one move, and gives it as a driver takes it; `flip` turns it to the board's directions. */
+/** Checks one move, and gives it as a driver takes it; `flip` gives the board's directions. */
 export function allowedLeg(
   from: Position,
   to: Position,
@@ -84,13 +84,9 @@ export function allowedLeg(
 function outOfLimits(
   what: string,
   { min, max, setBy }: Bound,
-  {
-    axis,
-    end,
-    reached,
-    target,
-  }: { axis: Axis; end: 'min' | 'max'; reached: number; target: number },
+  leg: { axis: Axis; end: 'min' | 'max'; reached: number; target: number },
 ): StageError {
+  const { axis, end, reached, target } = leg;
   const setting = setBy[end];
   const oneEnd = end === 'min' ? `at least ${min}` : `at most ${max}`;
   const allowed = setBy.min === setBy.max ? `${min} to ${max}` : oneEnd;

@@ -18,8 +18,14 @@ const FASTEST_STEP_US = 110;
 const THREE_AXES_STEP_US = 290;
 const THREE_SWITCHES_US = 370;
 
-/** How far, and which way, each axis has gone since it last turned; 0 if it has never moved. */
-export type Runs = Position;
+/** How far, and which way, each axis has gone since it last reversed; 0 if it has never moved. */
+export type TravelSinceReversal = Position;
+
+/** What a move's legs are worked out from. */
+export interface MoveStart {
+  position: Position;
+  travelSinceReversal: TravelSinceReversal;
+}
 
 /** What shapes a move's legs. */
 export interface MoveRules {
@@ -28,24 +34,25 @@ export interface MoveRules {
   zTowardSample: 1 | -1 | null;
 }
 
-/** Gives the runs after one more leg; gears that have never turned are taken to be engaged. */
-export function runsAfter(runs: Runs, leg: Position): Runs {
-  return { x: runAfter(runs.x, leg.x), y: runAfter(runs.y, leg.y), z: runAfter(runs.z, leg.z) };
+/** Adds one more leg to the travel; gears that have never turned are taken to be engaged. */
+export function travelAfter(travel: TravelSinceReversal, leg: Position): TravelSinceReversal {
+  return { x: along(travel.x, leg.x), y: along(travel.y, leg.y), z: along(travel.z, leg.z) };
 }
 
-function runAfter(run: number, steps: number): number {
-  if (steps === 0) return run;
-  if (run === 0) return Math.sign(steps) * MAX_STEPS;
-  return clamp(run * steps > 0 ? run + steps : steps, -MAX_STEPS, MAX_STEPS);
+function along(before: number, steps: number): number {
+  if (steps === 0) return before;
+  if (before === 0) return Math.sign(steps) * MAX_STEPS;
+  return clamp(before * steps > 0 ? before + steps : steps, -MAX_STEPS, MAX_STEPS);
 }
 
 /** Gives the end of each leg of a move, the target last; there is none if nothing need move. */
 export function waypoints(
-  { position: from, runs }: { position: Position; runs: Runs },
+  start: MoveStart,
   target: Position,
   { backlash, zTowardSample }: MoveRules,
 ): Position[] {
-  const direct = runsAfter(runs, subtract(target, from));
+  const from = start.position;
+  const direct = travelAfter(start.travelSinceReversal, subtract(target, from));
   const overshoot = perAxis((axis) => {
     const correction = backlash[axis];
     const isEngaged = direct[axis] === 0 || direct[axis] * correction >= correction ** 2;
@@ -100,14 +107,11 @@ export function* pieces(from: Position, to: Position, longest: number): Generato
 
 /** Gives the time that the motors take for a leg that is sent in some commands. */
 export function motorSeconds(leg: Position, timing: Timing, commands: number): number {
-  return (longestAxis(leg) * stepTimeOf(timing) + commands * timing.rampTime) / 1e6;
+  const stepTime = Math.max(timing.stepTime, FASTEST_STEP_US);
+  return (longestAxis(leg) * stepTime + commands * timing.rampTime) / 1e6;
 }
 
 /** Tells whether a position lies in the box that two others span. */
 export function isBetween(position: Position, a: Position, b: Position): boolean {
   return AXES.every((axis) => (position[axis] - a[axis]) * (position[axis] - b[axis]) <= 0);
-}
-
-function stepTimeOf({ stepTime }: Timing): number {
-  return Math.max(stepTime, FASTEST_STEP_US);
 }

@@ -84,6 +84,17 @@ describe('resume finishes with every point saved once', () => {
     },
   );
 
+  test('after a power cut before its first point, which leaves points.csv empty', async () => {
+    const lab = await makeLab({ count: at(50, 60, 70), mechanics: { slack: 0 }, light });
+    lab.scan({ ...PLAN, wait: true });
+    await lab.clock.advance(5000);
+    await lab.crash({ powerCut: true });
+    const rest = lab.scan({ ...LAST, wait: true }, (it) => lab.returnToken(it.token, it.value));
+    const { id, folder } = await lab.run(rest.result);
+    expectWhole(lab, `${folder}/points.csv`);
+    expect(await lab.run(lab.scan({ resume: id, wait: true }).result)).toMatchObject({ count: 20 });
+  });
+
   test('after a full disk, which is STORAGE and takes the stage back', async () => {
     const { lab, csv, result, points } = await interrupted();
     lab.disk.fullFor = /./;
@@ -143,6 +154,16 @@ test('a scan that had met its until is resumed only for its way back', async () 
   await lab.deploy();
   expect(await lab.do('scan', LAST)).toMatchObject({ status: 'completed', count: 2 });
   expect(lab.board.mechanics.motor).toEqual(at(0));
+});
+
+test.each([0, 1])('a resume doubles no point if row %i was deleted by hand', async (deleted) => {
+  const { lab, csv } = await interrupted();
+  await lab.deploy();
+  lab.disk.put(csv, lab.disk.text(csv)?.replace(new RegExp(`\n${deleted},.*`), ''));
+  const { points } = await lab.do('scan', LAST);
+  const kept = [...Array(20).keys()].filter((index) => index !== deleted);
+  expect(points.map(({ index }: any) => index)).toEqual(kept);
+  expect(new Set(points.map(({ value }: any) => value)).size).toBe(19);
 });
 
 describe('resume moves nothing', () => {

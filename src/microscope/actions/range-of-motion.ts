@@ -6,10 +6,10 @@ import type { Rig } from '../../calibration/rig';
 import { notMapped, storedGeometry } from '../../calibration/stored-geometry';
 import { DEFAULT_TRAVEL, type TravelOptions } from '../../calibration/travel';
 import { hasCode } from '../../core/errors';
-import { MAX_STEPS, type Position } from '../../core/position';
-import { objectOf, POSITION, type TypeOf } from '../../core/schema';
+import { MAX_STEPS } from '../../core/position';
+import { objectOf, objectWith, POSITION, type TypeOf } from '../../core/schema';
 import { zero } from '../../stage/reference';
-import { doubted } from '../../stage/track';
+import { distrusted } from '../../stage/track';
 import { action, type Call } from '../action';
 import { CAMERA_CHOICE, runProcedure } from '../camera-work';
 import { writeSettings } from '../write-settings';
@@ -53,20 +53,17 @@ const INPUT = objectOf({
 });
 
 const WHOLE = { type: 'integer' } as const;
-const SPAN = objectOf({ min: WHOLE, max: WHOLE, range: WHOLE }, ['min', 'max', 'range']);
+const SPAN = objectWith({ min: WHOLE, max: WHOLE, range: WHOLE });
 const INTERVAL = { type: 'array', items: WHOLE, minItems: 2, maxItems: 2 } as const;
-const STEPS_XY = objectOf({ x: WHOLE, y: WHOLE }, ['x', 'y']);
-const MEASURED = objectOf(
-  {
-    x: SPAN,
-    y: SPAN,
-    limits: objectOf({ x: INTERVAL, y: INTERVAL }, ['x', 'y']),
-    lostSteps: STEPS_XY,
-    field: STEPS_XY,
-    seconds: { type: 'number' },
-  },
-  ['x', 'y', 'limits', 'lostSteps', 'field', 'seconds'],
-);
+const STEPS_XY = objectWith({ x: WHOLE, y: WHOLE });
+const MEASURED = objectWith({
+  x: SPAN,
+  y: SPAN,
+  limits: objectWith({ x: INTERVAL, y: INTERVAL }),
+  lostSteps: STEPS_XY,
+  field: STEPS_XY,
+  seconds: { type: 'number' },
+});
 
 interface Task {
   rig: Rig;
@@ -81,14 +78,13 @@ export const rangeOfMotion = action(INPUT, { anyOf: [MEASURED, POSITION] })({
   description: 'Drives x and y a little past each end, or recentres. It needs a camera mapping.',
   changes: () => true,
   run: ({ camera, mode = 'measure', apply = true, ...travel }, call) =>
-    runProcedure<TypeOf<typeof MEASURED> | Position>(
-      call,
-      { camera, searching: mode === 'measure' },
-      (rig) => {
-        const task = { rig, mapping: mappingOf(call), travel, apply };
-        return mode === 'measure' ? measure(task, call) : goToCentre(task, call);
-      },
-    ),
+    runProcedure(call, { camera, searching: mode === 'measure' }, async (rig) => {
+      const mapping = mappingOf(call);
+      if (mode === 'measure') return measure({ rig, mapping, travel, apply }, call);
+      await recentre(rig, mapping, travel);
+      if (apply) await zero(call.microscope, call.job);
+      return call.microscope.stage.position;
+    }),
 });
 
 function mappingOf({ microscope }: Call): CameraMapping {
@@ -109,7 +105,7 @@ async function measure(task: Task, call: Call): Promise<TypeOf<typeof MEASURED>>
     async (error: unknown) => {
       if (hasCode(error, 'POSITION_LOST') && tracker.isTrusted) {
         const because = 'the picture at the start had changed after the range of motion';
-        await tracker.replace(doubted(tracker.track, because, PLANE_AXES));
+        await tracker.replace(distrusted(tracker.track, because, PLANE_AXES));
       }
       throw error;
     },
@@ -127,10 +123,4 @@ async function measure(task: Task, call: Call): Promise<TypeOf<typeof MEASURED>>
     );
   }
   return { ...found, limits, seconds: Math.round(host.clock.now() - began) / 1000 };
-}
-
-async function goToCentre(task: Task, { microscope, job }: Call): Promise<Position> {
-  await recentre(task.rig, task.mapping, task.travel);
-  if (task.apply) await zero(microscope, job);
-  return microscope.stage.position;
 }

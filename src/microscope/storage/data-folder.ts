@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { StageError } from '../../core/errors';
 import type { Host } from '../../core/host';
 import { fileStamp } from '../../core/ids';
-import { fieldOf, jsonIn } from '../../core/plain-data';
+import { isRecord, jsonIn } from '../../core/plain-data';
 import { makeFolderSafely, writeAtomically } from '../../core/safe-files';
 import { OWNER_FILE } from './default-folder';
 import { type FolderHistory, withLatest } from './folder-history';
@@ -14,7 +14,7 @@ const SETTINGS_FILE = 'settings.json';
 const POSITION_FILES = ['position.json', 'position.json.bak', 'last-move.json', 'last-scan.json'];
 const STAGE_FILES = [...POSITION_FILES, SETTINGS_FILE, `${SETTINGS_FILE}.bak`];
 // The real settings come last, so that a copy which was cut short is made again.
-const CARRIED_FILES = [
+const COPIED_FILES = [
   ...STAGE_FILES.map((name) => join('simulator', name)),
   'commands.jsonl',
   ...STAGE_FILES,
@@ -26,7 +26,7 @@ interface Owner {
   folderId?: string;
 }
 
-/** Tells when a stage's data folder is missing, and brings its files along to a new one. */
+/** Tells when a stage's data folder is missing, and copies its files to a new one. */
 export class DataFolder implements FolderKind {
   readonly label = 'data folder';
   readonly lockName = '.lock';
@@ -55,14 +55,10 @@ export class DataFolder implements FolderKind {
     const { disk, dataDir } = this.host;
     const [previous, found] = [await this.previousFolder(), await this.ownerOf(dataDir)];
     const past = await this.history.load();
-    let { folderId } = found;
-    if (afresh) {
-      await this.setAsideFiles();
-      folderId = randomUUID();
-    } else if (this.openedId) folderId = this.checkSameFolder(found);
-    else if (previous?.isThere && (await this.follow(previous.path, found))) {
-      folderId = past.folderId;
-    }
+    let folderId: string | undefined;
+    if (afresh) await this.setAsideFiles();
+    else if (this.openedId) folderId = this.checkSameFolder(found);
+    else folderId = previous?.isThere ? await this.copyFrom(previous.path, found) : found.folderId;
     folderId ??= randomUUID();
     const { nodeId } = this.stage;
     if (found.nodeId !== nodeId || found.folderId !== folderId) {
@@ -95,29 +91,29 @@ export class DataFolder implements FolderKind {
     );
   }
 
-  // Tells whether it copied, which it does unless this folder has another stage's settings.
-  private async follow(previous: string, found: Owner): Promise<boolean> {
+  // Copies unless this folder has another stage's settings, and gives the id that it then has.
+  private async copyFrom(previous: string, found: Owner): Promise<string | undefined> {
     const { disk, dataDir, warn } = this.host;
-    const isOwn = found.folderId === (await this.history.load()).folderId;
-    if (!isOwn && (await disk.list(dataDir)).includes(SETTINGS_FILE)) {
+    const { folderId } = await this.history.load();
+    if (found.folderId !== folderId && (await disk.list(dataDir)).includes(SETTINGS_FILE)) {
       warn(
         `${dataDir} has its own settings, which replace those in ${previous}. Check the limits.`,
       );
-      return false;
+      return found.folderId;
     }
     await this.setAsideFiles();
-    for (const name of CARRIED_FILES) {
+    for (const name of COPIED_FILES) {
       const [bytes, target] = [await disk.read(join(previous, name)), join(dataDir, name)];
       if (bytes && dirname(name) !== '.') await makeFolderSafely(disk, dirname(target));
       if (bytes) await writeAtomically(disk, target, bytes);
     }
     warn(`The settings and the position were copied from ${previous} to ${dataDir}.`);
-    return true;
+    return folderId;
   }
 
   private async setAsideFiles(): Promise<void> {
     const { disk, dataDir, clock } = this.host;
-    for (const name of CARRIED_FILES.toReversed()) {
+    for (const name of COPIED_FILES.toReversed()) {
       const path = join(dataDir, name);
       if (name.endsWith(SETTINGS_FILE) && (await disk.read(path))) {
         await disk.rename(path, join(dirname(path), `settings-set-aside-${fileStamp(clock)}.json`));
@@ -127,7 +123,6 @@ export class DataFolder implements FolderKind {
 
   private async ownerOf(folder: string): Promise<Owner> {
     const content = jsonIn(String(await this.host.disk.read(join(folder, OWNER_FILE))));
-    const [nodeId, folderId] = ['nodeId', 'folderId'].map((key) => fieldOf(content, key));
-    return { nodeId, folderId } as Owner;
+    return isRecord(content) ? content : {};
   }
 }

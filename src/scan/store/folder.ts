@@ -6,23 +6,18 @@ import { lackOfMemory } from '../../core/input-limits';
 import { isRecord, jsonIn } from '../../core/plain-data';
 import { syncFile, usingPath, writeAtomically } from '../../core/safe-files';
 import { ignore } from '../../core/waiting';
+import { fromStoredKeys, toStoredKeys } from '../../stage/stored-keys';
+import type { Strategy } from '../model';
 import type { Layout } from '../plan/layout';
 import type { Point } from '../point';
 import type { ScanRecord } from '../record';
-import { CsvJournal, type Journal } from './journal';
+import { Journal } from './journal';
 import { CSV_HEADER, readPointsCsv } from './points-csv';
 
 const VERSION = 1;
 // The most memory that a resume takes, as measured: for each site, and for each byte of a file.
 const BYTES_PER_SITE = 450;
 const BYTES_PER_BYTE = 4;
-
-/** Who hears of the points that a folder has. */
-export interface Replay {
-  replay: (point: Point) => void;
-  /** With it, the failed points that no good one follows go here, and lose their rows. */
-  retake: ((point: Point) => void) | undefined;
-}
 
 /** The files of one saved scan. */
 export class ScanFolder {
@@ -53,11 +48,8 @@ export class ScanFolder {
   }
 
   saveRecord(record: ScanRecord, options?: { sync: boolean }): Promise<void> {
-    return this.write(
-      'scan.json',
-      JSON.stringify({ version: VERSION, ...record }, null, 2),
-      options,
-    );
+    const stored = { version: VERSION, ...record, mark: toStoredKeys(record.mark) };
+    return this.write('scan.json', JSON.stringify(stored, null, 2), options);
   }
 
   /** Replaces one of its files. */
@@ -74,7 +66,8 @@ export class ScanFolder {
   /** Reads `scan.json`, or gives `undefined` for a folder that has none. */
   async readRecord(): Promise<ScanRecord | undefined> {
     const keys = ['id', 'status', 'startedAt', 'startedOn', 'start', 'mark', 'plan', 'warnings'];
-    return this.readJson<ScanRecord>('scan.json', keys);
+    const stored = await this.readJson<ScanRecord>('scan.json', keys);
+    return stored && { ...stored, mark: fromStoredKeys({ ...stored.mark }) };
   }
 
   async readLayout(): Promise<Layout> {
@@ -88,25 +81,32 @@ export class ScanFolder {
     for await (const { point } of readPointsCsv(this.disk, this.csvPath)) yield point;
   }
 
-  /** Passes on each point that was saved, cuts off a torn end, and gives the way to add more. */
-  openJournal({ replay, retake }: Replay): Promise<Journal> {
+  /**
+   * Passes each saved point to `observe`, cuts off a torn end, and opens the file for more. If
+   * there is a `retake`, the failed points that no good one follows go there, and lose their rows.
+   */
+  openJournal({ observe, retake }: Pick<Strategy, 'observe' | 'retake'>): Promise<Journal> {
     const { disk, csvPath: path } = this;
     return usingPath(path, async () => {
-      let length = CSV_HEADER.length;
+      let length = 0;
       const heldBack: Point[] = [];
       for await (const { point, end } of readPointsCsv(disk, path)) {
         heldBack.push(point);
         if (retake && point.error !== undefined) continue;
-        for (const kept of heldBack.splice(0)) replay(kept);
+        for (const kept of heldBack.splice(0)) observe(kept);
         length = end;
       }
       for (const failed of heldBack) retake?.(failed);
       const file = await disk.open(path, 'append');
-      await file.truncate(length).catch(async (error) => {
+      try {
+        await file.truncate(length);
+        // The header is first synced with a point, so a power cut before that may have taken it.
+        if (length === 0) await file.write(CSV_HEADER);
+      } catch (error) {
         await file.close().catch(ignore);
         throw error;
-      });
-      return new CsvJournal(disk, { path, file, prepare: () => this.sync() });
+      }
+      return new Journal(disk, { path, file, prepare: () => this.sync() });
     });
   }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Strategy, Target } from '../model';
 import type { Layout, Site } from '../plan/layout';
-import { sizeOf } from '../plan/lines';
+import { sizeOf } from '../plan/offsets';
 import { targetsAt } from '../plan/targets';
 import { type Tile, tilesInOrder } from '../plan/tile-order';
 
@@ -11,7 +11,9 @@ export function grid(layout: Layout): Strategy<Target> {
   let next = targets.next().value;
   return {
     next: async () => next,
-    observe: () => void (next = targets.next().value),
+    observe: ({ index }) => {
+      while (next && next.index <= index) next = targets.next().value;
+    },
     preview: () => targetsAt(layout, tilesOf(layout)),
   };
 }
