@@ -5,9 +5,9 @@
 // --only takes any of focus,mapping,range,upstream,recentre.
 import { parseArgs } from 'node:util';
 import { messageOf } from '../src/core/errors';
-import { randomMicroscope } from '../src/simulator/optics/random-microscope';
 import { type RigSetup, simulatedRig } from '../test/calibration/simulated-rig';
 import * as trials from '../test/calibration/trials';
+import { randomMicroscope } from '../test/support/random-microscope';
 import { upstreamRangeOfMotion } from './calibration-upstream';
 
 const { values: args } = parseArgs({

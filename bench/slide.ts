@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 // Judges picture scans against the simulator's hidden truth, on a virtual clock.
 // npx tsx bench/slide.ts [mosaic|focus|follow] [microscopes]
-import { randomMicroscope } from '../src/simulator/optics/random-microscope';
+
 import { FLAT, judgeFollowing, ORIENTATIONS, pastingErrors, slideLab } from '../test/scan/slides';
+import { randomMicroscope } from '../test/support/random-microscope';
 
 const [only, count = '3'] = process.argv.slice(2);
 const seeds = Array.from({ length: Number(count) }, (_, at) => at + 1);

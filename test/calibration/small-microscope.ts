@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect } from 'vitest';
 import type { OpticsOptions } from '../../src/simulator/optics/options';
-import { randomMicroscope } from '../../src/simulator/optics/random-microscope';
+import { randomMicroscope } from '../support/random-microscope';
 import type { RigSetup } from './simulated-rig';
 
 /** A random microscope with small frames and a short travel, which keeps the tests quick. */

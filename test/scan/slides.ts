@@ -7,9 +7,9 @@ import { viewOf } from '../../src/imaging/view';
 import type { Point } from '../../src/scan/point';
 import type { MechanicsOptions } from '../../src/simulator/mechanics';
 import { DEFAULT_OPTICS, type OpticsOptions } from '../../src/simulator/optics/options';
-import { idealView } from '../../src/simulator/optics/renderer';
-import { focusAt, sampleShare, trueMatrix } from '../../src/simulator/optics/truth';
+import { focusAt, trueMatrix } from '../../src/simulator/optics/truth';
 import { attachCamera, makeCameraLab } from '../support/camera-lab';
+import { idealView, sampleShare } from '../support/specimen-truth';
 
 export const FLAT = { offset: 0, tilt: { x: 0, y: 0 }, curvature: 0, apex: { x: 0, y: 0 } };
 export const ORIENTATIONS = [0, 90, 180, 270].flatMap((rotation) =>

@@ -7,11 +7,12 @@ import { realClock } from '../../src/core/clock';
 import { decode } from '../../src/imaging/decode';
 import { blurAndTranspose, blurReach } from '../../src/simulator/optics/blur';
 import { DEFAULT_OPTICS, type OpticsOptions } from '../../src/simulator/optics/options';
-import { randomMicroscope } from '../../src/simulator/optics/random-microscope';
-import { idealView, Renderer } from '../../src/simulator/optics/renderer';
+import { Renderer } from '../../src/simulator/optics/renderer';
 import type { Pixels } from '../../src/simulator/optics/sensor';
 import { SimulatedCamera } from '../../src/simulator/optics/simulated-camera';
-import { focusAt, hasSample, sampleShare, trueMatrix } from '../../src/simulator/optics/truth';
+import { focusAt, trueMatrix } from '../../src/simulator/optics/truth';
+import { randomMicroscope } from '../support/random-microscope';
+import { hasSample, idealView, sampleShare } from '../support/specimen-truth';
 import { VirtualClock } from '../support/virtual-clock';
 
 const small = { ...DEFAULT_OPTICS, width: 120, height: 90, field: { width: 960, height: 720 } };

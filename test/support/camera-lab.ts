@@ -3,9 +3,9 @@
 import { StageError } from '../../src/core/errors';
 import type { Imaging } from '../../src/imaging/imaging';
 import { operations } from '../../src/imaging/operations';
-import type { MicroscopeOptions } from '../../src/simulator/optics/random-microscope';
 import { SimulatedCamera } from '../../src/simulator/optics/simulated-camera';
 import { type Lab, type LabOptions, makeLab } from './lab';
+import type { MicroscopeOptions } from './random-microscope';
 
 const runInThread: Imaging['run'] = async (name, input) => {
   try {

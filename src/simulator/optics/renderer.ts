@@ -59,21 +59,12 @@ export class Renderer {
   private painted({ x, y }: Point, margin: number): Canvas {
     const { last, optics } = this;
     if (last?.centre.x === x && last.centre.y === y && last.margin >= margin) return last.canvas;
-    const size = { width: optics.width + 2 * margin, height: optics.height + 2 * margin };
-    this.last = { centre: { x, y }, margin, canvas: paintView(optics, { x, y }, size) };
-    return this.last.canvas;
+    const [width, height] = [optics.width + 2 * margin, optics.height + 2 * margin];
+    const canvas = new Canvas(width, height, trueMatrix(optics), { x, y });
+    paintSpecimen(canvas, optics);
+    this.last = { centre: { x, y }, margin, canvas };
+    return canvas;
   }
-}
-
-/** Shows the specimen sharp and flawless, at the camera's scale and angle but in any size. */
-export function idealView(optics: OpticsOptions, centre: Point, size: Size = optics): Pixels {
-  return readOut(paintView(optics, centre, size), { brightness: 1, noise: 0, noiseSeed: 0 });
-}
-
-function paintView(optics: OpticsOptions, centre: Point, { width, height }: Size): Canvas {
-  const canvas = new Canvas(width, height, trueMatrix(optics), centre);
-  paintSpecimen(canvas, optics);
-  return canvas;
 }
 
 function middleOf(plane: Float32Array, planeWidth: number, { width, height }: Size): Float32Array {

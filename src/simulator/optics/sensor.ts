@@ -19,8 +19,8 @@ export interface Stains {
 
 /** How one frame is read out. */
 export interface Readout {
-  /** Each pixel's own gain, or none for a flawless sensor. */
-  flatField?: Float32Array;
+  /** Each pixel's own gain. */
+  flatField: Float32Array;
   brightness: number;
   noise: number;
   noiseSeed: number;
@@ -73,7 +73,7 @@ export function readOut({ width, height, pink, purple }: Stains, readout: Readou
     bits ^= bits << 13;
     bits ^= bits >>> 17;
     bits ^= bits << 5;
-    const light = brightness * (flatField ? flatField[index]! : 1);
+    const light = brightness * flatField[index]!;
     const eosin = pink[index]!;
     const nuclear = purple[index]!;
     data[4 * index] = light * (243 - 22 * eosin - 178 * nuclear) + levels[bits & 1023]!;

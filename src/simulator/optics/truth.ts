@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { OpticsOptions, Point, Specimen } from './options';
+import type { OpticsOptions, Specimen } from './options';
 import { noiseAt } from './random';
 
 /** Steps for each pixel: `[x, y] = [row, column] · A`, as the OpenFlexure tools store it. */
@@ -24,29 +24,6 @@ export function trueMatrix({ field, width, height, rotation, mirrored }: OpticsO
 export function focusAt({ focus }: OpticsOptions, x: number, y: number): number {
   const { offset, tilt, curvature, apex } = focus;
   return offset + tilt.x * x + tilt.y * y + curvature * ((x - apex.x) ** 2 + (y - apex.y) ** 2);
-}
-
-/** Tells whether there is sample in the very middle of the view, at a true x and y. */
-export function hasSample({ specimen, seed }: OpticsOptions, x: number, y: number): boolean {
-  if (specimen.kind === 'patch') return depthInPatch(specimen, seed, x, y) > 0;
-  return specimen.kind !== 'empty';
-}
-
-/** Gives the share of the whole view that holds sample, at a true x and y. */
-export function sampleShare(optics: OpticsOptions, x: number, y: number): number {
-  const [down, across] = trueMatrix(optics);
-  const probes = 40;
-  let found = 0;
-  for (let probe = 0; probe < probes ** 2; probe++) {
-    const row = (Math.floor(probe / probes) / (probes - 1) - 0.5) * optics.height;
-    const column = ((probe % probes) / (probes - 1) - 0.5) * optics.width;
-    const at: Point = {
-      x: x + row * down[0] + column * across[0],
-      y: y + row * down[1] + column * across[1],
-    };
-    if (hasSample(optics, at.x, at.y)) found++;
-  }
-  return found / probes ** 2;
 }
 
 /** Gives the steps from a place out to the patch's edge, which are negative outside it. */

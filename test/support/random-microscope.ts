@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-import { perAxis } from '../../core/position';
-import type { AxisEnds } from '../gears';
-import type { MechanicsOptions } from '../mechanics';
-import { DEFAULT_OPTICS, type OpticsOptions } from './options';
-import { type Draw, drawsFrom } from './random';
+import { perAxis } from '../../src/core/position';
+import type { AxisEnds } from '../../src/simulator/gears';
+import type { MechanicsOptions } from '../../src/simulator/mechanics';
+import { DEFAULT_OPTICS, type OpticsOptions } from '../../src/simulator/optics/options';
+import { type Draw, drawsFrom } from '../../src/simulator/optics/random';
 
 /** One simulated microscope, for `SimulatedCamera` and `Simulator`. */
 export interface MicroscopeOptions {
