@@ -13,14 +13,10 @@ export interface MechanicsOptions {
   drift: Partial<Position>;
 }
 
-/** The stage that the simulator has unless told otherwise. */
-const DEFAULT_MECHANICS: Readonly<MechanicsOptions> = {
-  slack: 80,
-  ends: {
-    x: { min: { at: -52_000, kind: 'hard' }, max: { at: 60_000, kind: 'soft' } },
-    y: { min: { at: -59_000, kind: 'soft' }, max: { at: 53_000, kind: 'hard' } },
-  },
-  drift: {},
+const DEFAULT_SLACK = 80;
+const DEFAULT_ENDS: MechanicsOptions['ends'] = {
+  x: { min: { at: -52_000, kind: 'hard' }, max: { at: 60_000, kind: 'soft' } },
+  y: { min: { at: -59_000, kind: 'soft' }, max: { at: 53_000, kind: 'hard' } },
 };
 
 /** One run of the motors, in which no axis turns back. */
@@ -55,7 +51,7 @@ export class Mechanics {
     private readonly clock: Clock,
     { motor = ORIGIN, ...options }: Partial<MechanicsOptions> & { motor?: Position } = {},
   ) {
-    const { slack = DEFAULT_MECHANICS.slack, ends = DEFAULT_MECHANICS.ends, drift = {} } = options;
+    const { slack = DEFAULT_SLACK, ends = DEFAULT_ENDS, drift = {} } = options;
     this.options = { slack, ends, drift };
     this.slack = typeof slack === 'number' ? perAxis(() => slack) : slack;
     this.builtAt = clock.now();

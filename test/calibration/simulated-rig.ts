@@ -72,7 +72,7 @@ export function simulatedRig({ optics, limits = {}, encoded, tamper, ...setup }:
   async function look() {
     const shot = { sample: mechanics.sample, lamp: NORMAL_LAMP, frame: seen.frames++ };
     const pixels = renderer.pixels(shot);
-    if (!encoded) return viewOf(greyOf({ ...pixels, data: new Uint8Array(pixels.data.buffer) }));
+    if (!encoded) return viewOf(greyOf(pixels));
     return operations.view({ bytes: encodeFrame(pixels, optics), format: optics.format });
   }
 

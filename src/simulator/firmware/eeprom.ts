@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
-import { AXES, type Position, perAxis } from '../../core/position';
+import { AXES, type Axis, type Position, perAxis } from '../../core/position';
 
-/** The single values that the firmware keeps. */
-export type StoredNumber = 'stepTime' | 'rampTime' | 'blocking';
+/** The values that the firmware keeps for each axis. */
+type StoredPosition = 'count' | 'maxima';
 
-/** The values that it keeps for each axis. */
-export type StoredPosition = 'count' | 'maxima';
+/** Each number that it keeps. */
+type StoredNumber = 'stepTime' | 'rampTime' | 'blocking' | `${StoredPosition}.${Axis}`;
 
 const BLANK = -1;
 
@@ -18,7 +18,7 @@ function bytesChanged(before: number, after: number): number {
 export class Eeprom {
   /** The bytes written so far. */
   writes = 0;
-  private readonly values = new Map<string, number>();
+  private readonly values = new Map<StoredNumber, number>();
 
   constructor(private readonly byteMs = 3.4) {}
 
@@ -27,24 +27,20 @@ export class Eeprom {
   }
 
   readPosition(name: StoredPosition): Position {
-    return perAxis((axis) => this.values.get(name + axis) ?? BLANK);
+    return perAxis((axis) => this.read(`${name}.${axis}`));
   }
 
   /** Stores a value, and gives the milliseconds that took. */
   write(name: StoredNumber, value: number): number {
-    return this.put(name, value);
+    const changed = bytesChanged(this.read(name), value);
+    const bytes = name === 'blocking' ? Math.min(changed, 1) : changed;
+    this.values.set(name, value);
+    this.writes += bytes;
+    return bytes * this.byteMs;
   }
 
   /** Stores a position, and gives the milliseconds that took. */
   writePosition(name: StoredPosition, position: Position): number {
-    return AXES.reduce((ms, axis) => ms + this.put(name + axis, position[axis]), 0);
-  }
-
-  private put(key: string, value: number): number {
-    const changed = bytesChanged(this.values.get(key) ?? BLANK, value);
-    const bytes = key === 'blocking' ? Math.min(changed, 1) : changed;
-    this.values.set(key, value);
-    this.writes += bytes;
-    return bytes * this.byteMs;
+    return AXES.reduce((ms, axis) => ms + this.write(`${name}.${axis}`, position[axis]), 0);
   }
 }

@@ -87,8 +87,3 @@ export class MoveProfile implements Travel {
     return Math.min(1, (ms < rampUpMs ? rampedUp : Math.max(rampedUp, afterRampUp)) / cruiseMs);
   }
 }
-
-/** Gives the part of a travel that comes before `ms`. */
-export function cutShort(travel: Travel, ms: number): Travel {
-  return { durationMs: ms, stepsAfter: (elapsed) => travel.stepsAfter(Math.min(elapsed, ms)) };
-}

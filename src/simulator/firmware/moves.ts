@@ -3,7 +3,7 @@ import { type Axis, ORIGIN, type Position, perAxis } from '../../core/position';
 import type { Travel } from '../mechanics';
 import type { Board, Work } from './board';
 import { applyHit, type Hit, hitsAlong, switchesWatched } from './endstops';
-import { cutShort, MoveProfile } from './move-profile';
+import { MoveProfile } from './move-profile';
 import { wrapSteps } from './numbers';
 
 /** What a move will do. */
@@ -39,7 +39,8 @@ export function planMove(board: Board, distance: Position): PlannedMove {
     .reverse()
     .sort((a, b) => a.ms - b.ms);
   if (!first) return { travel: profile, fullMs };
-  return { travel: cutShort(profile, first.ms), fullMs, hit: first.hit };
+  const stepsAfter = (ms: number): Position => profile.stepsAfter(Math.min(ms, first.ms));
+  return { travel: { durationMs: first.ms, stepsAfter }, fullMs, hit: first.hit };
 }
 
 function* drive(board: Board, travel: Travel): Work<void> {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { PNG } from 'pngjs';
+import type { Pixels } from '../../imaging/decode';
 import type { OpticsOptions } from './options';
 import { Renderer, type Shot } from './renderer';
-import type { Pixels } from './sensor';
 
 /** Writes pixels as the file that the camera would give; the codecs load on first use. */
 export function encodeFrame(

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../core/position';
+import type { Pixels } from '../../imaging/decode';
 import type { Size } from '../../imaging/resize';
 import { blurAndTranspose, blurReach } from './blur';
 import { Canvas } from './canvas';
 import { NORMAL_LAMP, type OpticsOptions, type Point } from './options';
 import { hash } from './random';
-import { flatFieldOf, type Pixels, readOut, type Stains } from './sensor';
+import { flatFieldOf, readOut, type Stains } from './sensor';
 import { paintSpecimen } from './specimen';
 import { focusAt, trueMatrix } from './truth';
 

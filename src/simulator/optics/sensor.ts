@@ -1,21 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { Pixels } from '../../imaging/decode';
+import type { Canvas } from './canvas';
 import type { OpticsOptions } from './options';
 import { drawsFrom, ease, hash } from './random';
 
-/** An image with red, green, blue and alpha bytes for each pixel, row by row. */
-export interface Pixels {
-  width: number;
-  height: number;
-  data: Uint8ClampedArray;
-}
-
-/** The stains that reach the sensor, as in `Canvas`. */
-export interface Stains {
-  width: number;
-  height: number;
-  pink: Float32Array;
-  purple: Float32Array;
-}
+/** The stains that reach the sensor. */
+export type Stains = Pick<Canvas, 'width' | 'height' | 'pink' | 'purple'>;
 
 /** How one frame is read out. */
 export interface Readout {
@@ -82,5 +72,5 @@ export function readOut({ width, height, pink, purple }: Stains, readout: Readou
     data[4 * index + 2] = light * (243 - 92 * eosin - 88 * nuclear) + levels[(bits >> 20) & 1023]!;
     data[4 * index + 3] = 255;
   }
-  return { width, height, data };
+  return { width, height, data: new Uint8Array(data.buffer) };
 }

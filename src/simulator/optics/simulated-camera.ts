@@ -24,29 +24,25 @@ export interface SimulatedCameraOptions {
 /** An encoded frame. */
 export type SimulatedFrame = Pick<OpticsOptions, 'format' | 'width' | 'height'> & { bytes: Buffer };
 
-interface Darkroom {
-  ask(shot: Shot): Promise<Uint8Array>;
-  close(): Promise<void>;
-}
-
 const FRAME_MS = 33;
 
 /** The camera of the simulated microscope. */
 export class SimulatedCamera {
   readonly isReal = false;
   readonly optics: OpticsOptions;
-  private readonly darkroom: Darkroom;
-  private readonly closing = new AbortController();
-  private taken = 0;
+  /** The number of frames exposed so far. */
+  frames = 0;
+  private readonly thread = new WorkerThread<Shot, Uint8Array>({
+    startWorker: () => startWorkerBeside(__filename, 'worker', this.optics),
+    failedError: (cause) =>
+      new StageError('CAMERA', `The simulated camera failed (${messageOf(cause)}). Try again.`),
+    closedError,
+  });
+  private makeFrame: ((shot: Shot) => Buffer) | undefined;
+  private isClosed = false;
 
   constructor(private readonly options: SimulatedCameraOptions) {
     this.optics = { ...DEFAULT_OPTICS, ...options.optics };
-    this.darkroom = options.inThread ? inThisThread(this.optics) : onWorkerThread(this.optics);
-  }
-
-  /** The number of frames exposed so far. */
-  get frames(): number {
-    return this.taken;
   }
 
   /** Exposes a frame, which takes a thirtieth of a second on the clock. */
@@ -54,35 +50,22 @@ export class SimulatedCamera {
     const { sample, lamp, clock } = this.options;
     const { format, width, height } = this.optics;
     await sleep(clock, FRAME_MS, signal);
-    this.closing.signal.throwIfAborted();
-    const shot = { sample: sample(), lamp: lamp(), frame: this.taken++ };
-    const bytes = await unlessAborted(this.darkroom.ask(shot), signal);
+    if (this.isClosed) throw closedError();
+    const shot = { sample: sample(), lamp: lamp(), frame: this.frames++ };
+    const bytes = await unlessAborted(this.render(shot), signal);
     return { bytes: Buffer.from(bytes), format, width, height };
   }
 
   async close(): Promise<void> {
-    this.closing.abort(closedError());
-    await this.darkroom.close();
+    this.isClosed = true;
+    await this.thread.close();
   }
-}
 
-function onWorkerThread(optics: OpticsOptions): Darkroom {
-  return new WorkerThread<Shot, Uint8Array>({
-    startWorker: () => startWorkerBeside(__filename, 'worker', optics),
-    failedError: (cause) =>
-      new StageError('CAMERA', `The simulated camera failed (${messageOf(cause)}). Try again.`),
-    closedError,
-  });
-}
-
-function inThisThread(optics: OpticsOptions): Darkroom {
-  let makeFrame: ((shot: Shot) => Buffer) | undefined;
-  return {
-    ask: async (shot) => (makeFrame ??= frameMaker(optics))(shot),
-    close: async () => {
-      makeFrame = undefined;
-    },
-  };
+  private async render(shot: Shot): Promise<Uint8Array> {
+    if (!this.options.inThread) return this.thread.ask(shot);
+    this.makeFrame ??= frameMaker(this.optics);
+    return this.makeFrame(shot);
+  }
 }
 
 function closedError(): StageError {

@@ -6,23 +6,13 @@ import type { ByteStream, OpenByteStream } from '../../core/byte-stream';
 import { ignore, Sequence } from '../../core/waiting';
 import { LINK_NAME, type Socat, startSocat } from './socat';
 
-/** A board that is served on a pseudo-terminal. */
-export interface PtyService {
-  /** A link to the device, which is the same after each `plugIn`. */
-  readonly path: string;
-  /** Frees the board for a client elsewhere, until the next byte from the terminal. */
-  release(): Promise<void>;
-  /** Makes the device vanish; the board runs on. */
-  unplug(): Promise<void>;
-  plugIn(): Promise<void>;
-  close(): Promise<void>;
-}
-
 // Nothing tells when a client closes the device. So the board may say no more, unprompted, than
 // fits in the terminal's own queue, which serial libraries empty when they open a port.
 const MAX_UNPROMPTED_BYTES = 4000;
 
-class Pty implements PtyService {
+/** A board that is served on a pseudo-terminal. */
+export class PtyService {
+  /** A link to the device, which is the same after each `plugIn`. */
   readonly path: string;
   private readonly steps = new Sequence();
   private socat: Socat | undefined;
@@ -36,10 +26,12 @@ class Pty implements PtyService {
     this.path = join(folder, LINK_NAME);
   }
 
+  /** Frees the board for a client elsewhere, until the next byte from the terminal. */
   release(): Promise<void> {
     return this.steps.run(() => this.detach());
   }
 
+  /** Makes the device vanish; the board runs on. */
   unplug(): Promise<void> {
     return this.steps.run(async () => {
       const { socat } = this;
@@ -90,7 +82,7 @@ class Pty implements PtyService {
 
 /** Serves a board on a new pseudo-terminal; a client's first byte counts as opening its port. */
 export async function serveOnPty(open: OpenByteStream): Promise<PtyService> {
-  const pty = new Pty(open, await mkdtemp(join(tmpdir(), 'openflexure-simulator-')));
+  const pty = new PtyService(open, await mkdtemp(join(tmpdir(), 'openflexure-simulator-')));
   try {
     await pty.plugIn();
   } catch (error) {
