@@ -7,12 +7,6 @@ import { fitPlay, type PlayFit } from './dead-band';
 import { type CameraMapping, invert, type PlaneAxis } from './mapping-matrix';
 import { cannotTrack, type Rig, shiftBetween } from './rig';
 
-/** What a mapping may do and must achieve. */
-export interface MappingOptions {
-  /** The worst misfit that passes. */
-  maxResidual?: number;
-}
-
 /** One axis being moved without correction, and watched. */
 interface Probe {
   rig: Rig;
@@ -136,8 +130,10 @@ function checkAngle(x: Shift, y: Shift): void {
 }
 
 /** Measures how x and y move the image, and their dead bands, then returns to the start. */
-export async function mapCamera(rig: Rig, options: MappingOptions = {}): Promise<CameraMapping> {
-  const { maxResidual = DEFAULT_MAX_RESIDUAL } = options;
+export async function mapCamera(
+  rig: Rig,
+  { maxResidual = DEFAULT_MAX_RESIDUAL } = {},
+): Promise<CameraMapping> {
   const start = rig.position();
   const measure = async (axis: PlaneAxis, done: number): Promise<AxisResult & { first: View }> => {
     rig.progress({ done, total: 2, text: `mapping ${axis}` });

@@ -25,10 +25,8 @@ export function bin(source: Plane, factor: number): Plane {
 }
 
 /** Gives the mean of all pixels. */
-export function meanOf({ data }: Plane): number {
-  let sum = 0;
-  for (let i = 0; i < data.length; i++) sum += data[i]!;
-  return sum / data.length;
+export function meanOf(data: Float32Array): number {
+  return data.reduce((sum, value) => sum + value, 0) / data.length;
 }
 
 // The result is transposed, so two calls blur both ways and both read memory in order.

@@ -56,12 +56,6 @@ function cellDeviation({ width, height, data }: Plane, cell: number): number {
   return Math.sqrt(Math.max(0, squares / count - (sum / count) ** 2));
 }
 
-// The median, since dust gives a few cells of an empty field plenty of contrast.
-function medianDeviation(plane: Plane): number {
-  const cells = Float64Array.from({ length: CELLS ** 2 }, (_, cell) => cellDeviation(plane, cell));
-  return cells.sort()[cells.length / 2]!;
-}
-
 // A speck covers too little of a cell to move its median.
 function cellGradient({ width, height, data }: Plane, cell: number): number {
   const cellWidth = Math.floor((width - 1) / CELLS);
@@ -74,10 +68,8 @@ function cellGradient({ width, height, data }: Plane, cell: number): number {
   return gradients.sort()[gradients.length >> 1]! / 2;
 }
 
-// The second highest, since one large speck can fill a cell.
-function busiestGradient(plane: Plane): number {
-  const cells = Float64Array.from({ length: CELLS ** 2 }, (_, cell) => cellGradient(plane, cell));
-  return cells.sort().at(-2)!;
+function sortedOverCells(plane: Plane, measure: typeof cellDeviation): Float64Array {
+  return Float64Array.from({ length: CELLS ** 2 }, (_, cell) => measure(plane, cell)).sort();
 }
 
 function binningOf({ width, height }: Plane): number {
@@ -97,15 +89,17 @@ export function viewOf(grey: Plane): View {
     throw new Error(`${width} x ${height} pixels is too small or too narrow to measure`);
   }
   const binned = bin(grey, binning);
-  const brightness = Math.max(DARKEST_MEAN, meanOf(binned));
+  const brightness = Math.max(DARKEST_MEAN, meanOf(binned.data));
   const fine = withoutBackground(binned, 8);
   const coarse = bin(fine, 2);
   const fineContrast = meanSquaredDifference(binned, 2);
   return {
     width,
     height,
-    texture: medianDeviation(coarse) / brightness,
-    detail: busiestGradient(coarse) / brightness,
+    // The median, since dust gives a few cells of an empty field plenty of contrast.
+    texture: sortedOverCells(coarse, cellDeviation)[CELLS ** 2 / 2]! / brightness,
+    // The second highest, since one large speck can fill a cell.
+    detail: sortedOverCells(coarse, cellGradient).at(-2)! / brightness,
     sharpness: fineContrast / brightness ** 2,
     crispness: fineContrast === 0 ? 0 : fineContrast / meanSquaredDifference(binned, 8),
     binning,

@@ -15,7 +15,7 @@ import { LiveMotion, useNonBlockingMoves } from './live-motion';
 import { findModules } from './modules';
 import { loseLinkOnFailure, moveLine } from './motion';
 import { SENSOR_MISSING } from './replies';
-import { watchForReset } from './reset-watch';
+import { watchForReset } from './resets';
 import { openSpeed } from './speed';
 import { openTerminal } from './terminal';
 
@@ -69,7 +69,7 @@ async function openDriver(wire: Wire, open: OpenByteStream): Promise<Driver> {
   await wire.open(open);
   const { firmware, dialect } = await identify(wire);
   stopWatching();
-  const resets = watchForReset(wire);
+  const expectBanner = watchForReset(wire);
   const link = new Link(wire, dialect.sentinels);
   const { fixedTiming } = dialect;
   const { speed, timing } = fixedTiming
@@ -89,7 +89,7 @@ async function openDriver(wire: Wire, open: OpenByteStream): Promise<Driver> {
     lost: wire.lost,
     close: () => wire.close(),
     speed,
-    terminal: openTerminal({ link, dialect, resets, mayChatter }),
+    terminal: openTerminal({ link, dialect, expectBanner, mayChatter }),
     ...modules,
     ...(await openMoves(link, dialect, timing, clockRate)),
   };

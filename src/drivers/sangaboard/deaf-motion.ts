@@ -4,7 +4,7 @@ import { type Link, REPLY_MS } from '../../serial/link';
 import type { Timing } from '../driver';
 import { type Motion, moveTimeoutMs } from './motion';
 import { DONE, QUERIES } from './replies';
-import { loseToReset } from './silent-reset';
+import { loseToReset } from './resets';
 
 /**
  * Sends a move that the firmware hears nothing during, keeps the link to itself until it is over,

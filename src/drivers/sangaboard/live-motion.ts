@@ -8,7 +8,7 @@ import type { Dialect } from './dialects';
 import { Halt } from './halt';
 import { type Motion, moveTimeoutMs } from './motion';
 import { DONE, QUERIES } from './replies';
-import { loseToReset, showsReset } from './silent-reset';
+import { loseToReset, showsReset } from './resets';
 
 const MIN_POLL_MS = 15;
 const MAX_POLL_MS = 250;

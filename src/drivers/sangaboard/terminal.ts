@@ -7,13 +7,13 @@ import type { ReadReply } from '../../serial/wire';
 import type { Terminal, TerminalRequest } from '../driver';
 import type { Dialect } from './dialects';
 import { ENDSTOP_HIT, UNKNOWN_COMMAND } from './replies';
-import type { ResetWatch } from './reset-watch';
+import type { ExpectBanner } from './resets';
 import { checkUserLine } from './user-lines';
 
 interface Board {
   link: Link;
   dialect: Dialect;
-  resets: ResetWatch;
+  expectBanner: ExpectBanner;
   mayChatter: boolean;
 }
 
@@ -62,14 +62,15 @@ async function exchange(
 }
 
 // The caller has its reply at once, while the turn goes on until the board has no more to say.
-function send(board: Board, request: TerminalRequest, stop?: AbortSignal): Promise<string[]> {
-  const { link, resets } = board;
+async function send(board: Board, request: TerminalRequest, stop?: AbortSignal): Promise<string[]> {
+  checkUserLine(request.line, board.dialect);
+  const { link, expectBanner } = board;
   const reply = deferred<string[]>();
   const converse = async (): Promise<void> => {
     if (!stop?.aborted) await link.prepare({ line: request.line });
     if (stop?.aborted) return;
     const due = link.wire.clock.now() + request.timeoutMs;
-    const stopExpecting = PRINTS_BANNER.test(request.line) ? resets.expectBanner() : ignore;
+    const stopExpecting = PRINTS_BANNER.test(request.line) ? expectBanner() : ignore;
     if (request.expect === 'none') link.wire.write(request.line);
     else await exchange(board, request, stop).then(reply.resolve, reply.reject);
     await link.drain({ ms: Math.max(BUSY_GRACE_MS, due - link.wire.clock.now()) });
@@ -84,9 +85,6 @@ function send(board: Board, request: TerminalRequest, stop?: AbortSignal): Promi
 export function openTerminal(board: Board): Terminal {
   return {
     check: (line) => checkUserLine(line, board.dialect),
-    async send(request, stop) {
-      checkUserLine(request.line, board.dialect);
-      return send(board, request, stop);
-    },
+    send: (request, stop) => send(board, request, stop),
   };
 }

@@ -15,21 +15,14 @@ const GATEWAY_STATUSES = [502, 503, 504];
 export class Session {
   private readonly ending = new AbortController();
   private inversion: unknown;
-  private actionsRunning = 0;
+  readonly lost = this.ending.signal;
+  /** A move or a zeroing of this connection's own is under way; they run one at a time. */
+  isActing = false;
 
   constructor(
     readonly client: ServerClient,
     readonly routes: Routes,
   ) {}
-
-  get lost(): AbortSignal {
-    return this.ending.signal;
-  }
-
-  /** A move or a zeroing of this connection's own is under way. */
-  get isActing(): boolean {
-    return this.actionsRunning > 0;
-  }
 
   /** Notes which way the axes run, and begins to watch for an outage. */
   async start(): Promise<void> {
@@ -46,7 +39,7 @@ export class Session {
   }
 
   /** Calls a route, and ends the connection if no answer comes. */
-  async call(call: Call): Promise<Answer> {
+  private async call(call: Call): Promise<Answer> {
     try {
       return await this.client.call(call, this.lost);
     } catch (error) {
@@ -91,11 +84,11 @@ export class Session {
 
   /** Rests the watch during work that polls by itself, and may keep the server from its board. */
   async unwatched<T>(work: () => Promise<T>): Promise<T> {
-    this.actionsRunning++;
+    this.isActing = true;
     try {
       return await work();
     } finally {
-      this.actionsRunning--;
+      this.isActing = false;
     }
   }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../core/position';
 import type { Pixels } from '../../imaging/decode';
+import { meanOf } from '../../imaging/plane';
 import type { Size } from '../../imaging/resize';
 import { blurAndTranspose, blurReach } from './blur';
 import { Canvas } from './canvas';
@@ -79,7 +80,7 @@ function middleOf(plane: Float32Array, planeWidth: number, { width, height }: Si
 }
 
 function fade(plane: Float32Array, contrast: number): void {
-  const mean = plane.reduce((sum, value) => sum + value, 0) / plane.length;
+  const mean = meanOf(plane);
   for (let index = 0; index < plane.length; index++) {
     plane[index] = mean + (plane[index]! - mean) * contrast;
   }
