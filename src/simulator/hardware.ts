@@ -5,7 +5,7 @@ import { Eeprom } from './firmware/eeprom';
 import { Mechanics } from './mechanics';
 import { type Build, resolveBuild, type SimulatorOptions } from './options';
 import { specimenLight } from './specimen';
-import { Wire } from './wire';
+import type { Wire } from './wire';
 
 // Close enough together that homing, with its 16-bit fault, finds either end from the other.
 const SWITCH_DISTANCE = 10_000;
@@ -23,17 +23,14 @@ function prepareEeprom(options: SimulatorOptions, { family }: Build): Eeprom {
   return eeprom;
 }
 
-/** Puts together the parts of a board that outlive a reset; `receive` takes the host's bytes. */
-export function buildHardware(
-  options: SimulatorOptions,
-  receive: (text: string) => void,
-): Hardware {
+/** Puts together the parts of a board that outlive a reset. */
+export function buildHardware(options: SimulatorOptions, wire: Wire): Hardware {
   const { clock, light = specimenLight, readingMs, endstops } = options;
   const build = resolveBuild(options);
   return {
     clock,
     build,
-    wire: new Wire(clock, receive, options.byteMs),
+    wire,
     eeprom: prepareEeprom(options, build),
     mechanics: new Mechanics(clock, {
       ...options.mechanics,

@@ -2,7 +2,6 @@
 import type { OpenByteStream } from '../core/byte-stream';
 import { StageError } from '../core/errors';
 import type { Position } from '../core/position';
-import { type BoardFaults, type PartFaults, partFaults } from './faults';
 import { Board, type Hardware } from './firmware/board';
 import { dialectOf } from './firmware/choose-dialect';
 import type { Dialect } from './firmware/dialect';
@@ -10,6 +9,7 @@ import { Processor } from './firmware/processor';
 import { buildHardware } from './hardware';
 import type { Mechanics } from './mechanics';
 import type { SimulatorOptions } from './options';
+import { Wire } from './wire';
 
 export { FAMILY_NAMES, type Family } from './families';
 export type { SimulatorOptions } from './options';
@@ -23,32 +23,29 @@ const RESTART_MS = 0.5;
 export class Simulator {
   /** The hidden truth about the stage. */
   readonly mechanics: Mechanics;
-  readonly faults: BoardFaults & PartFaults;
-  private readonly hardware: Hardware;
+  protected readonly hardware: Hardware;
+  protected processor: Processor;
+  protected isPluggedIn = true;
+  protected openedSincePowerUp = false;
   private readonly dialect: Dialect;
   private readonly lineListeners = new Set<(line: string) => void>();
-  private processor: Processor;
-  private state: 'plugged' | 'unplugged' | 'off' | 'disposed' = 'plugged';
-  private openedSincePowerUp = false;
 
-  constructor(private readonly options: SimulatorOptions) {
-    this.hardware = buildHardware(options, (text) => this.processor.receive(text));
+  /** Tests pass a `WireClass` that loses and delays bytes. */
+  constructor(
+    private readonly options: SimulatorOptions,
+    WireClass = Wire,
+  ) {
+    const receive = (text: string): void => this.processor.receive(text);
+    this.hardware = buildHardware(options, new WireClass(options.clock, receive, options.byteMs));
     this.mechanics = this.hardware.mechanics;
     this.dialect = dialectOf(this.hardware.build, options.commands);
     this.processor = this.freshProcessor();
     if (options.count) this.processor.board.count = options.count;
-    this.faults = {
-      ...partFaults(this.hardware),
-      reset: () => this.reset(),
-      unplug: ({ losePower = false } = {}) => this.disconnect(losePower ? 'off' : 'unplugged'),
-      plugIn: () => this.plugIn(),
-      hang: () => void (this.processor.board.hung = true),
-    };
   }
 
   /** Opens the board's port, which one client can have at a time. */
   readonly open: OpenByteStream = async (listener) => {
-    if (this.state !== 'plugged') {
+    if (!this.isPluggedIn) {
       throw new StageError('NOT_CONNECTED', 'The simulated board is unplugged. Plug it in again.');
     }
     if (this.hardware.wire.isOpen) {
@@ -83,11 +80,6 @@ export class Simulator {
     return this.processor.board.lampLevel;
   }
 
-  /** The bytes of EEPROM written so far. */
-  get eepromWrites(): number {
-    return this.hardware.eeprom.writes;
-  }
-
   /** Reports each command line just before it runs, and returns the way to stop listening. */
   onLine(listener: (line: string) => void): () => void {
     this.lineListeners.add(listener);
@@ -96,40 +88,26 @@ export class Simulator {
 
   /** Switches the board off for good. */
   dispose(): void {
-    this.disconnect('disposed');
+    this.unplug({ losePower: true });
     this.lineListeners.clear();
   }
 
-  private get powered(): boolean {
-    return this.state === 'plugged' || this.state === 'unplugged';
-  }
-
-  private freshProcessor(): Processor {
-    return new Processor(new Board(this.hardware), this.dialect, (line) => {
-      for (const listener of this.lineListeners) listener(line);
-    });
-  }
-
-  private reset(): void {
-    if (!this.powered) return;
+  protected reset(): void {
     this.processor.board.powerOff();
     this.hardware.wire.dropOutput();
     this.processor = this.freshProcessor();
     this.processor.boot(this.options.resetsOnOpen ? BOOTLOADER_MS : RESTART_MS);
   }
 
-  private disconnect(state: 'unplugged' | 'off' | 'disposed'): void {
-    if (this.powered || state === 'disposed') this.state = state;
-    if (!this.powered) this.processor.board.powerOff();
+  protected unplug({ losePower }: { losePower: boolean }): void {
+    this.isPluggedIn = false;
+    if (losePower) this.processor.board.powerOff();
     this.hardware.wire.cut(new Error('The simulated board was unplugged'));
   }
 
-  private plugIn(): void {
-    if (this.state === 'disposed') return;
-    const wasOff = !this.powered;
-    this.state = 'plugged';
-    if (!wasOff) return;
-    this.openedSincePowerUp = false;
-    this.reset();
+  private freshProcessor(): Processor {
+    return new Processor(new Board(this.hardware), this.dialect, (line) => {
+      for (const listener of this.lineListeners) listener(line);
+    });
   }
 }

@@ -43,24 +43,8 @@ class Lane {
   }
 }
 
-/** What is wrong with the wire at the moment. */
-interface WireFaults {
-  muted: boolean;
-  repliesToDrop: number;
-  writesToDrop: number;
-  nextDelayMs: number;
-  fragmentBytes: number | undefined;
-}
-
 /** The serial line between the host and the board; one character is one byte. */
 export class Wire {
-  readonly faults: WireFaults = {
-    muted: false,
-    repliesToDrop: 0,
-    writesToDrop: 0,
-    nextDelayMs: 0,
-    fragmentBytes: undefined,
-  };
   private readonly toBoard: Lane;
   private readonly toHost: Lane;
   private host: { listener: ByteListener } | undefined;
@@ -92,7 +76,7 @@ export class Wire {
     this.host = host;
     return {
       write: (bytes) => {
-        if (this.host === host) this.write(bytes.toString('latin1'));
+        if (this.host === host) this.sendToBoard(bytes.toString('latin1'));
       },
       close: async () => {
         if (this.host === host) this.host = undefined;
@@ -100,25 +84,10 @@ export class Wire {
     };
   }
 
-  /** Sends one reply of the board's, through whatever faults are set. */
+  /** Sends one reply of the board's. */
   print(text: string): void {
-    const { faults } = this;
     this.printedUntil = Math.max(this.printedUntil, this.clock.now()) + text.length * this.byteMs;
-    if (faults.muted) return;
-    if (faults.repliesToDrop > 0) {
-      faults.repliesToDrop -= 1;
-      return;
-    }
-    this.inject(text, faults.nextDelayMs);
-    faults.nextDelayMs = 0;
-  }
-
-  /** Sends bytes to the host, behind those that are on their way. */
-  inject(text: string, delayMs = 0): void {
-    const size = Math.max(1, this.faults.fragmentBytes ?? text.length);
-    for (let start = 0; start < text.length; start += size) {
-      this.toHost.send(text.slice(start, start + size), delayMs);
-    }
+    this.sendToHost(text);
   }
 
   /** Loses what the board had yet to send. */
@@ -136,8 +105,11 @@ export class Wire {
     host?.listener.lost(reason);
   }
 
-  private write(text: string): void {
-    if (this.faults.writesToDrop > 0) this.faults.writesToDrop -= 1;
-    else for (const line of text.match(/[^\n]*\n|[^\n]+/g) ?? []) this.toBoard.send(line);
+  protected sendToHost(text: string, delayMs = 0): void {
+    this.toHost.send(text, delayMs);
+  }
+
+  protected sendToBoard(text: string): void {
+    for (const line of text.match(/[^\n]*\n|[^\n]+/g) ?? []) this.toBoard.send(line);
   }
 }

@@ -2,13 +2,13 @@
 import { expect, test } from 'vitest';
 import { fasterClock } from '../../src/core/clock';
 import { connectSangaboard } from '../../src/drivers/sangaboard/connect';
-import { Simulator } from '../../src/simulator/simulator';
 import { at, connected, failure, never } from '../support/board-rig';
+import { FaultySimulator } from '../support/faulty-simulator';
 import { VirtualClock } from '../support/virtual-clock';
 
 test('a sped-up board that is home before a stop reaches it is not taken for a reset', async () => {
   const clock = new VirtualClock();
-  const board = new Simulator({ clock: fasterClock(1e6, clock) });
+  const board = new FaultySimulator({ clock: fasterClock(1e6, clock) });
   const connecting = connectSangaboard({
     open: board.open,
     address: 'sim',

@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { findSangaboard } from '../../src/drivers/sangaboard/find';
 import type { PortInfo } from '../../src/serial/list-ports';
 import { explainOpenFailure } from '../../src/serial/open-failures';
-import { Simulator } from '../../src/simulator/simulator';
 import { failure, never } from '../support/board-rig';
+import { FaultySimulator } from '../support/faulty-simulator';
 import { VirtualClock } from '../support/virtual-clock';
 
 type Device = PortInfo & { is?: 'silent' | 'held' };
@@ -12,8 +12,8 @@ type Device = PortInfo & { is?: 'silent' | 'held' };
 function makeComputer(devices: Device[]) {
   const clock = new VirtualClock();
   const opened: string[] = [];
-  const boards = new Map(devices.map(({ path }) => [path, new Simulator({ clock })]));
-  const open = ({ address }: { address: string }): Simulator['open'] => {
+  const boards = new Map(devices.map(({ path }) => [path, new FaultySimulator({ clock })]));
+  const open = ({ address }: { address: string }): FaultySimulator['open'] => {
     const board = boards.get(address)!;
     const { is } = devices.find(({ path }) => path === address)!;
     opened.push(address);

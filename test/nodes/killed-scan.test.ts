@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { fasterClock } from '../../src/core/clock';
-import { Simulator } from '../../src/simulator/simulator';
 import { findProgram } from '../support/available';
 import { at } from '../support/board-rig';
+import { FaultySimulator } from '../support/faulty-simulator';
 import { sink, startNodeRed } from '../support/node-red-process';
 import { servePty } from '../support/pty';
 
@@ -14,7 +14,7 @@ const light = ({ x, y }: { x: number; y: number }) => x / 10 + y * 10;
 const START = at(100, 20, -30);
 
 test.skipIf(!findProgram('socat'))('a scan of 750 points that is killed five times', async () => {
-  const board = new Simulator({
+  const board = new FaultySimulator({
     clock: fasterClock(50),
     count: START,
     mechanics: { slack: 0 },

@@ -4,16 +4,16 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { fasterClock, realClock } from '../../src/core/clock';
 import { openPort } from '../../src/serial/open-port';
-import { Simulator } from '../../src/simulator/simulator';
 import { findProgram } from '../support/available';
 import { at } from '../support/board-rig';
+import { FaultySimulator } from '../support/faulty-simulator';
 import { type NodeRedProcess, sink, startNodeRed } from '../support/node-red-process';
 import { servePty } from '../support/pty';
 
 describe.skipIf(!findProgram('socat') || process.platform !== 'linux')(
   'over a serial device',
   () => {
-    const board = new Simulator({ clock: fasterClock(10, realClock), lightSensor: 'none' });
+    const board = new FaultySimulator({ clock: fasterClock(10, realClock), lightSensor: 'none' });
     const moves: string[] = [];
     board.onLine((line) => line.startsWith('mr') && moves.push(line));
     let pty: Awaited<ReturnType<typeof servePty>>;

@@ -8,9 +8,9 @@ import { realClock } from '../../src/core/clock';
 import { connectSangaboard } from '../../src/drivers/sangaboard/connect';
 import { explainOpenFailure } from '../../src/serial/open-failures';
 import { openPort } from '../../src/serial/open-port';
-import { Simulator } from '../../src/simulator/simulator';
 import { findProgram } from '../support/available';
 import { at, failure, never } from '../support/board-rig';
+import { FaultySimulator } from '../support/faulty-simulator';
 import { servePty, serveTcp } from '../support/pty';
 
 const deafListener = { data() {}, lost() {} };
@@ -23,8 +23,10 @@ async function connect(address: string) {
   return driver;
 }
 
-async function serve<T extends { close(): Promise<void> }>(on: (board: Simulator) => Promise<T>) {
-  const board = new Simulator({ clock: realClock, firmware: 'v0.4', lightSensor: 'none' });
+async function serve<T extends { close(): Promise<void> }>(
+  on: (board: FaultySimulator) => Promise<T>,
+) {
+  const board = new FaultySimulator({ clock: realClock, firmware: 'v0.4', lightSensor: 'none' });
   const service = await on(board);
   onTestFinished(async () => {
     await service.close();

@@ -19,8 +19,8 @@ import { SerialPort } from 'serialport';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { realClock } from '../../src/core/clock';
 import { sleep } from '../../src/core/waiting';
-import { Simulator } from '../../src/simulator/simulator';
 import { findProgram } from '../support/available';
+import { FaultySimulator } from '../support/faulty-simulator';
 import { servePty, serveTcp } from '../support/pty';
 
 const socat = findProgram('socat');
@@ -51,7 +51,7 @@ async function overSerial(path: string) {
 }
 
 function board() {
-  const simulator = new Simulator({ clock: realClock, firmware: 'v0.4' });
+  const simulator = new FaultySimulator({ clock: realClock, firmware: 'v0.4' });
   onTestFinished(() => simulator.dispose());
   return simulator;
 }
@@ -136,7 +136,7 @@ describe.skipIf(!socat)('on a pseudo-terminal', () => {
   });
 
   it('does not pile up what is printed while there is no client', async () => {
-    const simulator = new Simulator({ clock: realClock, byteMs: 0 });
+    const simulator = new FaultySimulator({ clock: realClock, byteMs: 0 });
     const pty = await servePty(simulator);
     onTestFinished(() => pty.close());
     const first = await overSerial(pty.path);

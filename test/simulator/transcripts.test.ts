@@ -3,8 +3,9 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { AXES, perAxis } from '../../src/core/position';
-import { type Family, Simulator } from '../../src/simulator/simulator';
+import type { Family } from '../../src/simulator/simulator';
 import { findShared } from '../support/available';
+import { FaultySimulator } from '../support/faulty-simulator';
 import { VirtualClock } from '../support/virtual-clock';
 
 type Places = (number | null)[];
@@ -34,7 +35,7 @@ const places = (at: Places, never: number) => perAxis((axis) => at[AXES.indexOf(
 function build(file: string, modules: string, clock: VirtualClock) {
   const [family] = file.split('_');
   const ends = /endstops ([a-z ]+)/.exec(modules)?.[1].split(' ') ?? [];
-  const simulator = new Simulator({
+  const simulator = new FaultySimulator({
     clock,
     firmware: FAMILY_OF_FILE[family] ?? family,
     lightSensor: (['TSL2591', 'ADS1115'] as const).find((name) => modules.includes(name)) ?? 'none',
@@ -45,7 +46,7 @@ function build(file: string, modules: string, clock: VirtualClock) {
   return simulator;
 }
 
-function apply({ faults }: Simulator, given: Step['given'] = {}) {
+function apply({ faults }: FaultySimulator, given: Step['given'] = {}) {
   if (given.light !== undefined) faults.pinLight(given.light);
   if (given.sensor) faults.unplugSensor();
   if (given.min_switch_at) faults.moveSwitches({ minAt: places(given.min_switch_at, -Infinity) });

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, onTestFinished } from 'vitest';
 import { connectSangaboard } from '../../src/drivers/sangaboard/connect';
-import { Simulator, type SimulatorOptions } from '../../src/simulator/simulator';
+import type { SimulatorOptions } from '../../src/simulator/simulator';
+import { FaultySimulator } from './faulty-simulator';
 import { VirtualClock } from './virtual-clock';
 import { whyWarned } from './warned-lines';
 
@@ -18,9 +19,9 @@ export const failure = (code: string, text = '') =>
 /** A simulated board on a virtual clock; the test fails if the board is sent a harmful line. */
 export function makeBoard(options: Options = {}) {
   const clock = new VirtualClock();
-  const board = new Simulator({ clock, ...options });
+  const board = new FaultySimulator({ clock, ...options });
   const sent: string[] = [];
-  const open: Simulator['open'] = async (listener) => {
+  const open: FaultySimulator['open'] = async (listener) => {
     const stream = await board.open(listener);
     const write = (bytes: Buffer) => {
       sent.push(bytes.toString('latin1').replace(/\n$/, ''));

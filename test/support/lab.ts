@@ -7,7 +7,8 @@ import { invoke, type Request } from '../../src/microscope/invoke';
 import { Microscope } from '../../src/microscope/microscope';
 import type { PointReport } from '../../src/scan/sinks/flow-messages';
 import { declareOwnSettings } from '../../src/settings/own-settings';
-import { Simulator, type SimulatorOptions } from '../../src/simulator/simulator';
+import type { SimulatorOptions } from '../../src/simulator/simulator';
+import { FaultySimulator } from './faulty-simulator';
 import { MemoryDisk } from './memory-disk';
 import { VirtualClock } from './virtual-clock';
 
@@ -19,7 +20,7 @@ export type LabOptions = Omit<SimulatorOptions, 'clock'> & { declare?: unknown[]
 export class Lab {
   readonly clock = new VirtualClock();
   readonly disk = new MemoryDisk();
-  readonly board: Simulator;
+  readonly board: FaultySimulator;
   /** Every line that was written to the board. */
   readonly sent: string[] = [];
   readonly warnings: string[] = [];
@@ -33,7 +34,7 @@ export class Lab {
   folders: { dataDir: string; scansDir?: string } = { dataDir: DATA };
 
   constructor({ declare, ...options }: LabOptions = {}) {
-    this.board = new Simulator({ clock: this.clock, ...options });
+    this.board = new FaultySimulator({ clock: this.clock, ...options });
     this.declare = declare;
     this.boot();
   }
@@ -55,7 +56,7 @@ export class Lab {
       wallTime: this.clock.wallTime,
       after: (ms, callback) => this.clock.after(ms, () => alive && callback()),
     };
-    const open: Simulator['open'] = async (listener) => {
+    const open: FaultySimulator['open'] = async (listener) => {
       if (!alive) return new Promise(() => {});
       const opening = this.board.open(listener);
       opening.then((opened) => (alive ? (stream = opened) : opened.close())).catch(() => {});

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
-import { Simulator, type SimulatorOptions } from '../../src/simulator/simulator';
+import type { SimulatorOptions } from '../../src/simulator/simulator';
+import { FaultySimulator } from './faulty-simulator';
 import { VirtualClock } from './virtual-clock';
 
 /** Opens a simulator on a virtual clock, with a client that keeps what it hears. */
 export async function onBench(options: Partial<SimulatorOptions> = {}) {
   const clock = new VirtualClock();
-  const simulator = new Simulator({ clock, ...options });
+  const simulator = new FaultySimulator({ clock, ...options });
   const chunks: string[] = [];
   const losses: Error[] = [];
   const listener = {
