@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-/** The firmware families that the simulator plays. */
+/** The firmware families that the simulator can imitate. */
 export const FAMILY_NAMES = [
   'v0.3-early',
   'v0.3',
@@ -19,17 +19,18 @@ export type Bits = 16 | 32;
 /** What sets a family apart. */
 export interface FamilyTraits {
   /** Which table of commands it runs. */
-  dialect: 'classic' | 'v1' | 'clone';
+  commandSet: 'classic' | 'v1' | 'clone';
   banner: string;
   /** The answer to `board`, where there is one. */
   board?: string;
-  /** Commands of its dialect that came only later. */
+  /** Commands of its set that were added only in later firmware. */
   lacks?: readonly string[];
   /** The modules that it can be built with. */
   modules: { lightSensor: boolean; endstops: boolean; lamp: boolean };
   bits: { move: Bits; axisMove: Bits; count: Bits };
-  /** A line is cut here, and its rest runs as another command. */
-  longestLine: number;
+  /** A longer line is cut to this length, and its rest runs as another command. */
+  maxLineLength: number;
+  /** `list_modules` leaves out the light sensor. */
   hidesSensor?: boolean;
   /** The warning of a missing sensor takes the banner's place. */
   warningReplacesBanner?: boolean;
@@ -38,11 +39,11 @@ export interface FamilyTraits {
 const NO_MODULES = { lightSensor: false, endstops: false, lamp: false };
 
 const V0_4: FamilyTraits = {
-  dialect: 'classic',
+  commandSet: 'classic',
   banner: 'OpenFlexure Motor Board v0.4',
   modules: { lightSensor: true, endstops: true, lamp: false },
   bits: { move: 32, axisMove: 32, count: 32 },
-  longestLine: 63,
+  maxLineLength: 63,
 };
 
 const V0_3: FamilyTraits = {
@@ -54,11 +55,11 @@ const V0_3: FamilyTraits = {
 };
 
 const V1_BETA: FamilyTraits = {
-  dialect: 'v1',
+  commandSet: 'v1',
   banner: 'Sangaboard Firmware v1.0-beta',
   modules: V0_4.modules,
   bits: { move: 32, axisMove: 16, count: 32 },
-  longestLine: 1024,
+  maxLineLength: 1024,
   hidesSensor: true,
 };
 
@@ -82,11 +83,11 @@ export const FAMILIES: Readonly<Record<Family, FamilyTraits>> = {
     hidesSensor: false,
   },
   clone: {
-    dialect: 'clone',
+    commandSet: 'clone',
     banner: 'Sangaboard Firmware v0.5',
     board: 'Sangaboard v0.2',
     modules: NO_MODULES,
     bits: { move: 16, axisMove: 16, count: 16 },
-    longestLine: 1024,
+    maxLineLength: 1024,
   },
 };

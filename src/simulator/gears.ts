@@ -2,7 +2,7 @@
 import { clamp } from '../core/numbers';
 
 /** One end of an axis's travel. */
-export interface End {
+export interface TravelEnd {
   /** Where it begins, in steps. */
   at: number;
   /** The sample stops at a hard end; past a soft one it slows to 30% and slides sideways. */
@@ -13,8 +13,8 @@ export interface End {
 
 /** The ends of one axis; one that is left out is never reached. */
 export interface AxisEnds {
-  min?: End;
-  max?: End;
+  min?: TravelEnd;
+  max?: TravelEnd;
 }
 
 /** The state of one axis's gear train. */
@@ -23,7 +23,7 @@ export interface Gears {
   motor: number;
   /** The steps that it did not make. */
   lost: number;
-  /** Where the far side of the slack is. */
+  /** The position of the driven side, which stays put while the motor crosses the slack. */
   driven: number;
   /** How far the motor is pushing past an end. */
   pastEnd: number;
@@ -33,7 +33,7 @@ const SOFT_GAIN = 0.3;
 const SOFT_FADE_STEPS = 500;
 const SOFT_SIDEWAYS_GAIN = 0.12;
 
-function endPassed(driven: number, { min, max }: AxisEnds): End | undefined {
+function endPassed(driven: number, { min, max }: AxisEnds): TravelEnd | undefined {
   if (min && driven < min.at) return min;
   return max && driven > max.at ? max : undefined;
 }
@@ -53,16 +53,16 @@ export function turn(gears: Gears, steps: number, slack: number, ends: AxisEnds)
 }
 
 /** Gives where the gears put the sample along their own axis, and how far they push it aside. */
-export function deflect({ driven }: Gears, ends: AxisEnds): { along: number; aside: number } {
+export function deflection({ driven }: Gears, ends: AxisEnds): { along: number; sideways: number } {
   const end = endPassed(driven, ends);
-  if (!end) return { along: driven, aside: 0 };
-  if (end.kind === 'hard') return { along: end.at, aside: 0 };
+  if (!end) return { along: driven, sideways: 0 };
+  if (end.kind === 'hard') return { along: end.at, sideways: 0 };
   const excess = driven - end.at;
   const fade = SOFT_FADE_STEPS * (1 - Math.exp(-Math.abs(excess) / SOFT_FADE_STEPS));
   const beforeFading = Math.sign(excess) * fade;
   const afterFading = excess - beforeFading;
   return {
     along: end.at + beforeFading + SOFT_GAIN * afterFading,
-    aside: SOFT_SIDEWAYS_GAIN * afterFading,
+    sideways: SOFT_SIDEWAYS_GAIN * afterFading,
   };
 }

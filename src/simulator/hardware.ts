@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { ORIGIN, perAxis } from '../core/position';
+import type { Cable } from './cable';
 import { DEFAULT_STEP_TIME, type Hardware } from './firmware/board';
 import { Eeprom } from './firmware/eeprom';
 import { Mechanics } from './mechanics';
 import { type Build, resolveBuild, type SimulatorOptions } from './options';
 import { specimenLight } from './specimen';
-import type { Wire } from './wire';
 
 // Close enough together that homing, with its 16-bit fault, finds either end from the other.
 const SWITCH_DISTANCE = 10_000;
@@ -14,7 +14,7 @@ function prepareEeprom(options: SimulatorOptions, { family }: Build): Eeprom {
   const eeprom = new Eeprom(options.eepromByteMs);
   if (options.eeprom === 'blank') return eeprom;
   // v1 firmware stores its count only when it is zeroed.
-  eeprom.writePosition('count', family.dialect === 'v1' ? ORIGIN : (options.count ?? ORIGIN));
+  eeprom.writePosition('count', family.commandSet === 'v1' ? ORIGIN : (options.count ?? ORIGIN));
   eeprom.writePosition('maxima', options.endstops?.maxima ?? perAxis(() => 2 * SWITCH_DISTANCE));
   eeprom.write('stepTime', DEFAULT_STEP_TIME);
   eeprom.write('rampTime', 0);
@@ -24,13 +24,13 @@ function prepareEeprom(options: SimulatorOptions, { family }: Build): Eeprom {
 }
 
 /** Puts together the parts of a board that outlive a reset. */
-export function buildHardware(options: SimulatorOptions, wire: Wire): Hardware {
+export function buildHardware(options: SimulatorOptions, cable: Cable): Hardware {
   const { clock, light = specimenLight, readingMs, endstops } = options;
   const build = resolveBuild(options);
   return {
     clock,
     build,
-    wire,
+    cable,
     eeprom: prepareEeprom(options, build),
     mechanics: new Mechanics(clock, {
       ...options.mechanics,

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
 import { ORIGIN, type PerAxis, type Position, perAxis } from '../core/position';
-import { type AxisEnds, deflect, type Gears, turn } from './gears';
+import { type AxisEnds, deflection, type Gears, turn } from './gears';
 
-/** How the stage falls short of an ideal one. */
+/** How the stage differs from an ideal one. */
 export interface MechanicsOptions {
   /** The dead band in steps. It starts taken up in the + direction. */
   slack: number | PerAxis<number>;
@@ -19,32 +19,32 @@ const DEFAULT_ENDS: MechanicsOptions['ends'] = {
   y: { min: { at: -59_000, kind: 'soft' }, max: { at: 53_000, kind: 'hard' } },
 };
 
-/** One run of the motors, in which no axis turns back. */
-export interface Travel {
+/** The steps of one move over time, in which no axis reverses. */
+export interface Trajectory {
   readonly durationMs: number;
   /** The steps made after `ms`, which stop growing at `durationMs`. */
   stepsAfter(ms: number): Position;
 }
 
-interface Run {
+interface MotorRun {
   from: PerAxis<Gears>;
-  travel: Travel;
+  trajectory: Trajectory;
   startedAt: number;
   /** How long it ran, once it has ended. */
   ranMs?: number;
 }
 
-const REMEMBERED_RUNS = 16;
+const MAX_RUNS_KEPT = 16;
 
-/** The stage's hidden truth, which a driver never sees; it is worked out only when asked for. */
+/** The stage's true position, which a driver never sees; it is worked out only when asked for. */
 export class Mechanics {
   readonly options: Readonly<MechanicsOptions>;
   private readonly slack: PerAxis<number>;
   private readonly builtAt: number;
-  private readonly runs: Run[] = [];
-  private running: Run | undefined;
+  private readonly runs: MotorRun[] = [];
+  private running: MotorRun | undefined;
   private resting: PerAxis<Gears>;
-  private farthest = 0;
+  private maxPastEnd = 0;
   private motorMs = 0;
 
   constructor(
@@ -68,13 +68,13 @@ export class Mechanics {
 
   /** Where the sample really is, after slack, ends and drift; it may be fractional. */
   get sample(): Position {
-    return this.place(this.gearsNow(), this.clock.now());
+    return this.samplePosition(this.gearsNow(), this.clock.now());
   }
 
   /** The most steps that any motor has ever pushed past an end. */
   get farthestPastEnd(): number {
     const { x, y, z } = this.gearsNow();
-    return Math.max(this.farthest, x.pastEnd, y.pastEnd, z.pastEnd);
+    return Math.max(this.maxPastEnd, x.pastEnd, y.pastEnd, z.pastEnd);
   }
 
   /** How long the motors have run in all. */
@@ -85,16 +85,16 @@ export class Mechanics {
   /** Gives where the sample was at a time on the clock, as far back as the last 16 moves. */
   sampleAt(time: number): Position {
     const run = this.runs.findLast(({ startedAt }) => startedAt <= time);
-    if (!run) return this.place(this.runs[0]?.from ?? this.resting, time);
+    if (!run) return this.samplePosition(this.runs[0]?.from ?? this.resting, time);
     const ms = Math.min(time - run.startedAt, run.ranMs ?? Infinity);
-    return this.place(this.gearsAfter(run, ms), time);
+    return this.samplePosition(this.gearsAfter(run, ms), time);
   }
 
   /** Sets the motors going, in place of any run that is under way. */
-  start(travel: Travel): void {
+  start(trajectory: Trajectory): void {
     this.halt();
-    this.running = { from: this.resting, travel, startedAt: this.clock.now() };
-    if (this.runs.push(this.running) > REMEMBERED_RUNS) this.runs.shift();
+    this.running = { from: this.resting, trajectory, startedAt: this.clock.now() };
+    if (this.runs.push(this.running) > MAX_RUNS_KEPT) this.runs.shift();
   }
 
   /** Ends the run where it is now. */
@@ -104,35 +104,35 @@ export class Mechanics {
 
   /** Ends the run at its last step, whatever rounding has done to the clock. */
   finish(): void {
-    if (this.running) this.settle(this.running, this.running.travel.durationMs);
+    if (this.running) this.settle(this.running, this.running.trajectory.durationMs);
   }
 
-  private settle(run: Run, ms: number): void {
+  private settle(run: MotorRun, ms: number): void {
     run.ranMs = ms;
     this.resting = this.gearsAfter(run, ms);
     this.running = undefined;
     this.motorMs += ms;
-    this.farthest = this.farthestPastEnd;
+    this.maxPastEnd = this.farthestPastEnd;
   }
 
-  private elapsed({ startedAt, travel }: Run): number {
-    return Math.min(this.clock.now() - startedAt, travel.durationMs);
+  private elapsed({ startedAt, trajectory }: MotorRun): number {
+    return Math.min(this.clock.now() - startedAt, trajectory.durationMs);
   }
 
   private gearsNow(): PerAxis<Gears> {
     return this.running ? this.gearsAfter(this.running, this.elapsed(this.running)) : this.resting;
   }
 
-  private gearsAfter({ from, travel }: Run, ms: number): PerAxis<Gears> {
-    const steps = travel.stepsAfter(ms);
+  private gearsAfter({ from, trajectory }: MotorRun, ms: number): PerAxis<Gears> {
+    const steps = trajectory.stepsAfter(ms);
     const { ends } = this.options;
     return perAxis((axis) => turn(from[axis], steps[axis], this.slack[axis], ends[axis] ?? {}));
   }
 
-  private place(gears: PerAxis<Gears>, time: number): Position {
+  private samplePosition(gears: PerAxis<Gears>, time: number): Position {
     const { ends, drift } = this.options;
-    const { x, y, z } = perAxis((axis) => deflect(gears[axis], ends[axis] ?? {}));
-    const pushed = { x: x.along + y.aside + z.aside, y: y.along + x.aside, z: z.along };
+    const { x, y, z } = perAxis((axis) => deflection(gears[axis], ends[axis] ?? {}));
+    const pushed = { x: x.along + y.sideways + z.sideways, y: y.along + x.sideways, z: z.along };
     const seconds = (time - this.builtAt) / 1000;
     return perAxis((axis) => pushed[axis] + (drift[axis] ?? 0) * seconds);
   }

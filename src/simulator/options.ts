@@ -6,19 +6,19 @@ import { FAMILIES, FAMILY_NAMES, type Family, type FamilyTraits } from './famili
 import type { MechanicsOptions } from './mechanics';
 
 /** The light sensors that a board can be built with. */
-export type SensorModel = 'TSL2591' | 'ADS1115';
+export type SensorName = 'TSL2591' | 'ADS1115';
 
-/** Where switches close, in physical motor steps; an infinite place is a dead switch. */
-export interface SwitchPlaces {
+/** Where switches close, in physical motor steps; one at infinity is broken and never closes. */
+export interface SwitchPositions {
   minAt?: Position;
   maxAt?: Position;
 }
 
-/** Which ends are guarded; switches sit 10,000 steps either side of zero unless placed. */
-interface EndstopOptions extends SwitchPlaces {
+/** Which ends have endstops; by default switches sit 10,000 steps either side of zero. */
+interface EndstopOptions extends SwitchPositions {
   min?: boolean;
   max?: boolean;
-  /** The count guards each end that has no switches. */
+  /** A limit on the count acts as the endstop at each end that has no switches. */
   soft?: boolean;
   /** The stored maxima; 20,000 each by default. */
   maxima?: Position;
@@ -36,7 +36,7 @@ export interface SimulatorOptions {
   /** `v1.0.4` by default. */
   firmware?: Family;
   /** A TSL2591 by default, where the family can have one. */
-  lightSensor?: SensorModel | 'none';
+  lightSensor?: SensorName | 'none';
   endstops?: EndstopOptions;
   /** The count that it starts with. */
   count?: Position;
@@ -57,7 +57,7 @@ export interface SimulatorOptions {
   commands?: Readonly<Record<string, CustomCommand>>;
   /** Milliseconds for one reading; the real sensor's by default. */
   readingMs?: number;
-  /** Milliseconds for one byte on the wire; that of 115200 baud by default. */
+  /** Milliseconds for one byte on the cable; that of 115200 baud by default. */
   byteMs?: number;
   /** Milliseconds to write one byte of EEPROM; 3.4 by default. */
   eepromByteMs?: number;
@@ -66,18 +66,18 @@ export interface SimulatorOptions {
 /** A firmware family and the modules that were compiled into it. */
 export interface Build {
   family: FamilyTraits;
-  sensor: SensorModel | undefined;
+  sensor: SensorName | undefined;
   endstops: { min: boolean; max: boolean; soft: boolean } | undefined;
 }
 
 function requireModule(firmware: Family, module: 'lightSensor' | 'endstops'): void {
   if (FAMILIES[firmware].modules[module]) return;
-  const able = FAMILY_NAMES.filter((name) => FAMILIES[name].modules[module]);
+  const supported = FAMILY_NAMES.filter((name) => FAMILIES[name].modules[module]);
   const what = module === 'endstops' ? 'endstops' : 'a light sensor';
   throw new StageError(
     'NOT_CONFIGURED',
     `The simulator's firmware "${firmware}" cannot have ${what}. ` +
-      `Leave that option out, or choose one of: ${able.join(', ')}.`,
+      `Leave that option out, or choose one of: ${supported.join(', ')}.`,
   );
 }
 

@@ -7,23 +7,23 @@ import { resolveBuild, type SimulatorOptions } from './options';
 /** Options read from text: those of a `Simulator`, and how much faster its clock should run. */
 export type ParsedSimulatorOptions = Omit<SimulatorOptions, 'clock'> & { speed: number };
 
-type Reader = (value: string, name: string) => Partial<ParsedSimulatorOptions>;
+type OptionParser = (value: string, name: string) => Partial<ParsedSimulatorOptions>;
 
-function refusal(name: string, value: string, cure: string): StageError {
+function invalidOption(name: string, value: string, cure: string): StageError {
   const problem = `The simulator's option "${name}" cannot be ${quote(value)}.`;
   return new StageError('NOT_CONFIGURED', `${problem} ${cure}`);
 }
 
 function oneOf<T extends string>(choices: readonly T[], value: string, name: string): T {
   const choice = choices.find((each) => each.toLowerCase() === value.trim().toLowerCase());
-  if (choice === undefined) throw refusal(name, value, `Use one of: ${choices.join(', ')}.`);
+  if (choice === undefined) throw invalidOption(name, value, `Use one of: ${choices.join(', ')}.`);
   return choice;
 }
 
-function between([least, most]: [number, number], value: string, name: string): number {
+function between([min, max]: [number, number], value: string, name: string): number {
   const number = value.trim() === '' ? Number.NaN : Number(value);
-  if (number >= least && number <= most) return number;
-  throw refusal(name, value, `Give a number from ${least} to ${most}.`);
+  if (number >= min && number <= max) return number;
+  throw invalidOption(name, value, `Give a number from ${min} to ${max}.`);
 }
 
 function readEndstops(value: string, name: string): Partial<ParsedSimulatorOptions> {
@@ -33,7 +33,7 @@ function readEndstops(value: string, name: string): Partial<ParsedSimulatorOptio
   };
 }
 
-const READERS = {
+const PARSERS = {
   firmware: (value, name) => ({ firmware: oneOf(FAMILY_NAMES, value, name) }),
   sensor: (value, name) => ({ lightSensor: oneOf(['TSL2591', 'ADS1115', 'none'], value, name) }),
   endstops: readEndstops,
@@ -41,10 +41,10 @@ const READERS = {
   slack: (value, name) => ({ mechanics: { slack: between([0, 10_000], value, name) } }),
   eeprom: (value, name) => ({ eeprom: oneOf(['used', 'blank'], value, name) }),
   reset: (value, name) => ({ resetsOnOpen: oneOf(['on-open', 'never'], value, name) !== 'never' }),
-} satisfies Record<string, Reader>;
+} satisfies Record<string, OptionParser>;
 
 /** The options that a port's text and the command both take. */
-export const OPTION_NAMES = Object.keys(READERS) as readonly (keyof typeof READERS)[];
+export const OPTION_NAMES = Object.keys(PARSERS) as readonly (keyof typeof PARSERS)[];
 
 /** Reads what follows the `?` of a port such as `simulator?firmware=v0.4&speed=10`. */
 export function parseSimulatorOptions(query: string): ParsedSimulatorOptions {
@@ -57,9 +57,9 @@ export function parseSimulatorOptions(query: string): ParsedSimulatorOptions {
       throw new StageError('NOT_CONFIGURED', `The simulator has no option ${quote(key)}. ${cure}`);
     }
     if (given.getAll(name).length > 1) {
-      throw refusal(name, given.getAll(name).join(' and '), 'Give it only once.');
+      throw invalidOption(name, given.getAll(name).join(' and '), 'Give it only once.');
     }
-    Object.assign(options, READERS[name](value, name));
+    Object.assign(options, PARSERS[name](value, name));
   }
   resolveBuild(options);
   return options;

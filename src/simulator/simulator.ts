@@ -2,14 +2,14 @@
 import type { OpenByteStream } from '../core/byte-stream';
 import { StageError } from '../core/errors';
 import type { Position } from '../core/position';
+import { Cable } from './cable';
 import { Board, type Hardware } from './firmware/board';
-import { dialectOf } from './firmware/choose-dialect';
-import type { Dialect } from './firmware/dialect';
-import { Processor } from './firmware/processor';
+import { interpreterFor } from './firmware/choose-interpreter';
+import type { Interpreter } from './firmware/interpreter';
+import { MainLoop } from './firmware/main-loop';
 import { buildHardware } from './hardware';
 import type { Mechanics } from './mechanics';
 import type { SimulatorOptions } from './options';
-import { Wire } from './wire';
 
 export { FAMILY_NAMES, type Family } from './families';
 export type { SimulatorOptions } from './options';
@@ -21,26 +21,26 @@ const RESTART_MS = 0.5;
 
 /** A Sangaboard and its stage, behind the same byte stream as a port; idle, it holds no timer. */
 export class Simulator {
-  /** The hidden truth about the stage. */
+  /** The stage's true position, which a driver cannot see. */
   readonly mechanics: Mechanics;
   protected readonly hardware: Hardware;
-  protected processor: Processor;
+  protected mainLoop: MainLoop;
   protected isPluggedIn = true;
   protected openedSincePowerUp = false;
-  private readonly dialect: Dialect;
+  private readonly interpreter: Interpreter;
   private readonly lineListeners = new Set<(line: string) => void>();
 
-  /** Tests pass a `WireClass` that loses and delays bytes. */
+  /** Tests pass a `CableClass` that loses and delays bytes. */
   constructor(
     private readonly options: SimulatorOptions,
-    WireClass = Wire,
+    CableClass = Cable,
   ) {
-    const receive = (text: string): void => this.processor.receive(text);
-    this.hardware = buildHardware(options, new WireClass(options.clock, receive, options.byteMs));
+    const receive = (text: string): void => this.mainLoop.receive(text);
+    this.hardware = buildHardware(options, new CableClass(options.clock, receive, options.byteMs));
     this.mechanics = this.hardware.mechanics;
-    this.dialect = dialectOf(this.hardware.build, options.commands);
-    this.processor = this.freshProcessor();
-    if (options.count) this.processor.board.count = options.count;
+    this.interpreter = interpreterFor(this.hardware.build, options);
+    this.mainLoop = this.newMainLoop();
+    if (options.count) this.mainLoop.board.count = options.count;
   }
 
   /** Opens the board's port, which one client can have at a time. */
@@ -48,7 +48,7 @@ export class Simulator {
     if (!this.isPluggedIn) {
       throw new StageError('NOT_CONNECTED', 'The simulated board is unplugged. Plug it in again.');
     }
-    if (this.hardware.wire.isOpen) {
+    if (this.hardware.cable.isOpen) {
       throw new StageError(
         'NOT_CONNECTED',
         'The simulated board is in use. Close its other client.',
@@ -56,9 +56,9 @@ export class Simulator {
     }
     const { resetsOnOpen, bannerOnFirstOpen } = this.options;
     if (resetsOnOpen) this.reset();
-    else if (bannerOnFirstOpen && !this.openedSincePowerUp) this.processor.boot(0);
+    else if (bannerOnFirstOpen && !this.openedSincePowerUp) this.mainLoop.boot(0);
     this.openedSincePowerUp = true;
-    return this.hardware.wire.attach(listener);
+    return this.hardware.cable.attach(listener);
   };
 
   /** The line that the firmware prints as it boots. */
@@ -68,16 +68,16 @@ export class Simulator {
 
   /** The position that the firmware would report now. */
   get count(): Position {
-    return this.processor.board.count;
+    return this.mainLoop.board.count;
   }
 
   get moving(): boolean {
-    return this.processor.board.moving;
+    return this.mainLoop.board.moving;
   }
 
   /** The lamp's level from 0 to 1; firmware without lamp commands leaves it at 0.32. */
   get lampLevel(): number {
-    return this.processor.board.lampLevel;
+    return this.mainLoop.board.lampLevel;
   }
 
   /** Reports each command line just before it runs, and returns the way to stop listening. */
@@ -93,20 +93,20 @@ export class Simulator {
   }
 
   protected reset(): void {
-    this.processor.board.powerOff();
-    this.hardware.wire.dropOutput();
-    this.processor = this.freshProcessor();
-    this.processor.boot(this.options.resetsOnOpen ? BOOTLOADER_MS : RESTART_MS);
+    this.mainLoop.board.powerOff();
+    this.hardware.cable.dropOutput();
+    this.mainLoop = this.newMainLoop();
+    this.mainLoop.boot(this.options.resetsOnOpen ? BOOTLOADER_MS : RESTART_MS);
   }
 
   protected unplug({ losePower }: { losePower: boolean }): void {
     this.isPluggedIn = false;
-    if (losePower) this.processor.board.powerOff();
-    this.hardware.wire.cut(new Error('The simulated board was unplugged'));
+    if (losePower) this.mainLoop.board.powerOff();
+    this.hardware.cable.cut(new Error('The simulated board was unplugged'));
   }
 
-  private freshProcessor(): Processor {
-    return new Processor(new Board(this.hardware), this.dialect, (line) => {
+  private newMainLoop(): MainLoop {
+    return new MainLoop(new Board(this.hardware), this.interpreter, (line) => {
       for (const listener of this.lineListeners) listener(line);
     });
   }

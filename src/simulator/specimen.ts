@@ -13,7 +13,7 @@ const SPOTS = [
 
 const DEPTH_OF_FOCUS = 600;
 
-// Slopes that share no period keep neighbouring points apart, also far from the spots.
+// Two ripples with unrelated periods give neighbouring points different readings everywhere.
 function background({ x, y, z }: Position): number {
   const grain = Math.sin(x / 310 + y / 1130 + 1) + Math.sin(y / 270 - x / 1370 + z / 490 + 2);
   return 2500 + 450 * grain;

@@ -70,8 +70,8 @@ export function simulatedRig({ optics, limits = {}, encoded, tamper, ...setup }:
   }
 
   async function look() {
-    const shot = { sample: mechanics.sample, lamp: NORMAL_LAMP, frame: seen.frames++ };
-    const pixels = renderer.pixels(shot);
+    const exposure = { sample: mechanics.sample, lamp: NORMAL_LAMP, frame: seen.frames++ };
+    const pixels = renderer.pixels(exposure);
     if (!encoded) return viewOf(greyOf(pixels));
     return operations.view({ bytes: encodeFrame(pixels, optics), format: optics.format });
   }

@@ -5,7 +5,7 @@ import { fieldInSteps, PLANE_AXES } from '../../src/calibration/mapping-matrix';
 import { limitsWithin, measureRangeOfMotion } from '../../src/calibration/range-of-motion';
 import { recentre } from '../../src/calibration/recentre';
 import { ORIGIN } from '../../src/core/position';
-import type { End } from '../../src/simulator/gears';
+import type { TravelEnd } from '../../src/simulator/gears';
 import { focusAt } from '../../src/simulator/optics/truth';
 import { type RigSetup, simulatedRig } from './simulated-rig';
 
@@ -23,7 +23,7 @@ export function defocused(setup: RigSetup, steps: number): RigSetup {
 
 /** Makes the motors stall at the hard ends. */
 export function losingSteps(setup: RigSetup): RigSetup {
-  const lossy = (end?: End) => end && { ...end, losesSteps: end.kind === 'hard' };
+  const lossy = (end?: TravelEnd) => end && { ...end, losesSteps: end.kind === 'hard' };
   const { x, y } = setup.mechanics.ends!;
   const ends = {
     x: { min: lossy(x?.min), max: lossy(x?.max) },

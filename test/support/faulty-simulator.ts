@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { SwitchPlaces } from '../../src/simulator/options';
+
+import { Cable } from '../../src/simulator/cable';
+import type { SwitchPositions } from '../../src/simulator/options';
 import { Simulator, type SimulatorOptions } from '../../src/simulator/simulator';
-import { Wire } from '../../src/simulator/wire';
 
 /** What a test can do to the board, its cable, its sensor and its switches. */
 export interface Faults {
@@ -31,11 +32,11 @@ export interface Faults {
   /** Fixes the sensor's raw reading whatever the gain, or frees it with `undefined`. */
   pinLight(reading: number | undefined): void;
   /** Puts end switches elsewhere, from the next move on. */
-  moveSwitches(places: SwitchPlaces): void;
+  moveSwitches(positions: SwitchPositions): void;
 }
 
 /** A cable that can lose, delay and split what it carries. */
-class FaultyWire extends Wire {
+class FaultyCable extends Cable {
   muted = false;
   repliesToDrop = 0;
   writesToDrop = 0;
@@ -73,9 +74,9 @@ export class FaultySimulator extends Simulator {
   private isDisposed = false;
 
   constructor(options: SimulatorOptions) {
-    super(options, FaultyWire);
+    super(options, FaultyCable);
     const { sensor, switches } = this.hardware;
-    const wire = this.hardware.wire as FaultyWire;
+    const cable = this.hardware.cable as FaultyCable;
     this.faults = {
       reset: () => {
         if (this.isPowered) this.reset();
@@ -85,15 +86,15 @@ export class FaultySimulator extends Simulator {
         this.unplug({ losePower });
       },
       plugIn: () => this.plugIn(),
-      hang: () => void (this.processor.board.hung = true),
-      mute: () => void (wire.muted = true),
-      unmute: () => void (wire.muted = false),
-      dropNextReply: () => void (wire.repliesToDrop += 1),
-      dropNextWrite: () => void (wire.writesToDrop += 1),
-      delayNextReply: (ms) => void (wire.nextDelayMs = ms),
+      hang: () => void (this.mainLoop.board.hung = true),
+      mute: () => void (cable.muted = true),
+      unmute: () => void (cable.muted = false),
+      dropNextReply: () => void (cable.repliesToDrop += 1),
+      dropNextWrite: () => void (cable.writesToDrop += 1),
+      delayNextReply: (ms) => void (cable.nextDelayMs = ms),
       noise: (bytes) =>
-        wire.inject(typeof bytes === 'string' ? bytes : Buffer.from(bytes).toString('latin1')),
-      fragment: (maxBytes) => void (wire.fragmentBytes = maxBytes),
+        cable.inject(typeof bytes === 'string' ? bytes : Buffer.from(bytes).toString('latin1')),
+      fragment: (maxBytes) => void (cable.fragmentBytes = maxBytes),
       unplugSensor: () => void (sensor.plugged = false),
       plugInSensor: () => void (sensor.plugged = true),
       pinLight: (reading) => void (sensor.pinned = reading),

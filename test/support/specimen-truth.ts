@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Pixels } from '../../src/imaging/decode';
 import type { Size } from '../../src/imaging/resize';
-import { Canvas } from '../../src/simulator/optics/canvas';
-import type { OpticsOptions, Point } from '../../src/simulator/optics/options';
+import { SlideCanvas } from '../../src/simulator/optics/canvas';
+import type { OpticsOptions, SlidePoint } from '../../src/simulator/optics/options';
 import { readOut } from '../../src/simulator/optics/sensor';
 import { paintSpecimen } from '../../src/simulator/optics/specimen';
 import { depthInPatch, trueMatrix } from '../../src/simulator/optics/truth';
@@ -16,23 +16,23 @@ export function hasSample({ specimen, seed }: OpticsOptions, x: number, y: numbe
 /** Gives the share of the whole view that holds sample, at a true x and y. */
 export function sampleShare(optics: OpticsOptions, x: number, y: number): number {
   const [down, across] = trueMatrix(optics);
-  const probes = 40;
+  const gridSize = 40;
   let found = 0;
-  for (let probe = 0; probe < probes ** 2; probe++) {
-    const row = (Math.floor(probe / probes) / (probes - 1) - 0.5) * optics.height;
-    const column = ((probe % probes) / (probes - 1) - 0.5) * optics.width;
-    const at: Point = {
+  for (let index = 0; index < gridSize ** 2; index++) {
+    const row = (Math.floor(index / gridSize) / (gridSize - 1) - 0.5) * optics.height;
+    const column = ((index % gridSize) / (gridSize - 1) - 0.5) * optics.width;
+    const at: SlidePoint = {
       x: x + row * down[0] + column * across[0],
       y: y + row * down[1] + column * across[1],
     };
     if (hasSample(optics, at.x, at.y)) found++;
   }
-  return found / probes ** 2;
+  return found / gridSize ** 2;
 }
 
 /** Shows the specimen sharp and flawless, at the camera's scale and angle but in any size. */
-export function idealView(optics: OpticsOptions, centre: Point, size: Size = optics): Pixels {
-  const canvas = new Canvas(size.width, size.height, trueMatrix(optics), centre);
+export function idealView(optics: OpticsOptions, centre: SlidePoint, size: Size = optics): Pixels {
+  const canvas = new SlideCanvas(size.width, size.height, trueMatrix(optics), centre);
   paintSpecimen(canvas, optics);
   const flatField = new Float32Array(size.width * size.height).fill(1);
   return readOut(canvas, { flatField, brightness: 1, noise: 0, noiseSeed: 0 });

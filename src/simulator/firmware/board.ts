@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../../core/clock';
 import { type Axis, ORIGIN, type Position, perAxis, subtract } from '../../core/position';
-import type { Mechanics, Travel } from '../mechanics';
-import type { Build, SwitchPlaces } from '../options';
-import type { Wire } from '../wire';
+import type { Cable } from '../cable';
+import type { Mechanics, Trajectory } from '../mechanics';
+import type { Build, SwitchPositions } from '../options';
 import type { Eeprom } from './eeprom';
 import { wrap } from './numbers';
 
@@ -13,7 +13,7 @@ export const BOOT_LAMP_LEVEL = 0.32;
 /** The step time of a board that was never given one, in µs. */
 export const DEFAULT_STEP_TIME = 1000;
 
-/** The light sensor's surroundings. */
+/** The light sensor's connection, and the light that falls on it. */
 interface SensorHardware {
   plugged: boolean;
   /** A raw reading that stands in for the specimen's. */
@@ -22,28 +22,28 @@ interface SensorHardware {
   light: (sample: Position) => number;
 }
 
-/** All that outlives a reset. */
+/** The parts of a simulated board that a reset leaves as they are. */
 export interface Hardware {
   readonly clock: Clock;
   readonly build: Build;
-  readonly wire: Wire;
+  readonly cable: Cable;
   readonly eeprom: Eeprom;
   readonly mechanics: Mechanics;
   readonly sensor: SensorHardware;
-  readonly switches: Required<SwitchPlaces>;
+  readonly switches: Required<SwitchPositions>;
 }
 
 /** The lines that a command prints at its end, if any. */
-export type Reply = string | readonly string[] | undefined;
+export type ReplyLines = string | readonly string[] | undefined;
 
-/** Work that keeps the firmware from reading: it yields each wait, in milliseconds. */
-export type Work<Result = Reply> = Generator<number, Result, void>;
+/** A command that takes time, during which none is read: it yields each wait, in ms. */
+export type Work<Result = ReplyLines> = Generator<number, Result, void>;
 
 /** Runs a command, given what follows its name on the line. */
-export type Command = (board: Board, rest: string) => Reply | Work;
+export type CommandHandler = (board: Board, rest: string) => ReplyLines | Work;
 
 /** Commands by name, in the order in which the firmware tries them. */
-export type Commands = Readonly<Record<string, Command>>;
+export type CommandTable = Readonly<Record<string, CommandHandler>>;
 
 /** The firmware's memory, from one boot to the next reset. */
 export class Board {
@@ -52,8 +52,8 @@ export class Board {
   maxima: Position;
   blocking: boolean;
   testMode = false;
-  /** v1 firmware owes a `stopped` at the end of a move. */
-  owesStopped = false;
+  /** v1 firmware will print `stopped` when a move next ends. */
+  isStoppedPending = false;
   /** The sensor's gain, once it has been set. */
   gain: number | undefined;
   lampLevel = BOOT_LAMP_LEVEL;
@@ -92,13 +92,13 @@ export class Board {
     return this.hardware.eeprom.writePosition('count', this.count);
   }
 
-  print(reply: Reply): void {
+  print(reply: ReplyLines): void {
     const lines = typeof reply === 'string' ? [reply] : (reply ?? []);
-    if (lines.length > 0) this.hardware.wire.print(`${lines.join('\r\n')}\r\n`);
+    if (lines.length > 0) this.hardware.cable.print(`${lines.join('\r\n')}\r\n`);
   }
 
-  startMotors(travel: Travel): void {
-    this.hardware.mechanics.start(travel);
+  startMotors(trajectory: Trajectory): void {
+    this.hardware.mechanics.start(trajectory);
     this.moving = true;
   }
 

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { type Axis, type Position, perAxis } from '../../core/position';
-import type { Build, SensorModel } from '../options';
-import type { Board, Command, Commands, Work } from './board';
-import { type Dialect, identityCommands, matchByPrefix } from './dialect';
+import type { Build, SensorName } from '../options';
+import type { Board, CommandHandler, CommandTable, Work } from './board';
 import { endstopState, type Hit, hasSwitches, type Side } from './endstops';
 import { home } from './homing';
+import { type Interpreter, identityCommands, matchByPrefix } from './interpreter';
 import { sensorQueries, setGain } from './light-sensor';
-import { axisDistance, moveDistance, moveWatching } from './moves';
+import { axisDistance, moveDistance, moveUntilEndstop } from './moves';
 import { formatTriple, readInteger } from './numbers';
 import { describeCount, describeStepTime, setTiming, zero } from './stage-commands';
 
@@ -20,7 +20,7 @@ function readNumbers(rest: string): number[] {
 }
 
 function* moveAndSave(board: Board, distance: Position): Work<Hit | undefined> {
-  const hit = yield* moveWatching(board, distance);
+  const hit = yield* moveUntilEndstop(board, distance);
   yield board.saveCount();
   return hit;
 }
@@ -32,14 +32,14 @@ function* move(board: Board, rest: string): Work {
   return 'done.';
 }
 
-function moveAxis(axis: Axis): Command {
+function moveAxis(axis: Axis): CommandHandler {
   return function* (board, rest) {
     yield* moveAndSave(board, axisDistance(board, axis, readInteger(rest)));
     return 'done';
   };
 }
 
-function homeTo(side: Side): Command {
+function homeTo(side: Side): CommandHandler {
   return function* (board, mask) {
     if (hasSwitches(board, side)) {
       yield* home(board, { side, mask, move: moveAndSave });
@@ -57,7 +57,7 @@ function* setMaxima(board: Board, rest: string): Work {
   return 'done';
 }
 
-const STAGE: Commands = {
+const STAGE: CommandTable = {
   'mr ': move,
   'move_rel ': move,
   'mrx ': moveAxis('x'),
@@ -75,7 +75,7 @@ const STAGE: Commands = {
   'ramp_time?': (board) => `ramp time ${board.rampTime}`,
 };
 
-const ENDSTOPS: Commands = {
+const ENDSTOPS: CommandTable = {
   'endstops?': (board) => formatTriple(endstopState(board)),
   home_min: homeTo(-1),
   home_max: homeTo(1),
@@ -87,15 +87,15 @@ const ENDSTOPS: Commands = {
   },
 };
 
-function sensorCommands(sensor: SensorModel): Commands {
+function sensorCommands(sensor: SensorName): CommandTable {
   return {
     ...sensorQueries(sensor),
     'light_sensor_gain ': (board, rest) => setGain(board, sensor, rest),
   };
 }
 
-/** Makes the dialect of v0.3 to v0.5.1, which hear nothing while they move. */
-export function classicDialect(build: Build): Dialect {
+/** Makes the interpreter of v0.3 to v0.5.1, which read no commands while they move. */
+export function classicInterpreter(build: Build): Interpreter {
   const run = matchByPrefix(build, {
     ...STAGE,
     ...(build.sensor && sensorCommands(build.sensor)),

@@ -1,26 +1,26 @@
 // SPDX-License-Identifier: Apache-2.0
 import { type Axis, ORIGIN, type Position } from '../../core/position';
 import type { Build } from '../options';
-import type { Board, Command, Commands, Work } from './board';
-import { type Dialect, identityCommands } from './dialect';
-import { axisDistance, moveDistance, moveSteadily } from './moves';
+import type { Board, CommandHandler, CommandTable, Work } from './board';
+import { type Interpreter, identityCommands } from './interpreter';
+import { axisDistance, moveAtFixedSpeed, moveDistance } from './moves';
 import { readInteger } from './numbers';
 import { describeCount } from './stage-commands';
 
 const STEP_MS = 2;
 
 function* move(board: Board, distance: Position): Work {
-  yield* moveSteadily(board, distance, STEP_MS);
+  yield* moveAtFixedSpeed(board, distance, STEP_MS);
   yield board.saveCount();
   return 'Done.';
 }
 
-function moveAxis(axis: Axis): Command {
+function moveAxis(axis: Axis): CommandHandler {
   return (board, rest) =>
     rest === '' ? undefined : move(board, axisDistance(board, axis, readInteger(rest)));
 }
 
-const STAGE: Commands = {
+const STAGE: CommandTable = {
   mr: (board, rest) => {
     const numbers = rest.split(' ').map(readInteger);
     return numbers.length < 3 ? undefined : move(board, moveDistance(board, numbers));
@@ -39,8 +39,8 @@ const STAGE: Commands = {
   },
 };
 
-/** Makes the clone's dialect: whole words in any case, and silence for all it does not know. */
-export function cloneDialect(build: Build): Dialect {
+/** Makes the clone's interpreter, which matches whole words in any case and ignores all else. */
+export function cloneInterpreter(build: Build): Interpreter {
   const commands = new Map(Object.entries({ ...STAGE, ...identityCommands(build) }));
   return (board, line) => {
     const [name = '', ...words] = line.trim().toLowerCase().split(/ +/);

@@ -21,7 +21,7 @@ export function hasSwitches(board: Board, side: Side): boolean {
 }
 
 /** Gives the steps left until an end triggers: none or fewer if it has, infinite if it cannot. */
-export function marginTo(board: Board, axis: Axis, side: Side): number {
+export function stepsToEndstop(board: Board, axis: Axis, side: Side): number {
   const { build, switches, mechanics } = board.hardware;
   if (hasSwitches(board, side)) {
     return side * ((side < 0 ? switches.minAt : switches.maxAt)[axis] - mechanics.motor[axis]);
@@ -33,24 +33,24 @@ export function marginTo(board: Board, axis: Axis, side: Side): number {
 /** Gives the triggered end of each axis, or 0. */
 export function endstopState(board: Board): Position {
   return perAxis(
-    (axis) => ([-1, 1] as const).find((side) => marginTo(board, axis, side) <= 0) ?? 0,
+    (axis) => ([-1, 1] as const).find((side) => stepsToEndstop(board, axis, side) <= 0) ?? 0,
   );
 }
 
 // The firmware takes the end to watch from the steps left, cut to 16 bits. So on a long move it
 // watches the wrong end for 32768 steps at a time.
 function firstHitOn(board: Board, axis: Axis, distance: number): Hit | undefined {
-  const heading = distance < 0 ? -1 : 1;
+  const direction = distance < 0 ? -1 : 1;
   const length = Math.abs(distance);
-  const ahead = marginTo(board, axis, heading);
-  const behind = marginTo(board, axis, heading < 0 ? 1 : -1);
+  const ahead = stepsToEndstop(board, axis, direction);
+  const behind = stepsToEndstop(board, axis, direction < 0 ? 1 : -1);
   for (let made = 0; made < length; ) {
-    const left = wrap(heading * (length - made), 16);
+    const left = wrap(direction * (length - made), 16);
     const side = left < 0 ? -1 : 1;
-    const stretch = side === heading ? Math.abs(left) : HALF_16_BITS - Math.abs(left);
+    const stretch = side === direction ? Math.abs(left) : HALF_16_BITS - Math.abs(left);
     const until = made + Math.max(1, stretch);
-    if (side === heading && ahead < until) return { axis, side, steps: Math.max(made, ahead) };
-    if (side !== heading && behind + made <= 0) return { axis, side, steps: made };
+    if (side === direction && ahead < until) return { axis, side, steps: Math.max(made, ahead) };
+    if (side !== direction && behind + made <= 0) return { axis, side, steps: made };
     made = until;
   }
   return undefined;
@@ -63,7 +63,7 @@ export function hitsAlong(board: Board, distance: Position): Hit[] {
 }
 
 /** Counts the switches that a move has to watch. */
-export function switchesWatched(board: Board, distance: Position): number {
+export function countSwitchesAhead(board: Board, distance: Position): number {
   return AXES.filter((axis) => distance[axis] !== 0).filter((axis) =>
     hasSwitches(board, distance[axis] < 0 ? -1 : 1),
   ).length;

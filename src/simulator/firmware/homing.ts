@@ -2,11 +2,11 @@
 import { clamp } from '../../core/numbers';
 import { AXES, type Axis, ORIGIN, type Position, perAxis } from '../../core/position';
 import type { Board, Work } from './board';
-import { type Hit, marginTo, type Side } from './endstops';
-import { moveSteadily } from './moves';
+import { type Hit, type Side, stepsToEndstop } from './endstops';
+import { moveAtFixedSpeed } from './moves';
 import { formatTriple, readInteger } from './numbers';
 
-/** One run of homing, with the dialect's own way to make each move of it. */
+/** One run of homing, with the firmware's own function for each of its moves. */
 export interface Homing {
   side: Side;
   /** What followed the command: a mask of x 1, y 2 and z 4, or nothing for all. */
@@ -17,7 +17,7 @@ export interface Homing {
 const TO_MIN = { seek: 100_000, backOff: 3500, creepMs: 4.2 };
 const TO_MAX = { seek: 150_000, backOff: 3000, creepMs: 150.2 };
 const SETTLE_MS = 200;
-// Towards a dead switch the creep has no end; this many steps take months.
+// With a broken switch the slow approach never ends; this many steps take months.
 const ENDLESS_STEPS = 2 ** 31 - 1;
 
 function along(axes: readonly Axis[], steps: number): Position {
@@ -25,9 +25,9 @@ function along(axes: readonly Axis[], steps: number): Position {
 }
 
 function* creep(board: Board, axis: Axis, side: Side): Work<void> {
-  const steps = clamp(marginTo(board, axis, side), 0, ENDLESS_STEPS);
+  const steps = clamp(stepsToEndstop(board, axis, side), 0, ENDLESS_STEPS);
   const { creepMs } = side < 0 ? TO_MIN : TO_MAX;
-  yield* moveSteadily(board, { ...ORIGIN, [axis]: side * steps + 0 }, creepMs);
+  yield* moveAtFixedSpeed(board, { ...ORIGIN, [axis]: side * steps + 0 }, creepMs);
   if (board.testMode) board.print(`Homed endstop ${AXES.indexOf(axis)}:${board.count[axis]}`);
   if (side < 0) board.zeroAxis(axis);
   else board.maxima = { ...board.maxima, [axis]: board.count[axis] };

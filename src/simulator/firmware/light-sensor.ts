@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../core/numbers';
-import type { SensorModel } from '../options';
-import { BOOT_LAMP_LEVEL, type Board, type Commands, type Work } from './board';
+import type { SensorName } from '../options';
+import { BOOT_LAMP_LEVEL, type Board, type CommandTable, type Work } from './board';
 import { readInteger, wrap } from './numbers';
 
-interface Sensor {
+interface SensorSpec {
   /** How each gain reads back, by the number that selects it. */
   gains: Readonly<Record<number, string>>;
   bootGain: number;
@@ -12,10 +12,10 @@ interface Sensor {
   gainError: string;
   integrationTime: string;
   readingMs: number;
-  range: { least: number; most: number };
+  range: { min: number; max: number };
 }
 
-const SENSORS: Readonly<Record<SensorModel, Sensor>> = {
+const SENSORS: Readonly<Record<SensorName, SensorSpec>> = {
   TSL2591: {
     gains: { 1: '1x (Low)', 25: '25x (Medium)', 428: '428x (High)', 9876: '9876x (Max)' },
     bootGain: 25,
@@ -24,7 +24,7 @@ const SENSORS: Readonly<Record<SensorModel, Sensor>> = {
     integrationTime: 'light sensor integration time 100 ms',
     readingMs: 121,
     // At 100 ms its counter fills well before 16 bits do.
-    range: { least: 0, most: 37_888 },
+    range: { min: 0, max: 37_888 },
   },
   ADS1115: {
     gains: { 0: '0.66x (specify 0)', 1: '1x', 2: '2x', 4: '4x', 8: '8x', 16: '16x' },
@@ -33,7 +33,7 @@ const SENSORS: Readonly<Record<SensorModel, Sensor>> = {
     gainError: 'Error: gain may only be 0, 1, 2, 4, 8, 16 (0 means 2/3).',
     integrationTime: 'integration time not supported for ADS1115',
     readingMs: 9,
-    range: { least: -32_768, most: 32_767 },
+    range: { min: -32_768, max: 32_767 },
   },
 };
 
@@ -42,15 +42,15 @@ export function sensorIsMissing({ hardware }: Board): boolean {
   return hardware.build.sensor === 'TSL2591' && !hardware.sensor.plugged;
 }
 
-function measure(board: Board, { bootGain, range }: Sensor): number {
+function measure(board: Board, { bootGain, range }: SensorSpec): number {
   const { sensor, mechanics } = board.hardware;
   const gain = board.gain === 0 ? 2 / 3 : (board.gain ?? bootGain);
   const scale = (gain / bootGain) * (board.lampLevel / BOOT_LAMP_LEVEL);
   const reading = Math.round(sensor.light(mechanics.sample) * scale);
-  return clamp(reading, range.least, range.most);
+  return clamp(reading, range.min, range.max);
 }
 
-function* readIntensity(board: Board, model: Sensor): Work {
+function* readIntensity(board: Board, model: SensorSpec): Work {
   const { sensor } = board.hardware;
   if (!sensor.plugged) return '0';
   yield sensor.readingMs ?? model.readingMs;
@@ -58,12 +58,12 @@ function* readIntensity(board: Board, model: Sensor): Work {
   return String((sensor.pinned ?? measure(board, model)) & 0xffff);
 }
 
-function describeGain(board: Board, model: Sensor): string {
+function describeGain(board: Board, model: SensorSpec): string {
   return `light sensor gain ${model.gains[board.gain ?? model.bootGain]}`;
 }
 
 /** Sets the sensor's gain, and gives the reply. */
-export function setGain(board: Board, name: SensorModel, text: string): string {
+export function setGain(board: Board, name: SensorName, text: string): string {
   const model = SENSORS[name];
   const gain = wrap(readInteger(text), 16);
   if (!(gain in model.gains)) return model.gainError;
@@ -72,7 +72,7 @@ export function setGain(board: Board, name: SensorModel, text: string): string {
 }
 
 /** Gives the commands that ask a light sensor something. */
-export function sensorQueries(name: SensorModel): Commands {
+export function sensorQueries(name: SensorName): CommandTable {
   const model = SENSORS[name];
   return {
     'light_sensor_intensity?': (board) => readIntensity(board, model),

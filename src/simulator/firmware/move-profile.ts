@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES, type Axis, longestAxis, type Position, perAxis } from '../../core/position';
-import type { Travel } from '../mechanics';
+import type { Trajectory } from '../mechanics';
 
 // What the processor spends on one pass of its stepping loop, fitted to recordings.
 const PASS_MS = 0.018;
@@ -9,7 +9,7 @@ const SWITCH_MS = 0.122;
 const PRECISION_MS = 0.001;
 
 /** What sets a move's speed. */
-export interface Pace {
+export interface MoveTiming {
   stepMs: number;
   rampMs: number;
   /** The switches that the stepping loop reads on each pass. */
@@ -17,17 +17,17 @@ export interface Pace {
 }
 
 /** A move's steps over time, in closed form, so that a long move costs no more than a short one. */
-export class MoveProfile implements Travel {
+export class MoveProfile implements Trajectory {
   readonly durationMs: number;
   private readonly lengths: Position;
   private readonly cruiseMs: number;
 
   constructor(
     private readonly distance: Position,
-    private readonly pace: Pace,
+    private readonly timing: MoveTiming,
   ) {
     this.lengths = perAxis((axis) => Math.abs(distance[axis]));
-    this.cruiseMs = longestAxis(distance) * pace.stepMs;
+    this.cruiseMs = longestAxis(distance) * timing.stepMs;
     const longest = AXES.find((axis) => this.lengths[axis] === longestAxis(distance)) ?? 'x';
     this.durationMs = this.timeOfStep(longest, this.lengths[longest]);
   }
@@ -43,7 +43,7 @@ export class MoveProfile implements Travel {
     if (step === 0) return 0;
     const slowestPassMs = PASS_MS + AXES.length * (STEP_MS + SWITCH_MS);
     let early = 0;
-    let late = this.cruiseMs + this.pace.rampMs + (step + 1) * slowestPassMs;
+    let late = this.cruiseMs + this.timing.rampMs + (step + 1) * slowestPassMs;
     for (let halvings = Math.log2(late / PRECISION_MS); halvings > 0; halvings--) {
       const middle = (early + late) / 2;
       if (this.madeAfter(middle)[axis] >= step) late = middle;
@@ -65,7 +65,7 @@ export class MoveProfile implements Travel {
 
   // The axes that lag step on every pass, and those are the none, one, two or three longest.
   private passesAfter(ms: number, { x, y, z }: Position): number {
-    const passMs = PASS_MS + this.pace.switchesRead * SWITCH_MS;
+    const passMs = PASS_MS + this.timing.switchesRead * SWITCH_MS;
     const all = x + y + z;
     return Math.max(
       (ms - STEP_MS * all) / passMs,
@@ -77,7 +77,7 @@ export class MoveProfile implements Travel {
 
   private shareDue(ms: number): number {
     const { cruiseMs } = this;
-    const { rampMs } = this.pace;
+    const { rampMs } = this.timing;
     const leftMs = cruiseMs + rampMs - ms;
     if (cruiseMs === 0 || leftMs <= 0) return 1;
     const rampUpMs = Math.min(rampMs, (cruiseMs + rampMs) / 2);

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 import { type Axis, ORIGIN, type Position, perAxis } from '../../core/position';
-import type { Travel } from '../mechanics';
+import type { Trajectory } from '../mechanics';
 import type { Board, Work } from './board';
-import { applyHit, type Hit, hitsAlong, switchesWatched } from './endstops';
+import { applyHit, countSwitchesAhead, type Hit, hitsAlong } from './endstops';
 import { MoveProfile } from './move-profile';
 import { wrapSteps } from './numbers';
 
 /** What a move will do. */
 export interface PlannedMove {
-  travel: Travel;
+  trajectory: Trajectory;
   /** How long it would take if no endstop cut it short. */
   fullMs: number;
   hit?: Hit;
@@ -30,7 +30,7 @@ export function planMove(board: Board, distance: Position): PlannedMove {
   const profile = new MoveProfile(distance, {
     stepMs: Math.max(0, board.stepTime) / 1000,
     rampMs: Math.max(0, board.rampTime) / 1000,
-    switchesRead: switchesWatched(board, distance),
+    switchesRead: countSwitchesAhead(board, distance),
   });
   const fullMs = profile.durationMs;
   // Of several hits at once, the firmware notices only that of the last axis.
@@ -38,26 +38,26 @@ export function planMove(board: Board, distance: Position): PlannedMove {
     .map((hit) => ({ hit, ms: profile.timeOfStep(hit.axis, hit.steps) }))
     .reverse()
     .sort((a, b) => a.ms - b.ms);
-  if (!first) return { travel: profile, fullMs };
+  if (!first) return { trajectory: profile, fullMs };
   const stepsAfter = (ms: number): Position => profile.stepsAfter(Math.min(ms, first.ms));
-  return { travel: { durationMs: first.ms, stepsAfter }, fullMs, hit: first.hit };
+  return { trajectory: { durationMs: first.ms, stepsAfter }, fullMs, hit: first.hit };
 }
 
-function* drive(board: Board, travel: Travel): Work<void> {
-  board.startMotors(travel);
-  yield travel.durationMs;
+function* drive(board: Board, trajectory: Trajectory): Work<void> {
+  board.startMotors(trajectory);
+  yield trajectory.durationMs;
   board.finishMotors();
 }
 
-/** Moves at a fixed speed, blind to endstops and deaf to commands. */
-export function moveSteadily(board: Board, distance: Position, stepMs: number): Work<void> {
+/** Moves at a fixed speed, reading neither endstops nor commands. */
+export function moveAtFixedSpeed(board: Board, distance: Position, stepMs: number): Work<void> {
   return drive(board, new MoveProfile(distance, { stepMs, rampMs: 0, switchesRead: 0 }));
 }
 
-/** Moves until the end or an endstop, deaf to commands, and gives the hit if there was one. */
-export function* moveWatching(board: Board, distance: Position): Work<Hit | undefined> {
-  const { travel, hit } = planMove(board, distance);
-  yield* drive(board, travel);
+/** Moves until the end or an endstop, reading no commands, and gives the hit if there was one. */
+export function* moveUntilEndstop(board: Board, distance: Position): Work<Hit | undefined> {
+  const { trajectory, hit } = planMove(board, distance);
+  yield* drive(board, trajectory);
   if (hit) applyHit(board, hit);
   return hit;
 }

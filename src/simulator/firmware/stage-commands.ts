@@ -21,7 +21,7 @@ export function* zero(board: Board): Work {
   return undefined;
 }
 
-/** Stores a step time or a ramp time, however senseless. */
+/** Stores a step time or a ramp time, without checking it. */
 export function* setTiming(board: Board, name: 'stepTime' | 'rampTime', text: string): Work {
   board[name] = readInteger(text);
   yield board.hardware.eeprom.write(name, board[name]);

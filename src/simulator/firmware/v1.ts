@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../core/numbers';
 import { type Axis, perAxis } from '../../core/position';
-import type { Build, SensorModel } from '../options';
-import type { Board, Command, Commands, Reply, Work } from './board';
-import { type Dialect, identityCommands, matchByPrefix } from './dialect';
+import type { Build, SensorName } from '../options';
+import type { Board, CommandHandler, CommandTable, ReplyLines, Work } from './board';
 import { endstopState, hasSwitches, type Side } from './endstops';
 import { home } from './homing';
+import { type Interpreter, identityCommands, matchByPrefix } from './interpreter';
 import { sensorQueries, setGain } from './light-sensor';
 import { axisDistance, moveDistance } from './moves';
 import { formatTriple, readInteger } from './numbers';
@@ -15,7 +15,10 @@ import { abortMove, homingMove, startMove } from './v1-motion';
 const MAX_ARGUMENT_LENGTH = 19;
 
 // A missing or over-long argument corrupts the real board's memory; here it always hangs.
-function taking(count: number, run: (board: Board, ...words: string[]) => Reply | Work): Command {
+function withArgs(
+  count: number,
+  run: (board: Board, ...words: string[]) => ReplyLines | Work,
+): CommandHandler {
   return (board, rest) => {
     const words = rest.match(/[^ ].*/s)?.[0].split(' ', count) ?? [];
     board.hung = words.length < count || words.some(({ length }) => length > MAX_ARGUMENT_LENGTH);
@@ -23,8 +26,10 @@ function taking(count: number, run: (board: Board, ...words: string[]) => Reply 
   };
 }
 
-function moveAxis(axis: Axis): Command {
-  return taking(1, (board, word) => startMove(board, axisDistance(board, axis, readInteger(word))));
+function moveAxis(axis: Axis): CommandHandler {
+  return withArgs(1, (board, word) =>
+    startMove(board, axisDistance(board, axis, readInteger(word))),
+  );
 }
 
 function* setBlocking(board: Board, word: string): Work {
@@ -33,13 +38,13 @@ function* setBlocking(board: Board, word: string): Work {
   return 'done.';
 }
 
-function notifyOnStop(board: Board): Reply {
+function notifyOnStop(board: Board): ReplyLines {
   if (!board.moving) return 'Error: stage is not moving';
-  board.owesStopped = true;
+  board.isStoppedPending = true;
   return undefined;
 }
 
-function homeTo(side: Side): Command {
+function homeTo(side: Side): CommandHandler {
   return function* (board, mask) {
     if (!hasSwitches(board, side)) return `${side < 0 ? 'Min' : 'Max'} endstops not installed`;
     yield* home(board, { side, mask, move: homingMove });
@@ -56,7 +61,7 @@ function* setMaxima(board: Board, ...words: string[]): Work {
   return undefined;
 }
 
-function setLamp(board: Board, word: string): Reply {
+function setLamp(board: Board, word: string): ReplyLines {
   board.lampLevel = clamp(Number.parseFloat(word) || 0, 0, 1);
   return 'done.';
 }
@@ -67,11 +72,13 @@ function describeLamp({ lampLevel }: Board): string {
   return `CC LED:${(hundredths / 100).toFixed(2)}`;
 }
 
-const STAGE: Commands = {
+const STAGE: CommandTable = {
   mrx: moveAxis('x'),
   mry: moveAxis('y'),
   mrz: moveAxis('z'),
-  mr: taking(3, (board, ...words) => startMove(board, moveDistance(board, words.map(readInteger)))),
+  mr: withArgs(3, (board, ...words) =>
+    startMove(board, moveDistance(board, words.map(readInteger))),
+  ),
   'moving?': (board) => String(board.moving),
   stop: (board) => {
     abortMove(board);
@@ -79,44 +86,44 @@ const STAGE: Commands = {
   },
   notify_on_stop: notifyOnStop,
   'blocking_moves?': (board) => `blocking_moves ${board.blocking}`,
-  blocking_moves: taking(1, setBlocking),
+  blocking_moves: withArgs(1, setBlocking),
   p: describeCount,
   zero,
   release: () => 'done',
   'dt?': describeStepTime,
-  dt: taking(1, (board, word) => setTiming(board, 'stepTime', word)),
+  dt: withArgs(1, (board, word) => setTiming(board, 'stepTime', word)),
   'min_step_delay?': describeStepTime,
-  min_step_delay: taking(1, (board, word) => setTiming(board, 'stepTime', word)),
+  min_step_delay: withArgs(1, (board, word) => setTiming(board, 'stepTime', word)),
   'ramp_time?': (board) => `ramp_time ${board.rampTime}`,
-  ramp_time: taking(1, (board, word) => setTiming(board, 'rampTime', word)),
+  ramp_time: withArgs(1, (board, word) => setTiming(board, 'rampTime', word)),
 };
 
-const ENDSTOPS: Commands = {
+const ENDSTOPS: CommandTable = {
   'endstops?': (board) => formatTriple(endstopState(board)),
   home_min: homeTo(-1),
   home_max: homeTo(1),
   'max_p?': (board) => formatTriple(perAxis((axis) => board.maxima[axis] >>> 0)),
-  max: taking(3, setMaxima),
+  max: withArgs(3, setMaxima),
 };
 
-const LAMP: Commands = {
+const LAMP: CommandTable = {
   'led_cc?': describeLamp,
-  led_cc: taking(1, setLamp),
-  led_pwm: taking(2, () => 'done.'),
+  led_cc: withArgs(1, setLamp),
+  led_pwm: withArgs(2, () => 'done.'),
   'led_channels?': () => 'CC:1 PWM:2',
 };
 
-function sensorCommands(sensor: SensorModel): Commands {
+function sensorCommands(sensor: SensorName): CommandTable {
   return {
     ...sensorQueries(sensor),
     // The setter's shorter name catches this query.
     'light_sensor_gain_values?': (board) => setGain(board, sensor, '_values?'),
-    light_sensor_gain: taking(1, (board, word) => setGain(board, sensor, word)),
+    light_sensor_gain: withArgs(1, (board, word) => setGain(board, sensor, word)),
   };
 }
 
-/** Makes the dialect of v1 firmware, which answers while it moves. */
-export function v1Dialect(build: Build): Dialect {
+/** Makes the interpreter of v1 firmware, which answers while it moves. */
+export function v1Interpreter(build: Build): Interpreter {
   return matchByPrefix(build, {
     ...STAGE,
     ...(build.sensor && sensorCommands(build.sensor)),

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 const PASSES = 3;
 
-interface Box {
+interface BoxKernel {
   radius: number;
   /** The weight of each pixel within the radius, and of the two just beyond it. */
   inner: number;
@@ -18,19 +18,19 @@ export function blurReach(sigma: number): number {
  * The result lacks `blurReach(sigma)` rows at each end and is transposed, so two calls blur both
  * ways.
  */
-export function blurAndTranspose(plane: Float32Array, width: number, sigma: number): Float32Array {
+export function blurAndTranspose(stain: Float32Array, width: number, sigma: number): Float32Array {
   const box = boxFor(sigma);
-  let rows = plane.length / width;
-  for (let pass = 0; pass < PASSES; pass++) rows = boxBlurInPlace(plane, width, rows, box);
-  const turned = new Float32Array(rows * width);
+  let rows = stain.length / width;
+  for (let pass = 0; pass < PASSES; pass++) rows = boxBlurInPlace(stain, width, rows, box);
+  const transposed = new Float32Array(rows * width);
   for (let column = 0, index = 0; column < width; column++) {
-    for (let row = 0; row < rows; row++) turned[index++] = plane[row * width + column]!;
+    for (let row = 0; row < rows; row++) transposed[index++] = stain[row * width + column]!;
   }
-  return turned;
+  return transposed;
 }
 
 // A box with partly weighted ends has any variance, so sharpness changes with every z step.
-function boxFor(sigma: number): Box {
+function boxFor(sigma: number): BoxKernel {
   const variance = sigma ** 2 / PASSES;
   const radius = Math.floor((Math.sqrt(12 * variance + 1) - 1) / 2);
   const size = 2 * radius + 1;
@@ -40,20 +40,20 @@ function boxFor(sigma: number): Box {
 }
 
 // Each row is replaced by the box that begins there, so no row is read after it is written.
-function boxBlurInPlace(plane: Float32Array, width: number, rows: number, box: Box): number {
+function boxBlurInPlace(stain: Float32Array, width: number, rows: number, box: BoxKernel): number {
   const { radius, inner, outer } = box;
   const length = (2 * radius + 2) * width;
   const sums = new Float64Array(width);
   for (let start = width; start < length; start += width) {
-    for (let column = 0; column < width; column++) sums[column]! += plane[start + column]!;
+    for (let column = 0; column < width; column++) sums[column]! += stain[start + column]!;
   }
   const kept = rows - 2 * radius - 2;
   for (let row = 0, index = 0; row < kept; row++) {
     for (let column = 0; column < width; column++, index++) {
-      const entering = plane[index + length]!;
+      const entering = stain[index + length]!;
       const sum = sums[column]!;
-      plane[index] = sum * inner + (plane[index]! + entering) * outer;
-      sums[column] = sum + entering - plane[index + width]!;
+      stain[index] = sum * inner + (stain[index]! + entering) * outer;
+      sums[column] = sum + entering - stain[index + width]!;
     }
   }
   return kept;

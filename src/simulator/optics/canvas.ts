@@ -1,28 +1,28 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Point } from './options';
-import type { Matrix } from './truth';
+import type { SlidePoint } from './options';
+import type { TrueMatrix } from './truth';
 
 /** A rectangle of the slide, in steps. */
-export interface Bounds {
-  min: Point;
-  max: Point;
+export interface SlideArea {
+  min: SlidePoint;
+  max: SlidePoint;
 }
 
 /** A view of the slide, as the amount of two stains at each pixel. */
-export class Canvas {
+export class SlideCanvas {
   /** Eosin, which colours cytoplasm and fibres. */
   readonly pink: Float32Array;
   /** Haematoxylin, which colours nuclei. */
   readonly purple: Float32Array;
   /** The steps over which a sharp edge fades, enough for it to move by less than a pixel. */
   readonly edge: number;
-  private readonly corner: Point;
+  private readonly corner: SlidePoint;
 
   constructor(
     readonly width: number,
     readonly height: number,
-    private readonly matrix: Matrix,
-    centre: Point,
+    private readonly matrix: TrueMatrix,
+    centre: SlidePoint,
   ) {
     this.pink = new Float32Array(width * height);
     this.purple = new Float32Array(width * height);
@@ -35,7 +35,7 @@ export class Canvas {
   }
 
   /** Gives the part of the slide that holds every pixel, and `margin` steps more. */
-  bounds(margin: number): Bounds {
+  bounds(margin: number): SlideArea {
     const [down, across] = this.matrix;
     const reach = (axis: 0 | 1, pick: typeof Math.min): number =>
       pick(0, down[axis] * this.height) + pick(0, across[axis] * this.width);
@@ -47,7 +47,7 @@ export class Canvas {
   }
 
   /** Visits every pixel, with its place on the slide. */
-  everywhere(visit: (index: number, x: number, y: number) => void): void {
+  eachPixel(visit: (index: number, x: number, y: number) => void): void {
     const [[downX, downY], [acrossX, acrossY]] = this.matrix;
     for (let row = 0, index = 0; row < this.height; row++) {
       const x = this.corner.x + row * downX;
@@ -59,7 +59,11 @@ export class Canvas {
   }
 
   /** Visits the pixels within `radius` steps of a place, with their offsets from it. */
-  around(at: Point, radius: number, visit: (index: number, dx: number, dy: number) => void): void {
+  eachPixelNear(
+    at: SlidePoint,
+    radius: number,
+    visit: (index: number, dx: number, dy: number) => void,
+  ): void {
     const [[downX, downY], [acrossX, acrossY]] = this.matrix;
     const x = this.corner.x - at.x;
     const y = this.corner.y - at.y;

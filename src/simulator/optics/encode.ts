@@ -2,7 +2,7 @@
 import type { PNG } from 'pngjs';
 import type { Pixels } from '../../imaging/decode';
 import type { OpticsOptions } from './options';
-import { Renderer, type Shot } from './renderer';
+import { type Exposure, Renderer } from './renderer';
 
 /** Writes pixels as the file that the camera would give; the codecs load on first use. */
 export function encodeFrame(
@@ -18,8 +18,8 @@ export function encodeFrame(
   return sync.write(image, { filterType: 0, deflateLevel: 1, deflateStrategy: 2 });
 }
 
-/** Makes the function that turns a microscope's shots into image files. */
-export function frameMaker(optics: OpticsOptions): (shot: Shot) => Buffer {
+/** Makes the function that renders an exposure and encodes it as an image file. */
+export function frameMaker(optics: OpticsOptions): (exposure: Exposure) => Buffer {
   const renderer = new Renderer(optics);
-  return (shot) => encodeFrame(renderer.pixels(shot), optics);
+  return (exposure) => encodeFrame(renderer.pixels(exposure), optics);
 }

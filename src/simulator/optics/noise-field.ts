@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Bounds } from './canvas';
-import { ease, hash } from './random';
+import type { SlideArea } from './canvas';
+import { hash, smoothstep } from './random';
 
 /** Smooth noise from 0 to 1 over part of the slide, with its lattice worked out once. */
 export class NoiseField {
@@ -10,7 +10,7 @@ export class NoiseField {
   private readonly firstJ: number;
   private readonly density: number;
 
-  constructor(seed: number, grain: number, { min, max }: Bounds) {
+  constructor(seed: number, grain: number, { min, max }: SlideArea) {
     this.density = 1 / grain;
     this.firstI = Math.floor(min.x / grain) - 1;
     this.firstJ = Math.floor(min.y / grain) - 1;
@@ -28,10 +28,10 @@ export class NoiseField {
     const { values, columns } = this;
     const u = x * this.density - this.firstI;
     const v = y * this.density - this.firstJ;
-    const s = ease(u - (u | 0));
+    const s = smoothstep(u - (u | 0));
     const index = (v | 0) * columns + (u | 0);
     const top = values[index]! * (1 - s) + values[index + 1]! * s;
     const bottom = values[index + columns]! * (1 - s) + values[index + columns + 1]! * s;
-    return top + (bottom - top) * ease(v - (v | 0));
+    return top + (bottom - top) * smoothstep(v - (v | 0));
   }
 }

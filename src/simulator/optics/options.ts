@@ -2,22 +2,22 @@
 /** What is on the slide: tissue everywhere, one ragged piece of it, nothing, or a ruled grid. */
 export type Specimen =
   | { kind: 'dense' }
-  | { kind: 'patch'; centre: Point; radius: number }
+  | { kind: 'patch'; centre: SlidePoint; radius: number }
   | { kind: 'empty' }
   | { kind: 'grid'; pitch: number };
 
-/** A place on the slide, in the steps of the true position that centres it. */
-export interface Point {
+/** A point on the slide, given as the true position that centres it, in steps. */
+export interface SlidePoint {
   x: number;
   y: number;
 }
 
 /** The z of best focus: `offset + tilt·(x, y) + curvature·r²`, with r measured from `apex`. */
-interface FocusSurface {
+interface TrueFocus {
   offset: number;
-  tilt: Point;
+  tilt: SlidePoint;
   curvature: number;
-  apex: Point;
+  apex: SlidePoint;
 }
 
 /** A simulated slide, lens and camera, as plain data. */
@@ -33,7 +33,7 @@ export interface OpticsOptions {
   /** Degrees from the stage's x axis to the frame's rows, towards y. */
   rotation: number;
   mirrored: boolean;
-  focus: FocusSurface;
+  focus: TrueFocus;
   /** The blur's standard deviation, in x or y steps for each z step out of focus. */
   blur: number;
   /** The share of the light that the corners lose. */

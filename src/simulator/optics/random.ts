@@ -8,18 +8,18 @@ export function hash(seed: number, i: number, j: number): number {
   return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
 }
 
-/** Draws the next number between two bounds. */
-export type Draw = (min: number, max: number) => number;
+/** Gives the next random number between two bounds. */
+export type Random = (min: number, max: number) => number;
 
-/** Starts a sequence of draws that depends only on the three whole numbers. */
-export function drawsFrom(seed: number, i: number, j: number): Draw {
+/** Starts a random sequence that depends only on the three whole numbers. */
+export function seededRandom(seed: number, i: number, j: number): Random {
   const start = Math.floor(hash(seed, i, j) * 2 ** 31);
   let count = 0;
   return (min, max) => min + (max - min) * hash(start, count++, seed);
 }
 
 /** Rises smoothly from 0 to 1 as its argument does, and is flat outside. */
-export function ease(t: number): number {
+export function smoothstep(t: number): number {
   if (t <= 0) return 0;
   return t >= 1 ? 1 : t * t * (3 - 2 * t);
 }
@@ -28,8 +28,8 @@ export function ease(t: number): number {
 export function noiseAt(seed: number, x: number, y: number): number {
   const i = Math.floor(x);
   const j = Math.floor(y);
-  const s = ease(x - i);
+  const s = smoothstep(x - i);
   const top = hash(seed, i, j) * (1 - s) + hash(seed, i + 1, j) * s;
   const bottom = hash(seed, i, j + 1) * (1 - s) + hash(seed, i + 1, j + 1) * s;
-  return top + (bottom - top) * ease(y - j);
+  return top + (bottom - top) * smoothstep(y - j);
 }

@@ -4,15 +4,15 @@ import type { Pixels } from '../../imaging/decode';
 import { meanOf } from '../../imaging/plane';
 import type { Size } from '../../imaging/resize';
 import { blurAndTranspose, blurReach } from './blur';
-import { Canvas } from './canvas';
-import { NORMAL_LAMP, type OpticsOptions, type Point } from './options';
+import { SlideCanvas } from './canvas';
+import { NORMAL_LAMP, type OpticsOptions, type SlidePoint } from './options';
 import { hash } from './random';
 import { flatFieldOf, readOut, type Stains } from './sensor';
 import { paintSpecimen } from './specimen';
 import { focusAt, trueMatrix } from './truth';
 
 /** The state of the microscope while one frame is exposed. */
-export interface Shot {
+export interface Exposure {
   /** The sample's true position, which may lie between steps. */
   sample: Position;
   lamp: number;
@@ -23,17 +23,17 @@ export interface Shot {
 // Farther out the blur stops growing, which bounds a frame's cost; the contrast fades instead.
 const MAX_BLUR_STEPS = 300;
 
-/** Renders one microscope's frames; the same shot always gives the same pixels. */
+/** Renders one microscope's frames; the same exposure always gives the same pixels. */
 export class Renderer {
   private readonly flatField: Float32Array;
   /** The last view painted, since a focus sweep shows the same one many times. */
-  private last: { centre: Point; margin: number; canvas: Canvas } | undefined;
+  private last: { centre: SlidePoint; margin: number; canvas: SlideCanvas } | undefined;
 
   constructor(private readonly optics: OpticsOptions) {
     this.flatField = flatFieldOf(optics);
   }
 
-  pixels({ sample, lamp, frame }: Shot): Pixels {
+  pixels({ sample, lamp, frame }: Exposure): Pixels {
     return readOut(this.defocused(sample), {
       flatField: this.flatField,
       brightness: lamp / NORMAL_LAMP,
@@ -49,39 +49,39 @@ export class Renderer {
     const across = (Math.min(spread, MAX_BLUR_STEPS) * width) / field.width;
     const canvas = this.painted(sample, blurReach(Math.max(down, across)));
     const size = { width: width + 2 * blurReach(across), height: height + 2 * blurReach(down) };
-    const blurred = (plane: Float32Array): Float32Array => {
-      const turned = blurAndTranspose(middleOf(plane, canvas.width, size), size.width, down);
-      const result = blurAndTranspose(turned, height, across);
+    const blurred = (stain: Float32Array): Float32Array => {
+      const transposed = blurAndTranspose(middleOf(stain, canvas.width, size), size.width, down);
+      const result = blurAndTranspose(transposed, height, across);
       if (spread > MAX_BLUR_STEPS) fade(result, MAX_BLUR_STEPS / spread);
       return result;
     };
     return { width, height, pink: blurred(canvas.pink), purple: blurred(canvas.purple) };
   }
 
-  private painted({ x, y }: Point, margin: number): Canvas {
+  private painted({ x, y }: SlidePoint, margin: number): SlideCanvas {
     const { last, optics } = this;
     if (last?.centre.x === x && last.centre.y === y && last.margin >= margin) return last.canvas;
     const [width, height] = [optics.width + 2 * margin, optics.height + 2 * margin];
-    const canvas = new Canvas(width, height, trueMatrix(optics), { x, y });
+    const canvas = new SlideCanvas(width, height, trueMatrix(optics), { x, y });
     paintSpecimen(canvas, optics);
     this.last = { centre: { x, y }, margin, canvas };
     return canvas;
   }
 }
 
-function middleOf(plane: Float32Array, planeWidth: number, { width, height }: Size): Float32Array {
-  const first = ((plane.length / planeWidth - height) * planeWidth + planeWidth - width) / 2;
+function middleOf(stain: Float32Array, stainWidth: number, { width, height }: Size): Float32Array {
+  const first = ((stain.length / stainWidth - height) * stainWidth + stainWidth - width) / 2;
   const middle = new Float32Array(width * height);
   for (let row = 0; row < height; row++) {
-    const start = first + row * planeWidth;
-    middle.set(plane.subarray(start, start + width), row * width);
+    const start = first + row * stainWidth;
+    middle.set(stain.subarray(start, start + width), row * width);
   }
   return middle;
 }
 
-function fade(plane: Float32Array, contrast: number): void {
-  const mean = meanOf(plane);
-  for (let index = 0; index < plane.length; index++) {
-    plane[index] = mean + (plane[index]! - mean) * contrast;
+function fade(stain: Float32Array, contrast: number): void {
+  const mean = meanOf(stain);
+  for (let index = 0; index < stain.length; index++) {
+    stain[index] = mean + (stain[index]! - mean) * contrast;
   }
 }

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Pixels } from '../../imaging/decode';
-import type { Canvas } from './canvas';
+import type { SlideCanvas } from './canvas';
 import type { OpticsOptions } from './options';
-import { drawsFrom, ease, hash } from './random';
+import { hash, seededRandom, smoothstep } from './random';
 
 /** The stains that reach the sensor. */
-export type Stains = Pick<Canvas, 'width' | 'height' | 'pink' | 'purple'>;
+export type Stains = Pick<SlideCanvas, 'width' | 'height' | 'pink' | 'purple'>;
 
 /** How one frame is read out. */
 export interface Readout {
@@ -36,15 +36,15 @@ export function flatFieldOf(optics: OpticsOptions): Float32Array {
 }
 
 function addSpeck(gains: Float32Array, { width, height, seed }: OpticsOptions, id: number): void {
-  const draw = drawsFrom(seed + 11, id, 0);
-  const [x, y] = [draw(0, width), draw(0, height)];
-  const radius = draw(0.005, 0.018) * width;
-  const darkness = draw(0.15, 0.45);
+  const random = seededRandom(seed + 11, id, 0);
+  const [x, y] = [random(0, width), random(0, height)];
+  const radius = random(0.005, 0.018) * width;
+  const darkness = random(0.15, 0.45);
   for (let row = Math.max(0, Math.ceil(y - radius)); row < Math.min(height, y + radius); row++) {
     const end = Math.min(width, x + radius);
     for (let column = Math.max(0, Math.ceil(x - radius)); column < end; column++) {
       const depth = 1 - Math.hypot(column - x, row - y) / radius;
-      gains[row * width + column]! *= 1 - darkness * ease(2 * depth);
+      gains[row * width + column]! *= 1 - darkness * smoothstep(2 * depth);
     }
   }
 }

@@ -6,7 +6,7 @@ import { sleep, unlessAborted } from '../../core/waiting';
 import { startWorkerBeside, WorkerThread } from '../../core/worker-thread';
 import { frameMaker } from './encode';
 import { DEFAULT_OPTICS, type OpticsOptions } from './options';
-import type { Shot } from './renderer';
+import type { Exposure } from './renderer';
 
 /** What a simulated camera looks at. */
 export interface SimulatedCameraOptions {
@@ -32,13 +32,13 @@ export class SimulatedCamera {
   readonly optics: OpticsOptions;
   /** The number of frames exposed so far. */
   frames = 0;
-  private readonly thread = new WorkerThread<Shot, Uint8Array>({
+  private readonly thread = new WorkerThread<Exposure, Uint8Array>({
     startWorker: () => startWorkerBeside(__filename, 'worker', this.optics),
     failedError: (cause) =>
       new StageError('CAMERA', `The simulated camera failed (${messageOf(cause)}). Try again.`),
     closedError,
   });
-  private makeFrame: ((shot: Shot) => Buffer) | undefined;
+  private makeFrame: ((exposure: Exposure) => Buffer) | undefined;
   private isClosed = false;
 
   constructor(private readonly options: SimulatedCameraOptions) {
@@ -51,8 +51,8 @@ export class SimulatedCamera {
     const { format, width, height } = this.optics;
     await sleep(clock, FRAME_MS, signal);
     if (this.isClosed) throw closedError();
-    const shot = { sample: sample(), lamp: lamp(), frame: this.frames++ };
-    const bytes = await unlessAborted(this.render(shot), signal);
+    const exposure = { sample: sample(), lamp: lamp(), frame: this.frames++ };
+    const bytes = await unlessAborted(this.render(exposure), signal);
     return { bytes: Buffer.from(bytes), format, width, height };
   }
 
@@ -61,10 +61,10 @@ export class SimulatedCamera {
     await this.thread.close();
   }
 
-  private async render(shot: Shot): Promise<Uint8Array> {
-    if (!this.options.inThread) return this.thread.ask(shot);
+  private async render(exposure: Exposure): Promise<Uint8Array> {
+    if (!this.options.inThread) return this.thread.ask(exposure);
     this.makeFrame ??= frameMaker(this.optics);
-    return this.makeFrame(shot);
+    return this.makeFrame(exposure);
   }
 }
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Canvas } from './canvas';
+import type { SlideCanvas } from './canvas';
 import { NoiseField } from './noise-field';
-import type { Point } from './options';
-import { type Draw, drawsFrom, ease, hash, noiseAt } from './random';
+import type { SlidePoint } from './options';
+import { hash, noiseAt, type Random, seededRandom, smoothstep } from './random';
 
 // Lengths are in steps of about 0.1 µm.
 const GLAND_SPACING = 1050;
@@ -11,51 +11,51 @@ const CELL_SPACING = 125;
 const BEND = 90;
 const FIBRE_SHADES = 256;
 
-interface Painter {
-  canvas: Canvas;
+interface Tissue {
+  canvas: SlideCanvas;
   seed: number;
   /** The finest detail, which is what focusing measures. */
   grain: NoiseField;
 }
 
-interface Oval extends Point {
+interface Oval extends SlidePoint {
   length: number;
   breadth: number;
   angle: number;
 }
 
 /** Paints something like a stained section: fibres, loose cells, and glands ringed with nuclei. */
-export function paintTissue(canvas: Canvas, seed: number): void {
-  const painter = { canvas, seed, grain: new NoiseField(seed + 1, 19, canvas.bounds(BEND)) };
-  paintFibres(painter);
-  scatter(painter, CELL_SPACING, paintLooseCell);
-  scatter(painter, GLAND_SPACING, paintGland);
+export function paintTissue(canvas: SlideCanvas, seed: number): void {
+  const tissue = { canvas, seed, grain: new NoiseField(seed + 1, 19, canvas.bounds(BEND)) };
+  paintFibres(tissue);
+  scatter(tissue, CELL_SPACING, paintLooseCell);
+  scatter(tissue, GLAND_SPACING, paintGland);
 }
 
-// Each square of the slide draws its own object from its own numbers, whatever else is in view.
+// Each square of the slide seeds its own object, so that it looks the same from any view.
 function scatter(
-  painter: Painter,
+  tissue: Tissue,
   spacing: number,
-  paint: (painter: Painter, middle: Point, draw: Draw) => void,
+  paint: (tissue: Tissue, middle: SlidePoint, random: Random) => void,
 ): void {
-  const { min, max } = painter.canvas.bounds(spacing);
+  const { min, max } = tissue.canvas.bounds(spacing);
   for (let j = Math.ceil(min.y / spacing); j * spacing < max.y; j++) {
-    const stagger = hash(painter.seed, j, spacing);
+    const stagger = hash(tissue.seed, j, spacing);
     for (let i = Math.ceil(min.x / spacing - stagger); (i + stagger) * spacing < max.x; i++) {
       const middle = { x: (i + stagger) * spacing, y: j * spacing };
-      paint(painter, middle, drawsFrom(painter.seed + spacing, i, j));
+      paint(tissue, middle, seededRandom(tissue.seed + spacing, i, j));
     }
   }
 }
 
-// Fibres are the contour lines of a smooth landscape.
-function paintFibres({ canvas, seed, grain }: Painter): void {
+// Fibres are the contour lines of smooth noise.
+function paintFibres({ canvas, seed, grain }: Tissue): void {
   const bounds = canvas.bounds(0);
   const flow = new NoiseField(seed + 2, 830, bounds);
   const waves = new NoiseField(seed + 3, 140, bounds);
   const shades = Float32Array.from({ length: FIBRE_SHADES }, (_, i) => noiseAt(seed, i / 6, 0));
   const { pink, purple } = canvas;
-  canvas.everywhere((index, x, y) => {
+  canvas.eachPixel((index, x, y) => {
     const level = flow.at(x, y);
     const wave = waves.at(x, y);
     // Bending the grain hides its square lattice.
@@ -68,82 +68,82 @@ function paintFibres({ canvas, seed, grain }: Painter): void {
   });
 }
 
-function paintLooseCell(painter: Painter, middle: Point, draw: Draw): void {
-  const x = middle.x + draw(-55, 55);
-  const y = middle.y + draw(-55, 55);
-  const crowding = noiseAt(painter.seed + 4, x / 700, y / 700);
-  if (draw(0, 1) > 0.2 + crowding) return;
-  const angle = 7 * noiseAt(painter.seed + 2, x / 830, y / 830) + draw(-0.3, 0.3);
-  const size = draw(21, 31);
-  const kind = draw(0, 1);
+function paintLooseCell(tissue: Tissue, middle: SlidePoint, random: Random): void {
+  const x = middle.x + random(-55, 55);
+  const y = middle.y + random(-55, 55);
+  const crowding = noiseAt(tissue.seed + 4, x / 700, y / 700);
+  if (random(0, 1) > 0.2 + crowding) return;
+  const angle = 7 * noiseAt(tissue.seed + 2, x / 830, y / 830) + random(-0.3, 0.3);
+  const size = random(21, 31);
+  const kind = random(0, 1);
   if (crowding < 0.3 && kind < 0.45) {
-    paintOval(painter, { x, y, angle, length: 31, breadth: size }, { pink: 1.05, purple: 0 });
+    paintOval(tissue, { x, y, angle, length: 31, breadth: size }, { pink: 1.05, purple: 0 });
     return;
   }
-  const stretch = kind < crowding ? draw(1, 1.15) : draw(1.3, 1.8);
+  const stretch = kind < crowding ? random(1, 1.15) : random(1.3, 1.8);
   const oval = { x, y, angle, length: size * stretch, breadth: size / stretch };
-  paintOval(painter, oval, { pink: 0.25, purple: draw(0.55, 0.85) });
+  paintOval(tissue, oval, { pink: 0.25, purple: random(0.55, 0.85) });
 }
 
-function paintGland(painter: Painter, middle: Point, draw: Draw): void {
-  if (draw(0, 1) < 0.15) return;
-  const radius = draw(250, 410);
-  const stretch = draw(1, 1.25);
-  const play = GLAND_SPACING / 2 - radius;
+function paintGland(tissue: Tissue, middle: SlidePoint, random: Random): void {
+  if (random(0, 1) < 0.15) return;
+  const radius = random(250, 410);
+  const stretch = random(1, 1.25);
+  const maxOffset = GLAND_SPACING / 2 - radius;
   const gland = {
-    x: middle.x + draw(-play, play),
-    y: middle.y + draw(-play, play),
+    x: middle.x + random(-maxOffset, maxOffset),
+    y: middle.y + random(-maxOffset, maxOffset),
     length: radius * stretch,
     breadth: radius / stretch,
-    angle: draw(0, Math.PI),
+    angle: random(0, Math.PI),
   };
-  paintGlandWall(painter, gland);
+  paintGlandWall(tissue, gland);
   const count = Math.round(radius / 12);
   const [cos, sin] = [Math.cos(gland.angle), Math.sin(gland.angle)];
   for (let cell = 0; cell < count; cell++) {
-    const turn = ((cell + draw(-0.25, 0.25)) / count) * 2 * Math.PI;
-    const inset = draw(42, 76);
+    const turn = ((cell + random(-0.25, 0.25)) / count) * 2 * Math.PI;
+    const inset = random(42, 76);
     const u = (gland.length - inset) * Math.cos(turn);
     const v = (gland.breadth - inset) * Math.sin(turn);
     const nucleus = {
       x: gland.x + u * cos - v * sin,
       y: gland.y + u * sin + v * cos,
-      length: draw(30, 44),
-      breadth: draw(17, 24),
-      angle: gland.angle + turn + draw(-0.25, 0.25),
+      length: random(30, 44),
+      breadth: random(17, 24),
+      angle: gland.angle + turn + random(-0.25, 0.25),
     };
-    paintOval(painter, nucleus, { pink: 0.25, purple: draw(0.5, 0.8) });
+    paintOval(tissue, nucleus, { pink: 0.25, purple: random(0.5, 0.8) });
   }
 }
 
-function paintGlandWall({ canvas, seed, grain }: Painter, gland: Oval): void {
+function paintGlandWall({ canvas, seed, grain }: Tissue, gland: Oval): void {
   const folds = new NoiseField(seed + 5, 75, {
     min: { x: gland.x - gland.length - 50, y: gland.y - gland.length - 50 },
     max: { x: gland.x + gland.length + 50, y: gland.y + gland.length + 50 },
   });
   const depthAt = depthInside(gland);
-  canvas.around(gland, gland.length + 50, (index, dx, dy) => {
+  canvas.eachPixelNear(gland, gland.length + 50, (index, dx, dy) => {
     const depth = depthAt(dx, dy);
     if (depth < -30) return;
     const fold = folds.at(gland.x + dx, gland.y + dy);
     const fine = grain.at(gland.x + dx, gland.y + dy);
-    canvas.paint(index, 0.75 * fold * ease((depth + 30) / 20), 0.05, 0);
-    const wall = ease((depth + 14 * fold - 7) / canvas.edge);
+    canvas.paint(index, 0.75 * fold * smoothstep((depth + 30) / 20), 0.05, 0);
+    const wall = smoothstep((depth + 14 * fold - 7) / canvas.edge);
     canvas.paint(index, wall, 0.3 + 0.2 * fine + 0.14 * fold, 0.1 + 0.16 * fine * (1 - fold));
-    const lumen = ease((depth - GLAND_WALL + 60 * fold - 20 + 14 * fine) / canvas.edge);
+    const lumen = smoothstep((depth - GLAND_WALL + 60 * fold - 20 + 14 * fine) / canvas.edge);
     canvas.paint(index, lumen, 0.1 * fine * fold, 0);
   });
 }
 
 function paintOval(
-  { canvas, grain }: Painter,
+  { canvas, grain }: Tissue,
   oval: Oval,
   { pink, purple }: { pink: number; purple: number },
 ): void {
   const depthAt = depthInside(oval);
   const reach = oval.length * (1 + canvas.edge / 2 / oval.breadth);
-  canvas.around(oval, reach, (index, dx, dy) => {
-    const cover = ease(depthAt(dx, dy) / canvas.edge + 0.5);
+  canvas.eachPixelNear(oval, reach, (index, dx, dy) => {
+    const cover = smoothstep(depthAt(dx, dy) / canvas.edge + 0.5);
     if (cover === 0) return;
     canvas.paint(index, cover, pink, purple * (0.7 + 0.6 * grain.at(oval.x + dx, oval.y + dy)));
   });

@@ -3,13 +3,14 @@ import type { OpticsOptions, Specimen } from './options';
 import { noiseAt } from './random';
 
 /** Steps for each pixel: `[x, y] = [row, column] · A`, as the OpenFlexure tools store it. */
-export type Matrix = [[number, number], [number, number]];
+export type TrueMatrix = [[number, number], [number, number]];
 
 /** How far a patch's edge strays from its radius, as a share of it. */
 const RAGGEDNESS = 0.55;
 
 /** Gives the matrix that a perfect camera mapping would find, at the options' frame size. */
-export function trueMatrix({ field, width, height, rotation, mirrored }: OpticsOptions): Matrix {
+export function trueMatrix(optics: OpticsOptions): TrueMatrix {
+  const { field, width, height, rotation, mirrored } = optics;
   const cos = Math.cos((rotation * Math.PI) / 180);
   const sin = Math.sin((rotation * Math.PI) / 180);
   const down = field.height / height;
@@ -41,6 +42,6 @@ export function depthInPatch(
   const lobes = noiseAt(seed + 20, u * 1.7, v * 1.7);
   const bays = noiseAt(seed + 21, u * 5, v * 5);
   const frays = noiseAt(seed + 22, u * 23, v * 23);
-  const stray = 2 * (0.7 * lobes + 0.25 * bays + 0.05 * frays) - 1;
-  return radius * (1 + RAGGEDNESS * stray) - distance;
+  const deviation = 2 * (0.7 * lobes + 0.25 * bays + 0.05 * frays) - 1;
+  return radius * (1 + RAGGEDNESS * deviation) - distance;
 }

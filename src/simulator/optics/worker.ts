@@ -2,8 +2,8 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { frameMaker } from './encode';
 import type { OpticsOptions } from './options';
-import type { Shot } from './renderer';
+import type { Exposure } from './renderer';
 
 const makeFrame = frameMaker(workerData as OpticsOptions);
 
-parentPort?.on('message', (shot: Shot) => parentPort?.postMessage(makeFrame(shot)));
+parentPort?.on('message', (exposure: Exposure) => parentPort?.postMessage(makeFrame(exposure)));

@@ -4,10 +4,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { ByteStream, OpenByteStream } from '../../core/byte-stream';
 import { ignore, Sequence } from '../../core/waiting';
-import { LINK_NAME, type Socat, startSocat } from './socat';
+import { type Socat, SYMLINK_NAME, startSocat } from './socat';
 
-// Nothing tells when a client closes the device. So the board may say no more, unprompted, than
-// fits in the terminal's own queue, which serial libraries empty when they open a port.
+// There is no signal when a client closes the device. So the output after each write is limited to
+// what fits in the terminal's own queue, which serial libraries empty on opening a port.
 const MAX_UNPROMPTED_BYTES = 4000;
 
 /** A board that is served on a pseudo-terminal. */
@@ -23,7 +23,7 @@ export class PtyService {
     private readonly open: OpenByteStream,
     private readonly folder: string,
   ) {
-    this.path = join(folder, LINK_NAME);
+    this.path = join(folder, SYMLINK_NAME);
   }
 
   /** Frees the board for a client elsewhere, until the next byte from the terminal. */
@@ -46,7 +46,7 @@ export class PtyService {
       if (this.socat) return;
       this.socat = await startSocat(this.folder);
       this.socat.fromClient.on('data', (chunk: Buffer) => {
-        // A board that is unplugged or taken hears nothing.
+        // The bytes are dropped if the board is unplugged or has another client.
         this.steps.run(() => this.forward(chunk)).catch(ignore);
       });
     });

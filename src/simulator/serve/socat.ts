@@ -13,7 +13,7 @@ export interface Socat {
 }
 
 /** The name of the link that socat makes to its device. */
-export const LINK_NAME = 'tty';
+export const SYMLINK_NAME = 'tty';
 
 const READY = 'starting data transfer loop';
 
@@ -29,7 +29,7 @@ function cannotStart(error: NodeJS.ErrnoException): StageError {
 /** Makes a pseudo-terminal with a link in `folder`; socat ends by itself if this process dies. */
 export async function startSocat(folder: string): Promise<Socat> {
   // Run inside the folder, so that no path has to survive socat's own syntax.
-  const child = spawn('socat', ['-d', '-d', `PTY,link=${LINK_NAME},raw,echo=0`, 'STDIO'], {
+  const child = spawn('socat', ['-d', '-d', `PTY,link=${SYMLINK_NAME},raw,echo=0`, 'STDIO'], {
     cwd: folder,
   });
   const ready = deferred();

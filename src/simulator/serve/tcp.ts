@@ -36,21 +36,21 @@ async function connect(socket: Socket, open: OpenByteStream): Promise<() => Prom
 
 /** Serves a board to one client at a time, and hangs up on any other; port 0 takes a free one. */
 export async function serveOnTcp(open: OpenByteStream, port = 0): Promise<TcpService> {
-  const arrivals = new Sequence();
+  const connections = new Sequence();
   let client: { socket: Socket; release: () => Promise<void> } | undefined;
-  const dismiss = async (): Promise<void> => {
+  const dropClient = async (): Promise<void> => {
     client?.socket.destroy();
     await client?.release();
   };
-  const admit = async (socket: Socket): Promise<void> => {
-    // The last client's goodbye can be one turn behind its successor's arrival.
+  const acceptClient = async (socket: Socket): Promise<void> => {
+    // The last client's disconnection may be reported one event-loop turn after the new connection.
     await new Promise(setImmediate);
-    if (!client?.socket.readable) await dismiss();
+    if (!client?.socket.readable) await dropClient();
     client = { socket, release: await connect(socket, open) };
   };
   const server = createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
     socket.on('error', ignore);
-    arrivals.run(() => admit(socket)).catch(() => socket.destroy());
+    connections.run(() => acceptClient(socket)).catch(() => socket.destroy());
   });
   await once(server.listen(port, HOST), 'listening').catch((cause: unknown) => {
     const problem = `Cannot listen on port ${port}: ${messageOf(cause)}.`;
@@ -63,7 +63,7 @@ export async function serveOnTcp(open: OpenByteStream, port = 0): Promise<TcpSer
     address: `tcp://${HOST}:${bound}`,
     close: async () => {
       server.close();
-      await arrivals.run(dismiss);
+      await connections.run(dropClient);
     },
   };
 }

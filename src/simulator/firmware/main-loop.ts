@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Board, Reply, Work } from './board';
-import type { Dialect } from './dialect';
+import type { Board, ReplyLines, Work } from './board';
+import type { Interpreter } from './interpreter';
 import { sensorIsMissing } from './light-sensor';
 
 const RECEIVE_BUFFER_BYTES = 63;
 const UNFINISHED_LINE_MS = 1000;
 const MISSING_SENSOR = 'No light sensor found. Check its cable, or build without it.';
 
-function isWork(outcome: Reply | Work): outcome is Work {
+function isWork(outcome: ReplyLines | Work): outcome is Work {
   return typeof outcome === 'object' && 'next' in outcome;
 }
 
 /** The firmware's main loop: it reads lines and runs them, and while busy its buffer overflows. */
-export class Processor {
+export class MainLoop {
   private buffer = '';
   private line = '';
   private busy = false;
@@ -20,8 +20,8 @@ export class Processor {
 
   constructor(
     readonly board: Board,
-    private readonly dialect: Dialect,
-    private readonly announce: (line: string) => void,
+    private readonly interpreter: Interpreter,
+    private readonly onLine: (line: string) => void,
   ) {}
 
   /** Loses all input for `deafMs`, then starts up and prints the banner. */
@@ -43,7 +43,7 @@ export class Processor {
   private *startUp(): Work {
     const { board } = this;
     const { eeprom, build } = board.hardware;
-    if (build.family.dialect !== 'clone') {
+    if (build.family.commandSet !== 'clone') {
       yield eeprom.write('stepTime', board.stepTime) + eeprom.write('rampTime', board.rampTime);
     }
     if (!sensorIsMissing(board)) return build.family.banner;
@@ -52,7 +52,7 @@ export class Processor {
 
   // Takes bytes up to the end of one line, and gives back the rest.
   private read(text: string): string {
-    const room = this.board.hardware.build.family.longestLine - this.line.length;
+    const room = this.board.hardware.build.family.maxLineLength - this.line.length;
     const piece = text.slice(0, room);
     const end = piece.indexOf('\n');
     this.line += end < 0 ? piece : piece.slice(0, end);
@@ -65,15 +65,15 @@ export class Processor {
     const { line, board } = this;
     this.line = '';
     board.clearTimer('line');
-    if (!board.hung) this.announce(line);
-    // Whoever was told may have reset the board.
+    if (!board.hung) this.onLine(line);
+    // A listener may have reset the board.
     if (!board.hung) this.resume(this.run(line));
   }
 
   private *run(line: string): Work {
-    const outcome = this.dialect(this.board, line);
+    const outcome = this.interpreter(this.board, line);
     this.board.print(isWork(outcome) ? yield* outcome : outcome);
-    yield this.board.hardware.wire.blockedMs;
+    yield this.board.hardware.cable.blockedMs;
     return undefined;
   }
 

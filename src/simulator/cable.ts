@@ -4,11 +4,11 @@ import type { Clock } from '../core/clock';
 
 const BYTE_MS_AT_115200_BAUD = 10 / 115.2;
 const TRANSMIT_BUFFER_BYTES = 64;
-// A sender that outruns the wire must not fill the host's memory.
+// Bounds the memory used when a sender writes faster than the baud rate.
 const MAX_CHUNKS_WAITING = 10_000;
 
-/** One direction of the wire: text arrives in order, each piece when its last byte would. */
-class Lane {
+/** One direction of the cable: text arrives in order, each piece when its last byte would. */
+class TransmitQueue {
   private waiting: { due: number; text: string }[] = [];
   private cancel: (() => void) | undefined;
 
@@ -22,7 +22,7 @@ class Lane {
     if (this.waiting.length >= MAX_CHUNKS_WAITING) return;
     const start = Math.max(this.clock.now() + delayMs, this.waiting.at(-1)?.due ?? -Infinity);
     this.waiting.push({ due: start + text.length * this.byteMs, text });
-    this.arm();
+    this.scheduleNext();
   }
 
   clear(): void {
@@ -31,22 +31,22 @@ class Lane {
     this.waiting = [];
   }
 
-  private arm(): void {
+  private scheduleNext(): void {
     const next = this.waiting[0];
     if (!next || this.cancel) return;
     this.cancel = this.clock.after(next.due - this.clock.now(), () => {
       this.cancel = undefined;
       this.waiting.shift();
-      this.arm();
+      this.scheduleNext();
       this.deliver(next.text);
     });
   }
 }
 
 /** The serial line between the host and the board; one character is one byte. */
-export class Wire {
-  private readonly toBoard: Lane;
-  private readonly toHost: Lane;
+export class Cable {
+  private readonly toBoard: TransmitQueue;
+  private readonly toHost: TransmitQueue;
   private host: { listener: ByteListener } | undefined;
   private printedUntil = -Infinity;
 
@@ -55,8 +55,8 @@ export class Wire {
     receive: (text: string) => void,
     private readonly byteMs = BYTE_MS_AT_115200_BAUD,
   ) {
-    this.toBoard = new Lane(clock, byteMs, receive);
-    this.toHost = new Lane(clock, byteMs, (text) => {
+    this.toBoard = new TransmitQueue(clock, byteMs, receive);
+    this.toHost = new TransmitQueue(clock, byteMs, (text) => {
       this.host?.listener.data(Buffer.from(text, 'latin1'));
     });
   }

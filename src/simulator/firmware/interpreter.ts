@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Build } from '../options';
-import type { Board, Commands, Reply, Work } from './board';
+import type { Board, CommandTable, ReplyLines, Work } from './board';
 
 /** The answer to a command that the firmware does not know. */
 const UNKNOWN_COMMAND = "Type 'help' for a list of commands.";
@@ -8,8 +8,8 @@ const UNKNOWN_COMMAND = "Type 'help' for a list of commands.";
 /** The line that closes a reply of several. */
 const END_OF_REPLY = '--END--';
 
-/** One firmware's way to understand a line. */
-export type Dialect = (board: Board, line: string) => Reply | Work;
+/** Finds and runs the command in a line, as one firmware does. */
+export type Interpreter = (board: Board, line: string) => ReplyLines | Work;
 
 function moduleLines({ family, sensor, endstops }: Build, speed = 1): string[] {
   const ends = (['min', 'max', 'soft'] as const).filter((end) => endstops?.[end]);
@@ -17,15 +17,15 @@ function moduleLines({ family, sensor, endstops }: Build, speed = 1): string[] {
     ...(sensor && !family.hidesSensor ? [`Light Sensor: ${sensor}`] : []),
     ...(endstops ? [`Endstops: ${ends.join(' ')}`] : []),
     // No real board says this. The driver times v1's moves, to tell an arrival from a reset.
-    ...(family.dialect === 'v1' && speed !== 1 ? [`Clock rate: ${speed}`] : []),
+    ...(family.commandSet === 'v1' && speed !== 1 ? [`Clock rate: ${speed}`] : []),
     END_OF_REPLY,
   ];
 }
 
 /** Gives the commands by which a board says what it is. */
-export function identityCommands(build: Build): Commands {
+export function identityCommands(build: Build): CommandTable {
   const { banner, board, lacks = [] } = build.family;
-  const commands: Commands = {
+  const commands: CommandTable = {
     version: () => banner,
     list_modules: ({ hardware }) => moduleLines(build, hardware.clock.speed),
     ...(board !== undefined && { board: () => board }),
@@ -45,9 +45,9 @@ function helpText({ family }: Build, names: readonly string[]): string[] {
   ];
 }
 
-/** Makes a dialect that runs the first command with which a line starts, and that has `help`. */
-export function matchByPrefix(build: Build, commands: Commands): Dialect {
-  const all: Commands = { ...commands, help: () => helpText(build, Object.keys(commands)) };
+/** Makes an interpreter that runs the first command with which a line starts, and has `help`. */
+export function matchByPrefix(build: Build, commands: CommandTable): Interpreter {
+  const all: CommandTable = { ...commands, help: () => helpText(build, Object.keys(commands)) };
   const entries = Object.entries(all);
   return (board, line) => {
     const match = entries.find(([prefix]) => line.startsWith(prefix));
