@@ -3,8 +3,8 @@ import { hasCode, StageError } from '../core/errors';
 import { parseHttpAddress, sameOriginLink } from '../core/http';
 import { quote } from '../core/text';
 import { Sequence, unlessAborted } from '../core/waiting';
-import { type Action, actionIn, followAction, wasLockedOut } from '../drivers/server/actions';
-import { type Answer, ServerClient } from '../drivers/server/client';
+import { actionIn, followAction, type ServerAction, wasLockedOut } from '../drivers/server/actions';
+import { type HttpAnswer, ServerClient } from '../drivers/server/client';
 import { detectRoutes, type Routes } from '../drivers/server/routes';
 import type { Frame, FrameRequest } from './camera';
 import { cameraError, firstWhole, frameIn, MAX_BYTES } from './frames';
@@ -75,24 +75,24 @@ async function capture(
   const { timeoutMs } = timeouts;
   const path = routes.capture;
   const body = routes.version === 2 ? { use_video_port: false } : { retain_image: false };
-  const call = { path, body, timeoutMs, accept: '*/*', mostBytes: MAX_BYTES };
+  const call = { path, body, timeoutMs, accept: '*/*', maxBytes: MAX_BYTES };
   const answer = await client.call({ ...call, method: 'POST' }, signal);
   // Early builds of version 3 offer nothing larger than their stream.
   if (routes.version === 3 && [404, 405].includes(answer.status)) return fromStream();
   const started = actionIn(answer);
   if (!started) return directFrame(client, path, answer);
   // A Raspberry Pi that is encoding a still may be slow to answer anything else.
-  const following = { client, routes, timeoutMs, silenceMs: timeoutMs, signal };
-  const action = await followAction(started, following);
+  const options = { client, routes, timeoutMs, silenceMs: timeoutMs, signal };
+  const action = await followAction(started, options);
   return fetchFrame(outputOf(client, action), timeouts, signal);
 }
 
-function directFrame(client: ServerClient, path: string, answer: Answer): Frame | undefined {
+function directFrame(client: ServerClient, path: string, answer: HttpAnswer): Frame | undefined {
   if (answer.status >= 300) throw client.unexpected(path, answer);
   return frameIn(answer.bytes, client.name, "Look in the server's log, or restart it.");
 }
 
-function outputOf(client: ServerClient, action: Action): URL {
+function outputOf(client: ServerClient, action: ServerAction): URL {
   const { status, reason, outputHref } = action;
   const other = 'or choose the source "mjpeg" to save frames of its stream.';
   if (status !== 'completed') {

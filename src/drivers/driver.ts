@@ -16,7 +16,7 @@ export interface Driver {
   readonly traits: Traits;
   /** The speed as last read or set. */
   readonly timing: Timing;
-  /** Aborts with a `StageError` on an unplug, a reset, a mute board, or `close()`. */
+  /** Aborts with a `StageError` on an unplug, a reset, a silent board, or `close()`. */
   readonly lost: AbortSignal;
 
   position(): Promise<Position>;
@@ -26,7 +26,7 @@ export interface Driver {
    * Sends one move at most once, and resolves with the count read back when the motors are still.
    * `stop` keeps an unsent move from being sent and halts a running one where the firmware can;
    * it still resolves. It rejects with `MoveRefused` when the move provably never began, which
-   * costs no trust in the position; otherwise only when its fate is unknown, and `lost` aborts.
+   * costs no trust in the position; otherwise only when its outcome is unknown, and `lost` aborts.
    */
   moveBy(leg: AllowedLeg, stop: AbortSignal): Promise<Position>;
   /** Sets the count to zero, and resolves with the count read back. */
@@ -64,7 +64,7 @@ export interface Modules {
 
 /** What the layers above must know of a controller to use it safely. */
 export interface Traits {
-  /** It hears nothing while it moves, so long moves must go out in pieces. */
+  /** It reads no commands while it moves, so long moves must go out in pieces. */
   deafWhileMoving: boolean;
   /** The most steps that one `moveBy` may have on any axis. */
   longestLeg: number;
@@ -117,7 +117,7 @@ export interface LightSensor {
 /** Which end of each axis is reached: -1 the minimum, 1 the maximum, 0 neither. */
 export type EndstopState = PerAxis<-1 | 0 | 1>;
 
-/** End switches, on the firmware that handles them soundly. */
+/** End switches, on the firmware that handles them correctly. */
 export interface Endstops {
   /** The steps from a switch at which homing one axis must begin, if it is to see that switch. */
   readonly runUp: Readonly<Record<'min' | 'max', number>>;

@@ -15,15 +15,15 @@ const HOW_TO_GET = {
 } as const;
 
 /** The name of something that not every controller has. */
-export type Part = keyof typeof HOW_TO_GET;
+export type DriverPart = keyof typeof HOW_TO_GET;
 
 /** Says that a controller lacks a part and how to get it, or gives `undefined` if it has it. */
-export function lackOf(driver: Driver, part: Part): string | undefined {
+export function lackOf(driver: Driver, part: DriverPart): string | undefined {
   return driver[part] ? undefined : `This board (${driver.firmware}) ${HOW_TO_GET[part]}`;
 }
 
 /** Gives a controller's part, or throws `NOT_SUPPORTED` with how to get it. */
-export function partOf<P extends Part>(driver: Driver, part: P): NonNullable<Driver[P]> {
+export function partOf<P extends DriverPart>(driver: Driver, part: P): NonNullable<Driver[P]> {
   const found = driver[part];
   if (!found) throw new StageError('NOT_SUPPORTED', lackOf(driver, part) ?? part);
   return found;

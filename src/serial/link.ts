@@ -2,22 +2,22 @@
 import { StageError } from '../core/errors';
 import { quote } from '../core/text';
 import { ignore, onAbort, Sequence } from '../core/waiting';
-import type { ReadReply, Wire } from './wire';
+import type { LineStream, ReadReply } from './line-stream';
 
 /** A command that changes nothing, with the way to know its reply. */
 export interface Query<T> {
   line: string;
-  /** Queries whose replies look alike name the same shape. */
-  shape: string;
+  /** Queries whose replies look alike must name the same format. */
+  format: string;
   read: ReadReply<T>;
 }
 
-/** A harmless command whose reply proves that all that was sent before it has been dealt with. */
-export interface Sentinel {
+/** A harmless query whose reply shows that the device has dealt with all earlier commands. */
+export interface SyncQuery {
   line: string;
   /** Matches the reply, also at the end of half a stale line. */
   reply: RegExp;
-  /** Matches the commands whose replies could be taken for this one's. */
+  /** Matches the commands whose replies could be mistaken for this one's. */
   confusedBy: RegExp;
 }
 
@@ -27,43 +27,43 @@ export const REPLY_MS = 1000;
 /** The most lines that are kept of one reply. */
 export const MAX_LINES = 2000;
 
-// Together these find a mute device within 3 s at rest.
+// Together these detect a silent device within 3 s, when no command is running.
 const IDLE_MS = 1000;
-const SENTINEL_MS = 800;
+const SYNC_MS = 800;
 
 const CHECK_CABLE = 'Check its cable and its power.';
 
 /**
- * Takes turns on a wire to a device that answers in order but numbers nothing. Whenever a reply
- * may still be on its way, a sentinel goes first, so that no request gets another's answer.
+ * Sends commands one at a time to a device whose replies come in order but carry no id. Whenever a
+ * reply may still be on its way, a sync query goes first, so that no request gets another's answer.
  */
 export class Link {
   private readonly turns = new Sequence();
   private waiting = 0;
   private idleSince: number;
-  private last: { line: string; shape?: string } = { line: '' };
+  private last: { line: string; format?: string } = { line: '' };
   private cancelWatch = ignore;
 
-  /** At least three sentinels are needed, so that two remain whatever was sent last. */
+  /** At least three sync queries are needed, so that two remain whatever was sent last. */
   constructor(
-    readonly wire: Wire,
-    private readonly sentinels: readonly Sentinel[],
+    readonly stream: LineStream,
+    private readonly syncQueries: readonly SyncQuery[],
   ) {
-    this.idleSince = wire.clock.now();
+    this.idleSince = stream.clock.now();
     this.watchWhileIdle();
-    onAbort(wire.lost, () => this.cancelWatch());
+    onAbort(stream.lost, () => this.cancelWatch());
   }
 
-  /** Runs `work` alone on the wire, after all that asked earlier. */
+  /** Runs `work` as one turn: it has the device to itself, after all that asked earlier. */
   turn<T>(work: () => Promise<T>): Promise<T> {
     this.waiting += 1;
     return this.turns.run(async () => {
       try {
-        this.wire.lost.throwIfAborted();
+        this.stream.lost.throwIfAborted();
         return await work();
       } finally {
         this.waiting -= 1;
-        this.idleSince = this.wire.clock.now();
+        this.idleSince = this.stream.clock.now();
       }
     });
   }
@@ -77,64 +77,64 @@ export class Link {
   collect(line: string): Promise<string[]> {
     return this.turn(async () => {
       await this.prepare({ line });
-      this.wire.write(line);
+      this.stream.write(line);
       return this.drain();
     });
   }
 
   /** Within a turn: asks, and asks once more if the device is alive but the reply went missing. */
   async askInTurn<T>(query: Query<T>, ms = REPLY_MS): Promise<T> {
-    let heard: string | undefined;
+    let received: string | undefined;
     const read = (line: string): T | undefined => {
-      heard = line || heard;
+      received = line || received;
       return query.read(line);
     };
-    for (const patience of [ms, REPLY_MS]) {
+    for (const timeoutMs of [ms, REPLY_MS]) {
       await this.prepare(query);
-      const value = await this.wire.exchange(query.line, { read, ms: patience });
+      const value = await this.stream.exchange(query.line, { read, ms: timeoutMs });
       if (value !== undefined) return value;
       const late = (await this.drain()).map(read).find((each) => each !== undefined);
       if (late !== undefined) return late;
     }
-    const asked = `${quote(query.line)} on ${this.wire.address}`;
+    const asked = `${quote(query.line)} on ${this.stream.address}`;
     const cure = 'Check the cable, and that no other program uses the port.';
-    throw heard === undefined
+    throw received === undefined
       ? new StageError('TIMEOUT', `No reply came to ${asked}. ${cure}`)
-      : new StageError('BAD_REPLY', `The reply to ${asked} was ${quote(heard)}. ${cure}`);
+      : new StageError('BAD_REPLY', `The reply to ${asked} was ${quote(received)}. ${cure}`);
   }
 
-  /** Within a turn: clears the way for a command; without a shape, any line could be its reply. */
-  async prepare(next: { line: string; shape?: string }): Promise<void> {
-    // Had a stray line passed for the last reply, the real one would pass for the next.
-    const couldSlip = next.shape === undefined || next.shape === this.last.shape;
-    if (couldSlip || this.wire.isMidLine) await this.drain();
+  /** Within a turn: discards stale replies first; with no `format`, any line may be one. */
+  async prepare(next: { line: string; format?: string }): Promise<void> {
+    // If a stray line was taken for the last reply, the real one would be taken for the next.
+    const isAmbiguous = next.format === undefined || next.format === this.last.format;
+    if (isAmbiguous || this.stream.isMidLine) await this.drain();
     this.last = next;
   }
 
-  /** Within a turn: gives the lines still to come, or ends the connection if the device is mute. */
-  async drain({ ms = SENTINEL_MS, cure = CHECK_CABLE } = {}): Promise<string[]> {
+  /** Within a turn: gives the lines still to come, or ends the connection if nothing answers. */
+  async drain({ ms = SYNC_MS, cure = CHECK_CABLE } = {}): Promise<string[]> {
     const { line: sent } = this.last;
-    const usable = this.sentinels.filter(({ confusedBy }) => !confusedBy.test(sent)).slice(0, 2);
+    const usable = this.syncQueries.filter((query) => !query.confusedBy.test(sent)).slice(0, 2);
     const lines: string[] = [];
     for (const { line, reply } of usable) {
-      const read = (heard: string): true | undefined => {
-        if (reply.test(heard)) return true;
-        const isSentinels = usable.some((other) => other.reply.test(heard));
-        if (!isSentinels && lines.length < MAX_LINES) lines.push(heard);
+      const read = (received: string): true | undefined => {
+        if (reply.test(received)) return true;
+        const isSyncReply = usable.some((other) => other.reply.test(received));
+        if (!isSyncReply && lines.length < MAX_LINES) lines.push(received);
         return undefined;
       };
-      if (await this.wire.exchange(line, { read, ms })) {
+      if (await this.stream.exchange(line, { read, ms })) {
         this.last = { line: '' };
         return lines;
       }
     }
     const after = sent === '' ? '' : ` after ${quote(sent)}`;
-    const text = `${this.wire.address} stopped answering${after}. ${cure}`;
-    throw this.wire.lose(new StageError('TIMEOUT', text));
+    const text = `${this.stream.address} stopped answering${after}. ${cure}`;
+    throw this.stream.lose(new StageError('TIMEOUT', text));
   }
 
   private watchWhileIdle(): void {
-    const { clock } = this.wire;
+    const { clock } = this.stream;
     const idleFor = (): number => (this.waiting > 0 ? 0 : clock.now() - this.idleSince);
     this.cancelWatch = clock.after(Math.max(1, IDLE_MS - idleFor()), () => {
       const isDue = idleFor() >= IDLE_MS;

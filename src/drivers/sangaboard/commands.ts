@@ -6,7 +6,7 @@ import type { Link } from '../../serial/link';
 import { UNKNOWN_COMMAND } from './replies';
 
 /** The largest number that the firmware reads as it is written. */
-export const LARGEST_INTEGER = 2 ** 31 - 1;
+export const MAX_INTEGER = 2 ** 31 - 1;
 
 /** The name and the bounds of a command's argument. */
 export interface Argument {
@@ -29,7 +29,7 @@ export function threeIntegers(values: Position, { name, min, max }: Argument): s
 }
 
 /** Sends a command whose acknowledgement varies or is absent, and waits until it has run. */
-export async function order(link: Link, line: string): Promise<string[]> {
+export async function sendCommand(link: Link, line: string): Promise<string[]> {
   const lines = await link.collect(line);
   const refusal = lines.find((reply) => UNKNOWN_COMMAND.test(reply));
   if (refusal === undefined) return lines;
@@ -40,7 +40,7 @@ export async function order(link: Link, line: string): Promise<string[]> {
 }
 
 /** Makes the error for a setting that the board did not take. */
-export function notTaken(line: string, found: unknown): StageError {
+export function notApplied(line: string, found: unknown): StageError {
   return new StageError(
     'BAD_REPLY',
     `After ${quote(line)} the board reports ${quote(found)}. Check its wiring, and try again.`,

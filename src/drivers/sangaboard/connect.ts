@@ -4,10 +4,10 @@ import type { Clock } from '../../core/clock';
 import { hasCode, messageOf, StageError } from '../../core/errors';
 import { ORIGIN, samePosition } from '../../core/position';
 import { ignore, onAbort, Sequence } from '../../core/waiting';
+import { LineStream } from '../../serial/line-stream';
 import { Link } from '../../serial/link';
-import { Wire } from '../../serial/wire';
 import type { Driver, Timing } from '../driver';
-import { order } from './commands';
+import { sendCommand } from './commands';
 import { deafMotion } from './deaf-motion';
 import type { Dialect } from './dialects';
 import { identify } from './handshake';
@@ -29,14 +29,14 @@ export interface ConnectOptions {
   signal: AbortSignal;
 }
 
-type Moves = Pick<Driver, 'position' | 'waitUntilStill' | 'moveBy' | 'zero' | 'motors'>;
+type MoveMethods = Pick<Driver, 'position' | 'waitUntilStill' | 'moveBy' | 'zero' | 'motors'>;
 
 async function openMoves(
   link: Link,
   dialect: Dialect,
   timing: () => Timing,
   clockRate: number,
-): Promise<Moves> {
+): Promise<MoveMethods> {
   const isDeaf = dialect.traits.deafWhileMoving;
   if (!isDeaf) await useNonBlockingMoves(link, dialect);
   const motion = isDeaf ? deafMotion(link, timing) : new LiveMotion(link, timing, clockRate);
@@ -54,42 +54,42 @@ async function openMoves(
     },
     zero: () =>
       inOrder.run(async () => {
-        await order(link, 'zero');
+        await sendCommand(link, 'zero');
         return motion.position();
       }),
-    motors: { release: () => inOrder.run(() => order(link, 'release')).then(ignore) },
+    motors: { release: () => inOrder.run(() => sendCommand(link, 'release')).then(ignore) },
   };
 }
 
-async function openDriver(wire: Wire, open: OpenByteStream): Promise<Driver> {
+async function openDriver(stream: LineStream, open: OpenByteStream): Promise<Driver> {
   let isSensorMissing = false;
-  const stopWatching = wire.watch((line) => {
+  const stopWatching = stream.watch((line) => {
     isSensorMissing ||= SENSOR_MISSING.test(line);
   });
-  await wire.open(open);
-  const { firmware, dialect } = await identify(wire);
+  await stream.open(open);
+  const { firmware, dialect } = await identify(stream);
   stopWatching();
-  const expectBanner = watchForReset(wire);
-  const link = new Link(wire, dialect.sentinels);
+  const expectBanner = watchForReset(stream);
+  const link = new Link(stream, dialect.syncQueries);
   const { fixedTiming } = dialect;
   const { speed, timing } = fixedTiming
     ? { speed: undefined, timing: () => fixedTiming }
     : await openSpeed(link);
   const board = (await link.collect('board')).find((line) => line.startsWith('Sangaboard v'));
   const found = await findModules(link, { dialect, timing, isSensorMissing });
-  const { mayChatter, clockRate, ...modules } = found;
+  const { hasEndstopNoise, clockRate, ...modules } = found;
   return {
     firmware,
     board,
-    address: wire.address,
+    address: stream.address,
     traits: dialect.traits,
     get timing() {
       return timing();
     },
-    lost: wire.lost,
-    close: () => wire.close(),
+    lost: stream.lost,
+    close: () => stream.close(),
     speed,
-    terminal: openTerminal({ link, dialect, expectBanner, mayChatter }),
+    terminal: openTerminal({ link, dialect, expectBanner, hasEndstopNoise }),
     ...modules,
     ...(await openMoves(link, dialect, timing, clockRate)),
   };
@@ -98,14 +98,14 @@ async function openDriver(wire: Wire, open: OpenByteStream): Promise<Driver> {
 /** Connects to a Sangaboard of any family, or rejects with the cure, having freed the port. */
 export async function connectSangaboard(options: ConnectOptions): Promise<Driver> {
   const { open, address, clock, signal } = options;
-  const wire = new Wire(address, clock);
-  const stopListening = onAbort(signal, () => void wire.close());
+  const stream = new LineStream(address, clock);
+  const stopListening = onAbort(signal, () => void stream.close());
   try {
-    const driver = await openDriver(wire, open);
-    wire.lost.throwIfAborted();
+    const driver = await openDriver(stream, open);
+    stream.lost.throwIfAborted();
     return driver;
   } catch (cause) {
-    await wire.close();
+    await stream.close();
     signal.throwIfAborted();
     if (hasCode(cause, 'NOT_CONNECTED')) throw cause;
     throw new StageError('NOT_CONNECTED', `Could not connect. ${messageOf(cause)}`, { cause });

@@ -2,38 +2,38 @@
 import { longestAxis, type Position } from '../../core/position';
 import { type Link, REPLY_MS } from '../../serial/link';
 import type { Timing } from '../driver';
-import { type Motion, moveTimeoutMs } from './motion';
+import { type MotionControl, moveTimeoutMs } from './motion';
 import { DONE, QUERIES } from './replies';
 import { loseToReset } from './resets';
 
 /**
- * Sends a move that the firmware hears nothing during, keeps the link to itself until it is over,
- * and gives the count; or gives `undefined` if `stop` came before it was sent.
+ * Sends a move during which the firmware reads no commands, holds the link until it is over, and
+ * gives the count; or gives `undefined` if `stop` came before it was sent.
  */
 export function runDeafMove(
   link: Link,
   { line, timeoutMs, cure }: { line: string; timeoutMs: number; cure?: string },
   stop: AbortSignal,
 ): Promise<Position | undefined> {
-  const { wire } = link;
+  const { stream } = link;
   return link.turn(async () => {
-    await link.prepare({ line, shape: 'done' });
+    await link.prepare({ line, format: 'done' });
     if (stop.aborted) return undefined;
-    const due = wire.clock.now() + timeoutMs;
+    const due = stream.clock.now() + timeoutMs;
     const read = (reply: string): true | undefined => DONE.test(reply) || undefined;
     // Any answer shows that the motors are still, so a lost `done.` costs only time.
-    if (!(await wire.exchange(line, { read, ms: timeoutMs }))) {
+    if (!(await stream.exchange(line, { read, ms: timeoutMs }))) {
       await link.drain({ cure });
       // A reset brings the old count back, which would pass for a move that the stop kept unsent.
-      if (stop.aborted) throw loseToReset(wire);
+      if (stop.aborted) throw loseToReset(stream);
     }
     // After a stray `done.`, this waits in the board's buffer for the real end.
-    return link.askInTurn(QUERIES.position, Math.max(REPLY_MS, due - wire.clock.now()));
+    return link.askInTurn(QUERIES.position, Math.max(REPLY_MS, due - stream.clock.now()));
   });
 }
 
 /** Moves classic firmware and the clone, which answer only when the motors are still. */
-export function deafMotion(link: Link, timing: () => Timing): Motion {
+export function deafMotion(link: Link, timing: () => Timing): MotionControl {
   const position = (): Promise<Position> => link.ask(QUERIES.position);
   return {
     position,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Sentinel } from '../../serial/link';
+import type { SyncQuery } from '../../serial/link';
 import type { Timing, Traits } from '../driver';
 
 /** All that differs between firmware families. */
@@ -10,18 +10,19 @@ export interface Dialect {
   /** The speed of a firmware that has no setting for it. */
   fixedTiming?: Timing;
   /** It has `blocking_moves?`, so a needless write of the mode can be left out. */
-  tellsBlockingMode: boolean;
+  hasBlockingQuery: boolean;
   /** Its `list_modules` can be relied on to name a light sensor. */
   listsSensor: boolean;
-  soundEndstops: boolean;
+  /** Its endstop code works well enough to be used. */
+  usableEndstops: boolean;
   mayHaveLamp: boolean;
-  sentinels: readonly Sentinel[];
+  syncQueries: readonly SyncQuery[];
 }
 
 /** The most steps of one move: some firmware counts them, or watches switches, in 16 bits. */
 export const MAX_LEG_STEPS = 32767;
 
-const POSITION: Sentinel = { line: 'p?', reply: /\d -?\d+ -?\d+\s*$/, confusedBy: /^\s*p/i };
+const POSITION: SyncQuery = { line: 'p?', reply: /\d -?\d+ -?\d+\s*$/, confusedBy: /^\s*p/i };
 
 const CLASSIC: Dialect = {
   traits: {
@@ -31,12 +32,12 @@ const CLASSIC: Dialect = {
     wearsEeprom: true,
   },
   matching: 'prefix-and-space',
-  tellsBlockingMode: false,
+  hasBlockingQuery: false,
   listsSensor: true,
-  soundEndstops: true,
+  usableEndstops: true,
   mayHaveLamp: false,
   // `version` is no use here, as its reply is also the sign of a reset.
-  sentinels: [
+  syncQueries: [
     { line: 'dt?', reply: /step delay -?\d+\s*$/, confusedBy: /^\s*(dt|min_step_delay)\?/i },
     { line: 'ramp_time?', reply: /ramp[ _]time -?\d+\s*$/, confusedBy: /^\s*ramp_time\?/i },
     POSITION,
@@ -52,15 +53,15 @@ const V1_BETA: Dialect = {
     wearsEeprom: false,
   },
   matching: 'prefix',
-  tellsBlockingMode: true,
+  hasBlockingQuery: true,
   listsSensor: false,
-  soundEndstops: false,
+  usableEndstops: false,
 };
 
 const V1: Dialect = {
   ...V1_BETA,
   matching: 'unknown',
-  tellsBlockingMode: false,
+  hasBlockingQuery: false,
   mayHaveLamp: true,
 };
 
@@ -69,14 +70,14 @@ const CLONE: Dialect = {
   traits: { ...CLASSIC.traits, countRange: 2 ** 16 },
   matching: 'word',
   fixedTiming: { stepTime: 2000, rampTime: 0 },
-  sentinels: [
+  syncQueries: [
     { line: 'board', reply: /Sangaboard v[\d.]+\s*$/, confusedBy: /^\s*board/i },
     { line: 'list_modules', reply: /--END--\s*$/, confusedBy: /^\s*list_modules/i },
     POSITION,
   ],
 };
 
-/** Chooses by the banner; the clone borrows an official one, but has no step time to tell. */
+/** Chooses by the banner; the clone prints an official one, but reports no step time. */
 export function dialectOf(firmware: string, { hasStepTime }: { hasStepTime: boolean }): Dialect {
   if (!hasStepTime && firmware.endsWith(' v0.5')) return CLONE;
   if (/ v0\./.test(firmware)) return CLASSIC;

@@ -3,12 +3,12 @@ import { invalidInput, StageError } from '../../core/errors';
 import { AXES, type Axis, samePosition } from '../../core/position';
 import type { Link } from '../../serial/link';
 import type { Endstops, Modules, Timing } from '../driver';
-import { LARGEST_INTEGER, notTaken, order, threeIntegers } from './commands';
+import { MAX_INTEGER, notApplied, sendCommand, threeIntegers } from './commands';
 import { runDeafMove } from './deaf-motion';
 import { loseLinkOnFailure, moveTimeoutMs } from './motion';
 import { QUERIES } from './replies';
 
-type End = 'min' | 'max';
+type SwitchEnd = 'min' | 'max';
 
 /** Which switches the firmware was built for. */
 export type Switches = NonNullable<Modules['endstops']>;
@@ -25,7 +25,7 @@ const RUN_UP = { min: 2500, max: 0 };
 
 const DEAD_SWITCH = 'Cut its power: with a dead switch, homing never ends. Then test each switch.';
 
-function homingTimeoutMs(end: End, axisCount: number, timing: Timing): number {
+function homingTimeoutMs(end: SwitchEnd, axisCount: number, timing: Timing): number {
   const { seekSteps, backOffSteps, creepMs } = HOMING[end];
   const seeking = AXES.length * moveTimeoutMs(seekSteps, timing);
   const backingOff = 3 * moveTimeoutMs(backOffSteps, timing);
@@ -40,7 +40,7 @@ function maskOf(axes: readonly Axis[]): number {
 async function checkCanHome(
   link: Link,
   switches: Switches,
-  { end, axes }: { end: End; axes: readonly Axis[] },
+  { end, axes }: { end: SwitchEnd; axes: readonly Axis[] },
 ): Promise<void> {
   if (maskOf(axes) === 0) throw invalidInput('No axis was given to home. Name x, y or z.');
   if (!switches[end]) {
@@ -70,8 +70,8 @@ export async function openEndstops(
   let isTestMode = false;
   const setTestMode = async ({ on }: { on: boolean }): Promise<void> => {
     const line = `test_mode ${on ? 'on' : 'off'}`;
-    const lines = await order(link, line);
-    if (!lines.some((reply) => reply.endsWith(line))) throw notTaken(line, lines.join(' '));
+    const lines = await sendCommand(link, line);
+    if (!lines.some((reply) => reply.endsWith(line))) throw notApplied(line, lines.join(' '));
     isTestMode = on;
   };
   // An earlier connection may have left it on, and it cannot be read.
@@ -82,11 +82,11 @@ export async function openEndstops(
     maxima: () => link.ask(QUERIES.maxima),
     async setMaxima(maxima) {
       // -1 is what a blank EEPROM holds, so what was read can be written back.
-      const bounds = { name: 'The maximum', min: -1, max: LARGEST_INTEGER };
+      const bounds = { name: 'The maximum', min: -1, max: MAX_INTEGER };
       const line = `max ${threeIntegers(maxima, bounds)}`;
-      await order(link, line);
+      await sendCommand(link, line);
       const found = await link.ask(QUERIES.maxima);
-      if (!samePosition(found, maxima)) throw notTaken(line, found);
+      if (!samePosition(found, maxima)) throw notApplied(line, found);
     },
     testMode: () => isTestMode,
     setTestMode,

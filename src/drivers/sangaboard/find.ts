@@ -9,7 +9,7 @@ import type { Driver } from '../driver';
 import { connectSangaboard } from './connect';
 
 /** What earlier searches found on the ports that are still plugged in. */
-export type ProbedPorts = Map<string, { firmware?: string; silences: number }>;
+export type ProbedPorts = Map<string, { firmware?: string; failures: number }>;
 
 /** How to look for a board. */
 export interface FindOptions {
@@ -24,7 +24,7 @@ export interface FindOptions {
   open?: (port: PortOptions) => OpenByteStream;
 }
 
-interface Probe {
+interface ProbeResult {
   port: PortInfo;
   driver?: Driver;
   firmware?: string;
@@ -35,8 +35,8 @@ const OWN_USB_IDS = /^f055:5ab[04]$/i;
 // A Nano's CH340 or FTDI chip, a stock Leonardo, and any RP2040: many other devices have these.
 const SHARED_USB_IDS = /^(1a86:7523|0403:6001|2341:8036|2e8a:[\da-f]{4})$/i;
 
-// A second try, as another program may hold a new device's attention for some seconds.
-const MAX_SILENCES = 2;
+// A second try, as another program may be probing a new device for some seconds.
+const MAX_FAILURES = 2;
 
 const UART_CURE =
   "For a board that sits on the Raspberry Pi's header, set the stage's port to /dev/serial0.";
@@ -46,12 +46,12 @@ export function couldBeSangaboard({ usbId = '' }: PortInfo): boolean {
   return OWN_USB_IDS.test(usbId) || SHARED_USB_IDS.test(usbId);
 }
 
-function isBoard({ port, firmware, error }: Probe): boolean {
+function isBoard({ port, firmware, error }: ProbeResult): boolean {
   const isHeldBoard = error instanceof PortInUseError && OWN_USB_IDS.test(port.usbId ?? '');
   return firmware !== undefined || isHeldBoard;
 }
 
-function explainFailure(probes: Probe[], claimed: PortInfo[]): string {
+function explainFailure(probes: ProbeResult[], claimed: PortInfo[]): string {
   const boards = probes.filter(isBoard);
   if (boards.length > 1) {
     const names = boards.map(
@@ -75,11 +75,11 @@ function keyOf({ path, stablePath, usbId }: PortInfo): string {
 async function probe(
   port: PortInfo,
   { baud, clock, signal, probed, open = openPort }: FindOptions & { probed: ProbedPorts },
-): Promise<Probe> {
+): Promise<ProbeResult> {
   const address = port.path;
-  const { firmware, silences = 0 } = probed.get(keyOf(port)) ?? {};
+  const { firmware, failures = 0 } = probed.get(keyOf(port)) ?? {};
   const isSurelyBoard = firmware !== undefined || OWN_USB_IDS.test(port.usbId ?? '');
-  if (!isSurelyBoard && silences >= MAX_SILENCES) {
+  if (!isSurelyBoard && failures >= MAX_FAILURES) {
     const cure = 'If it is one, unplug it for 10 s, or choose it as the port.';
     return { port, error: `${address} did not answer as a Sangaboard, and is left alone. ${cure}` };
   }
@@ -91,10 +91,10 @@ async function probe(
   };
   try {
     const driver = await connectSangaboard({ open: noteOpening, address, clock, signal });
-    probed.set(keyOf(port), { firmware: driver.firmware, silences: 0 });
+    probed.set(keyOf(port), { firmware: driver.firmware, failures: 0 });
     return { port, driver, firmware: driver.firmware };
   } catch (error) {
-    if (wasOpened && !signal.aborted) probed.set(keyOf(port), { firmware, silences: silences + 1 });
+    if (wasOpened && !signal.aborted) probed.set(keyOf(port), { firmware, failures: failures + 1 });
     return { port, error };
   }
 }
@@ -111,7 +111,7 @@ export async function findSangaboard(options: FindOptions): Promise<Driver> {
   );
   const free = candidates.filter((port) => !claimed.includes(port));
   const known = free.map((port) => ({ port, ...probed.get(keyOf(port)) })).filter(isBoard);
-  const probes: Probe[] =
+  const probes: ProbeResult[] =
     known.length > 1
       ? known
       : await Promise.all(free.map((port) => probe(port, { ...options, probed })));

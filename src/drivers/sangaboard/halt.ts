@@ -1,20 +1,20 @@
 // SPDX-License-Identifier: Apache-2.0
 import { onAbort } from '../../core/waiting';
-import type { Wire } from '../../serial/wire';
+import type { LineStream } from '../../serial/line-stream';
 import { ENDSTOP_HIT } from './replies';
 
 /** Halts one move of v1 firmware when a signal aborts or an endstop is hit, until released. */
 export class Halt {
   /** When `stop` was sent. */
   sentAt: number | undefined;
-  private readonly undo: (() => void)[];
+  private readonly cleanUps: (() => void)[];
 
   constructor(
-    private readonly wire: Wire,
+    private readonly stream: LineStream,
     readonly signal: AbortSignal,
   ) {
-    this.undo = [
-      wire.watch((line) => ENDSTOP_HIT.test(line) && this.send()),
+    this.cleanUps = [
+      stream.watch((line) => ENDSTOP_HIT.test(line) && this.send()),
       onAbort(signal, () => this.send()),
     ];
   }
@@ -24,13 +24,13 @@ export class Halt {
   }
 
   release(): void {
-    for (const undo of this.undo) undo();
+    for (const cleanUp of this.cleanUps) cleanUp();
   }
 
-  // `stop` takes no turn: it is safe at any time, and no query takes its reply for an answer.
+  // `stop` skips the link's queue: it is safe at any time, and no query mistakes its reply.
   private send(): void {
     if (this.isSent) return;
-    this.sentAt = this.wire.clock.now();
-    this.wire.write('stop');
+    this.sentAt = this.stream.clock.now();
+    this.stream.write('stop');
   }
 }

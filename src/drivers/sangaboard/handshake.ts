@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../../core/errors';
 import { quote } from '../../core/text';
+import type { LineStream } from '../../serial/line-stream';
 import { REPLY_MS } from '../../serial/link';
-import type { Wire } from '../../serial/wire';
 import { type Dialect, dialectOf } from './dialects';
 import { BANNER, QUERIES, UNKNOWN_COMMAND } from './replies';
 
@@ -12,9 +12,9 @@ export interface Identity {
   dialect: Dialect;
 }
 
-// All the knocks together fit the 63 bytes that a board keeps while it finishes a move.
-const KNOCK_MS = 300;
-const PATIENCE_MS = 5000;
+// All the pings together fit the 63 bytes that a board buffers while it finishes a move.
+const PING_MS = 300;
+const HANDSHAKE_MS = 5000;
 const BANNER_WITHOUT_VERSION_COMMAND = 'OpenFlexure Motor Board v0.3';
 
 function readHasStepTime(line: string): boolean | undefined {
@@ -29,13 +29,13 @@ function readFirmware(line: string): string | undefined {
 
 // Every family answers `p?` and `dt?`. Once it has, its start-up banner and its replies to stale
 // lines are past, so what follows `version` is the reply to it and no wait for quiet is needed.
-async function tryToIdentify(wire: Wire): Promise<Identity | undefined> {
-  const readKnock = (line: string): true | undefined => /\d -?\d+ -?\d/.test(line) || undefined;
-  if (!(await wire.exchange('p?', { read: readKnock, ms: KNOCK_MS }))) return undefined;
-  const hasStepTime = await wire.exchange('dt?', { read: readHasStepTime, ms: REPLY_MS });
+async function tryToIdentify(stream: LineStream): Promise<Identity | undefined> {
+  const readPing = (line: string): true | undefined => /\d -?\d+ -?\d/.test(line) || undefined;
+  if (!(await stream.exchange('p?', { read: readPing, ms: PING_MS }))) return undefined;
+  const hasStepTime = await stream.exchange('dt?', { read: readHasStepTime, ms: REPLY_MS });
   if (hasStepTime === undefined) return undefined;
   const ask = (): Promise<string | undefined> =>
-    wire.exchange('version', { read: readFirmware, ms: REPLY_MS });
+    stream.exchange('version', { read: readFirmware, ms: REPLY_MS });
   let firmware = await ask();
   // One garbled `version` must not make v1 pass for v0.3, whose `done.` means something else.
   if (firmware === BANNER_WITHOUT_VERSION_COMMAND) firmware = await ask();
@@ -43,24 +43,24 @@ async function tryToIdentify(wire: Wire): Promise<Identity | undefined> {
   return { firmware, dialect: dialectOf(firmware, { hasStepTime }) };
 }
 
-/** Knocks until a board answers, through a bootloader or a last move, and tells which it is. */
-export async function identify(wire: Wire): Promise<Identity> {
-  let heard: string | undefined;
-  const stopWatching = wire.watch((line) => {
-    heard = line || heard;
+/** Pings until a board answers, waiting out a bootloader or a move, and identifies it. */
+export async function identify(stream: LineStream): Promise<Identity> {
+  let received: string | undefined;
+  const stopWatching = stream.watch((line) => {
+    received = line || received;
   });
   try {
-    for (const end = wire.clock.now() + PATIENCE_MS; wire.clock.now() < end; ) {
-      const identity = await tryToIdentify(wire);
+    for (const end = stream.clock.now() + HANDSHAKE_MS; stream.clock.now() < end; ) {
+      const identity = await tryToIdentify(stream);
       if (identity) return identity;
     }
   } finally {
     stopWatching();
   }
-  const finding = heard === undefined ? 'it was silent' : `it said ${quote(heard)}`;
+  const outcome = received === undefined ? 'it was silent' : `it said ${quote(received)}`;
   throw new StageError(
     'NOT_CONNECTED',
-    `No Sangaboard answered on ${wire.address} in ${PATIENCE_MS / 1000} s: ${finding}. Check ` +
+    `No Sangaboard answered on ${stream.address} in ${HANDSHAKE_MS / 1000} s: ${outcome}. Check ` +
       'the port, the power and the baud rate (115200). A board that is still moving answers ' +
       "when it has stopped. On the Raspberry Pi's own UART, turn the serial console off.",
   );

@@ -3,7 +3,7 @@ import { invalidInput, StageError } from '../../core/errors';
 import { quote } from '../../core/text';
 import type { Link } from '../../serial/link';
 import type { Lamp, Modules } from '../driver';
-import { integer, order } from './commands';
+import { integer, sendCommand } from './commands';
 import { QUERIES } from './replies';
 
 type Channels = NonNullable<Modules['illumination']>;
@@ -36,12 +36,12 @@ export function openLamp(link: Link, channels: Channels): Lamp {
     },
     async setLevel(level) {
       need('cc');
-      await order(link, `led_cc ${fraction(level)}`);
+      await sendCommand(link, `led_cc ${fraction(level)}`);
     },
     async setPwm(channel, level) {
       need('pwm');
       const index = integer(channel, { name: 'The PWM channel', min: 0, max: channels.pwm - 1 });
-      await order(link, `led_pwm ${index} ${fraction(level)}`);
+      await sendCommand(link, `led_pwm ${index} ${fraction(level)}`);
     },
   };
 }

@@ -4,7 +4,7 @@ import { quote } from '../../core/text';
 import { Sequence } from '../../core/waiting';
 import type { Link } from '../../serial/link';
 import type { LightSensor, Modules } from '../driver';
-import { notTaken, order } from './commands';
+import { notApplied, sendCommand } from './commands';
 import { QUERIES } from './replies';
 
 /** The light sensors that the firmware can be built for. */
@@ -47,18 +47,18 @@ export async function probeSensorModel(link: Link): Promise<SensorModel | undefi
   return /\((Low|Medium|High|Max)\)/.test(reply) ? 'TSL2591' : 'ADS1115';
 }
 
-// An unplugged TSL2591 reads 0, and its warning is missed when opening the port resets nothing.
-// What gives it away is that its gain cannot be changed.
+// An unplugged TSL2591 reads 0, and its warning is missed when opening the port resets nothing. It
+// is detected by its gain, which cannot be changed.
 async function isTsl2591Present(link: Link, gain: number): Promise<boolean> {
   if (gain !== TSL2591_GAIN_AT_BOOT) return true;
-  await order(link, gainLine(1));
+  await sendCommand(link, gainLine(1));
   const changed = await link.ask(QUERIES.gain);
-  await order(link, gainLine(gain));
+  await sendCommand(link, gainLine(gain));
   return changed !== gain;
 }
 
-// Endstop chatter is bare numbers too, so a reading counts only if it is the only one.
-async function readAmidChatter(link: Link): Promise<number> {
+// Endstop messages are bare numbers too, so a reading counts only if it is the only one.
+async function readAmidNoise(link: Link): Promise<number> {
   const numbers = (await link.collect(QUERIES.intensity.line)).filter((line) => /\d$/.test(line));
   const reading = numbers.length === 1 ? QUERIES.intensity.read(numbers[0] ?? '') : undefined;
   if (reading !== undefined) return reading;
@@ -72,7 +72,7 @@ async function readAmidChatter(link: Link): Promise<number> {
 /** Opens the light sensor, or gives `undefined` if it turns out to be unplugged. */
 export async function openLightSensor(
   link: Link,
-  { model, mayChatter }: { model: SensorModel; mayChatter: boolean },
+  { model, hasEndstopNoise }: { model: SensorModel; hasEndstopNoise: boolean },
 ): Promise<LightSensor | undefined> {
   const chip = CHIPS[model];
   const isTsl2591 = model === 'TSL2591';
@@ -93,7 +93,7 @@ export async function openLightSensor(
     gain: () => inOrder.run(readGain),
     read: () =>
       inOrder.run(async () => {
-        const printed = await (mayChatter ? readAmidChatter(link) : link.ask(QUERIES.intensity));
+        const printed = await (hasEndstopNoise ? readAmidNoise(link) : link.ask(QUERIES.intensity));
         const intensity = chip.intensity(printed);
         const saturated = chip.isSaturated(intensity, integrationMs);
         return { intensity, gain, integrationTime, saturated };
@@ -104,8 +104,8 @@ export async function openLightSensor(
           const valid = chip.gains.join(', ');
           throw invalidInput(`The ${model} has no gain of ${quote(wanted)}. Use one of: ${valid}.`);
         }
-        await order(link, gainLine(wanted));
-        if ((await readGain()) !== wanted) throw notTaken(gainLine(wanted), gain);
+        await sendCommand(link, gainLine(wanted));
+        if ((await readGain()) !== wanted) throw notApplied(gainLine(wanted), gain);
       }),
   };
 }

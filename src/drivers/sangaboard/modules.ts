@@ -9,8 +9,8 @@ import { openLightSensor, probeSensorModel, type SensorModel } from './light-sen
 /** The optional hardware that a board turned out to have. */
 export interface FoundModules
   extends Pick<Driver, 'modules' | 'lightSensor' | 'endstops' | 'lamp'> {
-  /** It has endstops that its firmware answers with a flood of bare numbers. */
-  mayChatter: boolean;
+  /** Its firmware prints bare numbers without end while an endstop is triggered. */
+  hasEndstopNoise: boolean;
   /** How many times as fast as real time it runs: 1, unless it lists another rate. */
   clockRate: number;
 }
@@ -32,12 +32,12 @@ export async function findModules(
   const { dialect, timing } = board;
   const lines = await link.collect('list_modules');
   const listed = parseModuleList(lines);
-  const switches = dialect.soundEndstops ? listed.switches : undefined;
-  const mayChatter = listed.switches !== undefined && !dialect.soundEndstops;
+  const switches = dialect.usableEndstops ? listed.switches : undefined;
+  const hasEndstopNoise = listed.switches !== undefined && !dialect.usableEndstops;
   const model = listed.sensor ?? (dialect.listsSensor ? undefined : await probeSensorModel(link));
   const lightSensor =
     model && !board.isSensorMissing
-      ? await openLightSensor(link, { model, mayChatter })
+      ? await openLightSensor(link, { model, hasEndstopNoise })
       : undefined;
   const channels = dialect.mayHaveLamp ? await probeLampChannels(link) : undefined;
   return {
@@ -49,7 +49,7 @@ export async function findModules(
     lightSensor,
     endstops: switches && (await openEndstops(link, { switches, timing })),
     lamp: channels && openLamp(link, channels),
-    mayChatter,
+    hasEndstopNoise,
     clockRate: Number(/^Clock rate: ([\d.]+)$/m.exec(lines.join('\n'))?.[1]) || 1,
   };
 }

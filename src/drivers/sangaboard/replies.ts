@@ -45,8 +45,8 @@ function readMoving(line: string): boolean | undefined {
   return /^\s*(true|false)\s*$/.test(line) ? line.includes('true') : undefined;
 }
 
-function query<T>(line: string, read: Query<T>['read'], shape = line): Query<T> {
-  return { line, read, shape };
+function query<T>(line: string, read: Query<T>['read'], format = line): Query<T> {
+  return { line, read, format };
 }
 
 /** The firmware's read commands, each with the way to know and parse its reply. */

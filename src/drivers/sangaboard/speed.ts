@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Link } from '../../serial/link';
 import type { Speed, Timing } from '../driver';
-import { integer, LARGEST_INTEGER, notTaken, order } from './commands';
+import { integer, MAX_INTEGER, notApplied, sendCommand } from './commands';
 import { QUERIES } from './replies';
 
 const SETTINGS = {
@@ -20,11 +20,11 @@ export async function openSpeed(link: Link): Promise<{ speed: Speed; timing: () 
   };
   const write = async (name: keyof Timing, value: number): Promise<void> => {
     const { command, min } = SETTINGS[name];
-    const line = `${command} ${integer(value, { name, min, max: LARGEST_INTEGER })}`;
+    const line = `${command} ${integer(value, { name, min, max: MAX_INTEGER })}`;
     if ((await read(name)) === value) return;
-    await order(link, line);
+    await sendCommand(link, line);
     const found = await read(name);
-    if (found !== value) throw notTaken(line, found);
+    if (found !== value) throw notApplied(line, found);
   };
   await read('stepTime');
   await read('rampTime');

@@ -3,20 +3,20 @@ import { invalidInput } from '../../core/errors';
 import { quote } from '../../core/text';
 import type { Dialect } from './dialects';
 
-interface Reserved {
+interface ReservedCommand {
   commands: readonly string[];
   effect: string;
   /** Classic firmware knows it only with a space after it, or not at all. */
   wholeWordOnClassic?: true;
 }
 
-const setting = (name: string, ...commands: string[]): Reserved => ({
+const setting = (name: string, ...commands: string[]): ReservedCommand => ({
   commands,
   effect: `would change a setting. Set "${name}" with the settings node`,
   wholeWordOnClassic: true,
 });
 
-const RESERVED: readonly Reserved[] = [
+const RESERVED: readonly ReservedCommand[] = [
   {
     commands: ['mr', 'mrx', 'mry', 'mrz', 'move_rel'],
     effect: 'would move the stage. Use the move node',
@@ -57,7 +57,7 @@ const MAX_LINE_LENGTH = 62;
 // A longer argument overruns a buffer in v1.0-beta.
 const MAX_V1_ARGUMENT = 19;
 
-function findReserved(line: string, matching: Dialect['matching']): Reserved | undefined {
+function findReserved(line: string, matching: Dialect['matching']): ReservedCommand | undefined {
   const isLenient = matching === 'word' || matching === 'unknown';
   const seen = isLenient ? line.trim().toLowerCase() : line;
   if (READS.test(seen)) return undefined;

@@ -2,13 +2,13 @@
 import { hasCode } from '../../core/errors';
 import { fieldOf } from '../../core/plain-data';
 import { ignore, sleep } from '../../core/waiting';
-import { type Answer, type ServerClient, SILENCE_MS } from './client';
+import { type HttpAnswer, type ServerClient, SILENCE_MS } from './client';
 import type { Routes } from './routes';
 
 const STATUSES = ['pending', 'running', 'completed', 'cancelled', 'error'] as const;
 
-/** Something that a server was asked to do; it is `forgotten` once the server denies knowing it. */
-export interface Action {
+/** A task on the server; it is `forgotten` once the server answers 404 for it. */
+export interface ServerAction {
   id: string;
   status: (typeof STATUSES)[number] | 'forgotten';
   /** What the server logged last, or gave as the error. */
@@ -18,7 +18,7 @@ export interface Action {
 }
 
 /** How an action is followed. */
-export interface Following {
+export interface FollowOptions {
   client: ServerClient;
   routes: Routes;
   /** After this long the action is cancelled, and given back unfinished. */
@@ -30,10 +30,10 @@ export interface Following {
   signal: AbortSignal;
 }
 
-const POLL_MS = { first: 10, longest: 100 };
+const POLL_MS = { first: 10, max: 100 };
 
 /** Gives the action in an answer, if it is one. */
-export function actionIn({ status: httpStatus, json }: Answer): Action | undefined {
+export function actionIn({ status: httpStatus, json }: HttpAnswer): ServerAction | undefined {
   const id = fieldOf(json, 'id');
   const status = STATUSES.find((known) => known === fieldOf(json, 'status'));
   const isId = (typeof id === 'string' || typeof id === 'number') && /^[\w-]+$/.test(String(id));
@@ -47,49 +47,56 @@ function reasonIn(json: unknown): string {
   const error = fieldOf(json, 'error');
   const log = fieldOf(json, 'log');
   const logged = Array.isArray(log) ? fieldOf(log.at(-1), 'message') : undefined;
-  const said = [error, fieldOf(error, 'title'), fieldOf(error, 'detail'), logged];
-  const texts = new Set(said.filter((text) => typeof text === 'string' && text !== ''));
+  const messages = [error, fieldOf(error, 'title'), fieldOf(error, 'detail'), logged];
+  const texts = new Set(messages.filter((text) => typeof text === 'string' && text !== ''));
   return [...texts].join(': ').replace(/\s+/g, ' ').slice(-300) || 'no reason given';
 }
 
 /** Tells whether an action failed because it could not take the server's lock. */
-export function wasLockedOut({ status, reason }: Action): boolean {
+export function wasLockedOut({ status, reason }: ServerAction): boolean {
   return status === 'error' && /(?<![a-zA-Z])[lL]ock|[a-z]Lock/.test(reason);
 }
 
 /** Tells whether an action has yet to end. */
-export function isUnfinished({ status }: Action): boolean {
+export function isUnfinished({ status }: ServerAction): boolean {
   return status === 'pending' || status === 'running';
 }
 
-/** Polls an action until it ends, riding out failures for as long as a server may be silent. */
-export async function followAction(started: Action, following: Following): Promise<Action> {
-  const { client, routes, timeoutMs, silenceMs = SILENCE_MS, cancel, signal } = following;
+/** Polls an action until it ends, and tolerates failed polls for up to `silenceMs`. */
+export async function followAction(
+  started: ServerAction,
+  options: FollowOptions,
+): Promise<ServerAction> {
+  const { client, routes, timeoutMs, silenceMs = SILENCE_MS, cancel, signal } = options;
   const { clock } = client;
   const path = routes.actions + started.id;
   const began = clock.now();
-  let heardAt = began;
+  let answeredAt = began;
   let cancelled = false;
   let action = started;
   while (isUnfinished(action)) {
     const isOverdue = clock.now() - began > timeoutMs;
-    if (!cancelled && (isOverdue || cancel?.aborted)) cancelled = await tryCancel(path, following);
+    if (!cancelled && (isOverdue || cancel?.aborted)) cancelled = await tryCancel(path, options);
     if (isOverdue) break;
-    const pause = Math.min(POLL_MS.first + (clock.now() - began) / 20, POLL_MS.longest);
+    const pause = Math.min(POLL_MS.first + (clock.now() - began) / 20, POLL_MS.max);
     await sleep(clock, pause, cancel?.aborted ? undefined : cancel).catch(ignore);
     try {
-      action = await poll(action, path, following);
-      heardAt = clock.now();
+      action = await poll(action, path, options);
+      answeredAt = clock.now();
     } catch (error) {
-      const mayPass = hasCode(error, 'NOT_CONNECTED', 'BAD_REPLY') && !signal.aborted;
-      if (!mayPass || clock.now() - heardAt >= silenceMs) throw error;
+      const isTransient = hasCode(error, 'NOT_CONNECTED', 'BAD_REPLY') && !signal.aborted;
+      if (!isTransient || clock.now() - answeredAt >= silenceMs) throw error;
     }
   }
   return action;
 }
 
-async function poll(last: Action, path: string, following: Following): Promise<Action> {
-  const { client, silenceMs, signal } = following;
+async function poll(
+  last: ServerAction,
+  path: string,
+  options: FollowOptions,
+): Promise<ServerAction> {
+  const { client, silenceMs, signal } = options;
   const answer = await client.call({ path, timeoutMs: silenceMs }, signal);
   if (answer.status === 404) return { ...last, status: 'forgotten' };
   const action = actionIn(answer);
@@ -98,7 +105,8 @@ async function poll(last: Action, path: string, following: Following): Promise<A
 }
 
 // Version 2 leaves the motors running, so there an action is better followed than cancelled.
-async function tryCancel(path: string, { client, routes, signal }: Following): Promise<boolean> {
+async function tryCancel(path: string, options: FollowOptions): Promise<boolean> {
+  const { client, routes, signal } = options;
   if (routes.version === 2) return true;
   const answer = await client.call({ path, method: 'DELETE' }, signal).catch(() => undefined);
   return answer !== undefined && answer.status < 300;

@@ -7,7 +7,7 @@ import { jsonIn } from '../../core/plain-data';
 import { withTimeLimit } from '../../core/waiting';
 
 /** What a server answered, with any status. */
-export interface Answer {
+export interface HttpAnswer {
   status: number;
   bytes: Buffer;
   /** `undefined` unless the body is JSON. */
@@ -15,10 +15,10 @@ export interface Answer {
 }
 
 /** One call to a route; it is a GET unless it says otherwise. */
-export interface Call extends Pick<HttpRequest, 'method' | 'body' | 'accept'> {
+export interface RouteCall extends Pick<HttpRequest, 'method' | 'body' | 'accept'> {
   path: string;
   timeoutMs?: number;
-  mostBytes?: number;
+  maxBytes?: number;
 }
 
 /** How long a server may be silent before it counts as gone. */
@@ -46,7 +46,7 @@ export class ServerClient {
   }
 
   /** Rejects with `NOT_CONNECTED`, whose cause tells how far the call got, or with `TIMEOUT`. */
-  async call(call: Call, signal: AbortSignal): Promise<Answer> {
+  async call(call: RouteCall, signal: AbortSignal): Promise<HttpAnswer> {
     const { path, timeoutMs: ms = SILENCE_MS } = call;
     const cure = 'Check that the microscope is on, on this network, and running its server.';
     const error = (): StageError =>
@@ -61,7 +61,7 @@ export class ServerClient {
   }
 
   /** Makes the error for an answer that is not what the route gives. */
-  unexpected(path: string, { status }: Answer): StageError {
+  unexpected(path: string, { status }: HttpAnswer): StageError {
     const what = status >= 300 ? `HTTP status ${status}` : 'something unexpected';
     return new StageError(
       'BAD_REPLY',
@@ -69,16 +69,16 @@ export class ServerClient {
     );
   }
 
-  private async exchange(call: Call, signal: AbortSignal): Promise<Answer> {
-    const { path, method, body, accept = 'application/json', mostBytes = MAX_JSON_BYTES } = call;
+  private async exchange(call: RouteCall, signal: AbortSignal): Promise<HttpAnswer> {
+    const { path, method, body, accept = 'application/json', maxBytes = MAX_JSON_BYTES } = call;
     const url = this.urlOf(path);
     const response = await openHttp({ url, method, body, accept, lookup: this.lookup, signal });
     this.lookup ??= lookupOf(response.socket.remoteAddress);
-    const bytes = await readBody(response, mostBytes);
+    const bytes = await readBody(response, maxBytes);
     if (!bytes) {
       throw new StageError(
         'BAD_REPLY',
-        `${this.name} answered ${path} with over ${mostBytes / 1e6} MB. Check the address.`,
+        `${this.name} answered ${path} with over ${maxBytes / 1e6} MB. Check the address.`,
       );
     }
     const json = bytes.length <= MAX_JSON_BYTES ? jsonIn(bytes.toString()) : undefined;

@@ -38,12 +38,12 @@ export async function connectServer({ address, clock, signal }: ServerOptions): 
 function driverOf(session: Session, firstCount: Position): Driver {
   const { client, routes, lost } = session;
   const turns = new Sequence();
-  let lastGiven = firstCount;
+  let lastCount = firstCount;
   const inTurn = (read: () => Promise<Position>): Promise<Position> =>
     turns.run(async () => {
       lost.throwIfAborted();
-      lastGiven = await read();
-      return lastGiven;
+      lastCount = await read();
+      return lastCount;
     });
   return {
     firmware: `OpenFlexure server v${routes.version}`,
@@ -61,7 +61,7 @@ function driverOf(session: Session, firstCount: Position): Driver {
     lost,
     // In mid-move, version 3 would give this same count, and version 2 might give none.
     position: async () =>
-      session.isActing && !lost.aborted ? lastGiven : inTurn(() => session.position()),
+      session.isRunningAction && !lost.aborted ? lastCount : inTurn(() => session.position()),
     // A move from before this connection may be another client's, so it is never halted.
     waitUntilStill: async () => {
       await inTurn(async () => {
@@ -69,7 +69,7 @@ function driverOf(session: Session, firstCount: Position): Driver {
         return session.position();
       });
     },
-    moveBy: (leg, stop) => inTurn(() => moveOnce(session, { leg, from: lastGiven, stop })),
+    moveBy: (leg, stop) => inTurn(() => moveOnce(session, { leg, from: lastCount, stop })),
     zero: () => inTurn(() => zeroCount(session)),
     close: async () => {
       session.lose(new StageError('NOT_CONNECTED', `${client.name} was disconnected.`));

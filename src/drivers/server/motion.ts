@@ -10,7 +10,7 @@ import {
   samePosition,
 } from '../../core/position';
 import { MoveRefused } from '../driver';
-import { type Action, actionIn, followAction, isUnfinished, wasLockedOut } from './actions';
+import { actionIn, followAction, isUnfinished, type ServerAction, wasLockedOut } from './actions';
 import type { Session } from './session';
 
 /** A move, from the count that it was planned from. */
@@ -20,7 +20,7 @@ export interface Move {
   stop: AbortSignal;
 }
 
-interface Order {
+interface ActionRequest {
   path: string;
   body: object;
   timeoutMs: number;
@@ -30,8 +30,8 @@ interface Order {
 // Version 2 waits a second for an action before it answers.
 const ACCEPT_MS = 3000;
 // The server does not tell its speed, and version 2 adds a backlash move of its own.
-const SLOWEST_MS_A_STEP = 5;
-const SLACK_MS = 15_000;
+const MAX_MS_PER_STEP = 5;
+const GRACE_MS = 15_000;
 const WAIT_CURE = 'Wait for its scan or other client to finish, then try again.';
 
 /** Sends a move at most once, as `Driver.moveBy` describes. */
@@ -44,15 +44,18 @@ export async function moveOnce(session: Session, move: Move): Promise<Position> 
   const { x, y, z } = leg;
   // Version 3 corrects no backlash unless it is asked to, which leaves that to the stage.
   const body = session.routes.version === 2 ? { x, y, z, absolute: false } : { x, y, z };
-  const timeoutMs = longestAxis(leg) * SLOWEST_MS_A_STEP + SLACK_MS;
-  const order = { path: session.routes.move, body, timeoutMs, cancel: stop };
-  return loseUnlessRefused(session, async () => endOf(session, move, await act(session, order)));
+  const timeoutMs = longestAxis(leg) * MAX_MS_PER_STEP + GRACE_MS;
+  const request = { path: session.routes.move, body, timeoutMs, cancel: stop };
+  return loseUnlessRefused(session, async () =>
+    countAfter(session, move, await runAction(session, request)),
+  );
 }
 
 /** Sets the server's count to zero, and gives the count read back. */
 export function zeroCount(session: Session): Promise<Position> {
   return loseUnlessRefused(session, async () => {
-    const action = await act(session, { path: session.routes.zero, body: {}, timeoutMs: SLACK_MS });
+    const request = { path: session.routes.zero, body: {}, timeoutMs: GRACE_MS };
+    const action = await runAction(session, request);
     if (wasLockedOut(action)) throw busy(session, action.reason);
     if (action.status !== 'completed') throw failed(session, action, 'zeroing');
     return session.position();
@@ -80,13 +83,14 @@ async function checkMayMove(session: Session, from: Position): Promise<void> {
 
 async function loseUnlessRefused<T>(session: Session, work: () => Promise<T>): Promise<T> {
   try {
-    return await session.unwatched(work);
+    return await session.whileActionRuns(work);
   } catch (error) {
     throw error instanceof MoveRefused ? error : session.lose(error);
   }
 }
 
-async function act(session: Session, { path, body, timeoutMs, cancel }: Order): Promise<Action> {
+async function runAction(session: Session, request: ActionRequest): Promise<ServerAction> {
+  const { path, body, timeoutMs, cancel } = request;
   const { client, routes, lost } = session;
   const answer = await client
     .call({ path, method: 'POST', body, timeoutMs: ACCEPT_MS }, lost)
@@ -104,7 +108,8 @@ async function act(session: Session, { path, body, timeoutMs, cancel }: Order): 
   throw wasRejected ? new MoveRefused(error.code, error.message) : error;
 }
 
-async function endOf(session: Session, { leg, from }: Move, action: Action): Promise<Position> {
+async function countAfter(session: Session, move: Move, action: ServerAction): Promise<Position> {
+  const { leg, from } = move;
   if (isUnfinished(action)) throw failed(session, action, 'move');
   if (action.status !== 'completed' && !wasLockedOut(action)) await session.waitUntilStill();
   const count = await session.position();
@@ -128,7 +133,7 @@ function busy({ client }: Session, reason: string): MoveRefused {
   return new MoveRefused('BUSY', `${client.name} is busy (${reason}). ${WAIT_CURE}`);
 }
 
-function failed({ client }: Session, action: Action, what: string): StageError {
+function failed({ client }: Session, action: ServerAction, what: string): StageError {
   const cure = "Look in the server's log, and check where the stage is.";
   if (isUnfinished(action)) {
     return new StageError('TIMEOUT', `${client.name} never finished the ${what}. ${cure}`);

@@ -4,7 +4,7 @@ import { fieldOf } from '../../core/plain-data';
 import { AXES, type Position, perAxis } from '../../core/position';
 import type { ServerClient } from './client';
 
-/** Where one version of the server has each thing. */
+/** The paths that one version of the server uses. */
 export interface Routes {
   version: 2 | 3;
   position: string;

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { messageOf, StageError } from '../../core/errors';
 import { type Position, samePosition } from '../../core/position';
 import { sleep } from '../../core/waiting';
-import type { Answer, Call, ServerClient } from './client';
+import type { HttpAnswer, RouteCall, ServerClient } from './client';
 import { positionIn, type Routes } from './routes';
 
 const WATCH_MS = 1000;
@@ -17,7 +17,7 @@ export class Session {
   private inversion: unknown;
   readonly lost = this.ending.signal;
   /** A move or a zeroing of this connection's own is under way; they run one at a time. */
-  isActing = false;
+  isRunningAction = false;
 
   constructor(
     readonly client: ServerClient,
@@ -27,7 +27,7 @@ export class Session {
   /** Notes which way the axes run, and begins to watch for an outage. */
   async start(): Promise<void> {
     this.inversion = await this.readInversion();
-    this.watch().catch((error: unknown) => this.lose(error));
+    this.watchForOutage().catch((error: unknown) => this.lose(error));
   }
 
   /** Ends the connection, and gives the reason that it ended with. */
@@ -39,7 +39,7 @@ export class Session {
   }
 
   /** Calls a route, and ends the connection if no answer comes. */
-  private async call(call: Call): Promise<Answer> {
+  private async call(call: RouteCall): Promise<HttpAnswer> {
     try {
       return await this.client.call(call, this.lost);
     } catch (error) {
@@ -82,13 +82,13 @@ export class Session {
     return !isDeepStrictEqual(await this.readInversion(), this.inversion);
   }
 
-  /** Rests the watch during work that polls by itself, and may keep the server from its board. */
-  async unwatched<T>(work: () => Promise<T>): Promise<T> {
-    this.isActing = true;
+  /** Suspends the outage check during work that polls by itself, and may keep the server busy. */
+  async whileActionRuns<T>(work: () => Promise<T>): Promise<T> {
+    this.isRunningAction = true;
     try {
       return await work();
     } finally {
-      this.isActing = false;
+      this.isRunningAction = false;
     }
   }
 
@@ -101,16 +101,16 @@ export class Session {
     return answer.json;
   }
 
-  private async watch(): Promise<never> {
+  private async watchForOutage(): Promise<never> {
     const path = this.routes.moving ?? this.routes.position;
     for (;;) {
       await sleep(this.client.clock, WATCH_MS, this.lost);
-      if (this.isActing) continue;
+      if (this.isRunningAction) continue;
       try {
         const answer = await this.client.call({ path }, this.lost);
         if (GATEWAY_STATUSES.includes(answer.status)) throw this.client.unexpected(path, answer);
       } catch (error) {
-        if (!this.isActing) throw error;
+        if (!this.isRunningAction) throw error;
       }
     }
   }

@@ -8,27 +8,27 @@ import { LineFramer } from './line-framer';
 /** Gives the value of the line that ends a reply, and `undefined` for any other line. */
 export type ReadReply<T> = (line: string) => T | undefined;
 
-const LAST_CHANCES = 4;
-const LAST_CHANCE_MS = 25;
+const FINAL_WAITS = 4;
+const FINAL_WAIT_MS = 25;
 
-// After the host has stalled, timers fire before waiting bytes are read. Ending the wait in
-// several short timers lets those bytes in, so that a busy host is not taken for a mute device.
+// After the host has stalled, timers fire before waiting bytes are read. Ending the wait in several
+// short timers lets those bytes in, so that a busy host is not taken for a silent device.
 function afterSilence(clock: Clock, ms: number, callback: () => void): () => void {
-  const slice = Math.min(LAST_CHANCE_MS, ms / (LAST_CHANCES + 1));
+  const slice = Math.min(FINAL_WAIT_MS, ms / (FINAL_WAITS + 1));
   let cancel: () => void;
-  const wait = (duration: number, chances: number): void => {
-    cancel = clock.after(duration, chances === 0 ? callback : () => wait(slice, chances - 1));
+  const wait = (duration: number, waitsLeft: number): void => {
+    cancel = clock.after(duration, waitsLeft === 0 ? callback : () => wait(slice, waitsLeft - 1));
   };
-  wait(ms - slice * LAST_CHANCES, LAST_CHANCES);
+  wait(ms - slice * FINAL_WAITS, FINAL_WAITS);
   return () => cancel();
 }
 
 /** One opening of a device, as lines of text, until it is lost or closed. */
-export class Wire {
+export class LineStream {
   private readonly ending = new AbortController();
   private readonly framer = new LineFramer();
   private readonly watchers = new Set<(line: string) => void>();
-  private stream: ByteStream | undefined;
+  private bytes: ByteStream | undefined;
   private closed: Promise<void> = Promise.resolve();
 
   /** Aborts with the `StageError` that ended the connection. */
@@ -44,7 +44,7 @@ export class Wire {
     return this.framer.isMidLine;
   }
 
-  /** Opens the device; one that opens only after the wire has ended is closed again. */
+  /** Opens the device; one that opens only after the connection has ended is closed again. */
   async open(open: OpenByteStream): Promise<void> {
     this.lost.throwIfAborted();
     const opening = open({
@@ -53,16 +53,16 @@ export class Wire {
         const text = `Lost ${this.address} (${cause.message}). Check the cable and the power.`;
         this.lose(new StageError('NOT_CONNECTED', text, { cause }));
       },
-    }).then((stream) => {
-      this.stream = stream;
-      if (this.lost.aborted) this.closed = stream.close();
+    }).then((bytes) => {
+      this.bytes = bytes;
+      if (this.lost.aborted) this.closed = bytes.close();
     });
     await unlessAborted(opening, this.lost);
   }
 
-  /** Sends a line at once, or nothing if the wire has ended. */
+  /** Sends a line at once, or nothing if the connection has ended. */
   write(line: string): void {
-    if (!this.lost.aborted) this.stream?.write(Buffer.from(`${line}\n`, 'latin1'));
+    if (!this.lost.aborted) this.bytes?.write(Buffer.from(`${line}\n`, 'latin1'));
   }
 
   /** Shows each line to `onLine`, earlier watchers first, until the result is called. */
@@ -71,17 +71,17 @@ export class Wire {
     return () => void this.watchers.delete(onLine);
   }
 
-  /** Sends a line and waits for a reply, giving `undefined` after `ms` or once `giveUp` aborts. */
+  /** Sends a line and waits for a reply, giving `undefined` after `ms` or once `signal` aborts. */
   exchange<T>(
     line: string,
-    { read, ms, giveUp }: { read: ReadReply<T>; ms: number; giveUp?: AbortSignal },
+    { read, ms, signal }: { read: ReadReply<T>; ms: number; signal?: AbortSignal },
   ): Promise<T | undefined> {
     this.write(line);
-    return this.listen(read, ms, giveUp);
+    return this.listen(read, ms, signal);
   }
 
   /** Waits for a reply as `exchange` does, without sending anything. */
-  listen<T>(read: ReadReply<T>, ms: number, giveUp?: AbortSignal): Promise<T | undefined> {
+  listen<T>(read: ReadReply<T>, ms: number, signal?: AbortSignal): Promise<T | undefined> {
     const reply = deferred<T | undefined>();
     const stopWatching = this.watch((line) => {
       try {
@@ -94,21 +94,21 @@ export class Wire {
       // At once, since the next line may be in the same chunk.
       stopWatching();
     });
-    const undo = [
+    const cleanUps = [
       stopWatching,
       onAbort(this.lost, () => reply.reject(this.lost.reason)),
-      onAbort(giveUp, () => reply.resolve(undefined)),
+      onAbort(signal, () => reply.resolve(undefined)),
       afterSilence(this.clock, ms, () => reply.resolve(undefined)),
     ];
     return reply.promise.finally(() => {
-      for (const step of undo) step();
+      for (const cleanUp of cleanUps) cleanUp();
     });
   }
 
   /** Ends the connection, and gives the error that ended it, which may be an earlier one. */
   lose(error: StageError): StageError {
     if (!this.lost.aborted) {
-      this.closed = this.stream?.close().catch(ignore) ?? this.closed;
+      this.closed = this.bytes?.close().catch(ignore) ?? this.closed;
       this.ending.abort(error);
     }
     return this.lost.reason as StageError;
