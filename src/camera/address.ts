@@ -42,17 +42,17 @@ export function cameraAt(url: URL): string {
 
 /** Opens a camera's answer, and rejects with `CAMERA` unless it is a success. */
 export async function openCamera(request: HttpRequest): Promise<IncomingMessage> {
-  const who = cameraAt(request.url);
+  const name = cameraAt(request.url);
   const response = await openHttp(request).catch((error: unknown) => {
     throw cameraError(
-      `${who} could not be reached (${messageOf(error)}). ` +
+      `${name} could not be reached (${messageOf(error)}). ` +
         'Check the URL, and that the camera is on.',
     );
   });
   const status = response.statusCode ?? 0;
   if (status === 200) return response;
   response.destroy();
-  throw cameraError(`${who} answered with HTTP status ${status}. ${cureFor(status)}`);
+  throw cameraError(`${name} answered with HTTP status ${status}. ${cureFor(status)}`);
 }
 
 function cureFor(status: number): string {
@@ -63,8 +63,8 @@ function cureFor(status: number): string {
   return status >= 500 ? "Look in the camera's own log, or restart it." : "Check the URL's path.";
 }
 
-/** Makes the error for a camera on the network that fell silent. */
-export function stalled(url: URL, timeoutMs: number): StageError {
+/** Makes the error for a camera on the network that sent no frame in time. */
+export function noFrameError(url: URL, timeoutMs: number): StageError {
   return cameraError(
     `${cameraAt(url)} gave no whole frame in ${timeoutMs / 1000} s. ` +
       'Check the camera and the network, or raise the timeout for a long exposure.',

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { Clock } from '../core/clock';
 import { hasCode } from '../core/errors';
 
 /** An image exactly as the camera gave it, whole, and never recoded. */
@@ -26,6 +27,20 @@ export interface Camera {
   /** Gives a frame whose exposure began after this call, or rejects with `CAMERA`. */
   frame(request: FrameRequest): Promise<Frame>;
   close(): Promise<void>;
+}
+
+/** One kind of camera; the request's signal also aborts when the camera is closed. */
+export interface Source {
+  frame(request: FrameRequest): Promise<Frame>;
+  close?(): Promise<void>;
+}
+
+/** A source's clock, lag and timeout. */
+export interface CameraTiming {
+  clock: Clock;
+  /** How old the picture in a frame may be when the frame arrives. */
+  lagMs: number;
+  timeoutMs: number;
 }
 
 /** Tries once more if the camera fails. */

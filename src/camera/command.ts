@@ -13,28 +13,27 @@ import {
   waitAtMost,
   withTimeLimit,
 } from '../core/waiting';
-import type { FrameRequest } from './camera';
+import type { CameraTiming, FrameRequest, Source } from './camera';
 import type { CommandLine } from './command-line';
-import { cameraError, firstWhole, frameIn, MAX_BYTES, oversized } from './frames';
-import type { Source, Timeouts } from './source';
+import { cameraError, firstIntact, frameIn, MAX_BYTES, tooLargeError } from './frames';
 
 const SOURCE = "The camera's command";
 const CURE = 'Have it write one image to its standard output, as "--output -" does.';
-const KEPT_STDERR = 500;
-const DYING_MS = 2000;
+const MAX_STDERR_LENGTH = 500;
+const KILL_WAIT_MS = 2000;
 
 /** Makes the source that runs a program for each frame, one run at a time. */
-export function commandSource({ program, args }: CommandLine, timeouts: Timeouts): Source {
+export function commandSource({ program, args }: CommandLine, timing: CameraTiming): Source {
   const turns = new Sequence();
   return {
     frame: async ({ settings, signal }) => {
       const filled = { program, args: args.map((arg) => fill(arg, settings)) };
-      const taking = turns.run(() =>
-        firstWhole(nameOf(filled), async () =>
-          frameIn(await run(filled, timeouts, signal), nameOf(filled), CURE),
+      const result = turns.run(() =>
+        firstIntact(nameOf(filled), async () =>
+          frameIn(await run(filled, timing, signal), nameOf(filled), CURE),
         ),
       );
-      return unlessAborted(taking, signal);
+      return unlessAborted(result, signal);
     },
     close: () => turns.settled(),
   };
@@ -51,14 +50,14 @@ function nameOf({ program }: CommandLine): string {
   return `${SOURCE} ${quote(program)}`;
 }
 
-async function run(line: CommandLine, timeouts: Timeouts, signal: AbortSignal): Promise<Buffer> {
+async function run(line: CommandLine, timing: CameraTiming, signal: AbortSignal): Promise<Buffer> {
   signal.throwIfAborted();
-  const { clock, timeoutMs: ms } = timeouts;
+  const { clock, timeoutMs: ms } = timing;
   const child = start(line);
-  const { output, said } = listen(child, nameOf(line));
+  const { output, log } = readOutput(child, nameOf(line));
   const error = (): StageError =>
     cameraError(
-      `${nameOf(line)} did not end in ${ms / 1000} s, and was killed.${said()} ` +
+      `${nameOf(line)} did not end in ${ms / 1000} s, and was killed.${log()} ` +
         'Have it take one image and exit, or raise the timeout for a long exposure.',
     );
   try {
@@ -79,45 +78,48 @@ function start(line: CommandLine): ChildProcess {
   }
 }
 
-function notStarted(who: string, error: unknown): StageError {
+function notStarted(name: string, error: unknown): StageError {
   return cameraError(
-    `${who} could not be started (${messageOf(error)}). Install it or give its full path, ` +
+    `${name} could not be started (${messageOf(error)}). Install it or give its full path, ` +
       "and check that Node-RED's user may run it.",
   );
 }
 
-function listen(child: ChildProcess, who: string): { output: Promise<Buffer>; said: () => string } {
+function readOutput(
+  child: ChildProcess,
+  name: string,
+): { output: Promise<Buffer>; log: () => string } {
   const output = deferred<Buffer>();
   const chunks: Buffer[] = [];
   let length = 0;
   let stderr = '';
-  const said = (): string => (stderr.trim() ? ` It said: ${readable(stderr)}.` : '');
+  const log = (): string => (stderr.trim() ? ` It said: ${readable(stderr)}.` : '');
   child.stdout?.on('error', output.reject).on('data', (chunk: Buffer) => {
     length += chunk.length;
-    if (length > MAX_BYTES) output.reject(oversized(who));
+    if (length > MAX_BYTES) output.reject(tooLargeError(name));
     else chunks.push(chunk);
   });
   child.stderr?.on('error', ignore).on('data', (chunk: Buffer) => {
-    stderr = (stderr + chunk.toString()).slice(-8 * KEPT_STDERR);
+    stderr = (stderr + chunk.toString()).slice(-8 * MAX_STDERR_LENGTH);
   });
-  child.on('error', (error) => output.reject(notStarted(who, error)));
+  child.on('error', (error) => output.reject(notStarted(name, error)));
   child.on('close', (code, signal) => {
     if (code !== 0) {
       const cure = 'Try it in a terminal, and check that no other program has the camera.';
       const how = signal ?? `exit code ${code}`;
-      output.reject(cameraError(`${who} failed with ${how}.${said()} ${cure}`));
-    } else if (length === 0) output.reject(cameraError(`${who} wrote nothing.${said()} ${CURE}`));
+      output.reject(cameraError(`${name} failed with ${how}.${log()} ${cure}`));
+    } else if (length === 0) output.reject(cameraError(`${name} wrote nothing.${log()} ${CURE}`));
     else output.resolve(Buffer.concat(chunks));
   });
-  return { output: output.promise, said };
+  return { output: output.promise, log };
 }
 
 function readable(stderr: string): string {
   const plain = stripVTControlCharacters(stderr).replace(/\s+/g, ' ').trim();
-  return plain.replace(/(?<=\/\/)\S*@|(?<=\/\/\S*)\?\S*/g, '').slice(-KEPT_STDERR);
+  return plain.replace(/(?<=\/\/)\S*@|(?<=\/\/\S*)\?\S*/g, '').slice(-MAX_STDERR_LENGTH);
 }
 
-// The next run waits for this one to let go of the camera, unless the kernel will not end it.
+// The next run waits until this one has freed the camera, unless it cannot be killed.
 async function kill(child: ChildProcess, clock: Clock): Promise<void> {
   child.stdout?.destroy();
   child.stderr?.destroy();
@@ -126,7 +128,7 @@ async function kill(child: ChildProcess, clock: Clock): Promise<void> {
   const exited = new Promise((resolve) => child.once('exit', resolve));
   try {
     process.kill(process.platform === 'win32' ? child.pid : -child.pid, 'SIGKILL');
-    if (isRunning) await waitAtMost(exited, { clock, ms: DYING_MS });
+    if (isRunning) await waitAtMost(exited, { clock, ms: KILL_WAIT_MS });
   } catch {
     // It has gone already, or nothing more can be done.
   }

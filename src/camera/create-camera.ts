@@ -4,13 +4,12 @@ import { StageError } from '../core/errors';
 import { quote, suggest } from '../core/text';
 import { onAbort } from '../core/waiting';
 import { addressTemplate } from './address';
-import type { Camera, Frame, FrameRequest } from './camera';
+import type { Camera, CameraTiming, Frame, FrameRequest, Source } from './camera';
 import { commandSource } from './command';
 import { parseCommandLine } from './command-line';
 import { mjpegSource } from './mjpeg';
 import { serverSource } from './server';
 import { snapshotSource } from './snapshot';
-import type { Source, Timeouts } from './source';
 
 /** A real camera, as its config node describes it; an empty field takes its default. */
 export interface CameraOptions {
@@ -29,17 +28,17 @@ export interface CameraOptions {
 
 const SOURCES: Record<
   CameraOptions['source'],
-  (options: CameraOptions, timeouts: Timeouts) => Source
+  (options: CameraOptions, timing: CameraTiming) => Source
 > = {
-  snapshot: ({ url }, timeouts) => snapshotSource(addressTemplate(url ?? ''), timeouts),
-  mjpeg: ({ url }, timeouts) => mjpegSource(addressTemplate(url ?? ''), timeouts),
-  command: ({ command }, timeouts) => commandSource(parseCommandLine(command ?? ''), timeouts),
+  snapshot: ({ url }, timing) => snapshotSource(addressTemplate(url ?? ''), timing),
+  mjpeg: ({ url }, timing) => mjpegSource(addressTemplate(url ?? ''), timing),
+  command: ({ command }, timing) => commandSource(parseCommandLine(command ?? ''), timing),
   server: serverSource,
 };
 
 const SECONDS = {
-  lag: { usual: 0.25, least: 0, most: 60 },
-  timeout: { usual: 20, least: 0.1, most: 3600 },
+  lag: { byDefault: 0.25, min: 0, max: 60 },
+  timeout: { byDefault: 20, min: 0.1, max: 3600 },
 };
 
 /** Makes a camera, which connects on first use, or throws `NOT_CONFIGURED` for a wrong field. */
@@ -49,19 +48,19 @@ export function createCamera(options: CameraOptions): Camera {
     const cure = suggest(String(name), ['simulator', ...Object.keys(SOURCES)]);
     throw new StageError('NOT_CONFIGURED', `The camera has no source ${quote(name)}. ${cure}`);
   }
-  const timeouts = { clock, lagMs: msOf(options, 'lag'), timeoutMs: msOf(options, 'timeout') };
-  return closable(SOURCES[name](options, timeouts));
+  const timing = { clock, lagMs: msOf(options, 'lag'), timeoutMs: msOf(options, 'timeout') };
+  return closable(SOURCES[name](options, timing));
 }
 
 function msOf(options: CameraOptions, field: keyof typeof SECONDS): number {
-  const { usual, least, most } = SECONDS[field];
+  const { byDefault, min, max } = SECONDS[field];
   const text = String(options[field] ?? '').trim();
-  const seconds = text === '' ? usual : Number(text);
-  if (seconds >= least && seconds <= most) return seconds * 1000;
+  const seconds = text === '' ? byDefault : Number(text);
+  if (seconds >= min && seconds <= max) return seconds * 1000;
   throw new StageError(
     'NOT_CONFIGURED',
-    `The camera's ${field} is ${quote(options[field])}. Give ${least} to ${most} seconds, or ` +
-      `leave it empty for ${usual}.`,
+    `The camera's ${field} is ${quote(options[field])}. Give ${min} to ${max} seconds, or ` +
+      `leave it empty for ${byDefault}.`,
   );
 }
 

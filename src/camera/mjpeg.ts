@@ -1,26 +1,25 @@
 // SPDX-License-Identifier: Apache-2.0
 import { unlessAborted } from '../core/waiting';
 import { type AddressFor, cameraAt } from './address';
-import type { Frame } from './camera';
-import { firstWhole, frameIn } from './frames';
-import { LiveStream } from './live-stream';
-import type { Source, Timeouts } from './source';
+import type { CameraTiming, Frame, Source } from './camera';
+import { firstIntact, frameIn } from './frames';
+import { MjpegStream } from './mjpeg-stream';
 
 /** Makes the source that picks frames from an MJPEG stream, and connects whenever it needs to. */
-export function mjpegSource(addressFor: AddressFor, timeouts: Timeouts): Source {
-  let stream: LiveStream | undefined;
-  const streamAt = (url: URL): LiveStream => {
+export function mjpegSource(addressFor: AddressFor, timing: CameraTiming): Source {
+  let stream: MjpegStream | undefined;
+  const streamAt = (url: URL): MjpegStream => {
     if (stream?.url.href !== url.href) stream?.end();
-    if (!stream?.isOpen) stream = new LiveStream(url, timeouts);
+    if (!stream?.isOpen) stream = new MjpegStream(url, timing);
     return stream;
   };
   const take = (url: URL, signal: AbortSignal): Promise<Frame> => {
-    let tried: LiveStream | undefined;
-    return firstWhole(cameraAt(url), async () => {
+    let tried: MjpegStream | undefined;
+    return firstIntact(cameraAt(url), async () => {
       signal.throwIfAborted();
-      const live = streamAt(url);
-      const content = await (live === tried ? live.nextPart(signal) : live.freshPart(signal));
-      tried = live;
+      const open = streamAt(url);
+      const content = await (open === tried ? open.nextPart(signal) : open.freshPart(signal));
+      tried = open;
       return content && frameIn(content, cameraAt(url), 'Set the camera to stream MJPEG.');
     });
   };
@@ -28,7 +27,7 @@ export function mjpegSource(addressFor: AddressFor, timeouts: Timeouts): Source 
   return {
     frame: async ({ settings, signal }) => {
       const url = addressFor(settings);
-      // There is one connection, so a new address waits for those who need an earlier one.
+      // There is one connection, so a request for a new address waits for those for an earlier one.
       const others = [...underWay].filter((earlier) => earlier.url.href !== url.href);
       const turn = unlessAborted(Promise.allSettled(others.map(({ frame }) => frame)), signal);
       const request = { url, frame: turn.then(() => take(url, signal)) };

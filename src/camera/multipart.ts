@@ -25,7 +25,7 @@ export function boundaryOf(contentType: string): string | undefined {
 export class PartSplitter {
   private readonly delimiter: Buffer;
   /** The latest bytes, in which a delimiter may have begun. */
-  private held: Buffer = Buffer.alloc(0);
+  private tail: Buffer = Buffer.alloc(0);
   private kept: Buffer[] | undefined;
   private length = 0;
 
@@ -37,7 +37,7 @@ export class PartSplitter {
   }
 
   push(chunk: Buffer): void {
-    let bytes = Buffer.concat([this.held, chunk]);
+    let bytes = Buffer.concat([this.tail, chunk]);
     for (let at = this.nextDelimiter(bytes); at !== undefined; at = this.nextDelimiter(bytes)) {
       if (this.kept) this.listener.part(contentOf([...this.kept, bytes.subarray(0, at)]));
       this.kept = this.listener.begin() ? [] : undefined;
@@ -46,7 +46,7 @@ export class PartSplitter {
     }
     const passed = Math.max(0, bytes.length - Math.max(this.delimiter.length, 6));
     this.kept?.push(bytes.subarray(0, passed));
-    this.held = bytes.subarray(passed);
+    this.tail = bytes.subarray(passed);
     this.length += passed;
     if (this.length > MAX_BYTES) this.listener.overflow();
     else this.finishEarly();
@@ -64,8 +64,8 @@ export class PartSplitter {
 
   // The next boundary comes only with the next frame, which a slow stream is long in sending.
   private finishEarly(): void {
-    if (!this.kept || !END_OF_JPEG.test(this.held.toString('latin1'))) return;
-    const content = contentOf([...this.kept, this.held]);
+    if (!this.kept || !END_OF_JPEG.test(this.tail.toString('latin1'))) return;
+    const content = contentOf([...this.kept, this.tail]);
     if (typeof sniffImage(content) === 'string') return;
     this.kept = undefined;
     this.listener.part(content);

@@ -6,11 +6,10 @@ import { Sequence, unlessAborted } from '../core/waiting';
 import { actionIn, followAction, type ServerAction, wasLockedOut } from '../drivers/server/actions';
 import { type HttpAnswer, ServerClient } from '../drivers/server/client';
 import { detectRoutes, type Routes } from '../drivers/server/routes';
-import type { Frame, FrameRequest } from './camera';
-import { cameraError, firstWhole, frameIn, MAX_BYTES } from './frames';
+import type { CameraTiming, Frame, FrameRequest, Source } from './camera';
+import { cameraError, firstIntact, frameIn, MAX_BYTES } from './frames';
 import { mjpegSource } from './mjpeg';
 import { fetchFrame } from './snapshot';
-import type { Source, Timeouts } from './source';
 
 interface Server {
   client: ServerClient;
@@ -20,22 +19,22 @@ interface Server {
 /** Makes the source that previews an OpenFlexure server's stream and takes its full-size stills. */
 export function serverSource(
   { url, address }: { url?: string; address?: string },
-  timeouts: Timeouts,
+  timing: CameraTiming,
 ): Source {
   const root = rootOf(url?.trim(), address);
   const stills = new Sequence();
-  let known: Server | undefined;
+  let detected: Server | undefined;
   let streamUrl = root;
-  const stream = mjpegSource(() => streamUrl, timeouts);
+  const stream = mjpegSource(() => streamUrl, timing);
   const take = async (request: FrameRequest): Promise<Frame> => {
     const { quality, signal } = request;
-    const server = (known ??= await identify(new ServerClient(root, timeouts.clock), signal));
+    const server = (detected ??= await identify(new ServerClient(root, timing.clock), signal));
     streamUrl = server.client.urlOf(server.routes.stream);
     if (quality === 'preview') return stream.frame(request);
     const still = (): Promise<Frame | undefined> =>
-      capture(server, timeouts, signal, () => stream.frame(request));
+      capture(server, timing, signal, () => stream.frame(request));
     return unlessAborted(
-      stills.run(() => firstWhole(server.client.name, still)),
+      stills.run(() => firstIntact(server.client.name, still)),
       signal,
     );
   };
@@ -44,9 +43,9 @@ export function serverSource(
       take(request).catch((error: unknown) => {
         request.signal.throwIfAborted();
         // The server may come back as another version, or at another IP address.
-        known = undefined;
-        const isLink = hasCode(error, 'NOT_CONNECTED', 'TIMEOUT', 'BAD_REPLY');
-        throw isLink ? cameraError(error.message) : error;
+        detected = undefined;
+        const isNetworkError = hasCode(error, 'NOT_CONNECTED', 'TIMEOUT', 'BAD_REPLY');
+        throw isNetworkError ? cameraError(error.message) : error;
       }),
     close: async () => stream.close?.(),
   };
@@ -68,11 +67,11 @@ async function identify(client: ServerClient, signal: AbortSignal): Promise<Serv
 
 async function capture(
   { client, routes }: Server,
-  timeouts: Timeouts,
+  timing: CameraTiming,
   signal: AbortSignal,
   fromStream: () => Promise<Frame>,
 ): Promise<Frame | undefined> {
-  const { timeoutMs } = timeouts;
+  const { timeoutMs } = timing;
   const path = routes.capture;
   const body = routes.version === 2 ? { use_video_port: false } : { retain_image: false };
   const call = { path, body, timeoutMs, accept: '*/*', maxBytes: MAX_BYTES };
@@ -84,7 +83,7 @@ async function capture(
   // A Raspberry Pi that is encoding a still may be slow to answer anything else.
   const options = { client, routes, timeoutMs, silenceMs: timeoutMs, signal };
   const action = await followAction(started, options);
-  return fetchFrame(outputOf(client, action), timeouts, signal);
+  return fetchFrame(outputOf(client, action), timing, signal);
 }
 
 function directFrame(client: ServerClient, path: string, answer: HttpAnswer): Frame | undefined {

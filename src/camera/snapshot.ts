@@ -1,19 +1,18 @@
 // SPDX-License-Identifier: Apache-2.0
 import { readBody } from '../core/http';
 import { sleep, withTimeLimit } from '../core/waiting';
-import { type AddressFor, cameraAt, openCamera, stalled } from './address';
-import type { Frame } from './camera';
-import { cameraError, firstWhole, frameIn, MAX_BYTES, oversized } from './frames';
-import type { Source, Timeouts } from './source';
+import { type AddressFor, cameraAt, noFrameError, openCamera } from './address';
+import type { CameraTiming, Frame, Source } from './camera';
+import { cameraError, firstIntact, frameIn, MAX_BYTES, tooLargeError } from './frames';
 
 /** Makes the source that fetches one image for each frame. */
-export function snapshotSource(addressFor: AddressFor, timeouts: Timeouts): Source {
+export function snapshotSource(addressFor: AddressFor, timing: CameraTiming): Source {
   return {
     frame: async ({ settings, signal }) => {
       const url = addressFor(settings);
       // Many cameras answer with the latest frame of their stream, exposed before the request.
-      await sleep(timeouts.clock, timeouts.lagMs, signal);
-      return firstWhole(cameraAt(url), () => fetchFrame(url, timeouts, signal));
+      await sleep(timing.clock, timing.lagMs, signal);
+      return firstIntact(cameraAt(url), () => fetchFrame(url, timing, signal));
     },
   };
 }
@@ -21,11 +20,11 @@ export function snapshotSource(addressFor: AddressFor, timeouts: Timeouts): Sour
 /** Fetches one image, and gives `undefined` if it is broken. */
 export async function fetchFrame(
   url: URL,
-  { clock, timeoutMs: ms }: Timeouts,
+  { clock, timeoutMs: ms }: CameraTiming,
   signal: AbortSignal,
 ): Promise<Frame | undefined> {
-  const who = cameraAt(url);
-  const limit = { clock, ms, signal, error: () => stalled(url, ms) };
+  const name = cameraAt(url);
+  const limit = { clock, ms, signal, error: () => noFrameError(url, ms) };
   const bytes = await withTimeLimit(limit, async (limited) => {
     const accept = 'image/jpeg, image/png, */*;q=0.1';
     const response = await openCamera({ url, accept, signal: limited });
@@ -33,8 +32,8 @@ export async function fetchFrame(
       return readBody(response, MAX_BYTES);
     }
     response.destroy();
-    throw cameraError(`${who} is a stream. Choose the source "mjpeg" for it.`);
+    throw cameraError(`${name} is a stream. Choose the source "mjpeg" for it.`);
   });
-  if (!bytes) throw oversized(who);
-  return frameIn(bytes, who, 'Use the address of the image itself, not of a page that shows it.');
+  if (!bytes) throw tooLargeError(name);
+  return frameIn(bytes, name, 'Use the address of the image itself, not of a page that shows it.');
 }

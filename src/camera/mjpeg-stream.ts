@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { IncomingMessage } from 'node:http';
 import { type Deferred, deferred, unlessAborted } from '../core/waiting';
-import { cameraAt, openCamera, stalled } from './address';
-import { cameraError, oversized } from './frames';
+import { cameraAt, noFrameError, openCamera } from './address';
+import type { CameraTiming } from './camera';
+import { cameraError, tooLargeError } from './frames';
 import { boundaryOf, PartSplitter } from './multipart';
-import type { Timeouts } from './source';
 
-interface Waiter {
+interface PartRequest {
   /** Parts that begin before this time are too old. */
   notBefore: number;
   toDrop: number;
-  /** The part now arriving is the one for this waiter. */
-  isServed: boolean;
+  /** The part now arriving is fresh enough for this request. */
+  isFresh: boolean;
   content: Deferred<Buffer | undefined>;
 }
 
@@ -20,15 +20,15 @@ const FRAMES_IN_FLIGHT = 4;
 const IDLE_MS = 10_000;
 
 /** One connection to an MJPEG stream, drained until it fails or has been idle for a while. */
-export class LiveStream {
+export class MjpegStream {
   private readonly ending = new AbortController();
-  private readonly waiters = new Set<Waiter>();
+  private readonly requests = new Set<PartRequest>();
   private firstPartAt: number | undefined;
   private cancelTimer: (() => void) | undefined;
 
   constructor(
     readonly url: URL,
-    private readonly timeouts: Timeouts,
+    private readonly timing: CameraTiming,
   ) {
     openCamera({ url, signal: this.ending.signal })
       .then((response) => this.drain(response))
@@ -41,7 +41,7 @@ export class LiveStream {
 
   /** Gives a part exposed after this call, or `undefined` if the stream breaks off first. */
   freshPart(signal: AbortSignal): Promise<Buffer | undefined> {
-    const { clock, lagMs } = this.timeouts;
+    const { clock, lagMs } = this.timing;
     return this.wait({ notBefore: clock.now() + lagMs, toDrop: FRAMES_IN_FLIGHT }, signal);
   }
 
@@ -50,39 +50,39 @@ export class LiveStream {
     return this.wait({ notBefore: -Infinity, toDrop: 0 }, signal);
   }
 
-  /** Disconnects; whoever waits is given the error, or else no part. */
+  /** Disconnects; each waiting request is given the error, or else no part. */
   end(error?: unknown): void {
     if (!this.isOpen) return;
     this.ending.abort();
     this.cancelTimer?.();
-    for (const { content } of this.waiters) {
+    for (const { content } of this.requests) {
       if (error) content.reject(error);
       else content.resolve(undefined);
     }
   }
 
   private async wait(
-    age: Pick<Waiter, 'notBefore' | 'toDrop'>,
+    age: Pick<PartRequest, 'notBefore' | 'toDrop'>,
     signal: AbortSignal,
   ): Promise<Buffer | undefined> {
-    const waiter: Waiter = { ...age, isServed: false, content: deferred() };
-    this.waiters.add(waiter);
-    if (this.waiters.size === 1) this.restartTimer();
+    const request: PartRequest = { ...age, isFresh: false, content: deferred() };
+    this.requests.add(request);
+    if (this.requests.size === 1) this.restartTimer();
     try {
-      return await unlessAborted(waiter.content.promise, signal);
+      return await unlessAborted(request.content.promise, signal);
     } finally {
-      this.waiters.delete(waiter);
-      if (this.waiters.size === 0) this.restartTimer();
+      this.requests.delete(request);
+      if (this.requests.size === 0) this.restartTimer();
     }
   }
 
   private restartTimer(): void {
-    const { clock, timeoutMs } = this.timeouts;
+    const { clock, timeoutMs } = this.timing;
     this.cancelTimer?.();
     if (!this.isOpen) return;
     this.cancelTimer =
-      this.waiters.size > 0
-        ? clock.after(timeoutMs, () => this.end(stalled(this.url, timeoutMs)))
+      this.requests.size > 0
+        ? clock.after(timeoutMs, () => this.end(noFrameError(this.url, timeoutMs)))
         : clock.after(IDLE_MS, () => this.end());
   }
 
@@ -97,24 +97,24 @@ export class LiveStream {
     const splitter = new PartSplitter(boundary, {
       begin: () => this.beginPart(),
       part: (content) => {
-        for (const waiter of this.waiters) if (waiter.isServed) waiter.content.resolve(content);
+        for (const request of this.requests) if (request.isFresh) request.content.resolve(content);
       },
-      overflow: () => this.end(oversized(cameraAt(this.url))),
+      overflow: () => this.end(tooLargeError(cameraAt(this.url))),
     });
     response.on('data', (chunk: Buffer) => splitter.push(chunk));
     response.on('close', () => this.end());
   }
 
   private beginPart(): boolean {
-    const { clock, lagMs } = this.timeouts;
+    const { clock, lagMs } = this.timing;
     const now = clock.now();
     // A new connection may open with a burst of old frames, however long it took to make.
     this.firstPartAt ??= now;
-    if (this.waiters.size > 0) this.restartTimer();
-    for (const waiter of this.waiters) {
-      if (now < Math.max(waiter.notBefore, this.firstPartAt + lagMs)) continue;
-      waiter.isServed = waiter.toDrop-- <= 0;
+    if (this.requests.size > 0) this.restartTimer();
+    for (const request of this.requests) {
+      if (now < Math.max(request.notBefore, this.firstPartAt + lagMs)) continue;
+      request.isFresh = request.toDrop-- <= 0;
     }
-    return [...this.waiters].some((waiter) => waiter.isServed);
+    return [...this.requests].some((request) => request.isFresh);
   }
 }
