@@ -10,7 +10,7 @@ import {
 } from '../src/calibration/mapping-matrix';
 import { type Rig, zApproach } from '../src/calibration/rig';
 import { ORIGIN, type Position, round } from '../src/core/position';
-import type { View } from '../src/imaging/view';
+import type { MeasuredView } from '../src/imaging/view';
 
 const [SMALL, MEDIUM, BIG] = [0.2, 0.5, 2];
 const MOTION_TOLERANCE = 0.65;
@@ -58,8 +58,8 @@ async function findLimit(
     await sweepFocus(rig, range);
     focused.push(rig.position());
   };
-  let view: View;
-  const measure = async (before: View, share: number) => {
+  let view: MeasuredView;
+  const measure = async (before: MeasuredView, share: number) => {
     view = await rig.look();
     const moved = shiftToSteps(mapping, await rig.match(before, view));
     const sideways = Math.abs(moved[axis === 'x' ? 'y' : 'x']);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
 import { formatPosition, type Position } from '../core/position';
-import { textureDoubt } from '../imaging/gates';
-import type { View } from '../imaging/view';
+import { textureProblem } from '../imaging/gates';
+import type { MeasuredView } from '../imaging/view';
 import { type FocusSample, FocusSweep } from './focus-sweep';
 import { type Rig, zApproach } from './rig';
 
@@ -21,7 +21,7 @@ export interface Focus {
   /** Every height tried, lowest first. */
   curve: FocusSample[];
   /** The last frame, taken at `position`. */
-  view: View;
+  view: MeasuredView;
 }
 
 /** The sweep when none is given, in z steps. */
@@ -47,9 +47,9 @@ function peakThrough([a, b, c]: FocusSample[]): number | undefined {
   if (!a || !b || !c) return undefined;
   const slopeBelow = (1 / b.sharpness - 1 / a.sharpness) / (b.z - a.z);
   const slopeAbove = (1 / c.sharpness - 1 / b.sharpness) / (c.z - b.z);
-  const bend = (slopeAbove - slopeBelow) / (c.z - a.z);
-  const peak = (a.z + b.z) / 2 - slopeBelow / (2 * bend);
-  return bend > 0 && Number.isFinite(peak) ? peak : undefined;
+  const curvature = (slopeAbove - slopeBelow) / (c.z - a.z);
+  const peak = (a.z + b.z) / 2 - slopeBelow / (2 * curvature);
+  return curvature > 0 && Number.isFinite(peak) ? peak : undefined;
 }
 
 function noFocus(rig: Rig, why: string): StageError {
@@ -93,7 +93,7 @@ function coarsePeak(rig: Rig, sweep: FocusSweep): number {
   const rise = best.sharpness / Math.min(...samples.map(({ sharpness }) => sharpness));
   if (!(rise >= MIN_RISE)) {
     const flat = `the sharpness hardly changes from z ${samples[0]!.z} to ${samples.at(-1)!.z}`;
-    throw noFocus(rig, textureDoubt(sweep.texture, rig.gates) ?? flat);
+    throw noFocus(rig, textureProblem(sweep.texture, rig.gates) ?? flat);
   }
   const index = samples.indexOf(best);
   if (index === 0 || index === samples.length - 1) throw sweep.beyondBound(best.z);
@@ -124,7 +124,7 @@ export async function autofocus(rig: Rig, options: AutofocusOptions = {}): Promi
   const peak = await finePeak(sweep, coarsePeak(rig, sweep), Math.ceil(spacing / 4));
   const view = await sweep.lookAt(sweep.clamp(peak));
 
-  const empty = textureDoubt(view.texture, rig.gates);
+  const empty = textureProblem(view.texture, rig.gates);
   if (empty) throw noFocus(rig, empty);
   const share = view.sharpness / sharpest(sweep.curve).sharpness;
   if (share < MIN_SHARE_OF_PEAK) {

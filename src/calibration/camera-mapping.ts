@@ -2,58 +2,62 @@
 import { StageError } from '../core/errors';
 import { ORIGIN } from '../core/position';
 import type { Shift } from '../imaging/register';
-import type { View } from '../imaging/view';
-import { fitPlay, type PlayFit } from './dead-band';
+import type { MeasuredView } from '../imaging/view';
+import { type DeadBandFit, fitDeadBand } from './dead-band';
 import { type CameraMapping, invert, type PlaneAxis } from './mapping-matrix';
 import { cannotTrack, type Rig, shiftBetween } from './rig';
 
-/** One axis being moved without correction, and watched. */
-interface Probe {
+/** Moves one axis without backlash correction, and measures a frame after each move. */
+interface AxisMover {
   rig: Rig;
   axis: PlaneAxis;
+  /** The frame before any move. */
+  first: MeasuredView;
   /** The frame's short side, in pixels. */
   side: number;
-  /** Moves by so many steps, and looks. */
-  step(distance: number): Promise<View>;
+  /** Moves by so many steps, and measures a frame. */
+  step(distance: number): Promise<MeasuredView>;
 }
 
-interface AxisResult extends PlayFit {
+interface AxisResult extends DeadBandFit {
   /** How far features move for one step. */
   perStep: Shift;
+  /** The frame before any move. */
+  first: MeasuredView;
 }
 
 /** The worst misfit that passes when none is given. */
 export const DEFAULT_MAX_RESIDUAL = 0.02;
 
 const FIRST_MOVE = 8;
-const FARTHEST_SEARCH = 4096;
-const FARTHEST_TRAVEL = 6 * FARTHEST_SEARCH;
+const MAX_SEARCH = 4096;
+const MAX_TRAVEL = 6 * MAX_SEARCH;
 // Shares of the frame's short side.
-const SEEN_TO_MOVE = 0.1;
+const MIN_VISIBLE_SHIFT = 0.1;
 const TRACK_STEP = 0.05;
 const TRACK_LENGTH = 0.3;
 const LONG_MOVE = 0.4;
 const MAX_TRACK_STEPS = 60;
-const SCALES_AGREE = 0.03;
+const MAX_SCALE_MISMATCH = 0.03;
 const MIN_ANGLE = 60;
 
 function lengthOf({ dx, dy }: Shift): number {
   return Math.hypot(dx, dy);
 }
 
-function probeOf(rig: Rig, axis: PlaneAxis, first: View): Probe {
+function moverFor(rig: Rig, axis: PlaneAxis, first: MeasuredView): AxisMover {
   const start = rig.position()[axis];
   const side = Math.min(first.width, first.height);
-  const step = async (distance: number): Promise<View> => {
+  const step = async (distance: number): Promise<MeasuredView> => {
     const target = rig.position()[axis] + distance;
-    if (!(Math.abs(target - start) <= FARTHEST_TRAVEL)) throw noMotion({ rig, axis });
+    if (!(Math.abs(target - start) <= MAX_TRAVEL)) throw noMotion({ rig, axis });
     await rig.moveTo({ ...rig.position(), [axis]: target }, { backlash: ORIGIN });
     return rig.look();
   };
-  return { rig, axis, side, step };
+  return { rig, axis, first, side, step };
 }
 
-function noMotion({ rig, axis }: Pick<Probe, 'rig' | 'axis'>): StageError {
+function noMotion({ rig, axis }: Pick<AxisMover, 'rig' | 'axis'>): StageError {
   return new StageError(
     'NO_SAMPLE',
     `The image does not follow ${axis}, which is now at ${rig.position()[axis]}. Check that its ` +
@@ -61,33 +65,33 @@ function noMotion({ rig, axis }: Pick<Probe, 'rig' | 'axis'>): StageError {
   );
 }
 
-// Doubling the distance finds the scale of any objective, and leaves the axis engaged upwards.
-async function roughScale(probe: Probe, first: View): Promise<{ view: View; scale: number }> {
-  const { rig, side } = probe;
-  for (let moved = 0, next = FIRST_MOVE; next <= FARTHEST_SEARCH; moved = next, next *= 2) {
-    const engaged = await probe.step(next - moved);
-    if (lengthOf(await shiftBetween(rig, first, engaged)) < SEEN_TO_MOVE * side) continue;
-    const view = await probe.step(next / 4);
+// Doubling the distance finds the scale of any objective, and takes up the slack towards +.
+async function roughScale(mover: AxisMover): Promise<{ view: MeasuredView; scale: number }> {
+  const { rig, first, side } = mover;
+  for (let moved = 0, next = FIRST_MOVE; next <= MAX_SEARCH; moved = next, next *= 2) {
+    const engaged = await mover.step(next - moved);
+    if (lengthOf(await shiftBetween(rig, first, engaged)) < MIN_VISIBLE_SHIFT * side) continue;
+    const view = await mover.step(next / 4);
     return { view, scale: lengthOf(await shiftBetween(rig, engaged, view)) / (next / 4) };
   }
-  throw noMotion(probe);
+  throw noMotion(mover);
 }
 
 // Every frame overlaps the first, so measuring from that one lets no error add up.
 async function backAndForth(
-  probe: Probe,
-  { from, stride }: { from: View; stride: number },
-): Promise<{ track: (Shift & { motor: number })[]; view: View }> {
+  mover: AxisMover,
+  { from, stride }: { from: MeasuredView; stride: number },
+): Promise<{ track: (Shift & { motor: number })[]; view: MeasuredView }> {
   const track = [{ motor: 0, dx: 0, dy: 0 }];
   let view = from;
   const record = async (distance: number): Promise<void> => {
-    view = await probe.step(distance);
-    const { dx, dy } = await shiftBetween(probe.rig, from, view);
+    view = await mover.step(distance);
+    const { dx, dy } = await shiftBetween(mover.rig, from, view);
     track.push({ motor: track.at(-1)!.motor + distance, dx, dy });
   };
-  while (lengthOf(track.at(-1)!) < TRACK_LENGTH * probe.side) {
-    if (track.length > MAX_TRACK_STEPS || -track.at(-1)!.motor > 4 * FARTHEST_SEARCH) {
-      throw noMotion(probe);
+  while (lengthOf(track.at(-1)!) < TRACK_LENGTH * mover.side) {
+    if (track.length > MAX_TRACK_STEPS || -track.at(-1)!.motor > 4 * MAX_SEARCH) {
+      throw noMotion(mover);
     }
     await record(-stride);
   }
@@ -95,27 +99,27 @@ async function backAndForth(
   return { track, view };
 }
 
-async function mapAxis(probe: Probe, first: View, maxResidual: number): Promise<AxisResult> {
-  const { rig, axis, side } = probe;
-  const rough = await roughScale(probe, first);
+async function mapAxis(mover: AxisMover, maxResidual: number): Promise<AxisResult> {
+  const { rig, axis, first, side } = mover;
+  const rough = await roughScale(mover);
   const stepsFor = (share: number): number => Math.ceil((share * side) / rough.scale);
-  if (stepsFor(TRACK_STEP) > FARTHEST_SEARCH) throw noMotion(probe);
-  const { track, view } = await backAndForth(probe, {
+  if (stepsFor(TRACK_STEP) > MAX_SEARCH) throw noMotion(mover);
+  const { track, view } = await backAndForth(mover, {
     from: rough.view,
     stride: stepsFor(TRACK_STEP),
   });
   const long = stepsFor(LONG_MOVE);
-  const shift = await shiftBetween(rig, view, await probe.step(long));
+  const shift = await shiftBetween(rig, view, await mover.step(long));
   const along = ({ dx, dy }: Shift): number => (dx * shift.dx + dy * shift.dy) / lengthOf(shift);
-  const fit = fitPlay(track.map((point) => ({ motor: point.motor, image: along(point) })));
+  const fit = fitDeadBand(track.map((point) => ({ motor: point.motor, image: along(point) })));
   if (!(fit.residual <= maxResidual)) {
     const residual = `residual ${fit.residual.toFixed(3)}, over maxResidual ${maxResidual}`;
     throw cannotTrack(rig, `it follows ${axis} unevenly (${residual}), as on a loose slide`);
   }
-  if (Math.abs(lengthOf(shift) / long / fit.pixelsPerStep - 1) > SCALES_AGREE) {
+  if (Math.abs(lengthOf(shift) / long / fit.pixelsPerStep - 1) > MAX_SCALE_MISMATCH) {
     throw cannotTrack(rig, `long and short moves of ${axis} disagree, as they do near an end`);
   }
-  return { ...fit, perStep: { dx: shift.dx / long, dy: shift.dy / long } };
+  return { ...fit, first, perStep: { dx: shift.dx / long, dy: shift.dy / long } };
 }
 
 function checkAngle(x: Shift, y: Shift): void {
@@ -135,14 +139,14 @@ export async function mapCamera(
   { maxResidual = DEFAULT_MAX_RESIDUAL } = {},
 ): Promise<CameraMapping> {
   const start = rig.position();
-  const measure = async (axis: PlaneAxis, done: number): Promise<AxisResult & { first: View }> => {
+  const measure = async (axis: PlaneAxis, done: number): Promise<AxisResult> => {
     rig.progress({ done, total: 2, text: `mapping ${axis}` });
     const first = await rig.look();
     await shiftBetween(rig, first, first);
-    const result = await mapAxis(probeOf(rig, axis, first), first, maxResidual);
+    const result = await mapAxis(moverFor(rig, axis, first), maxResidual);
     await rig.moveTo(start, { backlash: { ...ORIGIN, [axis]: rig.backlash[axis] } });
     rig.log(`${axis}: ${(1 / lengthOf(result.perStep)).toFixed(2)} steps a pixel`);
-    return { ...result, first };
+    return result;
   };
   const y = await measure('y', 0);
   const x = await measure('x', 1);

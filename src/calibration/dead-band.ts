@@ -7,8 +7,8 @@ export interface TrackPoint {
   image: number;
 }
 
-/** The play that best explains a track. */
-export interface PlayFit {
+/** The dead band that best explains a track. */
+export interface DeadBandFit {
   /** The steps lost on each reversal. */
   deadBand: number;
   pixelsPerStep: number;
@@ -23,7 +23,7 @@ function centred(values: number[]): number[] {
   return values.map((value) => value - mean);
 }
 
-function fitWith(track: TrackPoint[], deadBand: number): PlayFit {
+function fitWith(track: TrackPoint[], deadBand: number): DeadBandFit {
   let sample = track[0]!.motor;
   const moved = centred(
     track.map(({ motor }) => {
@@ -39,8 +39,8 @@ function fitWith(track: TrackPoint[], deadBand: number): PlayFit {
   return { deadBand, pixelsPerStep, residual: misfit / Math.sqrt(track.length) / motion };
 }
 
-/** Fits the play of an axis to a track that starts engaged in the + direction. */
-export function fitPlay(track: TrackPoint[]): PlayFit {
+/** Fits the dead band of an axis to a track that starts with its slack taken up towards +. */
+export function fitDeadBand(track: TrackPoint[]): DeadBandFit {
   const motors = track.map(({ motor }) => motor);
   const widest = MAX_SHARE_OF_SPAN * (Math.max(...motors) - Math.min(...motors));
   let best = fitWith(track, 0);

@@ -6,12 +6,12 @@ import type { PlaneAxis, XY } from './mapping-matrix';
 /** The height of best focus over the slide: its tilt, and the arc on which the stage swings. */
 export interface FocusSurface {
   /** Gives the height, not rounded. */
-  zAt(place: XY): number;
+  zAt(spot: XY): number;
   /** Gives the standard error of that height. */
-  doubtAt(place: XY): number;
+  errorAt(spot: XY): number;
   /** How far the points lie from the surface, in z steps. */
   scatter: number;
-  /** Gives where the arc turns, unless its curvature is lost in the scatter. */
+  /** Gives the arc's turning point, unless the scatter is too large to show any curvature. */
   top(axis: PlaneAxis): { at: number; error: number } | undefined;
 }
 
@@ -43,8 +43,8 @@ export function fitFocusSurface(points: readonly Position[]): FocusSurface {
     return Math.max(scatter, FOCUS_ERROR) * Math.sqrt(column.dot(covariance.mmul(column)));
   };
   return {
-    zAt: (place) => centre.z + weights.dot(Matrix.columnVector(termsAt(place))),
-    doubtAt: (place) => errorOf(termsAt(place)),
+    zAt: (spot) => centre.z + weights.dot(Matrix.columnVector(termsAt(spot))),
+    errorAt: (spot) => errorOf(termsAt(spot)),
     scatter,
     top(axis) {
       const [slope, k] = [weights.get(axis === 'x' ? 1 : 2, 0), weights.get(3, 0)];

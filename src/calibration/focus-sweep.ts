@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import type { View } from '../imaging/view';
+import type { MeasuredView } from '../imaging/view';
 import { type Rig, zApproach } from './rig';
 
 /** The focus metric at one height. */
@@ -36,7 +36,7 @@ export class FocusSweep {
     return Math.max(this.lowest, Math.min(this.highest, Math.round(z))) + 0;
   }
 
-  async lookAt(z: number): Promise<View> {
+  async lookAt(z: number): Promise<MeasuredView> {
     const { rig, curve } = this;
     await rig.moveTo({ ...rig.position(), z }, { backlash: { x: 0, y: 0, z: zApproach(rig) } });
     const view = await rig.look();

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
 import { formatPosition } from '../core/position';
-import type { View } from '../imaging/view';
-import { findEnd, formatHeading } from './find-end';
+import type { MeasuredView } from '../imaging/view';
+import { findEnd, formatDirection } from './find-end';
+import { type Direction, ImageTracker } from './image-tracker';
 import { type CameraMapping, PLANE_AXES, type PlaneAxis, type XY } from './mapping-matrix';
 import { type Rig, searching } from './rig';
-import { type Heading, Tracker } from './tracker';
 import { DEFAULT_TRAVEL, type TravelOptions } from './travel';
 
 /** The two ends of one axis, as counts reached moving +, and the steps between them. */
@@ -24,35 +24,35 @@ export interface RangeOfMotion extends Record<PlaneAxis, AxisRange> {
 }
 
 /** The ends as they would be counted had no step been lost, and the losses seen. */
-interface Survey {
+interface FoundEnds {
   ends: Record<PlaneAxis, { min: number; max: number }>;
   lost: Record<PlaneAxis, number>;
 }
 
 // One axis comes back while the other goes out: five legs, where out and back would take eight.
-const TOUR: Heading[] = [
+const SEARCH_ORDER: Direction[] = [
   { axis: 'x', sign: 1 },
   { axis: 'y', sign: 1 },
   { axis: 'x', sign: -1 },
   { axis: 'y', sign: -1 },
 ];
-const STAGES = TOUR.length + 1;
+const PHASES = SEARCH_ORDER.length + 1;
 
 // Shares of the field.
 const MARGIN = 0.1;
 const NOTICEABLE_LOSS = 0.01;
 const MIN_RANGE = 1;
 
-async function tour(tracker: Tracker, options: TravelOptions): Promise<Survey> {
-  const { rig, place: home } = tracker;
+async function findAllEnds(tracker: ImageTracker, options: TravelOptions): Promise<FoundEnds> {
+  const { rig, sample: start } = tracker;
   const ends = { x: { min: 0, max: 0 }, y: { min: 0, max: 0 } };
   const lost = { x: 0, y: 0 };
-  for (const [done, heading] of TOUR.entries()) {
-    const { axis, sign } = heading;
-    const name = formatHeading(heading);
+  for (const [done, direction] of SEARCH_ORDER.entries()) {
+    const { axis, sign } = direction;
+    const name = formatDirection(direction);
     const onStride = (): void =>
-      rig.progress({ done, total: STAGES, text: `${name} at ${rig.position()[axis]}` });
-    const found = await findEnd({ ...options, tracker, heading, home, onStride });
+      rig.progress({ done, total: PHASES, text: `${name} at ${rig.position()[axis]}` });
+    const found = await findEnd({ ...options, tracker, direction, start, onStride });
     rig.log(`The ${name} end is near ${found.at}.`);
     lost[axis] += sign * found.lostOnTheWay;
     ends[axis][sign > 0 ? 'max' : 'min'] = found.at - lost[axis];
@@ -71,8 +71,8 @@ function tooShort(axis: PlaneAxis, range: number): StageError {
   );
 }
 
-/** Goes to where the first frame should be seen again, and gives the steps lost unseen. */
-async function unseenLoss(tracker: Tracker, expected: XY, first: View): Promise<XY> {
+/** Goes to where the first frame should be seen again, and gives any further lost steps. */
+async function unseenLoss(tracker: ImageTracker, expected: XY, first: MeasuredView): Promise<XY> {
   await tracker.travelTo({ x: Math.round(expected.x), y: Math.round(expected.y) });
   const moved = await tracker.movedSince(first);
   if (moved) return { x: -moved.x, y: -moved.y };
@@ -90,15 +90,16 @@ export async function measureRangeOfMotion(
   mapping: CameraMapping,
   options: Partial<TravelOptions> = {},
 ): Promise<RangeOfMotion> {
-  rig.progress({ done: 0, total: STAGES, text: 'focusing' });
-  const tracker = await Tracker.begin(searching(rig), mapping);
-  const { field, place: home, view: first } = tracker;
-  const { ends, lost } = await tour(tracker, { ...DEFAULT_TRAVEL, ...options });
+  rig.progress({ done: 0, total: PHASES, text: 'focusing' });
+  const tracker = await ImageTracker.begin(searching(rig), mapping);
+  const { field, sample: start, view: first } = tracker;
+  const { ends, lost } = await findAllEnds(tracker, { ...DEFAULT_TRAVEL, ...options });
 
-  rig.progress({ done: TOUR.length, total: STAGES, text: 'going back' });
-  const unseen = await unseenLoss(tracker, { x: home.x + lost.x, y: home.y + lost.y }, first);
-  if (PLANE_AXES.some((axis) => tracker.place[axis] !== home[axis])) await tracker.travelTo(home);
-  rig.progress({ done: STAGES, total: STAGES, text: 'measured' });
+  rig.progress({ done: SEARCH_ORDER.length, total: PHASES, text: 'going back' });
+  const unseen = await unseenLoss(tracker, { x: start.x + lost.x, y: start.y + lost.y }, first);
+  const isAtStart = PLANE_AXES.every((axis) => tracker.sample[axis] === start[axis]);
+  if (!isAtStart) await tracker.travelTo(start);
+  rig.progress({ done: PHASES, total: PHASES, text: 'measured' });
 
   const rangeOf = (axis: PlaneAxis): AxisRange => {
     // An unseen loss may have come before or after an end, so each end takes the inner choice.

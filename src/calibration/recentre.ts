@@ -2,44 +2,44 @@
 import { StageError } from '../core/errors';
 import type { Position } from '../core/position';
 import { correctionFor } from './dead-band';
+import { type Direction, ImageTracker } from './image-tracker';
 import { type CameraMapping, PLANE_AXES, type PlaneAxis } from './mapping-matrix';
 import type { Rig } from './rig';
-import { type Heading, Tracker } from './tracker';
 import { checkMotion, DEFAULT_TRAVEL, type TravelOptions } from './travel';
 
 // Lengths in fields.
 const MIN_SPAN = 3;
 const MAX_SPAN_WITHOUT_ARC = 12;
-const NEAR_THE_SPAN = 0.5;
-const CLOSE_ENOUGH = 0.05;
+const MAX_EXTRAPOLATION = 0.5;
+const MAX_ERROR = 0.05;
 // A stride that falls this short has met an end.
 const MIN_RATE = 0.9;
 
-/** The stretch of one axis over which the focus has been measured. */
-class Stretch {
+/** The part of one axis over which the focus has been measured. */
+class FocusedSpan {
   /** The lowest and the highest count, by the sign that leads there. */
-  readonly edge: Record<Heading['sign'], number>;
-  readonly blocked = new Set<Heading['sign']>();
+  readonly edge: Record<Direction['sign'], number>;
+  readonly blocked = new Set<Direction['sign']>();
   private readonly start: number;
 
   constructor(
-    private readonly tracker: Tracker,
+    private readonly tracker: ImageTracker,
     private readonly axis: PlaneAxis,
     private readonly options: TravelOptions,
   ) {
-    this.start = tracker.place[axis];
+    this.start = tracker.sample[axis];
     this.edge = { 1: this.start, [-1]: this.start };
   }
 
   /** Adds about a field at one edge and focuses there, unless an end or a limit is in the way. */
-  async extend(sign: Heading['sign']): Promise<void> {
+  async extend(sign: Direction['sign']): Promise<void> {
     const { tracker, axis, options } = this;
     const strides = Math.round(1 / options.stride);
     const steps = Math.round(options.stride * tracker.field[axis]);
     const target = this.edge[sign] + sign * strides * steps;
     if (!this.mayReach(target)) return void this.blocked.add(sign);
-    if (tracker.place[axis] !== this.edge[sign]) {
-      await tracker.travelTo({ ...tracker.place, [axis]: this.edge[sign] });
+    if (tracker.sample[axis] !== this.edge[sign]) {
+      await tracker.travelTo({ ...tracker.sample, [axis]: this.edge[sign] });
     }
     for (let stride = 0; stride < strides; stride++) {
       const motion = await tracker.step({ axis, sign }, steps);
@@ -50,11 +50,11 @@ class Stretch {
     this.edge[sign] = target;
   }
 
-  /** Tells whether a count lies within the stretch, or is just beyond it and may be reached. */
-  covers(count: number, side: Heading['sign']): boolean {
+  /** Tells whether a count lies within the span, or is just beyond it and may be reached. */
+  covers(count: number, side: Direction['sign']): boolean {
     const beyond = side * (count - this.edge[side]);
     if (beyond <= 0) return true;
-    const isNear = beyond <= NEAR_THE_SPAN * this.tracker.field[this.axis];
+    const isNear = beyond <= MAX_EXTRAPOLATION * this.tracker.field[this.axis];
     return isNear && !this.blocked.has(side) && this.mayReach(count);
   }
 
@@ -66,7 +66,7 @@ class Stretch {
   }
 }
 
-function noArc(axis: PlaneAxis, { edge }: Stretch): StageError {
+function noArc(axis: PlaneAxis, { edge }: FocusedSpan): StageError {
   return new StageError(
     'NO_SAMPLE',
     `The focus shows no clear arc along ${axis} between ${edge[-1]} and ${edge[1]}. ` +
@@ -82,25 +82,29 @@ function outOfReach(axis: PlaneAxis, top: number): StageError {
   );
 }
 
-async function findTop(tracker: Tracker, axis: PlaneAxis, options: TravelOptions): Promise<number> {
+async function findTop(
+  tracker: ImageTracker,
+  axis: PlaneAxis,
+  options: TravelOptions,
+): Promise<number> {
   const { rig } = tracker;
   const field = tracker.field[axis];
-  const stretch = new Stretch(tracker, axis, options);
-  const { edge, blocked } = stretch;
-  let sign: Heading['sign'] = rig.position()[axis] > 0 ? -1 : 1;
+  const focused = new FocusedSpan(tracker, axis, options);
+  const { edge, blocked } = focused;
+  let sign: Direction['sign'] = rig.position()[axis] > 0 ? -1 : 1;
   for (;;) {
     const text = `${axis} at ${rig.position()[axis]}`;
     rig.progress({ done: PLANE_AXES.indexOf(axis), total: 2, text });
-    await stretch.extend(sign);
+    await focused.extend(sign);
     const span = (edge[1] - edge[-1]) / field;
-    const isSpent = blocked.size === 2 || span >= MAX_SPAN_WITHOUT_ARC;
+    const isLast = blocked.size === 2 || span >= MAX_SPAN_WITHOUT_ARC;
     const top = span >= MIN_SPAN ? tracker.focus.surface.top(axis) : undefined;
-    if (!top && isSpent) throw noArc(axis, stretch);
+    if (!top && isLast) throw noArc(axis, focused);
     if (top) {
       const side = top.at > (edge[1] + edge[-1]) / 2 ? 1 : -1;
       const beyond = side * (top.at - edge[side]);
-      const isInside = stretch.covers(top.at, side);
-      if (isInside && (isSpent || top.error <= CLOSE_ENOUGH * field)) return Math.round(top.at);
+      const isInside = focused.covers(top.at, side);
+      if (isInside && (isLast || top.error <= MAX_ERROR * field)) return Math.round(top.at);
       const isSure = blocked.size === 2 || beyond > 3 * top.error;
       if (!isInside && blocked.has(side) && isSure) throw outOfReach(axis, top.at);
       if (!isInside) sign = side;
@@ -116,11 +120,11 @@ export async function recentre(
   options: Partial<TravelOptions> = {},
 ): Promise<Position> {
   rig.progress({ done: 0, total: 2, text: 'focusing' });
-  const tracker = await Tracker.begin(rig, mapping);
+  const tracker = await ImageTracker.begin(rig, mapping);
   for (const axis of PLANE_AXES) {
     const top = await findTop(tracker, axis, { ...DEFAULT_TRAVEL, ...options });
     rig.log(`The top of the arc is at ${axis} ${top}.`);
-    await tracker.travelTo({ ...tracker.place, [axis]: top });
+    await tracker.travelTo({ ...tracker.sample, [axis]: top });
     await tracker.focusHere();
   }
   rig.progress({ done: 2, total: 2, text: 'centred' });

@@ -2,9 +2,9 @@
 import { StageError } from '../core/errors';
 import { type Axis, formatPosition, type Position } from '../core/position';
 import { ignore } from '../core/waiting';
-import { doubtAbout, type Gates } from '../imaging/gates';
+import { type Gates, matchProblem } from '../imaging/gates';
 import type { Match, Shift } from '../imaging/register';
-import type { View } from '../imaging/view';
+import type { MeasuredView } from '../imaging/view';
 
 /** How one move of a procedure is made. */
 export interface RigMove {
@@ -15,8 +15,8 @@ export interface RigMove {
 }
 
 /**
- * All that a procedure sees of the microscope: frames and the step count.
- * A procedure that fails just throws, and whoever made the rig takes the stage back.
+ * The microscope as a calibration procedure uses it: frames, moves and the step count. A procedure
+ * that fails just throws, and its caller moves the stage back.
  */
 export interface Rig {
   /** The user's setting, with 0 where it is off. */
@@ -28,8 +28,8 @@ export interface Rig {
   /** Rejects with `OUT_OF_LIMITS`, or with `STOPPED` after a stop or a cancel. */
   moveTo: (target: Position, options: RigMove) => Promise<void>;
   /** Measures a frame exposed after the last move has settled. */
-  look: () => Promise<View>;
-  match: (from: View, to: View) => Promise<Match>;
+  look: () => Promise<MeasuredView>;
+  match: (from: MeasuredView, to: MeasuredView) => Promise<Match>;
   progress: (progress: { done: number; total?: number; text?: string }) => void;
   log: (text: string) => void;
 }
@@ -61,9 +61,9 @@ export function cannotTrack(rig: Rig, why: string): StageError {
 }
 
 /** Measures how far features moved between two frames, or rejects with `NO_SAMPLE`. */
-export async function shiftBetween(rig: Rig, from: View, to: View): Promise<Shift> {
+export async function shiftBetween(rig: Rig, from: MeasuredView, to: MeasuredView): Promise<Shift> {
   const match = await rig.match(from, to);
-  const doubt = doubtAbout(match, rig.gates);
-  if (doubt) throw cannotTrack(rig, doubt);
+  const problem = matchProblem(match, rig.gates);
+  if (problem) throw cannotTrack(rig, problem);
   return match;
 }

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
 import { formatPosition } from '../core/position';
+import { FULL_RATE, type ImageMotion } from './image-tracker';
 import type { Rig } from './rig';
-import { KEEPS_UP, type Motion } from './tracker';
 
-/** How the stage is walked across the slide. */
+/** How the stage is moved across the slide. */
 export interface TravelOptions {
   /** The most steps that an axis may go from its start. */
   maxTravel: number;
@@ -24,11 +24,11 @@ export const DEFAULT_TRAVEL: TravelOptions = Object.freeze({
   parasiticTolerance: 0.1,
 });
 
-const FASTEST_RATE = 1.15;
-const SLOWEST_RATE = -0.1;
+const MAX_RATE = 1.15;
+const MIN_RATE = -0.1;
 
 /** Makes the error for an image that moves along the wrong axis. */
-export function parasitic(rig: Rig, { sideways }: Motion, options: TravelOptions): StageError {
+export function parasitic(rig: Rig, { sideways }: ImageMotion, options: TravelOptions): StageError {
   return new StageError(
     'PARASITIC_MOTION',
     `At ${formatPosition(rig.position())} the image moved sideways by ${sideways.toFixed(2)} of ` +
@@ -38,11 +38,11 @@ export function parasitic(rig: Rig, { sideways }: Motion, options: TravelOptions
 }
 
 /** Throws if the image moved in a way that no end of travel explains. */
-export function checkMotion(rig: Rig, motion: Motion, options: TravelOptions): void {
-  if (motion.rate >= KEEPS_UP && motion.sideways > options.parasiticTolerance) {
+export function checkMotion(rig: Rig, motion: ImageMotion, options: TravelOptions): void {
+  if (motion.rate >= FULL_RATE && motion.sideways > options.parasiticTolerance) {
     throw parasitic(rig, motion, options);
   }
-  if (motion.rate > FASTEST_RATE || motion.rate < SLOWEST_RATE) {
+  if (motion.rate > MAX_RATE || motion.rate < MIN_RATE) {
     throw new StageError(
       'NOT_CALIBRATED',
       `The image moved ${motion.rate.toFixed(2)} times as far as the camera mapping says. ` +

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import FFT from 'fft.js';
-import type { Plane } from './plane';
+import type { GreyImage } from './grey-image';
 
 /** Complex numbers row by row, each a real part followed by an imaginary one. */
-interface Grid {
+interface ComplexGrid {
   width: number;
   height: number;
   data: Float64Array;
@@ -15,7 +15,7 @@ function paddedLength(length: number): number {
 }
 
 // Rows from `filledRows` on hold only zeros, and so do their transforms.
-function transformRowsAndTranspose(grid: Grid, filledRows = grid.height): Grid {
+function transformRowsAndTranspose(grid: ComplexGrid, filledRows = grid.height): ComplexGrid {
   const { width, height } = grid;
   const fft = new FFT(width);
   const row = new Float64Array(2 * width);
@@ -30,12 +30,12 @@ function transformRowsAndTranspose(grid: Grid, filledRows = grid.height): Grid {
   return { width: height, height: width, data };
 }
 
-function transform(grid: Grid, filledRows?: number): Grid {
+function transform(grid: ComplexGrid, filledRows?: number): ComplexGrid {
   return transformRowsAndTranspose(transformRowsAndTranspose(grid, filledRows));
 }
 
 // One transform serves both images, as the real and the imaginary part.
-function packTogether(a: Plane, b: Plane): Grid {
+function packTogether(a: GreyImage, b: GreyImage): ComplexGrid {
   const width = paddedLength(a.width);
   const height = paddedLength(a.height);
   const data = new Float64Array(2 * width * height);
@@ -49,7 +49,7 @@ function packTogether(a: Plane, b: Plane): Grid {
 }
 
 // Gives A·conj(B), whose forward transform is the inverse transform of conj(A)·B.
-function crossSpectrum({ width, height, data }: Grid): Grid {
+function crossSpectrum({ width, height, data }: ComplexGrid): ComplexGrid {
   const product = new Float64Array(data.length);
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
@@ -67,7 +67,7 @@ function crossSpectrum({ width, height, data }: Grid): Grid {
 }
 
 /** Gives the sum of `a(x, y) · b(x + dx, y + dy)` for any shift within 60% of the field. */
-export function correlate(a: Plane, b: Plane): (dx: number, dy: number) => number {
+export function correlate(a: GreyImage, b: GreyImage): (dx: number, dy: number) => number {
   const { width, height, data } = transform(crossSpectrum(transform(packTogether(a, b), a.height)));
   return (dx, dy) =>
     data[2 * (((dy + height) % height) * width + ((dx + width) % width))]! / (width * height);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { decode as decodeJpeg } from 'jpeg-js';
 import { PNG } from 'pngjs';
-import type { Plane } from './plane';
+import type { GreyImage } from './grey-image';
 
 /** A JPEG or PNG file in memory. */
 export interface EncodedImage {
@@ -40,7 +40,7 @@ export function decode({ bytes, format }: EncodedImage): Pixels {
 }
 
 /** Gives each pixel's brightness from 0 to 255, ignoring alpha. */
-export function greyOf({ width, height, data }: Pixels): Plane {
+export function greyOf({ width, height, data }: Pixels): GreyImage {
   const grey = new Float32Array(width * height);
   for (let i = 0; i < grey.length; i++) {
     grey[i] = 0.299 * data[4 * i]! + 0.587 * data[4 * i + 1]! + 0.114 * data[4 * i + 2]!;

@@ -15,7 +15,7 @@ const PNG_SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
 const MARKER = { startOfImage: 0xd8, endOfImage: 0xd9, startOfScan: 0xda };
 /** Tables, among the markers that otherwise begin a frame. */
 const NOT_FRAMES = [0xc4, 0xc8, 0xcc];
-// These bound the time that nonsense takes. A JPEG needs a step for about one byte in 200.
+// These bound the time spent on damaged data. A JPEG needs a step for about one byte in 200.
 const MAX_JPEG_STEPS = 600_000;
 const MAX_PNG_CHUNKS = 100_000;
 

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf, StageError } from '../core/errors';
 import { startWorkerBeside, WorkerThread, type WorkerThreadOptions } from '../core/worker-thread';
-import type { InputOf, Operation, OutputOf, Reply, Request } from './operations';
+import type { Operation, OpInput, OpOutput, WorkerReply, WorkerRequest } from './operations';
 
 /** What tests may replace. */
 export type ImagingOptions = Partial<Pick<WorkerThreadOptions, 'clock' | 'startWorker'>>;
 
 /** Runs pixel maths on one worker thread, which starts on first use and again after a crash. */
 export class Imaging {
-  private readonly thread: WorkerThread<Request, Reply>;
+  private readonly thread: WorkerThread<WorkerRequest, WorkerReply>;
 
   constructor(options: ImagingOptions = {}) {
     this.thread = new WorkerThread({
@@ -21,9 +21,9 @@ export class Imaging {
   }
 
   /** Runs one operation, after those asked for earlier, or rejects with `CAMERA`. */
-  async run<Name extends Operation>(name: Name, input: InputOf<Name>): Promise<OutputOf<Name>> {
+  async run<Name extends Operation>(name: Name, input: OpInput<Name>): Promise<OpOutput<Name>> {
     const reply = await this.thread.ask({ name, input });
-    if ('output' in reply) return reply.output as OutputOf<Name>;
+    if ('output' in reply) return reply.output as OpOutput<Name>;
     throw notMeasured(reply.failure);
   }
 

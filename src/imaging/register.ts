@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../core/numbers';
 import { correlate } from './correlate';
-import type { Plane } from './plane';
-import type { View } from './view';
+import type { GreyImage } from './grey-image';
+import type { MeasuredView } from './view';
 
 /** How far features moved from one frame to the next, in pixels: right and down. */
 export interface Shift {
@@ -10,11 +10,11 @@ export interface Shift {
   dy: number;
 }
 
-/** The likeliest shift between two frames, with the figures that say whether to believe it. */
+/** The likeliest shift between two frames, with the figures that say how reliable it is. */
 export interface Match extends Shift {
   /** The correlation of the overlapping pixels, at most 1. */
   score: number;
-  /** The score of the best rival shift over the winner's: near 1 on a repeating pattern. */
+  /** The second-best shift's score over the best one's: near 1 on a repeating pattern. */
   ratio: number;
   /** The lower texture of the two frames. */
   texture: number;
@@ -22,13 +22,13 @@ export interface Match extends Shift {
 
 type Peak = Shift & { score: number };
 
-const REACH = 0.6;
+const MAX_SHIFT = 0.6;
 const CANDIDATES = 5;
-const RIVAL_DISTANCE = 3;
+const MIN_PEAK_DISTANCE = 3;
 const MAX_CLIMB = 8;
 const NEIGHBOURS = [-1, 0, 1].flatMap((dy) => [-1, 0, 1].map((dx) => ({ dx, dy })));
 
-function pearson(a: Plane, b: Plane, { dx, dy }: Shift): number {
+function pearson(a: GreyImage, b: GreyImage, { dx, dy }: Shift): number {
   const { width, height } = a;
   const columns = width - Math.abs(dx);
   const offset = dy * width + dx;
@@ -53,12 +53,12 @@ function byScore(a: Peak, b: Peak): number {
   return b.score - a.score;
 }
 
-function coarsePeaks(a: Plane, b: Plane): Peak[] {
+function coarsePeaks(a: GreyImage, b: GreyImage): Peak[] {
   const sumAt = correlate(a, b);
   const heightAt = (dx: number, dy: number): number =>
     sumAt(dx, dy) / Math.sqrt((a.width - Math.abs(dx)) * (a.height - Math.abs(dy)));
-  const reachX = Math.floor(REACH * a.width) - 1;
-  const reachY = Math.floor(REACH * a.height) - 1;
+  const reachX = Math.floor(MAX_SHIFT * a.width) - 1;
+  const reachY = Math.floor(MAX_SHIFT * a.height) - 1;
   let peaks: Peak[] = [];
   for (let dy = -reachY; dy <= reachY; dy++) {
     for (let dx = -reachX; dx <= reachX; dx++) {
@@ -72,11 +72,11 @@ function coarsePeaks(a: Plane, b: Plane): Peak[] {
 }
 
 function vertexOffset(before: number, at: number, after: number): number {
-  const bend = 2 * at - before - after;
-  return bend > 0 ? clamp((after - before) / (2 * bend), -1, 1) : 0;
+  const curvature = 2 * at - before - after;
+  return curvature > 0 ? clamp((after - before) / (2 * curvature), -1, 1) : 0;
 }
 
-function refine(a: Plane, b: Plane, start: Shift): Peak {
+function refine(a: GreyImage, b: GreyImage, start: Shift): Peak {
   const known = new Map<string, number>();
   const peakAt = (dx: number, dy: number): Peak => {
     const score = known.get(`${dx},${dy}`) ?? pearson(a, b, { dx, dy });
@@ -99,19 +99,19 @@ function refine(a: Plane, b: Plane, start: Shift): Peak {
 }
 
 /** Finds how far features moved between two frames of one size, up to 60% of the field. */
-export function register(from: View, to: View): Match {
+export function register(from: MeasuredView, to: MeasuredView): Match {
   if (from.width !== to.width || from.height !== to.height) {
     throw new Error(
       `frames changed size, from ${from.width} x ${from.height} to ${to.width} x ${to.height}`,
     );
   }
   const texture = Math.min(from.texture, to.texture);
-  const [winner, ...others] = coarsePeaks(from.coarse, to.coarse);
-  if (!winner || winner.score <= 0) return { dx: 0, dy: 0, score: 0, ratio: 1, texture };
-  const rival = others.find(
-    ({ dx, dy }) => Math.hypot(dx - winner.dx, dy - winner.dy) > RIVAL_DISTANCE,
+  const [best, ...others] = coarsePeaks(from.coarse, to.coarse);
+  if (!best || best.score <= 0) return { dx: 0, dy: 0, score: 0, ratio: 1, texture };
+  const runnerUp = others.find(
+    ({ dx, dy }) => Math.hypot(dx - best.dx, dy - best.dy) > MIN_PEAK_DISTANCE,
   );
-  const { dx, dy, score } = refine(from.fine, to.fine, { dx: 2 * winner.dx, dy: 2 * winner.dy });
-  const ratio = Math.max(0, rival?.score ?? 0) / winner.score;
+  const { dx, dy, score } = refine(from.fine, to.fine, { dx: 2 * best.dx, dy: 2 * best.dy });
+  const ratio = Math.max(0, runnerUp?.score ?? 0) / best.score;
   return { dx: dx * from.binning, dy: dy * from.binning, score, ratio, texture };
 }

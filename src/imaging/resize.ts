@@ -33,7 +33,7 @@ export function resize(source: Pixels, { width, height }: Size): Pixels {
   return { width, height, data };
 }
 
-/** Writes pixels as a JPEG that is fit to be looked at, but not to be measured. */
+/** Encodes pixels as a JPEG for display, not for measurement. */
 export function toJpeg(pixels: Pixels): Uint8Array {
   return encode(pixels, JPEG_QUALITY).data;
 }

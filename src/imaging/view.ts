@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
-import { bin, meanOf, type Plane, withoutBackground } from './plane';
+import { bin, type GreyImage, meanOf, withoutBackground } from './grey-image';
 
 /** All that focusing and tracking need of one frame, as plain data. */
-export interface View {
+export interface MeasuredView {
   /** The frame's own size, in pixels. */
   width: number;
   height: number;
   /** The contrast of a typical part of the frame: about 0.1 on tissue, 0.005 on an empty field. */
   texture: number;
-  /** The contrast of the busiest part, which a corner of sample raises, but dust does not. */
+  /** The contrast of the most detailed part, which a corner of sample raises, but dust does not. */
   detail: number;
   /** The focus metric, which compares frames of one place at any brightness. */
   sharpness: number;
@@ -17,8 +17,8 @@ export interface View {
   /** How many of the frame's pixels lie along one pixel of `fine`. */
   binning: number;
   /** The frame without its background, binned, and binned by two again. */
-  fine: Plane;
-  coarse: Plane;
+  fine: GreyImage;
+  coarse: GreyImage;
 }
 
 // Larger frames are binned down to about this, so that time and thresholds stay the same.
@@ -26,9 +26,9 @@ const WORKING_LONG_SIDE = 416;
 const MIN_SIDE = 64;
 const CELLS = 8;
 // Keeps the noise of a black frame from passing for contrast.
-const DARKEST_MEAN = 8;
+const MIN_BRIGHTNESS = 8;
 
-function meanSquaredDifference({ width, height, data }: Plane, apart: number): number {
+function meanSquaredDifference({ width, height, data }: GreyImage, apart: number): number {
   let sum = 0;
   for (let y = 0; y < height - apart; y++) {
     for (let i = y * width, end = i + width - apart; i < end; i++) {
@@ -40,7 +40,7 @@ function meanSquaredDifference({ width, height, data }: Plane, apart: number): n
   return sum / (2 * (width - apart) * (height - apart));
 }
 
-function cellDeviation({ width, height, data }: Plane, cell: number): number {
+function cellDeviation({ width, height, data }: GreyImage, cell: number): number {
   const cellWidth = Math.floor(width / CELLS);
   const cellHeight = Math.floor(height / CELLS);
   const corner = Math.floor(cell / CELLS) * cellHeight * width + (cell % CELLS) * cellWidth;
@@ -57,7 +57,7 @@ function cellDeviation({ width, height, data }: Plane, cell: number): number {
 }
 
 // A speck covers too little of a cell to move its median.
-function cellGradient({ width, height, data }: Plane, cell: number): number {
+function cellGradient({ width, height, data }: GreyImage, cell: number): number {
   const cellWidth = Math.floor((width - 1) / CELLS);
   const cellHeight = Math.floor((height - 1) / CELLS);
   const corner = Math.floor(cell / CELLS) * cellHeight * width + (cell % CELLS) * cellWidth;
@@ -68,28 +68,28 @@ function cellGradient({ width, height, data }: Plane, cell: number): number {
   return gradients.sort()[gradients.length >> 1]! / 2;
 }
 
-function sortedOverCells(plane: Plane, measure: typeof cellDeviation): Float64Array {
-  return Float64Array.from({ length: CELLS ** 2 }, (_, cell) => measure(plane, cell)).sort();
+function sortedOverCells(grey: GreyImage, measure: typeof cellDeviation): Float64Array {
+  return Float64Array.from({ length: CELLS ** 2 }, (_, cell) => measure(grey, cell)).sort();
 }
 
-function binningOf({ width, height }: Plane): number {
+function binningOf({ width, height }: GreyImage): number {
   return Math.max(2, Math.round(Math.max(width, height) / WORKING_LONG_SIDE));
 }
 
 /** Tells whether a frame is large enough, and not too narrow, to be measured. */
-export function isMeasurable(grey: Plane): boolean {
+export function isMeasurable(grey: GreyImage): boolean {
   return 2 * Math.min(grey.width, grey.height) >= MIN_SIDE * binningOf(grey);
 }
 
 /** Measures a grey frame, and prepares it for registration. */
-export function viewOf(grey: Plane): View {
+export function measureView(grey: GreyImage): MeasuredView {
   const { width, height } = grey;
   const binning = binningOf(grey);
   if (!isMeasurable(grey)) {
     throw new Error(`${width} x ${height} pixels is too small or too narrow to measure`);
   }
   const binned = bin(grey, binning);
-  const brightness = Math.max(DARKEST_MEAN, meanOf(binned.data));
+  const brightness = Math.max(MIN_BRIGHTNESS, meanOf(binned.data));
   const fine = withoutBackground(binned, 8);
   const coarse = bin(fine, 2);
   const fineContrast = meanSquaredDifference(binned, 2);

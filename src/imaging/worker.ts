@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { parentPort } from 'node:worker_threads';
 import { messageOf } from '../core/errors';
-import { operations, type Reply, type Request } from './operations';
+import { operations, type WorkerReply, type WorkerRequest } from './operations';
 
-function answer({ name, input }: Request): Reply {
+function answer({ name, input }: WorkerRequest): WorkerReply {
   try {
     return { output: operations[name](input as never) };
   } catch (error) {
@@ -11,4 +11,4 @@ function answer({ name, input }: Request): Reply {
   }
 }
 
-parentPort?.on('message', (request: Request) => parentPort?.postMessage(answer(request)));
+parentPort?.on('message', (request: WorkerRequest) => parentPort?.postMessage(answer(request)));

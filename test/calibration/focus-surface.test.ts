@@ -32,5 +32,5 @@ test('a curvature that is lost in the scatter has no top', () => {
 });
 
 test('without a point, no height is sure', () => {
-  expect(fitFocusSurface([]).doubtAt({ x: 0, y: 0 })).toBeNaN();
+  expect(fitFocusSurface([]).errorAt({ x: 0, y: 0 })).toBeNaN();
 });

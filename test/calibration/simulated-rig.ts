@@ -15,7 +15,7 @@ import { greyOf } from '../../src/imaging/decode';
 import { DEFAULT_GATES } from '../../src/imaging/gates';
 import { operations } from '../../src/imaging/operations';
 import { register } from '../../src/imaging/register';
-import { viewOf } from '../../src/imaging/view';
+import { measureView } from '../../src/imaging/view';
 import { Mechanics, type MechanicsOptions } from '../../src/simulator/mechanics';
 import { encodeFrame } from '../../src/simulator/optics/encode';
 import { NORMAL_LAMP, type OpticsOptions } from '../../src/simulator/optics/options';
@@ -72,7 +72,7 @@ export function simulatedRig({ optics, limits = {}, encoded, tamper, ...setup }:
   async function look() {
     const exposure = { sample: mechanics.sample, lamp: NORMAL_LAMP, frame: seen.frames++ };
     const pixels = renderer.pixels(exposure);
-    if (!encoded) return viewOf(greyOf(pixels));
+    if (!encoded) return measureView(greyOf(pixels));
     return operations.view({ bytes: encodeFrame(pixels, optics), format: optics.format });
   }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { encode } from 'jpeg-js';
 import { PNG } from 'pngjs';
-import type { Plane } from '../../src/imaging/plane';
+import type { GreyImage } from '../../src/imaging/grey-image';
 
 export function seeded(seed: number) {
   let state = seed * 2654435761 + 1;
@@ -11,14 +11,18 @@ export function seeded(seed: number) {
   };
 }
 
-export function draw(width: number, height: number, at: (x: number, y: number) => number): Plane {
+export function draw(
+  width: number,
+  height: number,
+  at: (x: number, y: number) => number,
+): GreyImage {
   const data = new Float32Array(width * height);
   for (let i = 0; i < data.length; i++) data[i] = at(i % width, Math.floor(i / width));
   return { width, height, data };
 }
 
 /** Reads a plane between its pixels. */
-export function sample({ width, data }: Plane, x: number, y: number) {
+export function sample({ width, data }: GreyImage, x: number, y: number) {
   const [i, right, down] = [Math.floor(y) * width + Math.floor(x), x % 1, y % 1];
   const along = (j: number) => data[j] * (1 - right) + data[j + 1] * right;
   return along(i) * (1 - down) + along(i + width) * down;
@@ -32,8 +36,8 @@ export function blotches(seed: number, { left = 0, top = 0, width = 320, height 
 }
 
 /** Adds what a poor camera adds: vignetting, dust that never moves, and fresh noise. */
-export function throughCamera(plane: Plane, seed: number, gain = 1) {
-  const { width, height, data } = plane;
+export function throughCamera(grey: GreyImage, seed: number, gain = 1) {
+  const { width, height, data } = grey;
   const [random, fixed] = [seeded(seed), seeded(99)];
   const dust = Array.from({ length: 6 }, () => [fixed() * width, fixed() * height]);
   return draw(width, height, (x, y) => {
@@ -43,7 +47,7 @@ export function throughCamera(plane: Plane, seed: number, gain = 1) {
   });
 }
 
-function rgba({ width, height, data }: Plane, alpha = 255) {
+function rgba({ width, height, data }: GreyImage, alpha = 255) {
   const bytes = Buffer.alloc(4 * data.length, alpha);
   data.forEach((value, i) =>
     bytes.fill(Math.max(0, Math.min(255, Math.round(value))), 4 * i, 4 * i + 3),
@@ -51,13 +55,13 @@ function rgba({ width, height, data }: Plane, alpha = 255) {
   return { width, height, data: bytes };
 }
 
-export const asJpeg = (plane: Plane) => ({
-  bytes: encode(rgba(plane), 75).data,
+export const asJpeg = (grey: GreyImage) => ({
+  bytes: encode(rgba(grey), 75).data,
   format: 'jpeg' as const,
 });
 
 /** Colour type 0 is grey, 2 is RGB and 6 is RGBA. */
-export function asPng(plane: Plane, colorType: 0 | 2 | 6) {
-  const png = Object.assign(new PNG(), rgba(plane, colorType === 6 ? 40 : 255));
+export function asPng(grey: GreyImage, colorType: 0 | 2 | 6) {
+  const png = Object.assign(new PNG(), rgba(grey, colorType === 6 ? 40 : 255));
   return { bytes: PNG.sync.write(png, { colorType }), format: 'png' as const };
 }

@@ -4,23 +4,23 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { decode, greyOf } from '../../src/imaging/decode';
-import { DEFAULT_GATES, doubtAbout } from '../../src/imaging/gates';
+import { DEFAULT_GATES, matchProblem } from '../../src/imaging/gates';
+import type { GreyImage } from '../../src/imaging/grey-image';
 import { operations } from '../../src/imaging/operations';
-import type { Plane } from '../../src/imaging/plane';
 import { register } from '../../src/imaging/register';
-import { viewOf } from '../../src/imaging/view';
+import { measureView } from '../../src/imaging/view';
 import { findShared } from '../support/available';
 import { asJpeg, blotches, draw, sample, seeded, throughCamera } from './pictures';
 
-const match = (a: Plane, b: Plane) =>
-  register(viewOf(throughCamera(a, 1)), viewOf(throughCamera(b, 2, 0.9)));
-const doubt = (a: Plane, b: Plane) => doubtAbout(match(a, b), DEFAULT_GATES);
+const match = (a: GreyImage, b: GreyImage) =>
+  register(measureView(throughCamera(a, 1)), measureView(throughCamera(b, 2, 0.9)));
+const doubt = (a: GreyImage, b: GreyImage) => matchProblem(match(a, b), DEFAULT_GATES);
 
 test('features that move right and down give a positive shift, to a fraction of a pixel', () => {
   const within = (most: number) => fc.double({ min: -most, max: most, noNaN: true });
   const property = fc.property(within(160), within(120), (dx, dy) => {
     const found = match(blotches(1), blotches(1, { left: -dx, top: -dy }));
-    expect(doubtAbout(found, DEFAULT_GATES)).toBeUndefined();
+    expect(matchProblem(found, DEFAULT_GATES)).toBeUndefined();
     expect(Math.hypot(found.dx - dx, found.dy - dy)).toBeLessThan(0.3);
   });
   fc.assert(property, { seed: 1, numRuns: 12 });
@@ -30,7 +30,7 @@ test('a large frame is binned further, and its shift is still in its own pixels'
   const size = { width: 1640, height: 1232 };
   const source = blotches(1, { width: 900, height: 700 });
   const from = (left: number) =>
-    viewOf(draw(size.width, size.height, (x, y) => sample(source, (x + left) / 3, y / 3)));
+    measureView(draw(size.width, size.height, (x, y) => sample(source, (x + left) / 3, y / 3)));
   expect(from(0).fine.width).toBe(410);
   expect(register(from(301), from(0)).dx).toBeCloseTo(301, 0);
 });
@@ -45,14 +45,14 @@ test('each gate refuses its kind of field', () => {
 });
 
 test('a black frame gives finite figures and no shift', () => {
-  const black = viewOf(draw(320, 240, () => 0));
+  const black = measureView(draw(320, 240, () => 0));
   expect(black).toMatchObject({ texture: 0, sharpness: 0, crispness: 0 });
   expect(register(black, black)).toEqual({ dx: 0, dy: 0, score: 0, ratio: 1, texture: 0 });
 });
 
 test('frames of unequal size, and tiny ones, are refused', () => {
   expect(() => match(blotches(1), blotches(1, { width: 300 }))).toThrow(/changed size/);
-  expect(() => viewOf(draw(320, 20, () => 0))).toThrow(/too small/);
+  expect(() => measureView(draw(320, 20, () => 0))).toThrow(/too small/);
 });
 
 const images = findShared('data/images');
@@ -69,17 +69,17 @@ describe.skipIf(!images)('real images', () => {
       const slide = greyOf(decode(file(name)));
       const random = seeded(5);
       const crop = (left: number, top: number) => {
-        const plane = draw(416, 312, (x, y) => sample(slide, x + left, y + top));
-        return operations.view(asJpeg(throughCamera(plane, left)));
+        const grey = draw(416, 312, (x, y) => sample(slide, x + left, y + top));
+        return operations.view(asJpeg(throughCamera(grey, left)));
       };
       const first = crop(400, 200);
       for (let pair = 0; pair < 4; pair++) {
         const [dx, dy] = [(random() - 0.5) * 416, (random() - 0.5) * 312];
         const found = register(first, crop(400 - dx, 200 - dy));
-        expect(doubtAbout(found, DEFAULT_GATES)).toBeUndefined();
+        expect(matchProblem(found, DEFAULT_GATES)).toBeUndefined();
         expect(Math.hypot(found.dx - dx, found.dy - dy)).toBeLessThan(0.3);
       }
-      expect(doubtAbout(register(first, crop(650, 700)), DEFAULT_GATES)).toBeDefined();
+      expect(matchProblem(register(first, crop(650, 700)), DEFAULT_GATES)).toBeDefined();
     },
   );
 

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { add, type Position } from '../../src/core/position';
 import { decode, greyOf } from '../../src/imaging/decode';
 import { register } from '../../src/imaging/register';
-import { viewOf } from '../../src/imaging/view';
+import { measureView } from '../../src/imaging/view';
 import type { Point } from '../../src/scan/point';
 import type { MechanicsOptions } from '../../src/simulator/mechanics';
 import { DEFAULT_OPTICS, type OpticsOptions } from '../../src/simulator/optics/options';
@@ -81,7 +81,10 @@ export function pastingErrors({ lab, optics, lag }: SlideLab, { folder, points }
       y: lag.y + Number(top) * down[1] + Number(left) * across[1],
     };
     const tile = decode({ bytes: lab.disk.bytes(`${tiles}/${name}`)!, format: optics.format });
-    const match = register(viewOf(greyOf(idealView(optics, centre))), viewOf(greyOf(tile)));
+    const match = register(
+      measureView(greyOf(idealView(optics, centre))),
+      measureView(greyOf(tile)),
+    );
     return match.score > 0.6 ? Math.hypot(match.dx, match.dy) : Infinity;
   });
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../core/position';
 import type { Pixels } from '../../imaging/decode';
-import { meanOf } from '../../imaging/plane';
+import { meanOf } from '../../imaging/grey-image';
 import type { Size } from '../../imaging/resize';
 import { blurAndTranspose, blurReach } from './blur';
 import { SlideCanvas } from './canvas';

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { hasCode } from '../core/errors';
 import { ORIGIN, type Position } from '../core/position';
-import type { View } from '../imaging/view';
+import type { MeasuredView } from '../imaging/view';
 import { autofocus, type Focus } from './autofocus';
 import { type FocusSurface, fitFocusSurface } from './focus-surface';
 import type { XY } from './mapping-matrix';
@@ -10,13 +10,13 @@ import { type Rig, withoutProgress } from './rig';
 const REFOCUS = { range: 400, reach: 1000 };
 /** The share of a focused view's crispness below which a view counts as blurred. */
 export const MIN_CRISPNESS = 0.75;
-// Far from focus only noise is left, and noise is crisp.
+// Far from focus only noise is left, which has a high crispness, so sharpness is checked too.
 const MIN_SHARPNESS = 0.3;
 
 /** Predicts the focus across the slide, and tells when the prediction has failed. */
-export class FocusKeeper {
+export class FocusPredictor {
   private readonly points: Position[];
-  private reference: View;
+  private reference: MeasuredView;
 
   constructor(
     private readonly rig: Rig,
@@ -31,15 +31,15 @@ export class FocusKeeper {
   }
 
   /** The fit gives the shape, and the nearest focused point the height: no slide is truly flat. */
-  predict(place: XY): number {
+  predict(spot: XY): number {
     const { surface } = this;
-    const away = ({ x, y }: XY): number => Math.hypot(x - place.x, y - place.y);
+    const away = ({ x, y }: XY): number => Math.hypot(x - spot.x, y - spot.y);
     const nearest = this.points.reduce((a, b) => (away(b) <= away(a) ? b : a));
-    return Math.round(nearest.z + surface.zAt(place) - surface.zAt(nearest)) + 0;
+    return Math.round(nearest.z + surface.zAt(spot) - surface.zAt(nearest)) + 0;
   }
 
-  /** Tells whether a frame is clearly softer than the last one that was focused. */
-  isBlurred({ crispness, sharpness }: View): boolean {
+  /** Tells whether a frame is clearly more blurred than the last one that was focused. */
+  isBlurred({ crispness, sharpness }: MeasuredView): boolean {
     return (
       crispness < MIN_CRISPNESS * this.reference.crispness ||
       sharpness < MIN_SHARPNESS * this.reference.sharpness
@@ -47,11 +47,11 @@ export class FocusKeeper {
   }
 
   /** Focuses over a short range, and gives the frame there. */
-  async refocus(): Promise<View> {
+  async refocus(): Promise<MeasuredView> {
     const rig = withoutProgress(this.rig);
     const start = rig.position();
     const focus = await autofocus(rig, REFOCUS).catch(async (error: unknown) => {
-      // A weak objective hardly blurs over the short sweep.
+      // A low-power objective hardly blurs over the short sweep.
       if (!hasCode(error, 'NO_SAMPLE')) throw error;
       await rig.moveTo(start, { backlash: ORIGIN });
       return autofocus(rig, { reach: REFOCUS.reach });

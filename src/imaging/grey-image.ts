@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 
 /** One number for each pixel, row by row from the top left. */
-export interface Plane {
+export interface GreyImage {
   width: number;
   height: number;
   data: Float32Array;
 }
 
 /** Averages each square of `factor` by `factor` pixels, and drops what is left at the edges. */
-export function bin(source: Plane, factor: number): Plane {
+export function bin(source: GreyImage, factor: number): GreyImage {
   const width = Math.floor(source.width / factor);
   const height = Math.floor(source.height / factor);
   const data = new Float32Array(width * height);
@@ -30,7 +30,7 @@ export function meanOf(data: Float32Array): number {
 }
 
 // The result is transposed, so two calls blur both ways and both read memory in order.
-function blurRowsAndTranspose({ width, height, data }: Plane, radius: number): Plane {
+function blurRowsAndTranspose({ width, height, data }: GreyImage, radius: number): GreyImage {
   const blurred = new Float32Array(data.length);
   const sums = new Float64Array(width + 1);
   for (let y = 0; y < height; y++) {
@@ -45,7 +45,7 @@ function blurRowsAndTranspose({ width, height, data }: Plane, radius: number): P
 }
 
 /** Takes away uneven lighting, estimated by a box blur applied twice. */
-export function withoutBackground(source: Plane, radius: number): Plane {
+export function withoutBackground(source: GreyImage, radius: number): GreyImage {
   let result = source;
   for (let pass = 0; pass < 4; pass++) result = blurRowsAndTranspose(result, radius);
   const { data } = result;
