@@ -5,7 +5,7 @@ import type { Camera, Frame, FrameRequest } from '../camera/camera';
 import { hasCode, StageError } from '../core/errors';
 import { ORIGIN, type Position, perAxis } from '../core/position';
 import { unlessAborted } from '../core/waiting';
-import type { View } from '../imaging/view';
+import type { MeasuredView } from '../imaging/view';
 import type { Job } from '../jobs/job';
 import { masked } from '../settings/mask';
 import { goBack } from '../stage/go-back';
@@ -50,7 +50,7 @@ export async function settledFrame(
 }
 
 // A frame that is whole may still be damaged inside, which only decoding shows.
-async function look(use: CameraUse): Promise<View> {
+async function look(use: CameraUse): Promise<MeasuredView> {
   const { imaging } = use.microscope.cameras;
   for (let attempt = 1; ; attempt++) {
     const frame = await settledFrame(use, 'preview');

@@ -50,12 +50,12 @@ export class FocusMap {
     const nearest = nearestTo(spot, fresh);
     if (!nearest?.wasExpected) return false;
     const away = Math.max(Math.abs(nearest.column - spot.column), Math.abs(nearest.row - spot.row));
-    return away <= TRUSTED_DISTANCE && this.surface.doubtAt(spot) <= MAX_DOUBT;
+    return away <= TRUSTED_DISTANCE && this.surface.errorAt(spot) <= MAX_DOUBT;
   }
 
   /** Tells whether the prediction is near enough for sample to show, if there is any. */
   wouldShowSampleAt(spot: GridSpot): boolean {
-    return this.surface.doubtAt(spot) <= MAX_DOUBT_TO_SEE;
+    return this.surface.errorAt(spot) <= MAX_DOUBT_TO_SEE;
   }
 
   add(spot: GridSpot, z: number): void {

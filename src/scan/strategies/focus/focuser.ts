@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { autofocus } from '../../../calibration/autofocus';
-import { MIN_CRISPNESS } from '../../../calibration/focus-keeper';
+import { MIN_CRISPNESS } from '../../../calibration/focus-predictor';
 import { type Rig, withoutProgress, zApproach } from '../../../calibration/rig';
 import { hasCode } from '../../../core/errors';
 import { clamp } from '../../../core/numbers';
-import type { View } from '../../../imaging/view';
+import type { MeasuredView } from '../../../imaging/view';
 import type { Job } from '../../../jobs/job';
 import type { FocusPlan, Layout } from '../../plan/layout';
 import { endsOf } from '../../plan/lines';
@@ -18,7 +18,7 @@ export interface FocusSetup {
   layout: Layout & { focus: FocusPlan };
   /** Gives the camera and the stage, with the settings as they are now. */
   rig: () => Rig;
-  holdsSample: (view: View) => boolean;
+  holdsSample: (view: MeasuredView) => boolean;
   job: Pick<Job, 'log' | 'warn'>;
 }
 
@@ -126,7 +126,7 @@ export class Focuser {
     this.warnedInRound = round;
   }
 
-  private rigAround(plannedZ: number, onView: (view: View) => void): Rig {
+  private rigAround(plannedZ: number, onView: (view: MeasuredView) => void): Rig {
     const rig = withoutProgress(this.setup.rig());
     const [lowest, highest] = this.heightsAround(plannedZ);
     return {
