@@ -24,8 +24,8 @@ export const DEFAULT_TRAVEL: TravelOptions = Object.freeze({
   parasiticTolerance: 0.1,
 });
 
-const MAX_RATE = 1.15;
-const MIN_RATE = -0.1;
+const MAX_PLAUSIBLE_RATE = 1.15;
+const MIN_PLAUSIBLE_RATE = -0.1;
 
 /** Makes the error for an image that moves along the wrong axis. */
 export function parasitic(rig: Rig, { sideways }: ImageMotion, options: TravelOptions): StageError {
@@ -42,7 +42,7 @@ export function checkMotion(rig: Rig, motion: ImageMotion, options: TravelOption
   if (motion.rate >= FULL_RATE && motion.sideways > options.parasiticTolerance) {
     throw parasitic(rig, motion, options);
   }
-  if (motion.rate > MAX_RATE || motion.rate < MIN_RATE) {
+  if (motion.rate > MAX_PLAUSIBLE_RATE || motion.rate < MIN_PLAUSIBLE_RATE) {
     throw new StageError(
       'NOT_CALIBRATED',
       `The image moved ${motion.rate.toFixed(2)} times as far as the camera mapping says. ` +

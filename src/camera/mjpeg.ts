@@ -27,7 +27,7 @@ export function mjpegSource(addressFor: AddressFor, timing: CameraTiming): Sourc
   return {
     frame: async ({ settings, signal }) => {
       const url = addressFor(settings);
-      // There is one connection, so a request for a new address waits for those for an earlier one.
+      // There is one connection, so it changes address only once earlier requests have ended.
       const others = [...underWay].filter((earlier) => earlier.url.href !== url.href);
       const turn = unlessAborted(Promise.allSettled(others.map(({ frame }) => frame)), signal);
       const request = { url, frame: turn.then(() => take(url, signal)) };

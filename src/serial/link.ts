@@ -103,7 +103,7 @@ export class Link {
       : new StageError('BAD_REPLY', `The reply to ${asked} was ${quote(received)}. ${cure}`);
   }
 
-  /** Within a turn: discards stale replies first; with no `format`, any line may be one. */
+  /** Within a turn: waits out stale replies that `next` could mistake; without a format, all. */
   async prepare(next: { line: string; format?: string }): Promise<void> {
     // If a stray line was taken for the last reply, the real one would be taken for the next.
     const isAmbiguous = next.format === undefined || next.format === this.last.format;

@@ -82,7 +82,7 @@ export class Session {
     return !isDeepStrictEqual(await this.readInversion(), this.inversion);
   }
 
-  /** Suspends the outage check during work that polls by itself, and may keep the server busy. */
+  /** Suspends the outage check: an action is polled anyway, and may tie up the server's board. */
   async whileActionRuns<T>(work: () => Promise<T>): Promise<T> {
     this.isRunningAction = true;
     try {

@@ -46,7 +46,7 @@ export class SlideCanvas {
     };
   }
 
-  /** Visits every pixel, with its place on the slide. */
+  /** Visits every pixel, with its position on the slide. */
   eachPixel(visit: (index: number, x: number, y: number) => void): void {
     const [[downX, downY], [acrossX, acrossY]] = this.matrix;
     for (let row = 0, index = 0; row < this.height; row++) {
@@ -58,7 +58,7 @@ export class SlideCanvas {
     }
   }
 
-  /** Visits the pixels within `radius` steps of a place, with their offsets from it. */
+  /** Visits the pixels within `radius` steps of a point, with their offsets from it. */
   eachPixelNear(
     at: SlidePoint,
     radius: number,

@@ -27,7 +27,7 @@ export function focusAt({ focus }: OpticsOptions, x: number, y: number): number 
   return offset + tilt.x * x + tilt.y * y + curvature * ((x - apex.x) ** 2 + (y - apex.y) ** 2);
 }
 
-/** Gives the steps from a place out to the patch's edge, which are negative outside it. */
+/** Gives the steps from a point out to the patch's edge, which are negative outside it. */
 export function depthInPatch(
   { centre, radius }: Extract<Specimen, { kind: 'patch' }>,
   seed: number,
