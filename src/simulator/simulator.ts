@@ -2,11 +2,11 @@
 import type { OpenByteStream } from '../core/byte-stream';
 import { StageError } from '../core/errors';
 import type { Position } from '../core/position';
-import { type BoardFaults, type PartFaults, partFaults } from './faults';
+import { Cable } from './cable';
 import { Board, type Hardware } from './firmware/board';
-import { dialectOf } from './firmware/choose-dialect';
-import type { Dialect } from './firmware/dialect';
-import { Processor } from './firmware/processor';
+import { interpreterFor } from './firmware/choose-interpreter';
+import type { Interpreter } from './firmware/interpreter';
+import { MainLoop } from './firmware/main-loop';
 import { buildHardware } from './hardware';
 import type { Mechanics } from './mechanics';
 import type { SimulatorOptions } from './options';
@@ -21,37 +21,34 @@ const RESTART_MS = 0.5;
 
 /** A Sangaboard and its stage, behind the same byte stream as a port; idle, it holds no timer. */
 export class Simulator {
-  /** The hidden truth about the stage. */
+  /** The stage's true position, which a driver cannot see. */
   readonly mechanics: Mechanics;
-  readonly faults: BoardFaults & PartFaults;
-  private readonly hardware: Hardware;
-  private readonly dialect: Dialect;
+  protected readonly hardware: Hardware;
+  protected mainLoop: MainLoop;
+  protected isPluggedIn = true;
+  protected openedSincePowerUp = false;
+  private readonly interpreter: Interpreter;
   private readonly lineListeners = new Set<(line: string) => void>();
-  private processor: Processor;
-  private state: 'plugged' | 'unplugged' | 'off' | 'disposed' = 'plugged';
-  private openedSincePowerUp = false;
 
-  constructor(private readonly options: SimulatorOptions) {
-    this.hardware = buildHardware(options, (text) => this.processor.receive(text));
+  /** Tests pass a `CableClass` that loses and delays bytes. */
+  constructor(
+    private readonly options: SimulatorOptions,
+    CableClass = Cable,
+  ) {
+    const receive = (text: string): void => this.mainLoop.receive(text);
+    this.hardware = buildHardware(options, new CableClass(options.clock, receive, options.byteMs));
     this.mechanics = this.hardware.mechanics;
-    this.dialect = dialectOf(this.hardware.build, options.commands);
-    this.processor = this.freshProcessor();
-    if (options.count) this.processor.board.count = options.count;
-    this.faults = {
-      ...partFaults(this.hardware),
-      reset: () => this.reset(),
-      unplug: ({ losePower = false } = {}) => this.disconnect(losePower ? 'off' : 'unplugged'),
-      plugIn: () => this.plugIn(),
-      hang: () => void (this.processor.board.hung = true),
-    };
+    this.interpreter = interpreterFor(this.hardware.build, options);
+    this.mainLoop = this.newMainLoop();
+    if (options.count) this.mainLoop.board.count = options.count;
   }
 
   /** Opens the board's port, which one client can have at a time. */
   readonly open: OpenByteStream = async (listener) => {
-    if (this.state !== 'plugged') {
+    if (!this.isPluggedIn) {
       throw new StageError('NOT_CONNECTED', 'The simulated board is unplugged. Plug it in again.');
     }
-    if (this.hardware.wire.isOpen) {
+    if (this.hardware.cable.isOpen) {
       throw new StageError(
         'NOT_CONNECTED',
         'The simulated board is in use. Close its other client.',
@@ -59,9 +56,9 @@ export class Simulator {
     }
     const { resetsOnOpen, bannerOnFirstOpen } = this.options;
     if (resetsOnOpen) this.reset();
-    else if (bannerOnFirstOpen && !this.openedSincePowerUp) this.processor.boot(0);
+    else if (bannerOnFirstOpen && !this.openedSincePowerUp) this.mainLoop.boot(0);
     this.openedSincePowerUp = true;
-    return this.hardware.wire.attach(listener);
+    return this.hardware.cable.attach(listener);
   };
 
   /** The line that the firmware prints as it boots. */
@@ -71,21 +68,16 @@ export class Simulator {
 
   /** The position that the firmware would report now. */
   get count(): Position {
-    return this.processor.board.count;
+    return this.mainLoop.board.count;
   }
 
   get moving(): boolean {
-    return this.processor.board.moving;
+    return this.mainLoop.board.moving;
   }
 
   /** The lamp's level from 0 to 1; firmware without lamp commands leaves it at 0.32. */
   get lampLevel(): number {
-    return this.processor.board.lampLevel;
-  }
-
-  /** The bytes of EEPROM written so far. */
-  get eepromWrites(): number {
-    return this.hardware.eeprom.writes;
+    return this.mainLoop.board.lampLevel;
   }
 
   /** Reports each command line just before it runs, and returns the way to stop listening. */
@@ -96,40 +88,26 @@ export class Simulator {
 
   /** Switches the board off for good. */
   dispose(): void {
-    this.disconnect('disposed');
+    this.unplug({ losePower: true });
     this.lineListeners.clear();
   }
 
-  private get powered(): boolean {
-    return this.state === 'plugged' || this.state === 'unplugged';
+  protected reset(): void {
+    this.mainLoop.board.powerOff();
+    this.hardware.cable.dropOutput();
+    this.mainLoop = this.newMainLoop();
+    this.mainLoop.boot(this.options.resetsOnOpen ? BOOTLOADER_MS : RESTART_MS);
   }
 
-  private freshProcessor(): Processor {
-    return new Processor(new Board(this.hardware), this.dialect, (line) => {
+  protected unplug({ losePower }: { losePower: boolean }): void {
+    this.isPluggedIn = false;
+    if (losePower) this.mainLoop.board.powerOff();
+    this.hardware.cable.cut(new Error('The simulated board was unplugged'));
+  }
+
+  private newMainLoop(): MainLoop {
+    return new MainLoop(new Board(this.hardware), this.interpreter, (line) => {
       for (const listener of this.lineListeners) listener(line);
     });
-  }
-
-  private reset(): void {
-    if (!this.powered) return;
-    this.processor.board.powerOff();
-    this.hardware.wire.dropOutput();
-    this.processor = this.freshProcessor();
-    this.processor.boot(this.options.resetsOnOpen ? BOOTLOADER_MS : RESTART_MS);
-  }
-
-  private disconnect(state: 'unplugged' | 'off' | 'disposed'): void {
-    if (this.powered || state === 'disposed') this.state = state;
-    if (!this.powered) this.processor.board.powerOff();
-    this.hardware.wire.cut(new Error('The simulated board was unplugged'));
-  }
-
-  private plugIn(): void {
-    if (this.state === 'disposed') return;
-    const wasOff = !this.powered;
-    this.state = 'plugged';
-    if (!wasOff) return;
-    this.openedSincePowerUp = false;
-    this.reset();
   }
 }

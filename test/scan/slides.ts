@@ -3,13 +3,13 @@ import { dirname } from 'node:path';
 import { add, type Position } from '../../src/core/position';
 import { decode, greyOf } from '../../src/imaging/decode';
 import { register } from '../../src/imaging/register';
-import { viewOf } from '../../src/imaging/view';
+import { measureView } from '../../src/imaging/view';
 import type { Point } from '../../src/scan/point';
 import type { MechanicsOptions } from '../../src/simulator/mechanics';
 import { DEFAULT_OPTICS, type OpticsOptions } from '../../src/simulator/optics/options';
-import { idealView } from '../../src/simulator/optics/renderer';
-import { focusAt, sampleShare, trueMatrix } from '../../src/simulator/optics/truth';
+import { focusAt, trueMatrix } from '../../src/simulator/optics/truth';
 import { attachCamera, makeCameraLab } from '../support/camera-lab';
+import { idealView, sampleShare } from '../support/specimen-truth';
 
 export const FLAT = { offset: 0, tilt: { x: 0, y: 0 }, curvature: 0, apex: { x: 0, y: 0 } };
 export const ORIENTATIONS = [0, 90, 180, 270].flatMap((rotation) =>
@@ -81,7 +81,10 @@ export function pastingErrors({ lab, optics, lag }: SlideLab, { folder, points }
       y: lag.y + Number(top) * down[1] + Number(left) * across[1],
     };
     const tile = decode({ bytes: lab.disk.bytes(`${tiles}/${name}`)!, format: optics.format });
-    const match = register(viewOf(greyOf(idealView(optics, centre))), viewOf(greyOf(tile)));
+    const match = register(
+      measureView(greyOf(idealView(optics, centre))),
+      measureView(greyOf(tile)),
+    );
     return match.score > 0.6 ? Math.hypot(match.dx, match.dy) : Infinity;
   });
 }

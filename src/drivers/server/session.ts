@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { messageOf, StageError } from '../../core/errors';
 import { type Position, samePosition } from '../../core/position';
 import { sleep } from '../../core/waiting';
-import type { Answer, Call, ServerClient } from './client';
+import type { HttpAnswer, RouteCall, ServerClient } from './client';
 import { positionIn, type Routes } from './routes';
 
 const WATCH_MS = 1000;
@@ -15,26 +15,19 @@ const GATEWAY_STATUSES = [502, 503, 504];
 export class Session {
   private readonly ending = new AbortController();
   private inversion: unknown;
-  private actionsRunning = 0;
+  readonly lost = this.ending.signal;
+  /** A move or a zeroing of this connection's own is under way; they run one at a time. */
+  isRunningAction = false;
 
   constructor(
     readonly client: ServerClient,
     readonly routes: Routes,
   ) {}
 
-  get lost(): AbortSignal {
-    return this.ending.signal;
-  }
-
-  /** A move or a zeroing of this connection's own is under way. */
-  get isActing(): boolean {
-    return this.actionsRunning > 0;
-  }
-
   /** Notes which way the axes run, and begins to watch for an outage. */
   async start(): Promise<void> {
     this.inversion = await this.readInversion();
-    this.watch().catch((error: unknown) => this.lose(error));
+    this.watchForOutage().catch((error: unknown) => this.lose(error));
   }
 
   /** Ends the connection, and gives the reason that it ended with. */
@@ -46,7 +39,7 @@ export class Session {
   }
 
   /** Calls a route, and ends the connection if no answer comes. */
-  async call(call: Call): Promise<Answer> {
+  private async call(call: RouteCall): Promise<HttpAnswer> {
     try {
       return await this.client.call(call, this.lost);
     } catch (error) {
@@ -89,13 +82,13 @@ export class Session {
     return !isDeepStrictEqual(await this.readInversion(), this.inversion);
   }
 
-  /** Rests the watch during work that polls by itself, and may keep the server from its board. */
-  async unwatched<T>(work: () => Promise<T>): Promise<T> {
-    this.actionsRunning++;
+  /** Suspends the outage check: an action is polled anyway, and may tie up the server's board. */
+  async whileActionRuns<T>(work: () => Promise<T>): Promise<T> {
+    this.isRunningAction = true;
     try {
       return await work();
     } finally {
-      this.actionsRunning--;
+      this.isRunningAction = false;
     }
   }
 
@@ -108,16 +101,16 @@ export class Session {
     return answer.json;
   }
 
-  private async watch(): Promise<never> {
+  private async watchForOutage(): Promise<never> {
     const path = this.routes.moving ?? this.routes.position;
     for (;;) {
       await sleep(this.client.clock, WATCH_MS, this.lost);
-      if (this.isActing) continue;
+      if (this.isRunningAction) continue;
       try {
         const answer = await this.client.call({ path }, this.lost);
         if (GATEWAY_STATUSES.includes(answer.status)) throw this.client.unexpected(path, answer);
       } catch (error) {
-        if (!this.isActing) throw error;
+        if (!this.isRunningAction) throw error;
       }
     }
   }

@@ -1,26 +1,16 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { Pixels } from '../../imaging/decode';
+import type { SlideCanvas } from './canvas';
 import type { OpticsOptions } from './options';
-import { drawsFrom, ease, hash } from './random';
+import { hash, seededRandom, smoothstep } from './random';
 
-/** An image with red, green, blue and alpha bytes for each pixel, row by row. */
-export interface Pixels {
-  width: number;
-  height: number;
-  data: Uint8ClampedArray;
-}
-
-/** The stains that reach the sensor, as in `Canvas`. */
-export interface Stains {
-  width: number;
-  height: number;
-  pink: Float32Array;
-  purple: Float32Array;
-}
+/** The stains that reach the sensor. */
+export type Stains = Pick<SlideCanvas, 'width' | 'height' | 'pink' | 'purple'>;
 
 /** How one frame is read out. */
 export interface Readout {
-  /** Each pixel's own gain, or none for a flawless sensor. */
-  flatField?: Float32Array;
+  /** Each pixel's own gain. */
+  flatField: Float32Array;
   brightness: number;
   noise: number;
   noiseSeed: number;
@@ -46,15 +36,15 @@ export function flatFieldOf(optics: OpticsOptions): Float32Array {
 }
 
 function addSpeck(gains: Float32Array, { width, height, seed }: OpticsOptions, id: number): void {
-  const draw = drawsFrom(seed + 11, id, 0);
-  const [x, y] = [draw(0, width), draw(0, height)];
-  const radius = draw(0.005, 0.018) * width;
-  const darkness = draw(0.15, 0.45);
+  const random = seededRandom(seed + 11, id, 0);
+  const [x, y] = [random(0, width), random(0, height)];
+  const radius = random(0.005, 0.018) * width;
+  const darkness = random(0.15, 0.45);
   for (let row = Math.max(0, Math.ceil(y - radius)); row < Math.min(height, y + radius); row++) {
     const end = Math.min(width, x + radius);
     for (let column = Math.max(0, Math.ceil(x - radius)); column < end; column++) {
       const depth = 1 - Math.hypot(column - x, row - y) / radius;
-      gains[row * width + column]! *= 1 - darkness * ease(2 * depth);
+      gains[row * width + column]! *= 1 - darkness * smoothstep(2 * depth);
     }
   }
 }
@@ -73,7 +63,7 @@ export function readOut({ width, height, pink, purple }: Stains, readout: Readou
     bits ^= bits << 13;
     bits ^= bits >>> 17;
     bits ^= bits << 5;
-    const light = brightness * (flatField ? flatField[index]! : 1);
+    const light = brightness * flatField[index]!;
     const eosin = pink[index]!;
     const nuclear = purple[index]!;
     data[4 * index] = light * (243 - 22 * eosin - 178 * nuclear) + levels[bits & 1023]!;
@@ -82,5 +72,5 @@ export function readOut({ width, height, pink, purple }: Stains, readout: Readou
     data[4 * index + 2] = light * (243 - 92 * eosin - 88 * nuclear) + levels[(bits >> 20) & 1023]!;
     data[4 * index + 3] = 255;
   }
-  return { width, height, data };
+  return { width, height, data: new Uint8Array(data.buffer) };
 }

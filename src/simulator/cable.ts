@@ -4,11 +4,11 @@ import type { Clock } from '../core/clock';
 
 const BYTE_MS_AT_115200_BAUD = 10 / 115.2;
 const TRANSMIT_BUFFER_BYTES = 64;
-// A sender that outruns the wire must not fill the host's memory.
+// Bounds the memory used when a sender writes faster than the baud rate.
 const MAX_CHUNKS_WAITING = 10_000;
 
-/** One direction of the wire: text arrives in order, each piece when its last byte would. */
-class Lane {
+/** One direction of the cable: text arrives in order, each piece when its last byte would. */
+class TransmitQueue {
   private waiting: { due: number; text: string }[] = [];
   private cancel: (() => void) | undefined;
 
@@ -22,7 +22,7 @@ class Lane {
     if (this.waiting.length >= MAX_CHUNKS_WAITING) return;
     const start = Math.max(this.clock.now() + delayMs, this.waiting.at(-1)?.due ?? -Infinity);
     this.waiting.push({ due: start + text.length * this.byteMs, text });
-    this.arm();
+    this.scheduleNext();
   }
 
   clear(): void {
@@ -31,38 +31,22 @@ class Lane {
     this.waiting = [];
   }
 
-  private arm(): void {
+  private scheduleNext(): void {
     const next = this.waiting[0];
     if (!next || this.cancel) return;
     this.cancel = this.clock.after(next.due - this.clock.now(), () => {
       this.cancel = undefined;
       this.waiting.shift();
-      this.arm();
+      this.scheduleNext();
       this.deliver(next.text);
     });
   }
 }
 
-/** What is wrong with the wire at the moment. */
-interface WireFaults {
-  muted: boolean;
-  repliesToDrop: number;
-  writesToDrop: number;
-  nextDelayMs: number;
-  fragmentBytes: number | undefined;
-}
-
 /** The serial line between the host and the board; one character is one byte. */
-export class Wire {
-  readonly faults: WireFaults = {
-    muted: false,
-    repliesToDrop: 0,
-    writesToDrop: 0,
-    nextDelayMs: 0,
-    fragmentBytes: undefined,
-  };
-  private readonly toBoard: Lane;
-  private readonly toHost: Lane;
+export class Cable {
+  private readonly toBoard: TransmitQueue;
+  private readonly toHost: TransmitQueue;
   private host: { listener: ByteListener } | undefined;
   private printedUntil = -Infinity;
 
@@ -71,8 +55,8 @@ export class Wire {
     receive: (text: string) => void,
     private readonly byteMs = BYTE_MS_AT_115200_BAUD,
   ) {
-    this.toBoard = new Lane(clock, byteMs, receive);
-    this.toHost = new Lane(clock, byteMs, (text) => {
+    this.toBoard = new TransmitQueue(clock, byteMs, receive);
+    this.toHost = new TransmitQueue(clock, byteMs, (text) => {
       this.host?.listener.data(Buffer.from(text, 'latin1'));
     });
   }
@@ -92,7 +76,7 @@ export class Wire {
     this.host = host;
     return {
       write: (bytes) => {
-        if (this.host === host) this.write(bytes.toString('latin1'));
+        if (this.host === host) this.sendToBoard(bytes.toString('latin1'));
       },
       close: async () => {
         if (this.host === host) this.host = undefined;
@@ -100,25 +84,10 @@ export class Wire {
     };
   }
 
-  /** Sends one reply of the board's, through whatever faults are set. */
+  /** Sends one reply of the board's. */
   print(text: string): void {
-    const { faults } = this;
     this.printedUntil = Math.max(this.printedUntil, this.clock.now()) + text.length * this.byteMs;
-    if (faults.muted) return;
-    if (faults.repliesToDrop > 0) {
-      faults.repliesToDrop -= 1;
-      return;
-    }
-    this.inject(text, faults.nextDelayMs);
-    faults.nextDelayMs = 0;
-  }
-
-  /** Sends bytes to the host, behind those that are on their way. */
-  inject(text: string, delayMs = 0): void {
-    const size = Math.max(1, this.faults.fragmentBytes ?? text.length);
-    for (let start = 0; start < text.length; start += size) {
-      this.toHost.send(text.slice(start, start + size), delayMs);
-    }
+    this.sendToHost(text);
   }
 
   /** Loses what the board had yet to send. */
@@ -136,8 +105,11 @@ export class Wire {
     host?.listener.lost(reason);
   }
 
-  private write(text: string): void {
-    if (this.faults.writesToDrop > 0) this.faults.writesToDrop -= 1;
-    else for (const line of text.match(/[^\n]*\n|[^\n]+/g) ?? []) this.toBoard.send(line);
+  protected sendToHost(text: string, delayMs = 0): void {
+    this.toHost.send(text, delayMs);
+  }
+
+  protected sendToBoard(text: string): void {
+    for (const line of text.match(/[^\n]*\n|[^\n]+/g) ?? []) this.toBoard.send(line);
   }
 }
