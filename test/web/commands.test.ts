@@ -208,6 +208,18 @@ test('a retained move is refused, and leaves its id free', async () => {
   expect((await send(MOVE, { retained: true })).status).toBe('completed');
 });
 
+test('a retained command that meets a full queue leaves its id free too', async () => {
+  const { lab, start, send } = await commanded();
+  await send({ id: 'first', action: 'status' });
+  const waiting = Array.from({ length: 1000 }, () => start({ ...LONG_MOVE, id: undefined }));
+
+  expect((await send(MOVE, { retained: true })).error.code).toBe('BUSY');
+  await send('stop');
+  await lab.run(Promise.all(waiting));
+
+  expect((await send(MOVE)).status).toBe('completed');
+});
+
 test.each([
   ['{"id": "a", ', null, /not valid JSON/],
   [1_700_000_000_000, null, /not a command/],

@@ -138,6 +138,7 @@ export class Commands {
     await this.lookups.settled();
     const repeated = this.repeat(id, command, sender);
     if (repeated) return repeated;
+    if (sender.retained) return busy('send this again as it is');
     const answer = busy('send this again with a new id');
     this.ledger.record({ id, action: command.action, ...answer, output: undefined }).catch(ignore);
     return answer;
