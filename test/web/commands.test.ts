@@ -220,6 +220,15 @@ test('a retained command that meets a full queue leaves its id free too', async 
   expect((await send(MOVE)).status).toBe('completed');
 });
 
+test('a cancel whose job id is an object gets an error for a reply', async () => {
+  const { send } = await commanded();
+  await send({ id: 'first', action: 'status' });
+
+  const reply = await send({ id: 'c', action: 'cancel', input: { id: { toString: 1 } } });
+
+  expect(reply).toMatchObject({ id: 'c', status: 'error', error: { code: 'INVALID_INPUT' } });
+});
+
 test.each([
   ['{"id": "a", ', null, /not valid JSON/],
   [1_700_000_000_000, null, /not a command/],

@@ -197,7 +197,7 @@ export class Commands {
   // A sender knows its own id for a command, and not that of the job.
   private withJobId(command: Command): unknown {
     const { input } = command;
-    if (!isUrgent(command) || !isRecord(input)) return input;
+    if (!isUrgent(command) || !isRecord(input) || typeof input.id === 'object') return input;
     const job = this.unfinished.get(String(input.id))?.job;
     return job && input.id !== undefined ? { ...input, id: job.id } : input;
   }
