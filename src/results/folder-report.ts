@@ -39,6 +39,7 @@ export async function reportOf(
 
 /** Brings a record up to date from the points, since it is saved only when a scan ends. */
 export async function recordSoFar(folder: ScanFolder, record: ScanRecord): Promise<ScanRecord> {
+  if (record.status !== 'running') return record;
   const tally = new Tally();
   for await (const point of folder.points()) tally.point(point);
   const { count, failed, best, missed, late } = tally.summary;

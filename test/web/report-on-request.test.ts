@@ -37,3 +37,14 @@ test('a scan has a report while it runs, after a crash, and when its file is gon
   const { text } = await api.get(`scans/${basename(done)}/report.html`);
   expect([statusOf(text), factOf(text, 'Points')]).toEqual(['completed', '3']);
 });
+
+test('a report that is made anew for an ended scan still has its missed rounds', async () => {
+  const api = await serve();
+  // The first round outlasts the time of the others.
+  const plan = { x: [0, 20_000], repeat: { count: 3, every: 0.001 } };
+  const { folder } = (await api.run('scan', plan)).output;
+  const saved = readFileSync(join(folder, 'report.html'), 'utf8');
+  rmSync(join(folder, 'report.html'));
+
+  expect((await api.get(`scans/${basename(folder)}/report.html`)).text).toBe(saved);
+});
