@@ -7,7 +7,7 @@ import type { Job } from '../../jobs/job';
 import type { Scheduler } from '../../jobs/scheduler';
 import type { Microscope } from '../../microscope/microscope';
 import { commandOf, isUrgent, type RemoteRequest, startRemote } from '../actions';
-import { type Audience, type Fault, failed, outcomeOf } from '../outcome';
+import { type Fault, failed, outcomeOf } from '../outcome';
 import { replaceBytes } from '../results';
 import type { Command, Reply } from './command';
 import { type Entry, Ledger } from './ledger';
@@ -26,8 +26,10 @@ export type Sender = Omit<RemoteRequest, 'action' | 'input'>;
 
 type Answer = Omit<Reply, 'id'>;
 
-interface Arrival {
-  command: Command;
+/** A command on its way to its start. */
+interface Arrival extends Omit<Command, 'id'> {
+  /** As text, so that 1 and "1" are one id. */
+  id: string | undefined;
   sender: Sender;
   stopBefore: Scheduler['lastStop'];
 }
@@ -56,98 +58,90 @@ export class Commands {
   /** Gives a command's one reply, which is a copy of its own; this never rejects. */
   async answer(command: Command, sender: Sender): Promise<Reply> {
     const id = command.id === null ? undefined : String(command.id);
-    const answer = await (this.passesQueue(command, sender)
-      ? this.runAtOnce(id, command, sender)
-      : this.admit(id, command, sender));
-    return { id: command.id, ...structuredClone(answer) };
+    const arrival = { ...command, id, sender, stopBefore: this.microscope.scheduler.lastStop };
+    const answer = this.skipsQueue(arrival) ? this.runAtOnce(arrival) : this.admit(arrival);
+    return { id: command.id, ...structuredClone(await answer) };
   }
 
   // A cancel whose job has yet to begin must follow the command that begins it.
-  private passesQueue(command: Command, { retained }: Sender): boolean {
-    if (command.action === 'stop') return true;
-    if (commandOf(command) !== 'cancel' || retained || !this.ledger.isLoaded) return false;
+  private skipsQueue(arrival: Arrival): boolean {
+    if (arrival.action === 'stop') return true;
+    if (commandOf(arrival) !== 'cancel' || arrival.sender.retained) return false;
+    if (!this.ledger.isLoaded) return false;
     const { scheduler, scanJobs } = this.microscope;
-    const wanted = fieldOf(this.withJobId(command), 'id');
+    const wanted = fieldOf(this.withJobId(arrival), 'id');
     return wanted === undefined ? scheduler.jobs.length > 0 : !!scanJobs.find(wanted as string);
   }
 
   // It waits for no disk, and a stop runs even under an id that another command has used.
-  private runAtOnce(id: string | undefined, command: Command, sender: Sender): Promise<Answer> {
-    if (id === undefined) return this.run(command, sender);
+  private runAtOnce(arrival: Arrival): Promise<Answer> {
+    const { id, action } = arrival;
+    if (id === undefined) return this.run(arrival);
     const earlier = this.unfinished.get(id) ?? this.ledger.find(id);
-    const isStop = command.action === 'stop';
-    if (isStop && earlier && earlier.action !== 'stop') return this.run(command, sender);
-    return this.repeat(id, command, sender) ?? this.track(id, command, this.run(command, sender));
+    if (action === 'stop' && earlier && earlier.action !== 'stop') return this.run(arrival);
+    return this.repeat(id, arrival) ?? this.track({ id, action }, this.run(arrival));
   }
 
-  private async admit(id: string | undefined, command: Command, sender: Sender): Promise<Answer> {
+  private async admit(arrival: Arrival): Promise<Answer> {
     // Those that only end or watch work have room beyond that of the rest.
-    if (this.admitted >= MAX_UNFINISHED * (isUrgent(command) ? 2 : 1)) {
-      return this.refuse(id, command, sender);
-    }
-    const arrival = { command, sender, stopBefore: this.microscope.scheduler.lastStop };
+    if (this.admitted >= MAX_UNFINISHED * (isUrgent(arrival) ? 2 : 1)) return this.refuse(arrival);
     this.admitted++;
-    const { answer } = await this.lookups.run(() => this.lookUp(id, arrival));
+    const { answer } = await this.lookups.run(() => this.lookUp(arrival));
     return answer.finally(() => this.admitted--);
   }
 
   // The answer is wrapped, so that the next command need not wait for it.
-  private async lookUp(
-    id: string | undefined,
-    arrival: Arrival,
-  ): Promise<{ answer: Promise<Answer> }> {
-    const { command, sender } = arrival;
+  private async lookUp(arrival: Arrival): Promise<{ answer: Promise<Answer> }> {
+    const { id, action, sender } = arrival;
     if (id === undefined) return { answer: this.startInOrder(arrival) };
     const loading = this.ledger.load();
     await loading.catch(ignore);
     if (!this.ledger.isLoaded) return { answer: this.startInOrder(arrival, loading) };
-    const repeated = this.repeat(id, command, sender);
+    const repeated = this.repeat(id, arrival);
     // A retained command can change nothing, and its id stays free for a live one.
     if (repeated || sender.retained) return { answer: repeated ?? this.startInOrder(arrival) };
-    const recorded = this.ledger.record({ id, action: command.action });
-    return { answer: this.track(id, command, this.startInOrder(arrival, recorded), recorded) };
+    const recorded = this.ledger.record({ id, action });
+    return { answer: this.track({ id, action }, this.startInOrder(arrival, recorded), recorded) };
   }
 
-  private async startInOrder(
-    { command, sender, stopBefore }: Arrival,
-    recorded?: Promise<void>,
-  ): Promise<Answer> {
+  private async startInOrder(arrival: Arrival, recorded?: Promise<void>): Promise<Answer> {
     const { scheduler } = this.microscope;
     const unsaved = recorded?.catch((error: unknown) => error);
-    const mayBeRefused = !isUrgent(command);
+    const mayBeRefused = !isUrgent(arrival);
     if (mayBeRefused) scheduler.arriving++;
     const { answer } = await this.starts.run(async () => {
       const failure = await unsaved;
-      if (!mayBeRefused) return { answer: this.run(command, sender) };
+      if (!mayBeRefused) return { answer: this.run(arrival) };
       scheduler.arriving--;
       // A stop that came while this waited for the disk must end it too.
-      const stop = scheduler.lastStop === stopBefore ? undefined : scheduler.lastStop?.reason;
-      const problem = failure ?? stop ?? command.problem;
-      return { answer: this.run({ ...command, problem }, sender) };
+      const { lastStop } = scheduler;
+      const stop = lastStop === arrival.stopBefore ? undefined : lastStop?.reason;
+      return { answer: this.run({ ...arrival, problem: failure ?? stop ?? arrival.problem }) };
     });
     return answer;
   }
 
   // Behind the look-ups, so that a repeat of a command that was admitted is known as one.
-  private async refuse(id: string | undefined, command: Command, sender: Sender): Promise<Answer> {
-    const busy = (cure: string): Answer => {
-      const text = `${MAX_UNFINISHED} commands are unfinished. Wait for their replies, and ${cure}.`;
-      return failed(new StageError('BUSY', text), { microscope: this.microscope });
+  private async refuse(arrival: Arrival): Promise<Answer> {
+    const { id, action, sender } = arrival;
+    const busy = (how: string): Answer => {
+      const cure = `Wait for their replies, and send this again ${how}.`;
+      const error = new StageError('BUSY', `${MAX_UNFINISHED} commands are unfinished. ${cure}`);
+      return failed(error, { microscope: this.microscope });
     };
-    if (id === undefined || !this.ledger.isLoaded) return busy('send this again as it is');
+    if (id === undefined || !this.ledger.isLoaded) return busy('as it is');
     await this.lookups.settled();
-    const repeated = this.repeat(id, command, sender);
-    if (repeated) return repeated;
-    if (sender.retained) return busy('send this again as it is');
-    const answer = busy('send this again with a new id');
-    this.ledger.record({ id, action: command.action, ...answer, output: undefined }).catch(ignore);
+    const repeated = this.repeat(id, arrival);
+    if (repeated || sender.retained) return repeated ?? busy('as it is');
+    const answer = busy('with a new id');
+    this.ledger.record({ id, action, ...answer, output: undefined }).catch(ignore);
     return answer;
   }
 
-  private repeat(id: string, { action }: Command, sender: Sender): Promise<Answer> | undefined {
+  private repeat(id: string, { action, sender }: Arrival): Promise<Answer> | undefined {
     const [unfinished, entry] = [this.unfinished.get(id), this.ledger.find(id)];
-    const earlier = (unfinished ?? entry)?.action;
-    if (earlier !== undefined && earlier !== action) {
+    const earlier = unfinished ?? entry;
+    if (earlier && earlier.action !== action) {
       sender.onWarning?.(`The id ${quote(id)} was used for another action. Use each id once.`);
     }
     if (!unfinished) return entry && Promise.resolve(answerIn(entry));
@@ -155,19 +149,14 @@ export class Commands {
     return isFull ? Promise.resolve({ status: 'running' }) : unfinished.answer;
   }
 
-  private track(
-    id: string,
-    { action }: Command,
-    ending: Promise<Answer>,
-    recorded: Promise<void> = Promise.resolve(),
-  ): Promise<Answer> {
-    const answer = ending.then(async (ended) => {
+  private track(begun: Entry, end: Promise<Answer>, recorded = Promise.resolve()): Promise<Answer> {
+    const { id, action } = begun;
+    const answer = end.then(async (ended) => {
+      const entry = { ...begun, ...ended, output: JSON.stringify(ended.output) };
       const save = (): Promise<void> =>
         this.ledger
           .load()
-          .then(() =>
-            this.ledger.record({ id, action, ...ended, output: JSON.stringify(ended.output) }),
-          )
+          .then(() => this.ledger.record(entry))
           .catch((error: unknown) => this.microscope.host.warn(messageOf(error)));
       // An id that could not be saved stays free, so that its command can be sent again.
       await recorded.then(save, () => this.ledger.forget(id));
@@ -178,14 +167,14 @@ export class Commands {
     return answer;
   }
 
-  private async run(command: Command, sender: Sender): Promise<Answer> {
-    const { id, action, problem } = command;
-    const audience = this.audience(command);
+  private async run(arrival: Arrival): Promise<Answer> {
+    const { id, action, sender, problem } = arrival;
+    const audience = { microscope: this.microscope, asked: jsonTextOf(arrival.input) };
+    if (problem) return failed(problem, audience);
     try {
-      if (problem) throw problem;
-      const input = this.withJobId(command);
+      const input = this.withJobId(arrival);
       const started = startRemote(this.microscope, { ...sender, action, input });
-      const unfinished = id === null ? undefined : this.unfinished.get(String(id));
+      const unfinished = id === undefined ? undefined : this.unfinished.get(id);
       if (unfinished) unfinished.job ??= started.job;
       const outcome = await outcomeOf(started, audience);
       return replaceBytes(outcome, (bytes) => bytes.toString('base64')) as Answer;
@@ -195,21 +184,20 @@ export class Commands {
   }
 
   // A sender knows its own id for a command, and not that of the job.
-  private withJobId(command: Command): unknown {
-    const { input } = command;
-    if (!isUrgent(command) || !isRecord(input) || typeof input.id === 'object') return input;
+  private withJobId(arrival: Arrival): unknown {
+    const { input } = arrival;
+    if (!isUrgent(arrival) || !isRecord(input) || typeof input.id === 'object') return input;
     const job = this.unfinished.get(String(input.id))?.job;
     return job && input.id !== undefined ? { ...input, id: job.id } : input;
   }
+}
 
-  private audience({ input }: Command): Audience {
-    let asked: string | undefined;
-    try {
-      asked = JSON.stringify(input);
-    } catch {
-      // The check of the input will say what is wrong with it.
-    }
-    return { microscope: this.microscope, asked };
+function jsonTextOf(input: unknown): string | undefined {
+  try {
+    return JSON.stringify(input);
+  } catch {
+    // The check of the input will say what is wrong with it.
+    return undefined;
   }
 }
 

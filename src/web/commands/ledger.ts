@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { StageError } from '../../core/errors';
 import type { Host } from '../../core/host';
 import { isRecord, jsonIn } from '../../core/plain-data';
-import { makeFolderSafely, storageError, writeAtomically } from '../../core/safe-files';
+import { makeFolderSafely, usingPath, writeAtomically } from '../../core/safe-files';
 import { Sequence } from '../../core/waiting';
 
 const FILE = 'commands.jsonl';
@@ -51,14 +51,13 @@ export class Ledger {
 
   /** Reads the file once; after a failure, the next call tries again. */
   load(): Promise<void> {
-    this.loading ??= this.read().then(
+    return (this.loading ??= usingPath(this.path, () => this.read()).then(
       () => void (this.isLoaded = true),
       (error: unknown) => {
         this.loading = undefined;
-        throw storageError(this.path, error);
+        throw error;
       },
-    );
-    return this.loading;
+    ));
   }
 
   find(id: string): Entry | undefined {
@@ -141,15 +140,13 @@ export class Ledger {
       this.lines = all.length + 1;
       return;
     }
-    try {
+    await usingPath(this.path, async () => {
       const file = await disk.open(this.path, 'append');
       await file
         .write(entries.map((it) => this.lineOf(it)).join(''))
         .then(() => file.sync())
         .finally(() => file.close());
-    } catch (error) {
-      throw storageError(this.path, error);
-    }
+    });
     this.lines = lines + entries.length;
   }
 
