@@ -7,7 +7,6 @@ import type { Microscope } from '../microscope/microscope';
 import { REPORT_FILE, recordSoFar, reportOf } from '../results/folder-report';
 import type { ScanRecord } from '../scan/record';
 import type { ScanFolder } from '../scan/store/folder';
-import type { StoredScan } from '../scan/store/last-scan';
 import { type Exchange, send } from './exchange';
 
 // These pages share the editor's origin, so nothing in them may run.
@@ -37,8 +36,10 @@ export const SAVED_SCAN = objectOf(
   ['id', 'folder', 'status', 'startedAt', 'count', 'total'],
 );
 
-/** A saved scan, as its `scan.json` last had it. */
-export type SavedScan = TypeOf<typeof SAVED_SCAN>;
+/** A saved scan; one that `needsFlow` to measure its points is resumed only by a scan node. */
+export type SavedScan = TypeOf<typeof SAVED_SCAN> & { status: ScanStatus; needsFlow: boolean };
+
+type ScanStatus = ScanRecord['status'];
 
 /** One file of a saved scan, as a request names it. */
 export interface ScanFile {
@@ -47,45 +48,32 @@ export interface ScanFile {
   file: string;
 }
 
-/** What a stage's saved scans are served with. */
-export type ScanSource = Pick<Microscope, 'scans' | 'scanJobs' | 'cameras' | 'scheduler'>;
-
-/** Reads the records of a stage's readable scans, newest first. */
-export async function listScans(
-  { scans }: ScanSource,
-  { max }: { max: number },
-): Promise<StoredScan[]> {
-  const found: StoredScan[] = [];
+/** Lists a stage's readable scans, newest first. */
+export async function listScans({ scans }: Microscope, max: number): Promise<SavedScan[]> {
+  const found: SavedScan[] = [];
   for (const folder of await scans.list()) {
     if (found.length >= max) break;
     const record = (await pathIn(folder, 'scan.json')) && (await folder.readRecord().catch(ignore));
-    // Without its plan's points, which may be a million.
-    if (record) found.push({ folder, record: { ...record, plan: { wait: record.plan.wait } } });
+    if (!record) continue;
+    const { id, name, status, startedAt, count, total, plan } = record;
+    const needsFlow = plan.wait === true;
+    found.push({ id, folder: folder.name, name, status, startedAt, count, total, needsFlow });
   }
   return found;
 }
 
-/** Gives what a list shows of a scan. */
-export function summaryOf({ folder, record }: StoredScan): SavedScan {
-  const { id, name, status, startedAt, count, total } = record;
-  return { id, folder: folder.name, name, status, startedAt, count, total };
-}
-
 /** Gives a scan's status now, since `scan.json` says "running" also after a crash. */
-export function statusNow(
-  { scanJobs }: ScanSource,
-  { id, status }: ScanRecord,
-): ScanRecord['status'] {
-  if (scanJobs.find(id)) return 'running';
-  return status === 'running' ? 'interrupted' : status;
+export function statusNow({ scanJobs }: Microscope, scan: SavedScan | ScanRecord): ScanStatus {
+  if (scanJobs.find(scan.id)) return 'running';
+  return scan.status === 'running' ? 'interrupted' : scan.status;
 }
 
 /** Lists the files of one scan, or gives `undefined` if there is no such scan. */
 export async function listScanFiles(
-  source: ScanSource,
+  microscope: Microscope,
   name: string,
 ): Promise<string[] | undefined> {
-  const folder = await folderNamed(source, name);
+  const folder = await folderNamed(microscope, name);
   if (!folder) return undefined;
   const within = async (prefix: string): Promise<string[]> => {
     const entries = await readdir(join(folder.path, prefix), { withFileTypes: true });
@@ -103,21 +91,21 @@ export async function listScanFiles(
  * address that ends `<folder>/<file>`, so that the links in a report find their files.
  */
 export async function sendScanFile(
-  source: ScanSource,
+  microscope: Microscope,
   { folder: name, file }: ScanFile,
   { response, gone }: Exchange,
 ): Promise<boolean> {
-  const folder = await folderNamed(source, name);
-  const path = folder && (await pathIn(folder, file));
-  const record = file === REPORT_FILE ? await folder?.readRecord().catch(ignore) : undefined;
-  const status = record && statusNow(source, record);
+  const folder = await folderNamed(microscope, name);
+  if (!folder) return false;
+  const path = await pathIn(folder, file);
+  const record = file === REPORT_FILE ? await folder.readRecord().catch(ignore) : undefined;
+  const status = record && statusNow(microscope, record);
   // The file of a scan that has not ended, if there is one, is from before its resume.
-  if (folder && record && status && (!path || status === 'running' || status === 'interrupted')) {
-    const make = async (): Promise<string> => {
-      const soFar = { ...(await recordSoFar(folder, record)), status };
-      return reportOf(folder, soFar, { imaging: source.cameras.imaging, stop: gone });
-    };
-    const html = await source.scheduler.readsOf('report').run(make, gone);
+  if (record && status && (!path || status === 'running' || status === 'interrupted')) {
+    const tools = { imaging: microscope.cameras.imaging, stop: gone };
+    const make = async (): Promise<string> =>
+      reportOf(folder, { ...(await recordSoFar(folder, record)), status }, tools);
+    const html = await microscope.scheduler.readsOf('report').run(make, gone);
     send(response.set(SENDING.headers), html, { type: 'text/html; charset=utf-8' });
     return true;
   }
@@ -127,7 +115,7 @@ export async function sendScanFile(
 }
 
 // Only a scan's, since the user's scans folder may hold other things too.
-async function folderNamed({ scans }: ScanSource, name: string): Promise<ScanFolder | undefined> {
+async function folderNamed({ scans }: Microscope, name: string): Promise<ScanFolder | undefined> {
   const folder = (await scans.list()).find((it) => it.name === name);
   return folder && (await pathIn(folder, 'scan.json')) ? folder : undefined;
 }

@@ -13,6 +13,16 @@ export interface Route {
   answer(exchange: Exchange): unknown;
 }
 
+/** Declares a GET route. */
+export function get(path: string, needs: Route['needs'], answer: Route['answer']): Route {
+  return { method: 'get', path, needs, answer };
+}
+
+/** Declares a POST route. */
+export function post(path: string, needs: Route['needs'], answer: Route['answer']): Route {
+  return { method: 'post', path, needs, answer };
+}
+
 /** The error for something that is not there, such as a stage that a deploy removed. */
 export class NotFound extends Error {}
 

@@ -10,7 +10,7 @@ import type { Panel, Panels } from './panels';
 import { changePlace } from './places';
 import { preview } from './preview';
 import type { SettingSheet } from './protocol';
-import type { Route } from './route';
+import { get, post, type Route } from './route';
 import { scanRoutes } from './scan-routes';
 import { type Neighbours, testConnection } from './test-connection';
 import { Tickets } from './tickets';
@@ -42,14 +42,6 @@ async function describeSettings(
 
 async function describePorts(): Promise<object[]> {
   return (await listPorts()).map((port) => ({ ...port, likely: couldBeSangaboard(port) }));
-}
-
-function get(path: string, needs: Route['needs'], answer: Route['answer']): Route {
-  return { method: 'get', path, needs, answer };
-}
-
-function post(path: string, needs: Route['needs'], answer: Route['answer']): Route {
-  return { method: 'post', path, needs, answer };
 }
 
 /** Every route that the editor uses. */

@@ -1,34 +1,25 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Microscope } from '../../microscope/microscope';
 import type { Exchange } from '../exchange';
-import {
-  listScanFiles,
-  listScans,
-  type ScanFile,
-  sendScanFile,
-  statusNow,
-  summaryOf,
-} from '../scan-files';
+import { listScanFiles, listScans, type SavedScan, sendScanFile, statusNow } from '../scan-files';
 import type { Panels } from './panels';
-import type { PastScan, ScanFiles } from './protocol';
-import { NotFound, type Route } from './route';
-import type { Tickets } from './tickets';
+import type { ScanFiles } from './protocol';
+import { get, NotFound, type Route } from './route';
+import type { Admission, Tickets } from './tickets';
 
 const MAX_SCANS = 1000;
 const MAX_FILES = 200;
 
-async function pastScans(microscope: Microscope, max: number): Promise<PastScan[]> {
-  return (await listScans(microscope, { max })).map((scan) => ({
-    ...summaryOf(scan),
-    status: statusNow(microscope, scan.record),
-    needsFlow: scan.record.plan.wait === true,
-  }));
-}
-
 /** The routes for saved scans and their files. */
 export function scanRoutes(panels: Panels, tickets: Tickets): Route[] {
-  const send = async (stage: string | undefined, file: ScanFile, to: Exchange): Promise<void> => {
-    const wasSent = await sendScanFile(panels.of(stage).microscope, file, to);
+  const scans = async ({ params, query }: Exchange): Promise<SavedScan[]> => {
+    const { microscope } = panels.of(params.stage);
+    const max = Math.min(Number(query.get('most')) || MAX_SCANS, MAX_SCANS);
+    const saved = await listScans(microscope, max);
+    return saved.map((scan) => ({ ...scan, status: statusNow(microscope, scan) }));
+  };
+  const send = async (scan: Partial<Admission>, exchange: Exchange): Promise<void> => {
+    const wanted = { folder: scan.folder ?? '', file: exchange.params[0] ?? '' };
+    const wasSent = await sendScanFile(panels.of(scan.stage).microscope, wanted, exchange);
     if (!wasSent) throw new NotFound('This scan has no such file.');
   };
   const files = async ({ params }: Exchange): Promise<ScanFiles> => {
@@ -41,35 +32,13 @@ export function scanRoutes(panels: Panels, tickets: Tickets): Route[] {
     return { base, files: listed, unlisted: all.length - listed.length };
   };
   return [
-    {
-      method: 'get',
-      path: 'stages/:stage/scans',
-      needs: 'read',
-      answer: ({ params, query }) => {
-        const most = Math.min(Number(query.get('most')) || MAX_SCANS, MAX_SCANS);
-        return pastScans(panels.of(params.stage).microscope, most);
-      },
-    },
-    { method: 'get', path: 'stages/:stage/scans/:folder', needs: 'read', answer: files },
-    {
-      method: 'get',
-      path: 'stages/:stage/scans/:folder/*',
-      needs: 'read',
-      answer: (exchange) => {
-        const { stage, folder = '', 0: file = '' } = exchange.params;
-        return send(stage, { folder, file }, exchange);
-      },
-    },
-    {
-      method: 'get',
-      path: 'files/:ticket/*',
-      needs: 'ticket',
-      answer: (exchange) => {
-        const { ticket = '', 0: file = '' } = exchange.params;
-        const admitted = tickets.redeem(ticket);
-        if (!admitted) throw new NotFound('This link has expired. Open it from the sidebar again.');
-        return send(admitted.stage, { folder: admitted.folder, file }, exchange);
-      },
-    },
+    get('stages/:stage/scans', 'read', scans),
+    get('stages/:stage/scans/:folder', 'read', files),
+    get('stages/:stage/scans/:folder/*', 'read', (exchange) => send(exchange.params, exchange)),
+    get('files/:ticket/*', 'ticket', (exchange) => {
+      const scan = tickets.redeem(exchange.params.ticket ?? '');
+      if (!scan) throw new NotFound('This link has expired. Open it from the sidebar again.');
+      return send(scan, exchange);
+    }),
   ];
 }

@@ -78,7 +78,8 @@ function guarded(
     const exchange = { ...begun, link: linksUnder(publicRoot(request) + path) };
     checkToken(exchange, access, route);
     checkOrigin(exchange, access);
-    await handler(exchange);
+    const content = await handler(exchange);
+    if (content !== undefined) sendJson(response, content);
   };
   return (request, response) =>
     void answer(request, response).catch((error: unknown) => {
@@ -102,21 +103,14 @@ function refusePath({ request }: Exchange): never {
 }
 
 function descriptionRoutes(service: Service): Handlers {
-  return {
-    thing: {
-      GET: ({ response, link }) =>
-        sendJson(response, thingDescription(describeApi(service), link), {
-          type: 'application/td+json',
-        }),
-    },
-    openapi: {
-      GET: ({ response, link }) => sendJson(response, openApi(describeApi(service), link)),
-    },
-    client: {
-      GET: async ({ response, link }) =>
-        send(response, await pythonClient(describeApi(service), link), {
-          type: 'text/x-python; charset=utf-8',
-        }),
-    },
+  const thing: Handler = ({ response, link }) => {
+    const type = 'application/td+json';
+    sendJson(response, thingDescription(describeApi(service), link), { type });
   };
+  const client: Handler = async ({ response, link }) => {
+    const type = 'text/x-python; charset=utf-8';
+    send(response, await pythonClient(describeApi(service), link), { type });
+  };
+  const openapi: Handler = ({ link }) => openApi(describeApi(service), link);
+  return { thing: { GET: thing }, openapi: { GET: openapi }, client: { GET: client } };
 }

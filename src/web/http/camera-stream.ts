@@ -41,17 +41,14 @@ export class CameraStream {
 
   private async watch(signal: AbortSignal): Promise<void> {
     const { microscope, camera } = this.service;
+    const { settings, cameras } = microscope;
     const { clock } = microscope.host;
     try {
-      await microscope.settings.ready();
+      await settings.ready();
       for (;;) {
         const due = clock.now() + MIN_GAP_MS;
-        const request = {
-          quality: 'preview',
-          settings: microscope.settings.values,
-          signal,
-        } as const;
-        const frame = await microscope.cameras.choose(camera).frame(request);
+        const request = { quality: 'preview', settings: settings.values, signal } as const;
+        const frame = await cameras.choose(camera).frame(request);
         for (const viewer of this.viewers) show(viewer, frame);
         await sleep(clock, Math.max(0, due - clock.now()), signal);
       }

@@ -10,7 +10,7 @@ import type { Link, RouteName } from './routes';
 /** A request to the API, with the links that suit its sender. */
 export type ApiExchange = Exchange & { link: Link };
 
-/** What answers one method of one route. */
+/** Answers one method of one route: it gives the JSON to send, or else answers by itself. */
 export type Handler = (exchange: ApiExchange) => unknown;
 
 /** What answers each method of some routes. */

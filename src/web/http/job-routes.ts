@@ -34,17 +34,7 @@ export function jobRoutes(service: Service): Handlers {
       },
     },
     jobs: {
-      GET: ({ response, link }) => {
-        const brief = (it: StoredJob): StoredJob => ({
-          ...it,
-          input: null,
-          outcome: it.outcome && { ...it.outcome, output: null },
-        });
-        sendJson(
-          response,
-          jobs.all.reverse().map((it) => viewOf(brief(it), { microscope, link })),
-        );
-      },
+      GET: ({ link }) => jobs.all.reverse().map((it) => viewOf(brief(it), { microscope, link })),
     },
     job: {
       GET: (exchange) => {
@@ -86,6 +76,10 @@ async function start(exchange: Exchange, service: Service): Promise<StoredJob | 
   jobs.remove(started.job.id);
   sendProblem(exchange.response, error);
   return undefined;
+}
+
+function brief(stored: StoredJob): StoredJob {
+  return { ...stored, input: null, outcome: stored.outcome && { ...stored.outcome, output: null } };
 }
 
 function named({ params: { id = '' } }: Exchange, { jobs }: Service): StoredJob {

@@ -8,9 +8,8 @@ import { masked } from '../../settings/mask';
 import { FAULT } from '../outcome';
 import { replaceBytes } from '../results';
 import type { StoredJob } from './job-store';
-import type { Link } from './routes';
+import { LINK, type Link } from './routes';
 
-const LINK = { type: 'string', format: 'uri' } as const;
 const NOTHING = { type: 'null' } as const;
 
 /** Makes the schema of a job whose action gives `output`. */

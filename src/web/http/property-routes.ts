@@ -8,7 +8,7 @@ import { declarationsFor } from '../../microscope/read-settings';
 import { declarationOf } from '../../settings/check-change';
 import type { Setting } from '../../settings/setting';
 import { checkStillServed } from '../actions';
-import { type Exchange, sendJson } from '../exchange';
+import type { Exchange } from '../exchange';
 import { faultOf } from '../outcome';
 import { onPublicEvent } from '../privacy';
 import { checkResult } from '../results';
@@ -34,11 +34,11 @@ export function propertyRoutes(service: Service): Handlers {
     await jobs.count(ask({ action: 'set', setting }, given));
     exchange.response.status(204).end();
   };
-  const readAll = async ({ response }: Exchange): Promise<void> => {
+  const readAll = async (): Promise<object> => {
     await ask({ action: 'get' });
     const { values } = microscope.settings;
     const known = [...declarations].filter(([name, it]) => hasValue(it, values[name]));
-    sendJson(response, Object.fromEntries(known.map((it) => [it[0], checked(it, values[it[0]])])));
+    return Object.fromEntries(known.map((it) => [it[0], checked(it, values[it[0]])]));
   };
   const observe = (exchange: Exchange): void => {
     const setting = named(exchange);
@@ -57,7 +57,7 @@ export function propertyRoutes(service: Service): Handlers {
     property: {
       GET: async (exchange) => {
         const setting = named(exchange);
-        sendJson(exchange.response, checked(setting, await ask({ setting: setting[0] })));
+        return checked(setting, await ask({ setting: setting[0] }));
       },
       PUT: (exchange) => write(exchange, named(exchange)[0]),
     },

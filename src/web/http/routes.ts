@@ -29,6 +29,9 @@ export type Params = Readonly<Record<string, string>>;
 /** Makes the absolute address of a route, as one request's sender can reach it. */
 export type Link = (name: RouteName, params?: Params) => string;
 
+/** The schema of an address in an answer. */
+export const LINK = { type: 'string', format: 'uri' } as const;
+
 /** The routes that only stream what happens, which the listening key opens too. */
 export const LISTENING_ROUTES: readonly RouteName[] = ['changes', 'events', 'event', 'stream'];
 

@@ -4,7 +4,6 @@ import { quote, suggest } from '../../core/text';
 import { JOB_SUMMARY } from '../../jobs/job-summary';
 import { EVENT_KINDS, type EventKind } from '../../microscope/events';
 import { STATUS } from '../../microscope/status';
-import { sendJson } from '../exchange';
 import { onPublicEvent, publicStatus } from '../privacy';
 import { CameraStream } from './camera-stream';
 import { type Handlers, Refusal } from './exchange';
@@ -26,9 +25,7 @@ export function watchRoutes(service: Service): Handlers {
   const { microscope, listeners } = service;
   const cameraStream = new CameraStream(service);
   return {
-    status: {
-      GET: ({ response }) => sendJson(response, publicStatus(microscope, microscope.status)),
-    },
+    status: { GET: () => publicStatus(microscope, microscope.status) },
     events: {
       GET: (exchange) =>
         listeners.stream(exchange, (emit) =>
