@@ -67,6 +67,6 @@ export function afterTyping(work: (signal: AbortSignal) => unknown): () => void 
     clearTimeout(timer);
     running?.abort();
     const { signal } = (running = new AbortController());
-    timer = setTimeout(() => work(signal), 250);
+    timer = window.setTimeout(() => work(signal), 250);
   };
 }

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import { clamp } from '../../../src/core/numbers';
 import { formatNumber } from '../../../src/results/report/format';
 import type { Spot } from '../../../src/scan/sinks/map/types';
-import type { Travel } from '../../../src/web/editor/protocol';
+import type { Bounds } from '../../../src/stage/bounds';
 import { type Area, type Bearings, type View, viewOf } from './view';
 
 /** The colours of a map, which follow the editor's theme where it has one for the purpose. */
@@ -55,7 +56,7 @@ export function newSheet(
 }
 
 /** Shades what lies beyond the travel; limits have a solid edge, and the reach a dashed one. */
-export function drawTravel({ pen, view, inks, size }: Sheet, travel: Travel | undefined): void {
+export function drawTravel({ pen, view, inks, size }: Sheet, travel: Bounds | undefined): void {
   pen.fillStyle = travel ? inks.beyond : inks.paper;
   pen.fillRect(0, 0, size.x, size.y);
   if (!travel) return;
@@ -76,7 +77,7 @@ export function drawTravel({ pen, view, inks, size }: Sheet, travel: Travel | un
 }
 
 /** Tells whether x and y have limits at both ends, rather than the default reach. */
-export function hasLimits({ x, y }: Travel): boolean {
+export function hasLimits({ x, y }: Bounds): boolean {
   return [x, y].every(({ setBy }) => setBy.min === 'limits' && setBy.max === 'limits');
 }
 
@@ -89,7 +90,7 @@ export function drawDot({ pen, view }: Sheet, spot: Spot, radius: number): void 
 }
 
 /** Draws the order of a plan's visits, with those beyond the travel in the colour of errors. */
-export function drawPath(sheet: Sheet, path: Spot[], travel: Travel | undefined): void {
+export function drawPath(sheet: Sheet, path: Spot[], travel: Bounds | undefined): void {
   const { pen, view, inks } = sheet;
   pen.beginPath();
   for (const { x, y } of path.map((spot) => view.place(spot))) pen.lineTo(x, y);

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import { MAX_STEPS } from '../../../src/core/position';
 import type { Spot } from '../../../src/scan/sinks/map/types';
-import type { PanelSettings, Travel } from '../../../src/web/editor/protocol';
+import type { Bounds } from '../../../src/stage/bounds';
+import type { PanelSettings } from '../../../src/web/editor/protocol';
 
 /** One way along x or y. */
 export interface Heading {
@@ -49,7 +51,7 @@ export function areaOf(spots: Spot[], margin: Spot = { x: 0, y: 0 }): Area {
 }
 
 /** Gives two opposite corners of the travel; an axis with switches is cut off near `around`. */
-export function cornersOf(travel: Travel, around: Spot): [Spot, Spot] {
+export function cornersOf(travel: Bounds, around: Spot): [Spot, Spot] {
   const end = (axis: keyof Spot, side: 'min' | 'max'): number => {
     const steps = travel[axis][side];
     const isEndless = travel[axis].setBy[side] === 'maxReach' && Math.abs(steps) >= MAX_STEPS;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
 import { formatNumber } from '../../../src/results/report/format';
-import type { PastScan, ScanFiles } from '../../../src/web/editor/protocol';
+import type { ScanFiles } from '../../../src/web/editor/protocol';
+import type { SavedScan } from '../../../src/web/scan-files';
 import { ask, stagePath } from '../runtime';
 import { box, button, confirmFirst, icon, say } from '../widgets';
 import { onChange, type PanelContext, type Part } from './part';
@@ -9,7 +10,7 @@ import { onChange, type PanelContext, type Part } from './part';
 const PAGE = 10;
 const ENDINGS: Record<string, string> = { interrupted: 'cut short', completed: '' };
 
-function filesOf(context: PanelContext, { folder }: PastScan): Promise<ScanFiles | undefined> {
+function filesOf(context: PanelContext, { folder }: SavedScan): Promise<ScanFiles | undefined> {
   return context.attempt(ask<ScanFiles>(stagePath(context.stage, 'scans', folder)));
 }
 
@@ -18,7 +19,7 @@ function addressOf({ base }: ScanFiles, file: string): string {
   return new URL(`${RED.settings.apiRootUrl ?? ''}${base}${path}`, document.baseURI).href;
 }
 
-async function openReport(context: PanelContext, scan: PastScan): Promise<void> {
+async function openReport(context: PanelContext, scan: SavedScan): Promise<void> {
   // At once, as browsers block a window that opens long after the click.
   const tab = window.open('');
   const found = await filesOf(context, scan);
@@ -30,7 +31,7 @@ async function openReport(context: PanelContext, scan: PastScan): Promise<void> 
   if (!tab) context.tell('The browser blocked the report. Allow pop-ups for this page.');
 }
 
-async function toggleFiles(context: PanelContext, scan: PastScan, list: JQuery): Promise<void> {
+async function toggleFiles(context: PanelContext, scan: SavedScan, list: JQuery): Promise<void> {
   const found = list.prop('hidden') ? await filesOf(context, scan) : undefined;
   list.empty().prop('hidden', !found);
   if (!found) return;
@@ -44,7 +45,7 @@ async function toggleFiles(context: PanelContext, scan: PastScan, list: JQuery):
   }
 }
 
-function resumeButton(context: PanelContext, scan: PastScan): JQuery {
+function resumeButton(context: PanelContext, scan: SavedScan): JQuery {
   const text = [
     `The stage will go back to “${scan.name ?? scan.id}”, and finish it.`,
     'The same sample must still be in place.',
@@ -61,7 +62,7 @@ function resumeButton(context: PanelContext, scan: PastScan): JQuery {
   return button({ icon: 'play', words: 'Resume' }, resume).addClass('openflexure-resume');
 }
 
-function row(context: PanelContext, scan: PastScan): JQuery {
+function row(context: PanelContext, scan: SavedScan): JQuery {
   const { name, status, count, total, startedAt } = scan;
   const when = new Date(startedAt).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' });
   const isUnfinished = status !== 'completed' && status !== 'running';
@@ -87,7 +88,7 @@ export function pastScans(context: PanelContext): Part {
   let [most, mayMove] = [PAGE, false];
   const more = button({ words: 'Show older scans' }, () => load((most += 3 * PAGE)));
   const enable = (): unknown => list.find('.openflexure-resume').prop('disabled', !mayMove);
-  const draw = onChange((scans: PastScan[]) => {
+  const draw = onChange((scans: SavedScan[]) => {
     // A row that has not changed stays, with its list of files open.
     const before = new Map([...list.children().detach()].map((it) => [it.dataset.key, $(it)]));
     for (const scan of scans.slice(0, most)) {
@@ -103,7 +104,7 @@ export function pastScans(context: PanelContext): Part {
     const { signal } = (asking = new AbortController());
     try {
       const query = { most: count + 1 };
-      const scans = await ask<PastScan[]>(stagePath(context.stage, 'scans'), { query, signal });
+      const scans = await ask<SavedScan[]>(stagePath(context.stage, 'scans'), { query, signal });
       say(note, scans.length === 0 ? 'Each saved scan will be listed here.' : undefined);
       draw(scans);
     } catch (error) {

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import { randomUUID } from 'node:crypto';
 import { hasCode } from '../../core/errors';
 import { fieldOf, jsonIn } from '../../core/plain-data';
@@ -8,8 +9,9 @@ import type { JobSummary } from '../../jobs/job-summary';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
 import type { ScanMap } from '../../scan/sinks/map/scan-map';
+import type { Bounds } from '../../stage/bounds';
 import { Changes } from '../changes';
-import type { PanelSettings, ScanUpdate, StatusUpdate, Travel } from './protocol';
+import type { PanelSettings, ScanUpdate, StatusUpdate } from './protocol';
 
 const MIN_GAP_MS = 100;
 const MAX_WAIT_MS = 20_000;
@@ -138,13 +140,12 @@ export class Feed {
 }
 
 /** Gives where a connected stage may go. */
-export function travelOf({ connection, stage }: Microscope): Travel | undefined {
+export function travelOf({ connection, stage }: Microscope): Bounds | undefined {
   return connection.driver && stage.bounds();
 }
 
-function withoutLog(job: JobSummary): Omit<JobSummary, 'log'> {
-  const { id, action, status, paused, pausing, progress, error } = job;
-  return { id, action, status, paused, pausing, progress, error };
+function withoutLog({ log: _, ...job }: JobSummary): Omit<JobSummary, 'log'> {
+  return job;
 }
 
 function panelSettings({ settings }: Microscope): PanelSettings {

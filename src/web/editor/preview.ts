@@ -14,9 +14,9 @@ import type { PlanContext } from '../../scan/plan/sites';
 import { type PathTrace, tracePath } from '../../scan/plan/trace';
 import { BUILT_IN_SETTINGS, type SettingValues } from '../../settings/built-in';
 import type { Declarations } from '../../settings/setting';
-import { boundsOf, UNBOUNDED } from '../../stage/bounds';
+import { type Bounds, boundsOf, UNBOUNDED } from '../../stage/bounds';
 import { travelOf } from './feed';
-import type { Preview, Travel } from './protocol';
+import type { Preview } from './protocol';
 import { faultOf } from './route';
 
 const DECLARATIONS = new Map(Object.entries(BUILT_IN_SETTINGS)) as Declarations;
@@ -53,7 +53,7 @@ export async function preview(
   // A plan that would be refused is drawn too, so that the user sees where it goes wrong.
   const declarations = microscope?.settings.declarations ?? DECLARATIONS;
   try {
-    const drafted = await draft(form, { start, travel, values, declarations, signal });
+    const drafted = await draft(form, { start, values, declarations }, { travel, signal });
     return { ...known, ...drafted, fault: known.fault ?? drafted.fault };
   } catch (error) {
     return { ...known, fault: known.fault ?? faultOf(error) };
@@ -62,14 +62,8 @@ export async function preview(
 
 async function draft(
   form: unknown,
-  {
-    travel,
-    signal,
-    ...context
-  }: Pick<PlanContext, 'start' | 'values' | 'declarations'> & {
-    travel: Travel;
-    signal: AbortSignal;
-  },
+  context: Pick<PlanContext, 'start' | 'values' | 'declarations'>,
+  { travel, signal }: { travel: Bounds; signal: AbortSignal },
 ): Promise<Partial<Preview>> {
   const { start, values } = context;
   const plan = check<Plan>(SCAN_REQUEST, form, labelOf);
@@ -78,7 +72,7 @@ async function draft(
   const warn = (text: string): void => void warnings.push(text);
   const layout = await layOut(plan, { ...context, labelOf, warn });
   const backlash = (plan.backlash !== false && values.backlash) || ORIGIN;
-  const traceWithin = (bounds: Travel): Promise<PathTrace> => {
+  const traceWithin = (bounds: Bounds): Promise<PathTrace> => {
     const limits: TravelLimits = {
       bounds: () => bounds,
       backlash: () => backlash,

@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 // What the editor and its routes tell each other. The editor imports this, so it has only types.
 import type { Axis, Position } from '../../core/position';
-import type { State } from '../../core/state';
 import type { JobSummary } from '../../jobs/job-summary';
+import type { Status } from '../../microscope/status';
+import type { MissingFolder } from '../../microscope/storage/locked-folder';
 import type { MapCell, Outline, Spot } from '../../scan/sinks/map/types';
+import type { SettingValues } from '../../settings/built-in';
+import type { SettingDescription } from '../../settings/describe';
+import type { Bounds } from '../../stage/bounds';
 
 /** A stage or a camera, as a list shows it. */
 export interface Named {
@@ -11,34 +15,9 @@ export interface Named {
   name: string;
 }
 
-/** Where each axis may go, and the setting that gives each end; a switch may leave it endless. */
-export type Travel = Record<
-  Axis,
-  { min: number; max: number; setBy: Record<'min' | 'max', 'limits' | 'maxReach'> }
->;
-
-/** What a stage is, and what it is doing. */
-interface StageStatus {
-  state: State;
-  firmware: string | null;
-  board: string | null;
-  port: string | null;
-  modules: {
-    lightSensor?: string;
-    endstops?: { min: boolean; max: boolean };
-    illumination?: object;
-  };
-  position: Position | null;
-  positionTrusted: boolean;
-  queued: number;
-  problem: string | null;
-}
-
 /** The settings that the control panel shows or needs. */
-export interface PanelSettings {
-  places: Record<string, Partial<Position>>;
-  stepSize: Position | null;
-  cameraMapping: { matrix: number[][]; resolution: number[] } | null;
+export interface PanelSettings
+  extends Pick<SettingValues, 'places' | 'stepSize' | 'cameraMapping'> {
   lamp?: number;
 }
 
@@ -60,12 +39,11 @@ export interface ScanUpdate {
 /** A stage now; what has not changed since the cursor that was sent is left out. */
 export interface StatusUpdate {
   cursor: string;
-  status: StageStatus;
+  status: Status;
   /** Why the position cannot be trusted. */
   lostBecause?: string;
-  /** The data folder or scans folder that is gone. */
-  missingFolder?: { label: string; path: string };
-  travel?: Travel;
+  missingFolder?: MissingFolder;
+  travel?: Bounds;
   cameras: Named[];
   /** The first few jobs that run or wait. */
   jobs: (Omit<JobSummary, 'log'> & { canPause: boolean; hasStage: boolean })[];
@@ -97,25 +75,12 @@ export interface Preview {
   path: Spot[];
   bounds?: Record<Axis, number[]>;
   start: Position;
-  travel?: Travel;
+  travel?: Bounds;
   warnings: string[];
   /** What would keep it from running. */
   fault?: Fault;
   /** No connected stage was asked, so its speed and perhaps its position are assumed. */
   isGuess: boolean;
-}
-
-/** A saved scan. */
-export interface PastScan {
-  id: string;
-  folder: string;
-  name?: string;
-  status: string;
-  startedAt: string;
-  count: number;
-  total: number;
-  /** Only a scan node can resume it, since a flow measures its points. */
-  needsFlow: boolean;
 }
 
 /** The files of a saved scan, and an address for them that needs no login for a while. */
@@ -127,19 +92,7 @@ export interface ScanFiles {
 }
 
 /** What answered on a port. */
-export type BoardFound = Pick<StageStatus, 'firmware' | 'board' | 'port' | 'modules'>;
+export type BoardFound = Pick<Status, 'firmware' | 'board' | 'port' | 'modules'>;
 
 /** A setting's declaration, with its value. */
-export interface SettingSheet {
-  name: string;
-  label: string;
-  description: string;
-  group: string;
-  unit?: string;
-  schema: object;
-  default?: unknown;
-  /** Whether this board has it, which is unknown without a link. */
-  available?: boolean;
-  readOnly: boolean;
-  value: unknown;
-}
+export type SettingSheet = SettingDescription & { value: unknown };
