@@ -2,13 +2,14 @@
 import { expect, test } from 'vitest';
 import { decode } from '../../src/imaging/decode';
 import { resize, toJpeg } from '../../src/imaging/resize';
-import { type ReportPoint, renderReport } from '../../src/results/report/report';
+import { renderReport } from '../../src/results/report/report';
+import type { Point } from '../../src/scan/point';
 
 const WHITE = { width: 1, height: 1, data: Uint8Array.of(255, 255, 255, 255) };
 const BLACK = { ...WHITE, data: Uint8Array.of(0, 0, 0, 255) };
 
 /** Reports a square grid whose first tile is black, with 4 steps to a pixel and y up the frame. */
-function reportOf(side: number, change: (point: ReportPoint) => object = () => ({})) {
+function reportOf(side: number, change: (point: Point) => object = () => ({})) {
   async function* points() {
     for (let index = 0; index < side * side; index++) {
       const [column, row] = [index % side, Math.floor(index / side)];

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../src/core/position';
-import { type ReportPoint, type ReportScan, renderReport } from '../../src/results/report/report';
+import { renderReport } from '../../src/results/report/report';
+import type { ReportScan } from '../../src/results/report/types';
+import type { Point } from '../../src/scan/point';
 
 /** The shape of a made-up scan. */
 export interface MadeUpScan {
@@ -10,8 +12,8 @@ export interface MadeUpScan {
   rows?: number;
   slices?: number;
   channels?: (string | undefined)[];
-  value?: (point: ReportPoint) => unknown;
-  fails?: (point: ReportPoint) => boolean;
+  value?: (point: Point) => unknown;
+  fails?: (point: Point) => boolean;
   stopAfter?: number;
   scan?: Partial<ReportScan>;
 }
@@ -33,7 +35,7 @@ function* placesOf({
   }
 }
 
-function* pointsOf(shape: MadeUpScan): Generator<ReportPoint> {
+function* pointsOf(shape: MadeUpScan): Generator<Point> {
   const { rounds = [0], channels = [undefined], value = ({ index }) => index } = shape;
   let index = 0;
   for (const round of rounds) {
@@ -43,7 +45,7 @@ function* pointsOf(shape: MadeUpScan): Generator<ReportPoint> {
         if (index === shape.stopAfter) return;
         elapsed += 0.5;
         const time = '2030-01-01T09:30:00.000Z';
-        const point: ReportPoint = {
+        const point: Point = {
           index: index++,
           position,
           time,

@@ -1,18 +1,20 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import { setImmediate } from 'node:timers/promises';
+import type { Point } from '../../scan/point';
 import { chooseFigures } from './choose';
 import type { Figure } from './figure';
 import { shorten } from './format';
 import { bestMark, failedMarks, keyEntry } from './key';
 import { element, note, textElement } from './markup';
 import type { Survey } from './survey';
-import type { ReportPoint, ReportScan, Section } from './types';
+import type { ReportScan, Section } from './types';
 
 /** Reads the points again to draw the figures that fit them, each as a section. */
 export async function chartSections(
   scan: ReportScan,
   survey: Survey,
-  readPoints: () => AsyncIterable<ReportPoint>,
+  readPoints: () => AsyncIterable<Point>,
 ): Promise<Section[]> {
   const byChannel = new Map(
     [...survey.channels].map(([name, channel]) => [name, chooseFigures({ scan, survey, channel })]),
@@ -38,12 +40,8 @@ export async function drawFigure(figure: Figure): Promise<Section> {
     // The maps of a large scan together take too long for other flows to wait.
     await setImmediate();
     if (startsRow) panels += element('div', { class: 'break' });
-    panels += element(
-      'figure',
-      {},
-      caption && textElement('figcaption', {}, caption),
-      chart.draw(),
-    );
+    const heading = caption && textElement('figcaption', {}, caption);
+    panels += element('figure', {}, heading, chart.draw());
   }
   const has = (kind: string): boolean => panels.includes(`class="${kind}"`);
   const key = element(

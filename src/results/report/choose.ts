@@ -6,6 +6,8 @@ import { profileFigure, timeFigure } from './line-figures';
 import { mapFigure, type Plane } from './map-figure';
 import type { Survey } from './survey';
 
+const INDEX_ALONG = { x: 'column', y: 'row', z: 'slice' } as const;
+
 /** Chooses the figures that fit the shape of a scan, for one of its channels. */
 export function chooseFigures(subject: Subject): Figure[] {
   const { scan, survey, channel } = subject;
@@ -24,9 +26,7 @@ export function chooseFigures(subject: Subject): Figure[] {
   const line = lineOf(survey);
   if (line) figures.push(profileFigure(subject, line, { bySite: true }));
   else if (!plane && !staysPut) {
-    figures.push(
-      ...movingAxes(survey).map((axis) => profileFigure(subject, axis, { bySite: false })),
-    );
+    figures.push(...movingAxes(survey).map((axis) => profileFigure(subject, axis)));
   }
   // A map of a few dots adds nothing to a chart that has a line for each of them.
   const hasLineEach =
@@ -42,8 +42,7 @@ function movingAxes({ whole }: Survey): Axis[] {
 
 // The axes that the plan itself steps along at each site, whatever focusing does to z.
 function steppedAxes(survey: Survey): Axis[] {
-  const parts = { x: 'column', y: 'row', z: 'slice' } as const;
-  return movingAxes(survey).filter((axis) => survey.countOf(parts[axis]) > 1);
+  return movingAxes(survey).filter((axis) => survey.countOf(INDEX_ALONG[axis]) > 1);
 }
 
 function planeOf(survey: Survey): Plane | undefined {
@@ -53,13 +52,8 @@ function planeOf(survey: Survey): Plane | undefined {
   const isLine = stepped.length === 1 && survey.countOf('site') === 1;
   if (isLine || (up === 'z' && stepped.length === 1)) return undefined;
   // A grid that follows a tilted camera has more coordinates than columns, and is drawn as dots.
-  const counts = {
-    x: survey.countOf('column'),
-    y: survey.countOf('row'),
-    z: survey.countOf('slice'),
-  };
   const isSquare = [...survey.sites.values()].every(({ distinct }) =>
-    [across, up].every((axis) => distinct[axis].size <= counts[axis]),
+    [across, up].every((axis) => distinct[axis].size <= survey.countOf(INDEX_ALONG[axis])),
   );
   return { axes: [across, up], isGrid: stepped.length >= 2 && !survey.hasMoreSites && isSquare };
 }

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import type { Axis } from '../../core/position';
+import type { Point } from '../../scan/point';
 import type { Scale } from './plot-area';
 import type { ChannelSummary, Survey } from './survey';
-import type { Chart, ReportPoint, ReportScan } from './types';
+import type { Chart, ReportScan } from './types';
 
 /** Charts of one channel that share a heading and a key. */
 export interface Figure {
@@ -11,7 +13,7 @@ export interface Figure {
   /** A panel with `startsRow` goes below the one before it, not beside it. */
   panels: { caption: string; chart: Chart; startsRow?: boolean }[];
   /** Gives the chart that shows a point of this channel. */
-  chartFor(point: ReportPoint): Chart | undefined;
+  chartFor(point: Point): Chart | undefined;
   /** Markup that explains the colours. */
   key: string;
   notes: (string | false)[];

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { rollup } from '../../core/d3';
-import { FLAG } from '../../scan/point';
+import { FLAG, type Point } from '../../scan/point';
 import { counted } from './format';
 import { colourBar, colourScale, failedMarks, keyEntry } from './key';
-import { element, note, pixels, textElement } from './markup';
+import { captioned, element, note, pixels } from './markup';
 import { type PictureScan, Placement, siteSvg, tileLink } from './placement';
 import { Range } from './range';
-import type { ReportPoint, Section } from './types';
+import type { Section } from './types';
 
 const MAX_CELLS = 2500;
 const EMPTY_COLOUR = '#d5dbe1';
@@ -31,7 +31,7 @@ const LABELS = new Map<State, string>([
   ['failed', 'Failed'],
 ]);
 
-function stateOf({ error, flags = [] }: ReportPoint): State {
+function stateOf({ error, flags = [] }: Point): State {
   if (error !== undefined || flags.includes(FLAG.unreadable)) return 'failed';
   return [FLAG.unfocused, FLAG.empty, FLAG.focused].find((flag) => flags.includes(flag)) ?? 'plain';
 }
@@ -40,7 +40,7 @@ function stateOf({ error, flags = [] }: ReportPoint): State {
 export class FocusChart {
   private readonly sites = new Map<
     number,
-    { label: string; placement: Placement; cells: Map<string, ReportPoint> }
+    { label: string; placement: Placement; cells: Map<string, Point> }
   >();
 
   constructor(private readonly pictureScan: PictureScan) {
@@ -54,13 +54,12 @@ export class FocusChart {
   }
 
   /** Takes the one point that stands for a tile in a round. */
-  add(point: ReportPoint): void {
+  add(point: Point): void {
     const site = this.sites.get(point.site);
     if (!site) return;
     const key = site.placement.cellOf(point);
     const shown = site.cells.get(key);
-    const rank = (it: ReportPoint): number =>
-      it.round * STATES.length + STATES.indexOf(stateOf(it));
+    const rank = (it: Point): number => it.round * STATES.length + STATES.indexOf(stateOf(it));
     if (!shown || rank(point) > rank(shown)) site.cells.set(key, point);
   }
 
@@ -75,12 +74,7 @@ export class FocusChart {
     const colours = heights.count > 0 ? colourBar(heights, 'z (steps)') : '';
     const side = sites.length === 1 ? 560 : 310;
     const figures = sites.map(({ label, placement, cells }) =>
-      element(
-        'figure',
-        {},
-        drawSite(placement, [...cells.values()], { side, heights }),
-        label && textElement('figcaption', {}, label),
-      ),
+      captioned(drawSite(placement, [...cells.values()], { side, heights }), label),
     );
     return {
       title: 'Focus and flagged tiles',
@@ -95,11 +89,11 @@ export class FocusChart {
   }
 }
 
-function hasHeight(point: ReportPoint): boolean {
+function hasHeight(point: Point): boolean {
   return ['plain', 'focused'].includes(stateOf(point));
 }
 
-function keyTo(points: ReportPoint[], { isMerged }: { isMerged: boolean }): string {
+function keyTo(points: Point[], { isMerged }: { isMerged: boolean }): string {
   const counts = rollup(points, ({ length }) => length, stateOf);
   const square = element('rect', { x: -7, y: -7, width: 14, height: 14, fill: EMPTY_COLOUR });
   const entries = [...LABELS].map(([state, label]) => {
@@ -112,7 +106,7 @@ function keyTo(points: ReportPoint[], { isMerged }: { isMerged: boolean }): stri
 
 function drawSite(
   placement: Placement,
-  points: ReportPoint[],
+  points: Point[],
   { side, heights }: { side: number; heights: Range },
 ): string {
   const { width, height } = placement.size;

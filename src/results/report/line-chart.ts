@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import { range, scaleQuantize } from '../../core/d3';
+import type { Point } from '../../scan/point';
 import { formatNumber } from './format';
 import { bestMark, failedMarks, LINE_COLOURS } from './key';
 import { element, textElement } from './markup';
 import { PlotArea, type Scale } from './plot-area';
 import { entryOf, Range } from './range';
 import type { ChannelSummary } from './survey';
-import type { Chart, ReportPoint } from './types';
+import type { Chart } from './types';
 
 const BINS = 400;
 const MAX_DOTS = 60;
@@ -18,12 +20,12 @@ export interface LineOptions {
   channel: ChannelSummary;
   valueLabel: string;
   /** Where a point lies along the chart. */
-  along: (point: ReportPoint) => number;
+  along: (point: Point) => number;
   /** The range of `along`, or of the rounds if the points of each round are taken together. */
   range: Range;
   byRound: boolean;
   /** The number of a point's line. */
-  lineOf: (point: ReportPoint) => number;
+  lineOf: (point: Point) => number;
   scaleOf: (min: number, max: number) => Scale;
 }
 
@@ -45,7 +47,7 @@ export class LineChart implements Chart {
     this.binOf = scaleQuantize([options.range.min, options.range.max], range(BINS));
   }
 
-  add(point: ReportPoint, value: number | undefined): void {
+  add(point: Point, value: number | undefined): void {
     const { byRound, lineOf, channel } = this.options;
     const along = this.options.along(point);
     const key = this.binOf(byRound ? point.round : along);

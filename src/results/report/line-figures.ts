@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import type { Axis } from '../../core/position';
+import type { Point } from '../../scan/point';
 import { axisScale, type Figure, type Subject, valueLabel } from './figure';
 import { LINE_COLOURS, swatch } from './key';
 import { LineChart, type LineOptions } from './line-chart';
 import { Range } from './range';
-import type { ReportPoint } from './types';
 
 const TIME_UNITS = [
   { name: 'days', seconds: 86_400 },
@@ -12,24 +13,26 @@ const TIME_UNITS = [
   { name: 'minutes', seconds: 60 },
 ];
 
-interface Lines {
+interface Shape extends Omit<LineOptions, 'channel' | 'valueLabel' | 'lineOf'> {
   /** Whether each site gets its own line, while there are few. */
   bySite: boolean;
 }
 
-type Shape = Pick<LineOptions, 'description' | 'along' | 'range' | 'byRound' | 'scaleOf'>;
-
 /** Makes the chart of one channel's values along an axis. */
-export function profileFigure(subject: Subject, axis: Axis, { bySite }: Lines): Figure {
+export function profileFigure(
+  subject: Subject,
+  axis: Axis,
+  { bySite } = { bySite: false },
+): Figure {
   const { scan, survey } = subject;
-  const shape: Shape = {
+  return lineFigure(subject, {
     description: `Profile along ${axis}`,
     along: ({ position }) => position[axis],
     range: survey.whole.range[axis],
     byRound: false,
     scaleOf: (min, max) => axisScale(scan, axis, min, max),
-  };
-  return lineFigure(subject, shape, { bySite });
+    bySite,
+  });
 }
 
 /** Makes the chart of one channel's values against time. */
@@ -40,22 +43,22 @@ export function timeFigure(subject: Subject): Figure {
     TIME_UNITS.find((unit) => elapsed.max >= 3 * unit.seconds) ?? {};
   const times = new Range([elapsed.min / seconds, elapsed.max / seconds]);
   const byRound = round.span > 0;
-  const shape: Shape = {
+  return lineFigure(subject, {
     description: 'Time series',
     along: (point) => point.elapsed / seconds,
     range: byRound ? round : times,
     byRound,
     scaleOf: (min, max) => ({ min, max, label: `Time since the start (${name})` }),
-  };
-  return lineFigure(subject, shape, { bySite: byRound });
+    bySite: byRound,
+  });
 }
 
-function lineFigure(subject: Subject, shape: Shape, { bySite }: Lines): Figure {
+function lineFigure(subject: Subject, { bySite, ...shape }: Shape): Figure {
   const { survey, channel } = subject;
   const sites = [...survey.sites].sort(([a], [b]) => a - b);
   const isSplit = bySite && sites.length > 1 && sites.length <= LINE_COLOURS.length;
   const lines = new Map(isSplit ? sites.map(([site], line) => [site, line]) : []);
-  const lineOf = ({ site }: ReportPoint): number => lines.get(site) ?? 0;
+  const lineOf = ({ site }: Point): number => lines.get(site) ?? 0;
   const chart = new LineChart({ ...shape, channel, valueLabel: valueLabel(subject), lineOf });
   const names = isSplit
     ? sites.map(([, { label }], line) => swatch(LINE_COLOURS[line]!, label))

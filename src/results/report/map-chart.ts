@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import { bisect, group, pairs, range } from '../../core/d3';
 import { clamp } from '../../core/numbers';
 import type { Axis } from '../../core/position';
+import type { Point } from '../../scan/point';
 import { formatNumber, shorten } from './format';
 import { bestMark, colourScale, failedMarks, NO_VALUE_COLOUR } from './key';
 import { element, pixels, textElement } from './markup';
 import { PlotArea, type Scale } from './plot-area';
 import { Range } from './range';
 import { type ChannelSummary, type Extent, MAX_CELLS } from './survey';
-import type { Chart, ReportPoint } from './types';
+import type { Chart } from './types';
 
 const MAX_CROSSES = 300;
 const MAX_TOOLTIPS = 625;
@@ -34,22 +36,22 @@ interface Cell {
   column: number;
   row: number;
   round: number;
-  first: ReportPoint;
+  first: Point;
   values: Range;
 }
 
 /** A heat map of a grid, or a map of scattered points coloured by their values. */
 export class MapChart implements Chart {
   private readonly cells = new Map<number, Cell>();
-  private readonly failures = new Map<number, ReportPoint>();
+  private readonly failures = new Map<number, Point>();
   private readonly edges: [number[], number[]];
-  private best: ReportPoint | undefined;
+  private best: Point | undefined;
 
   constructor(private readonly options: MapOptions) {
     this.edges = [edgesOf(options, options.axes[0]), edgesOf(options, options.axes[1])];
   }
 
-  add(point: ReportPoint, value: number | undefined): void {
+  add(point: Point, value: number | undefined): void {
     const { axes, channel } = this.options;
     const column = binOf(this.edges[0], point.position[axes[0]]);
     const row = binOf(this.edges[1], point.position[axes[1]]);
@@ -67,7 +69,7 @@ export class MapChart implements Chart {
   draw(): string {
     const { axes, isGrid } = this.options;
     const plot = this.plotArea();
-    const placeOf = ({ position }: ReportPoint): [number, number] => [
+    const placeOf = ({ position }: Point): [number, number] => [
       plot.x(position[axes[0]]),
       plot.y(position[axes[1]]),
     ];
@@ -106,7 +108,7 @@ export class MapChart implements Chart {
     return element('g', { 'shape-rendering': 'crispEdges' }, boxes);
   }
 
-  private dots(plot: PlotArea, placeOf: (point: ReportPoint) => [number, number]): string {
+  private dots(plot: PlotArea, placeOf: (point: Point) => [number, number]): string {
     const { width, height } = plot.size;
     const r = pixels(clamp(Math.sqrt((width * height) / this.cells.size) / 3, 2.5, 6));
     const dots = this.paint(

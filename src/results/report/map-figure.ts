@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import type { Axis } from '../../core/position';
+import type { Point } from '../../scan/point';
 import { axisScale, type Figure, type Subject, valueLabel } from './figure';
 import { colourBar } from './key';
 import { MapChart } from './map-chart';
 import { MAX_CELLS, type Survey } from './survey';
-import type { ReportPoint } from './types';
 
 const MAX_PANELS = 12;
 const MAX_CELLS_ON_PAGE = 60_000;
@@ -41,7 +42,7 @@ export function mapFigure(subject: Subject, { axes, isGrid }: Plane): Figure {
       });
     }
   }
-  const keyOf = ({ site, slice }: ReportPoint): number =>
+  const keyOf = ({ site, slice }: Point): number =>
     (bySite ? site * MAX_PANELS : 0) + (bySlice ? slice - survey.ranges.slice.min : 0);
   const hasValues = channel.values.count > 0;
   const isMerged = extents.some(([, { distinct }]) =>

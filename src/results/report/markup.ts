@@ -26,6 +26,11 @@ export function textElement(name: string, attributes: Attributes, text: string):
   return element(name, attributes, escape(text));
 }
 
+/** Writes a picture with its caption below, if it has one. */
+export function captioned(picture: string, caption: string): string {
+  return element('figure', {}, picture, caption && textElement('figcaption', {}, caption));
+}
+
 /** One column of a table. */
 export interface Column {
   heading: string;

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import type { Pixels } from '../../imaging/decode';
+import type { Point } from '../../scan/point';
 import { THUMBNAIL_SIDE } from '../../scan/store/tile-names';
 import { element } from './markup';
 import { type PictureScan, Placement, siteSvg, tileLink } from './placement';
 import type { Extent } from './survey';
-import type { ReportPoint } from './types';
 
 const BACKGROUND = 0xe8;
 // More pixels than the page shows, for dense screens and for zooming in.
@@ -26,7 +27,7 @@ export class Mosaic {
   private readonly links = new Map<string, string>();
   private canvas: (Pixels & { depth: Uint8Array }) | undefined;
   /** The first point that it shows. */
-  first: ReportPoint | undefined;
+  first: Point | undefined;
   /** The tiles whose pictures could not be read. */
   unread = 0;
 
@@ -49,7 +50,7 @@ export class Mosaic {
     return this.placement.merged > 1;
   }
 
-  async add(point: ReportPoint): Promise<void> {
+  async add(point: Point): Promise<void> {
     const { placement, scale } = this;
     const { pictures } = this.pictureScan;
     this.first ??= point;
@@ -78,18 +79,12 @@ export class Mosaic {
       width: placement.size.width * scale.page,
       height: placement.size.height * scale.page,
     };
-    const jpeg =
-      canvas && Buffer.from(await this.pictureScan.pictures.jpeg(canvas)).toString('base64');
+    const jpeg = canvas && Buffer.from(await this.pictureScan.pictures.jpeg(canvas));
+    const href = jpeg && `data:image/jpeg;base64,${jpeg.toString('base64')}`;
     return siteSvg(
       'Overview of the tiles',
       size,
-      jpeg
-        ? element('image', {
-            ...size,
-            preserveAspectRatio: 'none',
-            href: `data:image/jpeg;base64,${jpeg}`,
-          })
-        : '',
+      href ? element('image', { ...size, preserveAspectRatio: 'none', href }) : '',
       element('g', { class: 'links' }, ...this.links.values()),
       withScale ? placement.scaleBar(scale.page) : '',
     );

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import { range } from '../../core/d3';
+import type { Point } from '../../scan/point';
 import { counted, formatDuration, shorten } from './format';
-import { element, note, textElement } from './markup';
+import { captioned, element, note, textElement } from './markup';
 import { Mosaic } from './mosaic';
 import type { PictureScan } from './placement';
-import type { ReportPoint, Section } from './types';
+import type { Section } from './types';
 
 const MAX_MOSAICS = 48;
 const MAX_IN_SERIES = 4;
@@ -48,7 +50,7 @@ export class Overview {
     }
   }
 
-  async add(point: ReportPoint): Promise<void> {
+  async add(point: Point): Promise<void> {
     const { of } = this.series;
     if (of === 'round' && point.slice !== this.pictureScan.pictures.middleSlice) return;
     await this.rows
@@ -65,12 +67,7 @@ export class Overview {
       for (const mosaic of mosaics.values()) {
         if (!mosaic.first) continue;
         const caption = isSeries ? this.captionOf(mosaic.first) : title;
-        figures += element(
-          'figure',
-          {},
-          await mosaic.draw({ withScale: figures === '' }),
-          caption && textElement('figcaption', {}, caption),
-        );
+        figures += captioned(await mosaic.draw({ withScale: figures === '' }), caption);
       }
       const heading = title && figures && textElement('h3', {}, title);
       html += isSeries ? heading + element('div', { class: 'gallery series' }, figures) : figures;
@@ -79,7 +76,7 @@ export class Overview {
     return { title: 'Overview', html: gallery + this.notes() };
   }
 
-  private captionOf({ round, slice, elapsed, position }: ReportPoint): string {
+  private captionOf({ round, slice, elapsed, position }: Point): string {
     if (this.series.of === 'round') return `Round ${round} · ${formatDuration(elapsed)}`;
     return `Slice ${slice} · z ${position.z}`.replace('-', '−');
   }

@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: Apache-2.0
-import { FLAG } from '../../scan/point';
+import { FLAG, type Point } from '../../scan/point';
 import { drawFigure } from './chart-sections';
 import { FocusChart } from './focus-chart';
 import { timeFigure } from './line-figures';
 import { Overview } from './overview';
 import type { PictureScan } from './placement';
 import { Range } from './range';
-import { flaggedSection } from './text-sections';
-import type { ReportPoint, Section } from './types';
+import { pointsSection } from './text-sections';
+import type { Section } from './types';
 
 /** Reads the points again to draw a scan's mosaics and its focus. */
 export async function pictureSections(
   pictureScan: PictureScan,
-  readPoints: () => AsyncIterable<ReportPoint>,
+  readPoints: () => AsyncIterable<Point>,
 ): Promise<(Section | undefined)[]> {
   const { scan, survey, pictures } = pictureScan;
   if (survey.count === 0) return [];
@@ -34,6 +34,6 @@ export async function pictureSections(
     await overview.section(),
     map?.section(),
     drifts ? await drawFigure({ ...drift, title: 'Focus over time' }) : undefined,
-    flaggedSection(survey),
+    pointsSection('Pictures to check', survey.flagged, survey),
   ];
 }

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import { stepsToPixels, type XY } from '../../calibration/mapping-matrix';
 import type { Size } from '../../imaging/resize';
+import type { Point } from '../../scan/point';
 import { stepSizeOf } from './figure';
 import { formatNumber } from './format';
 import { element, pixels, textElement } from './markup';
 import { Range } from './range';
 import type { Extent, Survey } from './survey';
-import type { Pictures, ReportPoint, ReportScan } from './types';
+import type { Pictures, ReportScan } from './types';
 
 // Tiles that cannot be placed are set out with a gap, so that nobody takes them for a mosaic.
 const UNMAPPED_PITCH = 1.03;
@@ -56,33 +58,28 @@ export class Placement {
     this.perRow = up.x === 0 && up.y === 0 ? beside(this.perColumn) : up;
   }
 
-  centreOf({ position, column, row }: ReportPoint): XY {
+  centreOf({ position, column, row }: Point): XY {
     const { x, y } = this.unshifted(position, column, row);
     return { x: x - this.corner.x, y: y - this.corner.y };
   }
 
   /** Gives the same key for all the tiles of one cell. */
-  cellOf({ column, row }: ReportPoint): string {
+  cellOf({ column, row }: Point): string {
     const { grid } = this.extent;
     const along = [column - grid.column.min, row - grid.row.min];
     return along.map((at) => Math.floor(at / this.merged)).join();
   }
 
   /** Gives the path around the part of the slide that is nearer to this tile than to any other. */
-  outlineOf(point: ReportPoint, scale: number): string {
+  outlineOf(point: Point, scale: number): string {
     const { perColumn, perRow, merged } = this;
     const centre = this.centreOf(point);
-    const corners = [
-      [-1, -1],
-      [1, -1],
-      [1, 1],
-      [-1, 1],
-    ].map(([across = 0, up = 0]) => {
+    const corner = (across: number, up: number): string => {
       const along = (axis: keyof XY): number =>
         centre[axis] + (merged * (across * perColumn[axis] + up * perRow[axis])) / 2;
       return `${pixels(along('x') * scale)} ${pixels(along('y') * scale)}`;
-    });
-    return `M${corners.join('L')}z`;
+    };
+    return `M${corner(-1, -1)}L${corner(1, -1)}L${corner(1, 1)}L${corner(-1, 1)}z`;
   }
 
   /** Draws a bar of a round length at the bottom left, if the camera is mapped. */
@@ -129,7 +126,7 @@ export function siteSvg(label: string, { width, height }: Size, ...content: stri
 }
 
 /** Draws a tile's cell, which opens the tile and says what it is. */
-export function tileLink(point: ReportPoint, shape: { d: string; fill?: string }): string {
+export function tileLink(point: Point, shape: { d: string; fill?: string }): string {
   const { index, position, tile, flags = [], error } = point;
   const about = [`Point ${index} at ${position.x}, ${position.y}, ${position.z}`, ...flags];
   if (error) about.push('failed');

@@ -1,30 +1,32 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import Mustache from 'mustache';
 import { Pacer } from '../../core/pacer';
+import type { Point } from '../../scan/point';
 import { chartSections } from './chart-sections';
 import { shorten } from './format';
+import { note } from './markup';
 import { PAGE } from './page';
 import { pictureSections } from './picture-sections';
 import { Survey } from './survey';
 import {
-  failuresSection,
   headlineFacts,
   pointsSection,
   recordSections,
   summarySection,
   warningsSection,
 } from './text-sections';
-import type { ReportPoint, ReportScan, Section } from './types';
+import type { ReportScan, Section } from './types';
 
-export type { ReportPoint, ReportScan } from './types';
+const NO_POINTS: Section = { title: 'Points', html: note('No point was saved.') };
 
 /** Writes a scan's report as one self-contained page, reading its points thrice at most. */
 export async function renderReport(
   scan: ReportScan,
-  readPoints: () => AsyncIterable<ReportPoint>,
+  readPoints: () => AsyncIterable<Point>,
 ): Promise<string> {
   const survey = new Survey();
-  const points = (): AsyncIterable<ReportPoint> => withPauses(readPoints());
+  const points = (): AsyncIterable<Point> => withPauses(readPoints());
   for await (const point of points()) survey.add(point);
   const { pictures } = scan;
   const sections: (Section | undefined)[] = [
@@ -32,8 +34,9 @@ export async function renderReport(
     ...(pictures ? await pictureSections({ scan, survey, pictures }, points) : []),
     summarySection(scan, survey),
     ...(await chartSections(scan, survey, points)),
-    failuresSection(scan, survey),
-    pointsSection(survey),
+    pointsSection('Failed points', { first: survey.firstFailures, total: scan.failed }, survey),
+    pointsSection('Points', { first: survey.firstPoints, total: survey.count }, survey) ??
+      NO_POINTS,
     ...recordSections(scan),
   ];
   return Mustache.render(PAGE, {
@@ -47,7 +50,7 @@ export async function renderReport(
   });
 }
 
-async function* withPauses(points: AsyncIterable<ReportPoint>): AsyncGenerator<ReportPoint> {
+async function* withPauses(points: AsyncIterable<Point>): AsyncGenerator<Point> {
   const pacer = new Pacer();
   for await (const point of points) {
     yield point;

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { isRecord, numberIn } from '../../core/plain-data';
 import { AXES, type PerAxis, perAxis } from '../../core/position';
-import { FLAG } from '../../scan/point';
+import { FLAG, type Point } from '../../scan/point';
 import { shorten } from './format';
 import { entryOf, Range } from './range';
-import type { ReportPoint } from './types';
 
 const LISTED_POINTS = 12;
 const LISTED_FAILURES = 25;
@@ -12,6 +11,9 @@ const MAX_CHANNELS = 8;
 const LABELLED_SLICES = 12;
 const MAX_SITES = 12;
 const MAX_ROUNDS = 64;
+const RANGED = ['round', 'site', 'column', 'row', 'slice', 'elapsed'] as const;
+
+type Ranges = Record<(typeof RANGED)[number], Range>;
 
 /** The most columns or rows that a map shows without merging them. */
 export const MAX_CELLS = 160;
@@ -25,7 +27,7 @@ export class Extent {
 
   constructor(readonly label: string) {}
 
-  add({ position, column, row }: ReportPoint): void {
+  add({ position, column, row }: Point): void {
     this.grid.column.add(column);
     this.grid.row.add(row);
     for (const axis of AXES) {
@@ -39,7 +41,7 @@ export class Extent {
 export interface ChannelSummary {
   name: string;
   values: Range;
-  best?: ReportPoint;
+  best?: Point;
 }
 
 /** What one pass over the points shows: enough to choose and scale the charts. */
@@ -49,19 +51,11 @@ export class Survey {
   readonly sites = new Map<number, Extent>();
   readonly sliceHeights = new Map<number, Range>();
   readonly channels = new Map<string, ChannelSummary>();
-  readonly ranges = {
-    round: new Range(),
-    site: new Range(),
-    column: new Range(),
-    row: new Range(),
-    slice: new Range(),
-    elapsed: new Range(),
-  };
-  readonly firstPoints: ReportPoint[] = [];
-  readonly firstFailures: ReportPoint[] = [];
+  readonly ranges = Object.fromEntries(RANGED.map((key) => [key, new Range()])) as Ranges;
+  readonly firstPoints: Point[] = [];
+  readonly firstFailures: Point[] = [];
   /** The first points whose pictures may be of no use, and how many there are. */
-  readonly firstFlagged: ReportPoint[] = [];
-  flagged = 0;
+  readonly flagged = { first: [] as Point[], total: 0 };
   /** Rounds that have points, spread evenly from the first to the last. */
   someRounds: number[] = [];
   private roundsApart = 1;
@@ -70,16 +64,11 @@ export class Survey {
   /** The field that is charted when the values are objects. */
   field: string | undefined;
 
-  add(point: ReportPoint): void {
+  add(point: Point): void {
     const { ranges, sites } = this;
     this.count++;
     this.whole.add(point);
-    ranges.round.add(point.round);
-    ranges.site.add(point.site);
-    ranges.column.add(point.column);
-    ranges.row.add(point.row);
-    ranges.slice.add(point.slice);
-    ranges.elapsed.add(point.elapsed);
+    for (const key of RANGED) ranges[key].add(point[key]);
     if (sites.has(point.site) || sites.size < MAX_SITES) {
       const make = (): Extent => new Extent(shorten(point.name || `Site ${point.site}`, 60));
       entryOf(sites, point.site, make).add(point);
@@ -90,14 +79,14 @@ export class Survey {
     if (this.firstPoints.length < LISTED_POINTS) this.firstPoints.push(point);
     if (point.error && this.firstFailures.length < LISTED_FAILURES) this.firstFailures.push(point);
     if (point.flags?.some((flag) => flag === FLAG.unfocused || flag === FLAG.unreadable)) {
-      if (this.flagged++ < LISTED_FAILURES) this.firstFlagged.push(point);
+      if (this.flagged.total++ < LISTED_FAILURES) this.flagged.first.push(point);
     }
     this.addRound(point.round);
     this.addValue(point);
   }
 
   /** Gives the number that a point adds to the charts, if it has one. */
-  numberOf({ value, error }: ReportPoint): number | undefined {
+  numberOf({ value, error }: Point): number | undefined {
     if (error) return undefined;
     if (!isRecord(value)) return toNumber(value);
     this.field ??= Object.keys(value).find(
@@ -107,7 +96,7 @@ export class Survey {
   }
 
   /** Counts the rounds, sites, columns, rows or slices, from the first to the last. */
-  countOf(part: Exclude<keyof Survey['ranges'], 'elapsed'>): number {
+  countOf(part: Exclude<keyof Ranges, 'elapsed'>): number {
     return this.ranges[part].span + 1;
   }
 
@@ -125,7 +114,7 @@ export class Survey {
     this.roundsApart *= 2;
   }
 
-  private addValue(point: ReportPoint): void {
+  private addValue(point: Point): void {
     const name = point.channel ?? '';
     if (!this.channels.has(name) && this.channels.size >= MAX_CHANNELS) {
       this.hasMoreChannels = true;

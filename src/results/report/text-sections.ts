@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-import { isRecord } from '../../core/plain-data';
+
 import { AXES, type Position } from '../../core/position';
+import type { Point } from '../../scan/point';
 import { stepSizeOf, valueLabel } from './figure';
 import {
   counted,
@@ -14,7 +15,7 @@ import {
 } from './format';
 import { type Column, definitions, element, note, table, textElement } from './markup';
 import type { Survey } from './survey';
-import type { ReportPoint, ReportScan, Section } from './types';
+import type { ReportScan, Section } from './types';
 
 const MAX_WARNINGS = 20;
 const MAX_KEYS = 100;
@@ -77,27 +78,6 @@ export function summarySection(scan: ReportScan, survey: Survey): Section | unde
   return { title: valueLabel({ scan, survey }), html: html + note(more) };
 }
 
-/** Lists the first failed points, with their errors. */
-export function failuresSection(scan: ReportScan, survey: Survey): Section | undefined {
-  const { firstFailures } = survey;
-  if (firstFailures.length === 0) return undefined;
-  return { title: 'Failed points', html: pointsTable(firstFailures, scan.failed, survey) };
-}
-
-/** Lists the first pictures that may be blurred or damaged. */
-export function flaggedSection(survey: Survey): Section | undefined {
-  const { firstFlagged, flagged } = survey;
-  if (flagged === 0) return undefined;
-  return { title: 'Pictures to check', html: pointsTable(firstFlagged, flagged, survey) };
-}
-
-/** Lists the first points. */
-export function pointsSection(survey: Survey): Section {
-  const { firstPoints, count } = survey;
-  const html = count > 0 ? pointsTable(firstPoints, count, survey) : note('No point was saved.');
-  return { title: 'Points', html };
-}
-
 /** Shows the plan, the settings and the firmware that the scan ran with. */
 export function recordSections(scan: ReportScan): Section[] {
   const stage = definitions([
@@ -111,10 +91,7 @@ export function recordSections(scan: ReportScan): Section[] {
   ];
 }
 
-function entriesOf(record: unknown): [string, string][] {
-  if (!isRecord(record)) {
-    return [['points', formatJson(record)]];
-  }
+function entriesOf(record: object): [string, string][] {
   return Object.entries(record)
     .filter(([, value]) => value !== undefined)
     .slice(0, MAX_KEYS)
@@ -129,9 +106,15 @@ function describePosition(scan: ReportScan, position: Position): string {
   return `${steps} (${write(lengths.map((length) => Number(length.toFixed(2))))} µm)`;
 }
 
-function pointsTable(points: ReportPoint[], total: number, survey: Survey): string {
+/** Tabulates the first points of one kind, unless there are none. */
+export function pointsSection(
+  title: string,
+  { first: points, total }: { first: Point[]; total: number },
+  survey: Survey,
+): Section | undefined {
+  if (points.length === 0) return undefined;
   const hasRounds = survey.countOf('round') > 1;
-  const column = (heading: string, of: (point: ReportPoint) => unknown): Column => ({
+  const column = (heading: string, of: (point: Point) => unknown): Column => ({
     heading,
     numeric: points.some((point) => typeof of(point) === 'number'),
     cells: points.map((point) => formatValue(of(point))),
@@ -148,5 +131,5 @@ function pointsTable(points: ReportPoint[], total: number, survey: Survey): stri
     column('Error', ({ error }) => error),
   ]);
   const rest = `The first ${points.length} of ${formatNumber(total)}; points.csv has them all.`;
-  return html + note(total > points.length && rest);
+  return { title, html: html + note(total > points.length && rest) };
 }

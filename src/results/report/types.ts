@@ -1,27 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Position } from '../../core/position';
 import type { Pixels } from '../../imaging/decode';
 import type { Size } from '../../imaging/resize';
-import type { Optics } from '../../scan/record';
+import type { Point } from '../../scan/point';
+import type { Optics, ScanRecord } from '../../scan/record';
 
 /** What the report says about a scan as a whole. */
-export interface ReportScan {
-  id: string;
-  name?: string;
-  status: string;
-  error?: string;
-  startedAt: string;
-  seconds: number;
-  count: number;
-  total: number;
-  failed: number;
+export interface ReportScan extends ScanRecord {
+  /** What the plan measures, or `flow`. */
   measure: string;
-  firmware: string;
-  plan: unknown;
-  settings: Record<string, unknown>;
-  warnings: string[];
-  missed: number[];
-  late: number[];
   pictures?: Pictures;
 }
 
@@ -30,27 +16,8 @@ export interface Pictures extends Optics {
   /** The slice that is nearest to the focus. */
   middleSlice: number;
   /** Gives a point's picture at a size, unless it cannot be read. */
-  load(point: ReportPoint, size: Size): Promise<Pixels | undefined>;
+  load(point: Point, size: Size): Promise<Pixels | undefined>;
   jpeg(pixels: Pixels): Promise<Uint8Array>;
-}
-
-/** One saved point; `time` is an ISO date, and `elapsed` is in seconds. */
-export interface ReportPoint {
-  index: number;
-  position: Position;
-  time: string;
-  elapsed: number;
-  value: unknown;
-  round: number;
-  site: number;
-  column: number;
-  row: number;
-  slice: number;
-  channel?: string;
-  name?: string;
-  error?: string;
-  flags?: string[];
-  tile?: string;
 }
 
 /** A part of the page, under its own heading; `html` must already be escaped. */
@@ -61,6 +28,6 @@ export interface Section {
 
 /** A chart that takes the points one at a time, in bounded memory, and is then drawn. */
 export interface Chart {
-  add(point: ReportPoint, value: number | undefined): void;
+  add(point: Point, value: number | undefined): void;
   draw(): string;
 }
