@@ -14,8 +14,7 @@ import { LISTED_FILE, LISTED_SCAN } from '../http/scan-routes';
 import type { Catalogue } from './catalogue';
 import { nameTaker, pascalCase } from './names';
 
-type Part = Record<string, unknown>;
-type PathItem = [path: string, item: Part];
+type PathItem = [path: string, item: object];
 
 const TEXT = { type: 'string' };
 const WAIT = {
@@ -31,7 +30,7 @@ const SECURITY_SCHEMES = {
 };
 
 /** Describes an API as OpenAPI 3.1. */
-export function openApi(catalogue: Catalogue, link: Link): Part {
+export function openApi(catalogue: Catalogue, link: Link): object {
   const { title, description, needsToken, settings, actions } = catalogue;
   const take = nameTaker(['Properties']);
   const values = settings.map(({ name, schema }) => [name, schema]);
@@ -46,7 +45,7 @@ export function openApi(catalogue: Catalogue, link: Link): Part {
     security: needsToken ? Object.keys(SECURITY_SCHEMES).map((name) => ({ [name]: [] })) : [],
     paths: Object.fromEntries([
       ...generalPaths(),
-      ...jobPaths(),
+      jobPath(),
       ...actions.map(actionPath),
       ...settings.map((it) => propertyPath(it, take(pascalCase(it.name)))),
     ]),
@@ -63,25 +62,25 @@ export function openApi(catalogue: Catalogue, link: Link): Part {
   };
 }
 
-function named(schema: string): Part {
+function named(schema: string): object {
   return { $ref: `#/components/schemas/${schema}` };
 }
 
-function body(schema: unknown, type = 'application/json'): Part {
+function body(schema: unknown, type = 'application/json'): object {
   return { content: { [type]: { schema } } };
 }
 
-function ok(schema: unknown, type?: string): Part {
+function ok(schema: unknown, type?: string): object {
   return { 200: { description: 'OK', ...body(schema, type) } };
 }
 
-function operation(operationId: string, summary: string, responses: Part, more: Part = {}): Part {
+function operation(operationId: string, summary: string, responses: object, more = {}): object {
   const problem = body(named('Problem'), 'application/problem+json');
   const otherwise = { default: { description: 'What went wrong, and the cure.', ...problem } };
   return { operationId, summary, ...more, responses: { ...responses, ...otherwise } };
 }
 
-function at(route: RouteName, methods: Part, params?: Params): PathItem {
+function at(route: RouteName, methods: object, params?: Params): PathItem {
   const path = `/${pathTo(route, params)}`;
   const parameters = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => {
     const schema = name === 'kind' ? { ...TEXT, enum: EVENT_KINDS } : TEXT;
@@ -91,17 +90,13 @@ function at(route: RouteName, methods: Part, params?: Params): PathItem {
 }
 
 function generalPaths(): PathItem[] {
-  const get = (route: RouteName, id: string, summary: string, responses: Part): PathItem =>
+  const get = (route: RouteName, id: string, summary: string, responses: object): PathItem =>
     at(route, { get: operation(id, summary, responses) });
+  const thing = ok({ type: 'object' }, 'application/td+json');
   const events = ok(TEXT, 'text/event-stream');
-  const listOf = (items: unknown): Part => ok({ type: 'array', items });
+  const listOf = (items: unknown): object => ok({ type: 'array', items });
   return [
-    get(
-      'thing',
-      'getThing',
-      'The Thing Description',
-      ok({ type: 'object' }, 'application/td+json'),
-    ),
+    get('thing', 'getThing', 'The Thing Description', thing),
     get('openapi', 'getOpenApi', 'This description', ok({ type: 'object' })),
     get('client', 'getPythonClient', 'A Python client for this API', ok(TEXT, 'text/x-python')),
     get('status', 'getStatus', 'The status, at once', ok(named('Status'))),
@@ -123,15 +118,13 @@ function generalPaths(): PathItem[] {
   ];
 }
 
-function jobPaths(): PathItem[] {
+function jobPath(): PathItem {
   const job = ok(named('Job'));
   const ending = { ...job, 202: { description: 'It is being cancelled.', ...body(named('Job')) } };
-  return [
-    at('job', {
-      get: operation('getJob', 'Polls a job', job, { parameters: [WAIT] }),
-      delete: operation('cancelJob', 'Cancels a job', ending, { parameters: [WAIT] }),
-    }),
-  ];
+  return at('job', {
+    get: operation('getJob', 'Polls a job', job, { parameters: [WAIT] }),
+    delete: operation('cancelJob', 'Cancels a job', ending, { parameters: [WAIT] }),
+  });
 }
 
 function actionPath({ name, label, description }: Offer): PathItem {

@@ -2,7 +2,8 @@
 import { fieldOf, isRecord } from '../../core/plain-data';
 import type { Schema } from '../../core/schema';
 
-type Keys = Record<string, unknown>;
+/** A part of a description or of a schema. */
+export type JsonObject = Record<string, unknown>;
 
 // What JSON Schema draft 7, its 2020 edition and a Thing Description all read in the same way.
 // biome-ignore format: a list of words
@@ -18,7 +19,7 @@ const FILE_LINK = { type: 'string', format: 'uri', description: 'A link to downl
  * original, but never less. Bytes become the link that HTTP gives in their place.
  */
 export function published(root: Schema): Schema {
-  const convert = (schema: unknown, followed: readonly string[]): Keys => {
+  const convert = (schema: unknown, followed: readonly string[]): JsonObject => {
     if (!isRecord(schema)) return {};
     const { $ref: pointer, enum: choices } = schema;
     if (typeof pointer === 'string' && !followed.includes(pointer)) {
@@ -36,12 +37,12 @@ export function published(root: Schema): Schema {
   return convert(root, []);
 }
 
-function pointedAt(root: unknown, pointer: string): Keys {
+function pointedAt(root: unknown, pointer: string): JsonObject {
   const found = fieldOf(root, ...pointer.split('/').slice(1));
   return isRecord(found) ? found : {};
 }
 
-function mapParts(schema: Keys, convert: (part: unknown) => Keys): Keys {
+function mapParts(schema: JsonObject, convert: (part: unknown) => JsonObject): JsonObject {
   const { properties, items, additionalProperties: others, patternProperties } = schema;
   const branches = schema.anyOf ?? schema.oneOf;
   const named = Object.entries(isRecord(properties) ? properties : {});
@@ -57,15 +58,15 @@ function mapParts(schema: Keys, convert: (part: unknown) => Keys): Keys {
 }
 
 /** Turns a published schema into a Thing Description's, which has one `type` or else `oneOf`. */
-export function dataSchema(schema: unknown): Keys {
+export function dataSchema(schema: unknown): JsonObject {
   if (!isRecord(schema)) return {};
-  const { type, anyOf, ...rest }: Keys = { ...schema, ...mapParts(schema, dataSchema) };
+  const { type, anyOf, ...rest }: JsonObject = { ...schema, ...mapParts(schema, dataSchema) };
   if (Array.isArray(type)) {
     const types = type.filter((it) => it !== 'integer' || !type.includes('number'));
     return { ...rest, oneOf: types.map((it: unknown) => ({ type: it })) };
   }
   if (!Array.isArray(anyOf)) return { type, ...rest };
-  const kinds = (anyOf as Keys[]).map((it) => (it.type === 'integer' ? 'number' : it.type));
+  const kinds = (anyOf as JsonObject[]).map((it) => (it.type === 'integer' ? 'number' : it.type));
   const areApart = new Set(kinds).size === kinds.length && !kinds.includes(undefined);
   return { type, ...rest, [areApart ? 'oneOf' : 'anyOf']: anyOf };
 }

@@ -7,14 +7,12 @@ import { jobSchema } from '../http/job-view';
 import type { Link, Params, RouteName } from '../http/routes';
 import { EVENTS } from '../http/watch-routes';
 import type { Catalogue } from './catalogue';
-import { dataSchema } from './schemas';
+import { dataSchema, type JsonObject } from './schemas';
 
 const JSON_TYPE = 'application/json';
 
-type Part = Record<string, unknown>;
-
 /** Describes an API as a W3C Thing Description 1.1. */
-export function thingDescription(catalogue: Catalogue, link: Link): Part {
+export function thingDescription(catalogue: Catalogue, link: Link): JsonObject {
   const { id, title, description, needsToken, listeningKey } = catalogue;
   const listen: Link = (name, params) =>
     link(name, params) + (listeningKey ? `?key=${listeningKey}` : '');
@@ -22,7 +20,7 @@ export function thingDescription(catalogue: Catalogue, link: Link): Part {
     const forms = [stream(['subscribeevent', 'unsubscribeevent'], listen('event', { kind }))];
     return [kind, { description: it.description, data: dataSchema(it.data), forms }];
   });
-  const related = (name: RouteName, type: string, rel = 'related'): Part => {
+  const related = (name: RouteName, type: string, rel = 'related'): JsonObject => {
     return { rel, type, href: (name === 'stream' ? listen : link)(name) };
   };
   return {
@@ -55,15 +53,18 @@ export function thingDescription(catalogue: Catalogue, link: Link): Part {
   };
 }
 
-function form(op: string[], href: string): Part {
+function form(op: string[], href: string): JsonObject {
   return { op, href, contentType: JSON_TYPE };
 }
 
-function stream(op: string[], href: string): Part {
+function stream(op: string[], href: string): JsonObject {
   return { ...form(op, href), subprotocol: 'sse' };
 }
 
-function property(it: SettingDescription, { link, listen }: Record<'link' | 'listen', Link>): Part {
+function property(
+  it: SettingDescription,
+  { link, listen }: Record<'link' | 'listen', Link>,
+): JsonObject {
   const params: Params = { name: it.name };
   const hasDefault = it.default !== undefined && validatorOf(it.schema)(it.default);
   return {
@@ -81,7 +82,7 @@ function property(it: SettingDescription, { link, listen }: Record<'link' | 'lis
   };
 }
 
-function action({ name, label, description, input, output }: Offer, link: Link): Part {
+function action({ name, label, description, input, output }: Offer, link: Link): JsonObject {
   return {
     title: label,
     description,

@@ -10,6 +10,7 @@ import type { SettingDescription } from '../../settings/describe';
 import type { Offer } from '../actions';
 import type { Catalogue } from '../describe/catalogue';
 import { nameTaker, pascalCase } from '../describe/names';
+import type { JsonObject } from '../describe/schemas';
 import { TOKEN_HEADER } from '../http/access';
 import { type Link, pathTo, ROUTES, type RouteName } from '../http/routes';
 import { LISTED_SCAN } from '../http/scan-routes';
@@ -28,8 +29,6 @@ const METHOD_INDENT = 8;
 // The `settings` action gives way to the typed settings, and the rest are the template's methods.
 const OWN_MEMBERS = ['settings', 'download', 'events', 'scans', 'scan_files', 'job'];
 
-type View = Record<string, unknown>;
-
 /** Writes a Python module that needs only the standard library, and is typed for this one API. */
 export async function pythonClient(catalogue: Catalogue, link: Link): Promise<string> {
   const read = (name: string): Promise<string> =>
@@ -43,10 +42,8 @@ export async function pythonClient(catalogue: Catalogue, link: Link): Promise<st
   const types = new PythonTypes(taken);
   for (const [name, schema] of Object.entries(SHARED_TYPES)) types.of(schema, name);
 
-  const [method, attribute] = [
-    nameTaker([...RESERVED, ...OWN_MEMBERS]),
-    nameTaker([...RESERVED, 'update']),
-  ];
+  const method = nameTaker([...RESERVED, ...OWN_MEMBERS]);
+  const attribute = nameTaker([...RESERVED, 'update']);
   const actions = catalogue.actions.map((it) => actionView(it, method(snakeCase(it.name)), types));
   const settings = catalogue.settings.map((it) =>
     settingView(it, attribute(snakeCase(it.name)), types),
@@ -65,7 +62,7 @@ export async function pythonClient(catalogue: Catalogue, link: Link): Promise<st
   return fillTemplate(template, view, { source: 'The template of the Python client' });
 }
 
-function settingView(it: SettingDescription, name: string, types: PythonTypes): View {
+function settingView(it: SettingDescription, name: string, types: PythonTypes): JsonObject {
   const hint = `${pascalCase(it.name)}Setting`;
   const notes = [it.unit && `Unit: ${it.unit}.`, boundsOf(it.schema), it.readOnly && 'Read only.'];
   const text = [it.label, it.description, notes.filter(Boolean).join(' ')];
@@ -79,7 +76,7 @@ function settingView(it: SettingDescription, name: string, types: PythonTypes): 
   };
 }
 
-function actionView(offer: Offer, name: string, types: PythonTypes): View {
+function actionView(offer: Offer, name: string, types: PythonTypes): JsonObject {
   const { input, output } = offer;
   const hint = pascalCase(offer.name);
   const take = nameTaker(RESERVED);
@@ -95,7 +92,6 @@ function actionView(offer: Offer, name: string, types: PythonTypes): View {
     name,
     key: literal(offer.name),
     parameters,
-    hasParameters: parameters.length > 0,
     output: types.of(output, `${hint}Output`),
     doc: docstring([offer.description, notes.join('\n')].join('\n\n'), METHOD_INDENT),
   };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { isRecord } from '../../core/plain-data';
 import { nameTaker, pascalCase } from '../describe/names';
+import type { JsonObject } from '../describe/schemas';
 import { literal } from './text';
 
 const SIMPLE: Record<string, string> = {
@@ -11,16 +12,13 @@ const SIMPLE: Record<string, string> = {
   null: 'None',
 };
 
-type Keys = Record<string, unknown>;
 type Field = { key: string; type: string };
 
-/** One `TypedDict`, with its keys written as literals. */
+/** An object's type: one `TypedDict`, or two if it has both required and optional keys. */
 export interface PythonRecord {
   name: string;
-  required: Field[];
-  optional: Field[];
-  hasRequired: boolean;
-  hasOptional: boolean;
+  dicts: { name: string; fields: Field[]; isTotal: boolean }[];
+  isMixed: boolean;
 }
 
 /** Turns schemas into Python's types, and gathers the records that those need. */
@@ -55,7 +53,7 @@ export class PythonTypes {
     return [...new Set(all)];
   }
 
-  private single(type: string, schema: Keys, hint: string): string {
+  private single(type: string, schema: JsonObject, hint: string): string {
     if (type === 'array') return `List[${this.of(schema.items, `${hint}Item`)}]`;
     if (type !== 'object') return SIMPLE[type] ?? 'Any';
     const { properties, additionalProperties } = schema;
@@ -65,7 +63,7 @@ export class PythonTypes {
     return `Dict[str, ${this.of(additionalProperties, `${hint}Value`)}]`;
   }
 
-  private record(properties: Keys, requiredKeys: unknown[], hint: string): string {
+  private record(properties: JsonObject, requiredKeys: unknown[], hint: string): string {
     const [required, optional]: [Field[], Field[]] = [[], []];
     for (const [key, part] of Object.entries(properties)) {
       const field = { key: literal(key), type: this.of(part, hint + pascalCase(key)) };
@@ -75,9 +73,13 @@ export class PythonTypes {
     const known = this.byShape.get(shape);
     if (known) return known;
     const name = this.take(hint);
-    const has = { hasRequired: required.length > 0, hasOptional: optional.length > 0 };
+    const isMixed = required.length > 0 && optional.length > 0;
+    const dicts = [
+      { name: isMixed ? `_Required${name}` : name, fields: required, isTotal: true },
+      { name: isMixed ? `_Optional${name}` : name, fields: optional, isTotal: false },
+    ].filter(({ fields }) => fields.length > 0);
     this.byShape.set(shape, name);
-    this.records.push({ name, required, optional, ...has });
+    this.records.push({ name, dicts, isMixed });
     return name;
   }
 }
