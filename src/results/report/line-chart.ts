@@ -120,12 +120,9 @@ function drawLine(runs: Bin[][], colour: string | undefined, plot: PlotArea): st
   const d = runs.map((run) => `M${trace(run, 'mean', plot)}`).join('');
   const all = runs.flat();
   const dotted = all.length <= MAX_DOTS ? all : runs.filter((run) => run.length === 1).flat();
-  const dots = dotted.map(({ along, values }) =>
-    element(
-      'circle',
-      { cx: plot.x(along.mean), cy: plot.y(values.mean), r: 3, fill: colour },
-      textElement('title', {}, formatNumber(values.mean)),
-    ),
-  );
+  const dots = dotted.map(({ along, values }) => {
+    const dot = { cx: plot.x(along.mean), cy: plot.y(values.mean), r: 3, fill: colour };
+    return element('circle', dot, textElement('title', {}, formatNumber(values.mean)));
+  });
   return element('path', { class: 'line', stroke: colour, d }) + dots.join('');
 }

@@ -41,14 +41,11 @@ export interface Column {
 /** Writes a table of text, without the columns that are empty. */
 export function table(columns: Column[]): string {
   const shown = columns.filter(({ cells }) => cells.some(Boolean));
-  const row = (tag: string, textOf: (column: Column) => string): string =>
-    element(
-      'tr',
-      {},
-      ...shown.map((column) =>
-        textElement(tag, { class: column.numeric ? 'number' : undefined }, textOf(column)),
-      ),
-    );
+  const row = (tag: string, textOf: (column: Column) => string): string => {
+    const cell = (column: Column): string =>
+      textElement(tag, { class: column.numeric ? 'number' : undefined }, textOf(column));
+    return element('tr', {}, ...shown.map(cell));
+  };
   const head = row('th', ({ heading }) => heading);
   const body = shown[0]?.cells.map((_, at) => row('td', ({ cells }) => cells[at] ?? '')) ?? [];
   return element('div', { class: 'scroll' }, element('table', {}, head, ...body));

@@ -4,25 +4,16 @@ import type { Pixels } from '../../imaging/decode';
 import type { Point } from '../../scan/point';
 import { THUMBNAIL_SIDE } from '../../scan/store/tile-names';
 import { element } from './markup';
-import { type PictureScan, Placement, siteSvg, tileLink } from './placement';
-import type { Extent } from './survey';
+import { type Placement, siteSvg, tileLink } from './placement';
+import type { Pictures } from './types';
 
 const BACKGROUND = 0xe8;
 // More pixels than the page shows, for dense screens and for zooming in.
 const DENSITY = 1.6;
 const MAX_ENLARGEMENT = 1.5;
 
-/** How large a mosaic may be. */
-export interface MosaicRoom {
-  /** The longer side, in the page's pixels. */
-  side: number;
-  /** The most links along one side. */
-  links: number;
-}
-
 /** One picture of a site's tiles, pasted one at a time into a canvas of bounded size. */
 export class Mosaic {
-  private readonly placement: Placement;
   private readonly scale: { canvas: number; page: number };
   private readonly links = new Map<string, string>();
   private canvas: (Pixels & { depth: Uint8Array }) | undefined;
@@ -31,14 +22,14 @@ export class Mosaic {
   /** The tiles whose pictures could not be read. */
   unread = 0;
 
+  /** `side` is the most that its longer side may be, in the page's pixels. */
   constructor(
-    private readonly pictureScan: PictureScan,
-    extent: Extent,
-    { side, links }: MosaicRoom,
+    private readonly pictures: Pictures,
+    readonly placement: Placement,
+    side: number,
   ) {
-    const { width, height } = pictureScan.pictures;
-    this.placement = new Placement(pictureScan, extent, links);
-    const fit = side / Math.max(this.placement.size.width, this.placement.size.height);
+    const { width, height } = pictures;
+    const fit = side / Math.max(placement.size.width, placement.size.height);
     const finest = Math.min(THUMBNAIL_SIDE / Math.max(width, height), 1);
     this.scale = {
       canvas: Math.min(fit * DENSITY, finest),
@@ -46,13 +37,8 @@ export class Mosaic {
     };
   }
 
-  get isMerged(): boolean {
-    return this.placement.merged > 1;
-  }
-
   async add(point: Point): Promise<void> {
-    const { placement, scale } = this;
-    const { pictures } = this.pictureScan;
+    const { pictures, placement, scale } = this;
     this.first ??= point;
     if (point.tile === undefined) return;
     const cell = placement.cellOf(point);
@@ -66,11 +52,8 @@ export class Mosaic {
       return;
     }
     const { x, y } = placement.centreOf(point);
-    this.paste(
-      tile,
-      Math.round(x * scale.canvas - width / 2),
-      Math.round(y * scale.canvas - height / 2),
-    );
+    const [left, top] = [x * scale.canvas - width / 2, y * scale.canvas - height / 2];
+    this.paste(tile, Math.round(left), Math.round(top));
   }
 
   async draw({ withScale }: { withScale: boolean }): Promise<string> {
@@ -79,7 +62,7 @@ export class Mosaic {
       width: placement.size.width * scale.page,
       height: placement.size.height * scale.page,
     };
-    const jpeg = canvas && Buffer.from(await this.pictureScan.pictures.jpeg(canvas));
+    const jpeg = canvas && Buffer.from(await this.pictures.jpeg(canvas));
     const href = jpeg && `data:image/jpeg;base64,${jpeg.toString('base64')}`;
     return siteSvg(
       'Overview of the tiles',

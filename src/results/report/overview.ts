@@ -5,7 +5,8 @@ import type { Point } from '../../scan/point';
 import { counted, formatDuration, shorten } from './format';
 import { captioned, element, note, textElement } from './markup';
 import { Mosaic } from './mosaic';
-import type { PictureScan } from './placement';
+import { type PictureScan, Placement } from './placement';
+import type { Survey } from './survey';
 import type { Section } from './types';
 
 const MAX_MOSAICS = 48;
@@ -27,8 +28,8 @@ export class Overview {
   private readonly isCut: boolean;
 
   constructor(private readonly pictureScan: PictureScan) {
-    const { survey } = pictureScan;
-    this.series = seriesOf(pictureScan);
+    const { survey, pictures } = pictureScan;
+    this.series = seriesOf(survey);
     const { shown } = this.series;
     const all = [...survey.sites].flatMap(([site, extent]) =>
       [...survey.channels.keys()].map((channel) => ({ site, extent, channel })),
@@ -37,15 +38,14 @@ export class Overview {
     this.isCut = rows.length < all.length || survey.hasMoreSites || survey.hasMoreChannels;
     const count = rows.length * shown.length;
     const abreast = shown.length > 1 ? shown.length : evenlyAbreast(count);
-    const room = {
-      side: Math.min((PAGE_WIDTH + GAP) / abreast - GAP, count > 8 ? 320 : Infinity),
-      links: Math.floor(Math.sqrt(MAX_LINKS / count)),
-    };
+    const side = Math.min((PAGE_WIDTH + GAP) / abreast - GAP, count > 8 ? 320 : Infinity);
+    const linksAlong = Math.floor(Math.sqrt(MAX_LINKS / count));
     for (const { site, extent, channel } of rows) {
       const title = [survey.sites.size > 1 && extent.label, shorten(channel, 40)];
+      const placement = new Placement(pictureScan, extent, linksAlong);
       this.rows.set(`${site} ${channel}`, {
         title: title.filter(Boolean).join(' · '),
-        mosaics: new Map(shown.map((step) => [step, new Mosaic(pictureScan, extent, room)])),
+        mosaics: new Map(shown.map((step) => [step, new Mosaic(pictures, placement, side)])),
       });
     }
   }
@@ -86,11 +86,10 @@ export class Overview {
     const { of, shown } = this.series;
     const mosaics = [...this.rows.values()].flatMap((row) => [...row.mosaics.values()]);
     const unread = mosaics.reduce((sum, mosaic) => sum + mosaic.unread, 0);
+    const isMerged = mosaics.some(({ placement }) => placement.merged > 1);
     const { isGrid } = survey;
     return note(
-      mosaics.some(({ isMerged }) => isMerged)
-        ? 'A click opens a tile near it.'
-        : 'Click a tile to open it.',
+      isMerged ? 'A click opens a tile near it.' : 'Click a tile to open it.',
       isGrid && pictures.geometry && "Tiles lie at the stage's positions, and are not stitched.",
       isGrid && !pictures.geometry && 'The camera was not mapped, so tiles lie by column and row.',
       shown.length < survey.countOf(of) &&
@@ -105,7 +104,7 @@ export class Overview {
   }
 }
 
-function seriesOf({ survey }: PictureScan): Series {
+function seriesOf(survey: Survey): Series {
   const { isGrid } = survey;
   const isStack = survey.countOf('round') === 1 && survey.countOf('slice') > 1 && !isGrid;
   const all = isStack ? range(survey.countOf('slice')) : survey.someRounds;

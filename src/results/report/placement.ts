@@ -118,11 +118,8 @@ export class Placement {
 /** Wraps what was drawn of a site's tiles as one picture. */
 export function siteSvg(label: string, { width, height }: Size, ...content: string[]): string {
   const viewBox = `0 0 ${pixels(width)} ${pixels(height)}`;
-  return element(
-    'svg',
-    { class: 'tiles', viewBox, width, height, 'aria-label': label },
-    ...content,
-  );
+  const attributes = { class: 'tiles', viewBox, width, height, 'aria-label': label };
+  return element('svg', attributes, ...content);
 }
 
 /** Draws a tile's cell, which opens the tile and says what it is. */
