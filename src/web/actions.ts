@@ -17,7 +17,6 @@ type Command = (typeof COMMANDS)[number];
 /** An action as the network sees it. */
 export interface Offer extends Pick<Action, 'label' | 'description' | 'input' | 'output'> {
   name: string;
-  action: ActionName;
   /** The control command that it stands for. */
   command?: Command;
 }
@@ -33,11 +32,9 @@ export interface RemoteRequest extends Requester {
 
 /** Every action that makes sense outside a flow, and each control command under its own name. */
 export const OFFERS: readonly Offer[] = [
-  ...(Object.entries(ACTIONS) as [ActionName, Action][])
+  ...Object.entries<Action>(ACTIONS)
     .filter(([, { flowOnly }]) => !flowOnly)
-    .map(([name, { label, description, input, output }]) => {
-      return { name, action: name, label, description, input, output };
-    }),
+    .map(([name, action]) => ({ ...action, name })),
   ...COMMANDS.map(offerOfCommand),
 ];
 
@@ -47,7 +44,6 @@ function offerOfCommand(command: Command): Offer {
   const keys = Object.entries(input.properties ?? {}).filter(([key]) => key === takes);
   return {
     name: command,
-    action: 'control',
     command,
     label: command.charAt(0).toUpperCase() + command.slice(1).replace('-', ' '),
     description,
@@ -95,10 +91,8 @@ export function startRemote(
   if (offer.command !== 'stop') checkStillServed(requester);
   const given = { value: inputOf(offer, input ?? {}), source: 'input' };
   const form = camera && offer.input.properties?.camera ? { camera } : {};
-  return {
-    offer,
-    ...invoke(microscope, offer.action, { ...requester, given, form, remote: true }),
-  };
+  const name = offer.command ? 'control' : (offer.name as ActionName);
+  return { offer, ...invoke(microscope, name, { ...requester, given, form, remote: true }) };
 }
 
 /** Throws `STOPPED` for a request that was still on its way when its node closed. */

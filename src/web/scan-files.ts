@@ -41,13 +41,6 @@ export type SavedScan = TypeOf<typeof SAVED_SCAN> & { status: ScanStatus; needsF
 
 type ScanStatus = ScanRecord['status'];
 
-/** One file of a saved scan, as a request names it. */
-export interface ScanFile {
-  folder: string;
-  /** The decoded path within the folder, with `/` between its parts. */
-  file: string;
-}
-
 /** Lists a stage's readable scans, newest first. */
 export async function listScans({ scans }: Microscope, max: number): Promise<SavedScan[]> {
   const found: SavedScan[] = [];
@@ -87,12 +80,12 @@ export async function listScanFiles(
 }
 
 /**
- * Sends a scan's file, or gives false if the scan has no such file to read. Serve it at an
- * address that ends `<folder>/<file>`, so that the links in a report find their files.
+ * Sends a scan's file, named by its decoded path with `/`, or gives false if there is none to read.
+ * Serve it at an address that ends `<folder>/<file>`, so that a report's links find their files.
  */
 export async function sendScanFile(
   microscope: Microscope,
-  { folder: name, file }: ScanFile,
+  { folder: name, file }: { folder: string; file: string },
   { response, gone }: Exchange,
 ): Promise<boolean> {
   const folder = await folderNamed(microscope, name);

@@ -25,13 +25,6 @@ export interface Found {
   leaf: Cell;
 }
 
-/** What to look for: the `count` points nearest to `from`, perhaps only those `within` a box. */
-export interface Search {
-  from: Position;
-  count: number;
-  within?: Box;
-}
-
 /** Builds a k-d tree of the points whose indices are `members`, of which there must be one. */
 export async function buildTree(
   points: readonly Position[],
@@ -68,9 +61,12 @@ function boxAround(points: readonly Position[], members: number[]): Box {
   return { low, high };
 }
 
-/** Finds the nearest points by their longest axis, nearest first. */
-export function findNearest(tree: Cell, points: readonly Position[], search: Search): Found[] {
-  const { from, count, within } = search;
+/** Finds the nearest points by their longest axis, nearest first, perhaps only `within` a box. */
+export function findNearest(
+  tree: Cell,
+  points: readonly Position[],
+  { from, count, within }: { from: Position; count: number; within?: Box },
+): Found[] {
   const found: Found[] = [];
   let reach = Infinity;
   const visit = (cell: Cell, gap: number): void => {

@@ -16,22 +16,21 @@ export interface Top {
 
 /** Reads down to the first numbers under a header, or as far as a header may be. */
 export async function readTop(bytes: Buffer, separator: Separator): Promise<Top> {
-  const above: Row[] = [];
-  let header: Row | undefined;
+  const top: Top = { separator, above: [] };
   try {
     for await (const row of readRows(bytes, separator)) {
       if (row.cells.length > MAX_COLUMNS) break;
       // A title can look like a header, so it is the last one above the numbers that counts.
-      if (header && row.cells.some(isNumber)) break;
-      if (isHeader(row, separator)) header = row;
-      if (above.push(row) > LIMITS.linesAboveHeader) break;
+      if (top.header && row.cells.some(isNumber)) break;
+      if (isHeader(row, separator)) top.header = row;
+      if (top.above.push(row) > LIMITS.linesAboveHeader) break;
     }
   } catch (failure) {
     // Quotes that are wrong for one separator may be right for the next.
     if (!(failure instanceof BadFile)) throw failure;
-    return { separator, above, header, failure };
+    top.failure = failure;
   }
-  return { separator, above, header };
+  return top;
 }
 
 /** Tells whether a row names both x and y. */

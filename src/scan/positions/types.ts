@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { PerAxis } from '../../core/position';
+import type { Axis, PerAxis } from '../../core/position';
 
 /** The unit of each axis; without one, the file does not say and the plan's applies. */
 export type FileUnits = Partial<PerAxis<'um' | 'steps'>>;
 
 /** One position from a file; an axis that the file does not give is absent. */
-export interface FilePoint {
+export interface FilePoint extends Partial<Record<Axis, number>> {
   name?: string;
-  x?: number;
-  y?: number;
-  z?: number;
   /** Shared between points, since a file may have very many. */
   units: FileUnits;
 }

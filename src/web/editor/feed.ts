@@ -33,7 +33,8 @@ interface Cursor {
 /** Tells editors what a stage does: each asks again when it is ready, so nothing queues up. */
 export class Feed {
   private readonly id = randomUUID();
-  private readonly changes: Changes;
+  /** Notifying it answers the editors that wait. */
+  readonly changes: Changes;
   private settingChanges = 0;
   private movedAt = -Infinity;
   private driver: unknown;
@@ -42,32 +43,27 @@ export class Feed {
   constructor(private readonly microscope: Microscope) {
     const { events, scanMaps, host } = microscope;
     this.changes = new Changes(host.clock);
-    scanMaps.onChange(() => this.wake());
+    scanMaps.onChange(() => this.changes.note());
     events.on('state', () => {
       // The board's own settings are read at each connection.
       if (microscope.connection.driver !== this.driver) this.settingChanges++;
       this.driver = microscope.connection.driver;
       this.movedAt = host.clock.now();
-      this.wake();
+      this.changes.note();
     });
     events.on('position', () => {
       this.movedAt = host.clock.now();
-      this.wake();
+      this.changes.note();
     });
     events.on('setting', () => {
       this.settingChanges++;
-      this.wake();
+      this.changes.note();
     });
     events.on('job', (job) => {
       const hasEnded = job.status !== 'pending' && job.status !== 'running';
       if (hasEnded && !BRIEF.includes(job.action)) this.ended = withoutLog(job);
-      this.wake();
+      this.changes.note();
     });
-  }
-
-  /** Answers whoever waits. */
-  wake(): void {
-    this.changes.note();
   }
 
   /** Gives the news once there is any, and never more than ten times a second. */

@@ -36,7 +36,7 @@ export class Panels {
     this.deployed.set(stage.id, entry);
     return () => {
       if (this.deployed.get(stage.id) === entry) this.deployed.delete(stage.id);
-      entry.panel?.feed.wake();
+      entry.panel?.feed.changes.note();
     };
   }
 

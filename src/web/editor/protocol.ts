@@ -54,10 +54,7 @@ export interface StatusUpdate {
 }
 
 /** Why a request failed. */
-export interface Fault {
-  code?: string;
-  message: string;
-}
+export type Fault = NonNullable<JobSummary['error']>;
 
 /** How far a request has come. */
 export type Outcome =

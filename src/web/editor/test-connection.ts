@@ -39,17 +39,13 @@ export async function testConnection(
     throw new StageError('NOT_CONFIGURED', text);
   }
   const { clock, isClaimed } = neighbours;
-  const port = choosePort({
-    address: trial.port,
-    baud: trial.baud ?? DEFAULT_BAUD,
-    clock,
-    isClaimed,
-  });
+  const { port: address, baud = DEFAULT_BAUD } = trial;
+  const port = choosePort({ address, baud, clock, isClaimed });
   try {
     const driver = await port.connect(signal, undefined);
-    const { firmware, board = null, address, modules } = driver;
+    const { firmware, board = null, modules } = driver;
     await driver.close();
-    return { firmware, board, port: address, modules };
+    return { firmware, board, port: driver.address, modules };
   } finally {
     port.dispose?.();
   }

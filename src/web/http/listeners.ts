@@ -13,7 +13,7 @@ const MAX_UNSENT_BYTES = 1e6;
 const HEARTBEAT_MS = 15_000;
 
 /** Sends one server-sent event. */
-export type Emit = (data: unknown, name?: string) => void;
+type Emit = (data: unknown, name?: string) => void;
 
 /** The answers of one API that stay open. */
 export class Listeners {
