@@ -3,8 +3,8 @@ import type { NodeAPI } from 'node-red';
 import type { RawInput } from '../src/microscope/invoke';
 import type { Microscope } from '../src/microscope/microscope';
 import { isUrgent } from '../src/web/actions';
-import { type Command, readCommand } from '../src/web/commands/command';
-import { Commands } from '../src/web/commands/commands';
+import { type RemoteCommand, readCommand } from '../src/web/commands/command';
+import { CommandRunner } from '../src/web/commands/command-runner';
 import { type ApiNode, serveHttp } from './support/api-setup';
 import { type Config, microscopeOf, textField } from './support/config';
 import { registerNode } from './support/palette-node';
@@ -14,12 +14,12 @@ import { WebMount } from './support/web-mount';
 export default function register(RED: NodeAPI): void {
   const mount = new WebMount(RED);
   // By stage, so that ids hold between its api nodes and over their deploys.
-  const known = new WeakMap<Microscope, Commands>();
-  const commandsOf = (config: Config): Commands => {
+  const runners = new WeakMap<Microscope, CommandRunner>();
+  const runnerOf = (config: Config): CommandRunner => {
     const microscope = microscopeOf(RED, config.stage);
-    const commands = known.get(microscope) ?? new Commands(microscope);
-    known.set(microscope, commands);
-    return commands;
+    const runner = runners.get(microscope) ?? new CommandRunner(microscope);
+    runners.set(microscope, runner);
+    return runner;
   };
 
   registerNode(RED, {
@@ -28,14 +28,14 @@ export default function register(RED: NodeAPI): void {
     secrets: ['token'],
     isStop: (_config, given) => commandIn(given).action === 'stop',
     start: (node, config, requester) => {
-      commandsOf(config);
+      runnerOf(config);
       return serveHttp({ RED, mount }, { node: node as ApiNode, config, requester });
     },
     handle: async ({ config, msg, given, stopped, request, reply }) => {
       const command = commandIn(given);
       if (stopped && !isUrgent(command)) command.problem = stopped;
       const camera = textField(config, 'camera');
-      const answer = await commandsOf(config).answer(command, { ...request, camera });
+      const answer = await runnerOf(config).answer(command, { ...request, camera });
       if (typeof msg.responseTopic === 'string' && msg.responseTopic) msg.topic = msg.responseTopic;
       // An MQTT Out node would give these to the reply.
       delete msg.responseTopic;
@@ -45,6 +45,6 @@ export default function register(RED: NodeAPI): void {
   });
 }
 
-function commandIn(given: RawInput | undefined): Command {
+function commandIn(given: RawInput | undefined): RemoteCommand {
   return readCommand(given?.value, given?.source ?? 'msg.payload');
 }

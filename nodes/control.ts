@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { NodeAPI } from 'node-red';
-import { commandOf } from '../src/web/actions';
+import { controlCommandOf } from '../src/web/actions';
 import { formOf, textField } from './support/config';
 import { registerNode } from './support/palette-node';
 
@@ -14,7 +14,7 @@ export default function register(RED: NodeAPI): void {
     takesInput: (config) => READ_PAYLOAD.includes(textField(config, 'command')),
     isStop: (config, given) => {
       const input = textField(config, 'command') ?? given?.value;
-      return commandOf({ action: 'control', input }) === 'stop';
+      return controlCommandOf({ action: 'control', input }) === 'stop';
     },
     handle: async ({ config, given, run, reply }) =>
       reply(await run('control', { given, form: formOf(config, 'command') })),

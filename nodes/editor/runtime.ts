@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Fault, Outcome } from '../../src/web/editor/protocol';
+import type { EditorError, RequestState } from '../../src/web/editor/protocol';
 
 /** What the runtime answered in place of a result. */
 export class Refusal extends Error {
   readonly code: string | undefined;
 
-  constructor({ code, message }: Fault) {
+  constructor({ code, message }: EditorError) {
     super(message);
     this.code = code;
   }
@@ -38,7 +38,7 @@ export function stagePath(stage: string, ...parts: string[]): string {
 async function refusalOf(request: XMLHttpRequest): Promise<Refusal> {
   if (request.status === 401) return new Refusal({ message: 'Your login does not allow this.' });
   try {
-    return new Refusal(JSON.parse(await (request.response as Blob).text()) as Fault);
+    return new Refusal(JSON.parse(await (request.response as Blob).text()) as EditorError);
   } catch {
     return new Refusal({ message: 'Node-RED did not answer. Check that it is running.' });
   }
@@ -78,15 +78,17 @@ export async function ask<T>(path: string, asking?: Asking): Promise<T> {
 }
 
 /** What an action gave. */
-export type Done = Extract<Outcome, { status: 'completed' }>;
+export type Done = Extract<RequestState, { status: 'completed' }>;
 
 /** Runs an action to its end; a scan is left to the news once it is well under way. */
 export async function act(stage: string, action: string, input: object): Promise<Done> {
   const id = crypto.getRandomValues(new Uint32Array(3)).join('-');
-  let outcome = await ask<Outcome>(stagePath(stage, 'requests'), { body: { id, action, input } });
+  let outcome = await ask<RequestState>(stagePath(stage, 'requests'), {
+    body: { id, action, input },
+  });
   while (outcome.status === 'running') {
     if (action === 'scan') return { status: 'completed', output: null, warnings: [] };
-    outcome = await ask<Outcome>(stagePath(stage, 'requests', id));
+    outcome = await ask<RequestState>(stagePath(stage, 'requests', id));
   }
   if (outcome.status === 'error') throw new Refusal(outcome.error);
   return outcome;

@@ -10,11 +10,11 @@ import { type Claims, isSamePort } from './claims';
 import { type Config, type StageNode, textField } from './config';
 
 // Opening a port that is in use could reset its board, or take a reply that is not ours.
-function holderIn(panels: Panels, trial: { stage: string; port: string }): Microscope | undefined {
+function holderIn(panels: Panels, test: { stage: string; port: string }): Microscope | undefined {
   const holder = panels.stages.find(({ id, port }) => {
     const open = panels.running(id)?.status.port;
-    const isOwn = id === trial.stage && trial.port.includes('${');
-    return isOwn || [port, open].some((it) => it && isSamePort(it, trial.port));
+    const isOwn = id === test.stage && test.port.includes('${');
+    return isOwn || [port, open].some((it) => it && isSamePort(it, test.port));
   });
   return holder && panels.running(holder.id);
 }
@@ -27,7 +27,7 @@ export function serveEditor(
   const panels = new Panels();
   const routes = editorRoutes(panels, {
     clock,
-    holder: (trial) => holderIn(panels, trial),
+    holder: (test) => holderIn(panels, test),
     isClaimed: (path) => claims.hasPort(path),
   });
   for (const route of routes) {

@@ -12,13 +12,13 @@ import { COMMAND_DETAILS, COMMANDS } from '../microscope/actions/control';
 import { invoke } from '../microscope/invoke';
 import type { Microscope } from '../microscope/microscope';
 
-type Command = (typeof COMMANDS)[number];
+type ControlCommand = (typeof COMMANDS)[number];
 
-/** An action as the network sees it. */
-export interface Offer extends Pick<Action, 'label' | 'description' | 'input' | 'output'> {
+/** An action that HTTP and MQTT clients can start. */
+export interface RemoteAction extends Pick<Action, 'label' | 'description' | 'input' | 'output'> {
   name: string;
   /** The control command that it stands for. */
-  command?: Command;
+  command?: ControlCommand;
 }
 
 /** One request from the network. */
@@ -31,14 +31,14 @@ export interface RemoteRequest extends Requester {
 }
 
 /** Every action that makes sense outside a flow, and each control command under its own name. */
-export const OFFERS: readonly Offer[] = [
+export const REMOTE_ACTIONS: readonly RemoteAction[] = [
   ...Object.entries<Action>(ACTIONS)
     .filter(([, { flowOnly }]) => !flowOnly)
     .map(([name, action]) => ({ ...action, name })),
-  ...COMMANDS.map(offerOfCommand),
+  ...COMMANDS.map(actionForCommand),
 ];
 
-function offerOfCommand(command: Command): Offer {
+function actionForCommand(command: ControlCommand): RemoteAction {
   const { description, takes } = COMMAND_DETAILS[command];
   const { input, output } = ACTIONS.control;
   const keys = Object.entries(input.properties ?? {}).filter(([key]) => key === takes);
@@ -53,15 +53,15 @@ function offerOfCommand(command: Command): Offer {
 }
 
 /** Finds an action, or throws `INVALID_INPUT` with the nearest name. */
-export function offerOf(name: string): Offer {
-  const offer = OFFERS.find((it) => it.name === name);
-  if (offer) return offer;
-  const names = OFFERS.map((it) => it.name);
+export function remoteActionOf(name: string): RemoteAction {
+  const action = REMOTE_ACTIONS.find((it) => it.name === name);
+  if (action) return action;
+  const names = REMOTE_ACTIONS.map((it) => it.name);
   throw invalidInput(`There is no action called ${quote(name)}. ${suggest(name, names)}`);
 }
 
 /** Gives the control command that a request is, by its own name or through `control`. */
-export function commandOf({ action, input }: RemoteRequest): Command | undefined {
+export function controlCommandOf({ action, input }: RemoteRequest): ControlCommand | undefined {
   let word: unknown = action;
   if (action === 'control') {
     try {
@@ -74,9 +74,9 @@ export function commandOf({ action, input }: RemoteRequest): Command | undefined
   return COMMANDS.find((it) => typeof word === 'string' && word.trim().toLowerCase() === it);
 }
 
-/** Tells the commands that end or watch work, which no limit may refuse. */
+/** Tells whether a request only ends or watches work, so that no limit may refuse it. */
 export function isUrgent(request: RemoteRequest): boolean {
-  const command = commandOf(request);
+  const command = controlCommandOf(request);
   return command !== undefined && !COMMAND_DETAILS[command].waitsTurn;
 }
 
@@ -84,15 +84,15 @@ export function isUrgent(request: RemoteRequest): boolean {
 export function startRemote(
   microscope: Microscope,
   request: RemoteRequest,
-): Started<unknown> & { offer: Offer } {
-  const { action, input, camera, ...requester } = request;
+): Started<unknown> & { action: RemoteAction } {
+  const { action: wanted, input, camera, ...requester } = request;
   // Nothing else in a request may get in the way of a stop.
-  const offer = offerOf(commandOf(request) === 'stop' ? 'stop' : action);
-  if (offer.command !== 'stop') checkStillServed(requester);
-  const given = { value: inputOf(offer, input ?? {}), source: 'input' };
-  const form = camera && offer.input.properties?.camera ? { camera } : {};
-  const name = offer.command ? 'control' : (offer.name as ActionName);
-  return { offer, ...invoke(microscope, name, { ...requester, given, form, remote: true }) };
+  const action = remoteActionOf(controlCommandOf(request) === 'stop' ? 'stop' : wanted);
+  if (action.command !== 'stop') checkStillServed(requester);
+  const given = { value: inputOf(action, input ?? {}), source: 'input' };
+  const form = camera && action.input.properties?.camera ? { camera } : {};
+  const name = action.command ? 'control' : (action.name as ActionName);
+  return { action, ...invoke(microscope, name, { ...requester, given, form, remote: true }) };
 }
 
 /** Throws `STOPPED` for a request that was still on its way when its node closed. */
@@ -100,7 +100,7 @@ export function checkStillServed({ closed }: Requester): void {
   if (closed?.aborted) throw new Interruption('deploy');
 }
 
-function inputOf({ command, input: schema }: Offer, input: unknown): unknown {
+function inputOf({ command, input: schema }: RemoteAction, input: unknown): unknown {
   if (command === undefined) return input;
   return { ...(command !== 'stop' && check<object>(schema, input, labelAt('input'))), command };
 }

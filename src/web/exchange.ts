@@ -2,13 +2,13 @@
 import type { Request, Response } from 'express';
 import { StageError } from '../core/errors';
 
-/** One request, on its way to its answer. */
+/** One HTTP request and its response. */
 export interface Exchange {
   request: Request;
   response: Response;
   params: Readonly<Record<string, string | undefined>>;
   query: URLSearchParams;
-  /** Aborts when the answer is over, or its asker has left. */
+  /** Aborts when the response has ended, or the client has disconnected. */
   gone: AbortSignal;
 }
 

@@ -5,60 +5,61 @@ import type { Microscope } from '../microscope/microscope';
 import { STATUS, type Status } from '../microscope/status';
 import { ScanFailure } from '../scan/result';
 import { masked } from '../settings/mask';
-import type { Offer } from './actions';
+import type { RemoteAction } from './actions';
+import { checkResult } from './outputs';
 import { publicStatus } from './privacy';
-import { checkResult } from './results';
 
-/** An error as the network sees it; a fault of this package's own has no code. */
-export const FAULT = objectOf(
+/** An error as the network sees it; a bug in this package has no code. */
+export const PUBLIC_ERROR = objectOf(
   { code: { type: 'string', enum: ERROR_CODES }, message: { type: 'string' } },
   ['message'],
 );
 
 /** An error as the network sees it. */
-export type Fault = TypeOf<typeof FAULT>;
+export type PublicError = TypeOf<typeof PUBLIC_ERROR>;
 
 /** How a request ended; a scan that had begun has its result so far, beside its error. */
-export interface Outcome {
+export interface ActionOutcome {
   status: 'completed' | 'cancelled' | 'error';
   /** Plain data that fits the action's schema, but for its Buffers. */
   output?: unknown;
-  error?: Fault;
+  error?: PublicError;
 }
 
-/** Who is told, and the text of what they asked. */
-export interface Audience {
+/** What masks hidden settings in an error; words of `asked`, the request's text, are left. */
+export interface MaskContext {
   microscope: Microscope;
   asked?: string;
 }
 
 /** Describes anything that was thrown. */
-export function faultOf(error: unknown, { microscope, asked }: Audience): Fault {
+export function publicError(error: unknown, { microscope, asked }: MaskContext): PublicError {
   const message = masked(microscope.settings, messageOf(error), asked);
   return error instanceof StageError ? { code: error.code, message } : { message };
 }
 
 /** Gives the outcome of a request that failed. */
-export function failed(error: unknown, audience: Audience): Outcome {
+export function failed(error: unknown, context: MaskContext): ActionOutcome {
   const status = hasCode(error, 'STOPPED') ? 'cancelled' : 'error';
-  return { status, error: faultOf(error, audience) };
+  return { status, error: publicError(error, context) };
 }
 
 /** Waits for an action's result, and checks it; this never rejects. */
 export async function outcomeOf(
-  { offer, result }: { offer: Offer; result: Promise<unknown> },
-  audience: Audience,
-): Promise<Outcome> {
+  { action, result }: { action: RemoteAction; result: Promise<unknown> },
+  context: MaskContext,
+): Promise<ActionOutcome> {
   const shown = (output: unknown): unknown => {
-    checkResult(output, { schema: offer.output, what: `The action ${offer.name}`, root: 'output' });
-    return offer.output === STATUS ? publicStatus(audience.microscope, output as Status) : output;
+    const { name, output: schema } = action;
+    checkResult(output, { schema, what: `The action ${name}`, root: 'output' });
+    return schema === STATUS ? publicStatus(context.microscope, output as Status) : output;
   };
   const outcome = result.then(
-    (output): Outcome => ({ status: 'completed', output: shown(output ?? null) }),
-    (error: unknown): Outcome => ({
-      ...failed(error, audience),
+    (output): ActionOutcome => ({ status: 'completed', output: shown(output ?? null) }),
+    (error: unknown): ActionOutcome => ({
+      ...failed(error, context),
       ...(error instanceof ScanFailure && { output: shown(error.result) }),
     }),
   );
-  return outcome.catch((error: unknown) => failed(error, audience));
+  return outcome.catch((error: unknown) => failed(error, context));
 }

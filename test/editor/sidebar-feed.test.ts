@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
 import { deferred } from '../../src/core/waiting';
-import { Feed } from '../../src/web/editor/feed';
 import { LiveView } from '../../src/web/editor/live-view';
 import type { StatusUpdate } from '../../src/web/editor/protocol';
+import { StatusFeed } from '../../src/web/editor/status-feed';
 import { type Lab, makeLab } from '../support/lab';
 
 const { signal } = new AbortController();
@@ -17,20 +17,20 @@ async function during<T>(lab: Lab, work: Promise<unknown>, ask: (last?: T) => Pr
   return answers;
 }
 
-const follow = (lab: Lab, feed: Feed, work: Promise<unknown>) =>
+const follow = (lab: Lab, feed: StatusFeed, work: Promise<unknown>) =>
   during<StatusUpdate>(lab, work, (last) => feed.after(last?.cursor ?? null, signal));
 
 test('news comes ten times a second at most, and carries each reading once', async () => {
   const lab = await makeLab();
-  const [feed, began] = [new Feed(lab.microscope), lab.clock.now()];
-  const news = await follow(lab, feed, lab.start('scan', { x: { count: 100, step: 5 } }));
-  news.push(await lab.run(feed.after(news.at(-1)!.cursor, signal)));
-  const times = news.map(({ cursor }) => JSON.parse(cursor).at - began);
+  const [feed, began] = [new StatusFeed(lab.microscope), lab.clock.now()];
+  const updates = await follow(lab, feed, lab.start('scan', { x: { count: 100, step: 5 } }));
+  updates.push(await lab.run(feed.after(updates.at(-1)!.cursor, signal)));
+  const times = updates.map(({ cursor }) => JSON.parse(cursor).at - began);
 
   expect(Math.min(...times.slice(1).map((at, index) => at - times[index]!))).toBeGreaterThan(99);
-  expect(news.flatMap(({ scan }) => scan?.cells ?? [])).toHaveLength(100);
-  expect(news.filter(({ scan }) => scan?.outline)).toHaveLength(1);
-  expect(news.filter(({ settings }) => settings).length).toBeLessThan(3);
+  expect(updates.flatMap(({ scan }) => scan?.cells ?? [])).toHaveLength(100);
+  expect(updates.filter(({ scan }) => scan?.outline)).toHaveLength(1);
+  expect(updates.filter(({ settings }) => settings).length).toBeLessThan(3);
 });
 
 test('an editor that opens in mid-scan gets the plan and the readings so far', async () => {
@@ -40,7 +40,7 @@ test('an editor that opens in mid-scan gets the plan and the readings so far', a
   const { points } = lab.scan(plan, ({ scan }) => scan.index === 4 && fifth.resolve());
   await lab.run(fifth.promise);
   const sofar = points.length;
-  const { scan } = await lab.run(new Feed(lab.microscope).after(null, signal));
+  const { scan } = await lab.run(new StatusFeed(lab.microscope).after(null, signal));
 
   expect(sofar).toBeGreaterThan(2);
   expect(scan?.outline?.spots).toHaveLength(20);
@@ -51,11 +51,11 @@ test('an editor that opens in mid-scan gets the plan and the readings so far', a
 
 test('the map follows a zero, and the position is live during one long move', async () => {
   const lab = await makeLab();
-  const feed = new Feed(lab.microscope);
+  const feed = new StatusFeed(lab.microscope);
   await lab.do('scan', { x: [0, 10] });
-  const news = await follow(lab, feed, lab.start('move', { x: 3000 }));
+  const updates = await follow(lab, feed, lab.start('move', { x: 3000 }));
   await lab.do('control', 'zero');
-  const xs = news.map(({ status }) => status.position!.x);
+  const xs = updates.map(({ status }) => status.position!.x);
 
   expect(xs.filter((x) => x > 0 && x < 3000).length).toBeGreaterThan(3);
   expect(xs).toEqual(xs.toSorted((a, b) => a - b));
@@ -68,8 +68,8 @@ test('the position is live while a scan is pausing', async () => {
   lab.scan({ x: [5000, 0] }, () => point.resolve());
   await lab.clock.advance(500);
   await lab.do('control', 'pause');
-  const news = await follow(lab, new Feed(lab.microscope), point.promise);
-  const xs = news.map(({ status }) => status.position!.x);
+  const updates = await follow(lab, new StatusFeed(lab.microscope), point.promise);
+  const xs = updates.map(({ status }) => status.position!.x);
 
   expect(xs.filter((x) => x > 0 && x < 5000).length).toBeGreaterThan(3);
 });

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
 import { readCommand } from '../../src/web/commands/command';
-import { Commands, type Sender } from '../../src/web/commands/commands';
-import { Ledger } from '../../src/web/commands/ledger';
+import { CommandLog } from '../../src/web/commands/command-log';
+import { CommandRunner, type Sender } from '../../src/web/commands/command-runner';
 import { DATA, type Lab, type LabOptions, makeLab } from '../support/lab';
 
 const FILE = `${DATA}/commands.jsonl`;
@@ -12,9 +12,9 @@ const LONG_MOVE = { id: 'long', action: 'move', input: { x: 20_000 } };
 /** Sends payloads to whichever process the lab now runs. */
 async function commanded(options?: LabOptions) {
   const lab = await makeLab(options);
-  const known = new WeakMap<object, Commands>();
+  const known = new WeakMap<object, CommandRunner>();
   const start = (payload: unknown, sender: Sender = {}): Promise<any> => {
-    const commands = known.get(lab.microscope) ?? new Commands(lab.microscope);
+    const commands = known.get(lab.microscope) ?? new CommandRunner(lab.microscope);
     known.set(lab.microscope, commands);
     return commands.answer(readCommand(payload, 'msg.payload'), sender);
   };
@@ -291,17 +291,17 @@ test('the oldest ids and outputs are dropped, and the file stays small', async (
   const lab = await makeLab();
   const { host } = lab.microscope;
   const limits = { ids: 5, outputBytes: 25, savedOutputBytes: 10 };
-  const ledger = new Ledger(host, limits);
+  const log = new CommandLog(host, limits);
   const outputs = [...Array(39).fill('1234567890'), '12345678901'];
   for (const [id, output] of outputs.entries()) {
-    await lab.run(ledger.record({ id: String(id), action: 'query', status: 'completed', output }));
+    await lab.run(log.record({ id: String(id), action: 'query', status: 'completed', output }));
   }
-  const reloaded = new Ledger(host, limits);
+  const reloaded = new CommandLog(host, limits);
   await lab.run(reloaded.load());
 
-  const kept = (it: Ledger) =>
+  const kept = (it: CommandLog) =>
     ['34', '35', '38', '39'].map((id) => it.find(id) && (it.find(id)?.output ?? 'dropped'));
-  expect(kept(ledger)).toEqual([undefined, 'dropped', '1234567890', '12345678901']);
+  expect(kept(log)).toEqual([undefined, 'dropped', '1234567890', '12345678901']);
   expect(kept(reloaded)).toEqual([undefined, 'dropped', '1234567890', 'dropped']);
   expect(String(await lab.run(host.disk.read(FILE))).split('\n').length).toBeLessThan(20);
 });

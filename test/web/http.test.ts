@@ -5,9 +5,9 @@ import { expect, test } from 'vitest';
 import { createCamera } from '../../src/camera/create-camera';
 import { POSITION } from '../../src/core/schema';
 import { FAMILIES } from '../../src/simulator/families';
-import { offerOf } from '../../src/web/actions';
+import { remoteActionOf } from '../../src/web/actions';
 import { JOB_LIMITS } from '../../src/web/http/job-store';
-import { MAX_LISTENERS } from '../../src/web/http/listeners';
+import { MAX_STREAMS } from '../../src/web/http/open-streams';
 import { outcomeOf } from '../../src/web/outcome';
 import { ask, BEARER, ENDLESS, listen, serve } from './served';
 
@@ -159,21 +159,23 @@ test('a result that breaks its schema, or is not JSON, names the action and fiel
   const { microscope } = await serve();
   const loop: any = {};
   loop.again = loop;
-  const faultOf = async (schema: object, output: unknown) => {
-    const offer = { ...offerOf('move'), output: schema };
-    return (await outcomeOf({ offer, result: Promise.resolve(output) }, { microscope })).error;
+  const publicError = async (schema: object, output: unknown) => {
+    const action = { ...remoteActionOf('move'), output: schema };
+    return (await outcomeOf({ action, result: Promise.resolve(output) }, { microscope })).error;
   };
 
-  expect(await faultOf(POSITION, { x: 0, y: true, z: 0 })).toEqual({
+  expect(await publicError(POSITION, { x: 0, y: true, z: 0 })).toEqual({
     code: 'BAD_REPLY',
     message: expect.stringMatching(/^The action move .* output\.y is true/),
   });
-  expect((await faultOf({}, { list: [1, Number.NaN] }))?.message).toMatch(
+  expect((await publicError({}, { list: [1, Number.NaN] }))?.message).toMatch(
     /output\.list\[1\] is NaN/,
   );
-  expect((await faultOf(POSITION, { x: '1', y: 0, z: 0 }))?.message).toMatch(/output\.x must be/);
-  expect((await faultOf({}, { big: 1n }))?.message).toMatch(/output\.big is 1n/);
-  expect((await faultOf({}, loop))?.message).toMatch(/output\.again.* contains itself/);
+  expect((await publicError(POSITION, { x: '1', y: 0, z: 0 }))?.message).toMatch(
+    /output\.x must be/,
+  );
+  expect((await publicError({}, { big: 1n }))?.message).toMatch(/output\.big is 1n/);
+  expect((await publicError({}, loop))?.message).toMatch(/output\.again.* contains itself/);
 });
 
 test("a board's value that breaks its schema names the setting", async () => {
@@ -239,7 +241,7 @@ test("the stream can be read by this package's own MJPEG camera", async () => {
 test('listeners have a limit, and one that leaves frees its place', async () => {
   const api = await serve();
   const open = () => listen(`${api.url}/events`);
-  const [first] = await Promise.all(Array.from({ length: MAX_LISTENERS }, open));
+  const [first] = await Promise.all(Array.from({ length: MAX_STREAMS }, open));
 
   expect((await open()).response.status).toBe(429);
   first.leave();

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { StageError } from '../../src/core/errors';
 import { invoke } from '../../src/microscope/invoke';
 import { readCommand } from '../../src/web/commands/command';
-import { Commands } from '../../src/web/commands/commands';
+import { CommandRunner } from '../../src/web/commands/command-runner';
 import { pathTo, ROUTES, type RouteName } from '../../src/web/http/routes';
 import { serveOnLoopback } from '../support/loopback';
 import { ask, BEARER, listen, serve, TOKEN } from './served';
@@ -109,7 +109,7 @@ test('hidden settings show in no answer, event, file or reply', async () => {
     throw new StageError('CAMERA', `${encodeURIComponent(settings.passphrase)} (passphrase)`);
   };
   microscope.cameras.add({ id: 'c' }, () => ({ isReal: false, frame, close: async () => {} }));
-  const commands = new Commands(microscope);
+  const commands = new CommandRunner(microscope);
   const requests: [string, unknown][] = [
     ['settings', { action: 'describe' }],
     ['settings', { action: 'get' }],

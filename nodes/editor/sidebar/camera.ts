@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../../src/core/position';
 import { formatNumber } from '../../../src/results/report/format';
-import type { Named } from '../../../src/web/editor/protocol';
+import type { NamedNode } from '../../../src/web/editor/protocol';
 import { mayWrite } from '../runtime';
 import { box, button, confirmFirst, icon } from '../widgets';
 import { liveView } from './live-view';
@@ -81,7 +81,7 @@ export function camera(context: PanelContext): Part & { cameraId: () => string }
     box('hint').addClass('openflexure-grow').text('No camera. Add one, then deploy.'),
     button({ icon: 'plus', words: 'Add a camera…' }, addCamera).prop('disabled', !mayWrite()),
   );
-  const showCameras = onChange((cameras: Named[]) => {
+  const showCameras = onChange((cameras: NamedNode[]) => {
     const chosen = cameras.find(({ id }) => id === cameraId()) ?? cameras[0];
     list.empty().append(cameras.map(({ id, name }) => new Option(name, id)));
     list.val(chosen?.id ?? '').prop('hidden', cameras.length < 2);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Named } from '../../../src/web/editor/protocol';
+import type { NamedNode } from '../../../src/web/editor/protocol';
 import { jsonOrText, textOf, valuesOf } from '../form/values';
 import { box, button, icon } from '../widgets';
 
@@ -7,31 +7,31 @@ const KEY = 'openflexure.chosenStage';
 
 /** The running stages, and the way for the user to choose one. */
 export interface StageChoice {
-  stages: Named[];
-  choose: (stage: Named) => void;
+  stages: NamedNode[];
+  choose: (stage: NamedNode) => void;
 }
 
 /** Reads the stage of this browser tab, or for a new tab the one that was last shown in any. */
-export function recallStage(): Named | undefined {
+export function recallStage(): NamedNode | undefined {
   const kept = sessionStorage.getItem(KEY) ?? localStorage.getItem(KEY) ?? '';
   const { id, name } = valuesOf(jsonOrText(kept));
   return typeof id === 'string' ? { id, name: textOf(name) } : undefined;
 }
 
 /** Keeps a stage as this browser tab's, and as the first of new tabs. */
-export function rememberStage(stage: Named): void {
+export function rememberStage(stage: NamedNode): void {
   for (const storage of [sessionStorage, localStorage]) storage.setItem(KEY, JSON.stringify(stage));
 }
 
 /** Lists the running stages that the open flow uses. */
-export function stagesOfFlow(stages: Named[]): Named[] {
+export function stagesOfFlow(stages: NamedNode[]): NamedNode[] {
   const nodes = RED.nodes.filterNodes({ z: RED.workspaces.active() });
   const ours = nodes.filter(({ type }) => type.startsWith('openflexure-'));
   return stages.filter(({ id }) => ours.some(({ stage }) => stage === id));
 }
 
 /** Makes the panel's title, which is a list if there are several stages. */
-export function stageList(shown: Named, { stages, choose }: StageChoice): JQuery {
+export function stageList(shown: NamedNode, { stages, choose }: StageChoice): JQuery {
   if (stages.length === 1) return $('<strong>').text(shown.name);
   const list = $('<select aria-label="Stage">');
   list.append(stages.map(({ id, name }) => new Option(name, id))).val(shown.id);
@@ -39,7 +39,7 @@ export function stageList(shown: Named, { stages, choose }: StageChoice): JQuery
 }
 
 /** Makes the offer of the open flow's stage, unless that flow uses the one shown, or none. */
-export function flowOffer(shown: Named, { stages, choose }: StageChoice): JQuery[] {
+export function flowOffer(shown: NamedNode, { stages, choose }: StageChoice): JQuery[] {
   const used = stagesOfFlow(stages);
   const [first] = used;
   if (!first || used.some(({ id }) => id === shown.id)) return [];
@@ -49,7 +49,7 @@ export function flowOffer(shown: Named, { stages, choose }: StageChoice): JQuery
 }
 
 /** Makes the page that stands in for a chosen stage that is disabled or deleted. */
-export function notRunning(chosen: Named, { stages, choose }: StageChoice): JQuery {
+export function notRunning(chosen: NamedNode, { stages, choose }: StageChoice): JQuery {
   const others = stages.map((it) => button({ words: `Show “${it.name}”` }, () => choose(it)));
   return box(
     'welcome',

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Named } from '../../../src/web/editor/protocol';
+import type { NamedNode } from '../../../src/web/editor/protocol';
 import { ask } from '../runtime';
 import { configNodes } from '../stages';
 import { whileVisible } from '../watch';
@@ -43,11 +43,11 @@ function introduce(): void {
 }
 
 /** Shows the chosen stage; only the user changes it, or the next jog would move another. */
-function stageView(element: JQuery, closed: AbortSignal): (stages: Named[]) => void {
+function stageView(element: JQuery, closed: AbortSignal): (stages: NamedNode[]) => void {
   let chosen = recallStage();
   let shown: AbortController | undefined;
   let offer = $();
-  const draw = onChange(({ running, choice }: { running?: Named; choice: StageChoice }) => {
+  const draw = onChange(({ running, choice }: { running?: NamedNode; choice: StageChoice }) => {
     shown?.abort();
     shown = new AbortController();
     offer = box('offer');
@@ -58,8 +58,8 @@ function stageView(element: JQuery, closed: AbortSignal): (stages: Named[]) => v
       element.append(chosen && choice.stages.length > 0 ? notRunning(chosen, choice) : welcome());
     }
   });
-  const show = (stages: Named[]): void => {
-    const choose = (stage: Named): void => {
+  const show = (stages: NamedNode[]): void => {
+    const choose = (stage: NamedNode): void => {
       chosen = stage;
       show(stages);
     };
@@ -78,10 +78,10 @@ function stageView(element: JQuery, closed: AbortSignal): (stages: Named[]) => v
 function switchboard(closed: AbortSignal): { element: JQuery; refresh(): void } {
   const element = box('sidebar');
   const show = stageView(element, closed);
-  let [stages, isVisible] = [[] as Named[], false];
+  let [stages, isVisible] = [[] as NamedNode[], false];
   const refresh = async (): Promise<void> => {
     // A panel that is shown says by itself when Node-RED cannot be reached.
-    if (isVisible) stages = await ask<Named[]>('stages').catch(() => stages);
+    if (isVisible) stages = await ask<NamedNode[]>('stages').catch(() => stages);
     if (isVisible) show(stages);
   };
   const onShown = (hidden: AbortSignal): Promise<void> => {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
-import type { SettingSheet } from '../../../src/web/editor/protocol';
+import type { SettingWithValue } from '../../../src/web/editor/protocol';
 import { isSame, isValues, textOf, valuesOf } from '../form/values';
 import { act, mayWrite } from '../runtime';
 import { box, button, say } from '../widgets';
@@ -33,11 +33,11 @@ function inWords(value: unknown): string {
 }
 
 // Descriptions also serve those who write JSON, which a form's user need not see.
-function hintOf({ description }: SettingSheet): string {
+function hintOf({ description }: SettingWithValue): string {
   return description.replace(/(, as|; or) \{.*\}[^.]*/, '').replaceAll(/\bnull\b/g, 'no value');
 }
 
-function editorOf({ name, schema, value, label, readOnly }: SettingSheet): ValueEditor {
+function editorOf({ name, schema, value, label, readOnly }: SettingWithValue): ValueEditor {
   if (readOnly) return { element: $('<span>').text(inWords(value)), read: () => value };
   const partNames = PART_NAMES.get(name);
   const editor = valueEditor({ schema: valuesOf(schema), value, label, partNames });
@@ -47,7 +47,7 @@ function editorOf({ name, schema, value, label, readOnly }: SettingSheet): Value
 
 function save(
   stage: string,
-  { name: setting, schema }: SettingSheet,
+  { name: setting, schema }: SettingWithValue,
   value: unknown,
 ): Promise<unknown> {
   const isReset = value === undefined && !isNullable(valuesOf(schema));
@@ -70,7 +70,7 @@ export class SettingRow {
 
   constructor(
     private readonly stage: string,
-    private sheet: SettingSheet,
+    private sheet: SettingWithValue,
   ) {
     const discard = button({ icon: 'undo', words: 'Discard this change' }, () => this.discard());
     this.refusal = box('refusal', this.fault, discard).prop('hidden', true);
@@ -89,7 +89,7 @@ export class SettingRow {
     return this.edits.settled !== this.edits.typed;
   }
 
-  show(sheet: SettingSheet): void {
+  show(sheet: SettingWithValue): void {
     this.sheet = sheet;
     const isInUse = this.isUnsaved || this.controls[0]?.contains(document.activeElement);
     if (!isInUse && !isSame(sheet.value, this.drawn)) this.editor = this.draw();

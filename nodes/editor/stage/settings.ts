@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
-import type { SettingSheet } from '../../../src/web/editor/protocol';
+import type { SettingWithValue } from '../../../src/web/editor/protocol';
 import { ask, stagePath } from '../runtime';
 import type { Now, Watcher } from '../watch';
 import { box, say } from '../widgets';
@@ -28,7 +28,7 @@ export function settingsFold(stage: string): SettingsFold {
     groups.set(name, group);
     return group;
   };
-  const show = (sheets: SettingSheet[]): void => {
+  const show = (sheets: SettingWithValue[]): void => {
     const isPartial = sheets.some(({ available }) => available === undefined);
     say(note, `${HOW}${isPartial ? ' The board’s own settings appear once it is connected.' : ''}`);
     for (const sheet of sheets.filter(({ available }) => available)) {
@@ -44,7 +44,7 @@ export function settingsFold(stage: string): SettingsFold {
     asking?.abort();
     if (!element.prop('open')) return;
     const { signal } = (asking = new AbortController());
-    ask<SettingSheet[]>(stagePath(stage, 'settings'), { signal }).then(show, (error) => {
+    ask<SettingWithValue[]>(stagePath(stage, 'settings'), { signal }).then(show, (error) => {
       if (!signal.aborted) onFault(messageOf(error));
     });
   };

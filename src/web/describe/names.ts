@@ -13,8 +13,8 @@ export function pascalCase(name: string): string {
     .join('');
 }
 
-/** Makes the way to take names, each changed by `_` until it is not taken. */
-export function nameTaker(taken: Iterable<string> = []): (wanted: string) => string {
+/** Makes a function that adds `_` to a name until it differs from all those before. */
+export function uniqueNamer(taken: Iterable<string> = []): (wanted: string) => string {
   const names = new Set(taken);
   return (wanted) => {
     let name = wanted;

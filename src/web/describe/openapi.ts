@@ -3,16 +3,16 @@ import { objectOf } from '../../core/schema';
 import { EVENT_KINDS } from '../../microscope/events';
 import { STATUS } from '../../microscope/status';
 import type { SettingDescription } from '../../settings/describe';
-import type { Offer } from '../actions';
+import type { RemoteAction } from '../actions';
 import { TOKEN_HEADER } from '../http/access';
 import { MJPEG } from '../http/camera-stream';
 import { PROBLEM } from '../http/exchange';
+import { jobSchema } from '../http/job-json';
 import { MAX_WAIT_S } from '../http/job-routes';
-import { jobSchema } from '../http/job-view';
-import { type Link, type Params, pathTo, type RouteName } from '../http/routes';
+import { type Params, pathTo, type RouteName, type UrlBuilder } from '../http/routes';
 import { LISTED_FILE, LISTED_SCAN } from '../http/scan-routes';
-import type { Catalogue } from './catalogue';
-import { nameTaker, pascalCase } from './names';
+import type { ApiDescription } from './api-description';
+import { pascalCase, uniqueNamer } from './names';
 
 type PathItem = [path: string, item: object];
 
@@ -30,9 +30,9 @@ const SECURITY_SCHEMES = {
 };
 
 /** Describes an API as OpenAPI 3.1. */
-export function openApi(catalogue: Catalogue, link: Link): object {
-  const { title, description, needsToken, settings, actions } = catalogue;
-  const take = nameTaker(['Properties']);
+export function openApi(api: ApiDescription, urlOf: UrlBuilder): object {
+  const { title, description, needsToken, settings, actions } = api;
+  const unique = uniqueNamer(['Properties']);
   const values = settings.map(({ name, schema }) => [name, schema]);
   const ofActions = actions.flatMap(({ name, input, output }) => [
     [`${pascalCase(name)}Input`, input],
@@ -41,13 +41,13 @@ export function openApi(catalogue: Catalogue, link: Link): object {
   return {
     openapi: '3.1.0',
     info: { title, description, version: '1' },
-    servers: [{ url: link('thing').slice(0, -1) }],
+    servers: [{ url: urlOf('thing').slice(0, -1) }],
     security: needsToken ? Object.keys(SECURITY_SCHEMES).map((name) => ({ [name]: [] })) : [],
     paths: Object.fromEntries([
       ...generalPaths(),
       jobPath(),
       ...actions.map(actionPath),
-      ...settings.map((it) => propertyPath(it, take(pascalCase(it.name)))),
+      ...settings.map((it) => propertyPath(it, unique(pascalCase(it.name)))),
     ]),
     components: {
       securitySchemes: SECURITY_SCHEMES,
@@ -62,7 +62,7 @@ export function openApi(catalogue: Catalogue, link: Link): object {
   };
 }
 
-function named(schema: string): object {
+function ref(schema: string): object {
   return { $ref: `#/components/schemas/${schema}` };
 }
 
@@ -75,12 +75,12 @@ function ok(schema: unknown, type?: string): object {
 }
 
 function operation(operationId: string, summary: string, responses: object, more = {}): object {
-  const problem = body(named('Problem'), 'application/problem+json');
+  const problem = body(ref('Problem'), 'application/problem+json');
   const otherwise = { default: { description: 'What went wrong, and the cure.', ...problem } };
   return { operationId, summary, ...more, responses: { ...responses, ...otherwise } };
 }
 
-function at(route: RouteName, methods: object, params?: Params): PathItem {
+function pathItem(route: RouteName, methods: object, params?: Params): PathItem {
   const path = `/${pathTo(route, params)}`;
   const parameters = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => {
     const schema = name === 'kind' ? { ...TEXT, enum: EVENT_KINDS } : TEXT;
@@ -91,7 +91,7 @@ function at(route: RouteName, methods: object, params?: Params): PathItem {
 
 function generalPaths(): PathItem[] {
   const get = (route: RouteName, id: string, summary: string, responses: object): PathItem =>
-    at(route, { get: operation(id, summary, responses) });
+    pathItem(route, { get: operation(id, summary, responses) });
   const thing = ok({ type: 'object' }, 'application/td+json');
   const events = ok(TEXT, 'text/event-stream');
   const listOf = (items: unknown): object => ok({ type: 'array', items });
@@ -99,7 +99,7 @@ function generalPaths(): PathItem[] {
     get('thing', 'getThing', 'The Thing Description', thing),
     get('openapi', 'getOpenApi', 'This description', ok({ type: 'object' })),
     get('client', 'getPythonClient', 'A Python client for this API', ok(TEXT, 'text/x-python')),
-    get('status', 'getStatus', 'The status, at once', ok(named('Status'))),
+    get('status', 'getStatus', 'The status, at once', ok(ref('Status'))),
     get('events', 'watchEvents', 'All events, each named by its kind', events),
     get('event', 'watchEvent', 'The events of one kind', events),
     get('changes', 'watchProperty', 'Each new value of one setting', events),
@@ -108,34 +108,35 @@ function generalPaths(): PathItem[] {
     get('scan', 'listScanFiles', 'The files of a saved scan', listOf(LISTED_FILE)),
     get('scanFile', 'getScanFile', 'One file of a saved scan', ok({}, '*/*')),
     get('jobFile', 'getJobFile', "An image in a job's output", ok({}, '*/*')),
-    get('jobs', 'listJobs', 'The jobs, without their input and output', listOf(named('Job'))),
-    at('properties', {
-      get: operation('readProperties', 'Every setting that has a value', ok(named('Properties'))),
+    get('jobs', 'listJobs', 'The jobs, without their input and output', listOf(ref('Job'))),
+    pathItem('properties', {
+      get: operation('readProperties', 'Every setting that has a value', ok(ref('Properties'))),
       put: operation('writeProperties', 'Sets several settings, all or none', WRITTEN, {
-        requestBody: { required: true, ...body(named('Properties')) },
+        requestBody: { required: true, ...body(ref('Properties')) },
       }),
     }),
   ];
 }
 
 function jobPath(): PathItem {
-  const job = ok(named('Job'));
-  const ending = { ...job, 202: { description: 'It is being cancelled.', ...body(named('Job')) } };
-  return at('job', {
+  const job = ok(ref('Job'));
+  const ending = { ...job, 202: { description: 'It is being cancelled.', ...body(ref('Job')) } };
+  return pathItem('job', {
     get: operation('getJob', 'Polls a job', job, { parameters: [WAIT] }),
     delete: operation('cancelJob', 'Cancels a job', ending, { parameters: [WAIT] }),
   });
 }
 
-function actionPath({ name, label, description }: Offer): PathItem {
+function actionPath({ name, label, description }: RemoteAction): PathItem {
   const type = pascalCase(name);
   const started = {
     description: 'The job has been started.',
     headers: { Location: { description: "The job's address.", schema: TEXT } },
-    ...body(named(`${type}Job`)),
+    ...body(ref(`${type}Job`)),
   };
-  const more = { description, parameters: [WAIT], requestBody: body(named(`${type}Input`)) };
-  return at('action', { post: operation(`start${type}`, label, { 201: started }, more) }, { name });
+  const more = { description, parameters: [WAIT], requestBody: body(ref(`${type}Input`)) };
+  const post = operation(`start${type}`, label, { 201: started }, more);
+  return pathItem('action', { post }, { name });
 }
 
 function propertyPath(it: SettingDescription, id: string): PathItem {
@@ -144,5 +145,5 @@ function propertyPath(it: SettingDescription, id: string): PathItem {
   const requestBody = { required: true, ...body(schema) };
   const get = operation(`read${id}`, label, ok(schema), { description });
   const put = operation(`write${id}`, label, WRITTEN, { description, requestBody });
-  return at('property', readOnly ? { get } : { get, put }, { name });
+  return pathItem('property', readOnly ? { get } : { get, put }, { name });
 }

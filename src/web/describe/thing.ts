@@ -1,47 +1,47 @@
 // SPDX-License-Identifier: Apache-2.0
 import { validatorOf } from '../../core/check';
 import type { SettingDescription } from '../../settings/describe';
-import type { Offer } from '../actions';
+import type { RemoteAction } from '../actions';
 import { MJPEG } from '../http/camera-stream';
-import { jobSchema } from '../http/job-view';
-import type { Link, Params, RouteName } from '../http/routes';
+import { jobSchema } from '../http/job-json';
+import type { Params, RouteName, UrlBuilder } from '../http/routes';
 import { EVENTS } from '../http/watch-routes';
-import type { Catalogue } from './catalogue';
+import type { ApiDescription } from './api-description';
 import { dataSchema, type JsonObject } from './schemas';
 
 const JSON_TYPE = 'application/json';
 
 /** Describes an API as a W3C Thing Description 1.1. */
-export function thingDescription(catalogue: Catalogue, link: Link): JsonObject {
-  const { id, title, description, needsToken, listeningKey } = catalogue;
-  const listen: Link = (name, params) =>
-    link(name, params) + (listeningKey ? `?key=${listeningKey}` : '');
+export function thingDescription(api: ApiDescription, urlOf: UrlBuilder): JsonObject {
+  const { id, title, description, needsToken, listeningKey } = api;
+  const streamUrlOf: UrlBuilder = (name, params) =>
+    urlOf(name, params) + (listeningKey ? `?key=${listeningKey}` : '');
   const events = Object.entries(EVENTS).map(([kind, it]) => {
-    const forms = [stream(['subscribeevent', 'unsubscribeevent'], listen('event', { kind }))];
+    const forms = [stream(['subscribeevent', 'unsubscribeevent'], streamUrlOf('event', { kind }))];
     return [kind, { description: it.description, data: dataSchema(it.data), forms }];
   });
   const related = (name: RouteName, type: string, rel = 'related'): JsonObject => {
-    return { rel, type, href: (name === 'stream' ? listen : link)(name) };
+    return { rel, type, href: (name === 'stream' ? streamUrlOf : urlOf)(name) };
   };
   return {
     '@context': 'https://www.w3.org/2022/wot/td/v1.1',
     id,
     title,
     description,
-    base: link('thing'),
+    base: urlOf('thing'),
     securityDefinitions: needsToken
       ? { token: { scheme: 'bearer', in: 'header', name: 'Authorization', format: 'opaque' } }
       : { open: { scheme: 'nosec' } },
     security: [needsToken ? 'token' : 'open'],
     properties: Object.fromEntries(
-      catalogue.settings.map((it) => [it.name, property(it, { link, listen })]),
+      api.settings.map((it) => [it.name, property(it, { urlOf, streamUrlOf })]),
     ),
-    actions: Object.fromEntries(catalogue.actions.map((it) => [it.name, action(it, link)])),
+    actions: Object.fromEntries(api.actions.map((it) => [it.name, action(it, urlOf)])),
     events: Object.fromEntries(events),
     forms: [
-      form(['readallproperties', 'writemultipleproperties'], link('properties')),
-      form(['queryallactions'], link('jobs')),
-      stream(['subscribeallevents', 'unsubscribeallevents'], listen('events')),
+      form(['readallproperties', 'writemultipleproperties'], urlOf('properties')),
+      form(['queryallactions'], urlOf('jobs')),
+      stream(['subscribeallevents', 'unsubscribeallevents'], streamUrlOf('events')),
     ],
     links: [
       related('openapi', JSON_TYPE, 'service-desc'),
@@ -63,7 +63,7 @@ function stream(op: string[], href: string): JsonObject {
 
 function property(
   it: SettingDescription,
-  { link, listen }: Record<'link' | 'listen', Link>,
+  { urlOf, streamUrlOf }: Record<'urlOf' | 'streamUrlOf', UrlBuilder>,
 ): JsonObject {
   const params: Params = { name: it.name };
   const hasDefault = it.default !== undefined && validatorOf(it.schema)(it.default);
@@ -76,13 +76,16 @@ function property(
     readOnly: it.readOnly,
     observable: true,
     forms: [
-      form(['readproperty', ...(it.readOnly ? [] : ['writeproperty'])], link('property', params)),
-      stream(['observeproperty', 'unobserveproperty'], listen('changes', params)),
+      form(['readproperty', ...(it.readOnly ? [] : ['writeproperty'])], urlOf('property', params)),
+      stream(['observeproperty', 'unobserveproperty'], streamUrlOf('changes', params)),
     ],
   };
 }
 
-function action({ name, label, description, input, output }: Offer, link: Link): JsonObject {
+function action(
+  { name, label, description, input, output }: RemoteAction,
+  urlOf: UrlBuilder,
+): object {
   return {
     title: label,
     description,
@@ -92,9 +95,9 @@ function action({ name, label, description, input, output }: Offer, link: Link):
     output: dataSchema(jobSchema(output)),
     uriVariables: { id: { type: 'string', description: "The job's id, to query or cancel it." } },
     forms: [
-      form(['invokeaction'], link('action', { name })),
-      { ...form(['queryaction'], link('job')), 'htv:methodName': 'GET' },
-      { ...form(['cancelaction'], link('job')), 'htv:methodName': 'DELETE' },
+      form(['invokeaction'], urlOf('action', { name })),
+      { ...form(['queryaction'], urlOf('job')), 'htv:methodName': 'GET' },
+      { ...form(['cancelaction'], urlOf('job')), 'htv:methodName': 'DELETE' },
     ],
   };
 }

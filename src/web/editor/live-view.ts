@@ -6,11 +6,11 @@ import type { Job } from '../../jobs/job';
 import type { FrameTaken } from '../../microscope/cameras';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
-import { Changes } from '../changes';
+import { ChangeNotifier } from '../change-notifier';
 
 const MIN_GAP_MS = 150;
 const MAX_WAIT_MS = 1000;
-const CAMERA_WORK = ['autofocus', 'camera-mapping', 'range-of-motion'];
+const CAMERA_ACTIONS = ['autofocus', 'camera-mapping', 'range-of-motion'];
 
 /** A frame for the live view. */
 export interface LiveFrame extends Frame {
@@ -22,16 +22,16 @@ export interface LiveFrame extends Frame {
 
 /** Gives editors frames: its own while the camera is free, and else those that a job takes. */
 export class LiveView {
-  private readonly changes: Changes;
+  private readonly changes: ChangeNotifier;
   private readonly latest = new Map<string, LiveFrame>();
-  private readonly users = new WeakSet<Job>();
-  private own: AbortSignal | undefined;
+  private readonly cameraJobs = new WeakSet<Job>();
+  private ownSignal: AbortSignal | undefined;
   private takenAt = -Infinity;
   private isTaking = false;
 
   constructor(private readonly microscope: Microscope) {
-    this.changes = new Changes(microscope.host.clock);
-    microscope.cameras.onFrame((taken) => this.borrow(taken));
+    this.changes = new ChangeNotifier(microscope.host.clock);
+    microscope.cameras.onFrame((taken) => this.keepJobFrame(taken));
   }
 
   /** Gives a camera's frame that is newer than `after`, or nothing if none comes soon. */
@@ -58,7 +58,8 @@ export class LiveView {
     if (!owner || (owner.paused && !owner.pausing)) return false;
     const scan = scanMaps.latest?.record;
     const isPictureScan = scan?.plan.measure === 'camera' && scanJobs.find(scan.id) === owner;
-    return isPictureScan || this.users.has(owner) || CAMERA_WORK.includes(owner.summary.action);
+    const usesCamera = this.cameraJobs.has(owner) || CAMERA_ACTIONS.includes(owner.summary.action);
+    return isPictureScan || usesCamera;
   }
 
   private async take(camera: string, closed: AbortSignal): Promise<void> {
@@ -68,7 +69,7 @@ export class LiveView {
     try {
       const form = { camera, quality: 'preview' };
       const { job, result } = invoke(microscope, 'capture', { form, closed });
-      this.own = job.cancel;
+      this.ownSignal = job.cancel;
       const { image: bytes, position, ...frame } = await result;
       this.keep(camera, { ...frame, bytes, position: wasStill ? position : undefined });
     } finally {
@@ -76,15 +77,15 @@ export class LiveView {
     }
   }
 
-  private borrow({ camera, frame, signal }: FrameTaken): void {
-    if (signal === this.own) return;
+  private keepJobFrame({ camera, frame, signal }: FrameTaken): void {
+    if (signal === this.ownSignal) return;
     const { owner } = this.microscope.scheduler;
-    if (owner && owner.summary.action !== 'move') this.users.add(owner);
+    if (owner && owner.summary.action !== 'move') this.cameraJobs.add(owner);
     this.keep(camera, frame);
   }
 
   private keep(camera: string, frame: Omit<LiveFrame, 'serial'>): void {
     this.latest.set(camera, { ...frame, serial: this.changes.count + 1 });
-    this.changes.note();
+    this.changes.notify();
   }
 }

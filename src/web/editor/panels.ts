@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Microscope } from '../../microscope/microscope';
-import { Feed } from './feed';
 import { LiveView } from './live-view';
-import type { Named } from './protocol';
+import type { NamedNode } from './protocol';
 import { Requests } from './requests';
 import { NotFound } from './route';
+import { StatusFeed } from './status-feed';
 
 /** A stage node, as the editor's routes know it. */
-export interface DeployedStage extends Named {
+export interface DeployedStage extends NamedNode {
   /** Its port's field. */
   port: string;
   /** Gives the microscope, or throws why this stage could not be set up. */
@@ -17,7 +17,7 @@ export interface DeployedStage extends Named {
 /** What serves one stage's control panel. */
 export interface Panel {
   microscope: Microscope;
-  feed: Feed;
+  feed: StatusFeed;
   liveView: LiveView;
   requests: Requests;
 }
@@ -36,7 +36,7 @@ export class Panels {
     this.deployed.set(stage.id, entry);
     return () => {
       if (this.deployed.get(stage.id) === entry) this.deployed.delete(stage.id);
-      entry.panel?.feed.changes.note();
+      entry.panel?.feed.changes.notify();
     };
   }
 
@@ -47,7 +47,7 @@ export class Panels {
     const microscope = stage.microscope();
     return (stage.panel ??= {
       microscope,
-      feed: new Feed(microscope),
+      feed: new StatusFeed(microscope),
       liveView: new LiveView(microscope),
       requests: new Requests(microscope),
     });

@@ -15,9 +15,9 @@ import { type PathTrace, tracePath } from '../../scan/plan/trace';
 import { BUILT_IN_SETTINGS, type SettingValues } from '../../settings/built-in';
 import type { Declarations } from '../../settings/setting';
 import { type Bounds, boundsOf, UNBOUNDED } from '../../stage/bounds';
-import { travelOf } from './feed';
 import type { Preview } from './protocol';
-import { faultOf } from './route';
+import { editorError } from './route';
+import { connectedBounds } from './status-feed';
 
 const DECLARATIONS = new Map(Object.entries(BUILT_IN_SETTINGS)) as Declarations;
 const DEFAULTS = Object.fromEntries(
@@ -34,7 +34,7 @@ export async function preview(
 ): Promise<Preview> {
   const start = microscope?.status.position ?? ORIGIN;
   const values = microscope?.settings.values ?? DEFAULTS;
-  const connected = microscope && travelOf(microscope);
+  const connected = microscope && connectedBounds(microscope);
   const travel = connected ?? boundsOf(values, { anchor: start, homed: [], endstops: undefined });
   const known: Preview = { start, travel, isGuess: !connected, path: [], warnings: [] };
   known.mayEndSooner = given.order === 'follow';
@@ -47,20 +47,20 @@ export async function preview(
       const { count, seconds, path = [], bounds, warnings } = await dryRun.result;
       return { ...known, count, seconds, path, bounds, warnings };
     } catch (error) {
-      known.fault = faultOf(error);
+      known.fault = editorError(error);
     }
   }
   // A plan that would be refused is drawn too, so that the user sees where it goes wrong.
   const declarations = microscope?.settings.declarations ?? DECLARATIONS;
   try {
-    const drafted = await draft(form, { start, values, declarations }, { travel, signal });
-    return { ...known, ...drafted, fault: known.fault ?? drafted.fault };
+    const estimated = await estimate(form, { start, values, declarations }, { travel, signal });
+    return { ...known, ...estimated, fault: known.fault ?? estimated.fault };
   } catch (error) {
-    return { ...known, fault: known.fault ?? faultOf(error) };
+    return { ...known, fault: known.fault ?? editorError(error) };
   }
 }
 
-async function draft(
+async function estimate(
   form: unknown,
   context: Pick<PlanContext, 'start' | 'values' | 'declarations'>,
   { travel, signal }: { travel: Bounds; signal: AbortSignal },
@@ -93,7 +93,7 @@ async function draft(
   let fault: Preview['fault'];
   const trace = await traceWithin(travel).catch((error: unknown) => {
     if (!hasCode(error, 'OUT_OF_LIMITS')) throw error;
-    fault = faultOf(error);
+    fault = editorError(error);
     return traceWithin(perAxis(() => ({ ...UNBOUNDED, min: -Infinity, max: Infinity })));
   });
   const { bounds, points, path, motorSeconds, roundSeconds } = trace;

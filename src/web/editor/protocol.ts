@@ -10,7 +10,7 @@ import type { SettingDescription } from '../../settings/describe';
 import type { Bounds } from '../../stage/bounds';
 
 /** A stage or a camera, as a list shows it. */
-export interface Named {
+export interface NamedNode {
   id: string;
   name: string;
 }
@@ -29,14 +29,14 @@ export interface ScanUpdate {
   folder?: string;
   count: number;
   total: number;
-  /** Added to its spots, this gives the stage's coordinates of today. */
+  /** Converts its spots to current stage coordinates, which differ after a zero. */
   shift: Spot;
   /** It comes once for each run. */
   outline?: Outline;
   cells: MapCell[];
 }
 
-/** A stage now; what has not changed since the cursor that was sent is left out. */
+/** A stage's present state, without what has not changed since the request's cursor. */
 export interface StatusUpdate {
   cursor: string;
   status: Status;
@@ -44,7 +44,7 @@ export interface StatusUpdate {
   lostBecause?: string;
   missingFolder?: MissingFolder;
   travel?: Bounds;
-  cameras: Named[];
+  cameras: NamedNode[];
   /** The first few jobs that run or wait. */
   jobs: (Omit<JobSummary, 'log'> & { canPause: boolean; hasStage: boolean })[];
   /** The last long job to have ended. */
@@ -54,13 +54,13 @@ export interface StatusUpdate {
 }
 
 /** Why a request failed. */
-export type Fault = NonNullable<JobSummary['error']>;
+export type EditorError = NonNullable<JobSummary['error']>;
 
 /** How far a request has come. */
-export type Outcome =
+export type RequestState =
   | { status: 'running' }
   | { status: 'completed'; output: unknown; warnings: string[] }
-  | { status: 'error'; error: Fault };
+  | { status: 'error'; error: EditorError };
 
 /** A plan as it would run from where the stage is. */
 export interface Preview {
@@ -75,7 +75,7 @@ export interface Preview {
   travel?: Bounds;
   warnings: string[];
   /** What would keep it from running. */
-  fault?: Fault;
+  fault?: EditorError;
   /** No connected stage was asked, so its speed and perhaps its position are assumed. */
   isGuess: boolean;
 }
@@ -92,4 +92,4 @@ export interface ScanFiles {
 export type BoardFound = Pick<Status, 'firmware' | 'board' | 'port' | 'modules'>;
 
 /** A setting's declaration, with its value. */
-export type SettingSheet = SettingDescription & { value: unknown };
+export type SettingWithValue = SettingDescription & { value: unknown };

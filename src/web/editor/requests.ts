@@ -5,10 +5,10 @@ import { withDeadline } from '../../core/waiting';
 import type { ActionName } from '../../microscope/actions';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
-import type { Outcome } from './protocol';
-import { faultOf, NotFound } from './route';
+import type { RequestState } from './protocol';
+import { editorError, NotFound } from './route';
 
-const OFFERED = [
+const ALLOWED_ACTIONS = [
   'move',
   'home',
   'scan',
@@ -21,33 +21,33 @@ const OFFERED = [
 const REQUEST = objectOf(
   {
     id: { type: 'string', minLength: 1, maxLength: 100 },
-    action: { type: 'string', enum: OFFERED },
+    action: { type: 'string', enum: ALLOWED_ACTIONS },
     input: { type: 'object' },
   },
   ['id', 'action', 'input'],
 );
 const MAX_WARNINGS = 5;
-const REMEMBERED = 100;
+const MAX_REMEMBERED = 100;
 // A browser has six connections to a server, and Stop must always find one free.
 const MAX_WAIT_MS = 2000;
 
 /** Runs what the editor's buttons ask for, each at most once. */
 export class Requests {
-  private readonly outcomes = new Map<string, Promise<Outcome>>();
+  private readonly outcomes = new Map<string, Promise<RequestState>>();
 
   constructor(private readonly microscope: Microscope) {}
 
   /** Starts a request, unless a browser has sent it again over a connection that broke. */
-  start(body: unknown): Promise<Outcome> {
+  start(body: unknown): Promise<RequestState> {
     const request = check<TypeOf<typeof REQUEST>>(REQUEST, body, labelAt('request'));
     if (!this.outcomes.has(request.id)) this.outcomes.set(request.id, this.run(request));
     const [oldest] = this.outcomes.keys();
-    if (oldest && this.outcomes.size > REMEMBERED) this.outcomes.delete(oldest);
+    if (oldest && this.outcomes.size > MAX_REMEMBERED) this.outcomes.delete(oldest);
     return this.follow(request.id);
   }
 
   /** Gives a request's outcome, or says after a moment that it still runs. */
-  follow(id: string): Promise<Outcome> {
+  follow(id: string): Promise<RequestState> {
     const outcome = this.outcomes.get(id);
     if (!outcome) throw new NotFound('The stage was restarted before it answered.');
     const { clock } = this.microscope.host;
@@ -55,7 +55,7 @@ export class Requests {
     return withDeadline(outcome, deadline).catch(() => ({ status: 'running' }));
   }
 
-  private async run({ action, input }: TypeOf<typeof REQUEST>): Promise<Outcome> {
+  private async run({ action, input }: TypeOf<typeof REQUEST>): Promise<RequestState> {
     const warnings: string[] = [];
     const onWarning = (text: string): void => {
       if (warnings.length < MAX_WARNINGS) warnings.push(text);
@@ -66,7 +66,7 @@ export class Requests {
       // A scan's points are on the map and in its folder.
       return { status: 'completed', output: action === 'scan' ? null : output, warnings };
     } catch (error) {
-      return { status: 'error', error: faultOf(error) };
+      return { status: 'error', error: editorError(error) };
     }
   }
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf, StageError } from '../../core/errors';
 import { type Exchange, sendJson } from '../exchange';
-import type { Fault } from './protocol';
+import type { EditorError } from './protocol';
 
 /** One route under `openflexure/`. */
 export interface Route {
@@ -27,7 +27,7 @@ export function post(path: string, needs: Route['needs'], answer: Route['answer'
 export class NotFound extends Error {}
 
 /** Gives anything thrown as the editor shows it. */
-export function faultOf(error: unknown): Fault {
+export function editorError(error: unknown): EditorError {
   return { code: error instanceof StageError ? error.code : undefined, message: messageOf(error) };
 }
 
@@ -43,6 +43,6 @@ export async function serve(route: Route, exchange: Exchange): Promise<void> {
     if (!response.headersSent) sendJson(response, content ?? null);
   } catch (error) {
     if (response.headersSent) response.destroy();
-    else sendJson(response, faultOf(error), { status: error instanceof NotFound ? 404 : 400 });
+    else sendJson(response, editorError(error), { status: error instanceof NotFound ? 404 : 400 });
   }
 }

@@ -9,10 +9,10 @@ import { type Exchange, send } from '../exchange';
 import type { Panel, Panels } from './panels';
 import { changePlace } from './places';
 import { preview } from './preview';
-import type { SettingSheet } from './protocol';
+import type { SettingWithValue } from './protocol';
 import { get, post, type Route } from './route';
 import { scanRoutes } from './scan-routes';
-import { type Neighbours, testConnection } from './test-connection';
+import { type PortsInUse, testConnection } from './test-connection';
 import { Tickets } from './tickets';
 
 const PREVIEW = objectOf({ stage: { type: 'string' }, plan: { type: 'object' } }, ['plan']);
@@ -29,7 +29,7 @@ async function sendFrame({ liveView }: Panel, { query, response, gone }: Exchang
 async function describeSettings(
   { microscope }: Panel,
   { gone: closed }: Exchange,
-): Promise<SettingSheet[]> {
+): Promise<SettingWithValue[]> {
   const ask = (action: string): Promise<unknown> =>
     invoke(microscope, 'settings', { form: { action }, closed, remote: true }).result;
   // The `get` reads the board, but leaves out the read-only values.
@@ -45,11 +45,11 @@ async function describePorts(): Promise<object[]> {
 }
 
 /** Every route that the editor uses. */
-export function editorRoutes(panels: Panels, neighbours: Neighbours): Route[] {
+export function editorRoutes(panels: Panels, ports: PortsInUse): Route[] {
   return [
     get('ports', 'read', describePorts),
     post('test-connection', 'write', ({ request, gone }) =>
-      testConnection(request.body, { neighbours, signal: gone }),
+      testConnection(request.body, { ports, signal: gone }),
     ),
     post('preview', 'read', ({ request: { body }, gone }) => {
       const { stage = '', plan } = check<TypeOf<typeof PREVIEW>>(PREVIEW, body, labelAt('form'));
@@ -70,6 +70,6 @@ export function editorRoutes(panels: Panels, neighbours: Neighbours): Route[] {
     post('stages/:stage/places', 'write', ({ params, request }) =>
       changePlace(panels.of(params.stage).microscope, request.body),
     ),
-    ...scanRoutes(panels, new Tickets(neighbours.clock)),
+    ...scanRoutes(panels, new Tickets(ports.clock)),
   ];
 }

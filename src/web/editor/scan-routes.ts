@@ -4,7 +4,7 @@ import { listScanFiles, listScans, type SavedScan, sendScanFile, statusNow } fro
 import type { Panels } from './panels';
 import type { ScanFiles } from './protocol';
 import { get, NotFound, type Route } from './route';
-import type { Admission, Tickets } from './tickets';
+import type { TicketScope, Tickets } from './tickets';
 
 const MAX_SCANS = 1000;
 const MAX_FILES = 200;
@@ -17,7 +17,7 @@ export function scanRoutes(panels: Panels, tickets: Tickets): Route[] {
     const saved = await listScans(microscope, max);
     return saved.map((scan) => ({ ...scan, status: statusNow(microscope, scan) }));
   };
-  const send = async (scan: Partial<Admission>, exchange: Exchange): Promise<void> => {
+  const send = async (scan: Partial<TicketScope>, exchange: Exchange): Promise<void> => {
     const wanted = { folder: scan.folder ?? '', file: exchange.params[0] ?? '' };
     const wasSent = await sendScanFile(panels.of(scan.stage).microscope, wanted, exchange);
     if (!wasSent) throw new NotFound('This scan has no such file.');

@@ -9,37 +9,37 @@ import type { Microscope } from '../../microscope/microscope';
 import { choosePort, DEFAULT_BAUD } from '../../microscope/port';
 import type { BoardFound } from './protocol';
 
-const TRIAL = objectOf(
+const TEST_REQUEST = objectOf(
   { stage: { type: 'string' }, port: { type: 'string' }, baud: { type: 'integer', minimum: 1 } },
   ['stage', 'port'],
 );
 
-/** What a test of a port must know of the stages that run. */
-export interface Neighbours {
+/** Which ports the running stages have, so that a test opens none of them. */
+export interface PortsInUse {
   clock: Clock;
   /** Gives a running stage that has this port, or that is this stage and has this setting. */
-  holder(trial: { stage: string; port: string }): Microscope | undefined;
+  holder(test: { stage: string; port: string }): Microscope | undefined;
   isClaimed: (path: string) => boolean;
 }
 
 /** Says what answers on a port; one that a running stage has is never opened a second time. */
 export async function testConnection(
   body: unknown,
-  { neighbours, signal }: { neighbours: Neighbours; signal: AbortSignal },
+  { ports, signal }: { ports: PortsInUse; signal: AbortSignal },
 ): Promise<BoardFound> {
-  const trial = check<TypeOf<typeof TRIAL>>(TRIAL, body, labelAt('The test'));
-  const holder = neighbours.holder(trial);
+  const test = check<TypeOf<typeof TEST_REQUEST>>(TEST_REQUEST, body, labelAt('The test'));
+  const holder = ports.holder(test);
   if (holder) {
     await invoke(holder, 'position', { closed: signal }).result;
     const { firmware, board, port, modules } = holder.status;
     return { firmware, board, port, modules };
   }
-  if (trial.port.includes('${')) {
-    const text = `The port ${quote(trial.port)} is known only after a deploy. Deploy, then test.`;
+  if (test.port.includes('${')) {
+    const text = `The port ${quote(test.port)} is known only after a deploy. Deploy, then test.`;
     throw new StageError('NOT_CONFIGURED', text);
   }
-  const { clock, isClaimed } = neighbours;
-  const { port: address, baud = DEFAULT_BAUD } = trial;
+  const { clock, isClaimed } = ports;
+  const { port: address, baud = DEFAULT_BAUD } = test;
   const port = choosePort({ address, baud, clock, isClaimed });
   try {
     const driver = await port.connect(signal, undefined);

@@ -4,7 +4,7 @@ import { isIP } from 'node:net';
 import type { Request } from 'express';
 import { quote } from '../../core/text';
 import type { Exchange } from '../exchange';
-import { type ApiExchange, Refusal } from './exchange';
+import { type ApiExchange, HttpError } from './exchange';
 import { LISTENING_ROUTES, type RouteName } from './routes';
 
 /** The header that carries the token where `Authorization` is taken by another login. */
@@ -34,24 +34,24 @@ export function publicRoot(request: Request): string {
   const origin = `${scheme}://${host}`;
   const isValid = /^https?$/.test(scheme) && HOST.test(host) && /^(\/[\w.~%-]+)*$/.test(above);
   if (isValid && URL.canParse(origin)) return new URL(origin).origin + above + request.baseUrl;
-  const cure = 'Correct its Host or X-Forwarded headers.';
-  throw new Refusal(400, `The request came to ${quote(origin + above)}, no valid address. ${cure}`);
+  const text = `The request came to ${quote(origin + above)}, no valid address.`;
+  throw new HttpError(400, `${text} Correct its Host or X-Forwarded headers.`);
 }
 
 /** Throws 403 for a request that a web page of another site may have made. */
-export function checkOrigin({ request, link }: ApiExchange, { open }: Access): void {
+export function checkOrigin({ request, urlOf }: ApiExchange, { open }: Access): void {
   const { origin } = request.headers;
-  const own = new URL(link('thing'));
+  const own = new URL(urlOf('thing'));
   if (origin !== undefined && origin !== own.origin) {
     const cure = 'Behind a proxy, set "trust proxy" in httpServerOptions.';
     const text = `A web page at ${quote(origin)} may not use this API. Only a page at ${own.origin} may.`;
-    throw new Refusal(403, `${text} ${cure}`);
+    throw new HttpError(403, `${text} ${cure}`);
   }
   // Anyone can point a public name at this computer. A page there names its origin only in writes.
   const isSafeName = isIP(own.hostname.replace(/[[\]]/g, '')) || LOCAL_NAME.test(own.hostname);
   const mayBePage = origin !== undefined || request.method === 'GET' || request.method === 'HEAD';
   if (!open || isSafeName || isProxied(request) || !mayBePage) return;
-  throw new Refusal(
+  throw new HttpError(
     403,
     `An open API is not served under the public name ${quote(own.hostname)}. Give the api node ` +
       'a token, or use the IP address or the .local name.',
@@ -79,8 +79,8 @@ export function checkToken(exchange: Exchange, access: Access, route?: RouteName
     schemes.map((scheme) => `${scheme} realm="OpenFlexure"`),
   );
   throw token
-    ? new Refusal(401, 'The token is missing or wrong. Send "Authorization: Bearer <token>".')
-    : new Refusal(401, 'This API is closed. Give the api node a token.', 'NOT_CONFIGURED');
+    ? new HttpError(401, 'The token is missing or wrong. Send "Authorization: Bearer <token>".')
+    : new HttpError(401, 'This API is closed. Give the api node a token.', 'NOT_CONFIGURED');
 }
 
 function tokensIn(request: Request): (string | undefined)[] {

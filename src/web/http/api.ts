@@ -2,72 +2,72 @@
 import type { ErrorRequestHandler, Request, Response, Router } from 'express';
 import { hasCode, messageOf, StageError } from '../../core/errors';
 import { quote } from '../../core/text';
-import { describeApi } from '../describe/catalogue';
+import { describeApi } from '../describe/api-description';
 import { openApi } from '../describe/openapi';
 import { thingDescription } from '../describe/thing';
 import { type Exchange, exchangeOf, send, sendJson } from '../exchange';
-import { faultOf } from '../outcome';
+import { publicError } from '../outcome';
 import { pythonClient } from '../python/client';
 import { checkOrigin, checkToken, publicRoot } from './access';
-import { type Handler, type Handlers, Refusal, sendProblem } from './exchange';
+import type { ApiContext, ApiSetup } from './context';
+import { type Handler, type Handlers, HttpError, sendProblem } from './exchange';
 import { jobRoutes } from './job-routes';
 import { JobStore } from './job-store';
-import { Listeners } from './listeners';
+import { OpenStreams } from './open-streams';
 import { propertyRoutes } from './property-routes';
-import { linksUnder, ROUTES, type RouteName } from './routes';
+import { ROUTES, type RouteName, urlsUnder } from './routes';
 import { scanRoutes } from './scan-routes';
-import type { ApiSetup, Service } from './service';
 import { watchRoutes } from './watch-routes';
 
 /** One microscope's HTTP API. */
 export class HttpApi {
   /** Answers the API's own addresses, and passes any other on. */
   readonly router: Router;
-  private readonly service: Service;
+  private readonly context: ApiContext;
 
   constructor(setup: ApiSetup) {
     const { clock } = setup.microscope.host;
-    this.service = { ...setup, jobs: new JobStore(clock), listeners: new Listeners(clock) };
-    this.router = routerOf(this.service);
+    this.context = { ...setup, jobs: new JobStore(clock), streams: new OpenStreams(clock) };
+    this.router = routerOf(this.context);
   }
 
   /** Ends the streams, and resolves when the requester's signal has ended the jobs. */
   async close(): Promise<void> {
-    const { jobs, listeners } = this.service;
-    listeners.close();
+    const { jobs, streams } = this.context;
+    streams.close();
     jobs.close();
     await Promise.all(jobs.all.map(({ ended }) => ended));
   }
 }
 
-function routerOf(service: Service): Router {
+function routerOf(context: ApiContext): Router {
   // Only now, so that Node-RED starts no slower without an api node.
   const express = require('express') as typeof import('express');
   const router = express.Router({ caseSensitive: true });
   const handlers = {
-    ...descriptionRoutes(service),
-    ...propertyRoutes(service),
-    ...jobRoutes(service),
-    ...watchRoutes(service),
-    ...scanRoutes(service.microscope),
+    ...descriptionRoutes(context),
+    ...propertyRoutes(context),
+    ...jobRoutes(context),
+    ...watchRoutes(context),
+    ...scanRoutes(context.microscope),
   };
   for (const name of Object.keys(ROUTES) as RouteName[]) {
-    const route = router.route(`${service.path}/${ROUTES[name]}`);
+    const route = router.route(`${context.path}/${ROUTES[name]}`);
     const methods = handlers[name] ?? {};
     for (const [method, handler] of Object.entries(methods)) {
-      route[method.toLowerCase() as 'get'](guarded(service, handler, name));
+      route[method.toLowerCase() as 'get'](guarded(context, handler, name));
     }
-    route.all(guarded(service, refuseMethod(Object.keys(methods).join(', ')), name));
+    route.all(guarded(context, refuseMethod(Object.keys(methods).join(', ')), name));
   }
   // The router's one error is for a path that it cannot decode.
   const onError: ErrorRequestHandler = (_error, request, response, _next) =>
-    guarded(service, refusePath)(request, response);
+    guarded(context, refusePath)(request, response);
   return router.use(onError);
 }
 
 // Checks who asks before a handler runs, and answers any failure with problem details.
 function guarded(
-  { access, microscope, path }: Service,
+  { access, microscope, path }: ApiContext,
   handler: Handler,
   route?: RouteName,
 ): (request: Request, response: Response) => void {
@@ -75,7 +75,7 @@ function guarded(
     // Node-RED's editor, when it shares the root, lets every origin read every answer.
     response.removeHeader('access-control-allow-origin');
     const begun = exchangeOf(request, response);
-    const exchange = { ...begun, link: linksUnder(publicRoot(request) + path) };
+    const exchange = { ...begun, urlOf: urlsUnder(publicRoot(request) + path) };
     checkToken(exchange, access, route);
     checkOrigin(exchange, access);
     const content = await handler(exchange);
@@ -84,33 +84,33 @@ function guarded(
   return (request, response) =>
     void answer(request, response).catch((error: unknown) => {
       if (!(error instanceof StageError)) microscope.host.warn(`${route}: ${messageOf(error)}`);
-      const status = error instanceof Refusal ? error.status : undefined;
+      const status = error instanceof HttpError ? error.status : undefined;
       // What was refused as wrong quotes only the request.
       const asked = hasCode(error, 'INVALID_INPUT') ? error.message : '';
-      sendProblem(response, faultOf(error, { microscope, asked }), status);
+      sendProblem(response, publicError(error, { microscope, asked }), status);
     });
 }
 
 function refuseMethod(allowed: string): Handler {
   return ({ request, response }) => {
     response.set('allow', allowed);
-    throw new Refusal(405, `This address takes no ${request.method}. Use ${allowed}.`);
+    throw new HttpError(405, `This address takes no ${request.method}. Use ${allowed}.`);
   };
 }
 
 function refusePath({ request }: Exchange): never {
-  throw new Refusal(404, `There is nothing at ${quote(request.path)}. Write a % as %25.`);
+  throw new HttpError(404, `There is nothing at ${quote(request.path)}. Write a % as %25.`);
 }
 
-function descriptionRoutes(service: Service): Handlers {
-  const thing: Handler = ({ response, link }) => {
+function descriptionRoutes(context: ApiContext): Handlers {
+  const thing: Handler = ({ response, urlOf }) => {
     const type = 'application/td+json';
-    sendJson(response, thingDescription(describeApi(service), link), { type });
+    sendJson(response, thingDescription(describeApi(context), urlOf), { type });
   };
-  const client: Handler = async ({ response, link }) => {
+  const client: Handler = async ({ response, urlOf }) => {
     const type = 'text/x-python; charset=utf-8';
-    send(response, await pythonClient(describeApi(service), link), { type });
+    send(response, await pythonClient(describeApi(context), urlOf), { type });
   };
-  const openapi: Handler = ({ link }) => openApi(describeApi(service), link);
+  const openapi: Handler = ({ urlOf }) => openApi(describeApi(context), urlOf);
   return { thing: { GET: thing }, openapi: { GET: openapi }, client: { GET: client } };
 }

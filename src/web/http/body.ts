@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 import type { Request } from 'express';
 import { textOf } from '../../core/plain-data';
 import type { Exchange } from '../exchange';
-import { Refusal } from './exchange';
+import { HttpError } from './exchange';
 
 /** The most bytes that a request's body may have. */
 const MAX_BODY_BYTES = 1e6;
@@ -19,8 +19,8 @@ export async function readBody({ request, response }: Exchange): Promise<string>
   Object.assign(request, { _body: false });
   await parse(request, response).catch(({ status }: { status: number }) => {
     if (status === 413) throw tooLarge();
-    if (status === 415) throw new Refusal(415, 'The body is compressed. Send it as it is.');
-    throw new Refusal(400, 'The body was cut short. Send it again.');
+    if (status === 415) throw new HttpError(415, 'The body is compressed. Send it as it is.');
+    throw new HttpError(400, 'The body was cut short. Send it again.');
   });
   return Buffer.isBuffer(request.body) ? textOf(request.body) : '';
 }
@@ -30,13 +30,13 @@ function alreadyParsed({ body, headers }: Request): string {
   const isEmpty = !headers['transfer-encoding'] && !Number(headers['content-length']);
   if (isEmpty) return '';
   if (!/json/i.test(headers['content-type'] ?? '') || body === undefined) {
-    throw new Refusal(415, 'Send the body with the header Content-Type: application/json.');
+    throw new HttpError(415, 'Send the body with the header Content-Type: application/json.');
   }
   const text = Buffer.isBuffer(body) ? textOf(body) : JSON.stringify(body);
   if (text.length > MAX_BODY_BYTES) throw tooLarge();
   return text;
 }
 
-function tooLarge(): Refusal {
-  return new Refusal(413, `The body is over ${MAX_BODY_BYTES / 1e6} MB. Split the plan.`);
+function tooLarge(): HttpError {
+  return new HttpError(413, `The body is over ${MAX_BODY_BYTES / 1e6} MB. Split the plan.`);
 }

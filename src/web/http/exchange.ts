@@ -4,11 +4,11 @@ import type { Response } from 'express';
 import { ERROR_CODES, type ErrorCode, StageError } from '../../core/errors';
 import { objectOf, type TypeOf } from '../../core/schema';
 import { type Exchange, sendJson } from '../exchange';
-import type { Fault } from '../outcome';
-import type { Link, RouteName } from './routes';
+import type { PublicError } from '../outcome';
+import type { RouteName, UrlBuilder } from './routes';
 
-/** A request to the API, with the links that suit its sender. */
-export type ApiExchange = Exchange & { link: Link };
+/** A request to the API, with a builder of the addresses that its sender can reach. */
+export type ApiExchange = Exchange & { urlOf: UrlBuilder };
 
 /** Answers one method of one route: it gives the JSON to send, or else answers by itself. */
 export type Handler = (exchange: ApiExchange) => unknown;
@@ -28,7 +28,7 @@ export const PROBLEM = objectOf(
 );
 
 /** An error whose HTTP status does not follow from its code. */
-export class Refusal extends StageError {
+export class HttpError extends StageError {
   constructor(
     readonly status: number,
     message: string,
@@ -51,9 +51,9 @@ const STATUSES: Partial<Record<ErrorCode, number>> = {
 };
 
 /** Answers with problem details, or cuts off an answer that has begun. */
-export function sendProblem(response: Response, fault: Fault, chosen?: number): void {
+export function sendProblem(response: Response, error: PublicError, chosen?: number): void {
   if (response.headersSent) return void response.destroy();
-  const { code, message: detail } = fault;
+  const { code, message: detail } = error;
   const status = chosen ?? (code ? (STATUSES[code] ?? 409) : 500);
   const title = STATUS_CODES[status] ?? 'Error';
   const problem: TypeOf<typeof PROBLEM> = { title, status, detail, code };
@@ -65,6 +65,6 @@ export function orNotFound<T>(find: () => T): T {
   try {
     return find();
   } catch (error) {
-    throw error instanceof StageError ? new Refusal(404, error.message) : error;
+    throw error instanceof StageError ? new HttpError(404, error.message) : error;
   }
 }

@@ -3,72 +3,73 @@ import { invalidInput } from '../../core/errors';
 import { numberIn, parseIfJson } from '../../core/plain-data';
 import { quote } from '../../core/text';
 import { sleep } from '../../core/waiting';
-import { isUrgent, offerOf, startRemote } from '../actions';
+import { isUrgent, remoteActionOf, startRemote } from '../actions';
 import { type Exchange, send, sendJson } from '../exchange';
 import { outcomeOf } from '../outcome';
-import { replaceBytes } from '../results';
+import { replaceBytes } from '../outputs';
 import { readBody } from './body';
-import { type ApiExchange, type Handlers, orNotFound, Refusal, sendProblem } from './exchange';
+import type { ApiContext } from './context';
+import { type ApiExchange, type Handlers, HttpError, orNotFound, sendProblem } from './exchange';
+import { jobJson } from './job-json';
 import { JOB_LIMITS, type StoredJob } from './job-store';
-import { viewOf } from './job-view';
-import type { Service } from './service';
 
 /** The most seconds that `?wait=` holds an answer back. */
 export const MAX_WAIT_S = 60;
 
 /** Makes the handlers that start, show and cancel jobs. */
-export function jobRoutes(service: Service): Handlers {
-  const { microscope, jobs } = service;
+export function jobRoutes(context: ApiContext): Handlers {
+  const { microscope, jobs } = context;
   const show = async (stored: StoredJob, exchange: ApiExchange, status = 200): Promise<void> => {
     const ms = (secondsToWait(exchange) ?? 0) * 1000;
     if (ms > 0 && !stored.outcome) await stored.changes.next({ ms, signal: exchange.gone });
-    sendJson(exchange.response, viewOf(stored, { microscope, link: exchange.link }), { status });
+    sendJson(exchange.response, jobJson(stored, { microscope, urlOf: exchange.urlOf }), { status });
   };
   return {
     action: {
       POST: async (exchange) => {
-        const stored = await start(exchange, service);
+        const stored = await start(exchange, context);
         if (!stored) return;
-        exchange.response.setHeader('location', exchange.link('job', { id: stored.job.id }));
+        exchange.response.setHeader('location', exchange.urlOf('job', { id: stored.job.id }));
         await show(stored, exchange, 201);
       },
     },
     jobs: {
-      GET: ({ link }) => jobs.all.reverse().map((it) => viewOf(brief(it), { microscope, link })),
+      GET: ({ urlOf }) =>
+        jobs.all.reverse().map((it) => jobJson(withoutData(it), { microscope, urlOf })),
     },
     job: {
       GET: (exchange) => {
         checkWait(exchange);
-        return show(named(exchange, service), exchange);
+        return show(findJob(exchange, context), exchange);
       },
       DELETE: (exchange) => {
-        const stored = named(exchange, service);
+        const stored = findJob(exchange, context);
         stored.job.requestCancel();
         return show(stored, exchange, stored.outcome ? 200 : 202);
       },
     },
-    jobFile: { GET: (exchange) => sendFile(named(exchange, service), exchange) },
+    jobFile: { GET: (exchange) => sendFile(findJob(exchange, context), exchange) },
   };
 }
 
 // Gives nothing when it has answered 400 itself.
-async function start(exchange: Exchange, service: Service): Promise<StoredJob | undefined> {
-  const { microscope, jobs, camera, requester } = service;
-  const { name: action } = orNotFound(() => offerOf(exchange.params.name ?? ''));
+async function start(exchange: Exchange, context: ApiContext): Promise<StoredJob | undefined> {
+  const { microscope, jobs, camera, requester } = context;
+  const { name: action } = orNotFound(() => remoteActionOf(exchange.params.name ?? ''));
   // A stop does not wait for its body, and nothing in the request can refuse it.
   const asked = action === 'stop' ? '' : await readBody(exchange);
   const input = asked.trim() === '' ? {} : parseIfJson(asked, 'The body');
   const request = { ...requester, action, input, camera };
   if (!isUrgent(request)) {
     checkWait(exchange);
-    jobs.checkRoom();
+    jobs.checkCapacity();
   }
   const started = startRemote(microscope, request);
   const ending = outcomeOf(started, { microscope, asked });
-  const echoed = started.offer.command === 'stop' ? {} : input;
+  const echoed = started.action.command === 'stop' ? {} : input;
   const begun = { job: started.job, action, input: echoed, inputBytes: asked.length };
   const stored = jobs.add(begun, ending);
-  // An action makes its own checks before it first waits, so they have spoken by now.
+  // An action makes its own checks before it first waits, so any refusal is known by now.
   await sleep(microscope.host.clock, 0);
   const error = stored.outcome?.error;
   const isRefused = error?.code === 'INVALID_INPUT' || error?.code === 'READ_ONLY';
@@ -78,14 +79,14 @@ async function start(exchange: Exchange, service: Service): Promise<StoredJob | 
   return undefined;
 }
 
-function brief(stored: StoredJob): StoredJob {
+function withoutData(stored: StoredJob): StoredJob {
   return { ...stored, input: null, outcome: stored.outcome && { ...stored.outcome, output: null } };
 }
 
-function named({ params: { id = '' } }: Exchange, { jobs }: Service): StoredJob {
+function findJob({ params: { id = '' } }: Exchange, { jobs }: ApiContext): StoredJob {
   const stored = jobs.find(id);
   if (stored) return stored;
-  throw new Refusal(
+  throw new HttpError(
     404,
     `There is no job ${quote(id)}. Jobs are forgotten at a deploy or a restart, and at most ` +
       `${JOB_LIMITS.keptSeconds / 3600} hours after their end. Saved scans are under scans.`,
@@ -109,7 +110,7 @@ function sendFile({ outcome }: StoredJob, { response, params: { field } }: Excha
   replaceBytes(outcome?.output, (bytes, path) => files.set(path.join('.'), bytes));
   const file = files.get(field);
   if (!file) {
-    throw new Refusal(404, `This job has no file ${quote(field)}. Use a link in its output.`);
+    throw new HttpError(404, `This job has no file ${quote(field)}. Use a link in its output.`);
   }
   const types: Record<string, string> = { ffd8: 'image/jpeg', '8950': 'image/png' };
   send(response, file, { type: types[file.toString('hex', 0, 2)] ?? 'application/octet-stream' });

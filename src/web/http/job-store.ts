@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../../core/clock';
 import type { Job } from '../../jobs/job';
-import { Changes } from '../changes';
-import type { Outcome } from '../outcome';
-import { replaceBytes } from '../results';
-import { Refusal } from './exchange';
+import { ChangeNotifier } from '../change-notifier';
+import type { ActionOutcome } from '../outcome';
+import { replaceBytes } from '../outputs';
+import { HttpError } from './exchange';
 
 /** How many jobs there may be, and for how long. */
 export const JOB_LIMITS = { unfinished: 100, kept: 1000, keptBytes: 64e6, keptSeconds: 86_400 };
@@ -15,11 +15,11 @@ export interface StoredJob {
   action: string;
   input: unknown;
   inputBytes: number;
-  outcome?: Outcome;
+  outcome?: ActionOutcome;
   /** Resolves once there is an outcome. */
   ended: Promise<void>;
-  /** Notes the end. Unlike callbacks on a promise, its waiters can leave during a week's scan. */
-  changes: Changes;
+  /** Signals the end; unlike with a promise, those who give up waiting leave nothing behind. */
+  changes: ChangeNotifier;
 }
 
 /** Keeps the jobs of one API until they expire. */
@@ -43,10 +43,10 @@ export class JobStore {
   }
 
   /** Throws 429 if no more work may wait. */
-  checkRoom(): void {
+  checkCapacity(): void {
     if (this.unfinished < JOB_LIMITS.unfinished) return;
     const cure = 'Wait for one to end, or cancel some.';
-    throw new Refusal(429, `${JOB_LIMITS.unfinished} jobs are unfinished. ${cure}`, 'BUSY');
+    throw new HttpError(429, `${JOB_LIMITS.unfinished} jobs are unfinished. ${cure}`, 'BUSY');
   }
 
   /** Counts work against the limit while it lasts. */
@@ -55,13 +55,13 @@ export class JobStore {
     return work.finally(() => this.unfinished--);
   }
 
-  add(begun: Omit<StoredJob, 'ended' | 'changes'>, ending: Promise<Outcome>): StoredJob {
+  add(begun: Omit<StoredJob, 'ended' | 'changes'>, ending: Promise<ActionOutcome>): StoredJob {
     const ended = this.count(ending).then((outcome) => {
       stored.outcome = outcome;
-      stored.changes.note();
+      stored.changes.notify();
       if (!this.isClosed) this.keep(stored);
     });
-    const stored: StoredJob = { ...begun, ended, changes: new Changes(this.clock) };
+    const stored: StoredJob = { ...begun, ended, changes: new ChangeNotifier(this.clock) };
     this.jobs.set(begun.job.id, stored);
     return stored;
   }

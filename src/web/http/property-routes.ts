@@ -9,45 +9,45 @@ import { declarationOf } from '../../settings/check-change';
 import type { Setting } from '../../settings/setting';
 import { checkStillServed } from '../actions';
 import type { Exchange } from '../exchange';
-import { faultOf } from '../outcome';
+import { publicError } from '../outcome';
+import { checkResult } from '../outputs';
 import { onPublicEvent } from '../privacy';
-import { checkResult } from '../results';
 import { readBody } from './body';
-import { type Handlers, orNotFound, Refusal } from './exchange';
-import type { Service } from './service';
+import type { ApiContext } from './context';
+import { type Handlers, HttpError, orNotFound } from './exchange';
 
 /** Makes the handlers that read, write and observe settings. */
-export function propertyRoutes(service: Service): Handlers {
-  const { microscope, jobs, listeners, requester } = service;
+export function propertyRoutes(context: ApiContext): Handlers {
+  const { microscope, jobs, streams, requester } = context;
   const declarations = declarationsFor({ microscope, remote: true });
-  const named = ({ params: { name = '' } }: Exchange): [string, Setting] => [
+  const findSetting = ({ params: { name = '' } }: Exchange): [string, Setting] => [
     name,
     orNotFound(() => declarationOf(declarations, name)),
   ];
-  const ask = (form: Form, given?: RawInput): Promise<unknown> =>
+  const runSettings = (form: Form, given?: RawInput): Promise<unknown> =>
     invoke(microscope, 'settings', { ...requester, form, given, remote: true }).result;
   const write = async (exchange: Exchange, setting?: string): Promise<void> => {
     const given = { value: parse(await readBody(exchange)), source: 'body', under: 'value' };
     // Switching the lamp off must not be kept waiting by a full queue.
-    if (setting !== 'illumination' || given.value !== 0) jobs.checkRoom();
+    if (setting !== 'illumination' || given.value !== 0) jobs.checkCapacity();
     checkStillServed(requester);
-    await jobs.count(ask({ action: 'set', setting }, given));
+    await jobs.count(runSettings({ action: 'set', setting }, given));
     exchange.response.status(204).end();
   };
   const readAll = async (): Promise<object> => {
-    await ask({ action: 'get' });
+    await runSettings({ action: 'get' });
     const { values } = microscope.settings;
     const known = [...declarations].filter(([name, it]) => hasValue(it, values[name]));
     return Object.fromEntries(known.map((it) => [it[0], checked(it, values[it[0]])]));
   };
   const observe = (exchange: Exchange): void => {
-    const setting = named(exchange);
-    listeners.stream(exchange, (emit) => [
+    const setting = findSetting(exchange);
+    streams.stream(exchange, (emit) => [
       onPublicEvent(microscope, 'setting', ({ name, value }) => {
         try {
           if (name === setting[0]) emit(checked(setting, value));
         } catch (error) {
-          emit(faultOf(error, { microscope }), 'problem');
+          emit(publicError(error, { microscope }), 'problem');
         }
       }),
     ]);
@@ -56,10 +56,10 @@ export function propertyRoutes(service: Service): Handlers {
     properties: { GET: readAll, PUT: (exchange) => write(exchange) },
     property: {
       GET: async (exchange) => {
-        const setting = named(exchange);
-        return checked(setting, await ask({ setting: setting[0] }));
+        const setting = findSetting(exchange);
+        return checked(setting, await runSettings({ setting: setting[0] }));
       },
-      PUT: (exchange) => write(exchange, named(exchange)[0]),
+      PUT: (exchange) => write(exchange, findSetting(exchange)[0]),
     },
     changes: { GET: observe },
   };
@@ -71,7 +71,8 @@ function hasValue({ schema }: Setting, value: unknown): boolean {
 
 function checked([name, declaration]: [string, Setting], value: unknown): unknown {
   if (!hasValue(declaration, value)) {
-    throw new Refusal(409, `The setting ${name} has no value yet. Set it first.`, 'NOT_CONFIGURED');
+    const text = `The setting ${name} has no value yet. Set it first.`;
+    throw new HttpError(409, text, 'NOT_CONFIGURED');
   }
   checkResult(value, { schema: declaration.schema, what: `The setting ${name}`, root: name });
   return value;

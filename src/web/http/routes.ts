@@ -23,14 +23,14 @@ export const ROUTES = {
 /** The name of an address. */
 export type RouteName = keyof typeof ROUTES;
 
-/** The values of the blanks in an address. */
+/** The values of an address's parameters. */
 export type Params = Readonly<Record<string, string>>;
 
 /** Makes the absolute address of a route, as one request's sender can reach it. */
-export type Link = (name: RouteName, params?: Params) => string;
+export type UrlBuilder = (name: RouteName, params?: Params) => string;
 
 /** The schema of an address in an answer. */
-export const LINK = { type: 'string', format: 'uri' } as const;
+export const HREF = { type: 'string', format: 'uri' } as const;
 
 /** The routes that only stream what happens, which the listening key opens too. */
 export const LISTENING_ROUTES: readonly RouteName[] = ['changes', 'events', 'event', 'stream'];
@@ -38,18 +38,18 @@ export const LISTENING_ROUTES: readonly RouteName[] = ['changes', 'events', 'eve
 /** Matches the paths below the root that take a body. */
 export const TAKES_BODY = /^\/(actions\/[^/]+|properties(\/[^/]+)?)\/?$/;
 
-const BLANK = /:(\w+)(\(\.\+\))?/g;
+const PARAMETER = /:(\w+)(\(\.\+\))?/g;
 
-/** Gives a route's path below the root; a blank without a value is left as `{name}`. */
+/** Gives a route's path below the root; a parameter without a value is left as `{name}`. */
 export function pathTo(name: RouteName, params: Params = {}): string {
-  return ROUTES[name].replace(BLANK, (_, key: string, rest?: string) => {
+  return ROUTES[name].replace(PARAMETER, (_, key: string, rest?: string) => {
     const value = params[key];
     if (value === undefined) return `{${key}}`;
     return (rest ? value.split('/') : [value]).map(encodeURIComponent).join('/');
   });
 }
 
-/** Makes the links under one root, such as `http://pi.local:1880/microscope`. */
-export function linksUnder(root: string): Link {
+/** Makes the addresses under one root, such as `http://pi.local:1880/microscope`. */
+export function urlsUnder(root: string): UrlBuilder {
   return (name, params) => `${root}/${pathTo(name, params)}`;
 }

@@ -6,8 +6,8 @@ import { EVENT_KINDS, type EventKind } from '../../microscope/events';
 import { STATUS } from '../../microscope/status';
 import { onPublicEvent, publicStatus } from '../privacy';
 import { CameraStream } from './camera-stream';
-import { type Handlers, Refusal } from './exchange';
-import type { Service } from './service';
+import type { ApiContext } from './context';
+import { type Handlers, HttpError } from './exchange';
 
 /** What each kind of event means and carries. */
 export const EVENTS: Record<EventKind, { description: string; data: Schema }> = {
@@ -21,21 +21,21 @@ export const EVENTS: Record<EventKind, { description: string; data: Schema }> = 
 };
 
 /** Makes the handlers of the status, the events and the camera's stream. */
-export function watchRoutes(service: Service): Handlers {
-  const { microscope, listeners } = service;
-  const cameraStream = new CameraStream(service);
+export function watchRoutes(context: ApiContext): Handlers {
+  const { microscope, streams } = context;
+  const cameraStream = new CameraStream(context);
   return {
     status: { GET: () => publicStatus(microscope, microscope.status) },
     events: {
       GET: (exchange) =>
-        listeners.stream(exchange, (emit) =>
+        streams.stream(exchange, (emit) =>
           EVENT_KINDS.map((kind) => onPublicEvent(microscope, kind, (data) => emit(data, kind))),
         ),
     },
     event: {
       GET: (exchange) => {
         const kind = kindOf(exchange.params.kind ?? '');
-        listeners.stream(exchange, (emit) => [onPublicEvent(microscope, kind, emit)]);
+        streams.stream(exchange, (emit) => [onPublicEvent(microscope, kind, emit)]);
       },
     },
     stream: { GET: (exchange) => cameraStream.add(exchange) },
@@ -45,5 +45,6 @@ export function watchRoutes(service: Service): Handlers {
 function kindOf(text: string): EventKind {
   const kind = EVENT_KINDS.find((it) => it === text);
   if (kind) return kind;
-  throw new Refusal(404, `There is no event called ${quote(text)}. ${suggest(text, EVENT_KINDS)}`);
+  const cure = suggest(text, EVENT_KINDS);
+  throw new HttpError(404, `There is no event called ${quote(text)}. ${cure}`);
 }

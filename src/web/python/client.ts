@@ -7,12 +7,12 @@ import { fillTemplate } from '../../core/template';
 import { PROGRESS } from '../../jobs/job-summary';
 import { STATUS } from '../../microscope/status';
 import type { SettingDescription } from '../../settings/describe';
-import type { Offer } from '../actions';
-import type { Catalogue } from '../describe/catalogue';
-import { nameTaker, pascalCase } from '../describe/names';
+import type { RemoteAction } from '../actions';
+import type { ApiDescription } from '../describe/api-description';
+import { pascalCase, uniqueNamer } from '../describe/names';
 import type { JsonObject } from '../describe/schemas';
 import { TOKEN_HEADER } from '../http/access';
-import { type Link, pathTo, ROUTES, type RouteName } from '../http/routes';
+import { pathTo, ROUTES, type RouteName, type UrlBuilder } from '../http/routes';
 import { LISTED_SCAN } from '../http/scan-routes';
 import { docstring, literal, RESERVED, snakeCase } from './text';
 import { PythonTypes } from './types';
@@ -30,7 +30,7 @@ const METHOD_INDENT = 8;
 const OWN_MEMBERS = ['settings', 'download', 'events', 'scans', 'scan_files', 'job'];
 
 /** Writes a Python module that needs only the standard library, and is typed for this one API. */
-export async function pythonClient(catalogue: Catalogue, link: Link): Promise<string> {
+export async function pythonClient(api: ApiDescription, urlOf: UrlBuilder): Promise<string> {
   const read = (name: string): Promise<string> =>
     readFile(join(__dirname, 'templates', `${name}.py.mustache`), 'utf8');
   const template = (await Promise.all(TEMPLATES.map(read))).join('\n\n');
@@ -42,17 +42,15 @@ export async function pythonClient(catalogue: Catalogue, link: Link): Promise<st
   const types = new PythonTypes(taken);
   for (const [name, schema] of Object.entries(SHARED_TYPES)) types.of(schema, name);
 
-  const method = nameTaker([...RESERVED, ...OWN_MEMBERS]);
-  const attribute = nameTaker([...RESERVED, 'update']);
-  const actions = catalogue.actions.map((it) => actionView(it, method(snakeCase(it.name)), types));
-  const settings = catalogue.settings.map((it) =>
-    settingView(it, attribute(snakeCase(it.name)), types),
-  );
+  const method = uniqueNamer([...RESERVED, ...OWN_MEMBERS]);
+  const attribute = uniqueNamer([...RESERVED, 'update']);
+  const actions = api.actions.map((it) => actionView(it, method(snakeCase(it.name)), types));
+  const settings = api.settings.map((it) => settingView(it, attribute(snakeCase(it.name)), types));
   const routes = Object.keys(ROUTES).map((name) => [name, literal(pathTo(name as RouteName))]);
   const view = {
-    url: literal(link('thing')),
+    url: literal(urlOf('thing')),
     tokenHeader: literal(TOKEN_HEADER),
-    doc: docstring(`The microscope ${catalogue.title}. Each action gives a Job at once.`, 4),
+    doc: docstring(`The microscope ${api.title}. Each action gives a Job at once.`, 4),
     routes: Object.fromEntries(routes),
     records: types.records,
     actions,
@@ -64,7 +62,7 @@ export async function pythonClient(catalogue: Catalogue, link: Link): Promise<st
 
 function settingView(it: SettingDescription, name: string, types: PythonTypes): JsonObject {
   const hint = `${pascalCase(it.name)}Setting`;
-  const notes = [it.unit && `Unit: ${it.unit}.`, boundsOf(it.schema), it.readOnly && 'Read only.'];
+  const notes = [it.unit && `Unit: ${it.unit}.`, rangeText(it.schema), it.readOnly && 'Read only.'];
   const text = [it.label, it.description, notes.filter(Boolean).join(' ')];
   return {
     name,
@@ -76,24 +74,24 @@ function settingView(it: SettingDescription, name: string, types: PythonTypes): 
   };
 }
 
-function actionView(offer: Offer, name: string, types: PythonTypes): JsonObject {
-  const { input, output } = offer;
-  const hint = pascalCase(offer.name);
-  const take = nameTaker(RESERVED);
+function actionView(action: RemoteAction, name: string, types: PythonTypes): JsonObject {
+  const { input, output } = action;
+  const hint = pascalCase(action.name);
+  const unique = uniqueNamer(RESERVED);
   const parameters = Object.entries(input.properties ?? {}).map(([key, schema]) => {
     const keyHint = hint + pascalCase(key);
     const annotation = input.required?.includes(key)
       ? types.of(schema, keyHint)
       : `${omittable(types.choices(schema, keyHint))} = NOT_GIVEN`;
-    return { name: take(snakeCase(key)), key: literal(key), annotation, note: noteOf(schema) };
+    return { name: unique(snakeCase(key)), key: literal(key), annotation, notify: noteOf(schema) };
   });
-  const notes = parameters.filter((it) => it.note).map((it) => `${it.name}: ${it.note}`);
+  const notes = parameters.filter((it) => it.notify).map((it) => `${it.name}: ${it.notify}`);
   return {
     name,
-    key: literal(offer.name),
+    key: literal(action.name),
     parameters,
     output: types.of(output, `${hint}Output`),
-    doc: docstring([offer.description, notes.join('\n')].join('\n\n'), METHOD_INDENT),
+    doc: docstring([action.description, notes.join('\n')].join('\n\n'), METHOD_INDENT),
   };
 }
 
@@ -104,10 +102,10 @@ function omittable(choices: readonly string[]): string {
 function noteOf(schema: unknown): string {
   if (!isRecord(schema)) return '';
   const usual = schema.default !== undefined && `By default ${JSON.stringify(schema.default)}.`;
-  return [schema.description, boundsOf(schema), usual].filter(Boolean).join(' ');
+  return [schema.description, rangeText(schema), usual].filter(Boolean).join(' ');
 }
 
-function boundsOf({ minimum, maximum }: Schema): string {
+function rangeText({ minimum, maximum }: Schema): string {
   if (minimum === undefined) return maximum === undefined ? '' : `At most ${maximum}.`;
   return maximum === undefined ? `At least ${minimum}.` : `From ${minimum} to ${maximum}.`;
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { isRecord } from '../../core/plain-data';
-import { nameTaker, pascalCase } from '../describe/names';
+import { pascalCase, uniqueNamer } from '../describe/names';
 import type { JsonObject } from '../describe/schemas';
 import { literal } from './text';
 
@@ -12,12 +12,12 @@ const SIMPLE: Record<string, string> = {
   null: 'None',
 };
 
-type Field = { key: string; type: string };
+type DictField = { key: string; type: string };
 
 /** An object's type: one `TypedDict`, or two if it has both required and optional keys. */
 export interface PythonRecord {
   name: string;
-  dicts: { name: string; fields: Field[]; isTotal: boolean }[];
+  dicts: { name: string; fields: DictField[]; isTotal: boolean }[];
   isMixed: boolean;
 }
 
@@ -26,10 +26,10 @@ export class PythonTypes {
   /** Each comes after those that it uses. */
   readonly records: PythonRecord[] = [];
   private readonly byShape = new Map<string, string>();
-  private readonly take: (wanted: string) => string;
+  private readonly unique: (wanted: string) => string;
 
   constructor(taken: Iterable<string>) {
-    this.take = nameTaker(taken);
+    this.unique = uniqueNamer(taken);
   }
 
   /** Gives a schema's type; a new record in it is named after `hint`. */
@@ -64,7 +64,7 @@ export class PythonTypes {
   }
 
   private record(properties: JsonObject, requiredKeys: unknown[], hint: string): string {
-    const [required, optional]: [Field[], Field[]] = [[], []];
+    const [required, optional]: [DictField[], DictField[]] = [[], []];
     for (const [key, part] of Object.entries(properties)) {
       const field = { key: literal(key), type: this.of(part, hint + pascalCase(key)) };
       (requiredKeys.includes(key) ? required : optional).push(field);
@@ -72,7 +72,7 @@ export class PythonTypes {
     const shape = JSON.stringify([required, optional]);
     const known = this.byShape.get(shape);
     if (known) return known;
-    const name = this.take(hint);
+    const name = this.unique(hint);
     const isMixed = required.length > 0 && optional.length > 0;
     const dicts = [
       { name: isMixed ? `_Required${name}` : name, fields: required, isTotal: true },

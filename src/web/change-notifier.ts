@@ -3,14 +3,14 @@ import type { Clock } from '../core/clock';
 import { deferred, onAbort, waitAtMost } from '../core/waiting';
 
 /** Lets requests wait for the next change; one that gives up leaves nothing behind. */
-export class Changes {
+export class ChangeNotifier {
   /** The changes so far. */
   count = 0;
   private readonly waiting = new Set<() => void>();
 
   constructor(private readonly clock: Clock) {}
 
-  note(): void {
+  notify(): void {
     this.count++;
     for (const wake of this.waiting) wake();
   }

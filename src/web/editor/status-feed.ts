@@ -10,17 +10,17 @@ import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
 import type { ScanMap } from '../../scan/sinks/map/scan-map';
 import type { Bounds } from '../../stage/bounds';
-import { Changes } from '../changes';
+import { ChangeNotifier } from '../change-notifier';
 import type { PanelSettings, ScanUpdate, StatusUpdate } from './protocol';
 
 const MIN_GAP_MS = 100;
 const MAX_WAIT_MS = 20_000;
-// A board says nothing during one long move, unless it is asked.
-const GLANCE_MS = 400;
+// During one long move, a board reports its position only if it is asked.
+const POLL_MS = 400;
 const MAX_JOBS = 5;
-const BRIEF = ['move', 'control', 'settings', 'query'];
+const SHORT_ACTIONS = ['move', 'control', 'settings', 'query'];
 
-/** What an editor had been told, and when. */
+/** What an editor was last sent, and when. */
 interface Cursor {
   feed: string;
   changes: number;
@@ -31,10 +31,10 @@ interface Cursor {
 }
 
 /** Tells editors what a stage does: each asks again when it is ready, so nothing queues up. */
-export class Feed {
+export class StatusFeed {
   private readonly id = randomUUID();
   /** Notifying it answers the editors that wait. */
-  readonly changes: Changes;
+  readonly changes: ChangeNotifier;
   private settingChanges = 0;
   private movedAt = -Infinity;
   private driver: unknown;
@@ -42,53 +42,53 @@ export class Feed {
 
   constructor(private readonly microscope: Microscope) {
     const { events, scanMaps, host } = microscope;
-    this.changes = new Changes(host.clock);
-    scanMaps.onChange(() => this.changes.note());
+    this.changes = new ChangeNotifier(host.clock);
+    scanMaps.onChange(() => this.changes.notify());
     events.on('state', () => {
       // The board's own settings are read at each connection.
       if (microscope.connection.driver !== this.driver) this.settingChanges++;
       this.driver = microscope.connection.driver;
       this.movedAt = host.clock.now();
-      this.changes.note();
+      this.changes.notify();
     });
     events.on('position', () => {
       this.movedAt = host.clock.now();
-      this.changes.note();
+      this.changes.notify();
     });
     events.on('setting', () => {
       this.settingChanges++;
-      this.changes.note();
+      this.changes.notify();
     });
     events.on('job', (job) => {
       const hasEnded = job.status !== 'pending' && job.status !== 'running';
-      if (hasEnded && !BRIEF.includes(job.action)) this.ended = withoutLog(job);
-      this.changes.note();
+      if (hasEnded && !SHORT_ACTIONS.includes(job.action)) this.ended = withoutLog(job);
+      this.changes.notify();
     });
   }
 
-  /** Gives the news once there is any, and never more than ten times a second. */
+  /** Gives an update once something has changed, and never more than ten times a second. */
   async after(text: string | null, signal: AbortSignal): Promise<StatusUpdate> {
     const { host, stage, state, scheduler } = this.microscope;
     const seen = this.readCursor(text);
     if (seen) {
-      const ms = state === 'busy' || scheduler.owner?.pausing ? GLANCE_MS : MAX_WAIT_MS;
+      const ms = state === 'busy' || scheduler.owner?.pausing ? POLL_MS : MAX_WAIT_MS;
       if (seen.changes === this.changes.count) await this.changes.next({ ms, signal });
       const early = Math.min(seen.at + MIN_GAP_MS - host.clock.now(), MIN_GAP_MS);
       if (early > 0) await sleep(host.clock, early, signal);
     }
     const map = this.microscope.scanMaps.latest;
     const outline = map?.serial === seen?.map ? undefined : await map?.outline();
-    const isLongMove = stage.tracker.isMoving && host.clock.now() - this.movedAt >= GLANCE_MS;
+    const isLongMove = stage.tracker.isMoving && host.clock.now() - this.movedAt >= POLL_MS;
     const position = isLongMove
       ? await invoke(this.microscope, 'position', { closed: signal }).result.catch(ignore)
       : undefined;
-    const news = this.news(seen, map);
-    if (position && stage.tracker.isMoving) news.status.position = position;
-    if (news.scan) news.scan.outline = outline;
-    return news;
+    const update = this.update(seen, map);
+    if (position && stage.tracker.isMoving) update.status.position = position;
+    if (update.scan) update.scan.outline = outline;
+    return update;
   }
 
-  private news(seen: Cursor | undefined, map: ScanMap | undefined): StatusUpdate {
+  private update(seen: Cursor | undefined, map: ScanMap | undefined): StatusUpdate {
     const { microscope, ended } = this;
     const { status, scheduler, stage, host, cameras } = microscope;
     const cursor: Cursor = {
@@ -108,7 +108,7 @@ export class Feed {
       status,
       lostBecause: isLost ? lostBecause : undefined,
       missingFolder: microscope.storage.missing,
-      travel: travelOf(microscope),
+      travel: connectedBounds(microscope),
       cameras: cameras.names.map(({ id, name }) => ({ id, name: name ?? 'camera' })),
       jobs: jobs.slice(0, 2 * MAX_JOBS).map((job) => ({
         ...withoutLog(job.summary),
@@ -117,18 +117,18 @@ export class Feed {
       })),
       ended,
       settings: seen?.settings === cursor.settings ? undefined : panelSettings(microscope),
-      scan: map && this.scanNews(map, known),
+      scan: map && this.scanUpdate(map, known),
     };
   }
 
-  private scanNews(map: ScanMap, known: number): ScanUpdate {
+  private scanUpdate(map: ScanMap, known: number): ScanUpdate {
     const { record, folder, count, serial } = map;
     const { name, total } = record;
     const [shift, cells] = [shiftOf(map, this.microscope), map.cellsAfter(known)];
     return { key: `${this.id}/${serial}`, name, folder, count, total, shift, cells };
   }
 
-  // That of another feed, from before a deploy, counts as none.
+  // A cursor of another feed, from before a deploy, is ignored.
   private readCursor(text: string | null): Cursor | undefined {
     const cursor = jsonIn(text ?? '');
     return fieldOf(cursor, 'feed') === this.id ? (cursor as Cursor) : undefined;
@@ -136,7 +136,7 @@ export class Feed {
 }
 
 /** Gives where a connected stage may go. */
-export function travelOf({ connection, stage }: Microscope): Bounds | undefined {
+export function connectedBounds({ connection, stage }: Microscope): Bounds | undefined {
   return connection.driver && stage.bounds();
 }
 

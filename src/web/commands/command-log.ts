@@ -11,7 +11,7 @@ const VERSION = 1;
 const HEADER = `${JSON.stringify({ version: VERSION })}\n`;
 
 /** How much is remembered. */
-const LEDGER_LIMITS = {
+const LOG_LIMITS = {
   ids: 10_000,
   /** Beyond this, the oldest replies lose their output. */
   outputBytes: 16e6,
@@ -20,7 +20,7 @@ const LEDGER_LIMITS = {
 };
 
 /** What is known of one command. Without a status, it was begun and its end was not seen. */
-export interface Entry {
+export interface LogEntry {
   id: string;
   action: string;
   status?: string;
@@ -29,11 +29,11 @@ export interface Entry {
   output?: string;
 }
 
-/** The commands that a stage has taken, in a file of JSON lines where the last of an id counts. */
-export class Ledger {
+/** The commands that a stage has received, in a file of JSON lines; an id's last line counts. */
+export class CommandLog {
   isLoaded = false;
   private readonly path: string;
-  private readonly entries = new Map<string, Entry>();
+  private readonly entries = new Map<string, LogEntry>();
   private readonly writes = new Sequence();
   private readonly unsaved = new Set<string>();
   private nextWrite: Promise<void> | undefined;
@@ -44,7 +44,7 @@ export class Ledger {
 
   constructor(
     private readonly host: Host,
-    private readonly limits = LEDGER_LIMITS,
+    private readonly limits = LOG_LIMITS,
   ) {
     this.path = join(host.dataDir, FILE);
   }
@@ -60,12 +60,12 @@ export class Ledger {
     ));
   }
 
-  find(id: string): Entry | undefined {
+  find(id: string): LogEntry | undefined {
     return this.entries.get(id);
   }
 
   /** Remembers an entry at once, and resolves when it would survive a power cut. */
-  record(entry: Entry): Promise<void> {
+  record(entry: LogEntry): Promise<void> {
     this.remember(entry);
     this.unsaved.add(entry.id);
     // All that comes during one sync shares the next.
@@ -85,7 +85,7 @@ export class Ledger {
     this.unsaved.delete(id);
   }
 
-  private remember(entry: Entry): void {
+  private remember(entry: LogEntry): void {
     this.forget(entry.id);
     this.entries.set(entry.id, entry);
     this.outputBytes += entry.output?.length ?? 0;
@@ -106,16 +106,16 @@ export class Ledger {
     for await (const chunk of disk.readChunks(this.path)) {
       rest = Buffer.concat([rest, chunk]);
       for (let end = rest.indexOf('\n'); end >= 0; end = rest.indexOf('\n'), lines++) {
-        if (!this.take(rest.toString('utf8', 0, end))) damaged++;
+        if (!this.readLine(rest.toString('utf8', 0, end))) damaged++;
         rest = rest.subarray(end + 1);
       }
     }
-    if (rest.length > 0) this.take(rest.toString('utf8'));
+    if (rest.length > 0) this.readLine(rest.toString('utf8'));
     if (damaged > 0) warn(`${this.path} has ${damaged} damaged line(s), whose ids are forgotten.`);
     if (rest.length === 0 && damaged === 0 && lines > 0) this.lines = lines;
   }
 
-  private take(line: string): boolean {
+  private readLine(line: string): boolean {
     const content = jsonIn(line.trim());
     if (!isRecord(content)) return false;
     if (typeof content.version === 'number' && content.version > VERSION) {
@@ -129,7 +129,7 @@ export class Ledger {
     return true;
   }
 
-  private async write(entries: Entry[]): Promise<void> {
+  private async write(entries: LogEntry[]): Promise<void> {
     const { disk, dataDir } = this.host;
     const { lines } = this;
     this.lines = undefined;
@@ -150,7 +150,7 @@ export class Ledger {
     this.lines = lines + entries.length;
   }
 
-  private lineOf({ output, ...entry }: Entry): string {
+  private lineOf({ output, ...entry }: LogEntry): string {
     const line = JSON.stringify(entry);
     const isSaved = output !== undefined && output.length <= this.limits.savedOutputBytes;
     return isSaved ? `${line.slice(0, -1)},"output":${output}}\n` : `${line}\n`;

@@ -25,10 +25,10 @@ export function checkResult(
     });
     const validate = validatorOf(schema);
     if (validate(plain) || validate(JSON.parse(JSON.stringify(plain)))) return;
-    const [fault] = validate.errors ?? [];
+    const [first] = validate.errors ?? [];
     // This explains better, but is too slow for every result, and takes "12" for a number.
     check(schema, plain, labelOf);
-    throw new Error(`${root}${fault?.instancePath.replaceAll('/', '.')} ${fault?.message}.`);
+    throw new Error(`${root}${first?.instancePath.replaceAll('/', '.')} ${first?.message}.`);
   } catch (error) {
     const problem = `${what} gave a result that cannot be sent: ${messageOf(error)}`;
     throw new StageError('BAD_REPLY', problem);

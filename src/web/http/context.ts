@@ -3,7 +3,7 @@ import type { Requester } from '../../jobs/scheduler';
 import type { Microscope } from '../../microscope/microscope';
 import type { Access } from './access';
 import type { JobStore } from './job-store';
-import type { Listeners } from './listeners';
+import type { OpenStreams } from './open-streams';
 
 /** What an api node makes its HTTP API from. */
 export interface ApiSetup {
@@ -20,7 +20,7 @@ export interface ApiSetup {
 }
 
 /** What the handlers of one API share. */
-export interface Service extends ApiSetup {
+export interface ApiContext extends ApiSetup {
   jobs: JobStore;
-  listeners: Listeners;
+  streams: OpenStreams;
 }

@@ -3,10 +3,10 @@ import type { ServerResponse } from 'node:http';
 import type { Clock } from '../../core/clock';
 import { onAbort } from '../../core/waiting';
 import type { Exchange } from '../exchange';
-import { Refusal } from './exchange';
+import { HttpError } from './exchange';
 
 /** The most streams, of events and of the camera together, that one API keeps open. */
-export const MAX_LISTENERS = 64;
+export const MAX_STREAMS = 64;
 
 const MAX_UNSENT_BYTES = 1e6;
 // Proxies close a connection that stays silent, and only a write finds a listener that is gone.
@@ -15,17 +15,17 @@ const HEARTBEAT_MS = 15_000;
 /** Sends one server-sent event. */
 type Emit = (data: unknown, name?: string) => void;
 
-/** The answers of one API that stay open. */
-export class Listeners {
+/** The responses of one API that stay open. */
+export class OpenStreams {
   private readonly open = new Set<ServerResponse>();
 
   constructor(private readonly clock: Clock) {}
 
-  /** Takes an answer that will stay open, or throws 429. */
-  admit({ response, gone }: Exchange): void {
-    if (this.open.size >= MAX_LISTENERS) {
+  /** Registers a response that will stay open, or throws 429. */
+  add({ response, gone }: Exchange): void {
+    if (this.open.size >= MAX_STREAMS) {
       const cure = 'Close one, or listen to all kinds at once under events.';
-      throw new Refusal(429, `${MAX_LISTENERS} streams are open. ${cure}`, 'BUSY');
+      throw new HttpError(429, `${MAX_STREAMS} streams are open. ${cure}`, 'BUSY');
     }
     this.open.add(response);
     onAbort(gone, () => this.open.delete(response));
@@ -34,7 +34,7 @@ export class Listeners {
   /** Sends server-sent events; `subscribe` gives the ways to stop them. */
   stream(exchange: Exchange, subscribe: (emit: Emit) => (() => void)[]): void {
     const { request, response, gone } = exchange;
-    this.admit(exchange);
+    this.add(exchange);
     response.writeHead(200, { 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' });
     if (request.method === 'HEAD') return void response.end();
     const write = (text: string): void => {

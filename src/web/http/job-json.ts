@@ -5,10 +5,10 @@ import { objectOf, type Schema } from '../../core/schema';
 import { JOB_SUMMARY, PROGRESS } from '../../jobs/job-summary';
 import type { Microscope } from '../../microscope/microscope';
 import { masked } from '../../settings/mask';
-import { FAULT } from '../outcome';
-import { replaceBytes } from '../results';
+import { PUBLIC_ERROR } from '../outcome';
+import { replaceBytes } from '../outputs';
 import type { StoredJob } from './job-store';
-import { LINK, type Link } from './routes';
+import { HREF, type UrlBuilder } from './routes';
 
 const NOTHING = { type: 'null' } as const;
 
@@ -16,20 +16,20 @@ const NOTHING = { type: 'null' } as const;
 export function jobSchema(output: Schema = {}): Schema {
   const always = {
     ...JOB_SUMMARY.properties,
-    href: { ...LINK, description: 'A GET polls the job, and a DELETE cancels it.' },
+    href: { ...HREF, description: 'A GET polls the job, and a DELETE cancels it.' },
     input: { description: 'As it was sent.' },
     output: { anyOf: [output, NOTHING] },
-    error: { anyOf: [FAULT, NOTHING] },
+    error: { anyOf: [PUBLIC_ERROR, NOTHING] },
     progress: { anyOf: [PROGRESS, NOTHING] },
   } as const;
-  const scan = { ...LINK, description: 'The list of the files of a saved scan that has ended.' };
+  const scan = { ...HREF, description: 'The list of the files of a saved scan that has ended.' };
   return { ...objectOf({ ...always, scan }), required: Object.keys(always) };
 }
 
-/** Shows a job, with links that suit one request. */
-export function viewOf(
+/** Gives a job's JSON, with links that the request's sender can reach. */
+export function jobJson(
   { job, action, input, outcome }: StoredJob,
-  { microscope, link }: { microscope: Microscope; link: Link },
+  { microscope, urlOf }: { microscope: Microscope; urlOf: UrlBuilder },
 ): Record<string, unknown> {
   const { id, status, paused, pausing, progress = null, log } = job.summary;
   const { output = null, error = null } = outcome ?? {};
@@ -37,16 +37,16 @@ export function viewOf(
   return {
     id,
     action,
-    href: link('job', { id }),
+    href: urlOf('job', { id }),
     // A read never asks for the stage, and so does not wait for it.
     status: outcome?.status ?? (status === 'pending' && job.wantsStage ? 'pending' : 'running'),
     paused,
     pausing,
     input,
-    output: replaceBytes(output, (_, path) => link('jobFile', { id, field: path.join('.') })),
+    output: replaceBytes(output, (_, path) => urlOf('jobFile', { id, field: path.join('.') })),
     error,
     progress,
     log: log.map((line) => masked(microscope.settings, line)),
-    ...(typeof folder === 'string' && { scan: link('scan', { folder: basename(folder) }) }),
+    ...(typeof folder === 'string' && { scan: urlOf('scan', { folder: basename(folder) }) }),
   };
 }

@@ -2,24 +2,24 @@
 import { createHash } from 'node:crypto';
 import { declarationsFor } from '../../microscope/read-settings';
 import { describeSetting, type SettingDescription } from '../../settings/describe';
-import { OFFERS, type Offer } from '../actions';
+import { REMOTE_ACTIONS, type RemoteAction } from '../actions';
 import { listeningKey } from '../http/access';
-import type { ApiSetup } from '../http/service';
+import type { ApiSetup } from '../http/context';
 import { published } from './schemas';
 
-/** All that one API offers, as its three descriptions tell it. */
-export interface Catalogue {
+/** What the Thing Description, the OpenAPI document and the Python client are made from. */
+export interface ApiDescription {
   id: string;
   title: string;
   description: string;
   needsToken: boolean;
   listeningKey: string | undefined;
   settings: SettingDescription[];
-  actions: Offer[];
+  actions: RemoteAction[];
 }
 
 /** Gathers an API's actions and the settings that are not hidden, with schemas fit to publish. */
-export function describeApi({ microscope, id, title, access }: ApiSetup): Catalogue {
+export function describeApi({ microscope, id, title, access }: ApiSetup): ApiDescription {
   const settings = [...declarationsFor({ microscope, remote: true })].map(([name, it]) => ({
     ...describeSetting(name, it, microscope.connection.driver),
     schema: published(it.schema),
@@ -31,7 +31,7 @@ export function describeApi({ microscope, id, title, access }: ApiSetup): Catalo
     needsToken: !access.open,
     listeningKey: listeningKey(access),
     settings,
-    actions: OFFERS.map((it) => ({
+    actions: REMOTE_ACTIONS.map((it) => ({
       ...it,
       input: published(it.input),
       output: published(it.output),
@@ -39,7 +39,7 @@ export function describeApi({ microscope, id, title, access }: ApiSetup): Catalo
   };
 }
 
-// Version 8, which leaves the way of making it open.
+// A UUID of version 8, which may be derived in any way.
 function uuidOf(text: string): string {
   const hex = createHash('sha256').update(text).digest('hex');
   return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, 'urn:uuid:$1-$2-8$3-8$4-$5');
