@@ -5,24 +5,24 @@ import type { Point } from '../../scan/point';
 import { chooseFigures } from './choose';
 import type { Figure } from './figure';
 import { shorten } from './format';
-import { bestMark, failedMarks, keyEntry } from './key';
+import { bestMark, failedMarks, legendEntry } from './legend';
 import { element, note, textElement } from './markup';
-import type { Survey } from './survey';
+import type { PointStats } from './point-stats';
 import type { ReportScan, Section } from './types';
 
 /** Reads the points again to draw the figures that fit them, each as a section. */
 export async function chartSections(
   scan: ReportScan,
-  survey: Survey,
+  stats: PointStats,
   readPoints: () => AsyncIterable<Point>,
 ): Promise<Section[]> {
   const byChannel = new Map(
-    [...survey.channels].map(([name, channel]) => [name, chooseFigures({ scan, survey, channel })]),
+    [...stats.channels].map(([name, channel]) => [name, chooseFigures({ scan, stats, channel })]),
   );
   const figures = [...byChannel.values()].flat();
   if (figures.length === 0) return [];
   for await (const point of readPoints()) {
-    const value = survey.numberOf(point);
+    const value = stats.numberOf(point);
     for (const figure of byChannel.get(point.channel ?? '') ?? []) {
       figure.chartFor(point)?.add(point, value);
     }
@@ -44,17 +44,17 @@ export async function drawFigure(figure: Figure): Promise<Section> {
     panels += element('figure', {}, heading, chart.draw());
   }
   const has = (kind: string): boolean => panels.includes(`class="${kind}"`);
-  const key = element(
+  const legend = element(
     'div',
     { class: 'key' },
-    figure.key,
-    has('best') ? keyEntry(bestMark(0, 0), 'Highest value') : '',
-    has('failed') ? keyEntry(failedMarks([[0, 0]]), 'Failed') : '',
+    figure.legend,
+    has('best') ? legendEntry(bestMark(0, 0), 'Highest value') : '',
+    has('failed') ? legendEntry(failedMarks([[0, 0]]), 'Failed') : '',
   );
   const band =
     has('band') && 'A line is the mean, and its band spans the lowest to the highest value.';
   return {
     title: channel.name ? `${title}: ${shorten(channel.name, 60)}` : title,
-    html: element('div', { class: 'panels' }, panels) + key + note(...notes, band),
+    html: element('div', { class: 'panels' }, panels) + legend + note(...notes, band),
   };
 }

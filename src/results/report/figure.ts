@@ -3,10 +3,10 @@
 import type { Axis } from '../../core/position';
 import type { Point } from '../../scan/point';
 import type { Scale } from './plot-area';
-import type { ChannelSummary, Survey } from './survey';
+import type { ChannelSummary, PointStats } from './point-stats';
 import type { Chart, ReportScan } from './types';
 
-/** Charts of one channel that share a heading and a key. */
+/** Charts of one channel that share a heading and a legend. */
 export interface Figure {
   title: string;
   channel: ChannelSummary;
@@ -15,23 +15,23 @@ export interface Figure {
   /** Gives the chart that shows a point of this channel. */
   chartFor(point: Point): Chart | undefined;
   /** Markup that explains the colours. */
-  key: string;
+  legend: string;
   notes: (string | false)[];
 }
 
 /** What is known when the figures of one channel are chosen. */
-export interface Subject {
+export interface FigureData {
   scan: ReportScan;
-  survey: Survey;
+  stats: PointStats;
   channel: ChannelSummary;
   /** What is charted, if it is not the points' values. */
   label?: string;
 }
 
 /** Names what was measured. */
-export function valueLabel({ scan, survey, label }: Omit<Subject, 'channel'>): string {
+export function valueLabel({ scan, stats, label }: Omit<FigureData, 'channel'>): string {
   if (label) return label;
-  return survey.field?.slice(0, 40) ?? (scan.measure === 'light' ? 'Light intensity' : 'Value');
+  return stats.field?.slice(0, 40) ?? (scan.measure === 'light' ? 'Light intensity' : 'Value');
 }
 
 /** Gives an axis's micrometres per step, if the stage knew them. */

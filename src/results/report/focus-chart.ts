@@ -2,7 +2,7 @@
 import { rollup } from '../../core/d3';
 import { FLAG, type Point } from '../../scan/point';
 import { counted } from './format';
-import { colourBar, colourScale, failedMarks, keyEntry } from './key';
+import { colourBar, colourScale, failedMarks, legendEntry } from './legend';
 import { captioned, element, note, pixels } from './markup';
 import { type PictureScan, Placement, siteSvg, tileLink } from './placement';
 import { Range } from './range';
@@ -13,25 +13,25 @@ const EMPTY_COLOUR = '#d5dbe1';
 const UNFOCUSED_COLOUR = '#ffffff';
 
 /** What became of a tile, from the least to the most worth knowing. */
-const STATES = ['empty', 'plain', 'focused', 'unfocused', 'failed'] as const;
+const TILE_STATES = ['empty', 'plain', 'focused', 'unfocused', 'failed'] as const;
 
-type State = (typeof STATES)[number];
+type TileState = (typeof TILE_STATES)[number];
 
-const MARKS: Record<State, (x: number, y: number) => string> = {
+const MARKS: Record<TileState, (x: number, y: number) => string> = {
   empty: () => '',
   plain: () => '',
   focused: (cx, cy) => element('circle', { class: 'measured', cx, cy, r: 3 }),
   unfocused: (x, y) => element('path', { class: 'doubt', d: `M${x} ${y}m0-5l5 9h-10z` }),
   failed: (x, y) => failedMarks([[x, y]]),
 };
-const LABELS = new Map<State, string>([
+const LABELS = new Map<TileState, string>([
   ['focused', 'Focus measured'],
   ['unfocused', 'No focus found'],
   ['empty', 'Empty'],
   ['failed', 'Failed'],
 ]);
 
-function stateOf({ error, flags = [] }: Point): State {
+function stateOf({ error, flags = [] }: Point): TileState {
   if (error !== undefined || flags.includes(FLAG.unreadable)) return 'failed';
   return [FLAG.unfocused, FLAG.empty, FLAG.focused].find((flag) => flags.includes(flag)) ?? 'plain';
 }
@@ -44,7 +44,7 @@ export class FocusChart {
   >();
 
   constructor(private readonly pictureScan: PictureScan) {
-    const { sites } = pictureScan.survey;
+    const { sites } = pictureScan.stats;
     const along = Math.floor(Math.sqrt(MAX_CELLS / sites.size));
     for (const [site, extent] of sites) {
       const label = sites.size > 1 ? extent.label : '';
@@ -59,18 +59,19 @@ export class FocusChart {
     if (!site) return;
     const key = site.placement.cellOf(point);
     const shown = site.cells.get(key);
-    const rank = (it: Point): number => it.round * STATES.length + STATES.indexOf(stateOf(it));
+    const rank = (it: Point): number =>
+      it.round * TILE_STATES.length + TILE_STATES.indexOf(stateOf(it));
     if (!shown || rank(point) > rank(shown)) site.cells.set(key, point);
   }
 
   section(): Section | undefined {
-    const { survey } = this.pictureScan;
+    const { stats } = this.pictureScan;
     const sites = [...this.sites.values()];
     const points = sites.flatMap(({ cells }) => [...cells.values()]);
     const heights = new Range(points.filter(hasHeight).map(({ position }) => position.z));
     const isMerged = sites.some(({ placement }) => placement.merged > 1);
-    const key = keyTo(points, { isMerged });
-    if (key === '') return undefined;
+    const legend = legendOf(points, { isMerged });
+    if (legend === '') return undefined;
     const colours = heights.count > 0 ? colourBar(heights, 'z (steps)') : '';
     const side = sites.length === 1 ? 560 : 310;
     const figures = sites.map(({ label, placement, cells }) =>
@@ -80,9 +81,9 @@ export class FocusChart {
       title: 'Focus and flagged tiles',
       html:
         element('div', { class: 'gallery' }, ...figures) +
-        element('div', { class: 'key' }, colours, key) +
+        element('div', { class: 'key' }, colours, legend) +
         note(
-          survey.countOf('round') > 1 && 'Each tile shows its latest round.',
+          stats.countOf('round') > 1 && 'Each tile shows its latest round.',
           isMerged && 'Neighbouring tiles are merged, and show the one that most needs a look.',
         ),
     };
@@ -93,13 +94,13 @@ function hasHeight(point: Point): boolean {
   return ['plain', 'focused'].includes(stateOf(point));
 }
 
-function keyTo(points: Point[], { isMerged }: { isMerged: boolean }): string {
+function legendOf(points: Point[], { isMerged }: { isMerged: boolean }): string {
   const counts = rollup(points, ({ length }) => length, stateOf);
   const square = element('rect', { x: -7, y: -7, width: 14, height: 14, fill: EMPTY_COLOUR });
   const entries = [...LABELS].map(([state, label]) => {
     const count = counts.get(state) ?? 0;
     const text = isMerged ? label : `${label}: ${counted(count, 'tile')}`;
-    return count > 0 ? keyEntry(MARKS[state](0, 0) || square, text) : '';
+    return count > 0 ? legendEntry(MARKS[state](0, 0) || square, text) : '';
   });
   return entries.join('');
 }

@@ -3,11 +3,11 @@
 import { range, scaleQuantize } from '../../core/d3';
 import type { Point } from '../../scan/point';
 import { formatNumber } from './format';
-import { bestMark, failedMarks, LINE_COLOURS } from './key';
+import { bestMark, failedMarks, LINE_COLOURS } from './legend';
 import { element, textElement } from './markup';
 import { PlotArea, type Scale } from './plot-area';
+import type { ChannelSummary } from './point-stats';
 import { entryOf, Range } from './range';
-import type { ChannelSummary } from './survey';
 import type { Chart } from './types';
 
 const BINS = 400;
@@ -29,7 +29,7 @@ export interface LineOptions {
   scaleOf: (min: number, max: number) => Scale;
 }
 
-interface Bin {
+interface LineBin {
   along: Range;
   values: Range;
   rounds: Range;
@@ -37,11 +37,11 @@ interface Bin {
 
 /** Lines through the means of bins, with a band from each bin's lowest to its highest value. */
 export class LineChart implements Chart {
-  private readonly lines = new Map<number, Map<number, Bin>>();
+  private readonly lines = new Map<number, Map<number, LineBin>>();
   private readonly failures = new Map<number, number>();
   private readonly extent = new Range();
   private readonly binOf: (along: number) => number;
-  private best: Bin | undefined;
+  private best: LineBin | undefined;
 
   constructor(private readonly options: LineOptions) {
     this.binOf = scaleQuantize([options.range.min, options.range.max], range(BINS));
@@ -54,7 +54,7 @@ export class LineChart implements Chart {
     if (point.error) this.failures.set(key, along);
     if (point.error || value !== undefined) this.extent.add(along);
     if (value === undefined) return;
-    const line = entryOf(this.lines, lineOf(point), () => new Map<number, Bin>());
+    const line = entryOf(this.lines, lineOf(point), () => new Map<number, LineBin>());
     const bin = entryOf(line, key, newBin);
     bin.along.add(along);
     bin.values.add(value);
@@ -82,8 +82,8 @@ export class LineChart implements Chart {
   }
 
   // A time series breaks at a round without a value, so that no line suggests one.
-  private runsOf(line: Map<number, Bin>): Bin[][] {
-    const runs: Bin[][] = [];
+  private runsOf(line: Map<number, LineBin>): LineBin[][] {
+    const runs: LineBin[][] = [];
     for (const [, bin] of [...line].sort(([a], [b]) => a - b)) {
       const previous = runs.at(-1)?.at(-1);
       if (!previous || (this.options.byRound && bin.rounds.min > previous.rounds.max + 1)) {
@@ -95,7 +95,7 @@ export class LineChart implements Chart {
   }
 }
 
-function newBin(): Bin {
+function newBin(): LineBin {
   return { along: new Range(), values: new Range(), rounds: new Range() };
 }
 
@@ -104,11 +104,11 @@ function padded({ min, max, span }: Range, share: number): { min: number; max: n
   return { min: min - margin, max: max + margin };
 }
 
-function trace(run: Bin[], of: 'min' | 'mean' | 'max', plot: PlotArea): string {
+function trace(run: LineBin[], of: 'min' | 'mean' | 'max', plot: PlotArea): string {
   return run.map(({ along, values }) => `${plot.x(along.mean)},${plot.y(values[of])}`).join(' ');
 }
 
-function drawBand(runs: Bin[][], colour: string | undefined, plot: PlotArea): string {
+function drawBand(runs: LineBin[][], colour: string | undefined, plot: PlotArea): string {
   const d = runs
     .filter((run) => run.some(({ values }) => values.span > 0))
     .map((run) => `M${trace(run, 'max', plot)} ${trace(run.toReversed(), 'min', plot)}z`)
@@ -116,7 +116,7 @@ function drawBand(runs: Bin[][], colour: string | undefined, plot: PlotArea): st
   return d && element('path', { class: 'band', fill: colour, stroke: colour, d });
 }
 
-function drawLine(runs: Bin[][], colour: string | undefined, plot: PlotArea): string {
+function drawLine(runs: LineBin[][], colour: string | undefined, plot: PlotArea): string {
   const d = runs.map((run) => `M${trace(run, 'mean', plot)}`).join('');
   const all = runs.flat();
   const dotted = all.length <= MAX_DOTS ? all : runs.filter((run) => run.length === 1).flat();

@@ -2,8 +2,8 @@
 
 import type { Axis } from '../../core/position';
 import type { Point } from '../../scan/point';
-import { axisScale, type Figure, type Subject, valueLabel } from './figure';
-import { LINE_COLOURS, swatch } from './key';
+import { axisScale, type Figure, type FigureData, valueLabel } from './figure';
+import { LINE_COLOURS, swatch } from './legend';
 import { LineChart, type LineOptions } from './line-chart';
 import { Range } from './range';
 
@@ -13,22 +13,22 @@ const TIME_UNITS = [
   { name: 'minutes', seconds: 60 },
 ];
 
-interface Shape extends Omit<LineOptions, 'channel' | 'valueLabel' | 'lineOf'> {
+interface LineSetup extends Omit<LineOptions, 'channel' | 'valueLabel' | 'lineOf'> {
   /** Whether each site gets its own line, while there are few. */
   bySite: boolean;
 }
 
 /** Makes the chart of one channel's values along an axis. */
 export function profileFigure(
-  subject: Subject,
+  data: FigureData,
   axis: Axis,
   { bySite } = { bySite: false },
 ): Figure {
-  const { scan, survey } = subject;
-  return lineFigure(subject, {
+  const { scan, stats } = data;
+  return lineFigure(data, {
     description: `Profile along ${axis}`,
     along: ({ position }) => position[axis],
-    range: survey.whole.range[axis],
+    range: stats.whole.range[axis],
     byRound: false,
     scaleOf: (min, max) => axisScale(scan, axis, min, max),
     bySite,
@@ -36,14 +36,14 @@ export function profileFigure(
 }
 
 /** Makes the chart of one channel's values against time. */
-export function timeFigure(subject: Subject): Figure {
-  const { survey } = subject;
-  const { elapsed, round } = survey.ranges;
+export function timeFigure(data: FigureData): Figure {
+  const { stats } = data;
+  const { elapsed, round } = stats.ranges;
   const { name = 'seconds', seconds = 1 } =
     TIME_UNITS.find((unit) => elapsed.max >= 3 * unit.seconds) ?? {};
   const times = new Range([elapsed.min / seconds, elapsed.max / seconds]);
   const byRound = round.span > 0;
-  return lineFigure(subject, {
+  return lineFigure(data, {
     description: 'Time series',
     along: (point) => point.elapsed / seconds,
     range: byRound ? round : times,
@@ -53,22 +53,22 @@ export function timeFigure(subject: Subject): Figure {
   });
 }
 
-function lineFigure(subject: Subject, { bySite, ...shape }: Shape): Figure {
-  const { survey, channel } = subject;
-  const sites = [...survey.sites].sort(([a], [b]) => a - b);
+function lineFigure(data: FigureData, { bySite, ...setup }: LineSetup): Figure {
+  const { stats, channel } = data;
+  const sites = [...stats.sites].sort(([a], [b]) => a - b);
   const isSplit = bySite && sites.length > 1 && sites.length <= LINE_COLOURS.length;
   const lines = new Map(isSplit ? sites.map(([site], line) => [site, line]) : []);
   const lineOf = ({ site }: Point): number => lines.get(site) ?? 0;
-  const chart = new LineChart({ ...shape, channel, valueLabel: valueLabel(subject), lineOf });
+  const chart = new LineChart({ ...setup, channel, valueLabel: valueLabel(data), lineOf });
   const names = isSplit
     ? sites.map(([, { label }], line) => swatch(LINE_COLOURS[line]!, label))
     : [];
   return {
-    title: shape.description,
+    title: setup.description,
     channel,
     panels: [{ caption: '', chart }],
     chartFor: () => chart,
-    key: names.join(''),
+    legend: names.join(''),
     notes: [],
   };
 }

@@ -5,11 +5,11 @@ import { clamp } from '../../core/numbers';
 import type { Axis } from '../../core/position';
 import type { Point } from '../../scan/point';
 import { formatNumber, shorten } from './format';
-import { bestMark, colourScale, failedMarks, NO_VALUE_COLOUR } from './key';
+import { bestMark, colourScale, failedMarks, NO_VALUE_COLOUR } from './legend';
 import { element, pixels, textElement } from './markup';
 import { PlotArea, type Scale } from './plot-area';
+import { type ChannelSummary, type Extent, MAX_CELLS } from './point-stats';
 import { Range } from './range';
-import { type ChannelSummary, type Extent, MAX_CELLS } from './survey';
 import type { Chart } from './types';
 
 const MAX_CROSSES = 300;
@@ -32,7 +32,7 @@ export interface MapOptions {
   scaleOf: (axis: Axis, min: number, max: number) => Scale;
 }
 
-interface Cell {
+interface MapBin {
   column: number;
   row: number;
   round: number;
@@ -42,7 +42,7 @@ interface Cell {
 
 /** A heat map of a grid, or a map of scattered points coloured by their values. */
 export class MapChart implements Chart {
-  private readonly cells = new Map<number, Cell>();
+  private readonly cells = new Map<number, MapBin>();
   private readonly failures = new Map<number, Point>();
   private readonly edges: [number[], number[]];
   private best: Point | undefined;
@@ -84,15 +84,15 @@ export class MapChart implements Chart {
   private plotArea(): PlotArea {
     const { axes, isGrid, size, scaleOf } = this.options;
     const spans = this.edges.map((edges) => edges.at(-1)! - edges[0]!);
-    const isPlan = !axes.includes('z');
+    const isXY = !axes.includes('z');
     const [across, up] = axes.map((axis, side) => {
       const edges = this.edges[side]!;
-      const margin = isGrid ? 0 : (isPlan ? Math.max(...spans) : spans[side]!) * 0.07;
+      const margin = isGrid ? 0 : (isXY ? Math.max(...spans) : spans[side]!) * 0.07;
       return scaleOf(axis, edges[0]! - margin, edges.at(-1)! + margin);
     }) as [Scale, Scale];
     const lengthOf = ({ min, max, second }: Scale): number => (max - min) * (second?.factor ?? 1);
     // True proportions in x and y, unless that would leave a sliver.
-    const shape = isPlan ? clamp(lengthOf(up) / lengthOf(across), 0.25, 3) : 0.6;
+    const shape = isXY ? clamp(lengthOf(up) / lengthOf(across), 0.25, 3) : 0.6;
     const width = Math.round(size * Math.min(1.4, 1 / shape));
     return new PlotArea(across, up, { width, height: Math.round(width * shape) });
   }
@@ -130,11 +130,11 @@ export class MapChart implements Chart {
   }
 
   // A few cells each get a tooltip; many share one path for each colour, to keep the page small.
-  private paint(outlineOf: (cell: Cell) => string): string {
+  private paint(outlineOf: (cell: MapBin) => string): string {
     const { channel, shows } = this.options;
     const cells = [...this.cells.values()];
     const colourOf = colourScale(channel.values);
-    const fillOf = ({ values }: Cell): string =>
+    const fillOf = ({ values }: MapBin): string =>
       values.count > 0 ? colourOf(values[shows]) : NO_VALUE_COLOUR;
     if (cells.length <= MAX_TOOLTIPS) {
       const paths = cells.map((cell) =>
@@ -147,7 +147,7 @@ export class MapChart implements Chart {
       .join('');
   }
 
-  private tooltip({ first, values }: Cell): string {
+  private tooltip({ first, values }: MapBin): string {
     const { axes, shows } = this.options;
     const place = axes.map((axis) => `${axis} ${first.position[axis]}`).join(', ');
     const name = first.name ? `${shorten(first.name, 40)}: ` : '';

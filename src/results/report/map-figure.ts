@@ -2,31 +2,31 @@
 
 import type { Axis } from '../../core/position';
 import type { Point } from '../../scan/point';
-import { axisScale, type Figure, type Subject, valueLabel } from './figure';
-import { colourBar } from './key';
+import { axisScale, type Figure, type FigureData, valueLabel } from './figure';
+import { colourBar } from './legend';
 import { MapChart } from './map-chart';
-import { MAX_CELLS, type Survey } from './survey';
+import { MAX_CELLS, type PointStats } from './point-stats';
 
 const MAX_PANELS = 12;
 const MAX_CELLS_ON_PAGE = 60_000;
 const MAX_DOTS_ALONG = 100;
 
 /** Two axes that a map spans, and whether its points form a grid in them. */
-export interface Plane {
+export interface MapAxes {
   axes: readonly [across: Axis, up: Axis];
   isGrid: boolean;
 }
 
 /** Makes the maps of one channel: one for each site and slice of a grid, while those are few. */
-export function mapFigure(subject: Subject, { axes, isGrid }: Plane): Figure {
-  const { scan, survey, channel } = subject;
-  const bySite = isGrid && survey.sites.size > 1;
-  const extents = bySite ? [...survey.sites] : [[0, survey.whole] as const];
-  const slices = axes.includes('z') ? 1 : survey.countOf('slice');
+export function mapFigure(data: FigureData, { axes, isGrid }: MapAxes): Figure {
+  const { scan, stats, channel } = data;
+  const bySite = isGrid && stats.sites.size > 1;
+  const extents = bySite ? [...stats.sites] : [[0, stats.whole] as const];
+  const slices = axes.includes('z') ? 1 : stats.countOf('slice');
   const bySlice = isGrid && slices > 1 && slices * extents.length <= MAX_PANELS;
   const count = extents.length * (bySlice ? slices : 1);
-  const fairShare = Math.floor(Math.sqrt(MAX_CELLS_ON_PAGE / count / survey.channels.size));
-  const bins = Math.min(fairShare, isGrid ? MAX_CELLS : MAX_DOTS_ALONG);
+  const maxBins = Math.floor(Math.sqrt(MAX_CELLS_ON_PAGE / count / stats.channels.size));
+  const bins = Math.min(maxBins, isGrid ? MAX_CELLS : MAX_DOTS_ALONG);
   const shows = slices > 1 && !bySlice ? 'max' : 'mean';
   const size = panelSize(count);
   const scaleOf = axisScale.bind(undefined, scan);
@@ -34,7 +34,7 @@ export function mapFigure(subject: Subject, { axes, isGrid }: Plane): Figure {
   const panels = new Map<number, Figure['panels'][number]>();
   for (const [site, extent] of extents) {
     for (let slice = 0; slice < (bySlice ? slices : 1); slice++) {
-      const caption = [bySite && extent.label, bySlice && sliceLabel(survey, slice)];
+      const caption = [bySite && extent.label, bySlice && sliceLabel(stats, slice)];
       panels.set(site * MAX_PANELS + slice, {
         caption: caption.filter(Boolean).join(', '),
         startsRow: bySlice && slice === 0 && panels.size > 0,
@@ -43,7 +43,7 @@ export function mapFigure(subject: Subject, { axes, isGrid }: Plane): Figure {
     }
   }
   const keyOf = ({ site, slice }: Point): number =>
-    (bySite ? site * MAX_PANELS : 0) + (bySlice ? slice - survey.ranges.slice.min : 0);
+    (bySite ? site * MAX_PANELS : 0) + (bySlice ? slice - stats.ranges.slice.min : 0);
   const hasValues = channel.values.count > 0;
   const isMerged = extents.some(([, { distinct }]) =>
     axes.some((axis) => distinct[axis].size > bins),
@@ -54,8 +54,8 @@ export function mapFigure(subject: Subject, { axes, isGrid }: Plane): Figure {
     channel,
     panels: [...panels.values()],
     chartFor: (point) => panels.get(keyOf(point))?.chart,
-    key: hasValues ? colourBar(channel.values, valueLabel(subject)) : '',
-    notes: notesOn(subject, { slices, shows, isMerged }),
+    legend: hasValues ? colourBar(channel.values, valueLabel(data)) : '',
+    notes: notesOn(data, { slices, shows, isMerged }),
   };
 }
 
@@ -65,20 +65,20 @@ function panelSize(count: number): number {
 }
 
 function notesOn(
-  { survey, channel }: Subject,
+  { stats, channel }: FigureData,
   { slices, shows, isMerged }: { slices: number; shows: 'max' | 'mean'; isMerged: boolean },
 ): Figure['notes'] {
   const hasValues = channel.values.count > 0;
   const how = hasValues && shows === 'mean' ? ' into their mean' : '';
   return [
     !hasValues && 'The points have no numbers to colour them by.',
-    hasValues && survey.countOf('round') > 1 && 'Each place shows its latest round with a value.',
+    hasValues && stats.countOf('round') > 1 && 'Each place shows its latest round with a value.',
     hasValues && shows === 'max' && `Each place shows the highest of its ${slices} slices.`,
     isMerged && `Points too close to draw apart are merged${how}.`,
   ];
 }
 
-function sliceLabel({ sliceHeights, ranges }: Survey, offset: number): string {
+function sliceLabel({ sliceHeights, ranges }: PointStats, offset: number): string {
   const slice = ranges.slice.min + offset;
   const heights = sliceHeights.get(slice);
   return heights?.span === 0 ? `z = ${heights.min} steps` : `slice ${slice}`;

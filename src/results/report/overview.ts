@@ -6,7 +6,7 @@ import { counted, formatDuration, shorten } from './format';
 import { captioned, element, note, textElement } from './markup';
 import { Mosaic } from './mosaic';
 import { type PictureScan, Placement } from './placement';
-import type { Survey } from './survey';
+import type { PointStats } from './point-stats';
 import type { Section } from './types';
 
 const MAX_MOSAICS = 48;
@@ -28,20 +28,20 @@ export class Overview {
   private readonly isCut: boolean;
 
   constructor(private readonly pictureScan: PictureScan) {
-    const { survey, pictures } = pictureScan;
-    this.series = seriesOf(survey);
+    const { stats, pictures } = pictureScan;
+    this.series = seriesOf(stats);
     const { shown } = this.series;
-    const all = [...survey.sites].flatMap(([site, extent]) =>
-      [...survey.channels.keys()].map((channel) => ({ site, extent, channel })),
+    const all = [...stats.sites].flatMap(([site, extent]) =>
+      [...stats.channels.keys()].map((channel) => ({ site, extent, channel })),
     );
     const rows = all.slice(0, Math.floor(MAX_MOSAICS / shown.length));
-    this.isCut = rows.length < all.length || survey.hasMoreSites || survey.hasMoreChannels;
+    this.isCut = rows.length < all.length || stats.hasMoreSites || stats.hasMoreChannels;
     const count = rows.length * shown.length;
-    const abreast = shown.length > 1 ? shown.length : evenlyAbreast(count);
-    const side = Math.min((PAGE_WIDTH + GAP) / abreast - GAP, count > 8 ? 320 : Infinity);
+    const perRow = shown.length > 1 ? shown.length : mosaicsPerRow(count);
+    const side = Math.min((PAGE_WIDTH + GAP) / perRow - GAP, count > 8 ? 320 : Infinity);
     const linksAlong = Math.floor(Math.sqrt(MAX_LINKS / count));
     for (const { site, extent, channel } of rows) {
-      const title = [survey.sites.size > 1 && extent.label, shorten(channel, 40)];
+      const title = [stats.sites.size > 1 && extent.label, shorten(channel, 40)];
       const placement = new Placement(pictureScan, extent, linksAlong);
       this.rows.set(`${site} ${channel}`, {
         title: title.filter(Boolean).join(' · '),
@@ -82,20 +82,20 @@ export class Overview {
   }
 
   private notes(): string {
-    const { survey, pictures } = this.pictureScan;
+    const { stats, pictures } = this.pictureScan;
     const { of, shown } = this.series;
     const mosaics = [...this.rows.values()].flatMap((row) => [...row.mosaics.values()]);
     const unread = mosaics.reduce((sum, mosaic) => sum + mosaic.unread, 0);
     const isMerged = mosaics.some(({ placement }) => placement.merged > 1);
-    const { isGrid } = survey;
+    const { isGrid } = stats;
     return note(
       isMerged ? 'A click opens a tile near it.' : 'Click a tile to open it.',
       isGrid && pictures.geometry && "Tiles lie at the stage's positions, and are not stitched.",
       isGrid && !pictures.geometry && 'The camera was not mapped, so tiles lie by column and row.',
-      shown.length < survey.countOf(of) &&
-        `${shown.length} of ${counted(survey.countOf(of), of)} are shown.`,
+      shown.length < stats.countOf(of) &&
+        `${shown.length} of ${counted(stats.countOf(of), of)} are shown.`,
       of === 'round' &&
-        survey.countOf('slice') > 1 &&
+        stats.countOf('slice') > 1 &&
         `Each stack shows slice ${pictures.middleSlice}.`,
       this.isCut && 'Only the first sites and channels are shown.',
       unread > 0 &&
@@ -104,17 +104,17 @@ export class Overview {
   }
 }
 
-function seriesOf(survey: Survey): Series {
-  const { isGrid } = survey;
-  const isStack = survey.countOf('round') === 1 && survey.countOf('slice') > 1 && !isGrid;
-  const all = isStack ? range(survey.countOf('slice')) : survey.someRounds;
+function seriesOf(stats: PointStats): Series {
+  const { isGrid } = stats;
+  const isStack = stats.countOf('round') === 1 && stats.countOf('slice') > 1 && !isGrid;
+  const all = isStack ? range(stats.countOf('slice')) : stats.someRounds;
   const count = Math.min(all.length, isGrid ? MAX_IN_SERIES - 1 : MAX_IN_SERIES);
   const pick = (at: number): number =>
     all[Math.round((at * (all.length - 1)) / Math.max(count - 1, 1))]!;
   return { of: isStack ? 'slice' : 'round', shown: range(count).map(pick) };
 }
 
-function evenlyAbreast(count: number): number {
+function mosaicsPerRow(count: number): number {
   if (count === 4) return 2;
   return Math.min(count, count > 6 ? 4 : 3);
 }

@@ -14,26 +14,26 @@ export async function pictureSections(
   pictureScan: PictureScan,
   readPoints: () => AsyncIterable<Point>,
 ): Promise<(Section | undefined)[]> {
-  const { scan, survey, pictures } = pictureScan;
-  if (survey.count === 0) return [];
+  const { scan, stats, pictures } = pictureScan;
+  if (stats.count === 0) return [];
   const overview = new Overview(pictureScan);
-  const map = survey.isGrid ? new FocusChart(pictureScan) : undefined;
+  const map = stats.isGrid ? new FocusChart(pictureScan) : undefined;
   const heights = { name: '', values: new Range() };
-  const drift = timeFigure({ scan, survey, channel: heights, label: 'z in focus (steps)' });
-  const [firstChannel] = survey.channels.keys();
+  const focusOverTime = timeFigure({ scan, stats, channel: heights, label: 'z in focus (steps)' });
+  const [firstChannel] = stats.channels.keys();
   for await (const point of readPoints()) {
     await overview.add(point);
     if (point.slice !== pictures.middleSlice || (point.channel ?? '') !== firstChannel) continue;
     map?.add(point);
     if (!point.flags?.includes(FLAG.focused)) continue;
     heights.values.add(point.position.z);
-    drift.chartFor(point)?.add({ ...point, error: undefined }, point.position.z);
+    focusOverTime.chartFor(point)?.add({ ...point, error: undefined }, point.position.z);
   }
-  const drifts = survey.countOf('round') > 1 && heights.values.count > 1;
+  const hasFocusSeries = stats.countOf('round') > 1 && heights.values.count > 1;
   return [
     await overview.section(),
     map?.section(),
-    drifts ? await drawFigure({ ...drift, title: 'Focus over time' }) : undefined,
-    pointsSection('Pictures to check', survey.flagged, survey),
+    hasFocusSeries ? await drawFigure({ ...focusOverTime, title: 'Focus over time' }) : undefined,
+    pointsSection('Pictures to check', stats.flagged, stats),
   ];
 }

@@ -6,8 +6,8 @@ import type { Point } from '../../scan/point';
 import { stepSizeOf } from './figure';
 import { formatNumber } from './format';
 import { element, pixels, textElement } from './markup';
+import type { Extent, PointStats } from './point-stats';
 import { Range } from './range';
-import type { Extent, Survey } from './survey';
 import type { Pictures, ReportScan } from './types';
 
 // Tiles that cannot be placed are set out with a gap, so that nobody takes them for a mosaic.
@@ -16,7 +16,7 @@ const UNMAPPED_PITCH = 1.03;
 /** What is known when a scan's pictures are drawn. */
 export interface PictureScan {
   scan: ReportScan;
-  survey: Survey;
+  stats: PointStats;
   pictures: Pictures;
 }
 
@@ -32,7 +32,7 @@ export class Placement {
   constructor(
     private readonly pictureScan: PictureScan,
     private readonly extent: Extent,
-    mostCellsAlong: number,
+    maxCellsAlong: number,
   ) {
     const { width, height } = pictureScan.pictures;
     const { range, grid } = extent;
@@ -43,7 +43,7 @@ export class Placement {
     const ys = new Range(corners.map(({ y }) => y));
     this.corner = { x: xs.min - width / 2, y: ys.min - height / 2 };
     this.size = { width: xs.span + width, height: ys.span + height };
-    this.merged = Math.ceil((Math.max(grid.column.span, grid.row.span) + 1) / mostCellsAlong);
+    this.merged = Math.ceil((Math.max(grid.column.span, grid.row.span) + 1) / maxCellsAlong);
     const pitch = (to: XY, gaps: number): XY => {
       const from = at('min', 'min');
       return { x: (to.x - from.x) / (gaps || 1), y: (to.y - from.y) / (gaps || 1) };
@@ -92,9 +92,9 @@ export class Placement {
       sizeX && sizeY
         ? [Math.hypot(stepsX * sizeX, stepsY * sizeY), 'µm']
         : [Math.hypot(stepsX, stepsY), 'steps'];
-    const most = (perPixel * this.size.width) / 3.5;
-    const power = 10 ** Math.floor(Math.log10(most));
-    const length = power * ([5, 2].find((factor) => factor * power <= most) ?? 1);
+    const maxLength = (perPixel * this.size.width) / 3.5;
+    const power = 10 ** Math.floor(Math.log10(maxLength));
+    const length = power * ([5, 2].find((factor) => factor * power <= maxLength) ?? 1);
     const isLong = unit === 'µm' && length >= 1000;
     const text = isLong ? `${formatNumber(length / 1000)} mm` : `${formatNumber(length)} ${unit}`;
     const [width, y] = [(length / perPixel) * scale, this.size.height * scale - 32];

@@ -8,7 +8,7 @@ import { shorten } from './format';
 import { note } from './markup';
 import { PAGE } from './page';
 import { pictureSections } from './picture-sections';
-import { Survey } from './survey';
+import { PointStats } from './point-stats';
 import {
   headlineFacts,
   pointsSection,
@@ -20,23 +20,22 @@ import type { ReportScan, Section } from './types';
 
 const NO_POINTS: Section = { title: 'Points', html: note('No point was saved.') };
 
-/** Writes a scan's report as one self-contained page, reading its points thrice at most. */
+/** Writes a scan's report as one self-contained page, reading its points up to three times. */
 export async function renderReport(
   scan: ReportScan,
   readPoints: () => AsyncIterable<Point>,
 ): Promise<string> {
-  const survey = new Survey();
+  const stats = new PointStats();
   const points = (): AsyncIterable<Point> => withPauses(readPoints());
-  for await (const point of points()) survey.add(point);
+  for await (const point of points()) stats.add(point);
   const { pictures } = scan;
   const sections: (Section | undefined)[] = [
     warningsSection(scan),
-    ...(pictures ? await pictureSections({ scan, survey, pictures }, points) : []),
-    summarySection(scan, survey),
-    ...(await chartSections(scan, survey, points)),
-    pointsSection('Failed points', { first: survey.firstFailures, total: scan.failed }, survey),
-    pointsSection('Points', { first: survey.firstPoints, total: survey.count }, survey) ??
-      NO_POINTS,
+    ...(pictures ? await pictureSections({ scan, stats, pictures }, points) : []),
+    summarySection(scan, stats),
+    ...(await chartSections(scan, stats, points)),
+    pointsSection('Failed points', { first: stats.firstFailures, total: scan.failed }, stats),
+    pointsSection('Points', { first: stats.firstPoints, total: stats.count }, stats) ?? NO_POINTS,
     ...recordSections(scan),
   ];
   return Mustache.render(PAGE, {

@@ -14,7 +14,7 @@ import {
   shorten,
 } from './format';
 import { type Column, definitions, element, note, table, textElement } from './markup';
-import type { Survey } from './survey';
+import type { PointStats } from './point-stats';
 import type { ReportScan, Section } from './types';
 
 const MAX_WARNINGS = 20;
@@ -52,9 +52,9 @@ export function warningsSection({ warnings, missed, late }: ReportScan): Section
 }
 
 /** Tabulates each channel's lowest, mean and highest value, and where the highest is. */
-export function summarySection(scan: ReportScan, survey: Survey): Section | undefined {
-  const channels = [...survey.channels.values()].filter(({ values }) => values.count > 0);
-  if (channels.length === 0 || survey.count === 1) return undefined;
+export function summarySection(scan: ReportScan, stats: PointStats): Section | undefined {
+  const channels = [...stats.channels.values()].filter(({ values }) => values.count > 0);
+  if (channels.length === 0 || stats.count === 1) return undefined;
   const statistic = (heading: string, of: 'min' | 'mean' | 'max'): Column => ({
     heading,
     numeric: true,
@@ -62,7 +62,7 @@ export function summarySection(scan: ReportScan, survey: Survey): Section | unde
   });
   const places = channels.map(({ best, values }) => {
     if (!best || values.span === 0) return '';
-    const round = survey.countOf('round') > 1 ? `round ${best.round}` : undefined;
+    const round = stats.countOf('round') > 1 ? `round ${best.round}` : undefined;
     const name = best.name && shorten(best.name, 60);
     return [name, describePosition(scan, best.position), round].filter(Boolean).join(' · ');
   });
@@ -73,9 +73,8 @@ export function summarySection(scan: ReportScan, survey: Survey): Section | unde
     statistic('Highest', 'max'),
     { heading: 'Highest at (x, y, z)', cells: places },
   ]);
-  const more =
-    survey.hasMoreChannels && `Only the first ${survey.channels.size} channels are shown.`;
-  return { title: valueLabel({ scan, survey }), html: html + note(more) };
+  const more = stats.hasMoreChannels && `Only the first ${stats.channels.size} channels are shown.`;
+  return { title: valueLabel({ scan, stats }), html: html + note(more) };
 }
 
 /** Shows the plan, the settings and the firmware that the scan ran with. */
@@ -110,10 +109,10 @@ function describePosition(scan: ReportScan, position: Position): string {
 export function pointsSection(
   title: string,
   { first: points, total }: { first: Point[]; total: number },
-  survey: Survey,
+  stats: PointStats,
 ): Section | undefined {
   if (points.length === 0) return undefined;
-  const hasRounds = survey.countOf('round') > 1;
+  const hasRounds = stats.countOf('round') > 1;
   const column = (heading: string, of: (point: Point) => unknown): Column => ({
     heading,
     numeric: points.some((point) => typeof of(point) === 'number'),

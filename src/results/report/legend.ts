@@ -31,15 +31,15 @@ export function failedMarks(places: [x: number, y: number][]): string {
   return d && ['halo', 'failed'].map((kind) => element('path', { class: kind, d })).join('');
 }
 
-/** Writes one entry of a chart's key, from a symbol drawn around 0, 0. */
-export function keyEntry(symbol: string, text: string): string {
+/** Writes one entry of a chart's legend, from a symbol drawn around 0, 0. */
+export function legendEntry(symbol: string, text: string): string {
   const box = { viewBox: '-10 -10 20 20', width: 20, height: 20, 'aria-hidden': 'true' };
   return element('span', {}, element('svg', box, symbol), escape(text));
 }
 
-/** Writes the key's entry for a colour. */
+/** Writes the legend's entry for a colour. */
 export function swatch(fill: string, text: string): string {
-  return keyEntry(element('circle', { r: 6, fill }), text);
+  return legendEntry(element('circle', { r: 6, fill }), text);
 }
 
 /** Draws the scale of colours, or says what the one value is. */

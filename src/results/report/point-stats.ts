@@ -45,7 +45,7 @@ export interface ChannelSummary {
 }
 
 /** What one pass over the points shows: enough to choose and scale the charts. */
-export class Survey {
+export class PointStats {
   count = 0;
   readonly whole = new Extent('');
   readonly sites = new Map<number, Extent>();
