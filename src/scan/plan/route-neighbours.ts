@@ -2,7 +2,7 @@
 import { range } from '../../core/d3';
 import type { Pacer } from '../../core/pacer';
 import type { Position } from '../../core/position';
-import { type Box, buildTree, type Cell, findNearest, removeFound } from './route-tree';
+import { type BoundingBox, buildTree, findNearest, removeFound, type TreeNode } from './route-tree';
 
 const NEAREST = 6;
 const QUADRANTS = 4;
@@ -12,7 +12,7 @@ const FAR = 2 ** 30;
 export const NEIGHBOURS = NEAREST + QUADRANTS;
 
 /** Lists each stop's neighbours, and the route that always goes on to the nearest stop. */
-export async function surveyStops(
+export async function findNeighbours(
   stops: readonly Position[],
   pacer: Pacer,
 ): Promise<{ neighbours: Int32Array; nearestFirst: Int32Array }> {
@@ -35,7 +35,7 @@ export async function surveyStops(
 }
 
 // The nearest in each quadrant links clusters, such as wells, that lie far apart.
-function neighboursOf(stop: number, tree: Cell, stops: readonly Position[]): number[] {
+function neighboursOf(stop: number, tree: TreeNode, stops: readonly Position[]): number[] {
   const from = stops[stop]!;
   const list = findNearest(tree, stops, { from, count: NEAREST + 1 })
     .map(({ index }) => index)
@@ -48,7 +48,7 @@ function neighboursOf(stop: number, tree: Cell, stops: readonly Position[]): num
   return list;
 }
 
-function quadrantsAround({ x, y }: Position): Box[] {
+function quadrantsAround({ x, y }: Position): BoundingBox[] {
   return [
     { low: { x: x + 1, y, z: -FAR }, high: { x: FAR, y: FAR, z: FAR } },
     { low: { x: -FAR, y: y + 1, z: -FAR }, high: { x, y: FAR, z: FAR } },

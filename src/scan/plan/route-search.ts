@@ -3,51 +3,51 @@ import type { Pacer } from '../../core/pacer';
 import { NEIGHBOURS } from './route-neighbours';
 import type { Tour } from './route-tour';
 
-// A change rewrites every place that it spans, so this keeps huge routes linear in their size.
+// A change rewrites every slot that it spans, so this keeps huge routes linear in their size.
 const MAX_SPAN = 5000;
-const LOOKS_PER_STOP = 50;
-const LOOKS_PER_TURN = 8;
+const MAX_CHECKS_PER_STOP = 50;
+const CHECKS_BETWEEN_PAUSES = 8;
 
-/** Shortens a tour by 2-opt reversals and 3-opt exchanges around the stops that are awake. */
+/** Shortens a tour by 2-opt reversals and 3-opt exchanges around the stops in its queue. */
 export class LocalSearch {
-  private readonly awake: number[] = [];
-  private readonly isAwake: Uint8Array;
+  private readonly queue: number[] = [];
+  private readonly isQueued: Uint8Array;
   private readonly end: number;
   /** A smaller gain may be only a rounding error, and could be undone and redone for ever. */
-  private readonly leastGain: number;
+  private readonly minGain: number;
 
   constructor(
     private readonly tour: Tour,
     private readonly neighbours: Int32Array,
   ) {
-    this.isAwake = new Uint8Array(tour.order.length);
+    this.isQueued = new Uint8Array(tour.order.length);
     this.end = tour.order.length - 1;
-    this.leastGain = (tour.total / tour.order.length) * 1e-9;
+    this.minGain = (tour.total / tour.order.length) * 1e-9;
   }
 
-  /** Wakes the stops at both ends of the link after a place. */
-  wakeLink(at: number): void {
-    for (let place = at; place <= at + 1; place++) {
-      const stop = this.tour.order[place]!;
-      if (!this.isAwake[stop]) this.awake.push(stop);
-      this.isAwake[stop] = 1;
+  /** Queues the stops at both ends of the edge after a slot. */
+  queueEdge(at: number): void {
+    for (let slot = at; slot <= at + 1; slot++) {
+      const stop = this.tour.order[slot]!;
+      if (!this.isQueued[stop]) this.queue.push(stop);
+      this.isQueued[stop] = 1;
     }
   }
 
-  /** Makes changes until no stop that is awake offers a gain. */
-  async settle(pacer: Pacer): Promise<void> {
-    for (let left = this.end * LOOKS_PER_STOP; left > 0 && this.awake.length > 0; left--) {
-      const stop = this.awake.pop()!;
-      this.isAwake[stop] = 0;
+  /** Makes changes until no queued stop offers a gain. */
+  async improve(pacer: Pacer): Promise<void> {
+    for (let left = this.end * MAX_CHECKS_PER_STOP; left > 0 && this.queue.length > 0; left--) {
+      const stop = this.queue.pop()!;
+      this.isQueued[stop] = 0;
       this.improveAround(stop);
-      if (left % LOOKS_PER_TURN === 0 && pacer.due()) await pacer.pause();
+      if (left % CHECKS_BETWEEN_PAUSES === 0 && pacer.due()) await pacer.pause();
     }
   }
 
   private improveAround(stop: number): void {
-    const at = this.tour.place[stop]!;
+    const at = this.tour.slotOf[stop]!;
     for (let n = 0; n < NEIGHBOURS; n++) {
-      const other = this.placeOfNeighbour(stop, n);
+      const other = this.slotOfNeighbour(stop, n);
       if (other === at) break;
       if (Math.abs(other - at) > MAX_SPAN) continue;
       if (this.tryReversal(at, other) || this.tryReversal(at - 1, other - 1)) return;
@@ -66,10 +66,10 @@ export class LocalSearch {
     const { tour } = this;
     const removed = tour.ahead[first]! + tour.ahead[last]!;
     const gain = removed - this.between(first, last) - this.between(first + 1, last + 1);
-    if (gain < 0 || gain - tour.turningCost(first + 1, last) <= this.leastGain) return false;
+    if (gain < 0 || gain - tour.reversalCost(first + 1, last) <= this.minGain) return false;
     tour.reverse(first + 1, last);
-    this.wakeLink(first);
-    this.wakeLink(last);
+    this.queueEdge(first);
+    this.queueEdge(last);
     return true;
   }
 
@@ -81,23 +81,23 @@ export class LocalSearch {
     const firstGain = tour.ahead[a]! - this.between(a, b + 1);
     if (firstGain <= 0) return false;
     for (let n = 0; n <= NEIGHBOURS; n++) {
-      const c = (n < NEIGHBOURS ? this.placeOfNeighbour(tour.order[b]!, n) : this.end) - 1;
+      const c = (n < NEIGHBOURS ? this.slotOfNeighbour(tour.order[b]!, n) : this.end) - 1;
       const staysWhole = a < b ? c > b || c < a : c > b && c < a;
       if (c < 0 || !staysWhole || Math.abs(c - a) > MAX_SPAN) continue;
       const secondGain = firstGain + tour.ahead[b]! - this.between(b, c + 1);
       if (secondGain <= 0) continue;
-      if (secondGain + tour.ahead[c]! - this.between(c, a + 1) <= this.leastGain) continue;
+      if (secondGain + tour.ahead[c]! - this.between(c, a + 1) <= this.minGain) continue;
       const first = Math.min(a, b, c);
       const last = Math.max(a, b, c);
-      for (const link of [a, b, c]) this.wakeLink(link);
+      for (const edge of [a, b, c]) this.queueEdge(edge);
       tour.exchange(first, a + b + c - first - last, last);
       return true;
     }
     return false;
   }
 
-  private placeOfNeighbour(stop: number, n: number): number {
-    return this.tour.place[this.neighbours[stop * NEIGHBOURS + n]!]!;
+  private slotOfNeighbour(stop: number, n: number): number {
+    return this.tour.slotOf[this.neighbours[stop * NEIGHBOURS + n]!]!;
   }
 
   private between(from: number, to: number): number {

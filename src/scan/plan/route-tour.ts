@@ -4,11 +4,11 @@ import type { Pacer } from '../../core/pacer';
 /** The cost of going from one stop to another, by their indices. */
 export type StopCost = (from: number, to: number) => number;
 
-/** An order of stops with fixed ends, which knows each link's cost in both directions. */
+/** An order of stops with fixed ends, which knows each edge's cost in both directions. */
 export class Tour {
-  /** Where each stop is in `order`. */
-  readonly place: Int32Array;
-  /** The cost from each place to the next. */
+  /** Each stop's slot, which is its index in `order`. */
+  readonly slotOf: Int32Array;
+  /** The cost from each slot to the next. */
   readonly ahead: Float64Array;
   total = 0;
   private readonly back: Float64Array;
@@ -18,7 +18,7 @@ export class Tour {
     readonly order: Int32Array,
     readonly cost: StopCost,
   ) {
-    this.place = new Int32Array(order.length);
+    this.slotOf = new Int32Array(order.length);
     this.ahead = new Float64Array(order.length);
     this.back = new Float64Array(order.length);
   }
@@ -26,31 +26,31 @@ export class Tour {
   static async of(order: Int32Array, cost: StopCost, pacer: Pacer): Promise<Tour> {
     const tour = new Tour(order, cost);
     for (let at = 0; at < order.length; at++) {
-      tour.place[order[at]!] = at;
-      if (at > 0) tour.relink(at - 1);
+      tour.slotOf[order[at]!] = at;
+      if (at > 0) tour.updateEdge(at - 1);
       if (pacer.due()) await pacer.pause();
     }
     return tour;
   }
 
-  /** Gives what it would add to run the links between two places backwards. */
-  turningCost(first: number, last: number): number {
+  /** Gives what it would add to run the edges between two slots backwards. */
+  reversalCost(first: number, last: number): number {
     let extra = 0;
     for (let at = first; at < last; at++) extra += this.back[at]! - this.ahead[at]!;
     return extra;
   }
 
-  /** Reverses the stops from one place to another. */
+  /** Reverses the stops from one slot to another. */
   reverse(first: number, last: number): void {
-    const { order, place, ahead, back } = this;
+    const { order, slotOf, ahead, back } = this;
     this.trial?.push([first, last]);
-    this.total += this.turningCost(first, last);
+    this.total += this.reversalCost(first, last);
     for (let low = first, high = last; low < high; low++, high--) {
       const stop = order[low]!;
       order[low] = order[high]!;
       order[high] = stop;
-      place[order[low]!] = low;
-      place[stop] = high;
+      slotOf[order[low]!] = low;
+      slotOf[stop] = high;
       const lowAhead = ahead[low]!;
       const lowBack = back[low]!;
       const highAhead = ahead[high - 1]!;
@@ -59,11 +59,11 @@ export class Tour {
       ahead[high - 1] = lowBack;
       back[high - 1] = lowAhead;
     }
-    this.relink(first - 1);
-    this.relink(last);
+    this.updateEdge(first - 1);
+    this.updateEdge(last);
   }
 
-  /** Exchanges the two runs of stops that lie between the links after three places. */
+  /** Exchanges the two runs of stops that lie between the edges after three slots. */
   exchange(first: number, middle: number, last: number): void {
     this.reverse(first + 1, middle);
     this.reverse(middle + 1, last);
@@ -80,7 +80,7 @@ export class Tour {
     };
   }
 
-  private relink(at: number): void {
+  private updateEdge(at: number): void {
     const from = this.order[at]!;
     const to = this.order[at + 1]!;
     const ahead = this.cost(from, to);

@@ -3,14 +3,14 @@ import { randomLcg } from '../../core/d3';
 import { clamp } from '../../core/numbers';
 import { Pacer } from '../../core/pacer';
 import type { Position } from '../../core/position';
-import { surveyStops } from './route-neighbours';
+import { findNeighbours } from './route-neighbours';
 import { LocalSearch } from './route-search';
 import { type StopCost, Tour } from './route-tour';
 
-const KICKS_PER_POINT = 8;
-const MIN_KICKS = 200;
-const MAX_KICKS = 8000;
-const MAX_KICKED_RUN_LENGTH = 30;
+const TRIALS_PER_POINT = 8;
+const MIN_TRIALS = 200;
+const MAX_TRIALS = 8000;
+const MAX_EXCHANGED_STOPS = 30;
 
 /** Where a route starts and ends, and what its moves cost. */
 export interface RouteOptions {
@@ -35,7 +35,7 @@ export async function fastestRoute(
   const stopCost: StopCost = (from, to) =>
     !end && (from === last || to === last) ? 0 : cost(stops[from]!, stops[to]!);
 
-  const { neighbours, nearestFirst } = await surveyStops(stops, pacer);
+  const { neighbours, nearestFirst } = await findNeighbours(stops, pacer);
   const givenOrder = new Int32Array(stops.length).map((_, stop) => stop);
   const given = await Tour.of(givenOrder, stopCost, pacer);
   const greedy = await Tour.of(nearestFirst, stopCost, pacer);
@@ -48,23 +48,23 @@ export async function fastestRoute(
 async function shorten(tour: Tour, neighbours: Int32Array, pacer: Pacer): Promise<void> {
   const count = tour.order.length - 2;
   const search = new LocalSearch(tour, neighbours);
-  for (let at = 0; at <= count; at++) search.wakeLink(at);
-  await search.settle(pacer);
+  for (let at = 0; at <= count; at++) search.queueEdge(at);
+  await search.improve(pacer);
 
   const random = randomLcg(1);
   const below = (limit: number): number => Math.floor(random() * limit);
-  const kicks = clamp(count * KICKS_PER_POINT, MIN_KICKS, MAX_KICKS);
-  for (let kick = 0; kick < kicks; kick++) {
+  const trials = clamp(count * TRIALS_PER_POINT, MIN_TRIALS, MAX_TRIALS);
+  for (let trial = 0; trial < trials; trial++) {
     const first = below(count - 1);
-    const middle = first + 1 + below(Math.min(MAX_KICKED_RUN_LENGTH, count - first - 1));
-    const last = middle + 1 + below(Math.min(MAX_KICKED_RUN_LENGTH, count - middle));
+    const middle = first + 1 + below(Math.min(MAX_EXCHANGED_STOPS, count - first - 1));
+    const last = middle + 1 + below(Math.min(MAX_EXCHANGED_STOPS, count - middle));
     const before = tour.total;
     const undo = tour.beginTrial();
-    for (const link of [first, middle, last]) search.wakeLink(link);
+    for (const edge of [first, middle, last]) search.queueEdge(edge);
     tour.exchange(first, middle, last);
     // Backlash can make a stretch cheaper backwards, which no gain at its ends would reveal.
-    if (kick % 4 === 0) tour.reverse(first + 1, last);
-    await search.settle(pacer);
+    if (trial % 4 === 0) tour.reverse(first + 1, last);
+    await search.improve(pacer);
     if (tour.total >= before * (1 - 1e-12)) undo();
     if (pacer.due()) await pacer.pause();
   }

@@ -48,8 +48,8 @@ export class Coordinates {
     for (const { point, axis, numeral, unit, cell, line } of this.undecided) {
       const written = cell.includes(',') ? ',' : '.';
       const isUsual = written === (this.format.separator === ';' ? ',' : '.');
-      const [shown = isUsual ? written : undefined, rival] = this.marks;
-      if (shown === undefined || rival) {
+      const [shown = isUsual ? written : undefined, otherMark] = this.marks;
+      if (shown === undefined || otherMark) {
         const either = `${numeral['.']} or ${numeral[',']}`;
         const readings = `${axis} is ${quote(cell)}, which could be ${either}`;
         const cure = 'Remove thousands separators, or add a zero to the decimals.';

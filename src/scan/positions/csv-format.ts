@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES, type Axis } from '../../core/position';
 import { quote } from '../../core/text';
+import { type FileStart, namesXAndY, readFileStart } from './file-start';
 import { findNameColumn, readAxisHeadings } from './headings';
 import { isNumber } from './numbers';
 import { type Row, SEPARATORS, type Separator } from './rows';
-import { hasPlane, readTop, type Top } from './top';
 import { BadFile } from './types';
 import { KNOWN_UNITS, STEPS, type Unit } from './units';
 
@@ -34,22 +34,22 @@ export interface CsvFormat {
   warnings: string[];
 }
 
-/** Finds the separator and the columns from the top of a file. */
+/** Finds the separator and the columns from the start of a file. */
 export async function findCsvFormat(bytes: Buffer): Promise<CsvFormat> {
-  const tops: Top[] = [];
+  const starts: FileStart[] = [];
   for (const separator of SEPARATORS) {
-    const top = await readTop(bytes, separator);
-    if (top.header && hasPlane(top.header)) return withHeader(top.header, top);
-    tops.push(top);
+    const start = await readFileStart(bytes, separator);
+    if (start.header && namesXAndY(start.header)) return withHeader(start.header, start);
+    starts.push(start);
   }
-  const stack = tops.find(({ header }) => header);
-  if (stack?.header) return withHeader(stack.header, stack);
-  const format = tops.map(withoutHeader).find(Boolean);
+  const zOnly = starts.find(({ header }) => header);
+  if (zOnly?.header) return withHeader(zOnly.header, zOnly);
+  const format = starts.map(withoutHeader).find(Boolean);
   if (format) return format;
-  throw noColumns(tops);
+  throw noColumns(starts);
 }
 
-function withHeader(header: Row, { separator, above }: Top): CsvFormat {
+function withHeader(header: Row, { separator, above }: FileStart): CsvFormat {
   const cells = separator === ' ' && header.cells[0] === '#' ? header.cells.slice(1) : header.cells;
   const isOwn = cells.slice(0, 6).join().toLowerCase() === OWN_HEADER;
   const axes = axisColumns({ ...header, cells });
@@ -58,9 +58,10 @@ function withHeader(header: Row, { separator, above }: Top): CsvFormat {
     (row) => row.line < header.line && row.cells.filter(isNumber).length >= 2,
   );
   const likeZ = axes.length === 2 && cells.find((cell) => /^z(?![a-z])|^focus|^height/i.test(cell));
-  const bare = axes.some(({ unit }) => unit) && axes.find(({ unit }) => !unit);
+  const withoutUnit = axes.some(({ unit }) => unit) && axes.find(({ unit }) => !unit);
   const warnings = [
-    bare && `Unlike the others, the column ${quote(cells[bare.index])} names no unit.`,
+    withoutUnit &&
+      `Unlike the others, the column ${quote(cells[withoutUnit.index])} names no unit.`,
     skipped && `Line ${skipped.line} of the position file is above its header, and was skipped.`,
     likeZ && `The column ${quote(likeZ)} was not read. If it is z, name it z.`,
   ];
@@ -83,9 +84,9 @@ function axisColumns({ cells, line }: Row): AxisColumn[] {
     if (!heading) continue;
     const cell = cells[index];
     const { axis, unit, unknownUnit } = heading;
-    const twin = columns.find((column) => column.axis === axis);
-    if (twin) {
-      const both = `${quote(cells[twin.index])} and ${quote(cell)}`;
+    const duplicate = columns.find((column) => column.axis === axis);
+    if (duplicate) {
+      const both = `${quote(cells[duplicate.index])} and ${quote(cell)}`;
       throw new BadFile(`both ${both} could be ${axis}. Rename or remove one.`, `line ${line}`);
     }
     if (unknownUnit) {
@@ -98,7 +99,7 @@ function axisColumns({ cells, line }: Row): AxisColumn[] {
 }
 
 // Only a title may be passed over: any other row could be a mistyped position or an unknown header.
-function withoutHeader({ separator, above }: Top): CsvFormat | undefined {
+function withoutHeader({ separator, above }: FileStart): CsvFormat | undefined {
   const first = above.find(({ cells }) => !cells[0]?.startsWith('#') && !isTitle(cells));
   if (!first) return undefined;
   const { cells, line } = first;
@@ -124,9 +125,9 @@ function isTitle([first = '', ...others]: string[]): boolean {
   return others.length === 0 && /^\p{L}/u.test(first) && !/[\t,;| ][-+]?\d+[\t,;|]/.test(first);
 }
 
-function noColumns(tops: Top[]): Error {
-  const rows = tops.flatMap(({ above }) => above);
-  const failure = tops.find((top) => top.failure)?.failure;
+function noColumns(starts: FileStart[]): Error {
+  const rows = starts.flatMap(({ above }) => above);
+  const failure = starts.find((start) => start.failure)?.failure;
   const [first] = rows;
   if (!first) return failure ?? new BadFile(`has no rows of positions. ${NAME_THE_COLUMNS}`);
   if (rows.some(({ cells }) => OTHER_FORMAT.test(cells[0] ?? ''))) {

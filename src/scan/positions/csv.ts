@@ -13,19 +13,19 @@ const ROW_INSIDE_CELL = /[\t,;|] ?-?[\d.]+[\t,;|] ?-?[\d.]+\n/;
 /** Reads positions from CSV in any usual dialect. */
 export async function readCsv(bytes: Buffer): Promise<PositionFile> {
   const format = await findCsvFormat(bytes);
-  const table = new Table(format);
+  const reader = new PointReader(format);
   for await (const row of readRows(bytes, format.separator)) {
-    if (row.line >= format.firstLine) table.add(row);
+    if (row.line >= format.firstLine) reader.add(row);
   }
-  table.coordinates.finish();
+  reader.coordinates.finish();
   return {
     format: format.isOwn ? 'points.csv' : 'csv',
-    points: table.points,
-    warnings: [...format.warnings, ...table.warnings.values()],
+    points: reader.points,
+    warnings: [...format.warnings, ...reader.warnings.values()],
   };
 }
 
-class Table {
+class PointReader {
   readonly points: FilePoint[] = [];
   readonly coordinates: Coordinates;
   /** The first warning of each kind. */
@@ -38,7 +38,7 @@ class Table {
   }
 
   add(row: Row): void {
-    if (this.isAside(row) || this.takeUnits(row)) return;
+    if (this.isSkipped(row) || this.takeUnits(row)) return;
     this.checkShape(row);
     const { nameColumn, isOwn } = this.format;
     const cell = nameColumn === undefined ? '' : (row.cells[nameColumn] ?? '');
@@ -49,7 +49,7 @@ class Table {
     if (this.points.push(point) > LIMITS.positions) throw tooLarge(LIMITS.positions, 'positions');
   }
 
-  private isAside({ cells, line }: Row): boolean {
+  private isSkipped({ cells, line }: Row): boolean {
     const { header, isOwn, nameColumn } = this.format;
     if (header?.cells.every((heading, index) => heading === cells[index])) return true;
     // Without the time that follows it, z itself may have lost digits.
@@ -100,12 +100,12 @@ class Table {
     }
     // Between spaces there are no empty cells, so a short row does not show which one it lacks.
     if (cells.length === width || (cells.length < width && separator !== ' ')) return;
-    const model = header ? 'the header' : `line ${firstLine}`;
+    const reference = header ? 'the header' : `line ${firstLine}`;
     const cure =
       separator === ','
         ? 'Put quotes around cells with commas, or use semicolons between the cells.'
         : 'Give each column one heading and one cell.';
-    const problem = `it has ${cells.length} cells, but ${model} has ${width}`;
+    const problem = `it has ${cells.length} cells, but ${reference} has ${width}`;
     throw new BadFile(`${problem}. ${cure}`, `line ${line}`);
   }
 

@@ -12,7 +12,7 @@ interface Device {
 }
 
 /** One position, in the terms that both versions share. */
-interface Entry {
+interface ListEntry {
   label: unknown;
   xyStage: unknown;
   zStage: unknown;
@@ -44,7 +44,7 @@ export function readMicroManager(json: unknown): PositionFile {
   return { format, points, warnings: [...warnings] };
 }
 
-function oldEntry(item: unknown): Entry {
+function oldEntry(item: unknown): ListEntry {
   return {
     label: fieldOf(item, 'LABEL'),
     xyStage: fieldOf(item, 'DEFAULT_XY_STAGE'),
@@ -59,7 +59,7 @@ function oldEntry(item: unknown): Entry {
   };
 }
 
-function newEntry(item: unknown): Entry {
+function newEntry(item: unknown): ListEntry {
   return {
     label: fieldOf(item, 'Label', 'scalar'),
     xyStage: fieldOf(item, 'DefaultXYStage', 'scalar'),
@@ -71,7 +71,7 @@ function newEntry(item: unknown): Entry {
   };
 }
 
-function pointOf(entry: Entry, index: number, warnings: Set<string>): FilePoint {
+function pointOf(entry: ListEntry, index: number, warnings: Set<string>): FilePoint {
   const { label, xyStage, zStage, devices } = entry;
   const refuse = (problem: string): BadFile =>
     new BadFile(problem, `position ${index + 1}${label ? ` (${quote(label)})` : ''}`);

@@ -41,6 +41,6 @@ export class BadFile extends Error {
 
 /** Makes the error for a file that is beyond one of the limits. */
 export function tooLarge(limit: number, what: string): BadFile {
-  const most = `${limit.toLocaleString('en')} ${what}`;
-  return new BadFile(`has more than ${most}. Check that it is the right file, or split it.`);
+  const amount = `${limit.toLocaleString('en')} ${what}`;
+  return new BadFile(`has more than ${amount}. Check that it is the right file, or split it.`);
 }
