@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: Apache-2.0
 import { MAX_STEPS } from '../../src/core/position';
 import {
-  type Bounds,
   checkbox,
   checkNumber,
   type FieldOptions,
+  type NumberLimits,
   number,
   section,
   select,
   text,
 } from './form/controls';
-import type { Binding, Field, Item, Wording } from './form/model';
+import type { Binding, DynamicText, Field, Item } from './form/model';
 import { typed } from './form/rich-controls';
 import type { Values } from './form/values';
 
@@ -20,7 +20,7 @@ export function checkLength(value: unknown, { units }: Values): string | undefin
 }
 
 /** Moves an input that Node-RED has prepared into its place in the form. */
-export function adopt(key: string, binding: Binding, prefix = 'node-input'): JQuery {
+export function nativeInput(key: string, binding: Binding, prefix = 'node-input'): JQuery {
   const input = $(`#${prefix}-${key}`);
   input.on('change', () => binding.change({ [key]: input.val() === '_ADD_' ? '' : input.val() }));
   return input.closest('.openflexure-joined');
@@ -37,7 +37,7 @@ export function stageField(prefix?: string): Field {
     icon: 'plug',
     native: { configType: 'openflexure-stage', required: true },
     problem: ({ stage }) => (stage ? undefined : 'Choose a stage, or add one with the + button.'),
-    control: (binding) => adopt('stage', binding, prefix),
+    control: (binding) => nativeInput('stage', binding, prefix),
   };
 }
 
@@ -50,21 +50,21 @@ export function cameraField(options: FieldOptions = {}): Field {
     native: { configType: 'openflexure-camera', required: false },
     hint: ({ camera }) =>
       camera ? undefined : 'With none chosen, the stage’s only camera is used.',
-    control: (binding) => adopt('camera', binding),
+    control: (binding) => nativeInput('camera', binding),
     ...options,
   };
 }
 
 /** The name and the stage, with which nearly every dialog begins. */
-export const heading: Item[] = [nameField, stageField()];
+export const nameAndStage: Item[] = [nameField, stageField()];
 
-/** Words the hint for a node whose form gives the defaults for its input. */
+/** Writes the hint for a node whose form gives the defaults for its input. */
 export function suchAs(example: string): string {
   return `Such as ${example}. The form fills in what that leaves out.`;
 }
 
 /** Makes the choice between running the form and reading each message. */
-export function inputFields(example: Wording, options: Pick<FieldOptions, 'when'> = {}): Item {
+export function inputFields(example: DynamicText, options: Pick<FieldOptions, 'when'> = {}): Item {
   const items = [
     checkbox('useForm', 'Use the form: any message only starts it', {
       label: 'Input',
@@ -109,8 +109,12 @@ export function unitOf({ units }: Values): string {
   return units === 'um' ? 'µm' : 'steps';
 }
 
-/** Makes a field for a length of time, which must be more than nothing. */
-export function seconds(key: string, label: string, options: FieldOptions & Bounds = {}): Field {
+/** Makes a field for a length of time, which by default must be above zero. */
+export function seconds(
+  key: string,
+  label: string,
+  options: FieldOptions & NumberLimits = {},
+): Field {
   const bound = options.min === undefined ? { above: 0 } : {};
   return number(key, label, { icon: 'clock-o', suffix: 'seconds', ...bound, ...options });
 }

@@ -3,7 +3,7 @@ import { api } from './dialogs/api';
 import { lightSensor, query, settings } from './dialogs/board';
 import { autofocus, cameraMapping, rangeOfMotion } from './dialogs/calibration';
 import { camera, capture } from './dialogs/camera';
-import { control, events, lock, proceed } from './dialogs/flow';
+import { continueDialog, control, events, lock } from './dialogs/flow';
 import { home, move, position } from './dialogs/motion';
 import { scan } from './dialogs/scan';
 import { stage } from './dialogs/stage';
@@ -19,7 +19,7 @@ const DIALOGS: Record<string, Dialog> = {
   'light-sensor': lightSensor,
   scan,
   lock,
-  continue: proceed,
+  continue: continueDialog,
   control,
   settings,
   events,

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-import { adopt } from './fields';
+import { nativeInput } from './fields';
 import { text } from './form/controls';
 import type { Binding, Field } from './form/model';
 import { isGiven, textOf, type Values } from './form/values';
-import { box, button, say } from './widgets';
+import { box, button, showText } from './widgets';
 
 const PASSWORD_TAG = /\{\{\s*password\s*\}\}/;
 const SECRET_NAME = /(pass?|passw(or)?d|passphrase|pwd?|token|secret|key|auth)$/i;
@@ -20,7 +20,7 @@ export function loginFields(when: (values: Values) => boolean): Field[] {
       when: (values) =>
         when(values) && (isGiven(values.user) || PASSWORD_TAG.test(textOf(values.url))),
       hint: 'It is never exported.',
-      control: (binding) => adopt('password', binding, 'node-config-input'),
+      control: (binding) => nativeInput('password', binding, 'node-config-input'),
     },
   ];
 }
@@ -59,7 +59,7 @@ export function drawSecretWarning(binding: Binding): JQuery {
     element.prop('hidden', !secret);
     // There is one Password, and it must not be overwritten while it is in use.
     mover.prop('hidden', isGiven(user) || PASSWORD_TAG.test(address()));
-    say(
+    showText(
       words,
       `The address holds a secret (${secret?.name}), and an exported flow would show it. ` +
         'Write {{password}} in its place, and put it in Password.',

@@ -1,26 +1,26 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Now } from './watch';
-import { box, button, confirmFirst, icon, say } from './widgets';
+import type { StageSnapshot } from './watch';
+import { box, button, confirmFirst, icon, showText } from './widgets';
 
-type Run = (action: string, input: object) => unknown;
+type RunAction = (action: string, input: object) => unknown;
 
-function way(press: JQuery, explanation: string): JQuery {
+function remedy(press: JQuery, explanation: string): JQuery {
   return box('way', press, box('hint').text(explanation));
 }
 
 /** Makes the notice that explains a lost position, with the ways to mend it. */
-export function lostPosition(run: Run): {
+export function lostPosition(run: RunAction): {
   element: JQuery;
-  show: (now: Now, may: { move: boolean }) => void;
+  show: (now: StageSnapshot, allowed: { move: boolean }) => void;
 } {
   const cause = $('<p>');
-  const accept = way(
+  const accept = remedy(
     button({ icon: 'check', words: 'The position is right' }, () =>
       run('control', { command: 'accept-position' }),
     ),
     'If you recognise the view, or know that nothing slipped. Limits and places are kept.',
   );
-  const home = way(
+  const home = remedy(
     button({ icon: 'home', words: 'Home the stage' }, () => {
       const text = ['The stage will drive to its end switches; the last part cannot be stopped.'];
       text.push('Take the sample out first.');
@@ -28,7 +28,7 @@ export function lostPosition(run: Run): {
     }),
     'Finds the position anew at the end switches.',
   );
-  const zero = way(
+  const zero = remedy(
     button({ icon: 'dot-circle-o', words: 'Start again from here' }, () => {
       const text = ['This spot becomes 0, 0, 0. Move to the middle of the travel first.'];
       text.push('Limits, places and unfinished scans no longer fit, and will be set aside.');
@@ -39,15 +39,15 @@ export function lostPosition(run: Run): {
   let direction = 'min';
   const title = $('<strong>').append(icon('exclamation-triangle'), ' The position may be wrong');
   const element = box('lost', title, cause, accept, home, zero).prop('hidden', true);
-  const show = ({ lostBecause, status }: Now, may: { move: boolean }): void => {
+  const show = ({ lostBecause, status }: StageSnapshot, allowed: { move: boolean }): void => {
     const { endstops } = status.modules;
     element.prop('hidden', !lostBecause);
     const counting = 'The stage knows where it is only by counting steps';
     const effect = 'You can still jog, but not go to a place or resume a scan.';
-    say(cause, `${counting}, and ${lostBecause}. ${effect}`);
+    showText(cause, `${counting}, and ${lostBecause}. ${effect}`);
     direction = endstops?.min ? 'min' : 'max';
     home.prop('hidden', !endstops?.min && !endstops?.max);
-    element.find('button').prop('disabled', !may.move);
+    element.find('button').prop('disabled', !allowed.move);
   };
   return { element, show };
 }

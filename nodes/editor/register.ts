@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { shorten } from '../../src/results/report/format';
-import { drawForm, type Form } from './form/draw';
+import { type DrawnForm, drawForm } from './form/draw';
 import { type Field, fieldsOf, type Item, problemsOf, resolve, shownFields } from './form/model';
 import { isSame, textOf, type Values } from './form/values';
 import { onlyStage } from './stages';
@@ -55,7 +55,7 @@ function addTemplate(type: string, dialog: Dialog): void {
   template.appendTo(document.body);
 }
 
-function open(node: EditorNode, { items }: Dialog): Form {
+function open(node: EditorNode, { items }: Dialog): DrawnForm {
   let stored: Values = node;
   const form = drawForm(items, node, {
     node: () => resolve(items, stored),
@@ -71,7 +71,7 @@ function open(node: EditorNode, { items }: Dialog): Form {
 }
 
 /** Stores what the user changed, and clears the fields that those changes have hidden. */
-function save(node: EditorNode, { items }: Dialog, form: Form): void {
+function save(node: EditorNode, { items }: Dialog, form: DrawnForm): void {
   form.collect();
   const [before, after] = [resolve(items, node), resolve(items, form.stored)];
   const wasShown = shownFields(items, before, before);
@@ -128,7 +128,7 @@ function joinFlowOfStage(): void {
 /** Registers the type `openflexure-<name>` with the editor. */
 export function register(name: string, dialog: Dialog): void {
   const type = `openflexure-${name}`;
-  const forms = new WeakMap<EditorNode, Form>();
+  const forms = new WeakMap<EditorNode, DrawnForm>();
   const secrets = fieldsOf(dialog.items).filter(({ native }) => native === 'password');
   const credentials = Object.fromEntries(secrets.map(({ key }) => [key, { type: 'password' }]));
   addTemplate(type, dialog);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { EditorError, RequestState } from '../../src/web/editor/protocol';
 
-/** What the runtime answered in place of a result. */
-export class Refusal extends Error {
+/** The error that one of the editor's routes answered with. */
+export class RouteError extends Error {
   readonly code: string | undefined;
 
   constructor({ code, message }: EditorError) {
@@ -11,8 +11,8 @@ export class Refusal extends Error {
   }
 }
 
-/** How a route is asked. */
-export interface Asking {
+/** The options of a request to a route. */
+export interface RequestOptions {
   /** Makes it a POST. */
   body?: unknown;
   query?: Record<string, string | number>;
@@ -20,7 +20,7 @@ export interface Asking {
 }
 
 /** A file, with the headers that came with it. */
-export interface Fetched {
+export interface FetchedFile {
   blob: Blob;
   header(name: string): string | null;
 }
@@ -35,18 +35,21 @@ export function stagePath(stage: string, ...parts: string[]): string {
   return ['stages', stage, ...parts].map(encodeURIComponent).join('/');
 }
 
-async function refusalOf(request: XMLHttpRequest): Promise<Refusal> {
-  if (request.status === 401) return new Refusal({ message: 'Your login does not allow this.' });
+async function errorOf(request: XMLHttpRequest): Promise<RouteError> {
+  if (request.status === 401) return new RouteError({ message: 'Your login does not allow this.' });
   try {
-    return new Refusal(JSON.parse(await (request.response as Blob).text()) as EditorError);
+    return new RouteError(JSON.parse(await (request.response as Blob).text()) as EditorError);
   } catch {
-    return new Refusal({ message: 'Node-RED did not answer. Check that it is running.' });
+    return new RouteError({ message: 'Node-RED did not answer. Check that it is running.' });
   }
 }
 
 /** Fetches a file through jQuery, to which the editor adds its login; a 204 gives none. */
-export function fetchFile(path: string, asking: Asking = {}): Promise<Fetched | undefined> {
-  const { body, query, signal } = asking;
+export function fetchFile(
+  path: string,
+  options: RequestOptions = {},
+): Promise<FetchedFile | undefined> {
+  const { body, query, signal } = options;
   signal?.throwIfAborted();
   const request = new XMLHttpRequest();
   const sent = $.ajax({
@@ -66,30 +69,34 @@ export function fetchFile(path: string, asking: Asking = {}): Promise<Fetched | 
   return Promise.resolve(sent)
     .then(
       (blob: Blob | undefined) => blob && { blob, header },
-      async () => Promise.reject(signal?.aborted ? signal.reason : await refusalOf(request)),
+      async () => Promise.reject(signal?.aborted ? signal.reason : await errorOf(request)),
     )
     .finally(() => signal?.removeEventListener('abort', abort));
 }
 
-/** Asks one of the editor's routes. */
-export async function ask<T>(path: string, asking?: Asking): Promise<T> {
-  const answer = await fetchFile(path, asking);
+/** Fetches JSON from one of the editor's routes. */
+export async function fetchJson<T>(path: string, options?: RequestOptions): Promise<T> {
+  const answer = await fetchFile(path, options);
   return JSON.parse((await answer?.blob.text()) ?? 'null') as T;
 }
 
 /** What an action gave. */
-export type Done = Extract<RequestState, { status: 'completed' }>;
+export type ActionResult = Extract<RequestState, { status: 'completed' }>;
 
-/** Runs an action to its end; a scan is left to the news once it is well under way. */
-export async function act(stage: string, action: string, input: object): Promise<Done> {
+/** Runs an action to its end; a long scan is followed through the status updates instead. */
+export async function runAction(
+  stage: string,
+  action: string,
+  input: object,
+): Promise<ActionResult> {
   const id = crypto.getRandomValues(new Uint32Array(3)).join('-');
-  let outcome = await ask<RequestState>(stagePath(stage, 'requests'), {
+  let outcome = await fetchJson<RequestState>(stagePath(stage, 'requests'), {
     body: { id, action, input },
   });
   while (outcome.status === 'running') {
     if (action === 'scan') return { status: 'completed', output: null, warnings: [] };
-    outcome = await ask<RequestState>(stagePath(stage, 'requests', id));
+    outcome = await fetchJson<RequestState>(stagePath(stage, 'requests', id));
   }
-  if (outcome.status === 'error') throw new Refusal(outcome.error);
+  if (outcome.status === 'error') throw new RouteError(outcome.error);
   return outcome;
 }

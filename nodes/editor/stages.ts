@@ -30,7 +30,7 @@ export function settingsOf(node: Values): SettingSummary[] {
   return [...own, ...BUILT_IN_SETTINGS];
 }
 
-/** Offers a setting by its name, with its label and unit. */
-export function offerSetting({ name, label, unit }: SettingSummary): Suggestion {
+/** Suggests a setting by its name, with its label and unit. */
+export function settingSuggestion({ name, label, unit }: SettingSummary): Suggestion {
   return { value: name, label: `${name}${label ? `: ${label}` : ''}${unit ? ` (${unit})` : ''}` };
 }

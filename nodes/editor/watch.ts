@@ -1,22 +1,22 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../src/core/errors';
 import type { PanelSettings, StatusUpdate } from '../../src/web/editor/protocol';
-import { ask, stagePath } from './runtime';
+import { fetchJson, stagePath } from './runtime';
 
 const RETRY_MS = 1500;
 
-/** The news, with the settings as they were last sent. */
-export type Now = StatusUpdate & { settings: PanelSettings };
+/** The latest status update, with the settings as they were last sent. */
+export type StageSnapshot = StatusUpdate & { settings: PanelSettings };
 
-/** Who hears of a stage. */
+/** The callbacks of `watch`. */
 export interface Watcher {
-  onUpdate: (now: Now) => void;
+  onUpdate: (snapshot: StageSnapshot) => void;
   /** The stage cannot be reached; the watch goes on trying. */
-  onFault: (text: string) => void;
+  onError: (text: string) => void;
 }
 
 /** Waits for a time, or less if the signal aborts. */
-export function rest(ms: number, signal: AbortSignal): Promise<void> {
+export function delay(ms: number, signal: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
     const end = (): void => {
       clearTimeout(timer);
@@ -30,16 +30,16 @@ export function rest(ms: number, signal: AbortSignal): Promise<void> {
 
 /** Follows a stage until the signal aborts. */
 export async function watch(stage: string, watcher: Watcher, signal: AbortSignal): Promise<void> {
-  let last: Now | undefined;
+  let last: StageSnapshot | undefined;
   while (!signal.aborted) {
     try {
       const query = { cursor: last?.cursor ?? '' };
-      const news = await ask<StatusUpdate>(stagePath(stage, 'news'), { query, signal });
-      last = { ...news, settings: news.settings ?? last?.settings } as Now;
+      const update = await fetchJson<StatusUpdate>(stagePath(stage, 'news'), { query, signal });
+      last = { ...update, settings: update.settings ?? last?.settings } as StageSnapshot;
     } catch (error) {
       last = undefined;
-      if (!signal.aborted) watcher.onFault(messageOf(error));
-      await rest(RETRY_MS, signal);
+      if (!signal.aborted) watcher.onError(messageOf(error));
+      await delay(RETRY_MS, signal);
     }
     if (last && !signal.aborted) watcher.onUpdate(last);
   }

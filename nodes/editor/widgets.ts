@@ -12,7 +12,7 @@ export function icon(name: string): JQuery {
 }
 
 /** How a button looks. */
-export interface Face {
+export interface ButtonOptions {
   icon?: string;
   /** Without words, the title names the button. */
   words?: string;
@@ -20,16 +20,16 @@ export interface Face {
 }
 
 /** Makes a button in Node-RED's look. */
-export function button(face: Face, onClick?: () => unknown): JQuery {
+export function button(options: ButtonOptions, onClick?: () => unknown): JQuery {
   const element = $('<button type="button" class="red-ui-button openflexure-button">');
-  if (face.icon) element.append(icon(face.icon));
-  if (face.words) element.append($('<span>').text(face.words));
-  else element.attr('aria-label', face.title ?? '');
-  return element.attr('title', face.title ?? null).on('click', () => void onClick?.());
+  if (options.icon) element.append(icon(options.icon));
+  if (options.words) element.append($('<span>').text(options.words));
+  else element.attr('aria-label', options.title ?? '');
+  return element.attr('title', options.title ?? null).on('click', () => void onClick?.());
 }
 
 /** Shows text in an element, or hides the element if there is none. */
-export function say(element: JQuery, text: string | null | undefined): void {
+export function showText(element: JQuery, text: string | null | undefined): void {
   if (element.text() !== (text ?? '')) element.text(text ?? '');
   element.prop('hidden', !text);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { adopt, cameraField, heading, outputField } from '../fields';
+import { cameraField, nameAndStage, nativeInput, outputField } from '../fields';
 import { checkbox, text } from '../form/controls';
 import { textOf } from '../form/values';
 import type { Dialog } from '../register';
@@ -11,7 +11,7 @@ export const api: Dialog = {
   input: 'command, as from MQTT',
   outputs: ['reply'],
   items: [
-    ...heading,
+    ...nameAndStage,
     cameraField(),
     text('path', 'Web path', {
       icon: 'globe',
@@ -28,7 +28,7 @@ export const api: Dialog = {
       native: 'password',
       when: ({ open }) => open !== true,
       hint: 'A long secret that HTTP callers send. Without one, HTTP stays closed.',
-      control: (binding) => adopt('token', binding),
+      control: (binding) => nativeInput('token', binding),
     },
     checkbox('open', 'Open: ask for no token', {
       hint: ({ open }) =>

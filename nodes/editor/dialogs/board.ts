@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
-import { heading, inputFields, outputField, seconds, suchAs } from '../fields';
+import { inputFields, nameAndStage, outputField, seconds, suchAs } from '../fields';
 import { checkbox, fold, number, select, text } from '../form/controls';
 import { type Suggestion, suggested } from '../form/rich-controls';
 import { isValues, jsonOrText, textOf, type Values } from '../form/values';
 import { checkCommand, checkPattern } from '../patterns';
 import type { Dialog } from '../register';
-import { offerSetting, settingsOf } from '../stages';
+import { settingSuggestion, settingsOf } from '../stages';
 
 /** The dialog of the light sensor node. */
 export const lightSensor: Dialog = {
@@ -15,7 +15,7 @@ export const lightSensor: Dialog = {
   input: 'trigger',
   outputs: ['intensity'],
   items: [
-    ...heading,
+    ...nameAndStage,
     number('samples', 'Average', {
       icon: 'lightbulb-o',
       suffix: 'readings',
@@ -52,7 +52,7 @@ function suggestSettings(node: Values): Suggestion[] {
   const writes = node.action === 'set' || node.action === 'reset';
   return settingsOf(node)
     .filter(({ readOnly }) => !(writes && readOnly))
-    .map(offerSetting);
+    .map(settingSuggestion);
 }
 
 const VALUE_EXAMPLES: Values = {
@@ -76,7 +76,7 @@ export const settings: Dialog = {
   input: 'trigger or new values',
   outputs: ['values'],
   items: [
-    ...heading,
+    ...nameAndStage,
     select('action', 'Action', ACTIONS, { icon: 'wrench' }),
     suggested('setting', 'Setting', suggestSettings, {
       icon: 'sliders',
@@ -114,7 +114,7 @@ export const query: Dialog = {
   input: 'trigger, or values for the command',
   outputs: ['reply'],
   items: [
-    ...heading,
+    ...nameAndStage,
     text('command', 'Command', {
       icon: 'terminal',
       required: ({ useForm }) => useForm === true,

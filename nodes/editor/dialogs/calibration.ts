@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { cameraField, heading, inputFields, outputField, suchAs } from '../fields';
+import { cameraField, inputFields, nameAndStage, outputField, suchAs } from '../fields';
 import { checkbox, fold, number, select } from '../form/controls';
 import { isGiven, textOf } from '../form/values';
 import type { Dialog } from '../register';
@@ -11,7 +11,7 @@ export const autofocus: Dialog = {
   input: 'trigger',
   outputs: ['position and sharpness'],
   items: [
-    ...heading,
+    ...nameAndStage,
     cameraField(),
     inputFields(suchAs('{"range": 500}')),
     number('range', 'Search', {
@@ -36,7 +36,7 @@ export const cameraMapping: Dialog = {
   input: 'trigger',
   outputs: ['mapping'],
   items: [
-    ...heading,
+    ...nameAndStage,
     cameraField(),
     checkbox('apply', 'Keep the mapping, and set the x and y backlash from it', {
       fallback: true,
@@ -60,7 +60,7 @@ export const rangeOfMotion: Dialog = {
   input: 'trigger',
   outputs: ['travel, or the centre'],
   items: [
-    ...heading,
+    ...nameAndStage,
     cameraField(),
     select(
       'mode',

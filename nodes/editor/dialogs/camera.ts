@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { cameraField, heading, nameField, outputField, seconds, stageField } from '../fields';
+import { cameraField, nameAndStage, nameField, outputField, seconds, stageField } from '../fields';
 import { checkbox, extra, select, text } from '../form/controls';
 import { isGiven, textOf, type Values } from '../form/values';
 import { checkNoLogin, drawSecretWarning, loginFields } from '../login';
@@ -78,7 +78,7 @@ export const capture: Dialog = {
   input: 'trigger',
   outputs: ['picture'],
   items: [
-    ...heading,
+    ...nameAndStage,
     cameraField(),
     checkbox('learnEmpty', 'The field is empty: learn the sample threshold from it'),
     outputField(),

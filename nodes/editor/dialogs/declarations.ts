@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { checkbox, checkNumber, fold, number, row, select, someOf, text } from '../form/controls';
 import { fieldsOf, type Item } from '../form/model';
-import { list, type Shape } from '../form/nested';
+import { list, type SubformSpec } from '../form/nested';
 import {
   compact,
   isGiven,
@@ -182,7 +182,7 @@ function write(values: Values, original: unknown): Values {
   };
 }
 
-const declaration: Shape = { items, read, write };
+const declaration: SubformSpec = { items, read, write };
 
 /** The list of the user's own settings. */
 export const declarations = list('declare', 'setting', declaration);

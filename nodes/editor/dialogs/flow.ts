@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { heading, inputFields, nameField, outputField, seconds } from '../fields';
+import { inputFields, nameAndStage, nameField, outputField, seconds } from '../fields';
 import { section, select, someOf } from '../form/controls';
 import { itemsOf, textOf } from '../form/values';
 import type { Dialog } from '../register';
@@ -33,7 +33,7 @@ export const lock: Dialog = {
   input: 'any message',
   outputs: ['the message, once it has the stage'],
   items: [
-    ...heading,
+    ...nameAndStage,
     seconds('timeout', 'Hold at most', {
       fallback: 300,
       hint: 'End the locked steps with a continue node, which frees the stage.',
@@ -42,7 +42,7 @@ export const lock: Dialog = {
 };
 
 /** The dialog of the continue node. */
-export const proceed: Dialog = {
+export const continueDialog: Dialog = {
   paletteLabel: 'continue',
   label: () => 'continue',
   input: 'a message from scan or lock',
@@ -62,7 +62,7 @@ export const control: Dialog = {
   input: 'trigger or command',
   outputs: ['status'],
   items: [
-    ...heading,
+    ...nameAndStage,
     select('command', 'Command', COMMANDS, {
       icon: 'hand-paper-o',
       fallback: '',
@@ -84,5 +84,5 @@ export const events: Dialog = {
   paletteLabel: 'events',
   label: ({ kinds }) => `${itemsOf(kinds).join(', ') || 'all'} events`,
   outputs: ['event, with its kind in msg.topic'],
-  items: [...heading, someOf('kinds', 'Changes of', KINDS, { icon: 'bell-o' }), outputField()],
+  items: [...nameAndStage, someOf('kinds', 'Changes of', KINDS, { icon: 'bell-o' }), outputField()],
 };

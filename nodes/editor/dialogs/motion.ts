@@ -2,8 +2,8 @@
 import { AXES } from '../../../src/core/position';
 import {
   checkLength,
-  heading,
   inputFields,
+  nameAndStage,
   outputField,
   suchAs,
   unitOf,
@@ -26,15 +26,15 @@ function coordinate(axis: string): Field {
 }
 
 function moveLabel(values: Values): string {
-  const way = values.mode === 'absolute' ? 'to' : 'by';
+  const preposition = values.mode === 'absolute' ? 'to' : 'by';
   if (values.useForm !== true) {
-    return `move ${values.axis ? `${textOf(values.axis)} ` : ''}${way} input`;
+    return `move ${values.axis ? `${textOf(values.axis)} ` : ''}${preposition} input`;
   }
   if (values.place) return `move to ${textOf(values.place)}`;
   const parts = givenAxes(values);
   if (parts.length === 0) return 'move';
   const amounts = parts.map((axis) => `${axis} ${textOf(values[keyOf(axis)])}`).join(', ');
-  return `move ${way} ${amounts}${values.units === 'um' ? ' µm' : ''}`;
+  return `move ${preposition} ${amounts}${values.units === 'um' ? ' µm' : ''}`;
 }
 
 /** The dialog of the move node. */
@@ -44,7 +44,7 @@ export const move: Dialog = {
   input: 'trigger, distance or position',
   outputs: ['position reached'],
   items: [
-    ...heading,
+    ...nameAndStage,
     inputFields(suchAs('{"x": 100}')),
     select(
       'mode',
@@ -100,7 +100,7 @@ export const position: Dialog = {
   label: ({ units }) => (units === 'um' ? 'read position in µm' : 'read position'),
   input: 'trigger',
   outputs: ['position'],
-  items: [...heading, unitsField(), outputField()],
+  items: [...nameAndStage, unitsField(), outputField()],
 };
 
 function homeLabel({ axes, direction }: Values): string {
@@ -115,7 +115,7 @@ export const home: Dialog = {
   input: 'trigger',
   outputs: ['position after homing'],
   items: [
-    ...heading,
+    ...nameAndStage,
     inputFields(suchAs('{"axes": ["z"]}')),
     select(
       'direction',

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { cameraField, heading, inputFields, outputField, seconds, suchAs } from '../fields';
+import { cameraField, inputFields, nameAndStage, outputField, seconds, suchAs } from '../fields';
 import { checkbox, extra, section, select } from '../form/controls';
 import { subform } from '../form/nested';
 import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';
@@ -42,7 +42,7 @@ export const scan: Dialog = {
   input: 'trigger or plan',
   outputs: ['each point', 'result of the whole scan'],
   items: [
-    ...heading,
+    ...nameAndStage,
     inputFields(suchAs('{"x": {"count": 5, "step": 800}}')),
 
     section('At each point', [

@@ -4,34 +4,34 @@ import { type Suggestion, suggested } from '../form/rich-controls';
 import { itemsOf, textOf, type Values } from '../form/values';
 import { checkNoLogin, loginFields } from '../login';
 import type { Dialog } from '../register';
-import { ask } from '../runtime';
+import { fetchJson } from '../runtime';
 import { drawLiveParts } from '../stage/live-parts';
 import { declarations } from './declarations';
 
 /** A serial port, as the runtime lists it. */
-interface Port {
+interface ListedPort {
   path: string;
   label?: string;
   usbId?: string;
   likely: boolean;
 }
 
-const ALWAYS_OFFERED: Suggestion[] = [
+const STANDARD_PORTS: Suggestion[] = [
   { value: 'auto', label: 'auto: find the one board on USB' },
   { value: 'simulator', label: 'simulator: no hardware' },
   { value: 'simulator?firmware=v0.4&endstops=min,soft', label: 'simulator, with end switches' },
 ];
 
-function suggestionOf({ path, label, usbId, likely }: Port): Suggestion {
+function suggestionOf({ path, label, usbId, likely }: ListedPort): Suggestion {
   const notes = [label ?? usbId, likely ? 'may be a Sangaboard' : undefined].filter(Boolean);
   return { value: path, label: notes.length > 0 ? `${path} (${notes.join(', ')})` : path };
 }
 
 async function suggestPorts(): Promise<Suggestion[]> {
   // A computer that cannot list its ports can still open one that is typed in.
-  const ports: Port[] = await ask<Port[]>('ports').catch(() => []);
+  const ports: ListedPort[] = await fetchJson<ListedPort[]>('ports').catch(() => []);
   const likelyFirst = ports.toSorted((a, b) => Number(b.likely) - Number(a.likely));
-  return [...ALWAYS_OFFERED, ...likelyFirst.map(suggestionOf)];
+  return [...STANDARD_PORTS, ...likelyFirst.map(suggestionOf)];
 }
 
 const isSimulator = ({ port }: Values): boolean => /^simulator(\?|$)/.test(textOf(port));

@@ -9,7 +9,7 @@ export type FieldOptions = Partial<Omit<Field, 'key'>>;
 export type Choices = Record<string, string>;
 
 /** The numbers that a field accepts. */
-export interface Bounds {
+export interface NumberLimits {
   whole?: boolean;
   min?: number;
   /** A minimum that is itself refused. */
@@ -21,7 +21,7 @@ type TextOptions = FieldOptions & { placeholder?: string };
 type GroupOptions = Partial<Omit<Group, 'layout' | 'items' | 'label'>>;
 
 /** Says why a value is not a number within bounds. */
-export function checkNumber(value: unknown, bounds: Bounds = {}): string | undefined {
+export function checkNumber(value: unknown, bounds: NumberLimits = {}): string | undefined {
   const { whole, min, above, max } = bounds;
   const number = numberOrText(textOf(value));
   if (typeof number === 'string') return `"${number}" is not a number such as 12 or 0.5.`;
@@ -50,7 +50,11 @@ export function text(key: string, label: string, options: TextOptions = {}): Fie
 }
 
 /** Makes a field for a number, which is a text box so that it can hold `${NAME}`. */
-export function number(key: string, label: string, options: TextOptions & Bounds = {}): Field {
+export function number(
+  key: string,
+  label: string,
+  options: TextOptions & NumberLimits = {},
+): Field {
   return {
     key,
     label,

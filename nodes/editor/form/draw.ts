@@ -2,6 +2,7 @@
 import { box } from '../widgets';
 import {
   type Binding,
+  type DynamicText,
   type Field,
   fieldsOf,
   type Group,
@@ -10,29 +11,28 @@ import {
   problemsOf,
   type Rule,
   resolve,
-  type Wording,
 } from './model';
 import { isGiven, isSame, type Values } from './values';
 
 /** How a form reaches the dialog that holds it. */
-export interface Host {
+export interface FormHost {
   node(): Values;
   /** Asks for the whole dialog to be refreshed. */
   change(): void;
 }
 
 /** A form on the page. */
-export interface Form {
+export interface DrawnForm {
   element: JQuery;
   /** What was passed in, with only the user's changes over it. */
   stored: Values;
   /** Brings `stored` up to date with the forms inside this one. */
   collect(): void;
-  /** Shows, hides, words and marks every part anew. */
+  /** Updates every part's visibility, text and error mark. */
   paint(): void;
 }
 
-interface Canvas extends Host {
+interface FormContext extends FormHost {
   stored: Values;
   collectors: (() => Values)[];
   painters: Rule<void>[];
@@ -42,43 +42,43 @@ function newId(): string {
   return `openflexure-${crypto.getRandomValues(new Uint32Array(2)).join('-')}`;
 }
 
-function drawWording(role: string, wording: Wording | undefined, canvas: Canvas): JQuery {
+function drawText(role: string, source: DynamicText | undefined, context: FormContext): JQuery {
   const element = box(role);
-  canvas.painters.push((values, node) => {
-    const text = typeof wording === 'function' ? wording(values, node) : wording;
+  context.painters.push((values, node) => {
+    const text = typeof source === 'function' ? source(values, node) : source;
     element.text(text ?? '').prop('hidden', !text);
   });
   return element;
 }
 
-function showWhen(item: Item, element: JQuery, canvas: Canvas): JQuery {
-  canvas.painters.push((values, node) => {
+function showWhen(item: Item, element: JQuery, context: FormContext): JQuery {
+  context.painters.push((values, node) => {
     element.prop('hidden', item.when?.(values, node) === false);
   });
   return element;
 }
 
-function bindingOf(id: string, canvas: Canvas): Binding {
+function bindingOf(id: string, context: FormContext): Binding {
   return {
     id,
-    stored: canvas.stored,
-    node: () => canvas.node(),
+    stored: context.stored,
+    node: () => context.node(),
     change: (changes) => {
-      Object.assign(canvas.stored, changes);
-      canvas.change();
+      Object.assign(context.stored, changes);
+      context.change();
     },
-    onCollect: (listener) => canvas.collectors.push(listener),
-    onPaint: (listener) => canvas.painters.push(listener),
+    onCollect: (listener) => context.collectors.push(listener),
+    onPaint: (listener) => context.painters.push(listener),
   };
 }
 
-function drawControl(field: Field, id: string, canvas: Canvas): JQuery {
-  const control = field.control(bindingOf(id, canvas));
+function drawControl(field: Field, id: string, context: FormContext): JQuery {
+  const control = field.control(bindingOf(id, context));
   const cell = box('cell').attr('data-field', field.key);
-  cell.append(drawWording('word', field.prefix, canvas), control);
-  cell.append(drawWording('word', field.suffix, canvas));
+  cell.append(drawText('word', field.prefix, context), control);
+  cell.append(drawText('word', field.suffix, context));
   if (field.innerProblems) return cell;
-  canvas.painters.push((values, node) => {
+  context.painters.push((values, node) => {
     const isWrong = ownProblem(field, values, node) !== undefined;
     const inputs = cell.find('input, select, textarea, .red-ui-typedInput-container');
     if (!field.native) {
@@ -88,12 +88,12 @@ function drawControl(field: Field, id: string, canvas: Canvas): JQuery {
   return cell;
 }
 
-function drawSharedControls(row: Group, canvas: Canvas): JQuery[] {
+function drawSharedControls(row: Group, context: FormContext): JQuery[] {
   return fieldsOf(row.items).map((field) => {
     const id = newId();
-    const cell = drawControl(field, id, canvas);
+    const cell = drawControl(field, id, context);
     cell.find(`#${id}`).attr('aria-label', field.label ?? field.key);
-    return showWhen(field, cell, canvas);
+    return showWhen(field, cell, context);
   });
 }
 
@@ -104,13 +104,13 @@ function rowProblem(item: Item): Rule<string | undefined> {
   };
 }
 
-function drawRow(item: Item, canvas: Canvas): JQuery {
+function drawRow(item: Item, context: FormContext): JQuery {
   const id = newId();
   const controls = box('controls');
   if ('items' in item) {
-    controls.append(drawSharedControls(item, canvas), drawWording('word', item.suffix, canvas));
+    controls.append(drawSharedControls(item, context), drawText('word', item.suffix, context));
   } else {
-    controls.append(drawControl(item, id, canvas));
+    controls.append(drawControl(item, id, context));
   }
   const row = box('row').addClass('form-row');
   const isWide = 'items' in item ? item.label === undefined : item.wide;
@@ -120,8 +120,8 @@ function drawRow(item: Item, canvas: Canvas): JQuery {
     const label = $('<label>').attr('for', target).appendTo(row);
     label.text(item.label ?? '').prepend(icon);
   }
-  const error = drawWording('error', rowProblem(item), canvas);
-  return row.append(box('body').append(controls, error, drawWording('hint', item.hint, canvas)));
+  const error = drawText('error', rowProblem(item), context);
+  return row.append(box('body').append(controls, error, drawText('hint', item.hint, context)));
 }
 
 function holdsAnything(group: Group, stored: Values): boolean {
@@ -131,42 +131,42 @@ function holdsAnything(group: Group, stored: Values): boolean {
   );
 }
 
-function drawGroup(group: Group, canvas: Canvas): JQuery {
+function drawGroup(group: Group, context: FormContext): JQuery {
   const isFold = group.layout === 'fold';
   const element = $(isFold ? '<details>' : '<section>').addClass('openflexure-group');
   const heading = $(isFold ? '<summary>' : '<h4>').text(group.label ?? '');
   if (group.label) element.append(heading);
-  element.append(drawWording('hint', group.hint, canvas));
-  element.append(drawWording('error', group.problem, canvas));
-  element.append(group.items.map((item) => drawItem(item, canvas)));
-  element.append(group.extra?.(bindingOf(newId(), canvas)) ?? []);
+  element.append(drawText('hint', group.hint, context));
+  element.append(drawText('error', group.problem, context));
+  element.append(group.items.map((item) => drawItem(item, context)));
+  element.append(group.extra?.(bindingOf(newId(), context)) ?? []);
   if (isFold) {
-    element.prop('open', holdsAnything(group, canvas.stored));
-    canvas.painters.push((values, node) => {
+    element.prop('open', holdsAnything(group, context.stored));
+    context.painters.push((values, node) => {
       heading.toggleClass('openflexure-wrong', problemsOf([group], values, node).length > 0);
     });
   }
   return element;
 }
 
-function drawItem(item: Item, canvas: Canvas): JQuery {
+function drawItem(item: Item, context: FormContext): JQuery {
   const isGroup = 'items' in item && item.layout !== 'row';
-  return showWhen(item, isGroup ? drawGroup(item, canvas) : drawRow(item, canvas), canvas);
+  return showWhen(item, isGroup ? drawGroup(item, context) : drawRow(item, context), context);
 }
 
 /** Draws a form, which its host must then paint. */
-export function drawForm(items: Item[], start: Values, host: Host): Form {
-  const canvas: Canvas = { ...host, stored: { ...start }, collectors: [], painters: [] };
-  const element = box('form').append(items.map((item) => drawItem(item, canvas)));
+export function drawForm(items: Item[], start: Values, host: FormHost): DrawnForm {
+  const context: FormContext = { ...host, stored: { ...start }, collectors: [], painters: [] };
+  const element = box('form').append(items.map((item) => drawItem(item, context)));
   return {
     element,
-    stored: canvas.stored,
+    stored: context.stored,
     collect: () => {
-      for (const collect of canvas.collectors) Object.assign(canvas.stored, collect());
+      for (const collect of context.collectors) Object.assign(context.stored, collect());
     },
     paint: () => {
-      const [values, node] = [resolve(items, canvas.stored), host.node()];
-      for (const paint of canvas.painters) paint(values, node);
+      const [values, node] = [resolve(items, context.stored), host.node()];
+      for (const paint of context.painters) paint(values, node);
     },
   };
 }

@@ -5,7 +5,7 @@ import { isEnv, isGiven, isSame, type Values } from './values';
 export type Rule<T> = (values: Values, node: Values) => T;
 
 /** Text that is fixed, or that follows the form. */
-export type Wording = string | Rule<string | undefined>;
+export type DynamicText = string | Rule<string | undefined>;
 
 /** What a control is given to show and change its field. */
 export interface Binding {
@@ -24,21 +24,21 @@ export interface Binding {
 }
 
 /** What fields and groups have in common. */
-interface Part {
+interface ItemBase {
   label?: string;
   /** A Font Awesome 4 name, without `fa-`. */
   icon?: string;
   /** Hides the part, and ignores its values, unless this holds. */
   when?: Rule<boolean>;
   /** Stands after the control, as a unit does. */
-  suffix?: Wording;
-  hint?: Wording;
+  suffix?: DynamicText;
+  hint?: DynamicText;
   /** Says what is wrong with the values taken together. */
   problem?: Rule<string | undefined>;
 }
 
 /** One stored value and its control. */
-export interface Field extends Part {
+export interface Field extends ItemBase {
   key: string;
   /** Stands before the control in a shared row, where the label is only read aloud. */
   prefix?: string;
@@ -61,7 +61,7 @@ export interface Field extends Part {
 }
 
 /** Parts that share a row, stand under a heading, or fold away. */
-export interface Group extends Part {
+export interface Group extends ItemBase {
   layout: 'row' | 'section' | 'fold';
   items: Item[];
   /** Draws something that follows the form, but stores nothing in the node. */

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { FieldOptions } from './controls';
-import { drawForm, type Form } from './draw';
+import { type DrawnForm, drawForm } from './draw';
 import { type Binding, effective, type Field, type Item, problemsOf, resolve } from './model';
 import { isEnv, isSame, itemsOf, textOf, type Values } from './values';
 
 /** A form for a value that is stored in another shape. */
-export interface Shape {
+export interface SubformSpec {
   items: Item[];
   /** Spreads the stored value over the form's fields. */
   read(value: unknown): Values;
@@ -13,22 +13,22 @@ export interface Shape {
   write(values: Values, original: unknown): unknown;
 }
 
-interface Editor extends Form {
+interface NestedEditor extends DrawnForm {
   value(): unknown;
 }
 
 /** A longer list is slow to draw, and no one edits it by hand. */
 const MAX_LIST_LENGTH = 200;
 
-function problemsIn(shape: Shape, value: unknown, node: Values): string[] {
-  const values = resolve(shape.items, shape.read(value));
-  return problemsOf(shape.items, values, node).map((problem) => problem.text);
+function problemsIn(spec: SubformSpec, value: unknown, node: Values): string[] {
+  const values = resolve(spec.items, spec.read(value));
+  return problemsOf(spec.items, values, node).map((problem) => problem.text);
 }
 
-function drawEditor(shape: Shape, original: unknown, binding: Binding): Editor {
-  const form = drawForm(shape.items, shape.read(original), binding);
+function drawEditor(spec: SubformSpec, original: unknown, binding: Binding): NestedEditor {
+  const form = drawForm(spec.items, spec.read(original), binding);
   const written = (): unknown =>
-    shape.write(effective(shape.items, form.stored, binding.node()), original);
+    spec.write(effective(spec.items, form.stored, binding.node()), original);
   form.collect();
   const untouched = written();
   // Until the user changes its meaning, a value keeps the very form in which it was imported.
@@ -44,27 +44,32 @@ const drawNote = (text: string): JQuery => $('<div class="openflexure-hint">').t
 const drawEnvNote = (value: unknown): JQuery => drawNote(`This is set by ${textOf(value)}.`);
 
 /** Makes a field whose value is edited in a form of its own. */
-export function subform(key: string, shape: Shape, options: FieldOptions = {}): Field {
+export function subform(key: string, spec: SubformSpec, options: FieldOptions = {}): Field {
   const control = (binding: Binding): JQuery => {
     if (isEnv(binding.stored[key])) return drawEnvNote(binding.stored[key]);
-    const editor = drawEditor(shape, binding.stored[key], binding);
+    const editor = drawEditor(spec, binding.stored[key], binding);
     binding.onCollect(() => ({ [key]: editor.value() }));
     binding.onPaint(() => editor.paint());
     return editor.element;
   };
-  const innerProblems = (value: unknown, node: Values): string[] => problemsIn(shape, value, node);
+  const innerProblems = (value: unknown, node: Values): string[] => problemsIn(spec, value, node);
   return { key, wide: true, innerProblems, control, ...options };
 }
 
 /** Lists the entries' forms, without one that was removed and is still fading out. */
-function editorsIn(entries: JQuery): Editor[] {
+function editorsIn(entries: JQuery): NestedEditor[] {
   const rows = entries.children(':not(.red-ui-editableList-item-deleting)');
   const contents = rows.children('.red-ui-editableList-item-content').toArray();
-  return contents.flatMap((entry): Editor | [] => $(entry).data('editor') ?? []);
+  return contents.flatMap((entry): NestedEditor | [] => $(entry).data('editor') ?? []);
 }
 
 /** Makes a field for a list that the user adds to, sorts and prunes; `noun` names one entry. */
-export function list(key: string, noun: string, shape: Shape, options: FieldOptions = {}): Field {
+export function list(
+  key: string,
+  noun: string,
+  spec: SubformSpec,
+  options: FieldOptions = {},
+): Field {
   const control = (binding: Binding): JQuery => {
     const original = binding.stored[key];
     if (isEnv(original)) return drawEnvNote(original);
@@ -80,7 +85,7 @@ export function list(key: string, noun: string, shape: Shape, options: FieldOpti
       sortable: true,
       scrollOnAdd: false,
       addItem: (entry: JQuery, _: number, { value }: { value?: unknown }) => {
-        const editor = drawEditor(shape, value ?? shape.write({}, undefined), binding);
+        const editor = drawEditor(spec, value ?? spec.write({}, undefined), binding);
         entry.data('editor', editor).append(editor.element);
         changed();
       },
@@ -101,7 +106,7 @@ export function list(key: string, noun: string, shape: Shape, options: FieldOpti
   };
   const innerProblems = (value: unknown, node: Values): string[] =>
     itemsOf(value).flatMap((entry, index) =>
-      problemsIn(shape, entry, node).map((text) => `${noun} ${index + 1}, ${text}`),
+      problemsIn(spec, entry, node).map((text) => `${noun} ${index + 1}, ${text}`),
     );
   return { key, wide: true, fallback: [], innerProblems, control, ...options };
 }

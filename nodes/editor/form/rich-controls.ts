@@ -3,7 +3,7 @@ import { drawInput, type FieldOptions } from './controls';
 import type { Binding, Field } from './model';
 import { isGiven, textOf, type Values } from './values';
 
-/** A value on offer, and the words shown for it. */
+/** A suggested value, and the words shown for it. */
 export interface Suggestion {
   value: string;
   label: string;
@@ -11,7 +11,7 @@ export interface Suggestion {
 
 type Suggest = (node: Values) => Suggestion[] | Promise<Suggestion[]>;
 
-const LARGEST_FILE_BYTES = 2_000_000;
+const MAX_FILE_BYTES = 2_000_000;
 
 function drawButton(icon: string, title: string): JQuery {
   const button = $('<button type="button" class="red-ui-button">');
@@ -74,8 +74,8 @@ export function typed(
     return element;
   };
   const check = (value: unknown, values: Values): string | undefined => {
-    const verdict = RED.utils.validateTypedProperty(textOf(value), typeIn(values), {});
-    return verdict === true ? undefined : verdict || 'This is not valid.';
+    const result = RED.utils.validateTypedProperty(textOf(value), typeIn(values), {});
+    return result === true ? undefined : result || 'This is not valid.';
   };
   const companions = types.length > 1 ? { [typeKey]: types[0] } : undefined;
   return { key, label, companions, check, control, ...options };
@@ -98,7 +98,7 @@ function decode(bytes: Uint8Array): string {
 }
 
 async function readText(file: File): Promise<string> {
-  if (file.size > LARGEST_FILE_BYTES) {
+  if (file.size > MAX_FILE_BYTES) {
     throw new Error('it is over 2 MB. Send it to the node from a "read file" node instead.');
   }
   const content = decode(new Uint8Array(await file.arrayBuffer()));

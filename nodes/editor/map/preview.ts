@@ -3,7 +3,7 @@ import { messageOf } from '../../../src/core/errors';
 import { counted, formatDuration } from '../../../src/results/report/format';
 import type { Spot } from '../../../src/scan/sinks/map/types';
 import type { Preview } from '../../../src/web/editor/protocol';
-import { ask } from '../runtime';
+import { fetchJson } from '../runtime';
 
 /** Asks what a plan would do; an aborted request gives nothing. */
 export async function fetchPreview(
@@ -11,7 +11,7 @@ export async function fetchPreview(
   signal: AbortSignal,
 ): Promise<Preview | undefined> {
   try {
-    return await ask<Preview>('preview', { body, signal });
+    return await fetchJson<Preview>('preview', { body, signal });
   } catch (error) {
     if (signal.aborted) return undefined;
     const fault = { message: messageOf(error) };

@@ -4,8 +4,8 @@ import { AXES, type Position, perAxis } from '../../../src/core/position';
 import type { StatusUpdate } from '../../../src/web/editor/protocol';
 import type { Binding } from '../form/model';
 import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';
-import { ask, stagePath } from '../runtime';
-import { box, button, say } from '../widgets';
+import { fetchJson, stagePath } from '../runtime';
+import { box, button, showText } from '../widgets';
 
 const CLASH = 'Positions of the stage cannot be combined with an area around each point.';
 const MAKE_ABSOLUTE = 'Set “Points are” to “Positions of the stage”.';
@@ -16,7 +16,7 @@ export function chosenStage(): string {
 }
 
 async function positionIn(units: unknown): Promise<Position> {
-  const { status, settings } = await ask<StatusUpdate>(stagePath(chosenStage(), 'news'));
+  const { status, settings } = await fetchJson<StatusUpdate>(stagePath(chosenStage(), 'news'));
   const { position, positionTrusted, problem } = status;
   if (!position || !positionTrusted) throw new Error(problem ?? 'The stage is not connected.');
   if (units !== 'um') return position;
@@ -25,33 +25,33 @@ async function positionIn(units: unknown): Promise<Position> {
   return perAxis((axis) => Number((position[axis] * size[axis]).toFixed(3)));
 }
 
-interface Taker {
+interface PositionButton {
   words: string;
   /** Says why the form cannot take a position without changing what it means. */
   problem(values: Values): string | undefined;
   /** The choices of "Points are" under which a position of the stage can be taken as it is. */
   frames: string[];
-  take(position: Position, form: JQuery): void;
+  apply(position: Position, form: JQuery): void;
 }
 
-function drawTakers(binding: Binding, takers: Taker[]): JQuery {
+function drawPositionButtons(binding: Binding, specs: PositionButton[]): JQuery {
   const fault = box('error').prop('hidden', true);
   let values: Values = {};
   binding.onPaint((painted) => (values = painted));
-  const use = async (taker: Taker): Promise<void> => {
-    const problem = taker.problem(values);
+  const use = async (spec: PositionButton): Promise<void> => {
+    const problem = spec.problem(values);
     if (problem) throw new Error(problem);
     const position = await positionIn(values.units);
     const form = element.closest('.openflexure-form');
-    if (!taker.frames.includes(textOf(values.frame))) {
+    if (!spec.frames.includes(textOf(values.frame))) {
       form.find('[data-field="frame"] select').val('absolute').trigger('change');
     }
-    taker.take(position, form);
+    spec.apply(position, form);
   };
-  const buttons = takers.map((taker) =>
-    button({ icon: 'crosshairs', words: taker.words }, () => {
-      say(fault, undefined);
-      use(taker).catch((error: unknown) => say(fault, messageOf(error)));
+  const buttons = specs.map((spec) =>
+    button({ icon: 'crosshairs', words: spec.words }, () => {
+      showText(fault, undefined);
+      use(spec).catch((error: unknown) => showText(fault, messageOf(error)));
     }),
   );
   const element = box('aside', box('line', buttons), fault);
@@ -62,7 +62,7 @@ function drawTakers(binding: Binding, takers: Taker[]): JQuery {
 export function addPointHere(binding: Binding): JQuery {
   const hasAxis = (point: unknown): boolean =>
     Array.isArray(point) || AXES.some((axis) => isGiven(valuesOf(point)[axis]));
-  const taker: Taker = {
+  const spec: PositionButton = {
     words: 'Use the current position',
     frames: ['absolute', 'first'],
     problem: ({ frame, fill, pointTable }) => {
@@ -71,15 +71,15 @@ export function addPointHere(binding: Binding): JQuery {
       const hasOffsets = itemsOf(pointTable).some(hasAxis);
       return hasOffsets ? `The other points are offsets. ${MAKE_ABSOLUTE}` : undefined;
     },
-    take: (value, form) =>
+    apply: (value, form) =>
       form.find('[data-field="pointTable"] ol').editableList('addItem', { value }),
   };
-  return drawTakers(binding, [taker]).css({ marginLeft: 0, marginTop: 4 });
+  return drawPositionButtons(binding, [spec]).css({ marginLeft: 0, marginTop: 4 });
 }
 
 /** Draws the buttons that put each corner of an area where the stage is. */
 export function setCornersHere(binding: Binding): JQuery {
-  const corner = (words: string, key: string, other: string): Taker => ({
+  const corner = (words: string, key: string, other: string): PositionButton => ({
     words,
     frames: ['absolute'],
     problem: (values) => {
@@ -87,10 +87,10 @@ export function setCornersHere(binding: Binding): JQuery {
       const isOffset = values.frame !== 'absolute' && /^[\d\s,;.+-]+$/.test(textOf(values[other]));
       return isOffset ? `The other corner is an offset. ${MAKE_ABSOLUTE}` : undefined;
     },
-    take: ({ x, y }, form) =>
+    apply: ({ x, y }, form) =>
       form.find(`[data-field="${key}"] input`).val(`${x}, ${y}`).trigger('input'),
   });
-  return drawTakers(binding, [
+  return drawPositionButtons(binding, [
     corner('One corner is here', 'regionFrom', 'regionTo'),
     corner('The opposite is here', 'regionTo', 'regionFrom'),
   ]);

@@ -3,7 +3,7 @@ import { AXES } from '../../../src/core/position';
 import { formatNumber } from '../../../src/results/report/format';
 import { MAX_POINTS } from '../../../src/scan/plan/plan';
 import { section, select, text } from '../form/controls';
-import type { Shape } from '../form/nested';
+import type { SubformSpec } from '../form/nested';
 import {
   compact,
   isGiven,
@@ -76,7 +76,7 @@ function write(values: Values, original: unknown): Values {
 }
 
 /** The form for a whole scan plan. */
-export const plan: Shape = {
+export const plan: SubformSpec = {
   items: [
     select('task', 'Run', TASKS, { icon: 'play' }),
     text('scanId', 'Scan id', {

@@ -4,16 +4,16 @@ import { formatNumber } from '../../../src/results/report/format';
 import type { Preview } from '../../../src/web/editor/protocol';
 import type { Binding } from '../form/model';
 import { compact, isGiven, pick, type Values } from '../form/values';
+import { clearMap, drawPath, drawScale, drawStage, drawTravel } from '../map/canvas';
 import { extentOf, fetchPreview, sizeInWords } from '../map/preview';
-import { drawPath, drawScale, drawStage, drawTravel, newSheet } from '../map/sheet';
-import { areaOf, bearingsOf } from '../map/view';
-import { afterTyping, box, say } from '../widgets';
+import { areaOf, orientationOf } from '../map/transform';
+import { afterTyping, box, showText } from '../widgets';
 import { chosenStage } from './here';
 import { isOpenEnded } from './part';
 import { planOf } from './plan';
 
 // A deploy may yet bring the camera.
-const UNTOLD = ['NOT_CONFIGURED'];
+const HIDDEN_CODES = ['NOT_CONFIGURED'];
 const MAY_COME_FIRST = 'An earlier node of the flow can do this.';
 
 function requestOf(node: Values): Values | undefined {
@@ -26,12 +26,12 @@ function requestOf(node: Values): Values | undefined {
 }
 
 function paint(canvas: HTMLCanvasElement, preview: Preview): void {
-  const sheet = newSheet(canvas, areaOf(extentOf(preview)), bearingsOf());
-  if (!sheet) return;
-  drawTravel(sheet, preview.travel);
-  drawPath(sheet, preview.path, preview.travel);
-  drawStage(sheet, preview.start);
-  drawScale(sheet);
+  const map = clearMap(canvas, areaOf(extentOf(preview)), orientationOf());
+  if (!map) return;
+  drawTravel(map, preview.travel);
+  drawPath(map, preview.path, preview.travel);
+  drawStage(map, preview.start);
+  drawScale(map);
 }
 
 function spansOf({ bounds }: Preview): string {
@@ -64,7 +64,7 @@ export function drawPreview(binding: Binding): JQuery {
   $(canvas).addClass('openflexure-map').attr({ role: 'img', 'aria-label': 'The planned path' });
   const [size, fault, notes] = [$('<strong>'), box('error').attr('role', 'alert'), box('hint')];
   const element = box('preview', $(canvas), box('grow', size, fault, notes)).prop('hidden', true);
-  let asked = '';
+  let lastRequest = '';
   const refresh = afterTyping(async (signal) => {
     const [node, stage] = [binding.node(), chosenStage()];
     const plan = canvas.isConnected ? requestOf(node) : undefined;
@@ -72,21 +72,22 @@ export function drawPreview(binding: Binding): JQuery {
     if (signal.aborted) return;
     const { code = '', message } = preview?.fault ?? {};
     // An open-ended plan may be incomplete on purpose.
-    const isTold = !UNTOLD.includes(code) && !(code === 'INVALID_INPUT' && isOpenEnded(node));
-    element.prop('hidden', !preview || (!preview.bounds && !isTold));
+    const isShown =
+      !HIDDEN_CODES.includes(code) && !(code === 'INVALID_INPUT' && isOpenEnded(node));
+    element.prop('hidden', !preview || (!preview.bounds && !isShown));
     if (!preview) return;
     const awaitsCalibration = code === 'NOT_CALIBRATED' && !preview.bounds;
-    const verdict = awaitsCalibration ? 'No preview yet' : 'This plan cannot run yet';
-    say(size, sizeInWords(preview) ?? verdict);
-    say(fault, isTold && !awaitsCalibration ? message : undefined);
-    say(notes, awaitsCalibration ? `${message} ${MAY_COME_FIRST}` : notesOn(preview, node));
+    const headline = awaitsCalibration ? 'No preview yet' : 'This plan cannot run yet';
+    showText(size, sizeInWords(preview) ?? headline);
+    showText(fault, isShown && !awaitsCalibration ? message : undefined);
+    showText(notes, awaitsCalibration ? `${message} ${MAY_COME_FIRST}` : notesOn(preview, node));
     canvas.hidden = !preview.bounds;
     paint(canvas, preview);
   });
   binding.onPaint((_, node) => {
-    const question = JSON.stringify([requestOf(node), node.wait, node.useForm]);
-    if (question !== asked) refresh();
-    asked = question;
+    const request = JSON.stringify([requestOf(node), node.wait, node.useForm]);
+    if (request !== lastRequest) refresh();
+    lastRequest = request;
   });
   $('#node-input-stage, #node-input-camera').on('change', refresh);
   return element;

@@ -2,7 +2,7 @@
 import { formatDuration } from '../../../src/results/report/format';
 import { seconds } from '../fields';
 import { fold, number, row, text } from '../form/controls';
-import { list, type Shape } from '../form/nested';
+import { list, type SubformSpec } from '../form/nested';
 import { suggested } from '../form/rich-controls';
 import {
   compact,
@@ -15,7 +15,7 @@ import {
   type Values,
   valuesOf,
 } from '../form/values';
-import { offerSetting, settingsOf } from '../stages';
+import { settingSuggestion, settingsOf } from '../stages';
 import type { PlanPart } from './part';
 
 function spanHint({ rounds, every }: Values): string {
@@ -39,7 +39,7 @@ export const repeat: PlanPart = {
   }),
 };
 
-const heldSetting: Shape = {
+const heldSetting: SubformSpec = {
   items: [
     row(undefined, [
       suggested(
@@ -48,7 +48,7 @@ const heldSetting: Shape = {
         (node) =>
           settingsOf(node)
             .filter((it) => it.perChannel)
-            .map(offerSetting),
+            .map(settingSuggestion),
         { placeholder: 'setting', required: true },
       ),
       text('value', 'Channel value', { prefix: '=', placeholder: 'value', required: true }),
@@ -58,7 +58,7 @@ const heldSetting: Shape = {
   write: ({ setting, value }) => [textOf(setting), jsonOrText(textOf(value))],
 };
 
-const channel: Shape = {
+const channel: SubformSpec = {
   items: [
     text('name', 'Channel', { placeholder: 'such as bright' }),
     list('held', 'setting', heldSetting),

@@ -3,13 +3,13 @@ import { AXES } from '../../../src/core/position';
 import { checkLength } from '../fields';
 import { extra, number, row, select, text } from '../form/controls';
 import type { Item } from '../form/model';
-import { list, type Shape } from '../form/nested';
+import { list, type SubformSpec } from '../form/nested';
 import { fileText } from '../form/rich-controls';
 import { isEnv, isGiven, omit, type Values, valuesOf } from '../form/values';
 import { addPointHere } from './here';
 import { isOpenEnded, type PlanPart } from './part';
 
-const point: Shape = {
+const point: SubformSpec = {
   items: [
     row(
       undefined,
@@ -39,7 +39,7 @@ const point: Shape = {
     values.place ?? { ...values, ...omit(valuesOf(original), [...AXES, 'name']) },
 };
 
-const namedPlace: Shape = {
+const namedPlace: SubformSpec = {
   items: [row(undefined, [text('place', 'Place', { placeholder: 'name', required: true })])],
   read: (value) => ({ place: value }),
   write: (values) => values.place ?? '',

@@ -5,7 +5,7 @@ import type { NamedNode } from '../../../src/web/editor/protocol';
 import { mayWrite } from '../runtime';
 import { box, button, confirmFirst, icon } from '../widgets';
 import { liveView } from './live-view';
-import { onChange, type PanelContext, type Part } from './part';
+import { onChange, type PanelContext, type PanelPart } from './part';
 
 const RANGE_QUESTION = {
   text: [
@@ -19,12 +19,12 @@ const RANGE_QUESTION = {
 function procedures(context: PanelContext, cameraId: () => string): JQuery {
   let isRunning = false;
   async function run<Output>(action: string, words: (output: Output) => string): Promise<void> {
-    // A double-click is quicker than the news that disables the buttons.
+    // A double-click is quicker than the status update that disables the buttons.
     if (isRunning) return;
     isRunning = true;
     const done = await context.run(action, { camera: cameraId() });
     isRunning = false;
-    if (done) context.tell([words(done.output as Output), ...done.warnings].join(' '));
+    if (done) context.showMessage([words(done.output as Output), ...done.warnings].join(' '));
   }
   const focus = (): unknown =>
     run<{ position: Position }>('autofocus', ({ position }) => `In focus at z = ${position.z}.`);
@@ -45,7 +45,7 @@ function procedures(context: PanelContext, cameraId: () => string): JQuery {
   );
 }
 
-function lamp(context: PanelContext): Part {
+function lamp(context: PanelContext): PanelPart {
   const slider = $('<input type="range" min="0" max="1" step="0.01" aria-label="Lamp">');
   const element = box('line', box('word', icon('lightbulb-o')).append(' Lamp'), slider);
   let level = 0;
@@ -56,9 +56,9 @@ function lamp(context: PanelContext): Part {
   const showLevel = onChange((value: number) => slider.val((level = value)));
   return {
     element,
-    show: ({ status, settings }, may) => {
+    show: ({ status, settings }, allowed) => {
       element.prop('hidden', !status.modules.illumination);
-      slider.prop('disabled', !may.move);
+      slider.prop('disabled', !allowed.move);
       showLevel(settings.lamp ?? 0);
     },
   };
@@ -70,7 +70,7 @@ function addCamera(): void {
 }
 
 /** Makes the live view, the lamp, and the buttons for work with the camera. */
-export function camera(context: PanelContext): Part & { cameraId: () => string } {
+export function camera(context: PanelContext): PanelPart & { cameraId: () => string } {
   const list = $('<select aria-label="Camera">');
   const cameraId = (): string => String(list.val() ?? '');
   const [view, light] = [liveView(context, cameraId), lamp(context)];
@@ -91,10 +91,10 @@ export function camera(context: PanelContext): Part & { cameraId: () => string }
   return {
     cameraId,
     element: box('stack', present, absent, light.element),
-    show: (now, may) => {
-      showCameras(now.cameras);
-      buttons.children().prop('disabled', !may.move);
-      for (const part of [view, light]) part.show(now, may);
+    show: (snapshot, allowed) => {
+      showCameras(snapshot.cameras);
+      buttons.children().prop('disabled', !allowed.move);
+      for (const part of [view, light]) part.show(snapshot, allowed);
     },
   };
 }

@@ -2,16 +2,16 @@
 import { AXES } from '../../../src/core/position';
 import { formatNumber } from '../../../src/results/report/format';
 import { mayWrite } from '../runtime';
-import type { Now } from '../watch';
-import { box, button, say } from '../widgets';
+import type { StageSnapshot } from '../watch';
+import { box, button, showText } from '../widgets';
 import { activityOf } from './jobs';
 import { missingFolder } from './missing-folder';
-import type { PanelContext, Part } from './part';
+import type { PanelContext, PanelPart } from './part';
 
-function stateOf(now: Now): [colour: string, words: string] {
-  const { status, jobs, lostBecause } = now;
+function stateOf(snapshot: StageSnapshot): [colour: string, words: string] {
+  const { status, jobs, lostBecause } = snapshot;
   const { state } = status;
-  if (now.missingFolder && jobs.length === 0) return ['red', 'Folder missing'];
+  if (snapshot.missingFolder && jobs.length === 0) return ['red', 'Folder missing'];
   if (state === 'connecting') return ['yellow', 'Connecting…'];
   if (state === 'disconnected') return ['red', 'Not connected'];
   if (jobs.some(({ pausing }) => pausing)) return ['blue', 'Pausing…'];
@@ -24,7 +24,7 @@ function stateOf(now: Now): [colour: string, words: string] {
 }
 
 // A lost position and a missing folder have notices of their own.
-function problemOf({ status, lostBecause, missingFolder: folder }: Now): string | null {
+function problemOf({ status, lostBecause, missingFolder: folder }: StageSnapshot): string | null {
   return folder || (lostBecause && status.state !== 'disconnected') ? null : status.problem;
 }
 
@@ -33,7 +33,7 @@ function openStage(id: string): void {
   if (RED.nodes.node(id) && !isOpen) RED.editor.editConfig('', 'openflexure-stage', id);
 }
 
-function positionReadout(): { element: JQuery; show(now: Now): void } {
+function positionReadout(): { element: JQuery; show(snapshot: StageSnapshot): void } {
   const readouts = AXES.map((axis) => {
     const [steps, length] = [$('<output aria-live="off">').attr('aria-label', axis), $('<small>')];
     return { axis, steps, length, cell: box('readout', $('<span>').text(axis), steps, length) };
@@ -42,29 +42,29 @@ function positionReadout(): { element: JQuery; show(now: Now): void } {
     'position',
     readouts.map(({ cell }) => cell),
   );
-  const show = ({ status, settings }: Now): void => {
+  const show = ({ status, settings }: StageSnapshot): void => {
     const isDoubted = !status.positionTrusted || status.state === 'disconnected';
     element.toggleClass('openflexure-doubted', isDoubted);
     for (const { axis, steps, length } of readouts) {
       const [at, size] = [status.position?.[axis], settings.stepSize?.[axis]];
-      say(steps, at === undefined ? '–' : formatNumber(at));
-      say(length, size && at !== undefined ? `${(at * size).toFixed(1)} µm` : undefined);
+      showText(steps, at === undefined ? '–' : formatNumber(at));
+      showText(length, size && at !== undefined ? `${(at * size).toFixed(1)} µm` : undefined);
     }
   };
   return { element, show };
 }
 
-/** What names the stage that is shown, and what offers another. */
-export interface Heading {
+/** The name of the stage that is shown, and the hint that the open flow uses another. */
+export interface StageTitle {
   title: JQuery;
-  offer: JQuery;
+  flowHint: JQuery;
 }
 
 /** Makes the part that never scrolls away: the state, the position and Stop. */
 export function header(
   context: PanelContext,
-  { title, offer }: Heading,
-): Part & { showFault(text: string): void } {
+  { title, flowHint }: StageTitle,
+): PanelPart & { showError(text: string): void } {
   const state = box('state');
   const problem = box('error').prop('hidden', true);
   const stop = button({ icon: 'stop', words: 'Stop', title: 'Halt now, and drop all that waits' })
@@ -81,22 +81,22 @@ export function header(
       'header',
       top,
       position.element,
-      offer,
+      flowHint,
       problem,
       missing.element,
       mayWrite() ? [] : viewer,
     ),
-    show: (now) => {
-      const [colour, words] = stateOf(now);
-      const notes = [words, now.status.port === 'simulator' && 'simulator'].filter(Boolean);
-      say(state.attr('data-colour', colour), notes.join(' · '));
-      say(problem, problemOf(now));
-      missing.show(now);
-      position.show(now);
+    show: (snapshot) => {
+      const [colour, words] = stateOf(snapshot);
+      const notes = [words, snapshot.status.port === 'simulator' && 'simulator'].filter(Boolean);
+      showText(state.attr('data-colour', colour), notes.join(' · '));
+      showText(problem, problemOf(snapshot));
+      missing.show(snapshot);
+      position.show(snapshot);
     },
-    showFault: (text) => {
-      say(state.attr('data-colour', 'red'), 'Not running');
-      say(problem, text);
+    showError: (text) => {
+      showText(state.attr('data-colour', 'red'), 'Not running');
+      showText(problem, text);
       position.element.addClass('openflexure-doubted');
     },
   };

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { rest } from '../watch';
+import { delay } from '../watch';
 
 const REPEAT_AFTER_MS = 400;
 
@@ -7,7 +7,7 @@ const REPEAT_AFTER_MS = 400;
 type Step = () => Promise<boolean>;
 
 /** Repeats a step while something is held: one at a time, and none once it is let go. */
-export class Hold {
+export class HoldRepeater {
   private held: { step: Step; releaser: AbortController; hasStepped: boolean } | undefined;
   private isRepeating = false;
 
@@ -28,7 +28,7 @@ export class Hold {
       const { step, releaser, hasStepped } = this.held;
       this.held.hasStepped = true;
       // So that a tap is one step, however quick that is.
-      const pause = hasStepped ? undefined : rest(REPEAT_AFTER_MS, releaser.signal);
+      const pause = hasStepped ? undefined : delay(REPEAT_AFTER_MS, releaser.signal);
       if (!(await step())) this.release();
       await pause;
     }

@@ -2,10 +2,10 @@
 import { formatDuration, formatNumber } from '../../../src/results/report/format';
 import type { StatusUpdate } from '../../../src/web/editor/protocol';
 import { mayWrite } from '../runtime';
-import { box, button, say } from '../widgets';
-import type { PanelContext, Part } from './part';
+import { box, button, showText } from '../widgets';
+import type { PanelContext, PanelPart } from './part';
 
-type Job = StatusUpdate['jobs'][number];
+type ListedJob = StatusUpdate['jobs'][number];
 
 const ACTIVITIES: Record<string, string> = {
   move: 'Moving',
@@ -22,13 +22,13 @@ export function activityOf(action: string): string {
   return ACTIVITIES[action] ?? 'Working';
 }
 
-function titleOf({ action, paused, pausing, status, hasStage }: Job): string {
+function titleOf({ action, paused, pausing, status, hasStage }: ListedJob): string {
   if (paused) return pausing ? 'Pausing…' : 'Paused';
   if (status === 'pending') return `Waiting its turn: ${action}`;
   return hasStage ? activityOf(action) : 'Between rounds';
 }
 
-function progressOf({ progress }: Job): string | undefined {
+function progressOf({ progress }: ListedJob): string | undefined {
   if (!progress) return undefined;
   const { done, total, secondsLeft, text } = progress;
   const count = [done, total].flatMap((it) => (it === undefined ? [] : formatNumber(it)));
@@ -36,7 +36,7 @@ function progressOf({ progress }: Job): string | undefined {
   return [text ?? count.join(' of ')].concat(left).join(' · ');
 }
 
-function card(context: PanelContext, id: string): { element: JQuery; show(job: Job): void } {
+function card(context: PanelContext, id: string): { element: JQuery; show(job: ListedJob): void } {
   const command = (name: string) => () => context.run('control', { command: name, id });
   const [title, detail, bar] = [$('<strong>'), box('hint'), $('<progress aria-label="Progress">')];
   const pause = button({ icon: 'pause', words: 'Pause' }, command('pause'));
@@ -44,10 +44,10 @@ function card(context: PanelContext, id: string): { element: JQuery; show(job: J
   const cancel = button({ words: 'Cancel', title: 'End it, and go back' }, command('cancel'));
   const element = box('job', box('line', box('grow', title, detail), pause, resume, cancel), bar);
   element.find('button').prop('disabled', !mayWrite());
-  const show = (job: Job): void => {
+  const show = (job: ListedJob): void => {
     const { done = 0, total } = job.progress ?? {};
-    say(title, titleOf(job));
-    say(detail, progressOf(job));
+    showText(title, titleOf(job));
+    showText(detail, progressOf(job));
     bar.attr({ max: total ?? null, value: total || !job.hasStage ? done : null });
     pause.prop('hidden', !job.canPause || job.paused);
     resume.prop('hidden', !job.paused);
@@ -56,11 +56,11 @@ function card(context: PanelContext, id: string): { element: JQuery; show(job: J
 }
 
 /** Makes the list of long jobs, each with its progress, Pause and Cancel. */
-export function jobs(context: PanelContext): Part {
+export function jobs(context: PanelContext): PanelPart {
   const element = box('jobs');
   const cards = new Map<string, ReturnType<typeof card>>();
-  const show: Part['show'] = (now) => {
-    const long = now.jobs.filter(({ action }) => action !== 'move' && action in ACTIVITIES);
+  const show: PanelPart['show'] = (snapshot) => {
+    const long = snapshot.jobs.filter(({ action }) => action !== 'move' && action in ACTIVITIES);
     for (const [id, { element: old }] of cards) {
       if (long.some((job) => job.id === id)) continue;
       old.remove();

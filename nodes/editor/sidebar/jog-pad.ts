@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Axis } from '../../../src/core/position';
-import { bearingsOf } from '../map/view';
+import { orientationOf } from '../map/transform';
 import { box, button } from '../widgets';
-import { Hold } from './hold';
-import { type PanelContext, type Part, recall, remember } from './part';
+import { HoldRepeater } from './hold';
+import { type PanelContext, type PanelPart, recall, remember } from './part';
 
 const SIZES = { xy: [10, 100, 1000, 5000], z: [5, 20, 100, 500] };
-const WAYS = [
+const JOG_KEYS = [
   { key: 'ArrowUp', icon: 'arrow-up', along: 'up', sign: 1 },
   { key: 'ArrowLeft', icon: 'arrow-left', along: 'right', sign: -1 },
   { key: 'ArrowRight', icon: 'arrow-right', along: 'right', sign: 1 },
@@ -15,7 +15,7 @@ const WAYS = [
   { key: 'PageDown', icon: 'angle-double-down', along: 'z', sign: -1 },
 ] as const;
 
-type Way = (typeof WAYS)[number];
+type JogKey = (typeof JOG_KEYS)[number];
 
 function sizeChooser(
   stage: string,
@@ -40,25 +40,25 @@ function sizeChooser(
 
 function listenToKeys(
   pad: JQuery,
-  on: { press(way: Way): void; release(): void; stop(): void },
+  on: { press(jog: JogKey): void; release(): void; stop(): void },
 ): void {
   pad.on('keydown', (event) => {
-    const way = WAYS.find(({ key }) => key === event.key);
-    if ((!way && event.key !== 'Escape') || event.altKey || event.ctrlKey || event.metaKey) {
+    const jog = JOG_KEYS.find(({ key }) => key === event.key);
+    if ((!jog && event.key !== 'Escape') || event.altKey || event.ctrlKey || event.metaKey) {
       // With a modifier down, some systems never tell that the arrow was let go.
       return on.release();
     }
     // Or Node-RED would move the selected nodes too.
     event.stopPropagation();
     event.preventDefault();
-    if (!way) on.stop();
-    else if (!event.originalEvent?.repeat) on.press(way);
+    if (!jog) on.stop();
+    else if (!event.originalEvent?.repeat) on.press(jog);
   });
   pad.on('focusout contextmenu', () => on.release());
 }
 
-function arrowButton(way: Way, press: () => void, hold: Hold): JQuery {
-  const arrow = button({ icon: way.icon, words: ' ' }).css('grid-area', way.key);
+function arrowButton(jog: JogKey, press: () => void, hold: HoldRepeater): JQuery {
+  const arrow = button({ icon: jog.icon, words: ' ' }).css('grid-area', jog.key);
   arrow.on('pointerdown', (event) => {
     if (event.button === 0) press();
   });
@@ -72,27 +72,27 @@ function arrowButton(way: Way, press: () => void, hold: Hold): JQuery {
 }
 
 /** Makes the buttons and keys that move the stage a step at a time. */
-export function jogPad(context: PanelContext): Part {
-  const hold = new Hold();
-  const [flat, flatSize] = sizeChooser(context.stage, 'xy', 'x, y');
-  const [focus, focusSize] = sizeChooser(context.stage, 'z', 'z');
-  let [bearings, mayMove] = [bearingsOf(), false];
-  const headingOf = ({ along, sign }: Way): [Axis, number] =>
-    along === 'z' ? ['z', sign] : [bearings[along].axis, bearings[along].sign * sign];
-  const press = (way: Way): void => {
-    const [axis, sign] = headingOf(way);
-    const distance = sign * (axis === 'z' ? focusSize() : flatSize());
+export function jogPad(context: PanelContext): PanelPart {
+  const hold = new HoldRepeater();
+  const [xyChooser, xyStep] = sizeChooser(context.stage, 'xy', 'x, y');
+  const [zChooser, zStep] = sizeChooser(context.stage, 'z', 'z');
+  let [orientation, mayMove] = [orientationOf(), false];
+  const directionOf = ({ along, sign }: JogKey): [Axis, number] =>
+    along === 'z' ? ['z', sign] : [orientation[along].axis, orientation[along].sign * sign];
+  const press = (jog: JogKey): void => {
+    const [axis, sign] = directionOf(jog);
+    const distance = sign * (axis === 'z' ? zStep() : xyStep());
     // A correction would overshoot, which nobody expects of a jog towards the sample.
     const input = { [axis]: distance, whenBusy: 'refuse', backlash: false };
     if (mayMove) hold.press(async () => (await context.run('move', input)) !== undefined);
   };
-  const arrows = WAYS.map((way) => ({ way, arrow: arrowButton(way, () => press(way), hold) }));
+  const arrows = JOG_KEYS.map((jog) => ({ jog, arrow: arrowButton(jog, () => press(jog), hold) }));
   const keys = box(
     'arrows',
     arrows.map(({ arrow }) => arrow),
   );
   const hint = box('hint').text('Click here to use the arrow keys, Page Up and Down. Esc stops.');
-  const element = box('pad', keys, flat, focus, hint);
+  const element = box('pad', keys, xyChooser, zChooser, hint);
   element.attr({ tabindex: 0, role: 'group', 'aria-label': 'Jog pad' });
   const stop = (): void => {
     hold.release();
@@ -105,11 +105,11 @@ export function jogPad(context: PanelContext): Part {
   }
   window.addEventListener('blur', () => hold.release(), { signal: context.closed });
   context.closed.addEventListener('abort', () => hold.release());
-  const show: Part['show'] = ({ settings }, may) => {
-    [bearings, mayMove] = [bearingsOf(settings.cameraMapping), may.move];
+  const show: PanelPart['show'] = ({ settings }, allowed) => {
+    [orientation, mayMove] = [orientationOf(settings.cameraMapping), allowed.move];
     if (!mayMove) hold.release();
-    for (const { way, arrow } of arrows) {
-      const [axis, sign] = headingOf(way);
+    for (const { jog, arrow } of arrows) {
+      const [axis, sign] = directionOf(jog);
       arrow
         .prop('disabled', !mayMove)
         .children('span')

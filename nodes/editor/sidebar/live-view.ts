@@ -2,9 +2,9 @@
 import { messageOf } from '../../../src/core/errors';
 import { type Position, samePosition } from '../../../src/core/position';
 import { fetchFile, stagePath } from '../runtime';
-import { type Now, rest, whileVisible } from '../watch';
-import { box, say } from '../widgets';
-import type { PanelContext, Part } from './part';
+import { delay, type StageSnapshot, whileVisible } from '../watch';
+import { box, showText } from '../widgets';
+import type { PanelContext, PanelPart } from './part';
 
 const RETRY_MS = 3000;
 // A scan's stills are far larger than any sidebar.
@@ -18,39 +18,39 @@ function paint(canvas: HTMLCanvasElement, picture: ImageBitmap): void {
 }
 
 /** What is known of the frame on the canvas. */
-interface Shown {
+interface FrameInfo {
   serial?: number;
   position?: Position;
 }
 
-interface Screen {
+interface LiveViewTarget {
   stage: string;
   cameraId: () => string;
   canvas: HTMLCanvasElement;
   fault: JQuery;
-  onShown: (shown: Shown) => void;
+  onShown: (shown: FrameInfo) => void;
 }
 
-async function followCamera(screen: Screen, signal: AbortSignal): Promise<void> {
-  let shown: Shown = {};
+async function followCamera(target: LiveViewTarget, signal: AbortSignal): Promise<void> {
+  let shown: FrameInfo = {};
   while (!signal.aborted) {
     try {
-      const query = { camera: screen.cameraId(), after: shown.serial ?? 0 };
-      const frame = await fetchFile(stagePath(screen.stage, 'frame'), { query, signal });
+      const query = { camera: target.cameraId(), after: shown.serial ?? 0 };
+      const frame = await fetchFile(stagePath(target.stage, 'frame'), { query, signal });
       if (!frame) continue;
-      paint(screen.canvas, await createImageBitmap(frame.blob));
-      screen.onShown((shown = JSON.parse(frame.header('openflexure-frame') ?? '{}') as Shown));
-      say(screen.fault, undefined);
+      paint(target.canvas, await createImageBitmap(frame.blob));
+      target.onShown((shown = JSON.parse(frame.header('openflexure-frame') ?? '{}') as FrameInfo));
+      showText(target.fault, undefined);
     } catch (error) {
-      screen.onShown((shown = {}));
-      if (!signal.aborted) say(screen.fault, messageOf(error));
-      await rest(RETRY_MS, signal);
+      target.onShown((shown = {}));
+      if (!signal.aborted) showText(target.fault, messageOf(error));
+      await delay(RETRY_MS, signal);
     }
   }
 }
 
 /** Makes the camera's picture, in which a click centres that spot. */
-export function liveView(context: PanelContext, cameraId: () => string): Part {
+export function liveView(context: PanelContext, cameraId: () => string): PanelPart {
   const canvas = document.createElement('canvas');
   const picture = $(canvas).attr({
     role: 'img',
@@ -60,8 +60,8 @@ export function liveView(context: PanelContext, cameraId: () => string): Part {
   });
   const fault = box('overlay').prop('hidden', true);
   const element = box('picture', picture, fault);
-  let shown: Shown = {};
-  let latest: { now: Now; mayMove: boolean } | undefined;
+  let shown: FrameInfo = {};
+  let latest: { snapshot: StageSnapshot; mayMove: boolean } | undefined;
 
   const follow = (signal: AbortSignal): Promise<void> =>
     followCamera(
@@ -71,10 +71,12 @@ export function liveView(context: PanelContext, cameraId: () => string): Part {
   whileVisible(element, follow, context.closed);
 
   picture.on('click', ({ offsetX, offsetY }) => {
-    const here = latest?.now.status.position;
+    const here = latest?.snapshot.status.position;
     if (!latest?.mayMove || !here) return;
-    if (!latest.now.settings.cameraMapping) {
-      return context.tell('Press “Map camera” once, with a sample in focus. Then a click centres.');
+    if (!latest.snapshot.settings.cameraMapping) {
+      return context.showMessage(
+        'Press “Map camera” once, with a sample in focus. Then a click centres.',
+      );
     }
     // A second click on the same picture would move twice as far.
     if (!shown.position || !samePosition(shown.position, here)) return;
@@ -85,9 +87,9 @@ export function liveView(context: PanelContext, cameraId: () => string): Part {
   });
   return {
     element,
-    show: (now, { move }) => {
-      latest = { now, mayMove: move };
-      const canCentre = move && now.settings.cameraMapping !== null;
+    show: (snapshot, { move }) => {
+      latest = { snapshot, mayMove: move };
+      const canCentre = move && snapshot.settings.cameraMapping !== null;
       picture.css('cursor', canCentre ? 'crosshair' : '');
       picture.attr('title', canCentre ? 'Click a spot to centre it' : null);
     },

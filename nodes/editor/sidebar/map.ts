@@ -3,38 +3,38 @@ import { interpolateViridis } from 'd3-scale-chromatic';
 import { formatNumber } from '../../../src/results/report/format';
 import type { Spot } from '../../../src/scan/sinks/map/types';
 import type { Preview } from '../../../src/web/editor/protocol';
-import { hasLimits } from '../map/sheet';
-import type { View } from '../map/view';
-import { type Now, whileVisible } from '../watch';
-import { box, button, say } from '../widgets';
+import { hasLimits } from '../map/canvas';
+import type { MapTransform } from '../map/transform';
+import { type StageSnapshot, whileVisible } from '../watch';
+import { box, button, showText } from '../widgets';
 import { drawScene, type Scene } from './map-drawing';
-import { type May, type PanelContext, type Part, reveal } from './part';
+import { type Allowed, type PanelContext, type PanelPart, reveal } from './part';
 import { ScanLayer } from './scan-layer';
 
 const RAMP = [0, 0.25, 0.5, 0.75, 1].map(interpolateViridis).join();
 
-function captionOf({ now: { travel }, scan, proposal, zoom }: Scene): string {
-  if (zoom === 'travel' || (!scan && !proposal)) {
+function captionOf({ snapshot: { travel }, scan, planned, zoom }: Scene): string {
+  if (zoom === 'travel' || (!scan && !planned)) {
     if (!travel) return '';
     return hasLimits(travel)
       ? 'The stage stays within these limits.'
       : 'The stage stays within the dashes. To set limits for x and y, press the cog.';
   }
-  if (proposal || !scan) return 'The scan that you are planning';
-  const { name, count, total } = scan.news;
+  if (planned || !scan) return 'The scan that you are planning';
+  const { name, count, total } = scan.latest;
   return `${name ?? 'Scan'}: ${formatNumber(count)} of ${formatNumber(total)} points`;
 }
 
 /** The map of the travel, with the latest scan or the one that is being planned. */
-export class StageMap implements Part {
+export class StageMap implements PanelPart {
   readonly element: JQuery;
   private readonly canvas = document.createElement('canvas');
   private readonly caption = box('hint').addClass('openflexure-grow');
   private readonly ends = [$('<span>'), $('<span>')] as const;
   private readonly key: JQuery;
   private readonly zooms: JQuery;
-  private scene: Omit<Scene, 'now'> & { now?: Now } = { zoom: 'travel' };
-  private view: View | undefined;
+  private scene: Omit<Scene, 'snapshot'> & { snapshot?: StageSnapshot } = { zoom: 'travel' };
+  private transform: MapTransform | undefined;
   private mayMove = false;
   private inView: AbortSignal | undefined;
   private isFetching = false;
@@ -59,35 +59,35 @@ export class StageMap implements Part {
     whileVisible(picture, onShown, context.closed);
   }
 
-  show(now: Now, may: May): void {
-    const { scan: news } = now;
-    this.mayMove = may.move && now.status.positionTrusted;
-    if (news?.outline && news.key !== this.scene.scan?.news.key) {
-      this.scene = { scan: new ScanLayer(news, news.outline), zoom: 'scan' };
-      const isRunning = now.jobs.some(({ action, hasStage }) => action === 'scan' && hasStage);
+  show(snapshot: StageSnapshot, allowed: Allowed): void {
+    const { scan: latest } = snapshot;
+    this.mayMove = allowed.move && snapshot.status.positionTrusted;
+    if (latest?.outline && latest.key !== this.scene.scan?.latest.key) {
+      this.scene = { scan: new ScanLayer(latest, latest.outline), zoom: 'scan' };
+      const isRunning = snapshot.jobs.some(({ action, hasStage }) => action === 'scan' && hasStage);
       if (isRunning) reveal(this.element);
     }
-    if (news) this.scene.scan?.take(news);
+    if (latest) this.scene.scan?.merge(latest);
     // A restarted stage has forgotten the scan, which would stay behind at the next zero.
-    else if (this.scene.scan) this.scene = { proposal: this.scene.proposal, zoom: 'travel' };
-    this.update({ now });
+    else if (this.scene.scan) this.scene = { planned: this.scene.planned, zoom: 'travel' };
+    this.update({ snapshot });
   }
 
   /** Shows a plan until a scan starts. */
-  propose(proposal: Preview | undefined): void {
-    this.update(proposal ? { proposal, zoom: 'scan' } : { proposal });
+  showPreview(planned: Preview | undefined): void {
+    this.update(planned ? { planned, zoom: 'scan' } : { planned });
   }
 
   private update(change: Partial<Scene>): void {
-    const { now, scan, proposal, zoom } = Object.assign(this.scene, change);
-    if (!now) return;
-    const scene = { ...this.scene, now };
-    if (this.inView?.aborted === false) this.view = drawScene(this.canvas, scene);
-    say(this.caption, captionOf(scene));
-    const range = proposal ? undefined : scan?.range;
+    const { snapshot, scan, planned, zoom } = Object.assign(this.scene, change);
+    if (!snapshot) return;
+    const scene = { ...this.scene, snapshot };
+    if (this.inView?.aborted === false) this.transform = drawScene(this.canvas, scene);
+    showText(this.caption, captionOf(scene));
+    const range = planned ? undefined : scan?.range;
     this.key.prop('hidden', !range);
     for (const [end, value] of range?.entries() ?? []) this.ends[end]?.text(formatNumber(value));
-    this.zooms.prop('hidden', !scan && !proposal);
+    this.zooms.prop('hidden', !scan && !planned);
     for (const each of this.zooms.children()) each.ariaPressed = String(each.dataset.zoom === zoom);
     void this.fetchTiles();
   }
@@ -103,14 +103,14 @@ export class StageMap implements Part {
   }
 
   private spotUnder({ offsetX: x = 0, offsetY: y = 0 }: JQuery.TriggeredEvent): Spot | undefined {
-    const spot = this.view?.spotAt({ x, y });
+    const spot = this.transform?.spotAt({ x, y });
     return spot && { x: Math.round(spot.x), y: Math.round(spot.y) };
   }
 
   private point(event: JQuery.TriggeredEvent): void {
     const spot = this.spotUnder(event);
-    if (!spot || !this.view) return;
-    const value = this.scene.scan?.findingAt(spot, 6 / this.view.scale)?.value;
+    if (!spot || !this.transform) return;
+    const value = this.scene.scan?.cellAt(spot, 6 / this.transform.scale)?.value;
     const lines = [`x ${spot.x}, y ${spot.y}`];
     if (value !== undefined) lines.push(`Reading: ${formatNumber(value)}`);
     if (this.mayMove) lines.push('Double-click to go there');

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { mayWrite } from '../runtime';
-import type { Now } from '../watch';
-import { box, button, confirmFirst, icon, say } from '../widgets';
+import type { StageSnapshot } from '../watch';
+import { box, button, confirmFirst, icon, showText } from '../widgets';
 import type { PanelContext } from './part';
 
 const LOST_WITH_IT: Record<string, string> = {
@@ -10,7 +10,10 @@ const LOST_WITH_IT: Record<string, string> = {
 };
 
 /** Makes the notice of a folder that is gone, with the way to go on without it. */
-export function missingFolder(context: PanelContext): { element: JQuery; show(now: Now): void } {
+export function missingFolder(context: PanelContext): {
+  element: JQuery;
+  show(snapshot: StageSnapshot): void;
+} {
   const [title, detail] = [$('<span>'), $('<p>').css('overflow-wrap', 'anywhere')];
   let label = '';
   const afresh = button({ words: 'Start afresh' }, () => {
@@ -19,16 +22,19 @@ export function missingFolder(context: PanelContext): { element: JQuery; show(no
       context.run('control', { command: 'start-afresh' }),
     );
   });
-  const way = box('way', afresh, box('hint').text('Only if the folder is gone for good.'));
+  const remedy = box('way', afresh, box('hint').text('Only if the folder is gone for good.'));
   const heading = $('<strong>').append(icon('exclamation-triangle'), ' ', title);
-  const element = box('lost', heading, detail, way).prop('hidden', true);
+  const element = box('lost', heading, detail, remedy).prop('hidden', true);
   afresh.prop('disabled', !mayWrite());
-  const show = ({ missingFolder: folder }: Now): void => {
+  const show = ({ missingFolder: folder }: StageSnapshot): void => {
     element.prop('hidden', !folder);
     if (!folder) return;
     label = folder.label;
-    say(title, `The ${label} is gone`);
-    say(detail, `Mount its disk, or put ${folder.path} back. The stage then goes on by itself.`);
+    showText(title, `The ${label} is gone`);
+    showText(
+      detail,
+      `Mount its disk, or put ${folder.path} back. The stage then goes on by itself.`,
+    );
   };
   return { element, show };
 }

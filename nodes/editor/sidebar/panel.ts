@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
 import { lostPosition } from '../lost-position';
-import { act, mayWrite, Refusal } from '../runtime';
-import { type Now, watch, whileVisible } from '../watch';
+import { mayWrite, RouteError, runAction } from '../runtime';
+import { type StageSnapshot, watch, whileVisible } from '../watch';
 import { box, button } from '../widgets';
 import { camera } from './camera';
-import { type Heading, header } from './header';
+import { header, type StageTitle } from './header';
 import { jobs } from './jobs';
 import { jogPad } from './jog-pad';
 import { StageMap } from './map';
-import { fold, type May, onChange, type PanelContext, type Part, reveal } from './part';
+import { type Allowed, fold, onChange, type PanelContext, type PanelPart, reveal } from './part';
 import { pastScans } from './past-scans';
 import { places } from './places';
 import { quickScan } from './quick-scan';
@@ -17,83 +17,86 @@ import { quickScan } from './quick-scan';
 const SHIFT_PAUSE_MS = 800;
 
 /** A line for the outcome of the last request, which the user can dismiss. */
-function noticeBoard(): { element: JQuery; post(text?: string, kind?: 'wrong' | 'good'): void } {
+function noticeLine(): {
+  element: JQuery;
+  showNotice(text?: string, kind?: 'wrong' | 'good'): void;
+} {
   const words = $('<span role="status">');
-  const close = button({ icon: 'times', title: 'Dismiss' }, () => post());
+  const close = button({ icon: 'times', title: 'Dismiss' }, () => showNotice());
   const element = box('notice', words, close).prop('hidden', true);
-  const post = (text = '', kind = 'good'): void => {
+  const showNotice = (text = '', kind = 'good'): void => {
     words.text(text);
     element.prop('hidden', !text).attr('data-kind', kind);
   };
-  return { element, post };
+  return { element, showNotice };
 }
 
 function contextFor(
   stage: string,
-  notice: ReturnType<typeof noticeBoard>,
+  notice: ReturnType<typeof noticeLine>,
   closed: AbortSignal,
 ): PanelContext {
   const attempt: PanelContext['attempt'] = (work) => {
-    notice.post();
+    notice.showNotice();
     return work.catch((error: unknown) => {
-      const isStop = error instanceof Refusal && error.code === 'STOPPED';
-      if (!isStop) notice.post(messageOf(error), 'wrong');
+      const isStop = error instanceof RouteError && error.code === 'STOPPED';
+      if (!isStop) notice.showNotice(messageOf(error), 'wrong');
       return undefined;
     });
   };
   const run: PanelContext['run'] = async (action, input) => {
-    const done = await attempt(act(stage, action, input));
-    if (done?.warnings.length) notice.post(done.warnings.join(' '), 'wrong');
+    const done = await attempt(runAction(stage, action, input));
+    if (done?.warnings.length) notice.showNotice(done.warnings.join(' '), 'wrong');
     return done;
   };
-  return { stage, closed, attempt, run, tell: (text) => notice.post(text) };
+  return { stage, closed, attempt, run, showMessage: (text) => notice.showNotice(text) };
 }
 
-function mayOf({ status: { state }, jobs: all }: Now): May {
+function allowedIn({ status: { state }, jobs: all }: StageSnapshot): Allowed {
   const write = mayWrite() && state !== 'connecting' && state !== 'disconnected';
   const isTaken = all.some(({ action, hasStage }) => hasStage && action !== 'move');
   return { write, move: write && !isTaken };
 }
 
-function mendingPart(context: PanelContext): Part {
+function lostPositionPart(context: PanelContext): PanelPart {
   const { element, show } = lostPosition((action, input) => context.run(action, input));
-  const showDoubt = onChange((because?: string) => {
+  const revealIfLost = onChange((because?: string) => {
     if (because) reveal(element);
   });
   return {
     element,
-    show: (now, may) => {
+    show: (snapshot, allowed) => {
       // The notice shifts all that is below it, so a second click would hit another button.
-      if (element.prop('hidden') === Boolean(now.lostBecause)) {
+      if (element.prop('hidden') === Boolean(snapshot.lostBecause)) {
         const all = element.parent().children().css('pointer-events', 'none');
         setTimeout(() => all.css('pointer-events', ''), SHIFT_PAUSE_MS);
       }
-      show(now, may);
-      showDoubt(now.lostBecause);
+      show(snapshot, allowed);
+      revealIfLost(snapshot.lostBecause);
     },
   };
 }
 
-function sections(context: PanelContext): { element: JQuery; parts: Part[] } {
+function sections(context: PanelContext): { element: JQuery; parts: PanelPart[] } {
   const chart = new StageMap(context);
   const [view, pad, spots] = [camera(context), jogPad(context), places(context)];
-  const neighbours = { cameraId: view.cameraId, propose: chart.propose.bind(chart) };
-  const [form, past] = [quickScan(context, neighbours), pastScans(context)];
+  const hooks = { cameraId: view.cameraId, showPreview: chart.showPreview.bind(chart) };
+  const [form, past] = [quickScan(context, hooks), pastScans(context)];
   const columns = [
     box('column', fold('Camera', view.element), fold('Move', pad.element)),
     box('column', fold('Map', chart.element), fold('Scan around here', form.element)),
     box('column', fold('Places', spots.element), fold('Past scans', past.element)),
   ];
-  const mending = mendingPart(context);
+  const lost = lostPositionPart(context);
   return {
-    element: box('sections', mending.element, box('columns', columns)),
-    parts: [mending, view, pad, spots, chart, form, past],
+    element: box('sections', lost.element, box('columns', columns)),
+    parts: [lost, view, pad, spots, chart, form, past],
   };
 }
 
 /** Makes one stage's control panel, which asks nothing of Node-RED while it is out of sight. */
-export function panel(stage: string, heading: Heading, closed: AbortSignal): JQuery {
-  const notice = noticeBoard();
+export function panel(stage: string, heading: StageTitle, closed: AbortSignal): JQuery {
+  const notice = noticeLine();
   const context = contextFor(stage, notice, closed);
   const [head, work, body] = [header(context, heading), jobs(context), sections(context)];
   const element = box(
@@ -102,22 +105,22 @@ export function panel(stage: string, heading: Heading, closed: AbortSignal): JQu
     body.element,
     box('foot', notice.element, work.element),
   );
-  const showFailure = onChange((ended: Now['ended']) => {
+  const showFailure = onChange((ended: StageSnapshot['ended']) => {
     if (ended?.status === 'error') {
-      notice.post(`The last ${ended.action} failed. ${ended.error?.message}`, 'wrong');
+      notice.showNotice(`The last ${ended.action} failed. ${ended.error?.message}`, 'wrong');
     }
   });
-  const onUpdate = (now: Now): void => {
+  const onUpdate = (snapshot: StageSnapshot): void => {
     body.element.prop('inert', false);
-    for (const part of [head, work, ...body.parts]) part.show(now, mayOf(now));
-    showFailure(now.ended);
+    for (const part of [head, work, ...body.parts]) part.show(snapshot, allowedIn(snapshot));
+    showFailure(snapshot.ended);
   };
-  const onFault = (text: string): void => {
+  const onError = (text: string): void => {
     body.element.prop('inert', true);
     work.element.prop('hidden', true);
-    head.showFault(text);
+    head.showError(text);
   };
   body.element.prop('inert', true);
-  whileVisible(element, (hidden) => watch(stage, { onUpdate, onFault }, hidden), closed);
+  whileVisible(element, (hidden) => watch(stage, { onUpdate, onError }, hidden), closed);
   return element;
 }

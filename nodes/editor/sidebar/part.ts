@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Done } from '../runtime';
-import type { Now } from '../watch';
+import type { ActionResult } from '../runtime';
+import type { StageSnapshot } from '../watch';
 import { box } from '../widgets';
 
 /** What the parts of one stage's panel share. */
@@ -9,15 +9,15 @@ export interface PanelContext {
   /** Aborts when the panel is taken away. */
   closed: AbortSignal;
   /** Runs an action and shows what goes wrong, in which case it gives nothing. */
-  run(action: string, input: object): Promise<Done | undefined>;
+  run(action: string, input: object): Promise<ActionResult | undefined>;
   /** Waits for other work, and shows what goes wrong. */
   attempt<T>(work: Promise<T>): Promise<T | undefined>;
-  /** Shows good news. */
-  tell(text: string): void;
+  /** Shows a message that is not an error. */
+  showMessage(text: string): void;
 }
 
 /** What this user can do at the moment. */
-export interface May {
+export interface Allowed {
   /** The stage is connected, and the user may change things. */
   write: boolean;
   /** Besides, nothing but a move has the stage. */
@@ -25,9 +25,9 @@ export interface May {
 }
 
 /** One part of the panel. */
-export interface Part {
+export interface PanelPart {
   element: JQuery;
-  show(now: Now, may: May): void;
+  show(snapshot: StageSnapshot, allowed: Allowed): void;
 }
 
 /** Reads a choice that this browser has kept. */

@@ -3,15 +3,15 @@ import { messageOf } from '../../../src/core/errors';
 import { formatNumber } from '../../../src/results/report/format';
 import type { ScanFiles } from '../../../src/web/editor/protocol';
 import type { SavedScan } from '../../../src/web/scan-files';
-import { ask, stagePath } from '../runtime';
-import { box, button, confirmFirst, icon, say } from '../widgets';
-import { onChange, type PanelContext, type Part } from './part';
+import { fetchJson, stagePath } from '../runtime';
+import { box, button, confirmFirst, icon, showText } from '../widgets';
+import { onChange, type PanelContext, type PanelPart } from './part';
 
 const PAGE = 10;
 const ENDINGS: Record<string, string> = { interrupted: 'cut short', completed: '' };
 
 function filesOf(context: PanelContext, { folder }: SavedScan): Promise<ScanFiles | undefined> {
-  return context.attempt(ask<ScanFiles>(stagePath(context.stage, 'scans', folder)));
+  return context.attempt(fetchJson<ScanFiles>(stagePath(context.stage, 'scans', folder)));
 }
 
 function addressOf({ base }: ScanFiles, file: string): string {
@@ -28,7 +28,7 @@ async function openReport(context: PanelContext, scan: SavedScan): Promise<void>
     return tab.location.replace(addressOf(found, 'report.html'));
   }
   tab?.close();
-  if (!tab) context.tell('The browser blocked the report. Allow pop-ups for this page.');
+  if (!tab) context.showMessage('The browser blocked the report. Allow pop-ups for this page.');
 }
 
 async function toggleFiles(context: PanelContext, scan: SavedScan, list: JQuery): Promise<void> {
@@ -55,7 +55,7 @@ function resumeButton(context: PanelContext, scan: SavedScan): JQuery {
       return confirmFirst({ text, yes: 'Resume' }, () => context.run('scan', { resume: scan.id }));
     }
     const how = 'Open its scan node, choose “The rest of one saved scan”, and give the id';
-    context.tell(
+    context.showMessage(
       `A flow measures this scan’s points, so the flow must resume it. ${how} ${scan.id}.`,
     );
   };
@@ -83,38 +83,41 @@ function row(context: PanelContext, scan: SavedScan): JQuery {
 }
 
 /** Makes the list of saved scans, with their reports, their files and Resume. */
-export function pastScans(context: PanelContext): Part {
+export function pastScans(context: PanelContext): PanelPart {
   const [list, note] = [box('items'), box('hint')];
-  let [most, mayMove] = [PAGE, false];
-  const more = button({ words: 'Show older scans' }, () => load((most += 3 * PAGE)));
+  let [maxShown, mayMove] = [PAGE, false];
+  const more = button({ words: 'Show older scans' }, () => load((maxShown += 3 * PAGE)));
   const enable = (): unknown => list.find('.openflexure-resume').prop('disabled', !mayMove);
   const draw = onChange((scans: SavedScan[]) => {
     // A row that has not changed stays, with its list of files open.
     const before = new Map([...list.children().detach()].map((it) => [it.dataset.key, $(it)]));
-    for (const scan of scans.slice(0, most)) {
+    for (const scan of scans.slice(0, maxShown)) {
       const key = JSON.stringify(scan);
       list.append(before.get(key) ?? row(context, scan).attr('data-key', key));
     }
-    more.prop('hidden', scans.length <= most);
+    more.prop('hidden', scans.length <= maxShown);
     enable();
   });
-  let asking: AbortController | undefined;
+  let loading: AbortController | undefined;
   const load = async (count: number): Promise<void> => {
-    asking?.abort();
-    const { signal } = (asking = new AbortController());
+    loading?.abort();
+    const { signal } = (loading = new AbortController());
     try {
       const query = { most: count + 1 };
-      const scans = await ask<SavedScan[]>(stagePath(context.stage, 'scans'), { query, signal });
-      say(note, scans.length === 0 ? 'Each saved scan will be listed here.' : undefined);
+      const scans = await fetchJson<SavedScan[]>(stagePath(context.stage, 'scans'), {
+        query,
+        signal,
+      });
+      showText(note, scans.length === 0 ? 'Each saved scan will be listed here.' : undefined);
       draw(scans);
     } catch (error) {
-      if (!signal.aborted) say(note, messageOf(error));
+      if (!signal.aborted) showText(note, messageOf(error));
     }
   };
-  const reload = onChange<unknown>(() => void load(most));
-  const show: Part['show'] = ({ jobs, scan, status }, may) => {
+  const reload = onChange<unknown>(() => void load(maxShown));
+  const show: PanelPart['show'] = ({ jobs, scan, status }, allowed) => {
     reload([scan?.key, jobs.filter(({ action }) => action === 'scan').map(({ id }) => id)]);
-    mayMove = may.move && status.positionTrusted;
+    mayMove = allowed.move && status.positionTrusted;
     enable();
   };
   return { element: box('stack', list, note, more.prop('hidden', true)), show };

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../../src/core/position';
 import type { PanelSettings } from '../../../src/web/editor/protocol';
-import { ask, stagePath } from '../runtime';
-import { box, button, confirmFirst, say } from '../widgets';
-import type { PanelContext, Part } from './part';
+import { fetchJson, stagePath } from '../runtime';
+import { box, button, confirmFirst, showText } from '../widgets';
+import type { PanelContext, PanelPart } from './part';
 
-type Places = PanelSettings['places'];
+type NamedPlaces = PanelSettings['places'];
 
 const MAX_SHOWN = 100;
 
-function freeName(all: Places): string {
+function freeName(all: NamedPlaces): string {
   let number = 1;
   while (Object.hasOwn(all, `place ${number}`)) number++;
   return `place ${number}`;
@@ -17,7 +17,7 @@ function freeName(all: Places): string {
 
 function row(
   context: PanelContext,
-  [name, place]: [string, Places[string]],
+  [name, place]: [string, NamedPlaces[string]],
   forget: () => unknown,
 ): JQuery {
   const where = AXES.map((axis) => place[axis] ?? '–').join(', ');
@@ -32,10 +32,10 @@ function row(
 }
 
 /** Makes the list of named places, and the way to add the present one. */
-export function places(context: PanelContext): Part {
-  let known: Places = {};
+export function places(context: PanelContext): PanelPart {
+  let known: NamedPlaces = {};
   const change = (body: { name: string; forget?: boolean }): Promise<unknown> =>
-    context.attempt(ask(stagePath(context.stage, 'places'), { body }));
+    context.attempt(fetchJson(stagePath(context.stage, 'places'), { body }));
   const name = $('<input type="text" aria-label="Name of this place" maxlength="200">');
   const save = (): void => {
     const chosen = String(name.val()).trim() || freeName(known);
@@ -49,7 +49,7 @@ export function places(context: PanelContext): Part {
     if (key === 'Enter' && !add.prop('disabled')) save();
   });
   const [list, more] = [box('items'), box('hint')];
-  const show: Part['show'] = ({ settings, status }, may) => {
+  const show: PanelPart['show'] = ({ settings, status }, allowed) => {
     if (settings.places !== known) {
       known = settings.places;
       const all = Object.entries(known);
@@ -57,12 +57,12 @@ export function places(context: PanelContext): Part {
         .slice(0, MAX_SHOWN)
         .map((entry) => row(context, entry, () => change({ name: entry[0], forget: true })));
       list.empty().append(rows);
-      say(more, all.length > MAX_SHOWN ? `And ${all.length - MAX_SHOWN} more.` : undefined);
+      showText(more, all.length > MAX_SHOWN ? `And ${all.length - MAX_SHOWN} more.` : undefined);
       name.attr('placeholder', freeName(known));
     }
-    add.prop('disabled', !may.write || !status.positionTrusted);
-    list.find('button:not(.openflexure-go)').prop('disabled', !may.write);
-    list.find('.openflexure-go').prop('disabled', !may.move || !status.positionTrusted);
+    add.prop('disabled', !allowed.write || !status.positionTrusted);
+    list.find('button:not(.openflexure-go)').prop('disabled', !allowed.write);
+    list.find('.openflexure-go').prop('disabled', !allowed.move || !status.positionTrusted);
   };
   return { element: box('stack', box('line', name, add), list, more), show };
 }

@@ -1,18 +1,21 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Preview } from '../../../src/web/editor/protocol';
 import { fetchPreview, sizeInWords } from '../map/preview';
-import { afterTyping, box, button, say } from '../widgets';
-import { onChange, type PanelContext, type Part } from './part';
+import { afterTyping, box, button, showText } from '../widgets';
+import { onChange, type PanelContext, type PanelPart } from './part';
 import { scanFields } from './scan-fields';
 
 /** The other parts that the form works with. */
-export interface Neighbours {
-  propose: (preview: Preview | undefined) => void;
+export interface QuickScanHooks {
+  showPreview: (preview: Preview | undefined) => void;
   cameraId: () => string;
 }
 
 /** Makes the form for a grid around the present position, which needs no flow. */
-export function quickScan(context: PanelContext, { propose, cameraId }: Neighbours): Part {
+export function quickScan(
+  context: PanelContext,
+  { showPreview, cameraId }: QuickScanHooks,
+): PanelPart {
   const fields = scanFields(cameraId);
   const [size, fault] = [box('hint').addClass('openflexure-grow'), box('error')];
   const state = { isEdited: false, isRefused: false, mayMove: false, isStarting: false };
@@ -28,28 +31,28 @@ export function quickScan(context: PanelContext, { propose, cameraId }: Neighbou
   const estimate = afterTyping(async (signal) => {
     const preview = await fetchPreview({ stage: context.stage, plan: fields.read() }, signal);
     if (!preview) return;
-    say(size, sizeInWords(preview) ?? ' ');
-    say(fault, preview.fault?.message ?? preview.warnings.join(' '));
+    showText(size, sizeInWords(preview) ?? ' ');
+    showText(fault, preview.fault?.message ?? preview.warnings.join(' '));
     state.isRefused = preview.fault?.code === 'OUT_OF_LIMITS';
     enable();
-    propose(state.isEdited && preview.bounds ? preview : undefined);
+    showPreview(state.isEdited && preview.bounds ? preview : undefined);
   });
   fields.element.on('input', () => {
     state.isEdited = true;
     estimate();
   });
-  const reconsider = onChange<unknown>(estimate);
+  const estimateOnChange = onChange<unknown>(estimate);
   // An estimate may take a picture, so a jog asks for none unless the answer is of interest.
-  const follow = onChange<unknown>(() => (state.isEdited || state.isRefused) && estimate());
-  const show: Part['show'] = (now, may) => {
-    const { status, travel, settings, cameras } = now;
-    fields.show(now);
-    if (now.jobs.some(({ action }) => action === 'scan')) state.isEdited = false;
+  const estimateOnMove = onChange<unknown>(() => (state.isEdited || state.isRefused) && estimate());
+  const show: PanelPart['show'] = (snapshot, allowed) => {
+    const { status, travel, settings, cameras } = snapshot;
+    fields.show(snapshot);
+    if (snapshot.jobs.some(({ action }) => action === 'scan')) state.isEdited = false;
     if (status.state === 'idle') {
-      reconsider([status.positionTrusted, travel, settings.cameraMapping, cameras]);
-      follow(status.position);
+      estimateOnChange([status.positionTrusted, travel, settings.cameraMapping, cameras]);
+      estimateOnMove(status.position);
     }
-    state.mayMove = may.move;
+    state.mayMove = allowed.move;
     enable();
   };
   fault.prop('hidden', true);

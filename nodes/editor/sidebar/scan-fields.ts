@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { numberOrText, type Values } from '../form/values';
-import type { Now } from '../watch';
+import type { StageSnapshot } from '../watch';
 import { box } from '../widgets';
 import { onChange } from './part';
 
@@ -8,7 +8,7 @@ import { onChange } from './part';
 export interface ScanFields {
   element: JQuery;
   /** Offers only what this stage can do. */
-  show(now: Now): void;
+  show(snapshot: StageSnapshot): void;
   read(): Values;
 }
 
@@ -19,16 +19,16 @@ const word = (text: string): JQuery => $('<span>').text(text);
 const line = (label: string, ...inputs: JQuery[]): JQuery =>
   box('line', box('word').text(label), inputs);
 
-function measureList(): { list: JQuery; show(now: Now): void } {
+function measureList(): { list: JQuery; show(snapshot: StageSnapshot): void } {
   const list = $('<select aria-label="Measure">');
   let chosen: unknown;
   list.on('input', () => (chosen = list.val()));
-  const offer = onChange((measures: string[][]) => {
+  const showMeasures = onChange((measures: string[][]) => {
     list.empty().append(measures.map(([value, words]) => new Option(words, value)));
     if (measures.some(([value]) => value === chosen)) list.val(String(chosen));
   });
-  const show = ({ status, cameras }: Now): void =>
-    offer([
+  const show = ({ status, cameras }: StageSnapshot): void =>
+    showMeasures([
       ...(status.modules.lightSensor ? [['light', 'The light sensor']] : []),
       ...(cameras.length > 0 ? [['camera', 'A picture']] : []),
       ['none', 'Nothing'],
@@ -63,9 +63,9 @@ export function scanFields(cameraId: () => string): ScanFields {
     overlaps() ? { count: valueOf(count) } : { count: valueOf(count), step: valueOf(step) };
   return {
     element: box('stack', lines, line('Name', name)).on('input', arrange),
-    show: (now) => {
-      isMapped = now.settings.cameraMapping !== null;
-      measure.show(now);
+    show: (snapshot) => {
+      isMapped = snapshot.settings.cameraMapping !== null;
+      measure.show(snapshot);
       arrange();
     },
     read: () => ({

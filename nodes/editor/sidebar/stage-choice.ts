@@ -38,8 +38,8 @@ export function stageList(shown: NamedNode, { stages, choose }: StageChoice): JQ
   return list.on('change', () => choose(stages.find(({ id }) => id === list.val()) ?? shown));
 }
 
-/** Makes the offer of the open flow's stage, unless that flow uses the one shown, or none. */
-export function flowOffer(shown: NamedNode, { stages, choose }: StageChoice): JQuery[] {
+/** Suggests the open flow's stage, unless that flow uses the one shown, or none. */
+export function flowStageHint(shown: NamedNode, { stages, choose }: StageChoice): JQuery[] {
   const used = stagesOfFlow(stages);
   const [first] = used;
   if (!first || used.some(({ id }) => id === shown.id)) return [];

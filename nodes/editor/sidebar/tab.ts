@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { NamedNode } from '../../../src/web/editor/protocol';
-import { ask } from '../runtime';
+import { fetchJson } from '../runtime';
 import { configNodes } from '../stages';
 import { whileVisible } from '../watch';
 import { box, button, icon } from '../widgets';
 import { panel } from './panel';
 import { onChange, recall, remember } from './part';
 import {
-  flowOffer,
+  flowStageHint,
   notRunning,
   recallStage,
   rememberStage,
@@ -36,7 +36,7 @@ function welcome(): JQuery {
 }
 
 // Node-RED keeps a fifth tab behind a menu, where a new user would never find it.
-function introduce(): void {
+function openOnFirstUse(): void {
   if (recall('introduced') || configNodes('openflexure-stage').length === 0) return;
   remember('introduced', 'true');
   RED.sidebar.show(TAB);
@@ -46,14 +46,16 @@ function introduce(): void {
 function stageView(element: JQuery, closed: AbortSignal): (stages: NamedNode[]) => void {
   let chosen = recallStage();
   let shown: AbortController | undefined;
-  let offer = $();
+  let flowHint = $();
   const draw = onChange(({ running, choice }: { running?: NamedNode; choice: StageChoice }) => {
     shown?.abort();
     shown = new AbortController();
-    offer = box('offer');
+    flowHint = box('offer');
     element.empty();
     if (running) {
-      element.append(panel(running.id, { title: stageList(running, choice), offer }, shown.signal));
+      element.append(
+        panel(running.id, { title: stageList(running, choice), flowHint }, shown.signal),
+      );
     } else {
       element.append(chosen && choice.stages.length > 0 ? notRunning(chosen, choice) : welcome());
     }
@@ -68,20 +70,20 @@ function stageView(element: JQuery, closed: AbortSignal): (stages: NamedNode[]) 
     chosen = running ?? chosen;
     if (chosen) rememberStage(chosen);
     draw({ running, choice });
-    offer.empty().append(running ? flowOffer(running, choice) : []);
+    flowHint.empty().append(running ? flowStageHint(running, choice) : []);
   };
   closed.addEventListener('abort', () => shown?.abort());
   return show;
 }
 
 /** Keeps the sidebar up to date with the deployed stages; `refresh` looks for them again. */
-function switchboard(closed: AbortSignal): { element: JQuery; refresh(): void } {
+function sidebarContent(closed: AbortSignal): { element: JQuery; refresh(): void } {
   const element = box('sidebar');
   const show = stageView(element, closed);
   let [stages, isVisible] = [[] as NamedNode[], false];
   const refresh = async (): Promise<void> => {
     // A panel that is shown says by itself when Node-RED cannot be reached.
-    if (isVisible) stages = await ask<NamedNode[]>('stages').catch(() => stages);
+    if (isVisible) stages = await fetchJson<NamedNode[]>('stages').catch(() => stages);
     if (isVisible) show(stages);
   };
   const onShown = (hidden: AbortSignal): Promise<void> => {
@@ -99,18 +101,19 @@ function switchboard(closed: AbortSignal): { element: JQuery; refresh(): void } 
 /** Adds the sidebar tab. */
 export function addSidebar(): void {
   const removal = new AbortController();
-  const board = switchboard(removal.signal);
+  const content = sidebarContent(removal.signal);
   RED.sidebar.addTab({
     id: TAB,
     label: 'OpenFlexure',
     name: 'OpenFlexure',
     iconClass: 'fa fa-crosshairs',
-    content: board.element,
+    content: content.element,
     pinned: true,
     enableOnEdit: true,
   });
-  RED.comms.subscribe('notification/runtime-state', () => board.refresh());
-  for (const event of ['flows:loaded', 'deploy']) RED.events.on(event, () => setTimeout(introduce));
+  RED.comms.subscribe('notification/runtime-state', () => content.refresh());
+  for (const event of ['flows:loaded', 'deploy'])
+    RED.events.on(event, () => setTimeout(openOnFirstUse));
   RED.events.on('registry:node-type-removed', (type) => {
     if (type !== 'openflexure-stage' || removal.signal.aborted) return;
     removal.abort();

@@ -4,9 +4,9 @@ import type { BoardFound } from '../../../src/web/editor/protocol';
 import type { Binding } from '../form/model';
 import { textOf } from '../form/values';
 import { lostPosition } from '../lost-position';
-import { act, ask, mayWrite } from '../runtime';
-import { type Now, removalOf, type Watcher, watch, whileVisible } from '../watch';
-import { box, button, say } from '../widgets';
+import { fetchJson, mayWrite, runAction } from '../runtime';
+import { removalOf, type StageSnapshot, type Watcher, watch, whileVisible } from '../watch';
+import { box, button, showText } from '../widgets';
 import { settingsFold } from './settings';
 
 function factsOf({ firmware, board, port, modules }: BoardFound): JQuery[] {
@@ -27,51 +27,53 @@ function factsOf({ firmware, board, port, modules }: BoardFound): JQuery[] {
 }
 
 /** Runs an action, and gives its warnings or its failure in words. */
-function mend(stage: string, action: string, input: object): Promise<string> {
-  return act(stage, action, input).then(({ warnings }) => warnings.join(' '), messageOf);
+function runAndDescribe(stage: string, action: string, input: object): Promise<string> {
+  return runAction(stage, action, input).then(({ warnings }) => warnings.join(' '), messageOf);
 }
 
 function connectionOf(binding: Binding): { element: JQuery; onUpdate: Watcher['onUpdate'] } {
   const [stage, openedWith] = [textOf(binding.stored.id), binding.stored.port];
   const [facts, fault] = [$('<dl class="openflexure-facts">'), box('error').prop('hidden', true)];
-  const verdict = $('<span role="status" class="openflexure-saved">');
+  const testResult = $('<span role="status" class="openflexure-saved">');
   const show = (found: BoardFound | undefined, problem?: string | null): void => {
     facts.empty().append(found ? factsOf(found) : []);
-    say(fault, problem);
+    showText(fault, problem);
   };
   const test = async (): Promise<void> => {
     const { port, baud } = binding.node();
     const body = { stage, port: textOf(port).trim(), baud: Number(baud) || undefined };
     show(undefined);
     tester.prop('disabled', true);
-    say(verdict, 'Trying…');
+    showText(testResult, 'Trying…');
     try {
-      show(await ask<BoardFound>('test-connection', { body, signal: closed }));
-      say(verdict, 'It answers.');
+      show(await fetchJson<BoardFound>('test-connection', { body, signal: closed }));
+      showText(testResult, 'It answers.');
     } catch (error) {
       show(undefined, messageOf(error));
-      say(verdict, undefined);
+      showText(testResult, undefined);
     }
     tester.prop('disabled', false);
   };
   const tester = button({ icon: 'plug', words: 'Test the connection' }, test);
-  const lost = lostPosition(async (action, input) => say(fault, await mend(stage, action, input)));
-  const element = box('aside', box('line', tester, verdict), facts, fault, lost.element);
+  const lost = lostPosition(async (action, input) =>
+    showText(fault, await runAndDescribe(stage, action, input)),
+  );
+  const element = box('aside', box('line', tester, testResult), facts, fault, lost.element);
   const closed = removalOf(element);
   tester.prop('disabled', !mayWrite());
   onPortChange(binding, () => {
     show(undefined);
-    say(verdict, undefined);
+    showText(testResult, undefined);
   });
   let wasAway = false;
-  const onUpdate = (now: Now): void => {
-    const { status } = now;
-    lost.show(now, { move: mayWrite() && status.state === 'idle' });
+  const onUpdate = (snapshot: StageSnapshot): void => {
+    const { status } = snapshot;
+    lost.show(snapshot, { move: mayWrite() && status.state === 'idle' });
     if (binding.stored.port !== openedWith) return;
     facts.empty().append(status.firmware ? factsOf(status) : []);
     // While the board is there, the line belongs to the buttons.
-    if (!status.firmware) say(fault, status.problem);
-    else if (wasAway) say(fault, undefined);
+    if (!status.firmware) showText(fault, status.problem);
+    else if (wasAway) showText(fault, undefined);
     wasAway = !status.firmware;
   };
   return { element, onUpdate };
@@ -84,9 +86,9 @@ export function drawLiveParts(binding: Binding): JQuery {
   const element = $('<div>').append(connection.element, settings.element);
   // One watch for both: each holds one of the browser's six connections, and Stop needs one.
   const watcher: Watcher = {
-    onFault: settings.onFault,
-    onUpdate: (now) => {
-      for (const part of [connection, settings]) part.onUpdate(now);
+    onError: settings.onError,
+    onUpdate: (snapshot) => {
+      for (const part of [connection, settings]) part.onUpdate(snapshot);
     },
   };
   whileVisible(element, (hidden) => watch(stage, watcher, hidden), removalOf(element));

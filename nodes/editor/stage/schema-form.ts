@@ -18,7 +18,7 @@ export interface ValueEditor {
   read: () => unknown;
 }
 
-interface Subject {
+interface ValueSpec {
   schema: Values;
   value: unknown;
   /** Names its controls for those who cannot see their place. */
@@ -42,7 +42,7 @@ export function isNullable(schema: Values): boolean {
 }
 
 // The form that the value has, or else the last, which is the fullest.
-function branchFor({ schema, value }: Subject): Values {
+function branchFor({ schema, value }: ValueSpec): Values {
   const branches = branchesOf(schema).filter(({ type }) => type !== 'null');
   const kind = Array.isArray(value) ? 'array' : typeof value;
   const fits = (wanted: string) => (it: Values) =>
@@ -51,7 +51,7 @@ function branchFor({ schema, value }: Subject): Values {
 }
 
 function typed(
-  { label, placeholder }: Subject,
+  { label, placeholder }: ValueSpec,
   text: string,
   parse: (text: string) => unknown,
 ): ValueEditor {
@@ -61,7 +61,7 @@ function typed(
   return { element, read };
 }
 
-function choice({ label, value, schema }: Subject): ValueEditor {
+function choice({ label, value, schema }: ValueSpec): ValueEditor {
   const choices: unknown[] = itemsOf(schema.enum).filter((it) => it !== null);
   const element = $('<select>').attr('aria-label', label).append(new Option('not set', ''));
   element.append(choices.map((it, index) => new Option(textOf(it), String(index))));
@@ -72,12 +72,12 @@ function choice({ label, value, schema }: Subject): ValueEditor {
   };
 }
 
-function tick({ label, value }: Subject): ValueEditor {
+function tick({ label, value }: ValueSpec): ValueEditor {
   const element = $('<input type="checkbox">').attr('aria-label', label);
   return { element: element.prop('checked', value === true), read: () => element.prop('checked') };
 }
 
-function tuple({ schema, value, label }: Subject): ValueEditor {
+function tuple({ schema, value, label }: ValueSpec): ValueEditor {
   // A description such as "Give [min, max]." names the boxes.
   const names = /\[([\w, ]+)\]/.exec(textOf(schema.description))?.[1]?.split(', ') ?? [];
   const parts = Array.from({ length: Number(schema.maxItems) }, (_, index) =>
@@ -104,11 +104,11 @@ function tuple({ schema, value, label }: Subject): ValueEditor {
   };
 }
 
-function record({ schema, value, label, partNames }: Subject): ValueEditor {
+function record({ schema, value, label, partNames }: ValueSpec): ValueEditor {
   const parts = Object.entries(valuesOf(schema.properties)).map(([key, inner]) => {
-    const subject = { schema: valuesOf(inner), value: valuesOf(value)[key] };
+    const spec = { schema: valuesOf(inner), value: valuesOf(value)[key] };
     const name = partNames?.[key] ?? key;
-    return { key, name, ...valueEditor({ ...subject, label: `${label} ${name}` }) };
+    return { key, name, ...valueEditor({ ...spec, label: `${label} ${name}` }) };
   });
   const isFlat = !partNames && parts.length <= 3 && parts.every((it) => it.element.is(':input'));
   const cells = parts.flatMap(({ name, element }) => [box('word').text(name), element]);
@@ -124,7 +124,7 @@ function record({ schema, value, label, partNames }: Subject): ValueEditor {
   return { element: box(isFlat ? 'line' : 'lines', cells), read };
 }
 
-function dictionary({ schema, value, label }: Subject): ValueEditor {
+function dictionary({ schema, value, label }: ValueSpec): ValueEditor {
   const entries = [...Object.entries(valuesOf(value)), ['', undefined] as const];
   const rows = entries.map(([name, entry]) => {
     const key = typed({ schema, value, label: `${label} name`, placeholder: 'name' }, name, String);
@@ -150,20 +150,20 @@ function dictionary({ schema, value, label }: Subject): ValueEditor {
 }
 
 /** Makes the controls that a schema calls for; what has no better form is typed as JSON. */
-export function valueEditor(given: Subject): ValueEditor {
-  const subject = { ...given, schema: branchFor(given) };
-  const { schema } = subject;
-  const value = subject.value ?? undefined;
-  if (Array.isArray(schema.enum)) return choice(subject);
-  if (schema.type === 'boolean') return tick(subject);
-  if (schema.type === 'string') return typed(subject, textOf(value), String);
+export function valueEditor(given: ValueSpec): ValueEditor {
+  const spec = { ...given, schema: branchFor(given) };
+  const { schema } = spec;
+  const value = spec.value ?? undefined;
+  if (Array.isArray(schema.enum)) return choice(spec);
+  if (schema.type === 'boolean') return tick(spec);
+  if (schema.type === 'string') return typed(spec, textOf(value), String);
   if (schema.type === 'number' || schema.type === 'integer') {
-    const editor = typed(subject, textOf(value), numberOrText);
+    const editor = typed(spec, textOf(value), numberOrText);
     return { ...editor, element: editor.element.addClass('openflexure-number') };
   }
-  if (Number(schema.maxItems) <= 4 && schema.minItems === schema.maxItems) return tuple(subject);
-  if (isValues(schema.properties)) return record(subject);
+  if (Number(schema.maxItems) <= 4 && schema.minItems === schema.maxItems) return tuple(spec);
+  if (isValues(schema.properties)) return record(spec);
   const isShort = Object.keys(valuesOf(value)).length <= MAX_ENTRIES;
-  if (isValues(schema.additionalProperties) && isShort) return dictionary(subject);
-  return typed(subject, jsonTextOf(value), jsonOrText);
+  if (isValues(schema.additionalProperties) && isShort) return dictionary(spec);
+  return typed(spec, jsonTextOf(value), jsonOrText);
 }

@@ -2,8 +2,8 @@
 import { messageOf } from '../../../src/core/errors';
 import type { SettingWithValue } from '../../../src/web/editor/protocol';
 import { isSame, isValues, textOf, valuesOf } from '../form/values';
-import { act, mayWrite } from '../runtime';
-import { box, button, say } from '../widgets';
+import { mayWrite, runAction } from '../runtime';
+import { box, button, showText } from '../widgets';
 import { isNullable, type ValueEditor, valueEditor } from './schema-form';
 
 // The keys of tracking stay in sight, as the errors of camera work name them.
@@ -52,7 +52,7 @@ function save(
 ): Promise<unknown> {
   const isReset = value === undefined && !isNullable(valuesOf(schema));
   const input = isReset ? { action: 'reset' } : { action: 'set', value: value ?? null };
-  return act(stage, 'settings', { ...input, setting });
+  return runAction(stage, 'settings', { ...input, setting });
 }
 
 /** One setting's row, which follows its value unless the user is in it or has an unsaved edit. */
@@ -61,7 +61,7 @@ export class SettingRow {
   private readonly controls = box('line');
   private readonly saved = $('<span role="status" class="openflexure-saved">');
   private readonly fault = box('error');
-  private readonly refusal: JQuery;
+  private readonly notSaved: JQuery;
   private editor: ValueEditor;
   private drawn: unknown;
   /** The number of the latest edit that was typed, sent, and saved or discarded. */
@@ -70,49 +70,49 @@ export class SettingRow {
 
   constructor(
     private readonly stage: string,
-    private sheet: SettingWithValue,
+    private setting: SettingWithValue,
   ) {
     const discard = button({ icon: 'undo', words: 'Discard this change' }, () => this.discard());
-    this.refusal = box('refusal', this.fault, discard).prop('hidden', true);
-    const body = box('grow', this.controls, this.refusal, box('hint').text(hintOf(sheet)));
-    const label = box('label').text(sheet.label).attr('title', sheet.name);
-    this.element = box('setting', label, body).attr('data-setting', sheet.name);
+    this.notSaved = box('refusal', this.fault, discard).prop('hidden', true);
+    const body = box('grow', this.controls, this.notSaved, box('hint').text(hintOf(setting)));
+    const label = box('label').text(setting.label).attr('title', setting.name);
+    this.element = box('setting', label, body).attr('data-setting', setting.name);
     this.editor = this.draw();
     this.controls.on('input', () => void (this.edits.typed += 1));
     this.controls.on('change focusout', () => {
       if (this.edits.sent !== this.edits.typed) this.send();
     });
-    this.controls.on('focusout', () => setTimeout(() => this.show(this.sheet)));
+    this.controls.on('focusout', () => setTimeout(() => this.show(this.setting)));
   }
 
   get isUnsaved(): boolean {
     return this.edits.settled !== this.edits.typed;
   }
 
-  show(sheet: SettingWithValue): void {
-    this.sheet = sheet;
+  show(setting: SettingWithValue): void {
+    this.setting = setting;
     const isInUse = this.isUnsaved || this.controls[0]?.contains(document.activeElement);
-    if (!isInUse && !isSame(sheet.value, this.drawn)) this.editor = this.draw();
+    if (!isInUse && !isSame(setting.value, this.drawn)) this.editor = this.draw();
   }
 
   /** Waits for the edit to be saved or refused; one that was refused before is tried again. */
   async finish(): Promise<void> {
-    const wasRefused = !this.refusal.prop('hidden');
+    const wasRefused = !this.notSaved.prop('hidden');
     if (wasRefused || this.edits.sent !== this.edits.typed) this.send();
     await this.saving;
   }
 
   private draw(): ValueEditor {
-    const editor = editorOf(this.sheet);
-    this.drawn = this.sheet.value;
-    const unit = box('word').text(this.sheet.unit ?? '');
+    const editor = editorOf(this.setting);
+    this.drawn = this.setting.value;
+    const unit = box('word').text(this.setting.unit ?? '');
     this.controls.empty().append(editor.element, unit, this.saved);
     return editor;
   }
 
   private discard(): void {
     this.edits.sent = this.edits.settled = this.edits.typed;
-    this.refusal.prop('hidden', true);
+    this.notSaved.prop('hidden', true);
     this.editor = this.draw();
   }
 
@@ -122,25 +122,25 @@ export class SettingRow {
   }
 
   private async commit(edit: number): Promise<void> {
-    say(this.saved, 'Saving…');
+    showText(this.saved, 'Saving…');
     let problem: string | undefined;
     try {
       const value = this.editor.read();
       // In order, or an earlier edit could overwrite this one.
       await this.saving;
-      await save(this.stage, this.sheet, value);
+      await save(this.stage, this.setting, value);
     } catch (error) {
       problem = `Not saved. ${messageOf(error)}`;
     }
     if (edit !== this.edits.sent) return;
     if (!problem) this.edits.settled = edit;
-    say(this.saved, problem ? undefined : 'Saved');
-    say(this.fault, problem);
-    this.refusal.prop('hidden', !problem);
+    showText(this.saved, problem ? undefined : 'Saved');
+    showText(this.fault, problem);
+    this.notSaved.prop('hidden', !problem);
     // Cancel may have been pressed straight from the box.
     if (problem && !this.element[0]?.isConnected) {
       RED.notify($('<p>').text(problem), { type: 'error' });
     }
-    this.show(this.sheet);
+    this.show(this.setting);
   }
 }

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
 import type { SettingWithValue } from '../../../src/web/editor/protocol';
-import { ask, stagePath } from '../runtime';
-import type { Now, Watcher } from '../watch';
-import { box, say } from '../widgets';
+import { fetchJson, stagePath } from '../runtime';
+import type { StageSnapshot, Watcher } from '../watch';
+import { box, showText } from '../widgets';
 import { SettingRow } from './setting-row';
 import { guardUpdate } from './update-guard';
 
@@ -28,31 +28,35 @@ export function settingsFold(stage: string): SettingsFold {
     groups.set(name, group);
     return group;
   };
-  const show = (sheets: SettingWithValue[]): void => {
-    const isPartial = sheets.some(({ available }) => available === undefined);
-    say(note, `${HOW}${isPartial ? ' The board’s own settings appear once it is connected.' : ''}`);
-    for (const sheet of sheets.filter(({ available }) => available)) {
-      const row = rows.get(sheet.name) ?? new SettingRow(stage, sheet);
-      if (!rows.has(sheet.name)) groupOf(sheet.group).append(row.element);
-      rows.set(sheet.name, row);
-      row.show(sheet);
+  const show = (all: SettingWithValue[]): void => {
+    const isPartial = all.some(({ available }) => available === undefined);
+    showText(
+      note,
+      `${HOW}${isPartial ? ' The board’s own settings appear once it is connected.' : ''}`,
+    );
+    for (const setting of all.filter(({ available }) => available)) {
+      const row = rows.get(setting.name) ?? new SettingRow(stage, setting);
+      if (!rows.has(setting.name)) groupOf(setting.group).append(row.element);
+      rows.set(setting.name, row);
+      row.show(setting);
     }
   };
-  const onFault = (text: string): void => say(note, `Settings belong to a running stage. ${text}`);
-  let asking: AbortController | undefined;
+  const onError = (text: string): void =>
+    showText(note, `Settings belong to a running stage. ${text}`);
+  let loading: AbortController | undefined;
   const load = (): void => {
-    asking?.abort();
+    loading?.abort();
     if (!element.prop('open')) return;
-    const { signal } = (asking = new AbortController());
-    ask<SettingWithValue[]>(stagePath(stage, 'settings'), { signal }).then(show, (error) => {
-      if (!signal.aborted) onFault(messageOf(error));
+    const { signal } = (loading = new AbortController());
+    fetchJson<SettingWithValue[]>(stagePath(stage, 'settings'), { signal }).then(show, (error) => {
+      if (!signal.aborted) onError(messageOf(error));
     });
   };
   let last: unknown;
-  const onUpdate = ({ settings }: Now): void => {
+  const onUpdate = ({ settings }: StageSnapshot): void => {
     if (settings !== last) load();
     last = settings;
   };
   guardUpdate(() => [...rows.values()]);
-  return { element: element.on('toggle', load), onUpdate, onFault };
+  return { element: element.on('toggle', load), onUpdate, onError };
 }

@@ -3,7 +3,7 @@ import type { SettingRow } from './setting-row';
 
 const STAYS_OPEN = 'A setting is not saved, so the dialog stays open. Correct it, or discard it.';
 
-function pointOut({ element }: SettingRow): void {
+function showUnsavedRow({ element }: SettingRow): void {
   element.parents('details').prop('open', true);
   element[0]?.scrollIntoView({ block: 'nearest' });
   RED.notify($('<p>').text(STAYS_OPEN), { type: 'warning' });
@@ -22,7 +22,7 @@ export function guardUpdate(rows: () => SettingRow[]): void {
     if (unsaved().length > 0) await Promise.all(unsaved().map((row) => row.finish()));
     if (isClosing || !update[0]?.isConnected) return;
     const [refused] = unsaved();
-    if (refused) return pointOut(refused);
+    if (refused) return showUnsavedRow(refused);
     isClosing = true;
     original.triggerHandler('click');
   };

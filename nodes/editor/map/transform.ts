@@ -5,43 +5,43 @@ import type { Spot } from '../../../src/scan/sinks/map/types';
 import type { Bounds } from '../../../src/stage/bounds';
 import type { PanelSettings } from '../../../src/web/editor/protocol';
 
-/** One way along x or y. */
-export interface Heading {
+/** A direction along x or y. */
+export interface AxisDirection {
   axis: keyof Spot;
   sign: 1 | -1;
 }
 
-/** The ways of the stage that point right and up on the screen. */
-export interface Bearings {
-  right: Heading;
-  up: Heading;
+/** The directions of the stage that point right and up on the screen. */
+export interface Orientation {
+  right: AxisDirection;
+  up: AxisDirection;
 }
 
 /** A rectangle of the stage. */
 export type Area = Record<keyof Spot, readonly [number, number]>;
 
 /** Turns steps into a canvas's pixels, and back. */
-export interface View {
+export interface MapTransform {
   matrix: DOMMatrix;
   /** Pixels for each step. */
   scale: number;
-  place(spot: Spot): Spot;
+  toPixel(spot: Spot): Spot;
   spotAt(pixel: Spot): Spot;
 }
 
-/** Gives the bearings that match the camera's picture best, or else x right and y up. */
-export function bearingsOf(mapping?: PanelSettings['cameraMapping']): Bearings {
+/** Gives the orientation that matches the camera's picture best, or else x right and y up. */
+export function orientationOf(mapping?: PanelSettings['cameraMapping']): Orientation {
   const [downX = 0, downY = -1, rightX = 1, rightY = 0] = mapping?.matrix.flat() ?? [];
-  const heading = (axis: keyof Spot, steps: number): Heading => ({
+  const direction = (axis: keyof Spot, steps: number): AxisDirection => ({
     axis,
     sign: steps < 0 ? -1 : 1,
   });
   return Math.abs(rightX * downY) >= Math.abs(rightY * downX)
-    ? { right: heading('x', rightX), up: heading('y', -downY) }
-    : { right: heading('y', rightY), up: heading('x', -downX) };
+    ? { right: direction('x', rightX), up: direction('y', -downY) }
+    : { right: direction('y', rightY), up: direction('x', -downX) };
 }
 
-/** Gives the least area that holds these spots, with a margin in steps. */
+/** Gives the smallest area that holds these spots, with a margin in steps. */
 export function areaOf(spots: Spot[], margin: Spot = { x: 0, y: 0 }): Area {
   const span = (axis: keyof Spot): [number, number] => {
     const values = spots.map((spot) => spot[axis]);
@@ -64,8 +64,8 @@ export function cornersOf(travel: Bounds, around: Spot): [Spot, Spot] {
 }
 
 /** Fits an area into a canvas, with equal scales. */
-export function viewOf(area: Area, { right, up }: Bearings, size: Spot): View {
-  const length = ({ axis }: Heading): number => Math.max(area[axis][1] - area[axis][0], 100);
+export function transformOf(area: Area, { right, up }: Orientation, size: Spot): MapTransform {
+  const length = ({ axis }: AxisDirection): number => Math.max(area[axis][1] - area[axis][0], 100);
   const scale = Math.max(Math.min((size.x - 28) / length(right), (size.y - 44) / length(up)), 1e-9);
   const along = (axis: keyof Spot): [number, number] =>
     right.axis === axis ? [right.sign * scale, 0] : [0, -up.sign * scale];
@@ -76,7 +76,7 @@ export function viewOf(area: Area, { right, up }: Bearings, size: Spot): View {
   return {
     matrix,
     scale,
-    place: ({ x, y }) => ({ x: a * x + c * y + e, y: b * x + d * y + f }),
+    toPixel: ({ x, y }) => ({ x: a * x + c * y + e, y: b * x + d * y + f }),
     spotAt: (pixel) => matrix.inverse().transformPoint(pixel),
   };
 }
