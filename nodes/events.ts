@@ -6,7 +6,7 @@ import { labelAt } from '../src/core/schema';
 import { EVENT_KINDS, type EventKind } from '../src/microscope/events';
 import { type Config, formOf, microscopeOf, textField } from './support/config';
 import type { Message } from './support/message';
-import { StatusLight } from './support/node-status';
+import { StatusIndicator } from './support/node-status';
 import { checkOutputFits, outputWriter } from './support/typed-input';
 
 const KINDS = { type: 'array', items: { type: 'string', enum: EVENT_KINDS } } as const;
@@ -30,7 +30,7 @@ export default function register(RED: NodeAPI): void {
 
   function Events(this: Node, config: Config): void {
     RED.nodes.createNode(this, config);
-    new StatusLight(this, () => microscopeOf(RED, config.stage)).ended({ isLast: true });
+    new StatusIndicator(this, () => microscopeOf(RED, config.stage)).ended({ isLast: true });
     try {
       listen(this, config);
     } catch (error) {

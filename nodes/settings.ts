@@ -25,7 +25,7 @@ function valueOf({ value, source }: RawInput, config: Config): RawInput {
   const setting = textField(config, 'setting');
   if (setting) return { value, source: `${setting} (${source})`, under: 'value' };
   const values = parseIfJson(value, source);
-  const beneath = config.action === 'set' && parseIfJson(config.value, "The form's value");
-  const merged = isRecord(values) && isRecord(beneath) ? { ...beneath, ...values } : values;
+  const fromForm = config.action === 'set' && parseIfJson(config.value, "The form's value");
+  const merged = isRecord(values) && isRecord(fromForm) ? { ...fromForm, ...values } : values;
   return { value: merged, source, under: 'value' };
 }

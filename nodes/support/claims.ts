@@ -2,14 +2,14 @@
 import { realpathSync } from 'node:fs';
 import { StageError } from '../../src/core/errors';
 
-type Kind = 'name' | 'data folder' | 'port';
+type ClaimKind = 'name' | 'data folder' | 'port';
 
 /** Keeps two stages from sharing a name, a folder or a port. */
 export class Claims {
   private readonly owners = new Map<string, { id: string; name: string }>();
 
   /** Claims a value for a stage, or throws `NOT_CONFIGURED` if another has it. */
-  claim(stage: { id: string; name: string }, kind: Kind, value: string): void {
+  claim(stage: { id: string; name: string }, kind: ClaimKind, value: string): void {
     const owner = this.owners.get(keyOf(kind, value)) ?? stage;
     if (owner.id !== stage.id) {
       throw new StageError(
@@ -36,7 +36,7 @@ export function isSamePort(a: string, b: string): boolean {
 }
 
 // Without case, as some file systems are, and with links followed, as /dev/serial/by-id has them.
-function keyOf(kind: Kind, value: string): string {
+function keyOf(kind: ClaimKind, value: string): string {
   return `${kind}:${(kind === 'name' ? value : resolved(value)).toLowerCase()}`;
 }
 

@@ -10,20 +10,20 @@ const MAX_WRITE_MS = 2000;
 export class ContextMirror {
   // All stages write under one key, which a file store reads and rewrites whole.
   private readonly writes = new Sequence();
-  private readonly lastPlaces = new Map<string, { name: string; store: string | undefined }>();
+  private readonly lastTargets = new Map<string, { name: string; store: string | undefined }>();
 
   /** Gives a stage's writer, which never rejects, and clears what it wrote under another name. */
   writerFor(
     node: Node,
-    place: { name: string; store: string | undefined },
+    target: { name: string; store: string | undefined },
   ): (values: object) => Promise<void> {
-    const last = this.lastPlaces.get(node.id);
-    this.lastPlaces.set(node.id, place);
-    const isInUse = [...this.lastPlaces.values()].some(
+    const last = this.lastTargets.get(node.id);
+    this.lastTargets.set(node.id, target);
+    const isInUse = [...this.lastTargets.values()].some(
       ({ name, store }) => name === last?.name && store === last.store,
     );
     if (last && !isInUse) void this.write(node, last, undefined);
-    return (values) => this.write(node, place, JSON.parse(JSON.stringify(values)));
+    return (values) => this.write(node, target, JSON.parse(JSON.stringify(values)));
   }
 
   private write(

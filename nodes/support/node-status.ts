@@ -8,7 +8,7 @@ import type { Microscope } from '../../src/microscope/microscope';
 const INTERVAL_MS = 100;
 
 /** Shows under a node what it, or else its stage, is doing. */
-export class StatusLight {
+export class StatusIndicator {
   private activity: NodeStatus | undefined;
   private failure: NodeStatus | undefined;
   private shown = '';

@@ -11,7 +11,7 @@ import type { MeasurementHooks } from '../../src/microscope/triggers';
 import { ScanFailure } from '../../src/scan/result';
 import { type Config, isTicked, microscopeOf, textField } from './config';
 import { isEndOfScan, type Message, scanIdOf, tokenFor } from './message';
-import { StatusLight } from './node-status';
+import { StatusIndicator } from './node-status';
 import { checkOutputFits, inputReader, outputWriter } from './typed-input';
 
 // Homing cannot be stopped, and a deploy must not wait for it.
@@ -48,17 +48,17 @@ export interface PaletteNode {
   /** Its type, less `openflexure-`. */
   name: string;
   takesInput?: boolean | ((config: Config) => boolean);
-  /** Tells a stop, which runs even if its result has nowhere to go. */
+  /** Tells whether the input is a stop, which runs even if its result has nowhere to go. */
   isStop?(config: Config, given: RawInput | undefined): boolean;
   outputs?: number;
   /** The names of its secret fields. */
   secrets?: string[];
   /** Begins work of the node's own, and gives the way to end it; a failure shows on the node. */
   start?(node: Node, config: Config, request: Request): () => Promise<void>;
-  handle(turn: InputContext): Promise<void>;
+  handle(context: InputContext): Promise<void>;
 }
 
-type Running = Pick<InputContext, 'node' | 'config' | 'request'> & { light: StatusLight };
+type RunningNode = Pick<InputContext, 'node' | 'config' | 'request'> & { status: StatusIndicator };
 
 /** Registers a node type: the one place where a message is read, a status set, an error raised. */
 export function registerNode(RED: NodeAPI, definition: PaletteNode): void {
@@ -72,23 +72,23 @@ export function registerNode(RED: NodeAPI, definition: PaletteNode): void {
 }
 
 function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode): void {
-  const light = new StatusLight(node, () => microscopeOf(RED, config.stage));
+  const status = new StatusIndicator(node, () => microscopeOf(RED, config.stage));
   const closer = new AbortController();
   setMaxListeners(0, closer.signal);
   const underWay = new Set<Promise<void>>();
   const request: Request = { closed: closer.signal, onWarning: (text) => node.warn(text) };
-  const running = { node, config, request, light };
+  const running = { node, config, request, status };
   const end = startOwnWork(definition, running);
-  const answer = answerer(RED, definition, running);
+  const answer = inputHandler(RED, definition, running);
 
   node.on('input', (input, send, done) => {
     const msg = input as Message;
     const finish = (error?: unknown): void => {
       underWay.delete(answered);
-      light.ended({ error, isLast: underWay.size === 0 });
+      status.ended({ error, isLast: underWay.size === 0 });
       if (error instanceof ScanFailure) msg.result = error.result;
       const name = textField(config, 'name') ?? definition.name;
-      done(error === undefined ? undefined : named(error, name));
+      done(error === undefined ? undefined : withNodeName(error, name));
     };
     const answered: Promise<void> = answer(msg, send)
       .then(() => finish(), finish)
@@ -103,10 +103,10 @@ function serve(RED: NodeAPI, node: Node, config: Config, definition: PaletteNode
   });
 }
 
-function answerer(
+function inputHandler(
   RED: NodeAPI,
   definition: PaletteNode,
-  { node, config, request: own, light }: Running,
+  { node, config, request: own, status }: RunningNode,
 ): (msg: Message, send: (messages: Message | (Message | null)[]) => void) => Promise<void> {
   const { takesInput = false, outputs = 1 } = definition;
   const reads = typeof takesInput === 'function' ? takesInput(config) : takesInput;
@@ -124,7 +124,7 @@ function answerer(
     } catch (error) {
       if (!definition.isStop?.(config, given)) throw error;
     }
-    const request = { ...own, ...requestFor(msg, config, light) };
+    const request = { ...own, ...requestFor(msg, config, status) };
     const run: InputContext['run'] = (action, more) => {
       if (stopped && !OUTLASTS_STOP.includes(action)) throw stopped;
       return invoke(findMicroscope(), action, { ...request, ...more }).result;
@@ -163,28 +163,32 @@ async function watchForStop(
 
 function startOwnWork(
   definition: PaletteNode,
-  { node, config, request, light }: Running,
+  { node, config, request, status }: RunningNode,
 ): (() => Promise<void>) | undefined {
   try {
     return definition.start?.(node, config, request);
   } catch (error) {
     node.error(messageOf(error));
-    light.ended({ error, isLast: true });
+    status.ended({ error, isLast: true });
     return undefined;
   }
 }
 
-function requestFor(msg: Message, config: Config, light: StatusLight): Request & MeasurementHooks {
+function requestFor(
+  msg: Message,
+  config: Config,
+  status: StatusIndicator,
+): Request & MeasurementHooks {
   return {
     token: tokenFor(msg, config.stage),
     pointOf: scanIdOf(msg),
     retained: isTicked(msg.retain),
-    onProgress: (job) => light.working(job.summary),
+    onProgress: (job) => status.working(job.summary),
   };
 }
 
 // A fresh error each time, since one cause may end many requests.
-function named(error: unknown, nodeName: string): Error {
+function withNodeName(error: unknown, nodeName: string): Error {
   const message = `${nodeName}: ${messageOf(error)}`;
   if (error instanceof StageError) return new StageError(error.code, message);
   return new Error(message, { cause: error });

@@ -17,7 +17,7 @@ import type { ContextMirror } from './context-mirror';
 import { withLogin } from './login';
 
 /** What all the stages of one Node-RED share. */
-export interface Shared {
+export interface SharedByStages {
   RED: NodeAPI;
   claims: Claims;
   probed: ProbedPorts;
@@ -25,7 +25,7 @@ export interface Shared {
 }
 
 /** Builds and connects a stage node's microscope, or throws what is wrong with its fields. */
-export function openMicroscope(shared: Shared, node: Node, config: Config): Microscope {
+export function openMicroscope(shared: SharedByStages, node: Node, config: Config): Microscope {
   const { RED, claims, probed } = shared;
   const stage = { id: node.id, name: nameOf(config) };
   const address = textField(config, 'port') ?? 'auto';
