@@ -33,7 +33,7 @@ export function scanIdOf({ scan }: Message): string | undefined {
   return isRecord(scan) && typeof scan.id === 'string' ? scan.id : undefined;
 }
 
-/** Tells whether a message only releases a Join node; such a one must never set off a move. */
+/** Tells whether a message only releases a Join node, and so must never set off a move. */
 export function isEndOfScan({ complete, scan }: Message): boolean {
   return complete === true && isRecord(scan) && scan.ended === true;
 }

@@ -26,7 +26,7 @@ export interface ActionOutcome {
   error?: PublicError;
 }
 
-/** What masks hidden settings in an error; words of `asked`, the request's text, are left. */
+/** What is needed to mask hidden settings in an error; `asked` is the request's own text. */
 export interface MaskContext {
   microscope: Microscope;
   asked?: string;

@@ -20,7 +20,7 @@ async function during<T>(lab: Lab, work: Promise<unknown>, ask: (last?: T) => Pr
 const follow = (lab: Lab, feed: StatusFeed, work: Promise<unknown>) =>
   during<StatusUpdate>(lab, work, (last) => feed.after(last?.cursor ?? null, signal));
 
-test('news comes ten times a second at most, and carries each reading once', async () => {
+test('updates come ten times a second at most, and carry each reading once', async () => {
   const lab = await makeLab();
   const [feed, began] = [new StatusFeed(lab.microscope), lab.clock.now()];
   const updates = await follow(lab, feed, lab.start('scan', { x: { count: 100, step: 5 } }));

@@ -159,23 +159,21 @@ test('a result that breaks its schema, or is not JSON, names the action and fiel
   const { microscope } = await serve();
   const loop: any = {};
   loop.again = loop;
-  const publicError = async (schema: object, output: unknown) => {
+  const errorOf = async (schema: object, output: unknown) => {
     const action = { ...remoteActionOf('move'), output: schema };
     return (await outcomeOf({ action, result: Promise.resolve(output) }, { microscope })).error;
   };
 
-  expect(await publicError(POSITION, { x: 0, y: true, z: 0 })).toEqual({
+  expect(await errorOf(POSITION, { x: 0, y: true, z: 0 })).toEqual({
     code: 'BAD_REPLY',
     message: expect.stringMatching(/^The action move .* output\.y is true/),
   });
-  expect((await publicError({}, { list: [1, Number.NaN] }))?.message).toMatch(
+  expect((await errorOf({}, { list: [1, Number.NaN] }))?.message).toMatch(
     /output\.list\[1\] is NaN/,
   );
-  expect((await publicError(POSITION, { x: '1', y: 0, z: 0 }))?.message).toMatch(
-    /output\.x must be/,
-  );
-  expect((await publicError({}, { big: 1n }))?.message).toMatch(/output\.big is 1n/);
-  expect((await publicError({}, loop))?.message).toMatch(/output\.again.* contains itself/);
+  expect((await errorOf(POSITION, { x: '1', y: 0, z: 0 }))?.message).toMatch(/output\.x must be/);
+  expect((await errorOf({}, { big: 1n }))?.message).toMatch(/output\.big is 1n/);
+  expect((await errorOf({}, loop))?.message).toMatch(/output\.again.* contains itself/);
 });
 
 test("a board's value that breaks its schema names the setting", async () => {

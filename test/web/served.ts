@@ -23,8 +23,8 @@ type Asking = { method?: string; body?: unknown; headers?: Record<string, string
 /** Sends a request exactly as written, which fetch would not: any Host, and a path with dots. */
 export function ask(url: string, { method = 'GET', body, headers = BEARER }: Asking = {}) {
   const [, origin, path] = /^(http:\/\/[^/]+)(.*)$/.exec(url) ?? [];
-  type ReplyBody = { status: number; headers: any; bytes: Buffer; text: string; json: any };
-  return new Promise<ReplyBody>((resolve, reject) => {
+  type Answer = { status: number; headers: any; bytes: Buffer; text: string; json: any };
+  return new Promise<Answer>((resolve, reject) => {
     const outgoing = httpRequest(origin, { method, path, headers }, (response) => {
       response.toArray().then((chunks) => {
         const bytes = Buffer.concat(chunks);

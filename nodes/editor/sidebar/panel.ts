@@ -19,16 +19,16 @@ const SHIFT_PAUSE_MS = 800;
 /** A line for the outcome of the last request, which the user can dismiss. */
 function noticeLine(): {
   element: JQuery;
-  showNotice(text?: string, kind?: 'wrong' | 'good'): void;
+  show(text?: string, kind?: 'wrong' | 'good'): void;
 } {
   const words = $('<span role="status">');
-  const close = button({ icon: 'times', title: 'Dismiss' }, () => showNotice());
+  const close = button({ icon: 'times', title: 'Dismiss' }, () => show());
   const element = box('notice', words, close).prop('hidden', true);
-  const showNotice = (text = '', kind = 'good'): void => {
+  const show = (text = '', kind = 'good'): void => {
     words.text(text);
     element.prop('hidden', !text).attr('data-kind', kind);
   };
-  return { element, showNotice };
+  return { element, show };
 }
 
 function contextFor(
@@ -37,19 +37,19 @@ function contextFor(
   closed: AbortSignal,
 ): PanelContext {
   const attempt: PanelContext['attempt'] = (work) => {
-    notice.showNotice();
+    notice.show();
     return work.catch((error: unknown) => {
       const isStop = error instanceof RouteError && error.code === 'STOPPED';
-      if (!isStop) notice.showNotice(messageOf(error), 'wrong');
+      if (!isStop) notice.show(messageOf(error), 'wrong');
       return undefined;
     });
   };
   const run: PanelContext['run'] = async (action, input) => {
     const done = await attempt(runAction(stage, action, input));
-    if (done?.warnings.length) notice.showNotice(done.warnings.join(' '), 'wrong');
+    if (done?.warnings.length) notice.show(done.warnings.join(' '), 'wrong');
     return done;
   };
-  return { stage, closed, attempt, run, showMessage: (text) => notice.showNotice(text) };
+  return { stage, closed, attempt, run, showMessage: (text) => notice.show(text) };
 }
 
 function allowedIn({ status: { state }, jobs: all }: StageSnapshot): Allowed {
@@ -107,7 +107,7 @@ export function panel(stage: string, heading: StageTitle, closed: AbortSignal): 
   );
   const showFailure = onChange((ended: StageSnapshot['ended']) => {
     if (ended?.status === 'error') {
-      notice.showNotice(`The last ${ended.action} failed. ${ended.error?.message}`, 'wrong');
+      notice.show(`The last ${ended.action} failed. ${ended.error?.message}`, 'wrong');
     }
   });
   const onUpdate = (snapshot: StageSnapshot): void => {

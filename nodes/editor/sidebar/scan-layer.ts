@@ -92,8 +92,8 @@ export class ScanLayer {
       const share = high > low ? ((cell.value ?? low) - low) / (high - low) : 0.5;
       const plain = cell.failed ? colours.wrong : colours.plan;
       ctx.fillStyle = cell.value === undefined ? plain : interpolateViridis(share);
-      if (cell.thumbnail && mapping)
-        drawTile(map, this.toStagePosition(cell), cell.thumbnail, mapping);
+      const at = this.toStagePosition(cell);
+      if (cell.thumbnail && mapping) drawTile(map, at, cell.thumbnail, mapping);
       else this.drawCell(map, cell);
     }
   }
@@ -104,17 +104,13 @@ export class ScanLayer {
     const side = (axis: keyof Spot): number =>
       (pitch[axis] || pitch.x || pitch.y) * transform.scale;
     const [width, height] = [side(orientation.right.axis) || 24, side(orientation.up.axis) || 24];
-    const { x, y } = transform.toPixel(this.toStagePosition(cell));
+    const at = this.toStagePosition(cell);
+    const { x, y } = transform.toPixel(at);
     // Half a pixel more, or seams would show between the cells.
     const place = [x - width / 2, y - height / 2, width + 0.5, height + 0.5] as const;
     if (cell.thumbnail) ctx.drawImage(cell.thumbnail, ...place);
     else if (side('x') > 0 && cell.value !== undefined) ctx.fillRect(...place);
-    else
-      drawDot(
-        map,
-        this.toStagePosition(cell),
-        side('x') > 0 ? Math.min(width / 2, height / 2, 4) : 5,
-      );
+    else drawDot(map, at, side('x') > 0 ? Math.min(width / 2, height / 2, 4) : 5);
   }
 }
 

@@ -101,19 +101,20 @@ function sidebarContent(closed: AbortSignal): { element: JQuery; refresh(): void
 /** Adds the sidebar tab. */
 export function addSidebar(): void {
   const removal = new AbortController();
-  const content = sidebarContent(removal.signal);
+  const sidebar = sidebarContent(removal.signal);
   RED.sidebar.addTab({
     id: TAB,
     label: 'OpenFlexure',
     name: 'OpenFlexure',
     iconClass: 'fa fa-crosshairs',
-    content: content.element,
+    content: sidebar.element,
     pinned: true,
     enableOnEdit: true,
   });
-  RED.comms.subscribe('notification/runtime-state', () => content.refresh());
-  for (const event of ['flows:loaded', 'deploy'])
+  RED.comms.subscribe('notification/runtime-state', () => sidebar.refresh());
+  for (const event of ['flows:loaded', 'deploy']) {
     RED.events.on(event, () => setTimeout(openOnFirstUse));
+  }
   RED.events.on('registry:node-type-removed', (type) => {
     if (type !== 'openflexure-stage' || removal.signal.aborted) return;
     removal.abort();

@@ -26,7 +26,7 @@ export type Sender = Omit<RemoteRequest, 'action' | 'input'>;
 
 type ReplyBody = Omit<CommandReply, 'id'>;
 
-/** A command on its way to its start. */
+/** A command with its sender, and the last stop before it arrived. */
 interface ReceivedCommand extends Omit<RemoteCommand, 'id'> {
   /** As text, so that 1 and "1" are one id. */
   id: string | undefined;
@@ -153,20 +153,18 @@ export class CommandRunner {
   }
 
   private track(
-    begun: LogEntry,
+    { id, action }: LogEntry,
     end: Promise<ReplyBody>,
     recorded = Promise.resolve(),
   ): Promise<ReplyBody> {
-    const { id, action } = begun;
     const answer = end.then(async (ended) => {
-      const entry = { ...begun, ...ended, output: JSON.stringify(ended.output) };
-      const save = (): Promise<void> =>
-        this.log
-          .load()
-          .then(() => this.log.record(entry))
-          .catch((error: unknown) => this.microscope.host.warn(messageOf(error)));
+      const save = async (): Promise<void> => {
+        await this.log.load();
+        await this.log.record({ id, action, ...ended, output: JSON.stringify(ended.output) });
+      };
+      const warn = (error: unknown): void => this.microscope.host.warn(messageOf(error));
       // An id that could not be saved stays free, so that its command can be sent again.
-      await recorded.then(save, () => this.log.forget(id));
+      await recorded.then(save, () => this.log.forget(id)).catch(warn);
       this.unfinished.delete(id);
       return ended;
     });
@@ -193,9 +191,11 @@ export class CommandRunner {
   // A sender knows its own id for a command, and not that of the job.
   private withJobId(command: ReceivedCommand): unknown {
     const { input } = command;
-    if (!isUrgent(command) || !isRecord(input) || typeof input.id === 'object') return input;
-    const job = this.unfinished.get(String(input.id))?.job;
-    return job && input.id !== undefined ? { ...input, id: job.id } : input;
+    if (!isUrgent(command) || !isRecord(input)) return input;
+    const { id } = input;
+    const isId = typeof id === 'string' || typeof id === 'number';
+    const job = isId ? this.unfinished.get(String(id))?.job : undefined;
+    return job ? { ...input, id: job.id } : input;
   }
 }
 

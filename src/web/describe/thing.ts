@@ -82,10 +82,8 @@ function property(
   };
 }
 
-function action(
-  { name, label, description, input, output }: RemoteAction,
-  urlOf: UrlBuilder,
-): object {
+function action(it: RemoteAction, urlOf: UrlBuilder): JsonObject {
+  const { name, label, description, input, output } = it;
   return {
     title: label,
     description,

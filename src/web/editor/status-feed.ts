@@ -33,7 +33,7 @@ interface Cursor {
 /** Tells editors what a stage does: each asks again when it is ready, so nothing queues up. */
 export class StatusFeed {
   private readonly id = randomUUID();
-  /** Notifying it answers the editors that wait. */
+  /** A notification here answers every editor that waits. */
   readonly changes: ChangeNotifier;
   private settingChanges = 0;
   private movedAt = -Infinity;
@@ -140,8 +140,9 @@ export function connectedBounds({ connection, stage }: Microscope): Bounds | und
   return connection.driver && stage.bounds();
 }
 
-function withoutLog({ log: _, ...job }: JobSummary): Omit<JobSummary, 'log'> {
-  return job;
+function withoutLog(job: JobSummary): Omit<JobSummary, 'log'> {
+  const { id, action, status, paused, pausing, progress, error } = job;
+  return { id, action, status, paused, pausing, progress, error };
 }
 
 function panelSettings({ settings }: Microscope): PanelSettings {

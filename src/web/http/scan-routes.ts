@@ -28,10 +28,10 @@ export function scanRoutes(microscope: Microscope): Handlers {
   return {
     scans: {
       GET: async ({ urlOf }) =>
-        (await listScans(microscope, MAX_LISTED)).map(({ needsFlow: _, ...scan }) => ({
-          ...scan,
-          href: urlOf('scan', { folder: scan.folder }),
-        })),
+        (await listScans(microscope, MAX_LISTED)).map((saved) => {
+          const { needsFlow: _needsFlow, ...scan } = saved;
+          return { ...scan, href: urlOf('scan', { folder: scan.folder }) };
+        }),
     },
     scan: {
       GET: async ({ urlOf, params: { folder = '' } }) => {

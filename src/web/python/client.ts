@@ -83,9 +83,9 @@ function actionView(action: RemoteAction, name: string, types: PythonTypes): Jso
     const annotation = input.required?.includes(key)
       ? types.of(schema, keyHint)
       : `${omittable(types.choices(schema, keyHint))} = NOT_GIVEN`;
-    return { name: unique(snakeCase(key)), key: literal(key), annotation, notify: noteOf(schema) };
+    return { name: unique(snakeCase(key)), key: literal(key), annotation, note: noteOf(schema) };
   });
-  const notes = parameters.filter((it) => it.notify).map((it) => `${it.name}: ${it.notify}`);
+  const notes = parameters.filter((it) => it.note).map((it) => `${it.name}: ${it.note}`);
   return {
     name,
     key: literal(action.name),
