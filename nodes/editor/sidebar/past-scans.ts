@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
 import { formatNumber } from '../../../src/results/report/format';
-import type { PastScan, ScanFiles } from '../../../src/web/editor/protocol';
-import { ask, stagePath } from '../runtime';
-import { box, button, confirmFirst, icon, say } from '../widgets';
-import { onChange, type PanelContext, type Part } from './part';
+import type { ScanFiles } from '../../../src/web/editor/protocol';
+import type { SavedScan } from '../../../src/web/scan-files';
+import { fetchJson, stagePath } from '../runtime';
+import { box, button, confirmFirst, icon, showText } from '../widgets';
+import { onChange, type PanelContext, type PanelPart } from './part';
 
 const PAGE = 10;
 const ENDINGS: Record<string, string> = { interrupted: 'cut short', completed: '' };
 
-function filesOf(context: PanelContext, { folder }: PastScan): Promise<ScanFiles | undefined> {
-  return context.attempt(ask<ScanFiles>(stagePath(context.stage, 'scans', folder)));
+function filesOf(context: PanelContext, { folder }: SavedScan): Promise<ScanFiles | undefined> {
+  return context.attempt(fetchJson<ScanFiles>(stagePath(context.stage, 'scans', folder)));
 }
 
 function addressOf({ base }: ScanFiles, file: string): string {
@@ -18,7 +19,7 @@ function addressOf({ base }: ScanFiles, file: string): string {
   return new URL(`${RED.settings.apiRootUrl ?? ''}${base}${path}`, document.baseURI).href;
 }
 
-async function openReport(context: PanelContext, scan: PastScan): Promise<void> {
+async function openReport(context: PanelContext, scan: SavedScan): Promise<void> {
   // At once, as browsers block a window that opens long after the click.
   const tab = window.open('');
   const found = await filesOf(context, scan);
@@ -27,10 +28,10 @@ async function openReport(context: PanelContext, scan: PastScan): Promise<void> 
     return tab.location.replace(addressOf(found, 'report.html'));
   }
   tab?.close();
-  if (!tab) context.tell('The browser blocked the report. Allow pop-ups for this page.');
+  if (!tab) context.showMessage('The browser blocked the report. Allow pop-ups for this page.');
 }
 
-async function toggleFiles(context: PanelContext, scan: PastScan, list: JQuery): Promise<void> {
+async function toggleFiles(context: PanelContext, scan: SavedScan, list: JQuery): Promise<void> {
   const found = list.prop('hidden') ? await filesOf(context, scan) : undefined;
   list.empty().prop('hidden', !found);
   if (!found) return;
@@ -44,7 +45,7 @@ async function toggleFiles(context: PanelContext, scan: PastScan, list: JQuery):
   }
 }
 
-function resumeButton(context: PanelContext, scan: PastScan): JQuery {
+function resumeButton(context: PanelContext, scan: SavedScan): JQuery {
   const text = [
     `The stage will go back to “${scan.name ?? scan.id}”, and finish it.`,
     'The same sample must still be in place.',
@@ -54,14 +55,14 @@ function resumeButton(context: PanelContext, scan: PastScan): JQuery {
       return confirmFirst({ text, yes: 'Resume' }, () => context.run('scan', { resume: scan.id }));
     }
     const how = 'Open its scan node, choose “The rest of one saved scan”, and give the id';
-    context.tell(
+    context.showMessage(
       `A flow measures this scan’s points, so the flow must resume it. ${how} ${scan.id}.`,
     );
   };
   return button({ icon: 'play', words: 'Resume' }, resume).addClass('openflexure-resume');
 }
 
-function row(context: PanelContext, scan: PastScan): JQuery {
+function row(context: PanelContext, scan: SavedScan): JQuery {
   const { name, status, count, total, startedAt } = scan;
   const when = new Date(startedAt).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' });
   const isUnfinished = status !== 'completed' && status !== 'running';
@@ -82,38 +83,41 @@ function row(context: PanelContext, scan: PastScan): JQuery {
 }
 
 /** Makes the list of saved scans, with their reports, their files and Resume. */
-export function pastScans(context: PanelContext): Part {
+export function pastScans(context: PanelContext): PanelPart {
   const [list, note] = [box('items'), box('hint')];
-  let [most, mayMove] = [PAGE, false];
-  const more = button({ words: 'Show older scans' }, () => load((most += 3 * PAGE)));
+  let [maxShown, mayMove] = [PAGE, false];
+  const more = button({ words: 'Show older scans' }, () => load((maxShown += 3 * PAGE)));
   const enable = (): unknown => list.find('.openflexure-resume').prop('disabled', !mayMove);
-  const draw = onChange((scans: PastScan[]) => {
+  const draw = onChange((scans: SavedScan[]) => {
     // A row that has not changed stays, with its list of files open.
     const before = new Map([...list.children().detach()].map((it) => [it.dataset.key, $(it)]));
-    for (const scan of scans.slice(0, most)) {
+    for (const scan of scans.slice(0, maxShown)) {
       const key = JSON.stringify(scan);
       list.append(before.get(key) ?? row(context, scan).attr('data-key', key));
     }
-    more.prop('hidden', scans.length <= most);
+    more.prop('hidden', scans.length <= maxShown);
     enable();
   });
-  let asking: AbortController | undefined;
+  let loading: AbortController | undefined;
   const load = async (count: number): Promise<void> => {
-    asking?.abort();
-    const { signal } = (asking = new AbortController());
+    loading?.abort();
+    const { signal } = (loading = new AbortController());
     try {
       const query = { most: count + 1 };
-      const scans = await ask<PastScan[]>(stagePath(context.stage, 'scans'), { query, signal });
-      say(note, scans.length === 0 ? 'Each saved scan will be listed here.' : undefined);
+      const scans = await fetchJson<SavedScan[]>(stagePath(context.stage, 'scans'), {
+        query,
+        signal,
+      });
+      showText(note, scans.length === 0 ? 'Each saved scan will be listed here.' : undefined);
       draw(scans);
     } catch (error) {
-      if (!signal.aborted) say(note, messageOf(error));
+      if (!signal.aborted) showText(note, messageOf(error));
     }
   };
-  const reload = onChange<unknown>(() => void load(most));
-  const show: Part['show'] = ({ jobs, scan, status }, may) => {
+  const reload = onChange<unknown>(() => void load(maxShown));
+  const show: PanelPart['show'] = ({ jobs, scan, status }, allowed) => {
     reload([scan?.key, jobs.filter(({ action }) => action === 'scan').map(({ id }) => id)]);
-    mayMove = may.move && status.positionTrusted;
+    mayMove = allowed.move && status.positionTrusted;
     enable();
   };
   return { element: box('stack', list, note, more.prop('hidden', true)), show };

@@ -1,35 +1,37 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Axis } from '../../core/position';
-import type { Scale } from './plot-area';
-import type { ChannelSummary, Survey } from './survey';
-import type { Chart, ReportPoint, ReportScan } from './types';
 
-/** Charts of one channel that share a heading and a key. */
+import type { Axis } from '../../core/position';
+import type { Point } from '../../scan/point';
+import type { Scale } from './plot-area';
+import type { ChannelSummary, PointStats } from './point-stats';
+import type { Chart, ReportScan } from './types';
+
+/** Charts of one channel that share a heading and a legend. */
 export interface Figure {
   title: string;
   channel: ChannelSummary;
   /** A panel with `startsRow` goes below the one before it, not beside it. */
   panels: { caption: string; chart: Chart; startsRow?: boolean }[];
   /** Gives the chart that shows a point of this channel. */
-  chartFor(point: ReportPoint): Chart | undefined;
+  chartFor(point: Point): Chart | undefined;
   /** Markup that explains the colours. */
-  key: string;
+  legend: string;
   notes: (string | false)[];
 }
 
 /** What is known when the figures of one channel are chosen. */
-export interface Subject {
+export interface FigureData {
   scan: ReportScan;
-  survey: Survey;
+  stats: PointStats;
   channel: ChannelSummary;
   /** What is charted, if it is not the points' values. */
   label?: string;
 }
 
 /** Names what was measured. */
-export function valueLabel({ scan, survey, label }: Omit<Subject, 'channel'>): string {
+export function valueLabel({ scan, stats, label }: Omit<FigureData, 'channel'>): string {
   if (label) return label;
-  return survey.field?.slice(0, 40) ?? (scan.measure === 'light' ? 'Light intensity' : 'Value');
+  return stats.field?.slice(0, 40) ?? (scan.measure === 'light' ? 'Light intensity' : 'Value');
 }
 
 /** Gives an axis's micrometres per step, if the stage knew them. */

@@ -26,6 +26,11 @@ export function textElement(name: string, attributes: Attributes, text: string):
   return element(name, attributes, escape(text));
 }
 
+/** Writes a picture with its caption below, if it has one. */
+export function captioned(picture: string, caption: string): string {
+  return element('figure', {}, picture, caption && textElement('figcaption', {}, caption));
+}
+
 /** One column of a table. */
 export interface Column {
   heading: string;
@@ -36,14 +41,11 @@ export interface Column {
 /** Writes a table of text, without the columns that are empty. */
 export function table(columns: Column[]): string {
   const shown = columns.filter(({ cells }) => cells.some(Boolean));
-  const row = (tag: string, textOf: (column: Column) => string): string =>
-    element(
-      'tr',
-      {},
-      ...shown.map((column) =>
-        textElement(tag, { class: column.numeric ? 'number' : undefined }, textOf(column)),
-      ),
-    );
+  const row = (tag: string, textOf: (column: Column) => string): string => {
+    const cell = (column: Column): string =>
+      textElement(tag, { class: column.numeric ? 'number' : undefined }, textOf(column));
+    return element('tr', {}, ...shown.map(cell));
+  };
   const head = row('th', ({ heading }) => heading);
   const body = shown[0]?.cells.map((_, at) => row('td', ({ cells }) => cells[at] ?? '')) ?? [];
   return element('div', { class: 'scroll' }, element('table', {}, head, ...body));

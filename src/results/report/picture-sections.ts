@@ -1,39 +1,39 @@
 // SPDX-License-Identifier: Apache-2.0
-import { FLAG } from '../../scan/point';
+import { FLAG, type Point } from '../../scan/point';
 import { drawFigure } from './chart-sections';
 import { FocusChart } from './focus-chart';
 import { timeFigure } from './line-figures';
 import { Overview } from './overview';
 import type { PictureScan } from './placement';
 import { Range } from './range';
-import { flaggedSection } from './text-sections';
-import type { ReportPoint, Section } from './types';
+import { pointsSection } from './text-sections';
+import type { Section } from './types';
 
 /** Reads the points again to draw a scan's mosaics and its focus. */
 export async function pictureSections(
   pictureScan: PictureScan,
-  readPoints: () => AsyncIterable<ReportPoint>,
+  readPoints: () => AsyncIterable<Point>,
 ): Promise<(Section | undefined)[]> {
-  const { scan, survey, pictures } = pictureScan;
-  if (survey.count === 0) return [];
+  const { scan, stats, pictures } = pictureScan;
+  if (stats.count === 0) return [];
   const overview = new Overview(pictureScan);
-  const map = survey.isGrid ? new FocusChart(pictureScan) : undefined;
+  const map = stats.isGrid ? new FocusChart(pictureScan) : undefined;
   const heights = { name: '', values: new Range() };
-  const drift = timeFigure({ scan, survey, channel: heights, label: 'z in focus (steps)' });
-  const [firstChannel] = survey.channels.keys();
+  const focusOverTime = timeFigure({ scan, stats, channel: heights, label: 'z in focus (steps)' });
+  const [firstChannel] = stats.channels.keys();
   for await (const point of readPoints()) {
     await overview.add(point);
     if (point.slice !== pictures.middleSlice || (point.channel ?? '') !== firstChannel) continue;
     map?.add(point);
     if (!point.flags?.includes(FLAG.focused)) continue;
     heights.values.add(point.position.z);
-    drift.chartFor(point)?.add({ ...point, error: undefined }, point.position.z);
+    focusOverTime.chartFor(point)?.add({ ...point, error: undefined }, point.position.z);
   }
-  const drifts = survey.countOf('round') > 1 && heights.values.count > 1;
+  const hasFocusSeries = stats.countOf('round') > 1 && heights.values.count > 1;
   return [
     await overview.section(),
     map?.section(),
-    drifts ? await drawFigure({ ...drift, title: 'Focus over time' }) : undefined,
-    flaggedSection(survey),
+    hasFocusSeries ? await drawFigure({ ...focusOverTime, title: 'Focus over time' }) : undefined,
+    pointsSection('Pictures to check', stats.flagged, stats),
   ];
 }

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import { stepsToPixels, type XY } from '../../calibration/mapping-matrix';
 import type { Size } from '../../imaging/resize';
+import type { Point } from '../../scan/point';
 import { stepSizeOf } from './figure';
 import { formatNumber } from './format';
 import { element, pixels, textElement } from './markup';
+import type { Extent, PointStats } from './point-stats';
 import { Range } from './range';
-import type { Extent, Survey } from './survey';
-import type { Pictures, ReportPoint, ReportScan } from './types';
+import type { Pictures, ReportScan } from './types';
 
 // Tiles that cannot be placed are set out with a gap, so that nobody takes them for a mosaic.
 const UNMAPPED_PITCH = 1.03;
@@ -14,7 +16,7 @@ const UNMAPPED_PITCH = 1.03;
 /** What is known when a scan's pictures are drawn. */
 export interface PictureScan {
   scan: ReportScan;
-  survey: Survey;
+  stats: PointStats;
   pictures: Pictures;
 }
 
@@ -30,7 +32,7 @@ export class Placement {
   constructor(
     private readonly pictureScan: PictureScan,
     private readonly extent: Extent,
-    mostCellsAlong: number,
+    maxCellsAlong: number,
   ) {
     const { width, height } = pictureScan.pictures;
     const { range, grid } = extent;
@@ -41,7 +43,7 @@ export class Placement {
     const ys = new Range(corners.map(({ y }) => y));
     this.corner = { x: xs.min - width / 2, y: ys.min - height / 2 };
     this.size = { width: xs.span + width, height: ys.span + height };
-    this.merged = Math.ceil((Math.max(grid.column.span, grid.row.span) + 1) / mostCellsAlong);
+    this.merged = Math.ceil((Math.max(grid.column.span, grid.row.span) + 1) / maxCellsAlong);
     const pitch = (to: XY, gaps: number): XY => {
       const from = at('min', 'min');
       return { x: (to.x - from.x) / (gaps || 1), y: (to.y - from.y) / (gaps || 1) };
@@ -56,33 +58,28 @@ export class Placement {
     this.perRow = up.x === 0 && up.y === 0 ? beside(this.perColumn) : up;
   }
 
-  centreOf({ position, column, row }: ReportPoint): XY {
+  centreOf({ position, column, row }: Point): XY {
     const { x, y } = this.unshifted(position, column, row);
     return { x: x - this.corner.x, y: y - this.corner.y };
   }
 
   /** Gives the same key for all the tiles of one cell. */
-  cellOf({ column, row }: ReportPoint): string {
+  cellOf({ column, row }: Point): string {
     const { grid } = this.extent;
     const along = [column - grid.column.min, row - grid.row.min];
     return along.map((at) => Math.floor(at / this.merged)).join();
   }
 
   /** Gives the path around the part of the slide that is nearer to this tile than to any other. */
-  outlineOf(point: ReportPoint, scale: number): string {
+  outlineOf(point: Point, scale: number): string {
     const { perColumn, perRow, merged } = this;
     const centre = this.centreOf(point);
-    const corners = [
-      [-1, -1],
-      [1, -1],
-      [1, 1],
-      [-1, 1],
-    ].map(([across = 0, up = 0]) => {
+    const corner = (across: number, up: number): string => {
       const along = (axis: keyof XY): number =>
         centre[axis] + (merged * (across * perColumn[axis] + up * perRow[axis])) / 2;
       return `${pixels(along('x') * scale)} ${pixels(along('y') * scale)}`;
-    });
-    return `M${corners.join('L')}z`;
+    };
+    return `M${corner(-1, -1)}L${corner(1, -1)}L${corner(1, 1)}L${corner(-1, 1)}z`;
   }
 
   /** Draws a bar of a round length at the bottom left, if the camera is mapped. */
@@ -95,9 +92,9 @@ export class Placement {
       sizeX && sizeY
         ? [Math.hypot(stepsX * sizeX, stepsY * sizeY), 'µm']
         : [Math.hypot(stepsX, stepsY), 'steps'];
-    const most = (perPixel * this.size.width) / 3.5;
-    const power = 10 ** Math.floor(Math.log10(most));
-    const length = power * ([5, 2].find((factor) => factor * power <= most) ?? 1);
+    const maxLength = (perPixel * this.size.width) / 3.5;
+    const power = 10 ** Math.floor(Math.log10(maxLength));
+    const length = power * ([5, 2].find((factor) => factor * power <= maxLength) ?? 1);
     const isLong = unit === 'µm' && length >= 1000;
     const text = isLong ? `${formatNumber(length / 1000)} mm` : `${formatNumber(length)} ${unit}`;
     const [width, y] = [(length / perPixel) * scale, this.size.height * scale - 32];
@@ -121,15 +118,12 @@ export class Placement {
 /** Wraps what was drawn of a site's tiles as one picture. */
 export function siteSvg(label: string, { width, height }: Size, ...content: string[]): string {
   const viewBox = `0 0 ${pixels(width)} ${pixels(height)}`;
-  return element(
-    'svg',
-    { class: 'tiles', viewBox, width, height, 'aria-label': label },
-    ...content,
-  );
+  const attributes = { class: 'tiles', viewBox, width, height, 'aria-label': label };
+  return element('svg', attributes, ...content);
 }
 
 /** Draws a tile's cell, which opens the tile and says what it is. */
-export function tileLink(point: ReportPoint, shape: { d: string; fill?: string }): string {
+export function tileLink(point: Point, shape: { d: string; fill?: string }): string {
   const { index, position, tile, flags = [], error } = point;
   const about = [`Point ${index} at ${position.x}, ${position.y}, ${position.z}`, ...flags];
   if (error) about.push('failed');

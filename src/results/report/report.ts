@@ -1,39 +1,41 @@
 // SPDX-License-Identifier: Apache-2.0
+
 import Mustache from 'mustache';
 import { Pacer } from '../../core/pacer';
+import type { Point } from '../../scan/point';
 import { chartSections } from './chart-sections';
 import { shorten } from './format';
+import { note } from './markup';
 import { PAGE } from './page';
 import { pictureSections } from './picture-sections';
-import { Survey } from './survey';
+import { PointStats } from './point-stats';
 import {
-  failuresSection,
   headlineFacts,
   pointsSection,
   recordSections,
   summarySection,
   warningsSection,
 } from './text-sections';
-import type { ReportPoint, ReportScan, Section } from './types';
+import type { ReportScan, Section } from './types';
 
-export type { ReportPoint, ReportScan } from './types';
+const NO_POINTS: Section = { title: 'Points', html: note('No point was saved.') };
 
-/** Writes a scan's report as one self-contained page, reading its points thrice at most. */
+/** Writes a scan's report as one self-contained page, reading its points up to three times. */
 export async function renderReport(
   scan: ReportScan,
-  readPoints: () => AsyncIterable<ReportPoint>,
+  readPoints: () => AsyncIterable<Point>,
 ): Promise<string> {
-  const survey = new Survey();
-  const points = (): AsyncIterable<ReportPoint> => withPauses(readPoints());
-  for await (const point of points()) survey.add(point);
+  const stats = new PointStats();
+  const points = (): AsyncIterable<Point> => withPauses(readPoints());
+  for await (const point of points()) stats.add(point);
   const { pictures } = scan;
   const sections: (Section | undefined)[] = [
     warningsSection(scan),
-    ...(pictures ? await pictureSections({ scan, survey, pictures }, points) : []),
-    summarySection(scan, survey),
-    ...(await chartSections(scan, survey, points)),
-    failuresSection(scan, survey),
-    pointsSection(survey),
+    ...(pictures ? await pictureSections({ scan, stats, pictures }, points) : []),
+    summarySection(scan, stats),
+    ...(await chartSections(scan, stats, points)),
+    pointsSection('Failed points', { first: stats.firstFailures, total: scan.failed }, stats),
+    pointsSection('Points', { first: stats.firstPoints, total: stats.count }, stats) ?? NO_POINTS,
     ...recordSections(scan),
   ];
   return Mustache.render(PAGE, {
@@ -47,7 +49,7 @@ export async function renderReport(
   });
 }
 
-async function* withPauses(points: AsyncIterable<ReportPoint>): AsyncGenerator<ReportPoint> {
+async function* withPauses(points: AsyncIterable<Point>): AsyncGenerator<Point> {
   const pacer = new Pacer();
   for await (const point of points) {
     yield point;

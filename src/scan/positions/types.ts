@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { PerAxis } from '../../core/position';
+import type { Axis, PerAxis } from '../../core/position';
 
 /** The unit of each axis; without one, the file does not say and the plan's applies. */
 export type FileUnits = Partial<PerAxis<'um' | 'steps'>>;
 
 /** One position from a file; an axis that the file does not give is absent. */
-export interface FilePoint {
+export interface FilePoint extends Partial<Record<Axis, number>> {
   name?: string;
-  x?: number;
-  y?: number;
-  z?: number;
   /** Shared between points, since a file may have very many. */
   units: FileUnits;
 }
@@ -44,6 +41,6 @@ export class BadFile extends Error {
 
 /** Makes the error for a file that is beyond one of the limits. */
 export function tooLarge(limit: number, what: string): BadFile {
-  const most = `${limit.toLocaleString('en')} ${what}`;
-  return new BadFile(`has more than ${most}. Check that it is the right file, or split it.`);
+  const amount = `${limit.toLocaleString('en')} ${what}`;
+  return new BadFile(`has more than ${amount}. Check that it is the right file, or split it.`);
 }

@@ -14,10 +14,10 @@ import type { PlanContext } from '../../scan/plan/sites';
 import { type PathTrace, tracePath } from '../../scan/plan/trace';
 import { BUILT_IN_SETTINGS, type SettingValues } from '../../settings/built-in';
 import type { Declarations } from '../../settings/setting';
-import { boundsOf, UNBOUNDED } from '../../stage/bounds';
-import { travelOf } from './feed';
-import type { Preview, Travel } from './protocol';
-import { faultOf } from './route';
+import { type Bounds, boundsOf, UNBOUNDED } from '../../stage/bounds';
+import type { Preview } from './protocol';
+import { editorError } from './route';
+import { connectedBounds } from './status-feed';
 
 const DECLARATIONS = new Map(Object.entries(BUILT_IN_SETTINGS)) as Declarations;
 const DEFAULTS = Object.fromEntries(
@@ -34,7 +34,7 @@ export async function preview(
 ): Promise<Preview> {
   const start = microscope?.status.position ?? ORIGIN;
   const values = microscope?.settings.values ?? DEFAULTS;
-  const connected = microscope && travelOf(microscope);
+  const connected = microscope && connectedBounds(microscope);
   const travel = connected ?? boundsOf(values, { anchor: start, homed: [], endstops: undefined });
   const known: Preview = { start, travel, isGuess: !connected, path: [], warnings: [] };
   known.mayEndSooner = given.order === 'follow';
@@ -47,29 +47,23 @@ export async function preview(
       const { count, seconds, path = [], bounds, warnings } = await dryRun.result;
       return { ...known, count, seconds, path, bounds, warnings };
     } catch (error) {
-      known.fault = faultOf(error);
+      known.fault = editorError(error);
     }
   }
   // A plan that would be refused is drawn too, so that the user sees where it goes wrong.
   const declarations = microscope?.settings.declarations ?? DECLARATIONS;
   try {
-    const drafted = await draft(form, { start, travel, values, declarations, signal });
-    return { ...known, ...drafted, fault: known.fault ?? drafted.fault };
+    const estimated = await estimate(form, { start, values, declarations }, { travel, signal });
+    return { ...known, ...estimated, fault: known.fault ?? estimated.fault };
   } catch (error) {
-    return { ...known, fault: known.fault ?? faultOf(error) };
+    return { ...known, fault: known.fault ?? editorError(error) };
   }
 }
 
-async function draft(
+async function estimate(
   form: unknown,
-  {
-    travel,
-    signal,
-    ...context
-  }: Pick<PlanContext, 'start' | 'values' | 'declarations'> & {
-    travel: Travel;
-    signal: AbortSignal;
-  },
+  context: Pick<PlanContext, 'start' | 'values' | 'declarations'>,
+  { travel, signal }: { travel: Bounds; signal: AbortSignal },
 ): Promise<Partial<Preview>> {
   const { start, values } = context;
   const plan = check<Plan>(SCAN_REQUEST, form, labelOf);
@@ -78,7 +72,7 @@ async function draft(
   const warn = (text: string): void => void warnings.push(text);
   const layout = await layOut(plan, { ...context, labelOf, warn });
   const backlash = (plan.backlash !== false && values.backlash) || ORIGIN;
-  const traceWithin = (bounds: Travel): Promise<PathTrace> => {
+  const traceWithin = (bounds: Bounds): Promise<PathTrace> => {
     const limits: TravelLimits = {
       bounds: () => bounds,
       backlash: () => backlash,
@@ -99,7 +93,7 @@ async function draft(
   let fault: Preview['fault'];
   const trace = await traceWithin(travel).catch((error: unknown) => {
     if (!hasCode(error, 'OUT_OF_LIMITS')) throw error;
-    fault = faultOf(error);
+    fault = editorError(error);
     return traceWithin(perAxis(() => ({ ...UNBOUNDED, min: -Infinity, max: Infinity })));
   });
   const { bounds, points, path, motorSeconds, roundSeconds } = trace;

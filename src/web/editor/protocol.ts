@@ -1,44 +1,23 @@
 // SPDX-License-Identifier: Apache-2.0
 // What the editor and its routes tell each other. The editor imports this, so it has only types.
 import type { Axis, Position } from '../../core/position';
-import type { State } from '../../core/state';
 import type { JobSummary } from '../../jobs/job-summary';
+import type { Status } from '../../microscope/status';
+import type { MissingFolder } from '../../microscope/storage/locked-folder';
 import type { MapCell, Outline, Spot } from '../../scan/sinks/map/types';
+import type { SettingValues } from '../../settings/built-in';
+import type { SettingDescription } from '../../settings/describe';
+import type { Bounds } from '../../stage/bounds';
 
 /** A stage or a camera, as a list shows it. */
-export interface Named {
+export interface NamedNode {
   id: string;
   name: string;
 }
 
-/** Where each axis may go, and the setting that gives each end; a switch may leave it endless. */
-export type Travel = Record<
-  Axis,
-  { min: number; max: number; setBy: Record<'min' | 'max', 'limits' | 'maxReach'> }
->;
-
-/** What a stage is, and what it is doing. */
-interface StageStatus {
-  state: State;
-  firmware: string | null;
-  board: string | null;
-  port: string | null;
-  modules: {
-    lightSensor?: string;
-    endstops?: { min: boolean; max: boolean };
-    illumination?: object;
-  };
-  position: Position | null;
-  positionTrusted: boolean;
-  queued: number;
-  problem: string | null;
-}
-
 /** The settings that the control panel shows or needs. */
-export interface PanelSettings {
-  places: Record<string, Partial<Position>>;
-  stepSize: Position | null;
-  cameraMapping: { matrix: number[][]; resolution: number[] } | null;
+export interface PanelSettings
+  extends Pick<SettingValues, 'places' | 'stepSize' | 'cameraMapping'> {
   lamp?: number;
 }
 
@@ -50,23 +29,22 @@ export interface ScanUpdate {
   folder?: string;
   count: number;
   total: number;
-  /** Added to its spots, this gives the stage's coordinates of today. */
+  /** Converts its spots to current stage coordinates, which differ after a zero. */
   shift: Spot;
   /** It comes once for each run. */
   outline?: Outline;
   cells: MapCell[];
 }
 
-/** A stage now; what has not changed since the cursor that was sent is left out. */
+/** A stage's present state, without what has not changed since the request's cursor. */
 export interface StatusUpdate {
   cursor: string;
-  status: StageStatus;
+  status: Status;
   /** Why the position cannot be trusted. */
   lostBecause?: string;
-  /** The data folder or scans folder that is gone. */
-  missingFolder?: { label: string; path: string };
-  travel?: Travel;
-  cameras: Named[];
+  missingFolder?: MissingFolder;
+  travel?: Bounds;
+  cameras: NamedNode[];
   /** The first few jobs that run or wait. */
   jobs: (Omit<JobSummary, 'log'> & { canPause: boolean; hasStage: boolean })[];
   /** The last long job to have ended. */
@@ -76,16 +54,13 @@ export interface StatusUpdate {
 }
 
 /** Why a request failed. */
-export interface Fault {
-  code?: string;
-  message: string;
-}
+export type EditorError = NonNullable<JobSummary['error']>;
 
 /** How far a request has come. */
-export type Outcome =
+export type RequestState =
   | { status: 'running' }
   | { status: 'completed'; output: unknown; warnings: string[] }
-  | { status: 'error'; error: Fault };
+  | { status: 'error'; error: EditorError };
 
 /** A plan as it would run from where the stage is. */
 export interface Preview {
@@ -97,25 +72,12 @@ export interface Preview {
   path: Spot[];
   bounds?: Record<Axis, number[]>;
   start: Position;
-  travel?: Travel;
+  travel?: Bounds;
   warnings: string[];
   /** What would keep it from running. */
-  fault?: Fault;
+  fault?: EditorError;
   /** No connected stage was asked, so its speed and perhaps its position are assumed. */
   isGuess: boolean;
-}
-
-/** A saved scan. */
-export interface PastScan {
-  id: string;
-  folder: string;
-  name?: string;
-  status: string;
-  startedAt: string;
-  count: number;
-  total: number;
-  /** Only a scan node can resume it, since a flow measures its points. */
-  needsFlow: boolean;
 }
 
 /** The files of a saved scan, and an address for them that needs no login for a while. */
@@ -127,19 +89,7 @@ export interface ScanFiles {
 }
 
 /** What answered on a port. */
-export type BoardFound = Pick<StageStatus, 'firmware' | 'board' | 'port' | 'modules'>;
+export type BoardFound = Pick<Status, 'firmware' | 'board' | 'port' | 'modules'>;
 
 /** A setting's declaration, with its value. */
-export interface SettingSheet {
-  name: string;
-  label: string;
-  description: string;
-  group: string;
-  unit?: string;
-  schema: object;
-  default?: unknown;
-  /** Whether this board has it, which is unknown without a link. */
-  available?: boolean;
-  readOnly: boolean;
-  value: unknown;
-}
+export type SettingWithValue = SettingDescription & { value: unknown };
