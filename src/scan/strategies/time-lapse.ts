@@ -41,7 +41,7 @@ export function timeLapse({ layout, makeRound, isResumed, warn }: TimeLapseSetup
     const target = await round?.strategy.next(rig);
     if (round && target) {
       const index = round.firstIndex + target.indexInRound;
-      return { ...target, round: round.number, index, late: latenessOf(layout, round, rig) };
+      return { late: latenessOf(layout, round, rig), ...target, round: round.number, index };
     }
     const wanted = round ? round.number + 1 : 0;
     const due = Math.min(firstNotMissed(layout, wanted, rig.elapsed()), layout.rounds);
