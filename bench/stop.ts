@@ -37,14 +37,18 @@ async function measure(firmware: Family): Promise<{ halted: number; answered: nu
       // The first is the worst case for old firmware: just after a piece has begun.
       await delay(1 + 97 * stop);
       const sentAt = realClock.now();
+      let [halted, x] = [0, board.mechanics.motor.x];
+      const watching = setInterval(() => {
+        if (x !== board.mechanics.motor.x) halted = realClock.now() - sentAt;
+        x = board.mechanics.motor.x;
+      }, 1);
       nodeRed.send('halt');
       const { payload: status } = await nodeRed.next('out');
       const answered = realClock.now() - sentAt;
       await delay(AFTERMATH_MS);
-      const { motor, sample } = board.mechanics;
+      clearInterval(watching);
+      const { motor } = board.mechanics;
       if (status.position.x !== motor.x) throw new Error('The stage moved after the answer');
-      let halted = Math.ceil(answered);
-      while (halted > 0 && board.mechanics.sampleAt(sentAt + halted - 1).x === sample.x) halted--;
       times.push({ halted, answered });
     }
   } finally {

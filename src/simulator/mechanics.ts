@@ -30,18 +30,13 @@ interface MotorRun {
   from: PerAxis<Gears>;
   trajectory: Trajectory;
   startedAt: number;
-  /** How long it ran, once it has ended. */
-  ranMs?: number;
 }
-
-const MAX_RUNS_KEPT = 16;
 
 /** The stage's true position, which a driver never sees; it is worked out only when asked for. */
 export class Mechanics {
   readonly options: Readonly<MechanicsOptions>;
   private readonly slack: PerAxis<number>;
   private readonly builtAt: number;
-  private readonly runs: MotorRun[] = [];
   private running: MotorRun | undefined;
   private resting: PerAxis<Gears>;
   private maxPastEnd = 0;
@@ -68,7 +63,11 @@ export class Mechanics {
 
   /** Where the sample really is, after slack, ends and drift; it may be fractional. */
   get sample(): Position {
-    return this.samplePosition(this.gearsNow(), this.clock.now());
+    const [gears, { ends, drift }] = [this.gearsNow(), this.options];
+    const { x, y, z } = perAxis((axis) => deflection(gears[axis], ends[axis] ?? {}));
+    const pushed = { x: x.along + y.sideways + z.sideways, y: y.along + x.sideways, z: z.along };
+    const seconds = (this.clock.now() - this.builtAt) / 1000;
+    return perAxis((axis) => pushed[axis] + (drift[axis] ?? 0) * seconds);
   }
 
   /** The most steps that any motor has ever pushed past an end. */
@@ -82,19 +81,10 @@ export class Mechanics {
     return (this.motorMs + (this.running ? this.elapsed(this.running) : 0)) / 1000;
   }
 
-  /** Gives where the sample was at a time on the clock, as far back as the last 16 moves. */
-  sampleAt(time: number): Position {
-    const run = this.runs.findLast(({ startedAt }) => startedAt <= time);
-    if (!run) return this.samplePosition(this.runs[0]?.from ?? this.resting, time);
-    const ms = Math.min(time - run.startedAt, run.ranMs ?? Infinity);
-    return this.samplePosition(this.gearsAfter(run, ms), time);
-  }
-
   /** Sets the motors going, in place of any run that is under way. */
   start(trajectory: Trajectory): void {
     this.halt();
     this.running = { from: this.resting, trajectory, startedAt: this.clock.now() };
-    if (this.runs.push(this.running) > MAX_RUNS_KEPT) this.runs.shift();
   }
 
   /** Ends the run where it is now. */
@@ -108,7 +98,6 @@ export class Mechanics {
   }
 
   private settle(run: MotorRun, ms: number): void {
-    run.ranMs = ms;
     this.resting = this.gearsAfter(run, ms);
     this.running = undefined;
     this.motorMs += ms;
@@ -127,13 +116,5 @@ export class Mechanics {
     const steps = trajectory.stepsAfter(ms);
     const { ends } = this.options;
     return perAxis((axis) => turn(from[axis], steps[axis], this.slack[axis], ends[axis] ?? {}));
-  }
-
-  private samplePosition(gears: PerAxis<Gears>, time: number): Position {
-    const { ends, drift } = this.options;
-    const { x, y, z } = perAxis((axis) => deflection(gears[axis], ends[axis] ?? {}));
-    const pushed = { x: x.along + y.sideways + z.sideways, y: y.along + x.sideways, z: z.along };
-    const seconds = (time - this.builtAt) / 1000;
-    return perAxis((axis) => pushed[axis] + (drift[axis] ?? 0) * seconds);
   }
 }

@@ -30,7 +30,7 @@ describe('the mechanics', () => {
     expect(all(150)).toEqual({ x: 100, y: 100, z: 100 });
   });
 
-  it('are live during a move, stay where it halts, and remember the way there', async () => {
+  it('are live during a move, and stay where it halts', async () => {
     const { clock, mechanics, start } = stage();
     await clock.advance(100);
     start({ x: 1000 });
@@ -39,7 +39,6 @@ describe('the mechanics', () => {
     mechanics.halt();
     await clock.advance(5000);
     expect([mechanics.motor.x, mechanics.motorSeconds]).toEqual([400, 0.4]);
-    expect([50, 350, 2000].map((time) => mechanics.sampleAt(time).x)).toEqual([0, 250, 400]);
   });
 
   it('hold the sample at a hard end while the motor goes on', () => {
