@@ -16,13 +16,7 @@ export async function writeAtomically(
 ): Promise<void> {
   const temporary = `${path}.tmp`;
   try {
-    const file = await disk.open(temporary, 'replace');
-    try {
-      await file.write(data);
-      if (sync) await file.sync();
-    } finally {
-      await file.close();
-    }
+    await writeFile(disk, temporary, data, { mode: 'replace', sync });
     await disk.rename(temporary, path);
     if (sync) await disk.syncFolder(dirname(path));
   } catch (error) {
@@ -31,11 +25,17 @@ export async function writeAtomically(
   }
 }
 
-/** Makes the content of a file that was written earlier survive a power cut. */
-export async function syncFile(disk: Disk, path: string): Promise<void> {
-  const file = await disk.open(path, 'append');
+/** Writes to a file and closes it; unless `sync` is false, all of it would survive a power cut. */
+export async function writeFile(
+  disk: Disk,
+  path: string,
+  data: string | Uint8Array,
+  { mode, sync = true }: { mode: 'replace' | 'append'; sync?: boolean },
+): Promise<void> {
+  const file = await disk.open(path, mode);
   try {
-    await file.sync();
+    await file.write(data);
+    if (sync) await file.sync();
   } finally {
     await file.close();
   }

@@ -2,6 +2,7 @@
 import { join, posix } from 'node:path';
 import { type Geometry, stepsToPixels } from '../calibration/mapping-matrix';
 import type { Disk } from '../core/disk';
+import { writeFile } from '../core/safe-files';
 import { type Layout, tilesPerSite } from '../scan/plan/layout';
 import type { ScanFolder } from '../scan/store/folder';
 import { makesMosaics } from '../scan/store/tile-names';
@@ -53,13 +54,8 @@ class GrowingFiles {
 
   private async write(): Promise<void> {
     for (const [path, text] of this.held) {
-      const file = await this.disk.open(`${path}.tmp`, this.begun.has(path) ? 'append' : 'replace');
-      try {
-        await file.write(text);
-        await file.sync();
-      } finally {
-        await file.close();
-      }
+      const mode = this.begun.has(path) ? 'append' : 'replace';
+      await writeFile(this.disk, `${path}.tmp`, text, { mode });
       this.begun.add(path);
       this.held.set(path, '');
     }

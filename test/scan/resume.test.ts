@@ -215,6 +215,17 @@ describe('resume moves nothing', () => {
       failure('STORAGE', 'newer'),
     );
   });
+
+  test('and says which key of scan.json was emptied', async () => {
+    const { lab, csv, points } = await interrupted();
+    await lab.deploy();
+    const record = csv.replace('points.csv', 'scan.json');
+    const emptied = { ...JSON.parse(lab.disk.text(record) ?? ''), plan: null };
+    lab.disk.put(record, JSON.stringify(emptied));
+    await expect(lab.do('scan', { resume: points[0]?.scan.id })).rejects.toEqual(
+      failure('STORAGE', 'has lost its "plan"'),
+    );
+  });
 });
 
 describe('a resumed time-lapse keeps its own clock', () => {

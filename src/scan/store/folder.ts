@@ -4,7 +4,7 @@ import type { Disk } from '../../core/disk';
 import { invalidInput, StageError } from '../../core/errors';
 import { lackOfMemory } from '../../core/input-limits';
 import { isRecord, jsonIn } from '../../core/plain-data';
-import { syncFile, usingPath, writeAtomically } from '../../core/safe-files';
+import { usingPath, writeAtomically, writeFile } from '../../core/safe-files';
 import { ignore } from '../../core/waiting';
 import { fromStoredKeys, toStoredKeys } from '../../stage/stored-keys';
 import type { Strategy } from '../model';
@@ -112,7 +112,9 @@ export class ScanFolder {
 
   private async sync(): Promise<void> {
     const { disk, path } = this;
-    for (const file of ['layout.json', 'scan.json']) await syncFile(disk, join(path, file));
+    for (const file of ['layout.json', 'scan.json']) {
+      await writeFile(disk, join(path, file), '', { mode: 'append' });
+    }
     const root = dirname(path);
     for (const folder of [path, root, dirname(root)]) await disk.syncFolder(folder);
   }
@@ -129,7 +131,7 @@ export class ScanFolder {
     if (content.version > VERSION) {
       throw this.unreadable(file, 'was written by a newer version of this package');
     }
-    const missing = keys.find((key) => content[key] === undefined);
+    const missing = keys.find((key) => (content[key] ?? undefined) === undefined);
     if (missing) throw this.unreadable(file, `has lost its "${missing}"`);
     return content as T;
   }

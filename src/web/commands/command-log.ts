@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { StageError } from '../../core/errors';
 import type { Host } from '../../core/host';
 import { isRecord, jsonIn } from '../../core/plain-data';
-import { makeFolderSafely, usingPath, writeAtomically } from '../../core/safe-files';
+import { makeFolderSafely, usingPath, writeAtomically, writeFile } from '../../core/safe-files';
 import { Sequence } from '../../core/waiting';
 
 const FILE = 'commands.jsonl';
@@ -140,13 +140,8 @@ export class CommandLog {
       this.lines = all.length + 1;
       return;
     }
-    await usingPath(this.path, async () => {
-      const file = await disk.open(this.path, 'append');
-      await file
-        .write(entries.map((it) => this.lineOf(it)).join(''))
-        .then(() => file.sync())
-        .finally(() => file.close());
-    });
+    const text = entries.map((it) => this.lineOf(it)).join('');
+    await usingPath(this.path, () => writeFile(disk, this.path, text, { mode: 'append' }));
     this.lines = lines + entries.length;
   }
 
