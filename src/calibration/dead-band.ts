@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { least, mean, range } from '../core/d3';
 import { clamp } from '../core/numbers';
 
 /** Where the motor and the image were along one axis, in steps and in pixels. */
@@ -19,8 +20,8 @@ export interface DeadBandFit {
 const MAX_SHARE_OF_SPAN = 0.9;
 
 function centred(values: number[]): number[] {
-  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
-  return values.map((value) => value - mean);
+  const middle = mean(values) ?? 0;
+  return values.map((value) => value - middle);
 }
 
 function fitWith(track: TrackPoint[], deadBand: number): DeadBandFit {
@@ -43,12 +44,8 @@ function fitWith(track: TrackPoint[], deadBand: number): DeadBandFit {
 export function fitDeadBand(track: TrackPoint[]): DeadBandFit {
   const motors = track.map(({ motor }) => motor);
   const widest = MAX_SHARE_OF_SPAN * (Math.max(...motors) - Math.min(...motors));
-  let best = fitWith(track, 0);
-  for (let deadBand = 1; deadBand <= widest; deadBand++) {
-    const fit = fitWith(track, deadBand);
-    if (fit.residual < best.residual) best = fit;
-  }
-  return best;
+  const fits = range(Math.floor(widest) + 1).map((deadBand) => fitWith(track, deadBand));
+  return least(fits, ({ residual }) => residual) ?? fitWith(track, 0);
 }
 
 /** Gives a correction that is sure to take up a measured dead band. */

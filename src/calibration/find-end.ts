@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
 import { clamp } from '../core/numbers';
+import type { XY } from '../core/position';
 import { type Direction, FULL_RATE, type ImageMotion, type ImageTracker } from './image-tracker';
-import { otherAxis, stepsToPixels, type XY } from './mapping-matrix';
+import { otherAxis, stepsToPixels } from './mapping-matrix';
 import { checkMotion, parasitic, type TravelOptions } from './travel';
 
 /** The search for one end, during which the other axis returns to `start`. */

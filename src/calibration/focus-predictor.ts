@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { hasCode } from '../core/errors';
-import { ORIGIN, type Position } from '../core/position';
+import { ORIGIN, type Position, type XY } from '../core/position';
 import type { MeasuredView } from '../imaging/view';
 import { autofocus, type Focus } from './autofocus';
 import { type FocusSurface, fitFocusSurface } from './focus-surface';
-import type { XY } from './mapping-matrix';
 import { type Rig, withoutProgress } from './rig';
 
 const REFOCUS = { range: 400, reach: 1000 };

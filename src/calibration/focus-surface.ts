@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { mean } from '../core/d3';
-import { type Position, perAxis } from '../core/position';
-import type { PlaneAxis, XY } from './mapping-matrix';
+import { type Position, perAxis, type XY } from '../core/position';
+import type { PlaneAxis } from './mapping-matrix';
 
 /** The height of best focus over the slide: its tilt, and the arc on which the stage swings. */
 export interface FocusSurface {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { ORIGIN, type Position, round, subtract } from '../core/position';
+import { ORIGIN, type Position, round, subtract, type XY } from '../core/position';
 import { matchProblem } from '../imaging/gates';
 import type { MeasuredView } from '../imaging/view';
 import { autofocus, type Focus } from './autofocus';
@@ -13,7 +13,6 @@ import {
   otherAxis,
   type PlaneAxis,
   shiftToSteps,
-  type XY,
 } from './mapping-matrix';
 import { type Rig, shiftBetween, withoutProgress, zApproach } from './rig';
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { XY } from '../core/position';
 import type { Shift } from '../imaging/register';
 
 /** The axes that move the image. */
@@ -6,9 +7,6 @@ export const PLANE_AXES = ['x', 'y'] as const;
 
 /** x or y. */
 export type PlaneAxis = (typeof PLANE_AXES)[number];
-
-/** Steps on the stage's x and y, or pixels to the right and down. */
-export type XY = Readonly<Record<PlaneAxis, number>>;
 
 /** Two rows of two numbers. */
 export type Matrix = [[number, number], [number, number]];
@@ -45,12 +43,8 @@ export function invert([[a, b], [c, d]]: Matrix): Matrix {
 /** Gives the same mapping for frames of the same field that are `width` pixels wide. */
 export function forWidth({ matrix, resolution }: Geometry, width: number): Geometry {
   const scale = resolution[1] / width;
-  const [[a, b], [c, d]] = matrix;
   return {
-    matrix: [
-      [a * scale, b * scale],
-      [c * scale, d * scale],
-    ],
+    matrix: matrix.map((row) => row.map((steps) => steps * scale)) as Matrix,
     resolution: [Math.round(resolution[0] / scale), width],
   };
 }

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { formatPosition } from '../core/position';
+import { formatPosition, type XY } from '../core/position';
 import type { MeasuredView } from '../imaging/view';
 import { findEnd, formatDirection } from './find-end';
 import { type Direction, ImageTracker } from './image-tracker';
-import { type CameraMapping, PLANE_AXES, type PlaneAxis, type XY } from './mapping-matrix';
+import { type CameraMapping, PLANE_AXES, type PlaneAxis } from './mapping-matrix';
 import { type Rig, searching } from './rig';
 import { DEFAULT_TRAVEL, type TravelOptions } from './travel';
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { IncomingMessage } from 'node:http';
-import { invalidInput, messageOf, StageError } from '../core/errors';
+import { invalidInput, messageOf, notConfigured, StageError } from '../core/errors';
 import { type HttpRequest, openHttp, parseHttpAddress, publicAddress } from '../core/http';
 import { fillTemplate } from '../core/template';
 import { quote } from '../core/text';
@@ -17,8 +17,7 @@ export function addressTemplate(text: string): AddressFor {
   // A URL finds its host behind any number of slashes.
   const [, start = '', rest = ''] = /^(\w+:[/\\]*[^/?]*)?(.*)$/s.exec(text.trim()) ?? [];
   if (start.includes('{{')) {
-    throw new StageError(
-      'NOT_CONFIGURED',
+    throw notConfigured(
       `${SOURCE} has a tag before its path. Write the host and port out, and put tags after them.`,
     );
   }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { StageError } from '../core/errors';
+import { notConfigured, StageError } from '../core/errors';
 import { jsonIn } from '../core/plain-data';
 import { quote } from '../core/text';
 
@@ -56,5 +56,5 @@ function unquoted(word: string): string {
 }
 
 function badCommand(problem: string): StageError {
-  return new StageError('NOT_CONFIGURED', `The camera's command ${problem}`);
+  return notConfigured(`The camera's command ${problem}`);
 }

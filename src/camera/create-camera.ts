@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
-import { StageError } from '../core/errors';
+import { notConfigured, StageError } from '../core/errors';
 import { quote, suggest } from '../core/text';
 import { onAbort } from '../core/waiting';
 import { addressTemplate } from './address';
@@ -46,7 +46,7 @@ export function createCamera(options: CameraOptions): Camera {
   const { source: name, clock } = options;
   if (!Object.hasOwn(SOURCES, name)) {
     const cure = suggest(String(name), ['simulator', ...Object.keys(SOURCES)]);
-    throw new StageError('NOT_CONFIGURED', `The camera has no source ${quote(name)}. ${cure}`);
+    throw notConfigured(`The camera has no source ${quote(name)}. ${cure}`);
   }
   const timing = { clock, lagMs: msOf(options, 'lag'), timeoutMs: msOf(options, 'timeout') };
   return closable(SOURCES[name](options, timing));
@@ -57,8 +57,7 @@ function msOf(options: CameraOptions, field: keyof typeof SECONDS): number {
   const text = String(options[field] ?? '').trim();
   const seconds = text === '' ? byDefault : Number(text);
   if (seconds >= min && seconds <= max) return seconds * 1000;
-  throw new StageError(
-    'NOT_CONFIGURED',
+  throw notConfigured(
     `The camera's ${field} is ${quote(options[field])}. Give ${min} to ${max} seconds, or ` +
       `leave it empty for ${byDefault}.`,
   );

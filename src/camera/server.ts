@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { hasCode, StageError } from '../core/errors';
+import { hasCode, notConfigured } from '../core/errors';
 import { parseHttpAddress, sameOriginLink } from '../core/http';
 import { quote } from '../core/text';
 import { Sequence, unlessAborted } from '../core/waiting';
@@ -54,8 +54,7 @@ export function serverSource(
 function rootOf(url: string | undefined, port: string | undefined): URL {
   if (url) return parseHttpAddress(url, "The camera's URL");
   if (port && /^\s*https?:/i.test(port)) return parseHttpAddress(port, "The stage's port");
-  throw new StageError(
-    'NOT_CONFIGURED',
+  throw notConfigured(
     "The camera has no URL, and its stage's port is not a server's address. " +
       'Give it one, such as http://microscope.local:5000.',
   );

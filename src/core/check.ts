@@ -19,17 +19,13 @@ const EARLIEST_TIMESTAMP = 1e12;
 
 /** Compiles a schema once, however often a deploy declares it again; throws if it is wrong. */
 export const validatorOf: (schema: Schema) => ValidateFunction = (() => {
-  const byObject = new WeakMap<Schema, ValidateFunction>();
   const byText = new Map<string, ValidateFunction>();
   let ajv: AjvClass | undefined;
   return (schema) => {
-    const known = byObject.get(schema);
-    if (known) return known;
     ajv ??= loadAjv();
     const text = JSON.stringify(schema);
     const validate = byText.get(text) ?? ajv.compile(schema);
     byText.set(text, validate);
-    byObject.set(schema, validate);
     return validate;
   };
 })();

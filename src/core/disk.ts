@@ -75,11 +75,7 @@ async function syncFolder(path: string): Promise<void> {
   // Windows cannot open a folder; its file system journals names by itself.
   if (process.platform === 'win32') return;
   const handle = await fs.open(path, 'r');
-  try {
-    await handle.sync();
-  } finally {
-    await handle.close();
-  }
+  await handle.sync().finally(() => handle.close());
 }
 
 async function unlessMissing<T>(reading: Promise<T>): Promise<T | undefined> {

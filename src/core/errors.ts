@@ -56,3 +56,8 @@ export function messageOf(error: unknown): string {
 export function invalidInput(message: string): StageError {
   return new StageError('INVALID_INPUT', message);
 }
+
+/** Makes the error for a node whose own fields are wrong. */
+export function notConfigured(message: string): StageError {
+  return new StageError('NOT_CONFIGURED', message);
+}

@@ -2,7 +2,7 @@
 import { request as httpRequest, type IncomingMessage, type RequestOptions } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { unescape } from 'node:querystring';
-import { messageOf, StageError } from './errors';
+import { messageOf, notConfigured } from './errors';
 import { quote } from './text';
 import { ignore } from './waiting';
 
@@ -31,8 +31,7 @@ export function parseHttpAddress(text: string, source: string): URL {
     return url;
   }
   const shown = /[@?]/.test(text) ? '' : ` ${quote(text)}`;
-  throw new StageError(
-    'NOT_CONFIGURED',
+  throw notConfigured(
     `${source}${shown} is not a valid address. Write it as http://host:port/path, and ` +
       'percent-encode any @, /, ? or # in a name or password.',
   );

@@ -12,6 +12,9 @@ export type PerAxis<T> = Readonly<Record<Axis, T>>;
 /** A position or a distance, in whole motor steps. */
 export type Position = PerAxis<number>;
 
+/** A place or a distance in x and y: steps on the slide, or pixels to the right and down. */
+export type XY = Readonly<Record<'x' | 'y', number>>;
+
 /** Zero on every axis. */
 export const ORIGIN: Position = Object.freeze({ x: 0, y: 0, z: 0 });
 

@@ -58,6 +58,15 @@ export function allAxes<const S extends Schema>(axis: S): ObjectSchema<Record<Ax
   return objectWith({ x: axis, y: axis, z: axis });
 }
 
+/** Any whole number. */
+export const INTEGER = { type: 'integer' } as const;
+
+/** Any number. */
+export const NUMBER = { type: 'number' } as const;
+
+/** Any text. */
+export const TEXT = { type: 'string' } as const;
+
 /** A coordinate or distance in whole motor steps. */
 export const STEPS = { type: 'integer', minimum: -MAX_STEPS, maximum: MAX_STEPS } as const;
 

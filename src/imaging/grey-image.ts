@@ -24,11 +24,6 @@ export function bin(source: GreyImage, factor: number): GreyImage {
   return { width, height, data };
 }
 
-/** Gives the mean of all pixels. */
-export function meanOf(data: Float32Array): number {
-  return data.reduce((sum, value) => sum + value, 0) / data.length;
-}
-
 // The result is transposed, so two calls blur both ways and both read memory in order.
 function blurRowsAndTranspose({ width, height, data }: GreyImage, radius: number): GreyImage {
   const blurred = new Float32Array(data.length);

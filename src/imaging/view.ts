@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { bin, type GreyImage, meanOf, withoutBackground } from './grey-image';
+import { mean } from '../core/d3';
+import { bin, type GreyImage, withoutBackground } from './grey-image';
 
 /** All that focusing and tracking need of one frame, as plain data. */
 export interface MeasuredView {
@@ -89,7 +90,7 @@ export function measureView(grey: GreyImage): MeasuredView {
     throw new Error(`${width} x ${height} pixels is too small or too narrow to measure`);
   }
   const binned = bin(grey, binning);
-  const brightness = Math.max(MIN_BRIGHTNESS, meanOf(binned.data));
+  const brightness = Math.max(MIN_BRIGHTNESS, mean(binned.data) ?? 0);
   const fine = withoutBackground(binned, 8);
   const coarse = bin(fine, 2);
   const fineContrast = meanSquaredDifference(binned, 2);

@@ -3,7 +3,7 @@
 import type { Camera, Frame, FrameRequest } from '../camera/camera';
 import { type CameraOptions, createCamera } from '../camera/create-camera';
 import { type Clock, fasterClock } from '../core/clock';
-import { StageError } from '../core/errors';
+import { notConfigured, StageError } from '../core/errors';
 import { fieldOf } from '../core/plain-data';
 import { quote, suggest } from '../core/text';
 import { sleep } from '../core/waiting';
@@ -127,8 +127,7 @@ export class Cameras {
       return createCamera({ ...fields, source, address: port.serverAddress, clock });
     }
     if (!port.isSimulated) {
-      throw new StageError(
-        'NOT_CONFIGURED',
+      throw notConfigured(
         'The camera is the simulated one, but the stage is real. Choose a real source for it, ' +
           'under Configuration nodes in the menu, or set the port of the stage to "simulator".',
       );
@@ -172,7 +171,7 @@ function specimenNamed(name: string): Specimen {
   const specimen = NAMED_SPECIMENS.get(name);
   if (specimen) return specimen;
   const cure = suggest(String(name), [...NAMED_SPECIMENS.keys()]);
-  throw new StageError('NOT_CONFIGURED', `The simulator has no specimen ${quote(name)}. ${cure}`);
+  throw notConfigured(`The simulator has no specimen ${quote(name)}. ${cure}`);
 }
 
 function noSuchCamera(wanted: string | undefined, matches: number): StageError {
@@ -181,5 +180,5 @@ function noSuchCamera(wanted: string | undefined, matches: number): StageError {
     matches > 1
       ? `This stage has ${matches} cameras${named}. Open this node and choose one.`
       : `This stage has no camera${named}. Add a camera node, and choose this stage in it.`;
-  return new StageError('NOT_CONFIGURED', text);
+  return notConfigured(text);
 }

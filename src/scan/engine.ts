@@ -121,12 +121,8 @@ export class Engine {
     const { position, late } = target;
     const { clock, elapsed } = this.parts;
     const time = new Date(clock.wallTime()).toISOString();
-    const point: Point = Object.assign(indicesOf(target), {
-      position,
-      time,
-      elapsed: elapsed(),
-      value,
-    });
+    const measured = { position, time, elapsed: elapsed(), value };
+    const point: Point = Object.assign(indicesOf(target), measured);
     if (flags?.length) point.flags = flags;
     if (late !== undefined) point.late = late;
     if (failure) point.error = failure.message;

@@ -1,10 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { objectOf, POSITION, type TypeOf } from '../core/schema';
+import { INTEGER, NUMBER, objectOf, POSITION, TEXT, type TypeOf } from '../core/schema';
 import type { PlannedTarget } from './plan/targets';
-
-const INTEGER = { type: 'integer' } as const;
-const NUMBER = { type: 'number' } as const;
-const TEXT = { type: 'string' } as const;
 
 /** The flags that a picture's point may have. */
 export const FLAG = {

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { allAxes, objectWith, POSITION, type TypeOf } from '../core/schema';
+import { allAxes, INTEGER, NUMBER, objectWith, POSITION, TEXT, type TypeOf } from '../core/schema';
 import { POINT } from './point';
 
-const INTEGER = { type: 'integer' } as const;
-const NUMBER = { type: 'number' } as const;
-const TEXT = { type: 'string' } as const;
 const ROUNDS = { type: 'array', items: INTEGER } as const;
 
 /** What a scan gives; the keys after `folder` come from a dry run alone. */

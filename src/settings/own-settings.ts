@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { check, validatorOf } from '../core/check';
-import { invalidInput, messageOf, StageError } from '../core/errors';
+import { invalidInput, messageOf, notConfigured } from '../core/errors';
 import { isRecord } from '../core/plain-data';
 import { type FieldLabel, labelAt, objectOf, type Schema, type TypeOf } from '../core/schema';
 import { STATES } from '../core/state';
@@ -72,7 +72,7 @@ export function declareOwnSettings(declared: unknown, compile: CompileExpression
     }
   } catch (error) {
     const problem = `The stage's own settings are wrongly declared. ${messageOf(error)}`;
-    throw new StageError('NOT_CONFIGURED', problem);
+    throw notConfigured(problem);
   }
   return declarations;
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
-import { StageError } from '../core/errors';
+import { notConfigured } from '../core/errors';
 import type { Position } from '../core/position';
 import { FAMILIES, FAMILY_NAMES, type Family, type FamilyTraits } from './families';
 import type { MechanicsOptions } from './mechanics';
@@ -74,8 +74,7 @@ function requireModule(firmware: Family, module: 'lightSensor' | 'endstops'): vo
   if (FAMILIES[firmware].modules[module]) return;
   const supported = FAMILY_NAMES.filter((name) => FAMILIES[name].modules[module]);
   const what = module === 'endstops' ? 'endstops' : 'a light sensor';
-  throw new StageError(
-    'NOT_CONFIGURED',
+  throw notConfigured(
     `The simulator's firmware "${firmware}" cannot have ${what}. ` +
       `Leave that option out, or choose one of: ${supported.join(', ')}.`,
   );

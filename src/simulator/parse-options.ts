@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { StageError } from '../core/errors';
+import { notConfigured, StageError } from '../core/errors';
 import { quote, suggest } from '../core/text';
 import { FAMILY_NAMES } from './families';
 import { resolveBuild, type SimulatorOptions } from './options';
@@ -11,7 +11,7 @@ type OptionParser = (value: string, name: string) => Partial<ParsedSimulatorOpti
 
 function invalidOption(name: string, value: string, cure: string): StageError {
   const problem = `The simulator's option "${name}" cannot be ${quote(value)}.`;
-  return new StageError('NOT_CONFIGURED', `${problem} ${cure}`);
+  return notConfigured(`${problem} ${cure}`);
 }
 
 function oneOf<T extends string>(choices: readonly T[], value: string, name: string): T {
@@ -54,7 +54,7 @@ export function parseSimulatorOptions(query: string): ParsedSimulatorOptions {
     const name = OPTION_NAMES.find((each) => each === key);
     if (name === undefined) {
       const cure = suggest(key, OPTION_NAMES);
-      throw new StageError('NOT_CONFIGURED', `The simulator has no option ${quote(key)}. ${cure}`);
+      throw notConfigured(`The simulator has no option ${quote(key)}. ${cure}`);
     }
     if (given.getAll(name).length > 1) {
       throw invalidOption(name, given.getAll(name).join(' and '), 'Give it only once.');

@@ -6,7 +6,7 @@ import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
 import { AXES, ORIGIN } from '../core/position';
 import { usingPath } from '../core/safe-files';
-import { allAxes, labelAt, objectOf, objectWith, someAxes } from '../core/schema';
+import { allAxes, INTEGER, labelAt, objectOf, objectWith, someAxes, TEXT } from '../core/schema';
 import { VersionedFile } from '../core/versioned-file';
 import { ignore, Sequence } from '../core/waiting';
 import { fromStoredKeys, toStoredKeys } from './stored-keys';
@@ -19,9 +19,7 @@ const LAST_MOVE_LENGTH = 1024;
 
 const POWER_CUT = 'the computer lost power or restarted while the stage moved';
 
-const INTEGER = { type: 'integer' } as const;
 const COUNT = allAxes(INTEGER);
-const TEXT = { type: 'string' } as const;
 const TRACK = objectWith(
   {
     count: COUNT,

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { XY } from '../../src/core/position';
 import type { Pixels } from '../../src/imaging/decode';
 import type { Size } from '../../src/imaging/resize';
 import { SlideCanvas } from '../../src/simulator/optics/canvas';
-import type { OpticsOptions, SlidePoint } from '../../src/simulator/optics/options';
+import type { OpticsOptions } from '../../src/simulator/optics/options';
 import { readOut } from '../../src/simulator/optics/sensor';
 import { paintSpecimen } from '../../src/simulator/optics/specimen';
 import { depthInPatch, trueMatrix } from '../../src/simulator/optics/truth';
@@ -21,7 +22,7 @@ export function sampleShare(optics: OpticsOptions, x: number, y: number): number
   for (let index = 0; index < gridSize ** 2; index++) {
     const row = (Math.floor(index / gridSize) / (gridSize - 1) - 0.5) * optics.height;
     const column = ((index % gridSize) / (gridSize - 1) - 0.5) * optics.width;
-    const at: SlidePoint = {
+    const at: XY = {
       x: x + row * down[0] + column * across[0],
       y: y + row * down[1] + column * across[1],
     };
@@ -31,7 +32,7 @@ export function sampleShare(optics: OpticsOptions, x: number, y: number): number
 }
 
 /** Shows the specimen sharp and flawless, at the camera's scale and angle but in any size. */
-export function idealView(optics: OpticsOptions, centre: SlidePoint, size: Size = optics): Pixels {
+export function idealView(optics: OpticsOptions, centre: XY, size: Size = optics): Pixels {
   const canvas = new SlideCanvas(size.width, size.height, trueMatrix(optics), centre);
   paintSpecimen(canvas, optics);
   const flatField = new Float32Array(size.width * size.height).fill(1);

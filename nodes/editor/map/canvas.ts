@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 
 import { clamp } from '../../../src/core/numbers';
+import type { XY } from '../../../src/core/position';
 import { formatNumber } from '../../../src/results/report/format';
-import type { Spot } from '../../../src/scan/sinks/map/types';
 import type { Bounds } from '../../../src/stage/bounds';
 import { type Area, type MapTransform, type Orientation, transformOf } from './transform';
 
@@ -22,7 +22,7 @@ export interface MapCanvas {
   ctx: CanvasRenderingContext2D;
   transform: MapTransform;
   colours: MapColours;
-  size: Spot;
+  size: XY;
   orientation: Orientation;
 }
 
@@ -70,7 +70,7 @@ export function drawTravel(
   ctx.fillRect(0, 0, size.x, size.y);
   if (!travel) return;
   // Far off the canvas, a dashed line would be slow to draw.
-  const near = (spot: Spot): Spot => {
+  const near = (spot: XY): XY => {
     const { x, y } = transform.toPixel(spot);
     return { x: clamp(x, -5, size.x + 5), y: clamp(y, -5, size.y + 5) };
   };
@@ -91,7 +91,7 @@ export function hasLimits({ x, y }: Bounds): boolean {
 }
 
 /** Draws a round mark at a spot, in the fill colour. */
-export function drawDot({ ctx, transform }: MapCanvas, spot: Spot, radius: number): void {
+export function drawDot({ ctx, transform }: MapCanvas, spot: XY, radius: number): void {
   const { x, y } = transform.toPixel(spot);
   ctx.beginPath();
   ctx.arc(x, y, radius, 0, 2 * Math.PI);
@@ -99,14 +99,14 @@ export function drawDot({ ctx, transform }: MapCanvas, spot: Spot, radius: numbe
 }
 
 /** Draws the order of a plan's visits, with those beyond the travel in the colour of errors. */
-export function drawPath(map: MapCanvas, path: Spot[], travel: Bounds | undefined): void {
+export function drawPath(map: MapCanvas, path: XY[], travel: Bounds | undefined): void {
   const { ctx, transform, colours } = map;
   ctx.beginPath();
   for (const { x, y } of path.map((spot) => transform.toPixel(spot))) ctx.lineTo(x, y);
   [ctx.strokeStyle, ctx.globalAlpha] = [colours.plan, 0.45];
   ctx.stroke();
   ctx.globalAlpha = 1;
-  const isBeyond = (spot: Spot, axis: keyof Spot): boolean =>
+  const isBeyond = (spot: XY, axis: keyof XY): boolean =>
     travel !== undefined && (spot[axis] < travel[axis].min || spot[axis] > travel[axis].max);
   const radius = dotRadius(path.length);
   for (const [index, spot] of path.entries()) {
@@ -121,7 +121,7 @@ function dotRadius(count: number): number {
 }
 
 /** Draws the cross hairs that stand for the stage. */
-export function drawStage({ ctx, transform, colours }: MapCanvas, spot: Spot): void {
+export function drawStage({ ctx, transform, colours }: MapCanvas, spot: XY): void {
   const { x, y } = transform.toPixel(spot);
   ctx.beginPath();
   ctx.arc(x, y, 5, 0, 2 * Math.PI);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
+import type { XY } from '../../../src/core/position';
 import { counted, formatDuration } from '../../../src/results/report/format';
-import type { Spot } from '../../../src/scan/sinks/map/types';
 import type { Preview } from '../../../src/web/editor/protocol';
 import { fetchJson } from '../runtime';
 
@@ -28,8 +28,8 @@ export function sizeInWords({ count, seconds = 0, mayEndSooner }: Preview): stri
 }
 
 /** Gives spots that enclose a plan and its start. */
-export function extentOf({ bounds, start }: Preview): Spot[] {
-  const corner = (end: number): Spot => ({
+export function extentOf({ bounds, start }: Preview): XY[] {
+  const corner = (end: number): XY => ({
     x: bounds?.x[end] ?? start.x,
     y: bounds?.y[end] ?? start.y,
   });

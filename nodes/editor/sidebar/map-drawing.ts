@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Spot } from '../../../src/scan/sinks/map/types';
+import type { XY } from '../../../src/core/position';
 import type { Preview } from '../../../src/web/editor/protocol';
 import type { MapCanvas } from '../map/canvas';
 import { clearMap, drawDot, drawPath, drawScale, drawStage, drawTravel } from '../map/canvas';
@@ -20,7 +20,7 @@ export interface Scene {
   zoom: 'scan' | 'travel';
 }
 
-function fieldCorners({ settings }: StageSnapshot): Spot[] {
+function fieldCorners({ settings }: StageSnapshot): XY[] {
   const field = fieldOf(settings.cameraMapping);
   const corners = [
     [-1, -1],
@@ -37,7 +37,7 @@ function areaShown({ snapshot, scan, planned, zoom }: Scene): Area {
   if (zoom === 'scan' && scan) {
     const { spots, pitch } = scan.outline;
     const field = snapshot.settings.cameraMapping && scan.hasTiles ? fieldCorners(snapshot) : [];
-    const half = (axis: keyof Spot): number =>
+    const half = (axis: keyof XY): number =>
       Math.max((pitch[axis] || pitch.x || pitch.y) / 2, ...field.map((corner) => corner[axis]));
     return areaOf(
       spots.map((spot) => scan.toStagePosition(spot)),
@@ -68,7 +68,7 @@ function drawPlaces(map: MapCanvas, { settings }: StageSnapshot): void {
 function drawField(
   { ctx, transform, colours }: MapCanvas,
   snapshot: StageSnapshot,
-  here: Spot,
+  here: XY,
 ): void {
   ctx.beginPath();
   for (const corner of fieldCorners(snapshot)) {

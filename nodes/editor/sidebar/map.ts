@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { interpolateViridis } from 'd3-scale-chromatic';
+import type { XY } from '../../../src/core/position';
 import { formatNumber } from '../../../src/results/report/format';
-import type { Spot } from '../../../src/scan/sinks/map/types';
 import type { Preview } from '../../../src/web/editor/protocol';
 import { hasLimits } from '../map/canvas';
 import type { MapTransform } from '../map/transform';
@@ -102,7 +102,7 @@ export class StageMap implements PanelPart {
     if (wasOne) this.update({});
   }
 
-  private spotUnder({ offsetX: x = 0, offsetY: y = 0 }: JQuery.TriggeredEvent): Spot | undefined {
+  private spotUnder({ offsetX: x = 0, offsetY: y = 0 }: JQuery.TriggeredEvent): XY | undefined {
     const spot = this.transform?.spotAt({ x, y });
     return spot && { x: Math.round(spot.x), y: Math.round(spot.y) };
   }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { interpolateViridis } from 'd3-scale-chromatic';
-import type { MapCell, Outline, Spot } from '../../../src/scan/sinks/map/types';
+import type { XY } from '../../../src/core/position';
+import type { MapCell, Outline } from '../../../src/scan/sinks/map/types';
 import type { PanelSettings, ScanUpdate } from '../../../src/web/editor/protocol';
 import { drawDot, type MapCanvas } from '../map/canvas';
 import { fetchFile, stagePath } from '../runtime';
@@ -49,13 +50,13 @@ export class ScanLayer {
   }
 
   /** Converts a spot of the scan to current stage coordinates, which differ after a zero. */
-  toStagePosition({ x, y }: Spot): Spot {
+  toStagePosition({ x, y }: XY): XY {
     return { x: x + this.latest.shift.x, y: y + this.latest.shift.y };
   }
 
   /** Gives the cell nearest to a spot, if it is within `reach` steps or its own cell. */
-  cellAt(spot: Spot, reach: number): MapCell | undefined {
-    const isNear = (cell: LayerCell, axis: keyof Spot): boolean =>
+  cellAt(spot: XY, reach: number): MapCell | undefined {
+    const isNear = (cell: LayerCell, axis: keyof XY): boolean =>
       Math.abs(this.toStagePosition(cell)[axis] - spot[axis]) <=
       (this.outline.pitch[axis] / 2 || reach);
     return [...this.cells.values()].find((cell) => isNear(cell, 'x') && isNear(cell, 'y'));
@@ -101,8 +102,7 @@ export class ScanLayer {
   private drawCell(map: MapCanvas, cell: LayerCell): void {
     const { ctx, transform, orientation } = map;
     const { pitch } = this.outline;
-    const side = (axis: keyof Spot): number =>
-      (pitch[axis] || pitch.x || pitch.y) * transform.scale;
+    const side = (axis: keyof XY): number => (pitch[axis] || pitch.x || pitch.y) * transform.scale;
     const [width, height] = [side(orientation.right.axis) || 24, side(orientation.up.axis) || 24];
     const at = this.toStagePosition(cell);
     const { x, y } = transform.toPixel(at);
@@ -116,7 +116,7 @@ export class ScanLayer {
 
 function drawTile(
   { ctx, transform }: MapCanvas,
-  at: Spot,
+  at: XY,
   tile: ImageBitmap,
   mapping: Mapping,
 ): void {

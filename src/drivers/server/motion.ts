@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { messageOf, StageError } from '../../core/errors';
+import { messageOf, notConfigured, StageError } from '../../core/errors';
 import { Unreachable } from '../../core/http';
 import {
   add,
@@ -66,8 +66,7 @@ async function checkMayMove(session: Session, from: Position): Promise<void> {
   const { name } = session.client;
   if (await session.isMoving()) throw busy(session, 'its stage is moving');
   if (await session.axesChanged()) {
-    throw new StageError(
-      'NOT_CONFIGURED',
+    throw notConfigured(
       `${name} has had an axis inverted since the stage connected. Undo that, or check the ` +
         'limits, places and zTowardSample and then restart the flows.',
     );

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { DEFAULT_FOCUS_RANGE, autofocus as findFocus } from '../../calibration/autofocus';
-import { objectOf, objectWith, POSITION } from '../../core/schema';
+import { NUMBER, objectOf, objectWith, POSITION } from '../../core/schema';
 import { action } from '../action';
 import { CAMERA_CHOICE, runProcedure } from '../camera-work';
 import { checkStageStayed, withoutTrigger } from '../triggers';
 
-const NUMBER = { type: 'number' } as const;
 const INPUT = objectOf({
   camera: CAMERA_CHOICE,
   range: {

@@ -7,7 +7,7 @@ import { notMapped, storedGeometry } from '../../calibration/stored-geometry';
 import { DEFAULT_TRAVEL, type TravelOptions } from '../../calibration/travel';
 import { hasCode } from '../../core/errors';
 import { MAX_STEPS } from '../../core/position';
-import { objectOf, objectWith, POSITION, type TypeOf } from '../../core/schema';
+import { INTEGER, objectOf, objectWith, POSITION, type TypeOf } from '../../core/schema';
 import { zero } from '../../stage/reference';
 import { distrusted } from '../../stage/track';
 import { action, type Call } from '../action';
@@ -52,10 +52,9 @@ const INPUT = objectOf({
   },
 });
 
-const WHOLE = { type: 'integer' } as const;
-const SPAN = objectWith({ min: WHOLE, max: WHOLE, range: WHOLE });
-const INTERVAL = { type: 'array', items: WHOLE, minItems: 2, maxItems: 2 } as const;
-const STEPS_XY = objectWith({ x: WHOLE, y: WHOLE });
+const SPAN = objectWith({ min: INTEGER, max: INTEGER, range: INTEGER });
+const INTERVAL = { type: 'array', items: INTEGER, minItems: 2, maxItems: 2 } as const;
+const STEPS_XY = objectWith({ x: INTEGER, y: INTEGER });
 const MEASURED = objectWith({
   x: SPAN,
   y: SPAN,

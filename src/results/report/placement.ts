@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 
-import { stepsToPixels, type XY } from '../../calibration/mapping-matrix';
+import { stepsToPixels } from '../../calibration/mapping-matrix';
+import type { XY } from '../../core/position';
 import type { Size } from '../../imaging/resize';
 import type { Point } from '../../scan/point';
 import { stepSizeOf } from './figure';

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 
 import Mustache from 'mustache';
-import { Pacer } from '../../core/pacer';
 import type { Point } from '../../scan/point';
 import { chartSections } from './chart-sections';
 import { shorten } from './format';
@@ -26,14 +25,13 @@ export async function renderReport(
   readPoints: () => AsyncIterable<Point>,
 ): Promise<string> {
   const stats = new PointStats();
-  const points = (): AsyncIterable<Point> => withPauses(readPoints());
-  for await (const point of points()) stats.add(point);
+  for await (const point of readPoints()) stats.add(point);
   const { pictures } = scan;
   const sections: (Section | undefined)[] = [
     warningsSection(scan),
-    ...(pictures ? await pictureSections({ scan, stats, pictures }, points) : []),
+    ...(pictures ? await pictureSections({ scan, stats, pictures }, readPoints) : []),
     summarySection(scan, stats),
-    ...(await chartSections(scan, stats, points)),
+    ...(await chartSections(scan, stats, readPoints)),
     pointsSection('Failed points', { first: stats.firstFailures, total: scan.failed }, stats),
     pointsSection('Points', { first: stats.firstPoints, total: stats.count }, stats) ?? NO_POINTS,
     ...recordSections(scan),
@@ -47,12 +45,4 @@ export async function renderReport(
     facts: headlineFacts(scan),
     sections: sections.filter(Boolean),
   });
-}
-
-async function* withPauses(points: AsyncIterable<Point>): AsyncGenerator<Point> {
-  const pacer = new Pacer();
-  for await (const point of points) {
-    yield point;
-    if (pacer.due()) await pacer.pause();
-  }
 }

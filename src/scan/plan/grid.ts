@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { PlaneAxis, XY } from '../../calibration/mapping-matrix';
+import type { PlaneAxis } from '../../calibration/mapping-matrix';
 import { storedGeometry } from '../../calibration/stored-geometry';
 import { invalidInput } from '../../core/errors';
-import { type Axis, ORIGIN, type Position, subtract } from '../../core/position';
+import { type Axis, ORIGIN, type Position, subtract, type XY } from '../../core/position';
 import { lengthReader, type ToSteps } from '../../stage/units';
 import type { FollowArea } from './layout';
 import { type AxisOffsets, nearestOn, sizeOf } from './offsets';

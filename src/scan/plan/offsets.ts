@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
+import { least, range } from '../../core/d3';
+
 /** The offsets along one axis, in unrounded steps. */
 export type AxisOffsets = { count: number; first: number; step: number } | number[];
 
@@ -15,11 +17,7 @@ export function offsetAt(axis: AxisOffsets, index: number): number {
 /** Gives the number of the offset that is nearest to a wanted one. */
 export function nearestOn(axis: AxisOffsets, wanted: number): number {
   const away = (index: number): number => Math.abs(offsetAt(axis, index) - wanted);
-  let nearest = 0;
-  for (let index = 1; index < sizeOf(axis); index++) {
-    if (away(index) < away(nearest)) nearest = index;
-  }
-  return nearest;
+  return least(range(sizeOf(axis)), away) ?? 0;
 }
 
 /** Gives an axis's lowest and highest offset. */

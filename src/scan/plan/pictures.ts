@@ -1,10 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import {
-  fieldInSteps,
-  type Geometry,
-  stepsToPixels,
-  type XY,
-} from '../../calibration/mapping-matrix';
+import { fieldInSteps, type Geometry, stepsToPixels } from '../../calibration/mapping-matrix';
+import type { XY } from '../../core/position';
 import type { FocusPlan, Layout } from './layout';
 import { endsOf } from './offsets';
 import { PLAN_KEYS, type Plan } from './plan';

@@ -6,7 +6,6 @@ import type { Tour } from './route-tour';
 // A change rewrites every slot that it spans, so this keeps huge routes linear in their size.
 const MAX_SPAN = 5000;
 const MAX_CHECKS_PER_STOP = 50;
-const CHECKS_BETWEEN_PAUSES = 8;
 
 /** Shortens a tour by 2-opt reversals and 3-opt exchanges around the stops in its queue. */
 export class LocalSearch {
@@ -40,7 +39,7 @@ export class LocalSearch {
       const stop = this.queue.pop()!;
       this.isQueued[stop] = 0;
       this.improveAround(stop);
-      if (left % CHECKS_BETWEEN_PAUSES === 0 && pacer.due()) await pacer.pause();
+      if (pacer.due()) await pacer.pause();
     }
   }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
+import { max, min } from '../../core/d3';
 import type { Pacer } from '../../core/pacer';
-import { AXES, longestAxis, type Position, subtract } from '../../core/position';
+import { AXES, longestAxis, type Position, perAxis, subtract } from '../../core/position';
 
 const LEAF_SIZE = 8;
 
@@ -48,17 +49,10 @@ export async function buildTree(
 }
 
 function boxAround(points: readonly Position[], members: number[]): BoundingBox {
-  const [low, high] = [{ ...points[members[0]!]! }, { ...points[members[0]!]! }];
-  for (const member of members) {
-    const { x, y, z } = points[member]!;
-    low.x = Math.min(low.x, x);
-    low.y = Math.min(low.y, y);
-    low.z = Math.min(low.z, z);
-    high.x = Math.max(high.x, x);
-    high.y = Math.max(high.y, y);
-    high.z = Math.max(high.z, z);
-  }
-  return { low, high };
+  return {
+    low: perAxis((axis) => min(members, (member) => points[member]![axis])!),
+    high: perAxis((axis) => max(members, (member) => points[member]![axis])!),
+  };
 }
 
 /** Finds the nearest points by their longest axis, nearest first, perhaps only `within` a box. */

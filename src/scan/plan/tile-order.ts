@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { range } from '../../core/d3';
 
 /** A pattern for a grid, or the tiles' numbers (`row × columns + column`) in the order visited. */
 export type TileOrder = 'snake' | 'raster' | 'spiral' | number[];
@@ -37,10 +38,7 @@ function* spiral(columns: number, rows: number): Generator<Tile> {
   }
 }
 
-function* within(from: number, by: number, size: number): Generator<number> {
-  if (by > 0) {
-    for (let at = Math.max(from + 1, 0); at <= Math.min(from + by, size - 1); at++) yield at;
-  } else {
-    for (let at = Math.min(from - 1, size - 1); at >= Math.max(from + by, 0); at--) yield at;
-  }
+function within(from: number, by: number, size: number): number[] {
+  if (by > 0) return range(Math.max(from + 1, 0), Math.min(from + by + 1, size));
+  return range(Math.min(from - 1, size - 1), Math.max(from + by, 0) - 1, -1);
 }

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../core/position';
-import { allAxes, objectOf, objectWith } from '../../core/schema';
+import { allAxes, INTEGER, objectOf, objectWith } from '../../core/schema';
 import { lackOf, partOf } from '../../drivers/parts';
 import { setting } from '../setting';
 
 const BOOLEAN = { type: 'boolean' } as const;
-const INTEGER = { type: 'integer' } as const;
 
 /** The optional hardware that was found at connect. */
 export const MODULES = objectOf({

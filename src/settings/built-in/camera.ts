@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../core/position';
-import { objectOf, objectWith } from '../../core/schema';
+import { NUMBER, objectOf, objectWith } from '../../core/schema';
 import { DEFAULT_GATES, type Gates } from '../../imaging/gates';
 import { setting } from '../setting';
 
-const NUMBER = { type: 'number' } as const;
 const SHARE = { type: 'number', minimum: 0, maximum: 1 } as const;
 const PAIR = { type: 'array', minItems: 2, maxItems: 2 } as const;
 

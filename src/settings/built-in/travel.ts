@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../core/numbers';
 import { AXES, type Axis, MAX_STEPS, type Position } from '../../core/position';
-import { objectWith, STEPS, someAxes } from '../../core/schema';
+import { NUMBER, objectWith, STEPS, someAxes } from '../../core/schema';
 import { setting } from '../setting';
 import { axisForms, spread } from './motion';
 
@@ -15,7 +15,6 @@ export type Places = Record<string, Partial<Position>>;
 
 const DEFAULT_REACH = { x: 45_000, y: 45_000, z: 30_000 };
 const NULL = { type: 'null' } as const;
-const NUMBER = { type: 'number' } as const;
 const SPAN = objectWith({ min: NUMBER, max: NUMBER, range: NUMBER });
 const INTERVAL = {
   type: 'array',

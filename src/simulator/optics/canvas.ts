@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { SlidePoint } from './options';
+import type { XY } from '../../core/position';
 import type { TrueMatrix } from './truth';
 
 /** A rectangle of the slide, in steps. */
 export interface SlideArea {
-  min: SlidePoint;
-  max: SlidePoint;
+  min: XY;
+  max: XY;
 }
 
 /** A view of the slide, as the amount of two stains at each pixel. */
@@ -16,13 +16,13 @@ export class SlideCanvas {
   readonly purple: Float32Array;
   /** The steps over which a sharp edge fades, enough for it to move by less than a pixel. */
   readonly edge: number;
-  private readonly corner: SlidePoint;
+  private readonly corner: XY;
 
   constructor(
     readonly width: number,
     readonly height: number,
     private readonly matrix: TrueMatrix,
-    centre: SlidePoint,
+    centre: XY,
   ) {
     this.pink = new Float32Array(width * height);
     this.purple = new Float32Array(width * height);
@@ -60,7 +60,7 @@ export class SlideCanvas {
 
   /** Visits the pixels within `radius` steps of a point, with their offsets from it. */
   eachPixelNear(
-    at: SlidePoint,
+    at: XY,
     radius: number,
     visit: (index: number, dx: number, dy: number) => void,
   ): void {

@@ -1,23 +1,18 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { XY } from '../../core/position';
 /** What is on the slide: tissue everywhere, one ragged piece of it, nothing, or a ruled grid. */
 export type Specimen =
   | { kind: 'dense' }
-  | { kind: 'patch'; centre: SlidePoint; radius: number }
+  | { kind: 'patch'; centre: XY; radius: number }
   | { kind: 'empty' }
   | { kind: 'grid'; pitch: number };
-
-/** A point on the slide, given as the true position that centres it, in steps. */
-export interface SlidePoint {
-  x: number;
-  y: number;
-}
 
 /** The z of best focus: `offset + tilt·(x, y) + curvature·r²`, with r measured from `apex`. */
 interface TrueFocus {
   offset: number;
-  tilt: SlidePoint;
+  tilt: XY;
   curvature: number;
-  apex: SlidePoint;
+  apex: XY;
 }
 
 /** A simulated slide, lens and camera, as plain data. */

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Position } from '../../core/position';
+import { mean } from '../../core/d3';
+import type { Position, XY } from '../../core/position';
 import type { Pixels } from '../../imaging/decode';
-import { meanOf } from '../../imaging/grey-image';
 import type { Size } from '../../imaging/resize';
 import { blurAndTranspose, blurReach } from './blur';
 import { SlideCanvas } from './canvas';
-import { NORMAL_LAMP, type OpticsOptions, type SlidePoint } from './options';
+import { NORMAL_LAMP, type OpticsOptions } from './options';
 import { hash } from './random';
 import { flatFieldOf, readOut, type Stains } from './sensor';
 import { paintSpecimen } from './specimen';
@@ -27,7 +27,7 @@ const MAX_BLUR_STEPS = 300;
 export class Renderer {
   private readonly flatField: Float32Array;
   /** The last view painted, since a focus sweep shows the same one many times. */
-  private last: { centre: SlidePoint; margin: number; canvas: SlideCanvas } | undefined;
+  private last: { centre: XY; margin: number; canvas: SlideCanvas } | undefined;
 
   constructor(private readonly optics: OpticsOptions) {
     this.flatField = flatFieldOf(optics);
@@ -58,7 +58,7 @@ export class Renderer {
     return { width, height, pink: blurred(canvas.pink), purple: blurred(canvas.purple) };
   }
 
-  private painted({ x, y }: SlidePoint, margin: number): SlideCanvas {
+  private painted({ x, y }: XY, margin: number): SlideCanvas {
     const { last, optics } = this;
     if (last?.centre.x === x && last.centre.y === y && last.margin >= margin) return last.canvas;
     const [width, height] = [optics.width + 2 * margin, optics.height + 2 * margin];
@@ -80,8 +80,8 @@ function middleOf(stain: Float32Array, stainWidth: number, { width, height }: Si
 }
 
 function fade(stain: Float32Array, contrast: number): void {
-  const mean = meanOf(stain);
+  const middle = mean(stain) ?? 0;
   for (let index = 0; index < stain.length; index++) {
-    stain[index] = mean + (stain[index]! - mean) * contrast;
+    stain[index] = middle + (stain[index]! - middle) * contrast;
   }
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { XY } from '../../core/position';
 import type { SlideCanvas } from './canvas';
 import { NoiseField } from './noise-field';
-import type { SlidePoint } from './options';
 import { hash, noiseAt, type Random, seededRandom, smoothstep } from './random';
 
 // Lengths are in steps of about 0.1 µm.
@@ -18,7 +18,7 @@ interface Tissue {
   grain: NoiseField;
 }
 
-interface Oval extends SlidePoint {
+interface Oval extends XY {
   length: number;
   breadth: number;
   angle: number;
@@ -36,7 +36,7 @@ export function paintTissue(canvas: SlideCanvas, seed: number): void {
 function scatter(
   tissue: Tissue,
   spacing: number,
-  paint: (tissue: Tissue, middle: SlidePoint, random: Random) => void,
+  paint: (tissue: Tissue, middle: XY, random: Random) => void,
 ): void {
   const { min, max } = tissue.canvas.bounds(spacing);
   for (let j = Math.ceil(min.y / spacing); j * spacing < max.y; j++) {
@@ -68,7 +68,7 @@ function paintFibres({ canvas, seed, grain }: Tissue): void {
   });
 }
 
-function paintLooseCell(tissue: Tissue, middle: SlidePoint, random: Random): void {
+function paintLooseCell(tissue: Tissue, middle: XY, random: Random): void {
   const x = middle.x + random(-55, 55);
   const y = middle.y + random(-55, 55);
   const crowding = noiseAt(tissue.seed + 4, x / 700, y / 700);
@@ -85,7 +85,7 @@ function paintLooseCell(tissue: Tissue, middle: SlidePoint, random: Random): voi
   paintOval(tissue, oval, { pink: 0.25, purple: random(0.55, 0.85) });
 }
 
-function paintGland(tissue: Tissue, middle: SlidePoint, random: Random): void {
+function paintGland(tissue: Tissue, middle: XY, random: Random): void {
   if (random(0, 1) < 0.15) return;
   const radius = random(250, 410);
   const stretch = random(1, 1.25);

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import type { OpenByteStream } from '../../core/byte-stream';
-import { messageOf, StageError } from '../../core/errors';
+import { messageOf, notConfigured } from '../../core/errors';
 import { ignore, Sequence } from '../../core/waiting';
 
 /** A board that is served on a loopback port. */
@@ -54,7 +54,7 @@ export async function serveOnTcp(open: OpenByteStream, port = 0): Promise<TcpSer
   });
   await once(server.listen(port, HOST), 'listening').catch((cause: unknown) => {
     const problem = `Cannot listen on port ${port}: ${messageOf(cause)}.`;
-    throw new StageError('NOT_CONFIGURED', `${problem} Choose another, or 0 for any free one.`);
+    throw notConfigured(`${problem} Choose another, or 0 for any free one.`);
   });
   server.on('error', ignore);
   const bound = (server.address() as AddressInfo).port;

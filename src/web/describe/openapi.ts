@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { objectOf } from '../../core/schema';
+import { objectOf, TEXT } from '../../core/schema';
 import { EVENT_KINDS } from '../../microscope/events';
 import { STATUS } from '../../microscope/status';
 import type { SettingDescription } from '../../settings/describe';
@@ -16,7 +16,6 @@ import { pascalCase, uniqueNamer } from './names';
 
 type PathItem = [path: string, item: object];
 
-const TEXT = { type: 'string' };
 const WAIT = {
   name: 'wait',
   in: 'query',

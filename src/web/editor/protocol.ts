@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 // What the editor and its routes tell each other. The editor imports this, so it has only types.
-import type { Axis, Position } from '../../core/position';
+import type { Axis, Position, XY } from '../../core/position';
 import type { JobSummary } from '../../jobs/job-summary';
 import type { Status } from '../../microscope/status';
 import type { MissingFolder } from '../../microscope/storage/locked-folder';
-import type { MapCell, Outline, Spot } from '../../scan/sinks/map/types';
+import type { MapCell, Outline } from '../../scan/sinks/map/types';
 import type { SettingValues } from '../../settings/built-in';
 import type { SettingDescription } from '../../settings/describe';
 import type { Bounds } from '../../stage/bounds';
@@ -30,7 +30,7 @@ export interface ScanUpdate {
   count: number;
   total: number;
   /** Converts its spots to current stage coordinates, which differ after a zero. */
-  shift: Spot;
+  shift: XY;
   /** It comes once for each run. */
   outline?: Outline;
   cells: MapCell[];
@@ -69,7 +69,7 @@ export interface Preview {
   /** The scan ends where the sample does, so it may have fewer points and take less time. */
   mayEndSooner?: boolean;
   /** Its first positions, in order. */
-  path: Spot[];
+  path: XY[];
   bounds?: Record<Axis, number[]>;
   start: Position;
   travel?: Bounds;

@@ -6,6 +6,7 @@ import { fieldOf, jsonIn } from '../../core/plain-data';
 import { ORIGIN, type Position, subtract } from '../../core/position';
 import { ignore, sleep } from '../../core/waiting';
 import type { JobSummary } from '../../jobs/job-summary';
+import { EVENT_KINDS } from '../../microscope/events';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
 import type { ScanMap } from '../../scan/sinks/map/scan-map';
@@ -49,21 +50,14 @@ export class StatusFeed {
       if (microscope.connection.driver !== this.driver) this.settingChanges++;
       this.driver = microscope.connection.driver;
       this.movedAt = host.clock.now();
-      this.changes.notify();
     });
-    events.on('position', () => {
-      this.movedAt = host.clock.now();
-      this.changes.notify();
-    });
-    events.on('setting', () => {
-      this.settingChanges++;
-      this.changes.notify();
-    });
+    events.on('position', () => (this.movedAt = host.clock.now()));
+    events.on('setting', () => this.settingChanges++);
     events.on('job', (job) => {
       const hasEnded = job.status !== 'pending' && job.status !== 'running';
       if (hasEnded && !SHORT_ACTIONS.includes(job.action)) this.ended = withoutLog(job);
-      this.changes.notify();
     });
+    for (const kind of EVENT_KINDS) events.on(kind, () => this.changes.notify());
   }
 
   /** Gives an update once something has changed, and never more than ten times a second. */

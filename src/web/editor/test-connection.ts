@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { check } from '../../core/check';
 import type { Clock } from '../../core/clock';
-import { StageError } from '../../core/errors';
+import { notConfigured } from '../../core/errors';
 import { labelAt, objectOf, type TypeOf } from '../../core/schema';
 import { quote } from '../../core/text';
 import { invoke } from '../../microscope/invoke';
@@ -36,7 +36,7 @@ export async function testConnection(
   }
   if (test.port.includes('${')) {
     const text = `The port ${quote(test.port)} is known only after a deploy. Deploy, then test.`;
-    throw new StageError('NOT_CONFIGURED', text);
+    throw notConfigured(text);
   }
   const { clock, isClaimed } = ports;
   const { port: address, baud = DEFAULT_BAUD } = test;

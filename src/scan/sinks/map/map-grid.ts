@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
+import { min, pairs } from '../../../core/d3';
 import { clamp } from '../../../core/numbers';
 import { Pacer } from '../../../core/pacer';
+import type { XY } from '../../../core/position';
 import { type Layout, tilesPerSite } from '../../plan/layout';
 import { type AxisOffsets, endsOf, sizeOf } from '../../plan/offsets';
 import { tilePosition } from '../../plan/targets';
-import type { Outline, Spot } from './types';
+import type { Outline } from './types';
 
 const SIDE = 64;
 
@@ -14,7 +16,7 @@ export const MAX_SPOTS = SIDE * SIDE;
 /** Groups a scan's positions into a bounded number of spots. */
 export class MapGrid {
   readonly isCoarse: boolean;
-  private readonly bounds: Record<keyof Spot, [min: number, max: number]>;
+  private readonly bounds: Record<keyof XY, [min: number, max: number]>;
 
   constructor(private readonly layout: Layout) {
     this.bounds = { x: spanOf(layout, 'x'), y: spanOf(layout, 'y') };
@@ -22,7 +24,7 @@ export class MapGrid {
   }
 
   /** Gives the spot that stands for a position, and a key that is that spot's alone. */
-  spotOf({ x, y }: Spot): [key: string, spot: Spot] {
+  spotOf({ x, y }: XY): [key: string, spot: XY] {
     const spot = this.isCoarse ? { x: this.snap('x', x), y: this.snap('y', y) } : { x, y };
     return [`${spot.x},${spot.y}`, spot];
   }
@@ -31,7 +33,7 @@ export class MapGrid {
   async outline(): Promise<Outline> {
     const { sites, x, y } = this.layout;
     const pacer = new Pacer();
-    const spots = new Map<string, Spot>();
+    const spots = new Map<string, XY>();
     for (const site of sites) {
       for (let row = 0; row < sizeOf(y); row++) {
         for (let column = 0; column < sizeOf(x); column++) {
@@ -46,13 +48,13 @@ export class MapGrid {
     return { spots: [...spots.values()], pitch, isCoarse: this.isCoarse };
   }
 
-  private coarsePitch(axis: keyof Spot): number {
+  private coarsePitch(axis: keyof XY): number {
     const [min, max] = this.bounds[axis];
     const count = this.layout.sites.length > 1 ? SIDE : Math.min(sizeOf(this.layout[axis]), SIDE);
     return count > 1 ? (max - min) / (count - 1) : 0;
   }
 
-  private snap(axis: keyof Spot, steps: number): number {
+  private snap(axis: keyof XY, steps: number): number {
     const [min, max] = this.bounds[axis];
     const pitch = this.coarsePitch(axis);
     const along = clamp(steps, min, max) - min;
@@ -60,7 +62,7 @@ export class MapGrid {
   }
 }
 
-function spanOf(layout: Layout, axis: keyof Spot): [min: number, max: number] {
+function spanOf(layout: Layout, axis: keyof XY): [min: number, max: number] {
   const sites = endsOf(layout.sites.map(({ at }) => at[axis]));
   const offsets = endsOf(layout[axis]);
   return [Math.round(sites[0] + offsets[0]), Math.round(sites[1] + offsets[1])];
@@ -69,6 +71,5 @@ function spanOf(layout: Layout, axis: keyof Spot): [min: number, max: number] {
 function smallestGap(offsets: AxisOffsets): number {
   if (!Array.isArray(offsets)) return offsets.count > 1 ? Math.abs(offsets.step) : 0;
   const sorted = [...new Set(offsets)].sort((a, b) => a - b);
-  const gaps = sorted.slice(1).map((offset, index) => offset - (sorted[index] ?? 0));
-  return gaps.length > 0 ? Math.min(...gaps) : 0;
+  return min(pairs(sorted), ([one, next]) => next - one) ?? 0;
 }

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { type FocusSurface, fitFocusSurface } from '../../../calibration/focus-surface';
-import type { XY } from '../../../calibration/mapping-matrix';
-import type { Position } from '../../../core/position';
+import { fitFocusSurface } from '../../../calibration/focus-surface';
+import type { Position, XY } from '../../../core/position';
 
 const MAX_POINTS = 200;
 // In z steps: a quarter and a half of the depth of field at 40x.
@@ -27,7 +26,6 @@ interface Focused extends GridSpot, Position {
 /** What is known of one site's focus, in bounded memory; it depends only on what was added. */
 export class FocusMap {
   private points: Focused[] = [];
-  private fitted: FocusSurface | undefined;
 
   /** The height that was found last. */
   get last(): number | undefined {
@@ -41,7 +39,8 @@ export class FocusMap {
   /** The fit gives the shape, and the nearest focused tile the height: no slide is truly flat. */
   predict(spot: GridSpot): number | undefined {
     const nearest = nearestTo(spot, this.points);
-    return nearest && nearest.z + this.surface.zAt(spot) - this.surface.zAt(nearest);
+    const surface = fitFocusSurface(this.points);
+    return nearest && nearest.z + surface.zAt(spot) - surface.zAt(nearest);
   }
 
   /** Tells whether the fit is firm here, and has proved right nearby in this round. */
@@ -50,12 +49,14 @@ export class FocusMap {
     const nearest = nearestTo(spot, fresh);
     if (!nearest?.wasPredicted) return false;
     const away = Math.max(Math.abs(nearest.column - spot.column), Math.abs(nearest.row - spot.row));
-    return away <= TRUSTED_DISTANCE && this.surface.errorAt(spot) <= MAX_UNCERTAINTY;
+    return (
+      away <= TRUSTED_DISTANCE && fitFocusSurface(this.points).errorAt(spot) <= MAX_UNCERTAINTY
+    );
   }
 
   /** Tells whether the prediction is near enough for sample to show, if there is any. */
   wouldShowSampleAt(spot: GridSpot): boolean {
-    return this.surface.errorAt(spot) <= MAX_UNCERTAINTY_TO_SEE;
+    return fitFocusSurface(this.points).errorAt(spot) <= MAX_UNCERTAINTY_TO_SEE;
   }
 
   add(spot: GridSpot, z: number): void {
@@ -68,11 +69,6 @@ export class FocusMap {
       .slice(1 - MAX_POINTS)
       .map((point) => ({ ...point, z: point.z + drift }));
     this.points.push({ x, y, z, round, column, row, wasPredicted: Math.abs(error) <= MAX_ERROR });
-    this.fitted = undefined;
-  }
-
-  private get surface(): FocusSurface {
-    return (this.fitted ??= fitFocusSurface(this.points));
   }
 }
 

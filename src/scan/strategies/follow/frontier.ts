@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { least } from '../../../core/d3';
 import type { Tile } from '../../plan/tile-order';
 
 // A ring farther out counts as this many tiles of travel: enough to keep to a spiral, but not to
@@ -37,10 +38,7 @@ export class Frontier {
     const costOf = ([column, row]: Tile): number =>
       RING_COST * Math.max(Math.abs(column - seed[0]), Math.abs(row - seed[1])) +
       Math.hypot(column - here[0], row - here[1]);
-    let best: Tile | undefined;
-    for (const tile of this.waiting.values()) {
-      if (!best || costOf(tile) < costOf(best)) best = tile;
-    }
+    const best = least(this.waiting.values(), costOf);
     if (best) this.waiting.delete(best.join());
     return best;
   }
