@@ -20,10 +20,31 @@ export interface FrameRequest {
   signal: AbortSignal;
 }
 
+/** A frame of a stream. */
+export interface StreamedFrame extends Frame {
+  /** The clock's time when it began to arrive. */
+  arrivedAt: number;
+}
+
+/** The frames that a camera sends unasked. */
+export interface CameraStream {
+  /** The camera's stills are frames of this stream too. */
+  readonly givesStills: boolean;
+  /** The lag that the user typed, if any; a shorter one that is measured does not replace it. */
+  readonly minLagMs: number | undefined;
+  /**
+   * Gives the whole frames that begin to arrive from now on, or throws `CAMERA`. A slow reader gets
+   * the latest one, and misses those between.
+   */
+  frames(request: Omit<FrameRequest, 'quality'>): AsyncIterable<StreamedFrame>;
+}
+
 /** A source of frames. */
 export interface Camera {
   /** A real camera shakes after a move, so the stage settles before its frames. */
   readonly isReal: boolean;
+  /** A camera that exposes only on request has none. */
+  readonly stream?: CameraStream | undefined;
   /** Gives a frame whose exposure began after this call, or rejects with `CAMERA`. */
   frame(request: FrameRequest): Promise<Frame>;
   close(): Promise<void>;
