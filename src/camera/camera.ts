@@ -20,6 +20,9 @@ export interface FrameRequest {
   signal: AbortSignal;
 }
 
+/** What a reader needs of a stream. */
+export type StreamRequest = Omit<FrameRequest, 'quality'>;
+
 /** A frame of a stream. */
 export interface StreamedFrame extends Frame {
   /** The clock's time when it began to arrive. */
@@ -36,7 +39,7 @@ export interface CameraStream {
    * Gives the whole frames that begin to arrive from now on, or throws `CAMERA`. A slow reader gets
    * the latest one, and misses those between.
    */
-  frames(request: Omit<FrameRequest, 'quality'>): AsyncIterable<StreamedFrame>;
+  frames(request: StreamRequest): AsyncIterable<StreamedFrame>;
 }
 
 /** A source of frames. */
@@ -52,6 +55,7 @@ export interface Camera {
 
 /** One kind of camera; the request's signal also aborts when the camera is closed. */
 export interface Source {
+  readonly stream?: Omit<CameraStream, 'minLagMs'> | undefined;
   frame(request: FrameRequest): Promise<Frame>;
   close?(): Promise<void>;
 }

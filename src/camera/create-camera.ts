@@ -1,20 +1,23 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
-import { notConfigured, StageError } from '../core/errors';
+import { notConfigured } from '../core/errors';
 import { quote, suggest } from '../core/text';
-import { onAbort } from '../core/waiting';
 import { addressTemplate } from './address';
-import type { Camera, CameraTiming, Frame, FrameRequest, Source } from './camera';
+import type { Camera, CameraTiming, Source } from './camera';
+import { closable } from './closable';
 import { commandSource } from './command';
 import { parseCommandLine } from './command-line';
 import { mjpegSource } from './mjpeg';
 import { serverSource } from './server';
 import { snapshotSource } from './snapshot';
+import { withPreview } from './with-preview';
 
 /** A real camera, as its config node describes it; an empty field takes its default. */
 export interface CameraOptions {
   source: 'snapshot' | 'mjpeg' | 'command' | 'server';
   url?: string;
+  /** An MJPEG stream of the same view, for all frames but stills. */
+  previewUrl?: string;
   /** A list of arguments, the same as JSON, or a line with quotes. */
   command?: string | readonly string[];
   /** The stage's port, which the source `server` uses when it has no `url`. */
@@ -49,7 +52,11 @@ export function createCamera(options: CameraOptions): Camera {
     throw notConfigured(`The camera has no source ${quote(name)}. ${cure}`);
   }
   const timing = { clock, lagMs: msOf(options, 'lag'), timeoutMs: msOf(options, 'timeout') };
-  return closable(SOURCES[name](options, timing));
+  const minLagMs = String(options.lag ?? '').trim() === '' ? undefined : timing.lagMs;
+  const stills = SOURCES[name](options, timing);
+  if (!options.previewUrl?.trim()) return closable(stills, { minLagMs });
+  const preview = mjpegSource(addressTemplate(options.previewUrl), timing);
+  return closable(withPreview({ stills, preview }), { minLagMs });
 }
 
 function msOf(options: CameraOptions, field: keyof typeof SECONDS): number {
@@ -61,27 +68,4 @@ function msOf(options: CameraOptions, field: keyof typeof SECONDS): number {
     `The camera's ${field} is ${quote(options[field])}. Give ${min} to ${max} seconds, or ` +
       `leave it empty for ${byDefault}.`,
   );
-}
-
-function closable(source: Source): Camera {
-  const running = new Set<AbortController>();
-  let closed: StageError | undefined;
-  const frame = async (request: FrameRequest): Promise<Frame> => {
-    if (closed) throw closed;
-    const ending = new AbortController();
-    const stopListening = onAbort(request.signal, () => ending.abort(request.signal.reason));
-    running.add(ending);
-    try {
-      return await source.frame({ ...request, signal: ending.signal });
-    } finally {
-      running.delete(ending);
-      stopListening();
-    }
-  };
-  const close = async (): Promise<void> => {
-    closed ??= new StageError('STOPPED', 'The camera was closed before it gave a frame.');
-    for (const ending of running) ending.abort(closed);
-    await source.close?.();
-  };
-  return { isReal: true, frame, close };
 }

@@ -41,10 +41,10 @@ export function frameIn(bytes: Buffer, name: string, cure: string): Frame | unde
 }
 
 /** Takes frames until one is neither truncated nor damaged, three at most. */
-export async function firstIntact(
+export async function firstIntact<T extends Frame>(
   name: string,
-  take: () => Promise<Frame | undefined>,
-): Promise<Frame> {
+  take: () => Promise<T | undefined>,
+): Promise<T> {
   for (let tries = 0; tries < MAX_TRIES; tries++) {
     const frame = await take();
     if (frame) return frame;

@@ -1,39 +1,37 @@
 // SPDX-License-Identifier: Apache-2.0
-import { unlessAborted } from '../core/waiting';
-import { type AddressFor, cameraAt } from './address';
-import type { CameraTiming, Frame, Source } from './camera';
-import { firstIntact, frameIn } from './frames';
-import { MjpegStream } from './mjpeg-stream';
+import { type AddressFor, cameraAt, noFrameError, openCamera } from './address';
+import type { CameraTiming, Source } from './camera';
+import type { Feed, PartListener } from './feed';
+import { FeedSource } from './feed-source';
+import { cameraError } from './frames';
+import { boundaryOf, PartSplitter } from './multipart';
 
-/** Makes the source that picks frames from an MJPEG stream, and connects whenever it needs to. */
+/** Makes the source that picks frames from an MJPEG stream. */
 export function mjpegSource(addressFor: AddressFor, timing: CameraTiming): Source {
-  let stream: MjpegStream | undefined;
-  const streamAt = (url: URL): MjpegStream => {
-    if (stream?.url.href !== url.href) stream?.end();
-    if (!stream?.isOpen) stream = new MjpegStream(url, timing);
-    return stream;
-  };
-  const take = (url: URL, signal: AbortSignal): Promise<Frame> => {
-    let tried: MjpegStream | undefined;
-    return firstIntact(cameraAt(url), async () => {
-      signal.throwIfAborted();
-      const open = streamAt(url);
-      const content = await (open === tried ? open.nextPart(signal) : open.freshPart(signal));
-      tried = open;
-      return content && frameIn(content, cameraAt(url), 'Set the camera to stream MJPEG.');
-    });
-  };
-  const underWay = new Set<{ url: URL; frame: Promise<Frame> }>();
+  return new FeedSource(({ settings }) => mjpegFeed(addressFor(settings), timing), timing);
+}
+
+/** Describes the MJPEG stream at an address. */
+export function mjpegFeed(url: URL, { timeoutMs }: CameraTiming): Feed {
   return {
-    frame: async ({ settings, signal }) => {
-      const url = addressFor(settings);
-      // There is one connection, so it changes address only once earlier requests have ended.
-      const others = [...underWay].filter((earlier) => earlier.url.href !== url.href);
-      const turn = unlessAborted(Promise.allSettled(others.map(({ frame }) => frame)), signal);
-      const request = { url, frame: turn.then(() => take(url, signal)) };
-      underWay.add(request);
-      return request.frame.finally(() => underWay.delete(request));
-    },
-    close: async () => stream?.end(),
+    id: url.href,
+    name: cameraAt(url),
+    cure: 'Set the camera to stream MJPEG.',
+    noFrameError: () => noFrameError(url, timeoutMs),
+    run: (listener, signal) => drain(url, listener, signal),
   };
+}
+
+async function drain(url: URL, listener: PartListener, signal: AbortSignal): Promise<void> {
+  const response = await openCamera({ url, signal });
+  const boundary = boundaryOf(response.headers['content-type'] ?? '');
+  if (boundary === undefined) {
+    throw cameraError(
+      `${cameraAt(url)} is not an MJPEG stream. Use the address of the stream itself, ` +
+        'or choose the source "snapshot" for a single image.',
+    );
+  }
+  const splitter = new PartSplitter(boundary, listener);
+  response.on('data', (chunk: Buffer) => splitter.push(chunk));
+  await new Promise((resolve) => response.on('close', resolve));
 }

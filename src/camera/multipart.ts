@@ -1,16 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { sniffImage } from '../imaging/image-header';
+import type { PartListener } from './feed';
 import { MAX_BYTES } from './frames';
-
-/** Takes the parts of a stream as they arrive. */
-export interface PartListener {
-  /** A part begins; it is kept only if this returns true. */
-  begin(): boolean;
-  /** The content of the part that was kept, which may be cut short. */
-  part(content: Buffer): void;
-  /** More than `MAX_BYTES` came without a boundary. */
-  overflow(): void;
-}
 
 const END_OF_JPEG = /\xff\xd9[\r\n]{0,4}$/;
 const MAX_HEADER_BYTES = 4096;

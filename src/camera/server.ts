@@ -7,8 +7,9 @@ import { actionIn, followAction, type ServerAction, wasLockedOut } from '../driv
 import { type HttpAnswer, ServerClient } from '../drivers/server/client';
 import { detectRoutes, type Routes } from '../drivers/server/routes';
 import type { CameraTiming, Frame, FrameRequest, Source } from './camera';
+import { FeedSource } from './feed-source';
 import { cameraError, firstIntact, frameIn, MAX_BYTES } from './frames';
-import { mjpegSource } from './mjpeg';
+import { mjpegFeed } from './mjpeg';
 import { fetchFrame } from './snapshot';
 
 interface Server {
@@ -24,30 +25,45 @@ export function serverSource(
   const root = rootOf(url?.trim(), address);
   const stills = new Sequence();
   let detected: Server | undefined;
-  let streamUrl = root;
-  const stream = mjpegSource(() => streamUrl, timing);
-  const take = async (request: FrameRequest): Promise<Frame> => {
-    const { quality, signal } = request;
-    const server = (detected ??= await identify(new ServerClient(root, timing.clock), signal));
-    streamUrl = server.client.urlOf(server.routes.stream);
-    if (quality === 'preview') return stream.frame(request);
+  const detect = async (signal: AbortSignal): Promise<Server> =>
+    (detected ??= await identify(new ServerClient(root, timing.clock), signal));
+  const preview = new FeedSource(async ({ signal }) => {
+    const { client, routes } = await detect(signal);
+    return mjpegFeed(client.urlOf(routes.stream), timing);
+  }, timing);
+  const takeStill = async (request: FrameRequest): Promise<Frame> => {
+    const { signal } = request;
+    const server = await detect(signal);
     const still = (): Promise<Frame | undefined> =>
-      capture(server, timing, signal, () => stream.frame(request));
+      capture(server, timing, signal, () => preview.frame(request));
     return unlessAborted(
       stills.run(() => firstIntact(server.client.name, still)),
       signal,
     );
   };
+  const fail = (error: unknown, signal: AbortSignal): never => {
+    signal.throwIfAborted();
+    // The server may come back as another version, or at another IP address.
+    detected = undefined;
+    const isNetworkError = hasCode(error, 'NOT_CONNECTED', 'TIMEOUT', 'BAD_REPLY');
+    throw isNetworkError ? cameraError(error.message) : error;
+  };
   return {
-    frame: (request) =>
-      take(request).catch((error: unknown) => {
-        request.signal.throwIfAborted();
-        // The server may come back as another version, or at another IP address.
-        detected = undefined;
-        const isNetworkError = hasCode(error, 'NOT_CONNECTED', 'TIMEOUT', 'BAD_REPLY');
-        throw isNetworkError ? cameraError(error.message) : error;
-      }),
-    close: async () => stream.close?.(),
+    stream: {
+      givesStills: false,
+      async *frames(request) {
+        try {
+          yield* preview.stream.frames(request);
+        } catch (error) {
+          fail(error, request.signal);
+        }
+      },
+    },
+    frame: (request) => {
+      const frame = request.quality === 'preview' ? preview.frame(request) : takeStill(request);
+      return frame.catch((error: unknown) => fail(error, request.signal));
+    },
+    close: () => preview.close(),
   };
 }
 

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 
-import type { Camera, Frame, FrameRequest } from '../camera/camera';
+import type { Camera, Frame } from '../camera/camera';
 import { type CameraOptions, createCamera } from '../camera/create-camera';
 import { type Clock, fasterClock } from '../core/clock';
 import { notConfigured, StageError } from '../core/errors';
-import { fieldOf } from '../core/plain-data';
 import { quote, suggest } from '../core/text';
 import { sleep } from '../core/waiting';
 import { Imaging } from '../imaging/imaging';
@@ -12,6 +11,7 @@ import { type Queue, readQueue } from '../jobs/queue';
 import { NAMED_SPECIMENS, type Specimen } from '../simulator/optics/options';
 import { SimulatedCamera } from '../simulator/optics/simulated-camera';
 import type { Simulator } from '../simulator/simulator';
+import { followingDeploys, withListener } from './camera-wrappers';
 import type { Port } from './port';
 
 /** A camera node's fields. */
@@ -94,25 +94,17 @@ export class Cameras {
   /** Chooses a camera that goes on with its node's new fields when that is deployed again. */
   acrossDeploys(wanted?: string): Camera {
     const { id, camera: first } = this.entryOf(wanted);
-    let camera = first;
-    const isReplaced = (): boolean => fieldOf(this.entries.get(id), 'camera') !== camera;
-    const frame = async (request: FrameRequest): Promise<Frame> => {
+    const now = (): Camera | undefined => {
+      const entry = this.entries.get(id);
+      return entry && 'camera' in entry ? entry.camera : undefined;
+    };
+    const deployed = async (signal: AbortSignal): Promise<Camera> => {
       for (let waited = 0; !this.entries.has(id) && waited < DEPLOY_MS; waited += RETRY_MS) {
-        await sleep(this.clock, RETRY_MS, request.signal);
+        await sleep(this.clock, RETRY_MS, signal);
       }
-      camera = this.choose(id);
-      return camera.frame(request).catch((error: unknown) => {
-        if (request.signal.aborted || !isReplaced()) throw error;
-        return frame(request);
-      });
+      return this.choose(id);
     };
-    return {
-      get isReal() {
-        return camera.isReal;
-      },
-      frame,
-      close: () => camera.close(),
-    };
+    return followingDeploys(first, { now, deployed });
   }
 
   async close(): Promise<void> {
@@ -155,15 +147,10 @@ export class Cameras {
   }
 
   private withListeners(id: string, camera: Camera): Camera {
-    return {
-      isReal: camera.isReal,
-      close: () => camera.close(),
-      frame: async (request) => {
-        const frame = await camera.frame(request);
-        for (const notify of this.listeners) notify({ camera: id, frame, signal: request.signal });
-        return frame;
-      },
+    const notify = (frame: Frame, signal: AbortSignal): void => {
+      for (const listener of this.listeners) listener({ camera: id, frame, signal });
     };
+    return withListener(camera, { clock: this.clock, notify });
   }
 }
 

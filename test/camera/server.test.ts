@@ -46,3 +46,12 @@ it('fails as a camera when the server is busy or away, and recovers', async () =
   server.intercept = undefined;
   expect((await frame()).width).toBe(96);
 });
+
+it('streams frames that are not its stills, and fails as a camera when away', async () => {
+  const { server, camera, frames } = await cameraOf('v3');
+  server.intercept = ({ socket }) => socket.destroy();
+  await expect(frames().next()).rejects.toMatchObject({ code: 'CAMERA' });
+  server.intercept = undefined;
+  expect((await frames().next()).value.width).toBe(48);
+  expect(camera.stream?.givesStills).toBe(false);
+});

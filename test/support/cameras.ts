@@ -17,5 +17,7 @@ export function testCamera(options: Omit<CameraOptions, 'clock'>) {
     expect(error).toMatchObject({ code });
     return (error as Error).message;
   };
-  return { camera, clock, frame, failure };
+  const frames = (request: Partial<FrameRequest> = {}) =>
+    camera.stream!.frames({ settings: {}, signal, ...request })[Symbol.asyncIterator]();
+  return { camera, clock, frame, frames, failure };
 }
