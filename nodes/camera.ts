@@ -15,7 +15,7 @@ export default function register(RED: NodeAPI): void {
         void closing.then(() => done());
       });
       // The camera checks its own fields.
-      const fields = formOf(config, 'source', 'specimen', 'command', 'lag', 'timeout');
+      const fields = formOf(config, 'source', 'specimen', 'command', 'lag', 'timeout', 'discard');
       const address = textField(config, 'url');
       cameras.add({ id: this.id, name: textField(config, 'name') }, () => {
         const filled = address && withQueryPassword(address, this, settings.declarations);

@@ -2,7 +2,7 @@
 import type { Clock } from '../core/clock';
 import { hasCode } from '../core/errors';
 
-/** An image exactly as the camera gave it, whole, and never recoded. */
+/** An image as the camera gave it, whole and never recoded, but with no EXIF orientation. */
 export interface Frame {
   bytes: Buffer;
   format: 'jpeg' | 'png';

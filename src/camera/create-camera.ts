@@ -3,10 +3,13 @@ import type { Clock } from '../core/clock';
 import { notConfigured } from '../core/errors';
 import { quote, suggest } from '../core/text';
 import { addressTemplate } from './address';
-import type { Camera, CameraTiming, Source } from './camera';
+import type { Camera, Source } from './camera';
+import { CameraHttp } from './camera-http';
 import { closable } from './closable';
 import { commandSource } from './command';
 import { parseCommandLine } from './command-line';
+import type { CameraContext } from './context';
+import { DEFAULTS, numberField } from './fields';
 import { mjpegSource } from './mjpeg';
 import { serverSource } from './server';
 import { snapshotSource } from './snapshot';
@@ -26,22 +29,22 @@ export interface CameraOptions {
   lag?: number | string;
   /** Seconds to wait for one image. */
   timeout?: number | string;
+  /** How many snapshots to throw away before each one that is kept. */
+  discard?: number | string;
   clock: Clock;
 }
 
 const SOURCES: Record<
   CameraOptions['source'],
-  (options: CameraOptions, timing: CameraTiming) => Source
+  (options: CameraOptions, context: CameraContext) => Source
 > = {
-  snapshot: ({ url }, timing) => snapshotSource(addressTemplate(url ?? ''), timing),
-  mjpeg: ({ url }, timing) => mjpegSource(addressTemplate(url ?? ''), timing),
-  command: ({ command }, timing) => commandSource(parseCommandLine(command ?? ''), timing),
+  snapshot: (options, context) => {
+    const discard = numberField(options, 'discard') ?? DEFAULTS.discard;
+    return snapshotSource({ addressFor: addressTemplate(options.url ?? ''), discard }, context);
+  },
+  mjpeg: ({ url }, context) => mjpegSource(addressTemplate(url ?? ''), context),
+  command: ({ command }, context) => commandSource(parseCommandLine(command ?? ''), context),
   server: serverSource,
-};
-
-const SECONDS = {
-  lag: { byDefault: 0.25, min: 0, max: 60 },
-  timeout: { byDefault: 20, min: 0.1, max: 3600 },
 };
 
 /** Makes a camera, which connects on first use, or throws `NOT_CONFIGURED` for a wrong field. */
@@ -51,21 +54,16 @@ export function createCamera(options: CameraOptions): Camera {
     const cure = suggest(String(name), ['simulator', ...Object.keys(SOURCES)]);
     throw notConfigured(`The camera has no source ${quote(name)}. ${cure}`);
   }
-  const timing = { clock, lagMs: msOf(options, 'lag'), timeoutMs: msOf(options, 'timeout') };
-  const minLagMs = String(options.lag ?? '').trim() === '' ? undefined : timing.lagMs;
-  const stills = SOURCES[name](options, timing);
+  const lag = numberField(options, 'lag');
+  const context = {
+    clock,
+    lagMs: (lag ?? DEFAULTS.lag) * 1000,
+    timeoutMs: (numberField(options, 'timeout') ?? DEFAULTS.timeout) * 1000,
+    http: new CameraHttp(),
+  };
+  const minLagMs = lag === undefined ? undefined : context.lagMs;
+  const stills = SOURCES[name](options, context);
   if (!options.previewUrl?.trim()) return closable(stills, { minLagMs });
-  const preview = mjpegSource(addressTemplate(options.previewUrl), timing);
-  return closable(withPreview({ stills, preview }), { minLagMs });
-}
-
-function msOf(options: CameraOptions, field: keyof typeof SECONDS): number {
-  const { byDefault, min, max } = SECONDS[field];
-  const text = String(options[field] ?? '').trim();
-  const seconds = text === '' ? byDefault : Number(text);
-  if (seconds >= min && seconds <= max) return seconds * 1000;
-  throw notConfigured(
-    `The camera's ${field} is ${quote(options[field])}. Give ${min} to ${max} seconds, or ` +
-      `leave it empty for ${byDefault}.`,
-  );
+  const addressFor = addressTemplate(options.previewUrl, "The camera's preview URL");
+  return closable(withPreview({ stills, preview: mjpegSource(addressFor, context) }), { minLagMs });
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
 import { sniffImage } from '../imaging/image-header';
+import { withoutOrientation } from '../imaging/orientation';
 import type { Frame } from './camera';
 
 /** The largest image that is taken from a camera. */
@@ -37,7 +38,7 @@ export function frameIn(bytes: Buffer, name: string, cure: string): Frame | unde
         'Lower its resolution.',
     );
   }
-  return { bytes, format, width, height };
+  return { bytes: withoutOrientation(bytes, format), format, width, height };
 }
 
 /** Takes frames until one is neither truncated nor damaged, three at most. */

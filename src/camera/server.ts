@@ -6,7 +6,8 @@ import { Sequence, unlessAborted } from '../core/waiting';
 import { actionIn, followAction, type ServerAction, wasLockedOut } from '../drivers/server/actions';
 import { type HttpAnswer, ServerClient } from '../drivers/server/client';
 import { detectRoutes, type Routes } from '../drivers/server/routes';
-import type { CameraTiming, Frame, FrameRequest, Source } from './camera';
+import type { Frame, FrameRequest, Source } from './camera';
+import type { CameraContext } from './context';
 import { FeedSource } from './feed-source';
 import { cameraError, firstIntact, frameIn, MAX_BYTES } from './frames';
 import { mjpegFeed } from './mjpeg';
@@ -20,22 +21,22 @@ interface Server {
 /** Makes the source that previews an OpenFlexure server's stream and takes its full-size stills. */
 export function serverSource(
   { url, address }: { url?: string; address?: string },
-  timing: CameraTiming,
+  context: CameraContext,
 ): Source {
   const root = rootOf(url?.trim(), address);
   const stills = new Sequence();
   let detected: Server | undefined;
   const detect = async (signal: AbortSignal): Promise<Server> =>
-    (detected ??= await identify(new ServerClient(root, timing.clock), signal));
+    (detected ??= await identify(new ServerClient(root, context.clock), signal));
   const preview = new FeedSource(async ({ signal }) => {
     const { client, routes } = await detect(signal);
-    return mjpegFeed(client.urlOf(routes.stream), timing);
-  }, timing);
+    return mjpegFeed(client.urlOf(routes.stream), context);
+  }, context);
   const takeStill = async (request: FrameRequest): Promise<Frame> => {
     const { signal } = request;
     const server = await detect(signal);
     const still = (): Promise<Frame | undefined> =>
-      capture(server, timing, signal, () => preview.frame(request));
+      capture(server, context, signal, () => preview.frame(request));
     return unlessAborted(
       stills.run(() => firstIntact(server.client.name, still)),
       signal,
@@ -82,11 +83,11 @@ async function identify(client: ServerClient, signal: AbortSignal): Promise<Serv
 
 async function capture(
   { client, routes }: Server,
-  timing: CameraTiming,
+  context: CameraContext,
   signal: AbortSignal,
   fromStream: () => Promise<Frame>,
 ): Promise<Frame | undefined> {
-  const { timeoutMs } = timing;
+  const { timeoutMs } = context;
   const path = routes.capture;
   const body = routes.version === 2 ? { use_video_port: false } : { retain_image: false };
   const call = { path, body, timeoutMs, accept: '*/*', maxBytes: MAX_BYTES };
@@ -98,7 +99,7 @@ async function capture(
   // A Raspberry Pi that is encoding a still may be slow to answer anything else.
   const options = { client, routes, timeoutMs, silenceMs: timeoutMs, signal };
   const action = await followAction(started, options);
-  return fetchFrame(outputOf(client, action), timing, signal);
+  return fetchFrame(outputOf(client, action), context, signal);
 }
 
 function directFrame(client: ServerClient, path: string, answer: HttpAnswer): Frame | undefined {

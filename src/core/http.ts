@@ -2,6 +2,7 @@
 import { request as httpRequest, type IncomingMessage, type RequestOptions } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { unescape } from 'node:querystring';
+import type { Duplex } from 'node:stream';
 import { messageOf, notConfigured } from './errors';
 import { quote } from './text';
 import { ignore } from './waiting';
@@ -13,7 +14,11 @@ export interface HttpRequest {
   /** Sent as JSON. */
   body?: object;
   accept?: string;
+  /** Goes in place of the Basic login from the address; if empty, no login goes. */
+  authorization?: string;
   lookup?: RequestOptions['lookup'];
+  /** Makes the connection, in place of a plain one, and has the answer parsed leniently. */
+  connect?: () => Duplex;
   /** Ends the request, and the reading of its answer. */
   signal: AbortSignal;
 }
@@ -56,7 +61,10 @@ export function sameOriginLink(link: string, base: URL): URL | undefined {
  * Sends a request once, follows redirects within its origin, and gives the unread answer. `fetch`
  * would follow them to any origin, and turn a POST into a GET.
  */
-export async function openHttp(request: HttpRequest): Promise<IncomingMessage> {
+export async function openHttp(
+  request: HttpRequest,
+  send: typeof sendHttp = sendHttp,
+): Promise<IncomingMessage> {
   const followed = (request.method ?? 'GET') === 'GET' ? [301, 302, 303, 307, 308] : [307, 308];
   for (let { url } = request, redirects = 0; ; redirects++) {
     const response = await send({ ...request, url });
@@ -69,21 +77,33 @@ export async function openHttp(request: HttpRequest): Promise<IncomingMessage> {
   }
 }
 
-// Each request has a connection of its own: one that the server has just let go of would leave
-// it unknown whether the request arrived.
-function send(request: HttpRequest): Promise<IncomingMessage> {
-  const { url, method, body, accept = '*/*', lookup, signal } = request;
+/** Gives the user and the password in an address, each of which may be empty. */
+export function loginOf(url: URL): [user: string, password: string] {
+  return [unescape(url.username), unescape(url.password)];
+}
+
+/**
+ * Sends one request on a connection of its own: one that the server has just let go of would leave
+ * it unknown whether the request arrived.
+ */
+export function sendHttp(request: HttpRequest): Promise<IncomingMessage> {
+  const { url, method, body, accept = '*/*', authorization, lookup, connect, signal } = request;
   signal.throwIfAborted();
-  const start = url.protocol === 'https:' ? httpsRequest : httpRequest;
-  const hasCredentials = url.username !== '' || url.password !== '';
-  const auth = hasCredentials ? `${unescape(url.username)}:${unescape(url.password)}` : undefined;
+  const isSecure = url.protocol === 'https:';
+  const start = isSecure ? httpsRequest : httpRequest;
+  const login = loginOf(url);
+  const auth = authorization === undefined && login.some(Boolean) ? login.join(':') : undefined;
   const headers = {
     accept,
     'cache-control': 'no-cache',
+    ...(authorization && { authorization }),
     ...(body && { 'content-type': 'application/json' }),
   };
+  const connection = connect
+    ? { createConnection: connect, defaultPort: isSecure ? 443 : 80, insecureHTTPParser: true }
+    : { agent: false };
   return new Promise((resolve, reject) => {
-    const options = { method, headers, auth, lookup, signal, agent: false };
+    const options = { method, headers, auth, lookup, signal, ...connection };
     const outgoing = start(url.origin + url.pathname + url.search, options);
     let connected = false;
     outgoing.on('socket', (socket) => socket.once('connect', () => (connected = true)));
@@ -98,6 +118,7 @@ function send(request: HttpRequest): Promise<IncomingMessage> {
 export async function readBody(
   response: IncomingMessage,
   maxBytes: number,
+  onChunk?: (soFar: readonly Buffer[]) => void,
 ): Promise<Buffer | undefined> {
   const chunks: Buffer[] = [];
   let length = 0;
@@ -107,6 +128,7 @@ export async function readBody(
       length += chunk.length;
       if (length > maxBytes) return undefined;
       chunks.push(chunk);
+      onChunk?.(chunks);
     }
   } catch {
     // An image or JSON shows by itself that it was cut short.

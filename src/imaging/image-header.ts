@@ -10,9 +10,12 @@ interface ImageHeader extends Size {
 /** What some bytes hold: a whole image, one that is cut short or damaged, or something else. */
 export type Sniffed = ImageHeader | 'broken' | 'not-an-image';
 
-const JPEG_SIGNATURE = Buffer.from([0xff, 0xd8, 0xff]);
-const PNG_SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
-const MARKER = { startOfImage: 0xd8, endOfImage: 0xd9, startOfScan: 0xda };
+/** How a JPEG begins; stray bytes may stand between this and the next marker. */
+export const JPEG_SIGNATURE = Buffer.from([0xff, 0xd8]);
+/** How a PNG begins. */
+export const PNG_SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
+/** The bytes after 0xff that frame a JPEG's picture. */
+export const JPEG_MARKER = { startOfImage: 0xd8, endOfImage: 0xd9, startOfScan: 0xda };
 /** Tables, among the markers that otherwise begin a frame. */
 const NOT_FRAMES = [0xc4, 0xc8, 0xcc];
 // These bound the time spent on damaged data. A JPEG needs a step for about one byte in 200.
@@ -37,13 +40,13 @@ function sniffJpeg(bytes: Buffer): ImageHeader | undefined {
   for (let from = 2, steps = 0; steps < MAX_JPEG_STEPS; steps++) {
     const at = bytes.indexOf(0xff, from);
     const marker = bytes[at + 1];
-    if (at < 0 || marker === undefined || marker === MARKER.startOfImage) return undefined;
-    if (marker === MARKER.endOfImage) return hasScan ? whole('jpeg', size, at + 2) : undefined;
+    if (at < 0 || marker === undefined || marker === JPEG_MARKER.startOfImage) return undefined;
+    if (marker === JPEG_MARKER.endOfImage) return hasScan ? whole('jpeg', size, at + 2) : undefined;
     from = at + 1;
     if (!beginsSegment(marker)) continue;
     if (at + 4 > bytes.length) return undefined;
     from = at + 2 + bytes.readUInt16BE(at + 2);
-    hasScan ||= marker === MARKER.startOfScan;
+    hasScan ||= marker === JPEG_MARKER.startOfScan;
     if (marker >> 4 === 0xc && !NOT_FRAMES.includes(marker) && at + 9 <= bytes.length) {
       size ??= { height: bytes.readUInt16BE(at + 5), width: bytes.readUInt16BE(at + 7) };
     }
@@ -51,8 +54,8 @@ function sniffJpeg(bytes: Buffer): ImageHeader | undefined {
   return undefined;
 }
 
-// In compressed data, 0xff is followed by a zero, a restart or more padding.
-function beginsSegment(marker: number): boolean {
+/** Tells whether a length follows a marker, as none does a zero, a restart or more padding. */
+export function beginsSegment(marker: number): boolean {
   const isRestart = marker >= 0xd0 && marker <= 0xd7;
   return marker >= 0xc0 && marker !== 0xff && !isRestart;
 }

@@ -57,11 +57,14 @@ describe.each(['snapshot', 'mjpeg'] as const)('the source %s', (source) => {
 
   it('logs in, keeps settings as text, and follows a redirect within the camera', async () => {
     const asked: unknown[] = [];
-    const { frame } = await cameraOn({ source, url: '/a?t={{t}}' }, (request, response) => {
-      asked.push(request.url, atob(request.headers.authorization!.slice(6)));
-      if (request.url === '/b') give(response, jpeg);
-      else response.writeHead(302, { location: '/b' }).end();
-    });
+    const { frame } = await cameraOn(
+      { source, url: '/a?t={{t}}', discard: 0 },
+      (request, response) => {
+        asked.push(request.url, atob(request.headers.authorization!.slice(6)));
+        if (request.url === '/b') give(response, jpeg);
+        else response.writeHead(302, { location: '/b' }).end();
+      },
+    );
     await frame({ settings: { t: '1&u=/' } });
     expect(asked).toEqual(['/a?t=1%26u%3D%2F', 'ada:s@cret', '/b', 'ada:s@cret']);
   });

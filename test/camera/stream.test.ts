@@ -143,3 +143,21 @@ it('goes on across a deploy, and shows listeners only some of its frames', async
   expect(widths).toEqual([16, 16, 16, 24, 24, 24]);
   expect(shown).toEqual([16, 24]);
 });
+
+it('stamps a frame when its image begins, not at a boundary that was sent ahead', async () => {
+  let send: (() => void) | undefined;
+  const server = await serveOnLoopback((_, response) => {
+    const ahead = mjpegPart(Buffer.alloc(0)).subarray(0, -2);
+    response.writeHead(200, MJPEG_HEADERS).write(ahead);
+    send = () => response.write(Buffer.concat([NOW, Buffer.from('\r\n'), ahead]));
+  });
+  onTestFinished(server.close);
+  const { frames, clock } = testCamera({ source: 'mjpeg', url: server.url });
+  const reading = frames();
+  const timer = setInterval(() => send?.(), 20);
+  await reading.next().finally(() => clearInterval(timer));
+  await clock.skip(5000);
+  const sentAt = clock.now();
+  send!();
+  expect((await reading.next()).value.arrivedAt).toBeGreaterThanOrEqual(sentAt);
+});

@@ -32,6 +32,16 @@ it('passes over restarts and padding', () => {
   expect(sniffImage(Buffer.concat([jpeg.subarray(0, -2), ending]))).toMatchObject({ width: 24 });
 });
 
+it.each([2, jpeg.indexOf('ffdb', jpeg.indexOf('ffd9', 'hex'), 'hex'), jpeg.length - 2])(
+  'passes over stray bytes at %i, as libjpeg does',
+  (at) => {
+    const stray = Buffer.from([0, 7, 0xff, 0, 0xff, 1, 9]);
+    const bytes = Buffer.concat([jpeg.subarray(0, at), stray, jpeg.subarray(at)]);
+    expect(sniffImage(bytes)).toMatchObject({ width: 24, length: bytes.length });
+    expect(sniffImage(bytes.subarray(0, -20))).toBe('broken');
+  },
+);
+
 it('gives up on a flood of padding', () => {
   const flooded = [jpeg.subarray(0, -2), Buffer.alloc(1e6, 0xff), jpeg.subarray(-2)];
   expect(sniffImage(Buffer.concat(flooded))).toBe('broken');
