@@ -10,6 +10,20 @@ export interface Frame {
   height: number;
 }
 
+/** A camera's exposure, gain and white balance; one that is absent is left to the camera. */
+export interface Exposure {
+  ms?: number;
+  gain?: number;
+  /** A Pi camera's red and blue gains, or a webcam's one colour temperature. */
+  whiteBalance?: number[];
+}
+
+/** What a camera chose for itself; each part is measured when it is first needed. */
+export interface Metering {
+  light?: Pick<Exposure, 'ms' | 'gain'>;
+  colour?: Pick<Exposure, 'whiteBalance'>;
+}
+
 /** What a caller needs of a frame. */
 export interface FrameRequest {
   /** `preview` is for focusing and tracking; `still` is the best that the source has. */
@@ -18,6 +32,8 @@ export interface FrameRequest {
   settings: Readonly<Record<string, unknown>>;
   /** Gives up, with the signal's reason. */
   signal: AbortSignal;
+  /** Where cameras keep what they measure for one scan, so that its tiles are exposed alike. */
+  meterings?: Map<string, Metering>;
 }
 
 /** What a reader needs of a stream. */

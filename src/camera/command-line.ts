@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-import { notConfigured, StageError } from '../core/errors';
+import { invalidInput, notConfigured, StageError } from '../core/errors';
 import { jsonIn } from '../core/plain-data';
+import { fillTemplate } from '../core/template';
 import { quote } from '../core/text';
 
 /** A program and its arguments, whose tags are still to be filled. */
@@ -9,6 +10,7 @@ export interface CommandLine {
   args: string[];
 }
 
+const SOURCE = "The camera's command";
 const EXAMPLE = 'such as: rpicam-still --nopreview --immediate --output -';
 // A word is a run of quoted text, tags, which may hold spaces, and other characters. A shell's
 // rules would take the \ of a Windows path and the & or # of an address for syntax.
@@ -23,6 +25,19 @@ export function parseCommandLine(command: string | readonly string[]): CommandLi
     throw badCommand(`has a tag in its program ${quote(program)}. Put tags in arguments only.`);
   }
   return { program, args };
+}
+
+/** Fills a command's tags, and names it without its arguments, which may hold a password. */
+export function filledCommand(
+  { program, args }: CommandLine,
+  settings: Readonly<Record<string, unknown>>,
+): CommandLine & { name: string } {
+  const fill = (arg: string): string => {
+    const filled = fillTemplate(arg, settings, { source: SOURCE });
+    if (!filled.includes('\0')) return filled;
+    throw invalidInput(`${SOURCE} has a null character in ${quote(filled)}. Remove it.`);
+  };
+  return { program, args: args.map(fill), name: `${SOURCE} ${quote(program)}` };
 }
 
 function wordsOf(command: string | readonly string[]): readonly string[] {
@@ -56,5 +71,5 @@ function unquoted(word: string): string {
 }
 
 function badCommand(problem: string): StageError {
-  return notConfigured(`The camera's command ${problem}`);
+  return notConfigured(`${SOURCE} ${problem}`);
 }

@@ -2,6 +2,7 @@
 import type { Clock } from '../core/clock';
 import { notConfigured } from '../core/errors';
 import { quote, suggest } from '../core/text';
+import { ignore } from '../core/waiting';
 import { addressTemplate } from './address';
 import type { Camera, Source } from './camera';
 import { CameraHttp } from './camera-http';
@@ -9,15 +10,21 @@ import { closable } from './closable';
 import { commandSource } from './command';
 import { parseCommandLine } from './command-line';
 import type { CameraContext } from './context';
+import { Devices } from './devices';
 import { DEFAULTS, numberField } from './fields';
 import { mjpegSource } from './mjpeg';
+import { piSource } from './pi';
+import { pipeSource } from './pipe';
 import { serverSource } from './server';
 import { snapshotSource } from './snapshot';
+import { type UsbFields, usbSource } from './usb';
 import { withPreview } from './with-preview';
 
 /** A real camera, as its config node describes it; an empty field takes its default. */
-export interface CameraOptions {
-  source: 'snapshot' | 'mjpeg' | 'command' | 'server';
+export interface CameraOptions
+  extends UsbFields,
+    Partial<Pick<CameraContext, 'devices' | 'log' | 'warn'>> {
+  source: 'pi' | 'usb' | 'snapshot' | 'mjpeg' | 'command' | 'pipe' | 'server';
   url?: string;
   /** An MJPEG stream of the same view, for all frames but stills. */
   previewUrl?: string;
@@ -38,18 +45,21 @@ const SOURCES: Record<
   CameraOptions['source'],
   (options: CameraOptions, context: CameraContext) => Source
 > = {
+  pi: piSource,
+  usb: usbSource,
   snapshot: (options, context) => {
     const discard = numberField(options, 'discard') ?? DEFAULTS.discard;
     return snapshotSource({ addressFor: addressTemplate(options.url ?? ''), discard }, context);
   },
   mjpeg: ({ url }, context) => mjpegSource(addressTemplate(url ?? ''), context),
   command: ({ command }, context) => commandSource(parseCommandLine(command ?? ''), context),
+  pipe: ({ command }, context) => pipeSource(parseCommandLine(command ?? ''), context),
   server: serverSource,
 };
 
 /** Makes a camera, which connects on first use, or throws `NOT_CONFIGURED` for a wrong field. */
 export function createCamera(options: CameraOptions): Camera {
-  const { source: name, clock } = options;
+  const { source: name, clock, devices = new Devices(), log = ignore, warn = ignore } = options;
   if (!Object.hasOwn(SOURCES, name)) {
     const cure = suggest(String(name), ['simulator', ...Object.keys(SOURCES)]);
     throw notConfigured(`The camera has no source ${quote(name)}. ${cure}`);
@@ -60,6 +70,9 @@ export function createCamera(options: CameraOptions): Camera {
     lagMs: (lag ?? DEFAULTS.lag) * 1000,
     timeoutMs: (numberField(options, 'timeout') ?? DEFAULTS.timeout) * 1000,
     http: new CameraHttp(),
+    devices,
+    log,
+    warn,
   };
   const minLagMs = lag === undefined ? undefined : context.lagMs;
   const stills = SOURCES[name](options, context);

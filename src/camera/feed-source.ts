@@ -22,6 +22,8 @@ export class FeedSource implements Source {
     frames: (request) => this.read(request, 'arriving'),
   };
   private open: OpenFeed | undefined;
+  /** Resolves once every feed that was opened has gone. */
+  private finished: Promise<unknown> = Promise.resolve();
   private readonly underWay = new Set<{ id: string; frame: Promise<Frame> }>();
 
   constructor(
@@ -38,7 +40,7 @@ export class FeedSource implements Source {
 
   async close(): Promise<void> {
     this.open?.end();
-    await this.open?.finished;
+    await this.finished;
   }
 
   private async *read(
@@ -70,7 +72,10 @@ export class FeedSource implements Source {
     const { feed, from, signal } = reading;
     signal.throwIfAborted();
     if (this.open?.feed.id !== feed.id) this.open?.end();
-    if (!this.open?.isOpen) this.open = new OpenFeed(feed, this.timing);
+    if (!this.open?.isOpen) {
+      const { finished } = (this.open = new OpenFeed(feed, this.timing));
+      this.finished = this.finished.then(() => finished);
+    }
     if (reading.subscription?.feed !== this.open) reading.subscription = this.open.subscribe(from);
     const part = await reading.subscription.next(signal);
     const frame = part && frameIn(part.content, feed.name, feed.cure);

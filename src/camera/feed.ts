@@ -11,6 +11,12 @@ export interface PartListener {
   overflow(): void;
 }
 
+/** Takes all that a feed has to tell. */
+export interface FeedListener extends PartListener {
+  /** Another program waits for the camera. */
+  wanted(): void;
+}
+
 /** A connection or program that sends images without end, once it is started. */
 export interface Feed {
   /** Feeds with the same id show the same, so their readers share one. */
@@ -23,5 +29,5 @@ export interface Feed {
   warmUpMs?: number;
   noFrameError(): StageError;
   /** Passes on parts until it ends or the signal aborts, and settles once the camera is free. */
-  run(listener: PartListener, signal: AbortSignal): Promise<void>;
+  run(listener: FeedListener, signal: AbortSignal): Promise<void>;
 }

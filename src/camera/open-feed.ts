@@ -32,9 +32,9 @@ interface Reader {
 const FRAMES_IN_FLIGHT = 4;
 // A burst of old frames takes time to arrive, even from a camera that is otherwise never late.
 const MIN_BURST_MS = 100;
-
-/** How long a feed stays open after the last frame was taken. */
-export const IDLE_MS = 10_000;
+const IDLE_MS = 10_000;
+// While another program waits for the camera, a reader may pause this long between frames.
+const CONTESTED_IDLE_MS = 1000;
 
 /** One run of a feed, drained until it fails or has been idle for a while. */
 export class OpenFeed {
@@ -45,6 +45,8 @@ export class OpenFeed {
   private steadyAt: number | undefined;
   private steadyParts = 0;
   private partBeganAt = 0;
+  private hasDelivered = false;
+  private isContested = false;
   private cancelTimer: (() => void) | undefined;
 
   constructor(
@@ -55,10 +57,15 @@ export class OpenFeed {
       begin: () => this.beginPart(),
       part: (content: Buffer) => this.deliver({ content, arrivedAt: this.partBeganAt }),
       overflow: () => this.end(tooLargeError(feed.name)),
+      wanted: () => {
+        this.isContested = true;
+        this.restartIdleTimer();
+      },
     };
     this.finished = feed.run(listener, this.ending.signal).then(
       () => this.end(),
-      (error: unknown) => this.end(error),
+      // One that has worked is tried again, and then shows its error if the fault lasts.
+      (error: unknown) => this.end(this.hasDelivered ? undefined : error),
     );
     this.restartTimer();
   }
@@ -78,7 +85,10 @@ export class OpenFeed {
     return {
       feed: this,
       next: (signal) => this.nextFor(reader, signal),
-      cancel: () => void this.readers.delete(reader),
+      cancel: () => {
+        this.readers.delete(reader);
+        if (this.isContested && this.readers.size === 0) this.end();
+      },
     };
   }
 
@@ -108,8 +118,12 @@ export class OpenFeed {
       return await unlessAborted(waiting.promise, signal);
     } finally {
       reader.waiting = undefined;
-      if (!this.isAwaited) this.restartTimer();
+      this.restartIdleTimer();
     }
+  }
+
+  private restartIdleTimer(): void {
+    if (!this.isAwaited) this.restartTimer();
   }
 
   // Only a reader that waits keeps the feed open, so one that is abandoned holds no camera.
@@ -117,9 +131,10 @@ export class OpenFeed {
     const { clock, timeoutMs } = this.timing;
     this.cancelTimer?.();
     if (!this.isOpen) return;
+    const contestedMs = this.readers.size > 0 ? CONTESTED_IDLE_MS : 0;
     this.cancelTimer = this.isAwaited
       ? clock.after(timeoutMs, () => this.end(this.feed.noFrameError()))
-      : clock.after(IDLE_MS, () => this.end());
+      : clock.after(this.isContested ? contestedMs : IDLE_MS, () => this.end());
   }
 
   private beginPart(): boolean {
@@ -138,6 +153,7 @@ export class OpenFeed {
   }
 
   private deliver(part: Part): void {
+    this.hasDelivered = true;
     for (const reader of this.readers) {
       if (!reader.isWanted) continue;
       if (reader.waiting) reader.waiting.resolve(part);

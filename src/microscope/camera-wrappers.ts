@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Camera, CameraStream, Frame, FrameRequest } from '../camera/camera';
+import type { Camera, CameraStream, Frame, FrameRequest, Metering } from '../camera/camera';
 import { cameraError } from '../camera/frames';
 import type { Clock } from '../core/clock';
 
@@ -45,13 +45,14 @@ export function withListener(
   };
 }
 
-/** Makes a camera that goes on with whichever camera takes the place of the first. */
+/** Makes one scan's camera, which keeps its exposure, and goes on with any that replaces it. */
 export function followingDeploys(first: Camera, lookup: CameraLookup): Camera {
+  const meterings = new Map<string, Metering>();
   let latest = first;
   const current = (): Camera => (latest = lookup.now() ?? latest);
   const frame = async (request: FrameRequest): Promise<Frame> => {
     const camera = await lookup.deployed(request.signal);
-    return camera.frame(request).catch((error: unknown) => {
+    return camera.frame({ ...request, meterings }).catch((error: unknown) => {
       if (request.signal.aborted || lookup.now() === camera) throw error;
       return frame(request);
     });
@@ -64,7 +65,7 @@ export function followingDeploys(first: Camera, lookup: CameraLookup): Camera {
     get minLagMs() {
       return current().stream?.minLagMs;
     },
-    frames,
+    frames: (request) => frames({ ...request, meterings }),
   };
   return {
     get isReal() {

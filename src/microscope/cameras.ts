@@ -91,7 +91,7 @@ export class Cameras {
     return this.entryOf(wanted).queue;
   }
 
-  /** Chooses a camera that goes on with its node's new fields when that is deployed again. */
+  /** Chooses a camera for one scan, which goes on with its node's new fields after a deploy. */
   acrossDeploys(wanted?: string): Camera {
     const { id, camera: first } = this.entryOf(wanted);
     const now = (): Camera | undefined => {

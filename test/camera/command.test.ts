@@ -6,6 +6,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { parseCommandLine } from '../../src/camera/command-line';
 import { testCamera } from '../support/cameras';
 import { imageOf } from '../support/images';
+import { isRunning } from '../support/processes';
 
 const jpeg = imageOf(24);
 const until = (check: () => unknown) => vi.waitUntil(check, { timeout: 60_000, interval: 10 });
@@ -29,16 +30,6 @@ function scripted(script: string, args = '') {
       .map((line) => JSON.parse(line));
   const command = `"${process.execPath}" "${file}" ${args}`;
   return { ...testCamera({ source: 'command', command }), notes };
-}
-
-function isRunning(pid: number) {
-  try {
-    process.kill(pid, 0);
-    // An orphan that has died stays listed until something reaps it.
-    return process.platform !== 'linux' || !/\) Z/.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
 }
 
 describe('a command line', () => {

@@ -2,6 +2,7 @@
 import type { Setting, Values } from '../setting';
 import { BOARD_SETTINGS } from './board';
 import { CAMERA_SETTINGS } from './camera';
+import { EXPOSURE_SETTINGS } from './exposure';
 import { LIGHT_SETTINGS } from './light';
 import { MOTION_SETTINGS } from './motion';
 import { TRAVEL_SETTINGS } from './travel';
@@ -11,6 +12,7 @@ export const BUILT_IN_SETTINGS = {
   ...MOTION_SETTINGS,
   ...TRAVEL_SETTINGS,
   ...CAMERA_SETTINGS,
+  ...EXPOSURE_SETTINGS,
   ...LIGHT_SETTINGS,
   ...BOARD_SETTINGS,
 };

@@ -45,7 +45,11 @@ export async function pythonClient(api: ApiDescription, urlOf: UrlBuilder): Prom
   const method = uniqueNamer([...RESERVED, ...OWN_MEMBERS]);
   const attribute = uniqueNamer([...RESERVED, 'update']);
   const actions = api.actions.map((it) => actionView(it, method(snakeCase(it.name)), types));
-  const settings = api.settings.map((it) => settingView(it, attribute(snakeCase(it.name)), types));
+  // So that a user's own cameraGain keeps its name beside the built-in camera-gain.
+  const hasHyphen = ({ name }: SettingDescription): number => Number(name.includes('-'));
+  const settings = [...api.settings]
+    .sort((a, b) => hasHyphen(a) - hasHyphen(b))
+    .map((it) => settingView(it, attribute(snakeCase(it.name)), types));
   const routes = Object.keys(ROUTES).map((name) => [name, literal(pathTo(name as RouteName))]);
   const view = {
     url: literal(urlOf('thing')),
