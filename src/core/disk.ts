@@ -39,7 +39,8 @@ export interface Disk {
 export const realDisk: Disk = {
   bootId,
   read: (path) => unlessMissing(fs.readFile(path)),
-  readChunks: (path) => createReadStream(path),
+  // In small chunks, since what is made of a large one outlives the young heap and piles up.
+  readChunks: (path) => createReadStream(path, { highWaterMark: 8192 }),
   open: async (path, mode) => wrap(await fs.open(path, mode === 'append' ? 'a' : 'w')),
   rename: (from, to) => fs.rename(from, to),
   remove: (path) => fs.rm(path, { force: true }),

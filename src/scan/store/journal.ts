@@ -8,12 +8,10 @@ import type { Attachment } from '../model';
 import { bytesOf, type Point } from '../point';
 import { csvLine } from './points-csv';
 
-// Beyond this the stage waits for the disk after all, so that memory stays bounded.
+// Beyond these the stage waits for the disk after all, so that memory stays bounded.
 const MAX_UNSAVED_BYTES = 32 * 1024 * 1024;
-const BYTES_PER_ENTRY = 4096;
+const MAX_WAITING_POINTS = 250;
 const MAX_FOLDERS_KNOWN = 1000;
-// A batch is reported in one go, which must not hold other flows up.
-const MAX_BATCH = 250;
 
 /** A point on its way to the disk. */
 export interface Entry {
@@ -44,7 +42,8 @@ export class Journal {
     this.waiting.push(entry);
     this.unsavedBytes += memoryOf(entry);
     this.writing ??= this.writeAll();
-    if (this.unsavedBytes > MAX_UNSAVED_BYTES) await this.flush();
+    const isFull = this.waiting.length >= MAX_WAITING_POINTS;
+    if (isFull || this.unsavedBytes > MAX_UNSAVED_BYTES) await this.flush();
   }
 
   /** Resolves when every point is saved and reported. */
@@ -72,7 +71,7 @@ export class Journal {
   // loses no finished one.
   private takeBatch(): Entry[] {
     const withFiles = this.waiting.findIndex(({ attachments }) => attachments.length > 0);
-    return this.waiting.splice(0, Math.min(withFiles < 0 ? Infinity : withFiles + 1, MAX_BATCH));
+    return this.waiting.splice(0, withFiles < 0 ? Infinity : withFiles + 1);
   }
 
   private async write(batch: readonly Entry[]): Promise<void> {
@@ -113,5 +112,5 @@ export class Journal {
 
 function memoryOf({ point, attachments }: Entry): number {
   const files = attachments.reduce((sum, { bytes }) => sum + bytes, 0);
-  return BYTES_PER_ENTRY + bytesOf(point.value) + files;
+  return bytesOf(point.value) + files;
 }
