@@ -11,7 +11,7 @@ const FOLDER = 'docs/images';
 
 async function save(name: string, shot: Promise<Buffer>): Promise<void> {
   const path = `${FOLDER}/${name}.png`;
-  saveSmallPng(path, await shot);
+  await saveSmallPng(path, await shot);
   console.log(`${path}: ${Math.round(statSync(path).size / 1000)} kB`);
 }
 

@@ -1,9 +1,15 @@
 // SPDX-License-Identifier: Apache-2.0
+import { MAX_MEASURED_LAG_MS } from '../camera/stream-lag';
 import { StageError } from '../core/errors';
-import { formatPosition, type Position } from '../core/position';
-import { textureProblem } from '../imaging/gates';
-import type { MeasuredView } from '../imaging/view';
-import { type FocusSample, FocusSweep } from './focus-sweep';
+import type { Position } from '../core/position';
+import { hasChanged, type JudgedView } from '../imaging/content';
+import { checkFocused } from './focus-checks';
+import { byHeight, type FocusSample, type Peak } from './focus-curve';
+import { focusBetweenFlanks, lowerFlankOf } from './focus-flanks';
+import { focusInMotion } from './focus-in-motion';
+import { focusInSteps } from './focus-in-steps';
+import { type Score, scoreIn } from './focus-metric';
+import { FocusSweep } from './focus-sweep';
 import { type Rig, zApproach } from './rig';
 
 /** How far autofocus looks, in z steps. */
@@ -15,122 +21,85 @@ export interface AutofocusOptions {
 }
 
 /** Where the focus is; the stage is there. */
-export interface Focus {
+export interface Focus extends Pick<Peak, 'halfWidth'> {
   position: Position;
   sharpness: number;
   /** Every height tried, lowest first. */
-  curve: FocusSample[];
+  curve: { z: number; sharpness: number }[];
   /** The last frame, taken at `position`. */
-  view: MeasuredView;
+  view: JudgedView;
 }
 
 /** The sweep when none is given, in z steps. */
 export const DEFAULT_FOCUS_RANGE = 2000;
 
-const MAX_SPACING = 200;
-const MIN_INTERVALS = 4;
-const FINISHING_FRAMES = 4;
-const REFITS = 3;
-const MIN_RISE = 1.5;
-const MIN_SHARE_OF_PEAK = 0.8;
-
-function byHeight(samples: FocusSample[]): FocusSample[] {
-  return samples.toSorted((a, b) => a.z - b.z);
-}
-
-function sharpest(samples: FocusSample[]): FocusSample {
-  return samples.reduce((best, sample) => (sample.sharpness > best.sharpness ? sample : best));
-}
-
-// The reciprocal of the metric is close to a parabola, which the metric itself is not.
-function peakThrough([a, b, c]: FocusSample[]): number | undefined {
-  if (!a || !b || !c) return undefined;
-  const slopeBelow = (1 / b.sharpness - 1 / a.sharpness) / (b.z - a.z);
-  const slopeAbove = (1 / c.sharpness - 1 / b.sharpness) / (c.z - b.z);
-  const curvature = (slopeAbove - slopeBelow) / (c.z - a.z);
-  const peak = (a.z + b.z) / 2 - slopeBelow / (2 * curvature);
-  return curvature > 0 && Number.isFinite(peak) ? peak : undefined;
-}
-
-function noFocus(rig: Rig, why: string): StageError {
-  return new StageError(
-    'NO_SAMPLE',
-    `Autofocus found no focus near ${formatPosition(rig.position())}: ${why}. Check that there ` +
-      'is sample in view, that the lamp is on and that z moves, or raise "range".',
-  );
-}
-
-function firstHeights(rig: Rig, sweep: FocusSweep, range: number): number[] {
-  const { z } = rig.position();
-  const [from, to] = [sweep.clamp(z - range / 2), sweep.clamp(z + range / 2)];
-  if (to - from < MIN_INTERVALS) {
-    throw new StageError(
-      'OUT_OF_LIMITS',
-      `Autofocus has no room at z ${z}: z may go from ${rig.allowed('z').join(' to ')}, and ` +
-        `each height is approached from ${zApproach(rig)} steps below. Widen "limits" or "range".`,
-    );
-  }
-  const intervals = Math.max(MIN_INTERVALS, Math.ceil((to - from) / MAX_SPACING));
-  return Array.from({ length: intervals + 1 }, (_, i) => from + (i * (to - from)) / intervals);
-}
-
-// Extending the sweep takes far fewer frames than centring it on its end and repeating it.
-async function followPastEdge(sweep: FocusSweep, spacing: number): Promise<void> {
-  for (;;) {
-    const samples = byHeight(sweep.curve);
-    const best = sharpest(samples);
-    if (best !== samples[0] && best !== samples.at(-1)) return;
-    const next = sweep.clamp(best.z + (best === samples[0] ? -spacing : spacing));
-    if (next === best.z || best.sharpness === 0) return;
-    sweep.expectedFrames++;
-    await sweep.lookAt(next);
-  }
-}
-
-function coarsePeak(rig: Rig, sweep: FocusSweep): number {
-  const samples = byHeight(sweep.curve);
-  const best = sharpest(samples);
-  const rise = best.sharpness / Math.min(...samples.map(({ sharpness }) => sharpness));
-  if (!(rise >= MIN_RISE)) {
-    const flat = `the sharpness hardly changes from z ${samples[0]!.z} to ${samples.at(-1)!.z}`;
-    throw noFocus(rig, textureProblem(sweep.texture, rig.gates) ?? flat);
-  }
-  const index = samples.indexOf(best);
-  if (index === 0 || index === samples.length - 1) throw sweep.beyondBound(best.z);
-  return peakThrough(samples.slice(index - 1, index + 2)) ?? best.z;
-}
-
-async function finePeak(sweep: FocusSweep, estimate: number, gap: number): Promise<number> {
-  let centre = estimate;
-  for (let refit = 0; refit < REFITS; refit++) {
-    const samples = await sweep.sample([centre - gap, centre, centre + gap]);
-    const peak = peakThrough(samples);
-    if (peak !== undefined && Math.abs(peak - centre) <= gap) return peak;
-    centre = sharpest(samples).z;
-    sweep.expectedFrames += samples.length;
-  }
-  return centre;
-}
+const MIN_ROOM = 4;
 
 /** Moves z to the sharpest image, or rejects with `NO_SAMPLE` or `OUT_OF_LIMITS`. */
 export async function autofocus(rig: Rig, options: AutofocusOptions = {}): Promise<Focus> {
   const { range = DEFAULT_FOCUS_RANGE, reach = range } = options;
+  const { stream } = rig;
   const sweep = new FocusSweep(rig, reach);
-  const heights = firstHeights(rig, sweep, range);
-  const spacing = heights[1]! - heights[0]!;
-  sweep.expectedFrames = heights.length + FINISHING_FRAMES;
-  await sweep.sample(heights);
-  await followPastEdge(sweep, spacing);
-  const peak = await finePeak(sweep, coarsePeak(rig, sweep), Math.ceil(spacing / 4));
-  const view = await sweep.lookAt(sweep.clamp(peak));
+  const ends = endsOf(sweep, range);
+  const moving = stream && (await focusInMotion(sweep, { stream, ends }));
+  if (moving) return focusOf(sweep, moving);
 
-  const empty = textureProblem(view.texture, rig.gates);
-  if (empty) throw noFocus(rig, empty);
-  const share = view.sharpness / sharpest(sweep.curve).sharpness;
-  if (share < MIN_SHARE_OF_PEAK) {
-    const percent = Math.round(100 * share);
-    throw noFocus(rig, `the last frame is only ${percent}% as sharp as the best (is z slack?)`);
+  const stepped = new FocusSweep(rig, reach, sweep.startZ);
+  stepped.lagMs = sweep.lagMs;
+  const found = await focusInSteps(stepped, ends);
+  if (!(await wasStreamLater(stepped))) return focusOf(stepped, found);
+  const patient = new FocusSweep(rig, reach, sweep.startZ);
+  patient.lagMs = MAX_MEASURED_LAG_MS;
+  return focusOf(patient, await focusInSteps(patient, ends));
+}
+
+/** Finds a focus that is nearly known in three frames, or gives nothing if it is not there. */
+export async function refocus(
+  rig: Rig,
+  { likely, reach }: { likely: Peak; reach: number },
+): Promise<Focus | undefined> {
+  const sweep = new FocusSweep(rig, reach, likely.z);
+  const first = await sweep.lookAt(lowerFlankOf(likely));
+  const { sample } = sweep.latest!;
+  if (sample.length === 0) return undefined;
+  const score = scoreIn(first, sample);
+  const peak = await focusBetweenFlanks(sweep, { likely, score });
+  return peak && focusOf(sweep, { peak, score });
+}
+
+function endsOf(sweep: FocusSweep, range: number): [number, number] {
+  const { rig, startZ: z } = sweep;
+  const [from, to] = [sweep.clamp(z - range / 2), sweep.clamp(z + range / 2)];
+  if (to - from >= MIN_ROOM) return [from, to];
+  throw new StageError(
+    'OUT_OF_LIMITS',
+    `Autofocus has no room at z ${z}: z may go from ${rig.allowed('z').join(' to ')}, and ` +
+      `each height is approached from ${zApproach(rig)} steps below. Widen "limits" or "range".`,
+  );
+}
+
+// If a stream that was never measured still changes after the last frame, its frames were old.
+async function wasStreamLater({ rig: { stream }, latest }: FocusSweep): Promise<boolean> {
+  if (!stream || stream.lag.ms !== undefined) return false;
+  const until = stream.clock.now() + MAX_MEASURED_LAG_MS;
+  for await (const { view, arrivedAt } of stream.views()) {
+    if (hasChanged(view, latest!)) return true;
+    if (arrivedAt >= until) break;
   }
-  const { sharpness } = view;
-  return { position: rig.position(), sharpness, curve: byHeight(sweep.curve), view };
+  return false;
+}
+
+function focusOf(
+  sweep: FocusSweep,
+  { peak, score, inMotion = [] }: { peak: Peak; score: Score; inMotion?: FocusSample[] },
+): Focus {
+  checkFocused(sweep, score);
+  const view = sweep.latest!;
+  return {
+    position: sweep.rig.position(),
+    sharpness: view.sharpness,
+    halfWidth: peak.halfWidth,
+    curve: byHeight([...inMotion, ...sweep.curve]).map(({ z, sharpness }) => ({ z, sharpness })),
+    view,
+  };
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
 import { ORIGIN } from '../core/position';
+import type { JudgedView } from '../imaging/content';
 import type { Shift } from '../imaging/register';
-import type { MeasuredView } from '../imaging/view';
 import { type DeadBandFit, fitDeadBand } from './dead-band';
 import { type CameraMapping, invert, type PlaneAxis } from './mapping-matrix';
 import { cannotTrack, type Rig, shiftBetween } from './rig';
@@ -12,18 +12,18 @@ interface AxisMover {
   rig: Rig;
   axis: PlaneAxis;
   /** The frame before any move. */
-  first: MeasuredView;
+  first: JudgedView;
   /** The frame's short side, in pixels. */
   side: number;
   /** Moves by so many steps, and measures a frame. */
-  step(distance: number): Promise<MeasuredView>;
+  step(distance: number): Promise<JudgedView>;
 }
 
 interface AxisResult extends DeadBandFit {
   /** How far features move for one step. */
   perStep: Shift;
   /** The frame before any move. */
-  first: MeasuredView;
+  first: JudgedView;
 }
 
 /** The worst misfit that passes when none is given. */
@@ -45,10 +45,10 @@ function lengthOf({ dx, dy }: Shift): number {
   return Math.hypot(dx, dy);
 }
 
-function moverFor(rig: Rig, axis: PlaneAxis, first: MeasuredView): AxisMover {
+function moverFor(rig: Rig, axis: PlaneAxis, first: JudgedView): AxisMover {
   const start = rig.position()[axis];
   const side = Math.min(first.width, first.height);
-  const step = async (distance: number): Promise<MeasuredView> => {
+  const step = async (distance: number): Promise<JudgedView> => {
     const target = rig.position()[axis] + distance;
     if (!(Math.abs(target - start) <= MAX_TRAVEL)) throw noMotion({ rig, axis });
     await rig.moveTo({ ...rig.position(), [axis]: target }, { backlash: ORIGIN });
@@ -61,12 +61,13 @@ function noMotion({ rig, axis }: Pick<AxisMover, 'rig' | 'axis'>): StageError {
   return new StageError(
     'NO_SAMPLE',
     `The image does not follow ${axis}, which is now at ${rig.position()[axis]}. Check that its ` +
-      'motor turns, that the stage is not at an end, and that the camera is on this microscope.',
+      'motor turns, that the stage is not at an end, that there is sample in view and not only ' +
+      'dust, and that the camera is on this microscope.',
   );
 }
 
 // Doubling the distance finds the scale of any objective, and takes up the slack towards +.
-async function roughScale(mover: AxisMover): Promise<{ view: MeasuredView; scale: number }> {
+async function roughScale(mover: AxisMover): Promise<{ view: JudgedView; scale: number }> {
   const { rig, first, side } = mover;
   for (let moved = 0, next = FIRST_MOVE; next <= MAX_SEARCH; moved = next, next *= 2) {
     const engaged = await mover.step(next - moved);
@@ -80,8 +81,8 @@ async function roughScale(mover: AxisMover): Promise<{ view: MeasuredView; scale
 // Every frame overlaps the first, so measuring from that one lets no error add up.
 async function backAndForth(
   mover: AxisMover,
-  { from, stride }: { from: MeasuredView; stride: number },
-): Promise<{ track: (Shift & { motor: number })[]; view: MeasuredView }> {
+  { from, stride }: { from: JudgedView; stride: number },
+): Promise<{ track: (Shift & { motor: number })[]; view: JudgedView }> {
   const track = [{ motor: 0, dx: 0, dy: 0 }];
   let view = from;
   const record = async (distance: number): Promise<void> => {

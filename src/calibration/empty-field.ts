@@ -1,28 +1,33 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput } from '../core/errors';
-import { textureProblem } from '../imaging/gates';
+import type { JudgedView } from '../imaging/content';
+import { contrastOf } from '../imaging/verdict';
 import type { Rig } from './rig';
 
-const FRAMES = 3;
 const MARGIN = 2;
 // Without this, a camera that smooths its noise away would take faint shading for sample.
 const MIN_THRESHOLD = 0.003;
+/** The most of the picture that dust, a border and a time stamp may cover. */
+const MAX_FIXED_SHARE = 0.3;
 
-/** Gives the contrast from which a tile holds sample, from the empty field that is in view. */
-export async function thresholdFromEmptyField({ look, gates }: Rig): Promise<number> {
-  let highest = 0;
-  for (let frame = 0; frame < FRAMES; frame++) {
-    const { texture, detail } = await look();
-    // A corner of sample leaves the typical contrast low, but stands far out from it.
-    const hasSample = !textureProblem(texture, gates) || detail > 2 * gates.minTexture;
-    if (hasSample) {
-      throw invalidInput(
-        `The field does not look empty (contrast ${Math.max(texture, detail).toFixed(4)}), so ` +
-          'the sample threshold is kept. Move to bare glass with the lamp on. If the camera is ' +
-          'that noisy, raise minTexture in the tracking setting.',
-      );
-    }
-    highest = Math.max(highest, detail);
+/**
+ * Gives the contrast from which a tile holds sample, from the empty field that is in view. What
+ * that shows goes to `learnFixed`, after which `look` leaves it out.
+ */
+export async function thresholdFromEmptyField(
+  { look, gates }: Rig,
+  learnFixed: (view: JudgedView) => void,
+): Promise<number> {
+  const first = await look();
+  // Beside other places, dust is known for what it is, so what is left is sample.
+  const isSparse = first.sample.length <= MAX_FIXED_SHARE * first.blocks.contrast.length;
+  if (!isSparse || (!first.mayBeFixed && first.detail > 2 * gates.minTexture)) {
+    throw invalidInput(
+      `The field does not look empty (contrast ${first.detail.toFixed(4)}), so the sample ` +
+        'threshold is kept. Move to bare glass with the lamp on.',
+    );
   }
-  return Number(Math.max(MARGIN * highest, MIN_THRESHOLD).toPrecision(3));
+  learnFixed(first);
+  const highest = Math.max(contrastOf(await look()), contrastOf(await look()));
+  return Number(Math.min(1, Math.max(MARGIN * highest, MIN_THRESHOLD)).toPrecision(3));
 }

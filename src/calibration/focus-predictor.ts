@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { hasCode } from '../core/errors';
 import { ORIGIN, type Position, type XY } from '../core/position';
-import type { MeasuredView } from '../imaging/view';
+import type { JudgedView } from '../imaging/content';
 import { autofocus, type Focus } from './autofocus';
 import { type FocusSurface, fitFocusSurface } from './focus-surface';
 import { type Rig, withoutProgress } from './rig';
@@ -15,7 +15,7 @@ const MIN_SHARPNESS = 0.3;
 /** Predicts the focus across the slide, and tells when the prediction has failed. */
 export class FocusPredictor {
   private readonly points: Position[];
-  private reference: MeasuredView;
+  private reference: JudgedView;
 
   constructor(
     private readonly rig: Rig,
@@ -38,7 +38,7 @@ export class FocusPredictor {
   }
 
   /** Tells whether a frame is clearly more blurred than the last one that was focused. */
-  isBlurred({ crispness, sharpness }: MeasuredView): boolean {
+  isBlurred({ crispness, sharpness }: JudgedView): boolean {
     return (
       crispness < MIN_CRISPNESS * this.reference.crispness ||
       sharpness < MIN_SHARPNESS * this.reference.sharpness
@@ -46,7 +46,7 @@ export class FocusPredictor {
   }
 
   /** Focuses over a short range, and gives the frame there. */
-  async refocus(): Promise<MeasuredView> {
+  async refocus(): Promise<JudgedView> {
     const rig = withoutProgress(this.rig);
     const start = rig.position();
     const focus = await autofocus(rig, REFOCUS).catch(async (error: unknown) => {

@@ -1,32 +1,32 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import type { MeasuredView } from '../imaging/view';
+import { formatPosition, ORIGIN } from '../core/position';
+import type { JudgedView } from '../imaging/content';
+import { clearer } from '../imaging/verdict';
+import type { FocusSample } from './focus-curve';
+import { focusFrameOf } from './focus-metric';
 import { type Rig, zApproach } from './rig';
 
-/** The focus metric at one height. */
-export interface FocusSample {
-  z: number;
-  sharpness: number;
-}
-
-/** Takes frames at heights within a bound, always from below, and keeps their sharpness. */
+/** Takes frames at heights within a bound, always from below, and keeps what they show. */
 export class FocusSweep {
-  /** Every sample, in the order taken. */
+  /** Every settled frame, in the order taken. */
   readonly curve: FocusSample[] = [];
   readonly lowest: number;
   readonly highest: number;
-  /** The best texture seen so far. */
-  texture = 0;
+  /** The last settled frame, and the one that showed most. */
+  latest: JudgedView | undefined;
+  clearest: JudgedView | undefined;
+  /** How late the stream may be, where that is known better than the camera knows it. */
+  lagMs: number | undefined;
   /** How many frames the whole search should take, for its progress. */
   expectedFrames = 0;
-  private readonly startZ: number;
 
   constructor(
-    private readonly rig: Rig,
+    readonly rig: Rig,
     private readonly reach: number,
+    readonly startZ = rig.position().z,
   ) {
     const [min, max] = rig.allowed('z');
-    this.startZ = rig.position().z;
     this.lowest = Math.max(this.startZ - reach, min + zApproach(rig));
     this.highest = Math.min(this.startZ + reach, max);
   }
@@ -36,15 +36,18 @@ export class FocusSweep {
     return Math.max(this.lowest, Math.min(this.highest, Math.round(z))) + 0;
   }
 
-  async lookAt(z: number): Promise<MeasuredView> {
-    const { rig, curve } = this;
-    await rig.moveTo({ ...rig.position(), z }, { backlash: { x: 0, y: 0, z: zApproach(rig) } });
-    const view = await rig.look();
-    curve.push({ z, sharpness: view.sharpness });
-    this.texture = Math.max(this.texture, view.texture);
+  /** Takes a settled frame at the nearest height within the bound. */
+  async lookAt(wanted: number): Promise<FocusSample> {
+    const { rig, curve, clearest } = this;
+    const z = this.clamp(wanted);
+    await rig.moveTo({ ...rig.position(), z }, { backlash: { ...ORIGIN, z: zApproach(rig) } });
+    const view = await rig.look({ lagMs: this.lagMs });
+    curve.push({ z, ...focusFrameOf(view) });
+    this.latest = view;
+    this.clearest = clearer(view, clearest);
     const total = Math.max(this.expectedFrames, curve.length);
     rig.progress({ done: curve.length, total, text: `focusing, z ${z}` });
-    return view;
+    return curve.at(-1)!;
   }
 
   /** Samples those of the heights that differ within the bound, upwards. */
@@ -53,6 +56,15 @@ export class FocusSweep {
     const distinct = new Set(heights.map((z) => this.clamp(z)).sort((a, b) => a - b));
     for (const z of distinct) await this.lookAt(z);
     return this.curve.slice(first);
+  }
+
+  /** Makes the error for a sweep that shows no focus. */
+  noFocus(why: string): StageError {
+    return new StageError(
+      'NO_SAMPLE',
+      `Autofocus found no focus near ${formatPosition(this.rig.position())}: ${why}. Check that ` +
+        'there is sample in view, that the lamp is on and that z moves, or raise "range".',
+    );
   }
 
   /** Makes the error for a focus that lies beyond the bound. */

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
 import { ORIGIN, type Position, round, subtract, type XY } from '../core/position';
+import type { JudgedView } from '../imaging/content';
 import { matchProblem } from '../imaging/gates';
-import type { MeasuredView } from '../imaging/view';
 import { autofocus, type Focus } from './autofocus';
 import { correctionFor } from './dead-band';
 import { FocusPredictor } from './focus-predictor';
@@ -35,7 +35,7 @@ export const FULL_RATE = 0.97;
 // A straight leg of this length leaves the arc by about 40 z steps.
 const MAX_LEG_STEPS = 10_000;
 
-function mappingFor(mapping: CameraMapping, { width, height }: MeasuredView): CameraMapping {
+function mappingFor(mapping: CameraMapping, { width, height }: JudgedView): CameraMapping {
   const geometry = forWidth(mapping, width);
   if (Math.abs(geometry.resolution[0] / height - 1) <= 0.02) return { ...mapping, ...geometry };
   throw new StageError(
@@ -58,7 +58,7 @@ export class ImageTracker {
   /** Where the sample should be, by the count. */
   sample: XY;
   /** The latest frame. */
-  view: MeasuredView;
+  view: JudgedView;
 
   private constructor(
     readonly rig: Rig,
@@ -129,9 +129,10 @@ export class ImageTracker {
   }
 
   /** Gives how many steps the sample has moved since a frame, if that can be told. */
-  async movedSince(earlier: MeasuredView): Promise<XY | undefined> {
+  async movedSince(earlier: JudgedView): Promise<XY | undefined> {
     const match = await this.rig.match(earlier, this.view);
-    return matchProblem(match, this.rig.gates) ? undefined : shiftToSteps(this.mapping, match);
+    const problem = matchProblem(match, { frames: [earlier, this.view], gates: this.rig.gates });
+    return problem ? undefined : shiftToSteps(this.mapping, match);
   }
 
   private async moveBy(distance: XY, { keepZ }: { keepZ: boolean }): Promise<void> {

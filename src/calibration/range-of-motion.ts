@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
 import { formatPosition, type XY } from '../core/position';
-import type { MeasuredView } from '../imaging/view';
+import type { JudgedView } from '../imaging/content';
 import { findEnd, formatDirection } from './find-end';
 import { type Direction, ImageTracker } from './image-tracker';
 import { type CameraMapping, PLANE_AXES, type PlaneAxis } from './mapping-matrix';
@@ -72,7 +72,7 @@ function tooShort(axis: PlaneAxis, range: number): StageError {
 }
 
 /** Goes to where the first frame should be seen again, and gives any further lost steps. */
-async function unseenLoss(tracker: ImageTracker, expected: XY, first: MeasuredView): Promise<XY> {
+async function unseenLoss(tracker: ImageTracker, expected: XY, first: JudgedView): Promise<XY> {
   await tracker.travelTo({ x: Math.round(expected.x), y: Math.round(expected.y) });
   const moved = await tracker.movedSince(first);
   if (moved) return { x: -moved.x, y: -moved.y };

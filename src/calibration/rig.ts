@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { StreamLag } from '../camera/stream-lag';
+import type { Clock } from '../core/clock';
 import { StageError } from '../core/errors';
 import { type Axis, formatPosition, type Position } from '../core/position';
 import { ignore } from '../core/waiting';
+import type { JudgedView } from '../imaging/content';
 import { type Gates, matchProblem } from '../imaging/gates';
 import type { Match, Shift } from '../imaging/register';
 import type { MeasuredView } from '../imaging/view';
@@ -12,6 +15,16 @@ export interface RigMove {
   backlash: Position;
   /** The ends of x and y are being looked for, so `limits` and `maxReach` apply only to z. */
   searching?: boolean;
+}
+
+/** A camera's stream, which can be watched while the stage moves. */
+export interface RigStream {
+  readonly clock: Clock;
+  readonly lag: StreamLag;
+  /** Gives as many of the frames from now on as there is time to measure. */
+  views: (until?: AbortSignal) => AsyncIterable<{ view: MeasuredView; arrivedAt: number }>;
+  /** Waits, unless the procedure is stopped. */
+  wait: (ms: number) => Promise<void>;
 }
 
 /**
@@ -27,9 +40,11 @@ export interface Rig {
   allowed: (axis: Axis) => readonly [number, number];
   /** Rejects with `OUT_OF_LIMITS`, or with `STOPPED` after a stop or a cancel. */
   moveTo: (target: Position, options: RigMove) => Promise<void>;
-  /** Measures a frame exposed after the last move has settled. */
-  look: () => Promise<MeasuredView>;
-  match: (from: MeasuredView, to: MeasuredView) => Promise<Match>;
+  /** Measures a frame exposed after the last move has settled, on a stream that is so late. */
+  look: (options?: { lagMs?: number }) => Promise<JudgedView>;
+  /** A camera that exposes only on request has none. */
+  readonly stream?: RigStream | undefined;
+  match: (from: JudgedView, to: JudgedView) => Promise<Match>;
   progress: (progress: { done: number; total?: number; text?: string }) => void;
   log: (text: string) => void;
 }
@@ -56,14 +71,14 @@ export function cannotTrack(rig: Rig, why: string): StageError {
   return new StageError(
     'NO_SAMPLE',
     `The image cannot be tracked at ${formatPosition(rig.position())}: ${why}. ` +
-      'Use a dense sample that does not repeat, switch the lamp on, and focus first.',
+      'Use a sample that does not repeat, switch the lamp on, and focus first.',
   );
 }
 
 /** Measures how far features moved between two frames, or rejects with `NO_SAMPLE`. */
-export async function shiftBetween(rig: Rig, from: MeasuredView, to: MeasuredView): Promise<Shift> {
+export async function shiftBetween(rig: Rig, from: JudgedView, to: JudgedView): Promise<Shift> {
   const match = await rig.match(from, to);
-  const problem = matchProblem(match, rig.gates);
+  const problem = matchProblem(match, { frames: [from, to], gates: rig.gates });
   if (problem) throw cannotTrack(rig, problem);
   return match;
 }

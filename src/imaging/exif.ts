@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
+import { buf as crc32 } from 'crc-32';
 import type { ExifDict } from 'piexifjs';
-import type { EncodedImage } from './decode';
+import type { EncodedImage } from './pixels';
 
 const EXIF_PREFIX = 'Exif\0\0';
 const MARKER = { jfif: 0xe0, exif: 0xe1, lastApplication: 0xef };
@@ -66,7 +67,6 @@ function placeOfExif(file: Buffer): { start: number; end: number } {
 }
 
 function intoPng(file: Buffer, annotation: Annotation): Buffer {
-  const { crc32 } = require('pngjs/lib/crc') as { crc32: (bytes: Buffer) => number };
   const data = exifBlock(annotation).subarray(EXIF_PREFIX.length);
   const chunk = Buffer.concat([Buffer.from('\0\0\0\0eXIf', 'latin1'), data, Buffer.alloc(4)]);
   chunk.writeUInt32BE(data.length);

@@ -1,10 +1,18 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { Pixels, Size } from './pixels';
 
 /** One number for each pixel, row by row from the top left. */
-export interface GreyImage {
-  width: number;
-  height: number;
+export interface GreyImage extends Size {
   data: Float32Array;
+}
+
+/** Gives each pixel's brightness from 0 to 255, ignoring alpha. */
+export function greyOf({ width, height, data }: Pixels): GreyImage {
+  const grey = new Float32Array(width * height);
+  for (let i = 0; i < grey.length; i++) {
+    grey[i] = 0.299 * data[4 * i]! + 0.587 * data[4 * i + 1]! + 0.114 * data[4 * i + 2]!;
+  }
+  return { width, height, data: grey };
 }
 
 /** Averages each square of `factor` by `factor` pixels, and drops what is left at the edges. */
@@ -46,4 +54,16 @@ export function withoutBackground(source: GreyImage, radius: number): GreyImage 
   const { data } = result;
   for (let i = 0; i < data.length; i++) data[i] = source.data[i]! - data[i]!;
   return result;
+}
+
+/** Takes from each pixel the mean of the four that lie two away; it is 0 on any even slope. */
+export function edgesOf({ width, height, data }: GreyImage): GreyImage {
+  const edges = new Float32Array(data.length);
+  for (let y = 2; y < height - 2; y++) {
+    for (let at = y * width + 2; at < (y + 1) * width - 2; at++) {
+      const around = data[at - 2]! + data[at + 2]! + data[at - 2 * width]! + data[at + 2 * width]!;
+      edges[at] = data[at]! - around / 4;
+    }
+  }
+  return { width, height, data: edges };
 }

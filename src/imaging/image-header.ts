@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Size } from './resize';
+import type { Size } from './pixels';
 
 /** A whole image file, which ends after `length` bytes. */
 interface ImageHeader extends Size {

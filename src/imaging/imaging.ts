@@ -1,13 +1,19 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf, StageError } from '../core/errors';
+import { Sequence } from '../core/waiting';
 import { startWorkerBeside, WorkerThread, type WorkerThreadOptions } from '../core/worker-thread';
+import { decode, loadSharp } from './codec';
 import type { Operation, OpInput, OpOutput, WorkerReply, WorkerRequest } from './operations';
+import type { EncodedImage, Pixels, Size } from './pixels';
+import { type MeasuredView, workingSize } from './view';
 
 /** What tests may replace. */
 export type ImagingOptions = Partial<Pick<WorkerThreadOptions, 'clock' | 'startWorker'>>;
 
-/** Runs pixel maths on one worker thread, which starts on first use and again after a crash. */
+/** Decodes frames, and runs pixel maths on a thread that starts on first use and after a crash. */
 export class Imaging {
+  // One at a time, as sharp shares Node's few threads with the serial port and the disk.
+  private readonly decoding = new Sequence();
   private readonly thread: WorkerThread<WorkerRequest, WorkerReply>;
 
   constructor(options: ImagingOptions = {}) {
@@ -18,6 +24,24 @@ export class Imaging {
       closedError: () =>
         new StageError('STOPPED', 'The stage was closed while a frame was being measured.'),
     });
+  }
+
+  /** Gives an image's pixels at another size, or rejects with `CAMERA`. */
+  async shrink(image: EncodedImage, size: Size): Promise<Pixels> {
+    loadSharp();
+    return this.decoding
+      .run(() => decode(image, size))
+      .catch((error: unknown) => {
+        throw notMeasured(messageOf(error).split('\n')[0]!);
+      });
+  }
+
+  /** Measures a frame, or rejects with `CAMERA`. */
+  async view(frame: EncodedImage & Size): Promise<MeasuredView> {
+    const { width, height } = frame;
+    const size = workingSize(frame);
+    if (!size) throw notMeasured(`${width} x ${height} pixels is too small or too narrow`);
+    return this.run('measure', { pixels: await this.shrink(frame, size), width, height });
   }
 
   /** Runs one operation, after those asked for earlier, or rejects with `CAMERA`. */

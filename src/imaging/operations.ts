@@ -1,29 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
-import { decode, type EncodedImage, greyOf, type Pixels } from './decode';
 import { type Match, register } from './register';
-import { resize, type Size, toJpeg } from './resize';
-import { isMeasurable, type MeasuredView, measureView } from './view';
-
-function tile({ image, thumbnail }: { image: EncodedImage; thumbnail: Size | undefined }): {
-  detail: number | undefined;
-  thumbnail: Uint8Array | undefined;
-} {
-  const pixels = decode(image);
-  const grey = greyOf(pixels);
-  return {
-    detail: isMeasurable(grey) ? measureView(grey).detail : undefined,
-    thumbnail: thumbnail && toJpeg(resize(pixels, thumbnail)),
-  };
-}
+import { type MeasuredView, measureView } from './view';
 
 /** What the worker thread can do: each takes one value and gives one, both plain data. */
 export const operations = {
-  view: (image: EncodedImage): MeasuredView => measureView(greyOf(decode(image))),
+  measure: measureView,
   register: ({ from, to }: { from: MeasuredView; to: MeasuredView }): Match => register(from, to),
-  tile,
-  shrink: ({ image, size }: { image: EncodedImage; size: Size }): Pixels =>
-    resize(decode(image), size),
-  jpeg: toJpeg,
 };
 
 /** The name of an operation. */

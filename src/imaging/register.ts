@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../core/numbers';
 import { correlate } from './correlate';
+import { withoutFixedParts } from './fixed-parts';
 import type { GreyImage } from './grey-image';
-import type { MeasuredView } from './view';
+import { isSameSize, type MeasuredView } from './view';
 
 /** How far features moved from one frame to the next, in pixels: right and down. */
 export interface Shift {
@@ -16,8 +17,6 @@ export interface Match extends Shift {
   score: number;
   /** The second-best shift's score over the best one's: near 1 on a repeating pattern. */
   ratio: number;
-  /** The lower texture of the two frames. */
-  texture: number;
 }
 
 type Peak = Shift & { score: number };
@@ -28,15 +27,18 @@ const MIN_PEAK_DISTANCE = 3;
 const MAX_CLIMB = 8;
 const NEIGHBOURS = [-1, 0, 1].flatMap((dy) => [-1, 0, 1].map((dx) => ({ dx, dy })));
 
+// Pixels that are 0 have been masked, and take no part.
 function pearson(a: GreyImage, b: GreyImage, { dx, dy }: Shift): number {
   const { width, height } = a;
   const columns = width - Math.abs(dx);
   const offset = dy * width + dx;
-  let [sumA, sumB, sumAA, sumBB, sumAB] = [0, 0, 0, 0, 0];
+  let [count, sumA, sumB, sumAA, sumBB, sumAB] = [0, 0, 0, 0, 0, 0];
   for (let y = Math.max(0, -dy); y < Math.min(height, height - dy); y++) {
     for (let i = y * width + Math.max(0, -dx), end = i + columns; i < end; i++) {
       const first = a.data[i]!;
       const second = b.data[i + offset]!;
+      if (first === 0 || second === 0) continue;
+      count++;
       sumA += first;
       sumB += second;
       sumAA += first * first;
@@ -44,7 +46,6 @@ function pearson(a: GreyImage, b: GreyImage, { dx, dy }: Shift): number {
       sumAB += first * second;
     }
   }
-  const count = columns * (height - Math.abs(dy));
   const spread = (sumAA - sumA ** 2 / count) * (sumBB - sumB ** 2 / count);
   return spread > 0 ? (sumAB - (sumA * sumB) / count) / Math.sqrt(spread) : 0;
 }
@@ -68,7 +69,9 @@ function coarsePeaks(a: GreyImage, b: GreyImage): Peak[] {
       peaks = [...peaks, { dx, dy, score }].sort(byScore).slice(0, CANDIDATES);
     }
   }
-  return peaks.map((peak) => ({ ...peak, score: pearson(a, b, peak) })).sort(byScore);
+  // Any one cell matches any other, so it also counts how much there is that matches.
+  const weighed = ({ dx, dy }: Shift): number => pearson(a, b, { dx, dy }) * sumAt(dx, dy) ** 0.5;
+  return peaks.map((peak) => ({ ...peak, score: weighed(peak) })).sort(byScore);
 }
 
 function vertexOffset(before: number, at: number, after: number): number {
@@ -100,18 +103,22 @@ function refine(a: GreyImage, b: GreyImage, start: Shift): Peak {
 
 /** Finds how far features moved between two frames of one size, up to 60% of the field. */
 export function register(from: MeasuredView, to: MeasuredView): Match {
-  if (from.width !== to.width || from.height !== to.height) {
+  if (!isSameSize(from, to)) {
     throw new Error(
       `frames changed size, from ${from.width} x ${from.height} to ${to.width} x ${to.height}`,
     );
   }
-  const texture = Math.min(from.texture, to.texture);
-  const [best, ...others] = coarsePeaks(from.coarse, to.coarse);
-  if (!best || best.score <= 0) return { dx: 0, dy: 0, score: 0, ratio: 1, texture };
+  const [a, b] = withoutFixedParts(from, to);
+  const [best, ...others] = coarsePeaks(a.coarse, b.coarse);
+  if (!best || best.score <= 0) return { dx: 0, dy: 0, score: 0, ratio: 1 };
   const runnerUp = others.find(
     ({ dx, dy }) => Math.hypot(dx - best.dx, dy - best.dy) > MIN_PEAK_DISTANCE,
   );
-  const { dx, dy, score } = refine(from.fine, to.fine, { dx: 2 * best.dx, dy: 2 * best.dy });
-  const ratio = Math.max(0, runnerUp?.score ?? 0) / best.score;
-  return { dx: dx * from.binning, dy: dy * from.binning, score, ratio, texture };
+  const { dx, dy, score } = refine(a.fine, b.fine, { dx: 2 * best.dx, dy: 2 * best.dy });
+  return {
+    dx: (dx * from.width) / a.fine.width,
+    dy: (dy * from.height) / a.fine.height,
+    score,
+    ratio: Math.max(0, runnerUp?.score ?? 0) / best.score,
+  };
 }

@@ -1,110 +1,128 @@
 // SPDX-License-Identifier: Apache-2.0
 import { mean } from '../core/d3';
-import { bin, type GreyImage, withoutBackground } from './grey-image';
+import { clamp } from '../core/numbers';
+import { blockGrid, blockMeans, medianOf } from './blocks';
+import { bin, edgesOf, type GreyImage, greyOf, withoutBackground } from './grey-image';
+import type { Pixels, Size } from './pixels';
 
-/** All that focusing and tracking need of one frame, as plain data. */
-export interface MeasuredView {
-  /** The frame's own size, in pixels. */
-  width: number;
-  height: number;
-  /** The contrast of a typical part of the frame: about 0.1 on tissue, 0.005 on an empty field. */
-  texture: number;
-  /** The contrast of the most detailed part, which a corner of sample raises, but dust does not. */
-  detail: number;
+/** Figures for each block of a frame, row by row, in grey levels. */
+export interface Blocks extends Size {
+  brightness: Float32Array;
+  /** How far it varies, apart from smooth shading. */
+  contrast: Float32Array;
+  /** The mean squared difference of pixels two apart, and of pixels eight apart. */
+  fineEnergy: Float32Array;
+  coarseEnergy: Float32Array;
+  /** The share of its pixels with a colour at the top of its range, and in the upper half. */
+  clipped: Float32Array;
+  lit: Float32Array;
+}
+
+/** All that focusing and tracking need of one frame, as plain data; its size is the frame's. */
+export interface MeasuredView extends Size {
+  /** The mean grey level. */
+  brightness: number;
+  /** The contrast that noise alone gives a block. */
+  noise: number;
   /** The focus metric, which compares frames of one place at any brightness. */
   sharpness: number;
-  /** Fine contrast over coarse contrast, which depends on focus far more than on the place. */
-  crispness: number;
-  /** How many of the frame's pixels lie along one pixel of `fine`. */
-  binning: number;
-  /** The frame without its background, binned, and binned by two again. */
+  blocks: Blocks;
+  /** The frame at its working size without its background, and that binned by two. */
   fine: GreyImage;
   coarse: GreyImage;
+  /** What `blocks.contrast` is measured on, at the size of `coarse`. */
+  edges: GreyImage;
 }
 
-// Larger frames are binned down to about this, so that time and thresholds stay the same.
+/** A frame at its working size, and the size that it had. */
+export interface ShrunkFrame extends Size {
+  pixels: Pixels;
+}
+
+// Larger frames are shrunk to about this, so that time and thresholds stay the same.
 const WORKING_LONG_SIDE = 416;
-const MIN_SIDE = 64;
-const CELLS = 8;
-// Keeps the noise of a black frame from passing for contrast.
+const MIN_SIDE = 32;
 const MIN_BRIGHTNESS = 8;
+const MIN_SIGNAL_TO_NOISE = 3;
+const CLIPPED_LEVEL = 254;
+const LIT_LEVEL = 128;
+// JPEG hides weak noise, and the finest specimens look like strong noise.
+const NOISE = { min: 0.5, max: 3 };
+// From the median of white noise's checker pattern to its contrast after binning by two.
+const NOISE_PER_CHECKER = 0.41;
 
-function meanSquaredDifference({ width, height, data }: GreyImage, apart: number): number {
-  let sum = 0;
-  for (let y = 0; y < height - apart; y++) {
-    for (let i = y * width, end = i + width - apart; i < end; i++) {
-      const across = data[i + apart]! - data[i]!;
-      const down = data[i + apart * width]! - data[i]!;
-      sum += across * across + down * down;
-    }
-  }
-  return sum / (2 * (width - apart) * (height - apart));
+/** Gives the size at which a frame is measured, unless it is too small or too narrow for that. */
+export function workingSize({ width, height }: Size): Size | undefined {
+  const binning = Math.max(2, Math.round(Math.max(width, height) / WORKING_LONG_SIDE));
+  const size = { width: Math.floor(width / binning), height: Math.floor(height / binning) };
+  return Math.min(size.width, size.height) >= MIN_SIDE ? size : undefined;
 }
 
-function cellDeviation({ width, height, data }: GreyImage, cell: number): number {
-  const cellWidth = Math.floor(width / CELLS);
-  const cellHeight = Math.floor(height / CELLS);
-  const corner = Math.floor(cell / CELLS) * cellHeight * width + (cell % CELLS) * cellWidth;
-  let sum = 0;
-  let squares = 0;
-  for (let y = 0; y < cellHeight; y++) {
-    for (let i = corner + y * width, end = i + cellWidth; i < end; i++) {
-      sum += data[i]!;
-      squares += data[i]! * data[i]!;
-    }
-  }
-  const count = cellWidth * cellHeight;
-  return Math.sqrt(Math.max(0, squares / count - (sum / count) ** 2));
+/** Gives the blocks whose contrast is more than noise. */
+export function blocksWithDetail({ blocks: { contrast }, noise }: MeasuredView): number[] {
+  return [...contrast.keys()].filter((block) => contrast[block]! > MIN_SIGNAL_TO_NOISE * noise);
 }
 
-// A speck covers too little of a cell to move its median.
-function cellGradient({ width, height, data }: GreyImage, cell: number): number {
-  const cellWidth = Math.floor((width - 1) / CELLS);
-  const cellHeight = Math.floor((height - 1) / CELLS);
-  const corner = Math.floor(cell / CELLS) * cellHeight * width + (cell % CELLS) * cellWidth;
-  const gradients = new Float32Array(cellWidth * cellHeight).map((_, at) => {
-    const i = corner + Math.floor(at / cellWidth) * width + (at % cellWidth);
-    return Math.abs(data[i + 1]! - data[i]!) + Math.abs(data[i + width]! - data[i]!);
-  });
-  return gradients.sort()[gradients.length >> 1]! / 2;
+/** Tells whether two frames are of one size. */
+export function isSameSize(a: Size, b: Size): boolean {
+  return a.width === b.width && a.height === b.height;
 }
 
-function sortedOverCells(grey: GreyImage, measure: typeof cellDeviation): Float64Array {
-  return Float64Array.from({ length: CELLS ** 2 }, (_, cell) => measure(grey, cell)).sort();
-}
-
-function binningOf({ width, height }: GreyImage): number {
-  return Math.max(2, Math.round(Math.max(width, height) / WORKING_LONG_SIDE));
-}
-
-/** Tells whether a frame is large enough, and not too narrow, to be measured. */
-export function isMeasurable(grey: GreyImage): boolean {
-  return 2 * Math.min(grey.width, grey.height) >= MIN_SIDE * binningOf(grey);
-}
-
-/** Measures a grey frame, and prepares it for registration. */
-export function measureView(grey: GreyImage): MeasuredView {
-  const { width, height } = grey;
-  const binning = binningOf(grey);
-  if (!isMeasurable(grey)) {
-    throw new Error(`${width} x ${height} pixels is too small or too narrow to measure`);
-  }
-  const binned = bin(grey, binning);
-  const brightness = Math.max(MIN_BRIGHTNESS, mean(binned.data) ?? 0);
-  const fine = withoutBackground(binned, 8);
-  const coarse = bin(fine, 2);
-  const fineContrast = meanSquaredDifference(binned, 2);
+/** Measures a frame, and prepares it for registration. */
+export function measureView({ pixels, width, height }: ShrunkFrame): MeasuredView {
+  const grey = greyOf(pixels);
+  const brightness = Math.max(MIN_BRIGHTNESS, mean(grey.data) ?? 0);
+  const fine = withoutBackground(grey, 8);
+  const edges = edgesOf(bin(grey, 2));
+  const blocks = blocksOf({ pixels, grey, edges });
   return {
     width,
     height,
-    // The median, since dust gives a few cells of an empty field plenty of contrast.
-    texture: sortedOverCells(coarse, cellDeviation)[CELLS ** 2 / 2]! / brightness,
-    // The second highest, since one large speck can fill a cell.
-    detail: sortedOverCells(coarse, cellGradient).at(-2)! / brightness,
-    sharpness: fineContrast / brightness ** 2,
-    crispness: fineContrast === 0 ? 0 : fineContrast / meanSquaredDifference(binned, 8),
-    binning,
+    brightness,
+    noise: noiseOf(grey),
+    sharpness: (mean(blocks.fineEnergy) ?? 0) / brightness ** 2,
+    blocks,
     fine,
-    coarse,
+    coarse: bin(fine, 2),
+    edges,
   };
+}
+
+function blocksOf(images: { pixels: Pixels; grey: GreyImage; edges: GreyImage }): Blocks {
+  const { pixels, grey, edges } = images;
+  const grid = blockGrid(grey);
+  const shareFrom = (level: number): Float32Array =>
+    blockMeans(grey, { grid }, (at) => Number(brightestColour(pixels, at) >= level)).data;
+  const squares = blockMeans(edges, { grid, margin: 2 }, (at) => edges.data[at]! ** 2);
+  return {
+    ...grid,
+    brightness: blockMeans(grey, { grid }, (at) => grey.data[at]!).data,
+    contrast: squares.data.map(Math.sqrt),
+    fineEnergy: energyOf(grey, { grid, apart: 2 }),
+    coarseEnergy: energyOf(grey, { grid, apart: 8 }),
+    clipped: shareFrom(CLIPPED_LEVEL),
+    lit: shareFrom(LIT_LEVEL),
+  };
+}
+
+function brightestColour({ data }: Pixels, pixel: number): number {
+  return Math.max(data[4 * pixel]!, data[4 * pixel + 1]!, data[4 * pixel + 2]!);
+}
+
+function energyOf(grey: GreyImage, { grid, apart }: { grid: Size; apart: number }): Float32Array {
+  const { data } = grey;
+  const [across, down] = [apart / 2, (apart / 2) * grey.width];
+  const squaredAt = (at: number): number =>
+    ((data[at + across]! - data[at - across]!) ** 2 + (data[at + down]! - data[at - down]!) ** 2) /
+    2;
+  return blockMeans(grey, { grid, margin: across }, squaredAt).data;
+}
+
+// A sample of the pixels is enough.
+function noiseOf({ width, data }: GreyImage): number {
+  const checkers = new Float32Array((data.length - width - 1) / 29).map((_, index) => {
+    const at = 29 * index;
+    return Math.abs(data[at]! - data[at + 1]! - data[at + width]! + data[at + width + 1]!);
+  });
+  return clamp(NOISE_PER_CHECKER * medianOf(checkers), NOISE.min, NOISE.max);
 }

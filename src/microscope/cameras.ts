@@ -11,6 +11,7 @@ import { type Queue, readQueue } from '../jobs/queue';
 import { NAMED_SPECIMENS, type Specimen } from '../simulator/optics/options';
 import { SimulatedCamera } from '../simulator/optics/simulated-camera';
 import type { Simulator } from '../simulator/simulator';
+import { CameraHistory } from './camera/camera-history';
 import { followingDeploys, withListener } from './camera-wrappers';
 import type { Port } from './port';
 
@@ -37,7 +38,8 @@ export interface FrameTaken {
 }
 
 /** A camera, or why it could not be set up, which its users are told. */
-type Entry = CameraNames & ({ camera: Camera; queue: Queue } | { problem: unknown });
+type Entry = CameraNames &
+  ({ camera: Camera; queue: Queue; history: CameraHistory } | { problem: unknown });
 
 const MAX_WAITING_CAPTURES = 100;
 // Node-RED starts new nodes once the old ones have closed, for which it waits 15 s.
@@ -68,7 +70,8 @@ export class Cameras {
   add({ id, name }: CameraNames, open: () => Camera): void {
     try {
       const queue = readQueue('pictures', { maxWaiting: MAX_WAITING_CAPTURES });
-      this.entries.set(id, { id, name, queue, camera: this.withListeners(id, open()) });
+      const camera = this.withListeners(id, open());
+      this.entries.set(id, { id, name, queue, camera, history: new CameraHistory() });
     } catch (problem) {
       this.entries.set(id, { id, name, problem });
       throw problem;
@@ -84,6 +87,11 @@ export class Cameras {
   /** Gives the camera with this id or name, or else the only one, or throws `NOT_CONFIGURED`. */
   choose(wanted?: string): Camera {
     return this.entryOf(wanted).camera;
+  }
+
+  /** Gives what has been learnt of a camera. */
+  historyOf(wanted?: string): CameraHistory {
+    return this.entryOf(wanted).history;
   }
 
   /** Gives a camera's queue for those who do not have the stage; its owner never waits there. */

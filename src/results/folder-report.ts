@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { realClock } from '../core/clock';
 import { ignore } from '../core/waiting';
-import type { Pixels } from '../imaging/decode';
+import { toJpeg } from '../imaging/codec';
 import type { Imaging } from '../imaging/imaging';
-import type { Size } from '../imaging/resize';
+import type { Pixels, Size } from '../imaging/pixels';
 import { nearestOn } from '../scan/plan/offsets';
 import type { Optics, ScanRecord } from '../scan/record';
 import type { ScanFolder } from '../scan/store/folder';
@@ -20,7 +20,7 @@ const MAX_MS_AFTER_STOP = 4000;
 
 /** What a report's pictures are drawn with. */
 export interface ReportTools {
-  imaging: Pick<Imaging, 'run'>;
+  imaging: Pick<Imaging, 'shrink'>;
   /** Soon after it aborts, the pictures that are left are not read. */
   stop: AbortSignal;
 }
@@ -55,7 +55,7 @@ async function picturesIn(
   const read = async (file: string, size: Size): Promise<Pixels | undefined> => {
     const bytes = await folder.read(file);
     const format = file.endsWith('.png') ? 'png' : 'jpeg';
-    return bytes && imaging.run('shrink', { image: { bytes, format }, size });
+    return bytes && imaging.shrink({ bytes, format }, size);
   };
   return {
     ...optics,
@@ -66,6 +66,6 @@ async function picturesIn(
       const small = await read(thumbnailPath(index), size).catch(ignore);
       return small ?? (await read(tile, size).catch(ignore)) ?? undefined;
     },
-    jpeg: ({ width, height, data }) => imaging.run('jpeg', { width, height, data }),
+    jpeg: (pixels) => toJpeg(pixels),
   };
 }

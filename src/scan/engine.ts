@@ -44,6 +44,8 @@ export class Engine {
   private failuresInARow = 0;
   /** When the first move for the present point began, if one has. */
   private pointBegan: number | undefined;
+  /** The move to the next point, if that began while the last one was reviewed. */
+  private earlyMove: Promise<void> | undefined;
 
   constructor(private readonly parts: EngineParts) {}
 
@@ -51,6 +53,7 @@ export class Engine {
   async run(): Promise<void> {
     const { detector } = this.parts;
     await this.loop().catch(async (error: unknown) => {
+      await this.earlyMove?.catch(ignore);
       await detector.rest?.().catch(ignore);
       throw error;
     });
@@ -68,7 +71,8 @@ export class Engine {
       }
       await this.goTo(next);
       const { position } = stage;
-      const measurement = await this.measure(next);
+      const measurement = await this.reviewed(next, await this.measure(next));
+      if (!measurement) continue;
       const point = this.pointOf(next, measurement);
       strategy.observe(point);
       await this.save(point, { target: next, measurement, position });
@@ -81,6 +85,7 @@ export class Engine {
   // A pause holds before a point's first move, which a strategy may make in order to look.
   private async goTo(target: Target): Promise<void> {
     const { stage, detector, job, elapsed } = this.parts;
+    await this.earlyMove;
     if (job.paused && this.pointBegan === undefined) {
       await detector.rest?.();
       await job.whilePaused();
@@ -114,6 +119,24 @@ export class Engine {
     if (failure && onError === 'fail') throw failure;
     if (failure) job.warn(`Point ${target.index} was skipped. ${failure.message}`);
     return measurement;
+  }
+
+  // Gives nothing if the point is to be taken again.
+  private async reviewed(
+    { review }: Target,
+    measurement: Measurement,
+  ): Promise<Measurement | undefined> {
+    const { stage, job } = this.parts;
+    if (!review || !measurement.view) return measurement;
+    if (review.nextPosition && !job.paused) {
+      this.earlyMove = stage.moveTo(review.nextPosition);
+      // The next `goTo` reports a failure, after this point is saved.
+      this.earlyMove.catch(ignore);
+    }
+    const view = await measurement.view();
+    if (!view) return measurement;
+    const flags = review.flagsFor(view);
+    return flags && { ...measurement, flags };
   }
 
   private pointOf(target: Target, measurement: Measurement): Point {

@@ -2,6 +2,7 @@
 import type { StageError } from '../core/errors';
 import type { Position } from '../core/position';
 import type { LightReading } from '../drivers/driver';
+import type { JudgedView } from '../imaging/content';
 import type { Bounds } from '../stage/bounds';
 import type { PlannedTarget } from './plan/targets';
 import type { Point } from './point';
@@ -17,6 +18,17 @@ export interface Target extends PlannedTarget {
   late?: number;
   /** Why the preview of its tile failed, which fails the point too. */
   failure?: StageError;
+  /** The target that will follow it, where that is known. */
+  following?: PlannedTarget | undefined;
+  review?: Review;
+}
+
+/** Judges a target's own picture before it is saved, in place of a preview. */
+export interface Review {
+  /** Where the stage may go in the meantime. */
+  nextPosition?: Position | undefined;
+  /** Gives the point's flags, or nothing if the strategy is to give the target again. */
+  flagsFor: (view: JudgedView) => string[] | undefined;
 }
 
 /** Frees the stage until so many seconds after the scan's start. */
@@ -73,6 +85,8 @@ export interface Measurement extends Pick<Point, 'flags' | 'tile'> {
   payload?: unknown;
   light?: Omit<LightReading, 'intensity'>;
   attachments?: Attachment[];
+  /** Gives what a picture shows, unless it cannot be read. */
+  view?: () => Promise<JudgedView | undefined>;
   /** It fails the point, though what was found is saved. */
   failure?: StageError;
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { INTEGER, NUMBER, objectOf, POSITION, TEXT, type TypeOf } from '../core/schema';
+import type { Verdict } from '../imaging/verdict';
 import type { PlannedTarget } from './plan/targets';
 
 /** The flags that a picture's point may have. */
@@ -8,6 +9,11 @@ export const FLAG = {
   focused: 'focused',
   unfocused: 'unfocused',
   empty: 'empty',
+  /** There is sample, far out of focus, where no sweep was made. */
+  blurred: 'blurred',
+  /** Nothing is lit: the lamp is off, or a fluorescent field holds nothing. */
+  dark: 'dark',
+  saturated: 'saturated',
   /** The file is saved as it came, but could not be decoded. */
   unreadable: 'unreadable',
 } as const;
@@ -61,7 +67,12 @@ export function isAtTileOf(point: Point | undefined, target: PointIndices): poin
 
 /** Gives those of a point's flags that hold for all the pictures of its tile. */
 export function tileFlagsOf({ flags = [] }: Point): string[] {
-  return flags.filter((flag) => flag !== FLAG.unreadable);
+  return flags.filter((flag) => flag !== FLAG.unreadable && flag !== FLAG.saturated);
+}
+
+/** Gives the flags of a tile that was not swept, from what its picture shows. */
+export function flagsFor(verdict: Verdict): string[] {
+  return verdict === 'sample' ? [] : [FLAG[verdict]];
 }
 
 /** Gives about how much memory a point's value takes. */

@@ -1,6 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 import { zApproach } from '../calibration/rig';
-import { add, ORIGIN, type Position, subtract } from '../core/position';
+import {
+  add,
+  longestAxis,
+  ORIGIN,
+  type Position,
+  perAxis,
+  round,
+  subtract,
+} from '../core/position';
 import type { Job } from '../jobs/job';
 import type { Bounds } from '../stage/bounds';
 import { goBack } from '../stage/go-back';
@@ -43,9 +51,12 @@ export class ScanStage implements TravelLimits {
     return add(position, subtract(this.stage.tracker.locate(mark), start));
   }
 
-  moveTo(position: Position): Promise<void> {
-    const options = { backlash: this.backlash(), signal: this.job.cancel };
-    return this.stage.moveTo(this.toStagePosition(position), options);
+  async moveTo(position: Position): Promise<void> {
+    const { stage, job } = this;
+    const [target, backlash] = [this.toStagePosition(position), this.backlash()];
+    const halfway = this.halfwayBelow(target, backlash);
+    if (halfway) await stage.moveTo(halfway, { backlash: ORIGIN, signal: job.cancel });
+    await stage.moveTo(target, { backlash, signal: job.cancel });
   }
 
   /** Goes back to the start, unless the plan says not to. */
@@ -57,5 +68,17 @@ export class ScanStage implements TravelLimits {
   goBackAfter(error: unknown): Promise<void> {
     const { stage, job, record } = this;
     return goBack(stage, job, { start: record.mark, error, backlash: this.backlash() });
+  }
+
+  // Where the focus falls, z can make its overshoot while x and y are on their way.
+  private halfwayBelow(target: Position, backlash: Position): Position | undefined {
+    const { position: from } = this.stage;
+    const isFocused = (this.record.plan.focus ?? 'none') !== 'none';
+    if (!isFocused || target.z >= from.z || this.stage.rules().zTowardSample !== null) {
+      return undefined;
+    }
+    const isLongEnough = longestAxis({ ...subtract(target, from), z: 0 }) >= 2 * backlash.z;
+    const middle = round(perAxis((axis) => (from[axis] + target[axis]) / 2));
+    return isLongEnough ? { ...middle, z: target.z - backlash.z } : undefined;
   }
 }

@@ -28,6 +28,8 @@ export class Stage {
   unroundedTarget: Position = ORIGIN;
   /** The motors are turning on a command that nothing can halt. */
   isUnstoppable = false;
+  /** The clock's time when x or y last stopped. */
+  sidewaysStillSince = -Infinity;
   private readonly reversals = new Reversals();
   private stillSince = -Infinity;
   private cancelRelease: (() => void) | undefined;
@@ -121,16 +123,21 @@ export class Stage {
         return { track: distrusted(track, because, found.axes), fault: !isSought && found };
       }),
     );
+    if (leg.x !== 0 || leg.y !== 0) this.sidewaysStillSince = this.stillSince;
     if (!fault) return;
     tracker.reportLoss();
     throw trustError(fault);
   }
 
-  /** Waits until the stage has been still for `settleTime`, or else for `seconds`. */
-  async settle(signal: AbortSignal, { seconds = 0 } = {}): Promise<void> {
+  /** Gives the clock's time when the stage has been still for `settleTime`, or else `seconds`. */
+  settledAt({ seconds = 0 } = {}): number {
+    return this.stillSince + (this.settings.values.settleTime ?? seconds) * 1000;
+  }
+
+  /** Waits until the stage has settled. */
+  async settle(signal: AbortSignal, options: { seconds?: number } = {}): Promise<void> {
     const { clock } = this.connection;
-    const left =
-      this.stillSince + (this.settings.values.settleTime ?? seconds) * 1000 - clock.now();
+    const left = this.settledAt(options) - clock.now();
     if (left > 0) await sleep(clock, left, signal);
   }
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { XY } from '../../src/core/position';
-import type { Pixels } from '../../src/imaging/decode';
-import type { Size } from '../../src/imaging/resize';
+import type { Pixels, Size } from '../../src/imaging/pixels';
 import { SlideCanvas } from '../../src/simulator/optics/canvas';
 import type { OpticsOptions } from '../../src/simulator/optics/options';
 import { readOut } from '../../src/simulator/optics/sensor';

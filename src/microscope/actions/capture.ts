@@ -4,7 +4,7 @@ import type { Frame } from '../../camera/camera';
 import type { Position } from '../../core/position';
 import { objectOf, objectWith, POSITION, type TypeOf } from '../../core/schema';
 import { action, type Call } from '../action';
-import { CAMERA_CHOICE, rigFor, settledFrame } from '../camera-work';
+import { CAMERA_CHOICE, rigFor, useCamera } from '../camera-work';
 import { checkStageStayed, type MeasurementHooks } from '../triggers';
 import { writeSettings } from '../write-settings';
 
@@ -51,15 +51,19 @@ export const capture = action<typeof INPUT, typeof OUTPUT, TypeOf<typeof INPUT>,
   run: ({ camera: wanted, quality = 'still', learnEmpty }, call: Call<MeasurementHooks>) => {
     const { microscope, job } = call;
     checkStageStayed(call);
-    const camera = microscope.cameras.choose(wanted);
+    const use = useCamera(call, wanted);
     const take = async (): Promise<Picture> => {
       const position = await microscope.stage.tracker.read(await microscope.ready(job));
-      const { bytes, ...frame } = await settledFrame({ microscope, job, camera }, quality);
-      return { image: bytes, ...frame, position };
+      const frame = await use.frame(quality);
+      await use.checkNotFrozen(frame, { quality });
+      const { bytes, format, width, height } = frame;
+      return { image: bytes, format, width, height, position };
     };
     if (!learnEmpty) return call.read(take, microscope.cameras.queueOf(wanted));
     return microscope.withStage(job, async () => {
-      const sampleThreshold = await thresholdFromEmptyField(rigFor({ microscope, job, camera }));
+      const sampleThreshold = await thresholdFromEmptyField(rigFor(use), (view) =>
+        use.setup.history.places.add(view, undefined),
+      );
       const picture = await take();
       await writeSettings({ sampleThreshold }, call);
       return { ...picture, sampleThreshold };

@@ -2,13 +2,18 @@
 import type { Geometry } from '../../calibration/mapping-matrix';
 import type { Rig } from '../../calibration/rig';
 import { withOneRetry } from '../../camera/camera';
+import { loadSharp } from '../../imaging/codec';
+import type { JudgedView } from '../../imaging/content';
+import { type Verdict, verdictOn } from '../../imaging/verdict';
 import { camera, opticsOf } from '../../scan/detectors/camera/camera';
+import type { Picture } from '../../scan/detectors/camera/tile-judge';
 import { channels } from '../../scan/detectors/channels';
 import { flow } from '../../scan/detectors/flow';
 import { light } from '../../scan/detectors/light';
 import { none } from '../../scan/detectors/none';
 import type { Detector, Strategy, Target } from '../../scan/model';
 import type { Layout } from '../../scan/plan/layout';
+import { sizeOf } from '../../scan/plan/offsets';
 import { METHOD_KEYS } from '../../scan/plan/plan';
 import type { ScanRecord } from '../../scan/record';
 import type { FlowMessages } from '../../scan/sinks/flow-messages';
@@ -19,7 +24,8 @@ import { sampleCheck } from '../../scan/strategies/sample-check';
 import { timeLapse } from '../../scan/strategies/time-lapse';
 import { until } from '../../scan/strategies/until';
 import type { Call } from '../action';
-import { type CameraUse, rigFor, settledFrame, settleSecondsOf } from '../camera-work';
+import type { CameraUse } from '../camera/camera-use';
+import { rigFor } from '../camera-work';
 
 /** A scan that is laid out, and the request that runs it. */
 export interface ScanSetup extends Pick<Call, 'microscope' | 'job'> {
@@ -35,25 +41,33 @@ export function roundOf(layout: Layout, warn: (text: string) => void): Strategy<
   return layout.follow ? follow({ ...layout, follow: layout.follow }, warn) : grid(layout);
 }
 
-/** Puts a scan's strategies together, each around those before it. */
-export function strategyOf(setup: ScanSetup): Strategy {
-  const { record, layout, isResumed, job, camera: use } = setup;
+/** Makes a function that gives each warning once in a run, and keeps it for the scan's result. */
+export function warnOnceIn({ record, job }: ScanSetup): (text: string) => void {
   const warned = new Set<string>();
-  const warnOnce = (text: string): void => {
+  return (text) => {
     if (!warned.has(text)) job.warn(text);
     warned.add(text);
     if (!record.warnings.includes(text)) record.warnings.push(text);
   };
+}
+
+/** Puts a scan's strategies together, each around those before it. */
+export function strategyOf(setup: ScanSetup): Strategy {
+  const { record, layout, isResumed, job, camera: use } = setup;
+  const warnOnce = warnOnceIn(setup);
   const makeRound = (): Strategy<Target> => roundOf(layout, warnOnce);
   let strategy = timeLapse({ layout, makeRound, isResumed, warn: (text) => job.warn(text) });
   if (use) {
-    const [rig, holdsSample] = [() => retryingRig(use), sampleTest(setup)];
-    const seesSample = async (): Promise<boolean> => holdsSample(await rig().look());
+    const rig = (): Rig => retryingRig(use);
+    const isOnePicture = layout.channels.length <= 1 && sizeOf(layout.z) === 1;
+    const judging = { verdictOn: verdictIn(setup), canReview: isOnePicture && !record.plan.wait };
     if (layout.focus) {
       const focused = { ...layout, focus: layout.focus };
-      strategy = focus(strategy, { layout: focused, rig, holdsSample, job });
+      strategy = focus(strategy, { ...judging, layout: focused, rig, job, warnOnce });
     }
-    if (layout.follow) strategy = sampleCheck(strategy, { layout, seesSample });
+    if (layout.follow) {
+      strategy = sampleCheck(strategy, { ...judging, layout, look: () => rig().look() });
+    }
   }
   return record.plan.until ? until(strategy, record.plan) : strategy;
 }
@@ -86,31 +100,46 @@ async function cameraOf(setup: ScanSetup, use: CameraUse): Promise<Detector> {
   const { microscope, job, record, layout } = setup;
   const { stage, settings, cameras, host } = microscope;
   const { clock } = host;
-  const [settleSeconds, still] = [settleSecondsOf(use.camera), () => settledFrame(use, 'still')];
+  const { settleSeconds } = use;
+  loadSharp();
   await stage.settle(job.cancel, { seconds: settleSeconds });
   const began = clock.now();
-  const trial = { frame: await withOneRetry(still), seconds: (clock.now() - began) / 1000 };
+  const { frame } = await withOneRetry(() => stillOf(use));
+  const trial = { frame, seconds: (clock.now() - began) / 1000 };
   const mapping = settings.values.cameraMapping as Geometry | null;
   record.optics ??= opticsOf(trial.frame, mapping, (text) => record.warnings.push(text));
   return camera({
-    still,
+    still: () => stillOf(use),
     trial,
     settleSeconds,
     isSaved: record.plan.save !== false,
     layout,
     optics: record.optics,
     imaging: cameras.imaging,
-    holdsSample: sampleTest(setup),
+    verdictOn: verdictIn(setup),
     clock,
     signal: job.cancel,
   });
 }
 
-function sampleTest({ microscope }: ScanSetup): (view: { detail: number }) => boolean {
-  return ({ detail }) => detail >= microscope.settings.values.sampleThreshold;
+async function stillOf(use: CameraUse): Promise<Picture> {
+  const shot = await use.shoot('still');
+  await use.checkNotFrozen(shot.frame, { quality: 'still' });
+  return {
+    frame: shot.frame,
+    measure: async ({ isTypical }) => {
+      const view = await use.measure(shot);
+      if (isTypical) use.setup.history.places.add(view, shot.at);
+      return () => use.judge(view, shot.at);
+    },
+  };
+}
+
+function verdictIn({ microscope }: ScanSetup): (view: JudgedView) => Verdict {
+  return (view) => verdictOn(view, microscope.settings.values.sampleThreshold);
 }
 
 function retryingRig(use: CameraUse): Rig {
   const rig = rigFor(use);
-  return { ...rig, look: () => withOneRetry(rig.look) };
+  return { ...rig, look: (options) => withOneRetry(() => rig.look(options)) };
 }

@@ -14,6 +14,7 @@ import type { ScanFolder } from '../../scan/store/folder';
 import type { StoredScan } from '../../scan/store/last-scan';
 import { checkBoardTakes, declarationOf } from '../../settings/check-change';
 import type { Call } from '../action';
+import { CameraUse } from '../camera/camera-use';
 import { detectorOf, type ScanSetup, strategyOf } from './parts';
 
 /** A scan that has passed every check, and is ready to begin or to go on. */
@@ -79,10 +80,15 @@ async function assemble(
   const { settings, cameras } = microscope;
   const stage = new ScanStage(microscope.stage, job, record);
   const start = stage.toStagePosition(record.start);
-  const camera =
-    record.plan.measure === 'camera'
-      ? { microscope, job, camera: cameras.acrossDeploys(cameraName) }
-      : undefined;
+  const useCamera = (): CameraUse =>
+    new CameraUse({
+      microscope,
+      job,
+      camera: cameras.acrossDeploys(cameraName),
+      history: cameras.historyOf(cameraName),
+      isLightSteady: layout.channels.length === 0 && layout.rounds === 1 && !record.plan.wait,
+    });
+  const camera = record.plan.measure === 'camera' ? useCamera() : undefined;
   const setup = { ...laidOut, microscope, job, camera };
   const [strategy, detector] = [strategyOf(setup), await detectorOf(setup)];
   const { driver, moveStart, longestPiece } = microscope.stage;

@@ -6,11 +6,12 @@ import type { ScanSink, Target } from '../../scan/model';
 import { type ScanRecord, wasCutShort } from '../../scan/record';
 import { ScanRun } from '../../scan/run';
 import { FlowMessages, type PointOutlet } from '../../scan/sinks/flow-messages';
+import { pictureWarnings } from '../../scan/sinks/picture-warnings';
 import { progress } from '../../scan/sinks/progress';
 import { checkSpace } from '../../scan/store/disk-space';
 import { firstNotMissed } from '../../scan/strategies/time-lapse';
 import { diskNeed, roundSeconds, warningsFor } from './dry-run';
-import { withFlow } from './parts';
+import { warnOnceIn, withFlow } from './parts';
 import type { PreparedScan } from './prepare';
 
 /** Runs a scan with the stage, and returns it for `finish`, which needs no stage. */
@@ -52,6 +53,7 @@ function runOf(scan: PreparedScan, outlet: PointOutlet | undefined): ScanRun {
     scanMaps.sinkFor({ record, layout, folder }),
     progress(job, { layout, pointsPerRound, secondsPerRound: roundSeconds(scan), pointsBefore }),
     messages,
+    pictureWarnings(warnOnceIn(scan)),
   ];
   if (folder) {
     const warn = (text: string): void => job.warn(text);

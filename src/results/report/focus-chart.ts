@@ -10,15 +10,17 @@ import type { Section } from './types';
 
 const MAX_CELLS = 2500;
 const EMPTY_COLOUR = '#d5dbe1';
+const DARK_COLOUR = '#1b1f24';
 const UNFOCUSED_COLOUR = '#ffffff';
 
 /** What became of a tile, from the least to the most worth knowing. */
-const TILE_STATES = ['empty', 'plain', 'focused', 'unfocused', 'failed'] as const;
+const TILE_STATES = ['empty', 'dark', 'plain', 'focused', 'unfocused', 'failed'] as const;
 
 type TileState = (typeof TILE_STATES)[number];
 
 const MARKS: Record<TileState, (x: number, y: number) => string> = {
   empty: () => '',
+  dark: (cx, cy) => element('circle', { cx, cy, r: 5, fill: DARK_COLOUR }),
   plain: () => '',
   focused: (cx, cy) => element('circle', { class: 'measured', cx, cy, r: 3 }),
   unfocused: (x, y) => element('path', { class: 'doubt', d: `M${x} ${y}m0-5l5 9h-10z` }),
@@ -26,14 +28,17 @@ const MARKS: Record<TileState, (x: number, y: number) => string> = {
 };
 const LABELS = new Map<TileState, string>([
   ['focused', 'Focus measured'],
-  ['unfocused', 'No focus found'],
+  ['unfocused', 'Not in focus'],
   ['empty', 'Empty'],
+  ['dark', 'Dark'],
   ['failed', 'Failed'],
 ]);
 
 function stateOf({ error, flags = [] }: Point): TileState {
   if (error !== undefined || flags.includes(FLAG.unreadable)) return 'failed';
-  return [FLAG.unfocused, FLAG.empty, FLAG.focused].find((flag) => flags.includes(flag)) ?? 'plain';
+  if (flags.includes(FLAG.blurred)) return 'unfocused';
+  const states = [FLAG.unfocused, FLAG.dark, FLAG.empty, FLAG.focused];
+  return states.find((flag) => flags.includes(flag)) ?? 'plain';
 }
 
 /** A map of each grid's focus and flagged tiles, which lies the same way as its mosaic. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 
-import type { Pixels } from '../../imaging/decode';
+import type { Pixels } from '../../imaging/pixels';
 import type { Point } from '../../scan/point';
 import { THUMBNAIL_SIDE } from '../../scan/store/tile-names';
 import { element } from './markup';

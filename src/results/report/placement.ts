@@ -2,7 +2,7 @@
 
 import { stepsToPixels } from '../../calibration/mapping-matrix';
 import type { XY } from '../../core/position';
-import type { Size } from '../../imaging/resize';
+import type { Size } from '../../imaging/pixels';
 import type { Point } from '../../scan/point';
 import { stepSizeOf } from './figure';
 import { formatNumber } from './format';

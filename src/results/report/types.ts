@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Pixels } from '../../imaging/decode';
-import type { Size } from '../../imaging/resize';
+import type { Pixels, Size } from '../../imaging/pixels';
 import type { Point } from '../../scan/point';
 import type { Optics, ScanRecord } from '../../scan/record';
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Frame } from '../../camera/camera';
 import { safeName } from '../../core/text';
-import type { Size } from '../../imaging/resize';
+import type { Size } from '../../imaging/pixels';
 import { type Layout, tilesPerSite } from '../plan/layout';
 import { sizeOf } from '../plan/offsets';
 import type { PlannedTarget } from '../plan/targets';

@@ -8,11 +8,11 @@ import { type Tile, tilesInOrder } from '../plan/tile-order';
 /** Visits every tile of every site once, in the layout's order. */
 export function grid(layout: Layout): Strategy<Target> {
   const targets = targetsAt(layout, tilesOf(layout));
-  let next = targets.next().value;
+  let [next, following] = [targets.next().value, targets.next().value];
   return {
-    next: async () => next,
+    next: async () => next && { following, ...next },
     observe: ({ index }) => {
-      while (next && next.index <= index) next = targets.next().value;
+      while (next && next.index <= index) [next, following] = [following, targets.next().value];
     },
     preview: () => targetsAt(layout, tilesOf(layout)),
   };

@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { XY } from '../../core/position';
-/** What is on the slide: tissue everywhere, one ragged piece of it, nothing, or a ruled grid. */
+
+/**
+ * What is on the slide: tissue everywhere, one ragged piece of it, nothing, a ruled grid, or cells
+ * that lie about `spacing` steps apart, which are blood or else shine in a dark field.
+ */
 export type Specimen =
   | { kind: 'dense' }
   | { kind: 'patch'; centre: XY; radius: number }
   | { kind: 'empty' }
-  | { kind: 'grid'; pitch: number };
+  | { kind: 'grid'; pitch: number }
+  | { kind: 'smear' | 'fluorescent'; spacing: number };
 
 /** The z of best focus: `offset + tilt·(x, y) + curvature·r²`, with r measured from `apex`. */
 interface TrueFocus {
@@ -31,6 +36,8 @@ export interface OpticsOptions {
   focus: TrueFocus;
   /** The blur's standard deviation, in x or y steps for each z step out of focus. */
   blur: number;
+  /** A lens spreads a point over a disc, which is harder to focus than a Gaussian. */
+  blurShape: 'gaussian' | 'disc';
   /** The share of the light that the corners lose. */
   vignetting: number;
   /** The number of specks on the sensor. */
@@ -49,6 +56,8 @@ export const NAMED_SPECIMENS: ReadonlyMap<string, Specimen> = new Map<string, Sp
   ['dense', { kind: 'dense' }],
   ['ragged', { kind: 'patch', centre: { x: 300, y: 200 }, radius: 4500 }],
   ['empty', { kind: 'empty' }],
+  ['smear', { kind: 'smear', spacing: 400 }],
+  ['fluorescent', { kind: 'fluorescent', spacing: 800 }],
 ]);
 
 /** The lamp level that exposes a frame well. */
@@ -65,6 +74,7 @@ export const DEFAULT_OPTICS: Readonly<OpticsOptions> = Object.freeze({
   mirrored: false,
   focus: { offset: 25, tilt: { x: 0.002, y: -0.001 }, curvature: 1.6e-6, apex: { x: 0, y: 0 } },
   blur: 0.24,
+  blurShape: 'gaussian',
   vignetting: 0.15,
   dust: 2,
   fixedPattern: 0.005,

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { mean } from '../../core/d3';
 import type { Position, XY } from '../../core/position';
-import type { Pixels } from '../../imaging/decode';
-import type { Size } from '../../imaging/resize';
+import type { Pixels, Size } from '../../imaging/pixels';
 import { blurAndTranspose, blurReach } from './blur';
 import { SlideCanvas } from './canvas';
+import { discBlur } from './disc-blur';
 import { NORMAL_LAMP, type OpticsOptions } from './options';
 import { hash } from './random';
 import { flatFieldOf, readOut, type Stains } from './sensor';
@@ -36,6 +36,7 @@ export class Renderer {
   pixels({ sample, lamp, frame }: Exposure): Pixels {
     return readOut(this.defocused(sample), {
       flatField: this.flatField,
+      isDarkField: this.optics.specimen.kind === 'fluorescent',
       brightness: lamp / NORMAL_LAMP,
       noise: this.optics.noise,
       noiseSeed: hash(this.optics.seed, frame, 12) * 2 ** 32,
@@ -43,15 +44,20 @@ export class Renderer {
   }
 
   private defocused(sample: Position): Stains {
-    const { width, height, field, blur } = this.optics;
+    const { width, height, field, blur, blurShape } = this.optics;
     const spread = blur * Math.abs(sample.z - focusAt(this.optics, sample.x, sample.y));
     const down = (Math.min(spread, MAX_BLUR_STEPS) * height) / field.height;
     const across = (Math.min(spread, MAX_BLUR_STEPS) * width) / field.width;
     const canvas = this.painted(sample, blurReach(Math.max(down, across)));
     const size = { width: width + 2 * blurReach(across), height: height + 2 * blurReach(down) };
     const blurred = (stain: Float32Array): Float32Array => {
-      const transposed = blurAndTranspose(middleOf(stain, canvas.width, size), size.width, down);
-      const result = blurAndTranspose(transposed, height, across);
+      const middle = middleOf(stain, canvas.width, size);
+      // A disc's radius is twice its standard deviation.
+      const radii = { width: 2 * across, height: 2 * down };
+      const result =
+        blurShape === 'disc'
+          ? discBlur(middle, { from: size, to: { width, height }, radii })
+          : blurAndTranspose(blurAndTranspose(middle, size.width, down), height, across);
       if (spread > MAX_BLUR_STEPS) fade(result, MAX_BLUR_STEPS / spread);
       return result;
     };

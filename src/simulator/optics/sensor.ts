@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Pixels } from '../../imaging/decode';
+import type { Pixels } from '../../imaging/pixels';
 import type { SlideCanvas } from './canvas';
 import type { OpticsOptions } from './options';
 import { hash, seededRandom, smoothstep } from './random';
@@ -11,12 +11,17 @@ export type Stains = Pick<SlideCanvas, 'width' | 'height' | 'pink' | 'purple'>;
 export interface Readout {
   /** Each pixel's own gain. */
   flatField: Float32Array;
+  /** The stains shine, rather than shade the lamp. */
+  isDarkField: boolean;
   brightness: number;
   noise: number;
   noiseSeed: number;
 }
 
 const NOISE_LEVELS = 1024;
+// The red, green and blue of bare glass, and what each stain adds to them.
+const BRIGHT_FIELD = { glass: [243, 239, 243], pink: [-22, -160, -92], purple: [-178, -182, -88] };
+const DARK_FIELD = { glass: [3, 5, 4], pink: [25, 260, 30], purple: [10, 90, 240] };
 
 // The sum of three uniform numbers is close enough to normal, and its deviation is a half.
 function normal(seed: number, index: number): number {
@@ -52,6 +57,7 @@ function addSpeck(gains: Float32Array, { width, height, seed }: OpticsOptions, i
 /** Turns stains into colours, and adds the sensor's flaws. */
 export function readOut({ width, height, pink, purple }: Stains, readout: Readout): Pixels {
   const { flatField, brightness, noise, noiseSeed } = readout;
+  const colours = readout.isDarkField ? DARK_FIELD : BRIGHT_FIELD;
   // Paired signs keep the noise from shifting the mean.
   const levels = Float32Array.from(
     { length: NOISE_LEVELS },
@@ -64,12 +70,12 @@ export function readOut({ width, height, pink, purple }: Stains, readout: Readou
     bits ^= bits >>> 17;
     bits ^= bits << 5;
     const light = brightness * flatField[index]!;
-    const eosin = pink[index]!;
-    const nuclear = purple[index]!;
-    data[4 * index] = light * (243 - 22 * eosin - 178 * nuclear) + levels[bits & 1023]!;
-    data[4 * index + 1] =
-      light * (239 - 160 * eosin - 182 * nuclear) + levels[(bits >> 10) & 1023]!;
-    data[4 * index + 2] = light * (243 - 92 * eosin - 88 * nuclear) + levels[(bits >> 20) & 1023]!;
+    for (let colour = 0; colour < 3; colour++) {
+      const stained =
+        colours.pink[colour]! * pink[index]! + colours.purple[colour]! * purple[index]!;
+      const grain = levels[(bits >> (10 * colour)) & (NOISE_LEVELS - 1)]!;
+      data[4 * index + colour] = light * (colours.glass[colour]! + stained) + grain;
+    }
     data[4 * index + 3] = 255;
   }
   return { width, height, data: new Uint8Array(data.buffer) };

@@ -4,9 +4,10 @@ import { messageOf, StageError } from '../../core/errors';
 import type { Position } from '../../core/position';
 import { sleep, unlessAborted } from '../../core/waiting';
 import { startWorkerBeside, WorkerThread } from '../../core/worker-thread';
-import { frameMaker } from './encode';
+import type { Pixels } from '../../imaging/pixels';
+import { encodeFrame } from './encode';
 import { DEFAULT_OPTICS, type OpticsOptions } from './options';
-import type { Exposure } from './renderer';
+import { type Exposure, Renderer } from './renderer';
 
 /** What a simulated camera looks at. */
 export interface SimulatedCameraOptions {
@@ -32,13 +33,13 @@ export class SimulatedCamera {
   readonly optics: OpticsOptions;
   /** The number of frames exposed so far. */
   frames = 0;
-  private readonly thread = new WorkerThread<Exposure, Uint8Array>({
+  private readonly thread = new WorkerThread<Exposure, Pixels>({
     startWorker: () => startWorkerBeside(__filename, 'worker', this.optics),
     failedError: (cause) =>
       new StageError('CAMERA', `The simulated camera failed (${messageOf(cause)}). Try again.`),
     closedError,
   });
-  private makeFrame: ((exposure: Exposure) => Buffer) | undefined;
+  private renderer: Renderer | undefined;
   private isClosed = false;
 
   constructor(private readonly options: SimulatedCameraOptions) {
@@ -52,8 +53,8 @@ export class SimulatedCamera {
     await sleep(clock, FRAME_MS, signal);
     if (this.isClosed) throw closedError();
     const exposure = { sample: sample(), lamp: lamp(), frame: this.frames++ };
-    const bytes = await unlessAborted(this.render(exposure), signal);
-    return { bytes: Buffer.from(bytes), format, width, height };
+    const pixels = await unlessAborted(this.render(exposure), signal);
+    return { bytes: await encodeFrame(pixels, this.optics), format, width, height };
   }
 
   async close(): Promise<void> {
@@ -61,10 +62,10 @@ export class SimulatedCamera {
     await this.thread.close();
   }
 
-  private async render(exposure: Exposure): Promise<Uint8Array> {
+  private async render(exposure: Exposure): Promise<Pixels> {
     if (!this.options.inThread) return this.thread.ask(exposure);
-    this.makeFrame ??= frameMaker(this.optics);
-    return this.makeFrame(exposure);
+    this.renderer ??= new Renderer(this.optics);
+    return this.renderer.pixels(exposure);
   }
 }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { SlideCanvas } from './canvas';
+import { paintCells } from './cells';
 import type { OpticsOptions } from './options';
 import { smoothstep } from './random';
 import { paintTissue } from './tissue';
@@ -12,6 +13,10 @@ export function paintSpecimen(canvas: SlideCanvas, { specimen, seed }: OpticsOpt
   if (specimen.kind === 'empty') return;
   if (specimen.kind === 'grid') {
     paintGrid(canvas, specimen.pitch);
+    return;
+  }
+  if ('spacing' in specimen) {
+    paintCells(canvas, { ...specimen, seed });
     return;
   }
   paintTissue(canvas, seed);

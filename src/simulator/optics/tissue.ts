@@ -2,7 +2,8 @@
 import type { XY } from '../../core/position';
 import type { SlideCanvas } from './canvas';
 import { NoiseField } from './noise-field';
-import { hash, noiseAt, type Random, seededRandom, smoothstep } from './random';
+import { noiseAt, type Random, smoothstep } from './random';
+import { scatter } from './scatter';
 
 // Lengths are in steps of about 0.1 µm.
 const GLAND_SPACING = 1050;
@@ -28,24 +29,8 @@ interface Oval extends XY {
 export function paintTissue(canvas: SlideCanvas, seed: number): void {
   const tissue = { canvas, seed, grain: new NoiseField(seed + 1, 19, canvas.bounds(BEND)) };
   paintFibres(tissue);
-  scatter(tissue, CELL_SPACING, paintLooseCell);
-  scatter(tissue, GLAND_SPACING, paintGland);
-}
-
-// Each square of the slide seeds its own object, so that it looks the same from any view.
-function scatter(
-  tissue: Tissue,
-  spacing: number,
-  paint: (tissue: Tissue, middle: XY, random: Random) => void,
-): void {
-  const { min, max } = tissue.canvas.bounds(spacing);
-  for (let j = Math.ceil(min.y / spacing); j * spacing < max.y; j++) {
-    const stagger = hash(tissue.seed, j, spacing);
-    for (let i = Math.ceil(min.x / spacing - stagger); (i + stagger) * spacing < max.x; i++) {
-      const middle = { x: (i + stagger) * spacing, y: j * spacing };
-      paint(tissue, middle, seededRandom(tissue.seed + spacing, i, j));
-    }
-  }
+  scatter(tissue, CELL_SPACING, (middle, random) => paintLooseCell(tissue, middle, random));
+  scatter(tissue, GLAND_SPACING, (middle, random) => paintGland(tissue, middle, random));
 }
 
 // Fibres are the contour lines of smooth noise.

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { parentPort, workerData } from 'node:worker_threads';
-import { frameMaker } from './encode';
 import type { OpticsOptions } from './options';
-import type { Exposure } from './renderer';
+import { type Exposure, Renderer } from './renderer';
 
-const makeFrame = frameMaker(workerData as OpticsOptions);
+const renderer = new Renderer(workerData as OpticsOptions);
 
-parentPort?.on('message', (exposure: Exposure) => parentPort?.postMessage(makeFrame(exposure)));
+parentPort?.on('message', (exposure: Exposure) =>
+  parentPort?.postMessage(renderer.pixels(exposure)),
+);

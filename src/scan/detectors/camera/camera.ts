@@ -6,6 +6,7 @@ import type { Detector } from '../../model';
 import type { Optics } from '../../record';
 import { thumbnailSize, tilePath } from '../../store/tile-names';
 import { processTile, type TileSetup } from './process-tile';
+import { type JudgeSetup, type Picture, TileJudge } from './tile-judge';
 
 // The trial frame may be dark or blank, and so far smaller than a tile of sample.
 const MIN_BYTES_PER_PIXEL = { jpeg: 0.3, png: 2 };
@@ -14,9 +15,9 @@ const EXTRA_BYTES = 4096;
 const SHAPE_TOLERANCE = 0.02;
 
 /** What a scan takes pictures with. */
-export interface CameraSetup extends TileSetup {
+export interface CameraSetup extends TileSetup, JudgeSetup {
   /** Takes the best frame that the camera has, once the stage has settled. */
-  still: () => Promise<Frame>;
+  still: () => Promise<Picture>;
   /** A frame from before the scan, which showed that the camera works, and how long it took. */
   trial: { frame: Frame; seconds: number };
   settleSeconds: number;
@@ -27,15 +28,24 @@ export interface CameraSetup extends TileSetup {
 export function camera(setup: CameraSetup): Detector {
   const { still, trial, settleSeconds, layout, optics, isSaved } = setup;
   checkSameSize(trial.frame, optics);
+  const judge = new TileJudge(setup);
+  const take = async (): Promise<Picture> => {
+    const picture = await still();
+    checkSameSize(picture.frame, optics);
+    return picture;
+  };
   return {
     cost: { seconds: trial.seconds, settleSeconds, bytes: bytesPerTile(trial.frame) },
     measure: async (target) => {
-      const frame = await withOneRetry(async () => checkSameSize(await still(), optics));
-      if (!isSaved) return { payload: frame.bytes };
+      const picture = await withOneRetry(take);
+      const { frame } = picture;
+      const { view, flags } = judge.judge(picture, target);
+      if (!isSaved) return { payload: frame.bytes, view };
       const tile = tilePath(layout, target, frame.format);
-      const attachments = [processTile({ frame, target, path: tile }, setup)];
-      return { value: tile, payload: frame.bytes, tile, attachments };
+      const attachments = [processTile({ frame, target, path: tile, flags: flags() }, setup)];
+      return { value: tile, payload: frame.bytes, view, tile, attachments };
     },
+    rest: async () => judge.stopWaiting(),
   };
 }
 
@@ -56,8 +66,8 @@ export function opticsOf(
   return { width, height, geometry };
 }
 
-function checkSameSize(frame: Frame, { width, height }: Optics): Frame {
-  if (frame.width === width && frame.height === height) return frame;
+function checkSameSize(frame: Frame, { width, height }: Optics): void {
+  if (frame.width === width && frame.height === height) return;
   throw new StageError(
     'CAMERA',
     `The camera gave ${frame.width} x ${frame.height} pixels, but this scan's tiles are ` +

@@ -1,10 +1,15 @@
 // SPDX-License-Identifier: Apache-2.0
 import { hasCode } from '../../../core/errors';
+import type { Position } from '../../../core/position';
 import { isTarget, type ScanRig, type Strategy, type Target } from '../../model';
 import { offsetAt } from '../../plan/offsets';
 import { tilePosition } from '../../plan/targets';
 import { FLAG, indicesOf, isAtTileOf, type Point, tileFlagsOf } from '../../point';
 import { Focuser, type FocusResult, type FocusSetup, type FocusTile } from './focuser';
+
+const NEVER_FOCUSED =
+  'No tile could be focused, so the pictures were taken at their planned z. Check the lamp, and ' +
+  'start with sample in view and near focus.';
 
 /** Puts each target at the focus of its tile, which is found or predicted at its first point. */
 export function focus(inner: Strategy, setup: FocusSetup): Strategy {
@@ -14,18 +19,33 @@ export function focus(inner: Strategy, setup: FocusSetup): Strategy {
   const offsetOf = ({ site, slice, position }: Point): number =>
     position.z - Math.round((siteHeights.get(site) ?? 0) + offsetAt(layout.z, slice));
   let firstOfTile: Point | undefined;
+  let hasFocused = false;
 
-  const find = async (target: Target, rig: ScanRig): Promise<Target> => {
+  const tileOf = (target: Target, rig: ScanRig): FocusTile => {
     const { site, round, column, row } = target;
     const centre = tilePosition(layout, site, [column, row]);
-    const tile: FocusTile = {
+    return {
       site: site.index,
       spot: { x: centre.x, y: centre.y, round, column, row },
       plannedZ: rig.limits.toStagePosition(centre).z,
       goTo: (offset) => rig.goTo({ ...target, position: { ...centre, z: centre.z + offset } }),
     };
+  };
+
+  const startOf = (target: Target, rig: ScanRig): Position => {
+    const { position } = target;
+    return { ...position, z: position.z + focuser.firstOffsetAt(tileOf(target, rig)) };
+  };
+
+  const find = async (target: Target, rig: ScanRig): Promise<Target> => {
+    const tile = tileOf(target, rig);
     try {
-      return inFocus(target, await focuser.find(tile));
+      const { review, ...found } = await focuser.find(tile);
+      if (!review) return inFocus(target, found);
+      // A sweep changes the fit, and with it the next tile's height.
+      const following = found.flags ? undefined : target.following;
+      const nextPosition = following && startOf({ ...following, round: target.round }, rig);
+      return { ...inFocus(target, found), review: { nextPosition, flagsFor: review } };
     } catch (failure) {
       if (!hasCode(failure, 'CAMERA')) throw failure;
       const guess = { focusOffset: focuser.predict(tile), flags: [FLAG.unfocused] };
@@ -37,7 +57,10 @@ export function focus(inner: Strategy, setup: FocusSetup): Strategy {
     ...inner,
     next: async (rig) => {
       const target = await inner.next(rig);
-      if (!isTarget(target)) return target;
+      if (!isTarget(target)) {
+        if (firstOfTile && !hasFocused) setup.warnOnce(NEVER_FOCUSED);
+        return target;
+      }
       if (!isAtTileOf(firstOfTile, indicesOf(target))) return find(target, rig);
       const flags = tileFlagsOf(firstOfTile);
       return inFocus(target, { focusOffset: offsetOf(firstOfTile), flags });
@@ -47,6 +70,7 @@ export function focus(inner: Strategy, setup: FocusSetup): Strategy {
       if (isAtTileOf(firstOfTile, point)) return;
       firstOfTile = point;
       if (!point.flags?.includes(FLAG.focused)) return;
+      hasFocused = true;
       const { site, position, round, column, row } = point;
       focuser.mapOf(site).add({ ...position, round, column, row }, offsetOf(point));
     },

@@ -1,25 +1,30 @@
 // SPDX-License-Identifier: Apache-2.0
-import { autofocus } from '../../../calibration/autofocus';
+import { autofocus, type Focus, refocus } from '../../../calibration/autofocus';
+import { OnlyDust } from '../../../calibration/focus-checks';
+import { lowerFlankOf } from '../../../calibration/focus-flanks';
 import { MIN_CRISPNESS } from '../../../calibration/focus-predictor';
 import { type Rig, withoutProgress, zApproach } from '../../../calibration/rig';
 import { hasCode } from '../../../core/errors';
 import { clamp } from '../../../core/numbers';
-import type { MeasuredView } from '../../../imaging/view';
+import type { JudgedView } from '../../../imaging/content';
+import { clearer, showsSample, type Verdict } from '../../../imaging/verdict';
 import type { Job } from '../../../jobs/job';
+import type { Review } from '../../model';
 import type { FocusPlan, Layout } from '../../plan/layout';
 import { endsOf } from '../../plan/offsets';
-import { FLAG } from '../../point';
+import { FLAG, flagsFor } from '../../point';
 import { FocusMap, type GridSpot } from './focus-map';
-
-const CHECKING_SHARE = 0.4;
 
 /** What a scan focuses with. */
 export interface FocusSetup {
   layout: Layout & { focus: FocusPlan };
   /** Gives the camera and the stage, with the settings as they are now. */
   rig: () => Rig;
-  holdsSample: (view: MeasuredView) => boolean;
+  verdictOn: (view: JudgedView) => Verdict;
+  /** A tile is one picture, which can be judged in place of a preview. */
+  canReview: boolean;
   job: Pick<Job, 'log' | 'warn'>;
+  warnOnce: (text: string) => void;
 }
 
 /** What was learnt at a tile; without flags, it needed no preview. */
@@ -27,6 +32,7 @@ export interface FocusResult {
   /** The z steps from the planned height to the focus. */
   focusOffset: number;
   flags?: string[];
+  review?: Review['flagsFor'];
 }
 
 /** One tile, which the stage has yet to go to. */
@@ -42,8 +48,12 @@ export interface FocusTile {
 /** Finds or predicts the focus of each tile, within the scan's reach and the stage's limits. */
 export class Focuser {
   private readonly maps = new Map<number, FocusMap>();
-  /** That of the last frame that was focused in this run. */
-  private crispness: number | undefined;
+  /** That of the last focused frame in this run, by its width, as previews and tiles may differ. */
+  private readonly crispness = new Map<number, number>();
+  /** That of the last focus in this run. */
+  private halfWidth: number | undefined;
+  /** The last picture failed its review, so its tile comes again. */
+  private isRetaking = false;
   private warnedInRound: number | undefined;
 
   constructor(private readonly setup: FocusSetup) {}
@@ -57,24 +67,30 @@ export class Focuser {
     return clamp(plannedZ + Math.round(focusOffset), lowest, highest) - plannedZ;
   }
 
+  /** Gives the offset at which `find` will first look at a tile. */
+  firstOffsetAt(tile: FocusTile): number {
+    const { halfWidth } = this;
+    const z = tile.plannedZ + this.predict(tile);
+    const isChecked = halfWidth !== undefined && !this.mapOf(tile.site).isTrustedAt(tile.spot);
+    const first = isChecked ? lowerFlankOf({ z, halfWidth }) : z;
+    return Math.max(first, this.heightsAround(tile.plannedZ)[0]) - tile.plannedZ;
+  }
+
   /** Focuses if the mode asks for it, and else predicts. */
   async find(tile: FocusTile): Promise<FocusResult> {
-    const { mode, range } = this.setup.layout.focus;
+    const { layout, canReview, rig } = this.setup;
     const map = this.mapOf(tile.site);
     const isFocused = map.isFocusedIn(tile.spot.round);
     const focusOffset = this.predict(tile);
-    if (mode === 'site' && isFocused) return { focusOffset };
+    const { isRetaking } = this;
+    this.isRetaking = false;
+    if (layout.focus.mode === 'site' && isFocused) return { focusOffset };
+    if (layout.focus.mode !== 'surface' || !isFocused || isRetaking) return this.sweep(tile);
+    if (!map.isTrustedAt(tile.spot)) return (await this.check(tile)) ?? this.sweep(tile);
+    if (canReview) return { focusOffset, review: (view) => this.review(tile, view) };
     await tile.goTo(focusOffset);
-    if (mode !== 'surface' || !isFocused) return this.sweep(tile, { focusOffset, ranges: [range] });
-
-    const view = await this.setup.rig().look();
-    if (!this.setup.holdsSample(view)) {
-      if (map.wouldShowSampleAt(tile.spot)) return { focusOffset, flags: [FLAG.empty] };
-      return this.sweep(tile, { focusOffset, ranges: [range] });
-    }
-    const isBlurred = view.crispness < MIN_CRISPNESS * (this.crispness ?? Infinity);
-    if (!isBlurred && map.isTrustedAt(tile.spot)) return { focusOffset, flags: [] };
-    return this.sweep(tile, { focusOffset, ranges: [Math.ceil(range * CHECKING_SHARE), range] });
+    const flags = this.flagsIfAsPredicted(tile, await rig().look());
+    return flags ? { focusOffset, flags } : this.sweep(tile);
   }
 
   /** Gives what is known of a site's focus, from this run or from before a resume. */
@@ -84,30 +100,73 @@ export class Focuser {
     return map;
   }
 
-  private async sweep(
-    { plannedZ, goTo, spot }: FocusTile,
-    { focusOffset, ranges }: { focusOffset: number; ranges: number[] },
-  ): Promise<FocusResult> {
-    const { holdsSample, layout } = this.setup;
-    let sawSample = false;
-    let problem = 'The sharpest frame holds no sample.';
-    const rig = this.rigAround(plannedZ, (view) => (sawSample ||= holdsSample(view)));
-    for (const range of ranges) {
-      try {
-        const { position, view } = await autofocus(rig, { range, reach: layout.focus.range });
-        if (holdsSample(view)) {
-          this.crispness = view.crispness;
-          return { focusOffset: position.z - plannedZ, flags: [FLAG.focused] };
-        }
-      } catch (error) {
-        if (!hasCode(error, 'NO_SAMPLE', 'OUT_OF_LIMITS')) throw error;
-        problem = error.message;
-      }
-      await goTo(focusOffset);
+  private review(tile: FocusTile, view: JudgedView): string[] | undefined {
+    const flags = this.flagsIfAsPredicted(tile, view);
+    this.isRetaking = flags === undefined;
+    return flags;
+  }
+
+  private flagsIfAsPredicted(tile: FocusTile, view: JudgedView): string[] | undefined {
+    const verdict = this.setup.verdictOn(view);
+    if (showsSample(verdict)) return this.isCrisp(view) ? [] : undefined;
+    return this.mapOf(tile.site).wouldShowSampleAt(tile.spot) ? flagsFor(verdict) : undefined;
+  }
+
+  private isCrisp({ crispness, width }: JudgedView): boolean {
+    return crispness >= MIN_CRISPNESS * (this.crispness.get(width) ?? Infinity);
+  }
+
+  // Three frames are enough where the prediction is nearly right.
+  private async check(tile: FocusTile): Promise<FocusResult | undefined> {
+    const { halfWidth } = this;
+    if (halfWidth === undefined) return undefined;
+    const focusOffset = this.predict(tile);
+    await tile.goTo(this.firstOffsetAt(tile));
+    const { rig, views } = this.rigAround(tile.plannedZ);
+    const likely = { z: tile.plannedZ + focusOffset, halfWidth };
+    const found = await refocus(rig, { likely, reach: this.setup.layout.focus.range }).catch(
+      (error: unknown) => {
+        if (!hasCode(error, 'NO_SAMPLE')) throw error;
+      },
+    );
+    if (found) return this.focused(tile, found);
+    const isBlank = !showsSample(this.setup.verdictOn(views.clearest!));
+    const flags = isBlank ? this.flagsIfAsPredicted(tile, views.clearest!) : undefined;
+    return flags && { focusOffset, flags };
+  }
+
+  private async sweep(tile: FocusTile): Promise<FocusResult> {
+    const { layout, verdictOn } = this.setup;
+    const focusOffset = this.predict(tile);
+    await tile.goTo(focusOffset);
+    const { rig, views } = this.rigAround(tile.plannedZ);
+    let failure: Error | undefined;
+    try {
+      const result = this.focused(tile, await autofocus(rig, { range: layout.focus.range }));
+      if (result) return result;
+    } catch (error) {
+      if (!hasCode(error, 'NO_SAMPLE', 'OUT_OF_LIMITS')) throw error;
+      failure = error;
     }
-    if (!sawSample) return { focusOffset, flags: [FLAG.empty] };
-    this.warnOfNoFocus(spot, problem);
+    await tile.goTo(focusOffset);
+    const view = views.clearest;
+    const verdict = view ? verdictOn(view) : 'empty';
+    if (!showsSample(verdict)) return { focusOffset, flags: flagsFor(verdict) };
+    if (failure instanceof OnlyDust) return { focusOffset, flags: [FLAG.empty] };
+    this.warnOfNoFocus(tile.spot, failure?.message ?? 'The sharpest frame holds no sample.');
     return { focusOffset, flags: [FLAG.unfocused] };
+  }
+
+  private focused(tile: FocusTile, { position, view, halfWidth }: Focus): FocusResult | undefined {
+    const { verdictOn, canReview } = this.setup;
+    if (!showsSample(verdictOn(view))) return undefined;
+    this.halfWidth = halfWidth;
+    const learn = ({ width, crispness }: JudgedView): string[] => {
+      this.crispness.set(width, crispness);
+      return [FLAG.focused];
+    };
+    const result = { focusOffset: position.z - tile.plannedZ, flags: learn(view) };
+    return canReview ? { ...result, review: learn } : result;
   }
 
   private warnOfNoFocus({ round, x, y }: GridSpot, problem: string): void {
@@ -121,20 +180,23 @@ export class Focuser {
     this.warnedInRound = round;
   }
 
-  private rigAround(plannedZ: number, onView: (view: MeasuredView) => void): Rig {
-    const rig = withoutProgress(this.setup.rig());
+  private rigAround(plannedZ: number): { rig: Rig; views: { clearest?: JudgedView } } {
+    const whole = withoutProgress(this.setup.rig());
     const [lowest, highest] = this.heightsAround(plannedZ);
-    return {
-      ...rig,
-      // A tile at the specimen's edge is mostly blank, so the sample threshold decides instead.
-      gates: { ...rig.gates, minTexture: 0 },
-      allowed: (axis) => (axis === 'z' ? [lowest - zApproach(rig), highest] : rig.allowed(axis)),
-      look: async () => {
-        const view = await rig.look();
-        onView(view);
+    const views: { clearest?: JudgedView } = {};
+    const rig: Rig = {
+      ...whole,
+      // The scan's own threshold decides what is sample.
+      gates: { ...whole.gates, minTexture: 0 },
+      allowed: (axis) =>
+        axis === 'z' ? [lowest - zApproach(whole), highest] : whole.allowed(axis),
+      look: async (options) => {
+        const view = await whole.look(options);
+        views.clearest = clearer(view, views.clearest);
         return view;
       },
     };
+    return { rig, views };
   }
 
   // The whole stack, and the approach to it from below, must fit around any focus.

@@ -45,7 +45,8 @@ export function follow(layout: FollowLayout, warn: (text: string) => void): Stra
     observe: ({ site, column, row, flags, error }) => {
       while (siteNumber < sites.length - 1 && sites[siteNumber]?.index !== site) nextSite();
       if (restOfTile.length === 0) {
-        const holdsSample = error === undefined && !flags?.includes(FLAG.empty);
+        const isBlank = flags?.some((flag) => flag === FLAG.empty || flag === FLAG.dark);
+        const holdsSample = error === undefined && !isBlank;
         frontier.add([column, row], { holdsSample });
         restOfTile = targetsOf(sites[siteNumber]!, [column, row]);
       }

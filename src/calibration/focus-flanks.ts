@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../core/numbers';
+import { type Peak, peakThrough } from './focus-curve';
+import type { Score } from './focus-metric';
+import type { FocusSweep } from './focus-sweep';
+
+const ATTEMPTS = 3;
+const FRAMES = 3;
+const GAP = { min: 4, max: 150 };
+/** In z steps. */
+const TOLERANCE = 3;
+/** How much sharper than its flanks the focus must be. */
+const MIN_RISE = 1.15;
+
+/** Gives the height below a likely focus at which `focusBetweenFlanks` takes its first frame. */
+export function lowerFlankOf({ z, halfWidth }: Peak): number {
+  return z - Math.round(clamp(halfWidth, GAP.min, GAP.max));
+}
+
+/**
+ * Finds a focus that is nearly known from a settled frame on either side of it, where a step
+ * changes the sharpness most, and ends with one there. It gives nothing if there is no such peak.
+ */
+export async function focusBetweenFlanks(
+  sweep: FocusSweep,
+  { likely, score }: { likely: Peak; score: Score },
+): Promise<Peak | undefined> {
+  const gap = likely.z - lowerFlankOf(likely);
+  for (let attempt = 0, centre = likely.z; attempt < ATTEMPTS; attempt++) {
+    const last = sweep.curve.at(-1);
+    const isOnFlank = last && Math.abs(last.z - (centre - gap)) <= gap / 2;
+    sweep.expectedFrames = sweep.curve.length + FRAMES - (isOnFlank ? 1 : 0);
+    const lower = isOnFlank ? last : await sweep.lookAt(centre - gap);
+    const upper = await sweep.lookAt(2 * centre - lower.z);
+    // At half of its height, the score changes by its own size over one half width.
+    const offset = (gap * Math.log(score(upper) / score(lower))) / 2;
+    centre = (lower.z + upper.z) / 2 + clamp(offset, -2 * gap, 2 * gap);
+    if (!(Math.abs(offset) <= gap / 2)) continue;
+    const middle = await sweep.lookAt(centre);
+    const peak = peakThrough([lower, middle, upper], score);
+    if (!peak || score(middle) < MIN_RISE * Math.sqrt(score(lower) * score(upper))) break;
+    const miss = Math.abs(peak.z - middle.z);
+    centre = peak.z;
+    if (miss > gap / 3) continue;
+    if (miss > TOLERANCE) await sweep.lookAt(peak.z);
+    return peak;
+  }
+  return undefined;
+}

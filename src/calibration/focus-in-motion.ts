@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: Apache-2.0
+import { clamp } from '../core/numbers';
+import { checkExposure, checkRise } from './focus-checks';
+import { crossings, type FocusSample, type Peak, sharpest } from './focus-curve';
+import { focusBetweenFlanks, lowerFlankOf } from './focus-flanks';
+import { type Score, scoreOver } from './focus-metric';
+import { Passes } from './focus-passes';
+import type { FocusSweep } from './focus-sweep';
+import { type RigStream, zApproach } from './rig';
+import { SweepRecording } from './sweep-recording';
+
+/** A focus that was found, with the frames that were taken on the way. */
+export interface MovingFocus {
+  peak: Peak;
+  score: Score;
+  inMotion: FocusSample[];
+}
+
+const FLANK_SHARE = 0.6;
+/** How far a fitted lag may be out. */
+const LAG_ERROR_MS = 30;
+const MIN_SHARE_OF_PEAK = 0.8;
+
+/**
+ * Finds the focus roughly from frames that arrive while z moves, and exactly from settled ones. It
+ * gives nothing where the stream cannot show it, and throws where there is none.
+ */
+export async function focusInMotion(
+  sweep: FocusSweep,
+  setup: { stream: RigStream; ends: readonly [number, number] },
+): Promise<MovingFocus | undefined> {
+  const { stream } = setup;
+  const recording = new SweepRecording(sweep.rig, stream);
+  const result = await recording.started
+    .then(() => new Passes(sweep, recording, setup).run())
+    .finally(() => recording.close());
+  if (result === 'unclear') return undefined;
+  if (result === 'flat') {
+    await sweep.lookAt(sweep.startZ);
+    checkRise(sweep, recording.curve(0));
+    return undefined;
+  }
+  const { speed } = recording;
+  const curve = recording.curve(result.lagMs);
+  const found = await finish(sweep, { curve, stream, speed, fittedLagMs: result.lagMs });
+  if (!found) {
+    checkExposure(sweep);
+    return undefined;
+  }
+  stream.lag.note(result.lagMs - Math.max(0, found.shift) / speed);
+  return { ...found, inMotion: curve.map((it) => ({ ...it, z: Math.round(it.z + found.shift) })) };
+}
+
+// The moving curve lies below the settled one by half of the slack, which is its `shift`.
+async function finish(
+  sweep: FocusSweep,
+  motion: { curve: FocusSample[]; stream: RigStream; speed: number; fittedLagMs: number },
+): Promise<{ peak: Peak; score: Score; shift: number } | undefined> {
+  const { curve, stream, speed, fittedLagMs } = motion;
+  const score = scoreOver(curve, 'fineEnergy');
+  const height = score(sharpest(curve, score));
+  const [below = 0, above = 0] = crossings(curve, { score, level: FLANK_SHARE * height });
+  const [middle, halfWidth] = [(below + above) / 2, (above - below) / 2];
+  // A lag from before is believed only if some slack of the gears can explain the rest.
+  const longestShiftMs = zApproach(sweep.rig) / 2 / speed;
+  const spareMs = fittedLagMs - (stream.lag.ms ?? Infinity);
+  const isBelieved = spareMs > -LAG_ERROR_MS && spareMs < longestShiftMs + LAG_ERROR_MS;
+  sweep.lagMs = isBelieved ? stream.lag.ms : fittedLagMs + LAG_ERROR_MS;
+  const guess =
+    middle + (isBelieved ? spareMs * speed : Math.min(halfWidth / 2, longestShiftMs * speed));
+  // How sharp the first settled frame is tells how far below the focus it lies.
+  const first = await sweep.lookAt(lowerFlankOf({ z: guess, halfWidth }));
+  const [same] = crossings(curve, { score, level: Math.min(score(first), 0.95 * height) });
+  const z = same === undefined ? guess + halfWidth : middle + first.z - same;
+  const likely = { z: clamp(z, middle - halfWidth, middle + zApproach(sweep.rig)), halfWidth };
+  const peak = await focusBetweenFlanks(sweep, { likely, score });
+  if (!peak || score(sweep.latest!) < MIN_SHARE_OF_PEAK * height) return undefined;
+  return { peak, score, shift: peak.z - middle };
+}

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { StreamedFrame } from '../../camera/camera';
+import { DEFAULTS } from '../../camera/fields';
+import { MAX_MEASURED_LAG_MS, type StreamLag } from '../../camera/stream-lag';
+import { hasChanged, type JudgedView } from '../../imaging/content';
+
+/** A frame of a stream, and what it shows. */
+export interface StreamedView {
+  frame: StreamedFrame;
+  view: JudgedView;
+}
+
+/** What decides how long to watch a stream; the times are the clock's. */
+export interface Settling {
+  settledAt: number;
+  /** When the light may last have changed, which no picture shows for sure. */
+  litAt: number;
+  /** A move of x or y that has just ended, and the picture from before it. */
+  move: { endedAt: number; before: JudgedView | undefined } | undefined;
+  lag: StreamLag;
+  /** The lag that was typed in, and one that is known better than the measured one. */
+  minLagMs: number | undefined;
+  knownLagMs: number | undefined;
+}
+
+// A camera's buffers hold up to three frames, and a fourth may be in mid-exposure.
+const FRAMES_IN_FLIGHT = 4;
+
+/**
+ * Gives the first frame that the lag allows and that shows the stage at rest, and measures the lag
+ * on the way. A sample that never rests by itself is taken after a while, as `isRestless`.
+ */
+export async function settledView(
+  views: AsyncIterable<StreamedView>,
+  settling: Settling,
+): Promise<StreamedView & { isRestless: boolean }> {
+  const { move, lag } = settling;
+  let previous: StreamedView | undefined;
+  let changedAt: number | undefined;
+  let periodMs = 0;
+  for await (const current of views) {
+    const { arrivedAt } = current.frame;
+    const before = previous?.view ?? move?.before;
+    const isChanging = before !== undefined && hasChanged(before, current.view);
+    if (isChanging) changedAt = arrivedAt;
+    if (previous) periodMs = Math.max(periodMs, arrivedAt - previous.frame.arrivedAt);
+    const overdueMs = previous ? arrivedAt - freshFrom(settling, periodMs) : -Infinity;
+    previous = current;
+    if (overdueMs < 0) continue;
+    if (move && overdueMs < MAX_MEASURED_LAG_MS) {
+      const isYetToMove = changedAt === undefined && shouldHaveChanged(settling, current.view);
+      if (isChanging || isYetToMove) continue;
+      if (changedAt !== undefined) lag.note(changedAt - move.endedAt);
+    }
+    return { ...current, isRestless: move !== undefined && isChanging };
+  }
+  throw new Error('The stream ended.');
+}
+
+function freshFrom(settling: Settling, periodMs: number): number {
+  const { settledAt, litAt, lag, minLagMs, knownLagMs = lag.ms } = settling;
+  const guessMs = (minLagMs ?? DEFAULTS.lag * 1000) + FRAMES_IN_FLIGHT * periodMs;
+  const lagMs = knownLagMs === undefined ? guessMs : Math.max(knownLagMs, minLagMs ?? 0);
+  // Nothing would show a picture taken in the wrong light, so that gets the longer wait.
+  return Math.max(settledAt + lagMs, litAt + Math.max(lagMs, guessMs)) + periodMs;
+}
+
+// A stream of unknown lag that still shows the place before may be later than the whole move.
+function shouldHaveChanged({ lag, move }: Settling, view: JudgedView): boolean {
+  return lag.ms === undefined && move?.before !== undefined && view.detail > 0;
+}
