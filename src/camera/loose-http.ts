@@ -16,6 +16,8 @@ export function connectLoosely(url: URL): Duplex {
   const connection = new Duplex({
     read: () => socket.resume(),
     write: (chunk: Buffer, _, done) => socket.write(chunk, done),
+    // Node.js ends its side once it has the whole answer, and a camera may never end its own.
+    final: () => connection.destroy(),
     destroy: (error, done) => {
       socket.destroy();
       done(error);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { ignore } from '../../src/core/waiting';
 import { testCamera } from '../support/cameras';
 import { imageOf } from '../support/images';
@@ -30,7 +30,7 @@ async function serveBytes(answer: string, repeated = '') {
     for (const socket of sockets) socket.destroy();
     server.close();
   });
-  return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, sockets };
 }
 
 describe('a snapshot camera that keeps frames from earlier requests', () => {
@@ -72,9 +72,13 @@ describe('loose HTTP', () => {
     ['chunks with LF', `HTTP/1.1 200 OK\nTransfer-Encoding: chunked\n\n${lfOnly(chunked)}`],
     ['no length and no end', `HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n${J}`],
     ['too great a length', `HTTP/1.1 200 OK\r\nContent-Length: 99999\r\n\r\n${J}`],
-  ])('gives a snapshot with %s', async (_, answer) => {
-    const { frame } = testCamera({ source: 'snapshot', url: await serveBytes(answer), discard: 0 });
-    expect((await frame()).bytes).toEqual(jpeg);
+  ])('gives a snapshot with %s, and hangs up', async (_, answer) => {
+    const { url, sockets } = await serveBytes(answer);
+    expect((await testCamera({ source: 'snapshot', url, discard: 0 }).frame()).bytes).toEqual(jpeg);
+    await vi.waitUntil(() => sockets.every(({ closed }) => closed), {
+      timeout: 60_000,
+      interval: 5,
+    });
   });
 
   function lfOnly(body: string) {
@@ -82,7 +86,7 @@ describe('loose HTTP', () => {
   }
 
   it('says at once that a port speaks something else', async () => {
-    const url = await serveBytes('SSH-2.0-dropbear\r\n');
+    const { url } = await serveBytes('SSH-2.0-dropbear\r\n');
     expect(await testCamera({ source: 'snapshot', url }).failure()).toMatch(/not be reached/);
   });
 
@@ -103,7 +107,8 @@ describe('loose HTTP', () => {
     ['padding and a preview', ';boundary=b', `--b\r\n\r\n${J}\0\0\0${small}\r\n`],
   ])('gives every frame of a stream with %s', async (_, parameters, part) => {
     const head = `HTTP/1.0 200 OK\nContent-Type: multipart/x-mixed-replace${parameters}\n\n`;
-    const reading = testCamera({ source: 'mjpeg', url: await serveBytes(head, part) }).frames();
+    const { url } = await serveBytes(head, part);
+    const reading = testCamera({ source: 'mjpeg', url }).frames();
     for (let count = 0; count < 4; count++) {
       expect((await reading.next()).value.bytes).toEqual(jpeg);
     }
