@@ -8,6 +8,10 @@ import { box, button, showText } from './widgets';
 const PASSWORD_TAG = /\{\{\s*password\s*\}\}/;
 const SECRET_NAME = /(pass?|passw(or)?d|passphrase|pwd?|token|secret|key|auth)$/i;
 
+function usesPassword({ user, url, previewUrl }: Values): boolean {
+  return isGiven(user) || [url, previewUrl].some((address) => PASSWORD_TAG.test(textOf(address)));
+}
+
 /** The name and password of a web address, for a config node's dialog. */
 export function loginFields(when: (values: Values) => boolean): Field[] {
   return [
@@ -17,8 +21,7 @@ export function loginFields(when: (values: Values) => boolean): Field[] {
       label: 'Password',
       icon: 'key',
       native: 'password',
-      when: (values) =>
-        when(values) && (isGiven(values.user) || PASSWORD_TAG.test(textOf(values.url))),
+      when: (values) => when(values) && usesPassword(values),
       hint: 'It is never exported.',
       control: (binding) => nativeInput('password', binding, 'node-config-input'),
     },
@@ -42,23 +45,28 @@ function secretIn(address: string): { name: string; value: string; at: number } 
 
 /** Draws the warning of a secret in a camera's address, which must not make the node invalid. */
 export function drawSecretWarning(binding: Binding): JQuery {
-  const address = (): string => textOf(binding.stored.url);
+  const key = (): string => (secretIn(textOf(binding.stored.previewUrl)) ? 'previewUrl' : 'url');
+  const address = (): string => textOf(binding.stored[key()]);
   const moveSecret = (): void => {
     const { value = '', at = 0 } = secretIn(address()) ?? {};
     const url = `${address().slice(0, at)}{{password}}${address().slice(at + value.length)}`;
     $('#node-config-input-password').val(new URLSearchParams(`v=${value}`).get('v') ?? '');
-    element.closest('.openflexure-form').find('[data-field="url"] input').val(url).trigger('input');
+    element
+      .closest('.openflexure-form')
+      .find(`[data-field="${key()}"] input`)
+      .val(url)
+      .trigger('input');
   };
   const [words, mover] = [
     $('<p>'),
     button({ icon: 'key', words: 'Move it to Password' }, moveSecret),
   ];
   const element = box('warning', words, mover);
-  binding.onPaint(({ user }) => {
+  binding.onPaint((values) => {
     const secret = secretIn(address());
     element.prop('hidden', !secret);
     // There is one Password, and it must not be overwritten while it is in use.
-    mover.prop('hidden', isGiven(user) || PASSWORD_TAG.test(address()));
+    mover.prop('hidden', usesPassword(values));
     showText(
       words,
       `The address holds a secret (${secret?.name}), and an exported flow would show it. ` +

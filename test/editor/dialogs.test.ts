@@ -249,6 +249,19 @@ describe.skipIf(!CHROMIUM)('in the editor', () => {
     },
   );
 
+  test("a Pi camera needs nothing typed, and its values are checked as a Pi's", async () => {
+    const saved = await edit('camera', {}, async () => {
+      await editor.fill({ Source: 'pi' });
+      expect(await errors()).toEqual([]);
+      await editor.fill({ Resolution: '641x480', Gain: 0, 'White balance': 4000 });
+      expect(await errors()).toHaveLength(3);
+      await editor.fill({ Resolution: '640x480', Exposure: 8, Gain: 2, 'White balance': '1.5,2' });
+    });
+
+    expect(saved).toMatchObject({ resolution: '640x480', exposure: 8, whiteBalance: '1.5,2' });
+    expect(await faultsOf(saved.id)).toBeUndefined();
+  });
+
   test("the user's own settings are declared with values of their type", async () => {
     const kept = {
       name: 'note',

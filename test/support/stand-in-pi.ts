@@ -3,7 +3,9 @@ import { mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'no
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
-import { imageOf } from './images';
+import { encodeFrame } from '../../src/simulator/optics/encode';
+
+const GREY = { width: 64, height: 64, data: new Uint8ClampedArray(64 * 64 * 4).fill(128) };
 
 interface Run {
   pid: number;
@@ -25,7 +27,7 @@ export function standInPi(prefix = 'rpicam') {
     renameSync(join(folder, 'next'), join(folder, 'light'));
   };
   setLight(1);
-  writeFileSync(join(folder, 'image.jpg'), imageOf(24));
+  writeFileSync(join(folder, 'image.jpg'), encodeFrame(GREY, { format: 'jpeg', jpegQuality: 90 }));
   writeFileSync(join(folder, 'runs'), '');
   vi.stubEnv('PATH', folder + delimiter + process.env.PATH);
   onTestFinished(() => {

@@ -65,7 +65,7 @@ function exposure() {
   };
 }
 
-// The values go in a comment, and the size in the header alone.
+// The values go in a comment. The size goes in the header alone, so only the file's own decodes.
 function jpeg() {
   const image = fs.readFileSync(`${folder}/image.jpg`);
   const header = image.indexOf('ffc0', 'hex');

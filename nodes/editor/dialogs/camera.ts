@@ -1,21 +1,27 @@
 // SPDX-License-Identifier: Apache-2.0
 import { cameraField, nameAndStage, nameField, outputField, seconds, stageField } from '../fields';
-import { checkbox, extra, select, text } from '../form/controls';
+import { checkbox, extra, number, select, text } from '../form/controls';
 import { isGiven, textOf, type Values } from '../form/values';
 import { checkNoLogin, drawSecretWarning, loginFields } from '../login';
 import type { Dialog } from '../register';
+import { pictureFields } from './camera-picture';
 
 const SOURCES = {
   simulator: 'The simulated microscope',
+  pi: 'A Raspberry Pi camera',
+  usb: 'A USB webcam',
   snapshot: 'A web address that gives one picture',
   mjpeg: 'A web address that streams MJPEG',
-  command: 'A program, such as rpicam-still',
+  command: 'A program that gives one picture',
+  pipe: 'A program that streams JPEGs',
   server: 'An OpenFlexure server',
 };
 
 const SPECIMENS = {
   dense: 'Tissue everywhere',
   ragged: 'One ragged piece of tissue',
+  smear: 'A blood smear',
+  fluorescent: 'Fluorescent cells',
   empty: 'An empty slide',
 };
 
@@ -23,6 +29,16 @@ const isFrom =
   (...sources: string[]) =>
   ({ source }: Values): boolean =>
     sources.includes(textOf(source));
+
+const hasAddress = isFrom('snapshot', 'mjpeg', 'server');
+const hasPreview = (values: Values): boolean =>
+  isGiven(values.previewUrl) && values.source !== 'simulator';
+
+function checkAddress(url: unknown): string | undefined {
+  return /^https?:\/\/\S+$/i.test(textOf(url))
+    ? checkNoLogin(textOf(url))
+    : 'Begin with http:// or https://.';
+}
 
 /** The dialog of the camera config node. */
 export const camera: Dialog = {
@@ -32,34 +48,49 @@ export const camera: Dialog = {
     stageField('node-config-input'),
     select('source', 'Source', SOURCES, { icon: 'camera' }),
     select('specimen', 'Specimen', SPECIMENS, { icon: 'flask', when: isFrom('simulator') }),
+    pictureFields,
     text('url', 'Address', {
       icon: 'globe',
       placeholder: 'http://…',
-      when: isFrom('snapshot', 'mjpeg', 'server'),
+      when: hasAddress,
       required: isFrom('snapshot', 'mjpeg'),
-      check: (url) =>
-        /^https?:\/\/\S+$/i.test(textOf(url))
-          ? checkNoLogin(textOf(url))
-          : 'Begin with http:// or https://.',
+      check: checkAddress,
       hint: ({ source }) =>
         source === 'server' ? 'Leave empty for the stage’s own server.' : undefined,
     }),
-    extra(drawSecretWarning, { when: isFrom('snapshot', 'mjpeg', 'server') }),
-    ...loginFields(
-      (values) => isFrom('snapshot', 'mjpeg', 'server')(values) && isGiven(values.url),
-    ),
     text('command', 'Command', {
       icon: 'terminal',
-      placeholder: 'rpicam-still --nopreview --immediate --output -',
-      when: isFrom('command'),
+      placeholder: 'program and arguments',
+      when: isFrom('command', 'pipe'),
       required: true,
-      hint: 'It must print a JPEG or PNG. {{name}} stands for a setting. No shell is used.',
+      hint: ({ source }) =>
+        `It must print ${source === 'pipe' ? 'JPEGs without end' : 'a JPEG or PNG'}. ` +
+        '{{name}} stands for a setting. No shell is used.',
+    }),
+    text('previewUrl', 'Preview', {
+      icon: 'video-camera',
+      placeholder: 'http://… (optional)',
+      when: (values) => isFrom('snapshot', 'mjpeg', 'command')(values) || hasPreview(values),
+      check: checkAddress,
+      hint: 'An MJPEG stream of the same view, for quicker focusing and the live view.',
+    }),
+    extra(drawSecretWarning, { when: (values) => hasAddress(values) || hasPreview(values) }),
+    ...loginFields((values) => (hasAddress(values) && isGiven(values.url)) || hasPreview(values)),
+    number('discard', 'Throw away', {
+      icon: 'trash-o',
+      suffix: 'pictures before each',
+      fallback: 2,
+      whole: true,
+      min: 0,
+      max: 10,
+      when: isFrom('snapshot'),
+      hint: 'Some cameras, such as an ESP32, answer with old pictures first. If not, 0 is quicker.',
     }),
     seconds('lag', 'Lag', {
       fallback: 0.25,
       min: 0,
       max: 60,
-      when: isFrom('snapshot', 'mjpeg', 'server'),
+      when: (values) => !isFrom('simulator', 'command')(values) || hasPreview(values),
       hint: 'How far the pictures run behind. Raise it if tiles show the previous position.',
     }),
     seconds('timeout', 'Wait at most', {
