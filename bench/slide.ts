@@ -22,7 +22,7 @@ async function mosaic(): Promise<void> {
     // The mapping is measured too, as a user's would be.
     await slide.lab.do('camera-mapping');
     const result = await slide.scan({ x: { count: 3 }, y: { count: 3 }, overlap: 0.3 });
-    const errors = pastingErrors(slide, result);
+    const errors = await pastingErrors(slide, result);
     const worst = Math.max(...errors);
     const name = `${orientation.rotation}°${orientation.mirrored ? ', mirrored' : ''}`;
     verdict(

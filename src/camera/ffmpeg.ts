@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../core/errors';
-import type { Size } from '../imaging/resize';
+import type { Size } from '../imaging/pixels';
 import type { Program } from './program';
 
 const QUIET = ['-hide_banner', '-nostdin', '-loglevel', 'error'];

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput } from '../core/errors';
 import { Sequence, unlessAborted } from '../core/waiting';
-import type { Size } from '../imaging/resize';
+import type { Size } from '../imaging/pixels';
 import { GAIN_SETTING } from '../settings/built-in/exposure';
 import type { Exposure, Source, StreamRequest } from './camera';
 import { frameFromProgram } from './command';

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { Size } from '../imaging/resize';
+import type { Size } from '../imaging/pixels';
 import { EXPOSURE_RANGE } from '../settings/built-in/exposure';
 import type { Exposure } from './camera';
 import { badField, numberIn, textIn } from './fields';

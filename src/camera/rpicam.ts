@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import type { Size } from '../imaging/resize';
+import type { Size } from '../imaging/pixels';
 import type { Exposure } from './camera';
 import type { Program } from './program';
 

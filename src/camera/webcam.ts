@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../core/errors';
 import { deferred, ignore, onAbort, sleep, unlessAborted, withDeadline } from '../core/waiting';
-import type { Size } from '../imaging/resize';
+import type { Size } from '../imaging/pixels';
 import type { Exposure } from './camera';
 import type { CameraContext } from './context';
 import { webcamDevice } from './devices';

@@ -11,16 +11,14 @@ import {
   perAxis,
   subtract,
 } from '../../src/core/position';
-import { greyOf } from '../../src/imaging/decode';
 import { DEFAULT_GATES } from '../../src/imaging/gates';
-import { operations } from '../../src/imaging/operations';
 import { register } from '../../src/imaging/register';
-import { measureView } from '../../src/imaging/view';
 import { Mechanics, type MechanicsOptions } from '../../src/simulator/mechanics';
 import { encodeFrame } from '../../src/simulator/optics/encode';
 import { NORMAL_LAMP, type OpticsOptions } from '../../src/simulator/optics/options';
 import { Renderer } from '../../src/simulator/optics/renderer';
 import { focusAt, trueMatrix } from '../../src/simulator/optics/truth';
+import { viewOf, viewOfFile } from '../imaging/pictures';
 import { VirtualClock } from '../support/virtual-clock';
 
 export interface RigSetup {
@@ -72,8 +70,7 @@ export function simulatedRig({ optics, limits = {}, encoded, tamper, ...setup }:
   async function look() {
     const exposure = { sample: mechanics.sample, lamp: NORMAL_LAMP, frame: seen.frames++ };
     const pixels = renderer.pixels(exposure);
-    if (!encoded) return measureView(greyOf(pixels));
-    return operations.view({ bytes: encodeFrame(pixels, optics), format: optics.format });
+    return encoded ? viewOfFile(await encodeFrame(pixels, optics)) : viewOf(pixels);
   }
 
   const rig: Rig = {

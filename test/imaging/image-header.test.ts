@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { decode } from '../../src/imaging/decode';
+import { decode } from '../../src/imaging/codec';
 import { sniffImage } from '../../src/imaging/image-header';
 import { findShared } from '../support/available';
 import { imageOf, withExif } from '../support/images';
@@ -64,8 +64,8 @@ it('stays within any damaged file', () => {
 
 const series = findShared('data/images/focus-series');
 
-it.skipIf(!series)('agrees with the decoder on a real micrograph', () => {
+it.skipIf(!series)('agrees with the decoder on a real micrograph', async () => {
   const bytes = readFileSync(join(series!, readdirSync(series!)[0]!));
-  const { width, height } = decode({ bytes, format: 'jpeg' });
+  const { width, height } = await decode({ bytes, format: 'jpeg' });
   expect(sniffImage(bytes)).toEqual({ format: 'jpeg', width, height, length: bytes.length });
 });

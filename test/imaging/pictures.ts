@@ -1,7 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { encode } from 'jpeg-js';
 import { PNG } from 'pngjs';
-import type { GreyImage } from '../../src/imaging/grey-image';
+import { decode } from '../../src/imaging/codec';
+import { judge } from '../../src/imaging/content';
+import { bin, type GreyImage, greyOf } from '../../src/imaging/grey-image';
+import { sniffImage } from '../../src/imaging/image-header';
+import type { Pixels } from '../../src/imaging/pixels';
+import { measureView, workingSize } from '../../src/imaging/view';
 
 export function seeded(seed: number) {
   let state = seed * 2654435761 + 1;
@@ -49,19 +54,36 @@ export function throughCamera(grey: GreyImage, seed: number, gain = 1) {
 
 function rgba({ width, height, data }: GreyImage, alpha = 255) {
   const bytes = Buffer.alloc(4 * data.length, alpha);
-  data.forEach((value, i) =>
-    bytes.fill(Math.max(0, Math.min(255, Math.round(value))), 4 * i, 4 * i + 3),
-  );
+  for (let i = 0; i < data.length; i++) {
+    bytes[4 * i] = bytes[4 * i + 1] = bytes[4 * i + 2] = Math.max(0, Math.min(255, data[i] + 0.5));
+  }
   return { width, height, data: bytes };
 }
 
 export const asJpeg = (grey: GreyImage) => ({
+  width: grey.width,
+  height: grey.height,
   bytes: encode(rgba(grey), 75).data,
   format: 'jpeg' as const,
 });
 
 /** Colour type 0 is grey, 2 is RGB and 6 is RGBA. */
 export function asPng(grey: GreyImage, colorType: 0 | 2 | 6) {
-  const png = Object.assign(new PNG(), rgba(grey, colorType === 6 ? 40 : 255));
-  return { bytes: PNG.sync.write(png, { colorType }), format: 'png' as const };
+  const png = Object.assign(new PNG(), rgba(grey, colorType === 6 ? 0 : 255));
+  const { width, height } = grey;
+  return { width, height, bytes: PNG.sync.write(png, { colorType }), format: 'png' as const };
+}
+
+/** Measures and judges a picture that is not encoded, binned as sharp would shrink it. */
+export function viewOf(image: Pixels | GreyImage) {
+  const grey = image.data instanceof Float32Array ? (image as GreyImage) : greyOf(image as Pixels);
+  const { width, height } = grey;
+  const pixels = rgba(bin(grey, Math.floor(width / workingSize(grey)!.width)));
+  return judge(measureView({ pixels, width, height }));
+}
+
+/** Decodes, measures and judges an image file. */
+export async function viewOfFile(bytes: Buffer) {
+  const frame = { bytes, ...(sniffImage(bytes) as any) };
+  return judge(measureView({ ...frame, pixels: await decode(frame, workingSize(frame)) }));
 }

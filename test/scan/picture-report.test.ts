@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
-import { decode } from '../../src/imaging/decode';
-import { resize, toJpeg } from '../../src/imaging/resize';
+import { decode, resize, toJpeg } from '../../src/imaging/codec';
 import { renderReport } from '../../src/results/report/report';
 import type { Point } from '../../src/scan/point';
 
@@ -38,7 +37,7 @@ function reportOf(side: number, change: (point: Point) => object = () => ({})) {
         },
         middleSlice: 0,
         load: async ({ index }, size) => resize(index === 0 ? BLACK : WHITE, size),
-        jpeg: async (pixels) => toJpeg(resize(pixels, { width: 32, height: 32 })),
+        jpeg: async (pixels) => toJpeg(await resize(pixels, { width: 32, height: 32 })),
       },
     },
     points,
@@ -51,7 +50,7 @@ test('the overview puts each tile, its link and the scale bar where they belong'
     /base64,([^"]+)/.exec(
       html.replace(/&#x(\w+);/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16))),
     ) ?? [];
-  const { data } = decode({ bytes: Buffer.from(base64, 'base64'), format: 'jpeg' });
+  const { data } = await decode({ bytes: Buffer.from(base64, 'base64'), format: 'jpeg' });
   const isDark = ([x, y]: number[]) => data[4 * (32 * y! + x!)]! < 50;
   expect(
     [

@@ -8,7 +8,7 @@ import piexif from 'piexifjs';
 import { expect, onTestFinished, test } from 'vitest';
 import { stepsToPixels } from '../../src/calibration/mapping-matrix';
 import { StageError } from '../../src/core/errors';
-import { decode } from '../../src/imaging/decode';
+import { decode } from '../../src/imaging/codec';
 import { withExif } from '../../src/imaging/exif';
 import { tileSteps } from '../../src/scan/plan/pictures';
 import { DEFAULT_OPTICS } from '../../src/simulator/optics/options';
@@ -36,7 +36,7 @@ const unplugged = () => Promise.reject(new StageError('CAMERA', 'It is unplugged
 test.each(ORIENTATIONS)('3 x 3 tiles pasted by their file match the specimen: %o', async (turn) => {
   const slide = await slideLab({ ...turn, focus: FLAT }, { slack: { x: 200, y: 150, z: 0 } });
   const result = await slide.scan({ x: { count: 3 }, y: { count: 3 }, overlap: 0.3 });
-  const errors = pastingErrors(slide, result);
+  const errors = await pastingErrors(slide, result);
   expect(errors).toHaveLength(9);
   expect(Math.max(...errors)).toBeLessThan(1);
 });
@@ -73,16 +73,19 @@ test.skipIf(!EXIFTOOL).each(['jpeg', 'png'] as const)(
     const { folder, points } = await lab.run(running.result);
     const here = mkdtempSync(join(tmpdir(), 'tiles-'));
     onTestFinished(() => rmSync(here, { recursive: true }));
-    const files = points.map(({ tile }: any, at: number) => {
+    const files: string[] = [];
+    for (const [at, { tile }] of points.entries()) {
       const bytes = lab.disk.bytes(`${folder}/${tile}`)!;
       const original = running.points[at]!.value as Buffer;
       expect(bytes.subarray(-2000).equals(original.subarray(-2000))).toBe(true);
-      expect(
-        Buffer.compare(decode({ bytes, format }).data, decode({ bytes: original, format }).data),
-      ).toBe(0);
+      const [saved, taken] = [
+        await decode({ bytes, format }),
+        await decode({ bytes: original, format }),
+      ];
+      expect(Buffer.compare(saved.data, taken.data)).toBe(0);
       writeFileSync(join(here, basename(tile)), bytes);
-      return join(here, basename(tile));
-    });
+      files.push(join(here, basename(tile)));
+    }
     const read = JSON.parse(
       execFileSync(EXIFTOOL!, ['-quiet', '-json', '-UserComment', ...files]).toString(),
     );
@@ -159,7 +162,7 @@ test('a large tile gets a thumbnail, and the report manages without it', async (
   const { lab, scan } = await slideLab({ width: 480, height: 120 });
   const { id, folder } = await scan({ z: [0] });
   const path = `${folder}/thumbnails/000000.jpg`;
-  const small = decode({ bytes: lab.disk.bytes(path)!, format: 'jpeg' });
+  const small = await decode({ bytes: lab.disk.bytes(path)!, format: 'jpeg' });
   expect([small.width, small.height]).toEqual([416, 104]);
   lab.disk.put(path, 'torn by a power cut');
   lab.disk.put(`${folder}/report.html`, undefined);

@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { dirname } from 'node:path';
 import { add, type Position } from '../../src/core/position';
-import { decode, greyOf } from '../../src/imaging/decode';
 import { register } from '../../src/imaging/register';
-import { measureView } from '../../src/imaging/view';
 import type { Point } from '../../src/scan/point';
 import type { MechanicsOptions } from '../../src/simulator/mechanics';
 import { DEFAULT_OPTICS, type OpticsOptions } from '../../src/simulator/optics/options';
 import { focusAt, trueMatrix } from '../../src/simulator/optics/truth';
+import { viewOf, viewOfFile } from '../imaging/pictures';
 import { attachCamera, makeCameraLab } from '../support/camera-lab';
 import { idealView, sampleShare } from '../support/specimen-truth';
 
@@ -74,19 +73,18 @@ export function pastingErrors({ lab, optics, lag }: SlideLab, { folder, points }
   const tiles = `${folder}/${dirname(points[0].tile)}`;
   const text = lab.disk.text(`${tiles}/TileConfiguration.txt`) ?? '';
   const [down, across] = trueMatrix(optics);
-  return [...text.matchAll(/^(\S+); ; \((\S+), (\S+)\)$/gm)].map(([, name, left, top]) => {
+  const lines = [...text.matchAll(/^(\S+); ; \((\S+), (\S+)\)$/gm)];
+  const errors = lines.map(async ([, name, left, top]) => {
     // The part of one picture of the whole specimen that the file says this tile covers.
     const centre = {
       x: lag.x + Number(top) * down[0] + Number(left) * across[0],
       y: lag.y + Number(top) * down[1] + Number(left) * across[1],
     };
-    const tile = decode({ bytes: lab.disk.bytes(`${tiles}/${name}`)!, format: optics.format });
-    const match = register(
-      measureView(greyOf(idealView(optics, centre))),
-      measureView(greyOf(tile)),
-    );
+    const tile = await viewOfFile(lab.disk.bytes(`${tiles}/${name}`)!);
+    const match = register(viewOf(idealView(optics, centre)), tile);
     return match.score > 0.6 ? Math.hypot(match.dx, match.dy) : Infinity;
   });
+  return Promise.all(errors);
 }
 
 /** Compares the tiles that `follow` took with those that truly hold sample. */

@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import type { Camera } from '../../src/camera/camera';
 import { realClock } from '../../src/core/clock';
-import { decode, type Pixels } from '../../src/imaging/decode';
+import { decode, type Pixels } from '../../src/imaging/codec';
 import { blurAndTranspose, blurReach } from '../../src/simulator/optics/blur';
 import { DEFAULT_OPTICS, type OpticsOptions } from '../../src/simulator/optics/options';
 import { Renderer } from '../../src/simulator/optics/renderer';
@@ -145,7 +145,7 @@ describe('the simulated camera', () => {
     const there: Camera = new SimulatedCamera({ ...scene, optics, clock: realClock });
     const frame = await there.frame(request);
     expect(frame).toEqual(await clock.run(here.frame()));
-    expect(decode(frame)).toMatchObject({ width: 120, height: 90 });
+    expect(await decode(frame)).toMatchObject({ width: 120, height: 90 });
     await there.close();
     await expect(there.frame(request)).rejects.toMatchObject({ code: 'STOPPED' });
   });
@@ -163,7 +163,7 @@ describe('the simulated camera', () => {
         .frame().then(({ bytes }) => process.stdout.write(bytes));`;
     const cwd = resolve(__dirname, '../../dist/src');
     const bytes = execFileSync(process.execPath, ['-e', script], { cwd, timeout: 60_000 });
-    expect(decode({ bytes, format: 'jpeg' }).width).toBe(416);
+    expect((await decode({ bytes, format: 'jpeg' })).width).toBe(416);
   });
 });
 

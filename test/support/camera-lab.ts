@@ -6,6 +6,7 @@ import { operations } from '../../src/imaging/operations';
 import { SimulatedCamera } from '../../src/simulator/optics/simulated-camera';
 import { type Lab, type LabOptions, makeLab } from './lab';
 import type { MicroscopeOptions } from './random-microscope';
+import { StreamingCamera, type StreamingOptions } from './streaming-camera';
 
 const runInThread: Imaging['run'] = async (name, input) => {
   try {
@@ -37,4 +38,23 @@ export async function makeCameraLab(
 ) {
   const lab = await makeLab({ mechanics, ...options });
   return { lab, camera: attachCamera(lab, optics) };
+}
+
+/** Makes a connected lab whose camera has a late stream, as a real one has. */
+export async function makeStreamingLab(
+  { optics, mechanics }: Pick<MicroscopeOptions, 'optics'> & Pick<LabOptions, 'mechanics'>,
+  { stream, ...options }: LabOptions & { stream?: StreamingOptions } = {},
+) {
+  const lab = await makeLab({ mechanics, ...options });
+  const { board, clock, microscope } = lab;
+  const scene = {
+    clock,
+    optics,
+    sample: () => board.mechanics.sample,
+    lamp: () => board.lampLevel,
+  };
+  const camera = new StreamingCamera(scene, stream);
+  microscope.cameras.add({ id: 'camera' }, () => camera);
+  microscope.cameras.imaging.run = runInThread;
+  return { lab, camera };
 }

@@ -1,5 +1,16 @@
 // SPDX-License-Identifier: Apache-2.0
-import { encodeFrame } from '../../src/simulator/optics/encode';
+import { encode } from 'jpeg-js';
+import { PNG } from 'pngjs';
+import type { Pixels } from '../../src/imaging/pixels';
+
+/** Encodes as a stand-in camera does: at once, and not with the library that will decode it. */
+export function encodeFrame(
+  { width, height, data }: Pixels,
+  { format, jpegQuality }: { format: 'jpeg' | 'png'; jpegQuality: number },
+): Buffer {
+  const image = { width, height, data: Buffer.from(data.buffer) };
+  return format === 'jpeg' ? encode(image, jpegQuality).data : PNG.sync.write(image);
+}
 
 /** Makes a small noisy image, which its width tells apart from others. */
 export function imageOf(width: number, format: 'jpeg' | 'png' = 'jpeg') {

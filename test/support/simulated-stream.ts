@@ -2,9 +2,9 @@
 import type { ServerResponse } from 'node:http';
 import type { Clock } from '../../src/core/clock';
 import { type Position, perAxis, samePosition } from '../../src/core/position';
-import { encodeFrame } from '../../src/simulator/optics/encode';
 import { NORMAL_LAMP, type OpticsOptions } from '../../src/simulator/optics/options';
 import { Renderer } from '../../src/simulator/optics/renderer';
+import { encodeFrame } from './images';
 
 export interface StreamOptions {
   clock: Clock;

@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'no
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
-import { encodeFrame } from '../../src/simulator/optics/encode';
+import { encodeFrame } from './images';
 
 const GREY = { width: 64, height: 64, data: new Uint8ClampedArray(64 * 64 * 4).fill(128) };
 

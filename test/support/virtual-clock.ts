@@ -1,15 +1,25 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../../src/core/clock';
 
+const SHARP = require.resolve('sharp');
+
 interface Timer {
   due: number;
   callback: () => void;
 }
 
-// Long work shares the event loop through immediates, and takes no virtual time.
+function isSharpBusy() {
+  const counters = require.cache[SHARP]?.exports.counters();
+  return counters !== undefined && counters.queue + counters.process > 0;
+}
+
+// Long work shares the event loop through immediates, or is sharp's, and takes no virtual time.
 async function drainPromises() {
-  do await new Promise((resolve) => setImmediate(resolve));
-  while (process.getActiveResourcesInfo().includes('Immediate'));
+  for (let calm = 0; calm < (require.cache[SHARP] ? 2 : 1); ) {
+    await new Promise((resolve) => setImmediate(resolve));
+    const isBusy = isSharpBusy() || process.getActiveResourcesInfo().includes('Immediate');
+    calm = isBusy ? 0 : calm + 1;
+  }
 }
 
 /** A clock that moves only when a test moves it, straight from one timer to the next. */
