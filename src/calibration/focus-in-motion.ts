@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../core/numbers';
 import { checkExposure, checkRise } from './focus-checks';
-import { crossings, type FocusSample, type Peak, sharpest } from './focus-curve';
+import { byHeight, crossings, type FocusSample, type Peak, sharpest } from './focus-curve';
 import { focusBetweenFlanks, lowerFlankOf } from './focus-flanks';
-import { type Score, scoreOver } from './focus-metric';
-import { Passes } from './focus-passes';
+import { type Score } from './focus-metric';
+import { Passes, PEAK_SHARE, type Sweep } from './focus-passes';
 import type { FocusSweep } from './focus-sweep';
 import { type RigStream, zApproach } from './rig';
 import { SweepRecording } from './sweep-recording';
@@ -16,7 +16,6 @@ export interface MovingFocus {
   inMotion: FocusSample[];
 }
 
-const FLANK_SHARE = 0.6;
 /** How far a fitted lag may be out. */
 const LAG_ERROR_MS = 30;
 const MIN_SHARE_OF_PEAK = 0.8;
@@ -37,29 +36,28 @@ export async function focusInMotion(
   if (result === 'unclear') return undefined;
   if (result === 'flat') {
     await sweep.lookAt(sweep.startZ);
-    checkRise(sweep, recording.curve(0));
+    checkRise(sweep, byHeight(recording.passes(0).flat()));
     return undefined;
   }
   const { speed } = recording;
-  const curve = recording.curve(result.lagMs);
-  const found = await finish(sweep, { curve, stream, speed, fittedLagMs: result.lagMs });
+  const found = await finish(sweep, { ...result, stream, speed });
   if (!found) {
     checkExposure(sweep);
     return undefined;
   }
   stream.lag.note(result.lagMs - Math.max(0, found.shift) / speed);
-  return { ...found, inMotion: curve.map((it) => ({ ...it, z: Math.round(it.z + found.shift) })) };
+  const inMotion = result.curve.map((it) => ({ ...it, z: Math.round(it.z + found.shift) }));
+  return { peak: found.peak, score: result.score, inMotion };
 }
 
 // The moving curve lies below the settled one by half of the slack, which is its `shift`.
 async function finish(
   sweep: FocusSweep,
-  motion: { curve: FocusSample[]; stream: RigStream; speed: number; fittedLagMs: number },
-): Promise<{ peak: Peak; score: Score; shift: number } | undefined> {
-  const { curve, stream, speed, fittedLagMs } = motion;
-  const score = scoreOver(curve, 'fineEnergy');
+  motion: Sweep & { stream: RigStream; speed: number },
+): Promise<{ peak: Peak; shift: number } | undefined> {
+  const { curve, score, stream, speed, lagMs: fittedLagMs } = motion;
   const height = score(sharpest(curve, score));
-  const [below = 0, above = 0] = crossings(curve, { score, level: FLANK_SHARE * height });
+  const [below = 0, above = 0] = crossings(curve, { score, level: PEAK_SHARE * height });
   const [middle, halfWidth] = [(below + above) / 2, (above - below) / 2];
   // A lag from before is believed only if some slack of the gears can explain the rest.
   const longestShiftMs = zApproach(sweep.rig) / 2 / speed;
@@ -75,5 +73,5 @@ async function finish(
   const likely = { z: clamp(z, middle - halfWidth, middle + zApproach(sweep.rig)), halfWidth };
   const peak = await focusBetweenFlanks(sweep, { likely, score });
   if (!peak || score(sweep.latest!) < MIN_SHARE_OF_PEAK * height) return undefined;
-  return { peak, score, shift: peak.z - middle };
+  return { peak, shift: peak.z - middle };
 }

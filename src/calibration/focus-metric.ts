@@ -27,11 +27,12 @@ export function scoreOver(frames: readonly FocusFrame[], scale: Scale): Score {
   const grid = frames[0]!.blocks;
   const lowest = new Float32Array(grid[scale].length).fill(Infinity);
   const highest = new Float32Array(lowest.length);
-  for (const frame of frames) {
+  for (const { blocks, brightness } of frames) {
+    const [energies, unit] = [blocks[scale], brightness * brightness];
     for (let block = 0; block < lowest.length; block++) {
-      const energy = energyOf(frame, scale, block);
-      lowest[block] = Math.min(lowest[block]!, energy);
-      highest[block] = Math.max(highest[block]!, energy);
+      const energy = (energies[block]! + MIN_ENERGY) / unit;
+      if (energy < lowest[block]!) lowest[block] = energy;
+      if (energy > highest[block]!) highest[block] = energy;
     }
   }
   // A block of a time stamp may be blank at times, but its neighbours never all are.
@@ -55,10 +56,12 @@ export function scoreIn({ blocks }: FocusFrame, sample: readonly number[]): Scor
 }
 
 function weighted(weights: Float32Array, scale: Scale): Score {
-  return (frame) =>
-    weights.reduce((sum, weight, block) => sum + weight * energyOf(frame, scale, block), 0);
-}
-
-function energyOf({ blocks, brightness }: FocusFrame, scale: Scale, block: number): number {
-  return (blocks[scale][block]! + MIN_ENERGY) / brightness ** 2;
+  return ({ blocks, brightness }) => {
+    const energies = blocks[scale];
+    let sum = 0;
+    for (let block = 0; block < weights.length; block++) {
+      sum += weights[block]! * (energies[block]! + MIN_ENERGY);
+    }
+    return sum / (brightness * brightness);
+  };
 }

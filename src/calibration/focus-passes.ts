@@ -1,25 +1,35 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../core/numbers';
 import { hasRise } from './focus-checks';
-import { crossings, sharpest } from './focus-curve';
-import { scoreOver, wideScoreOver } from './focus-metric';
+import { crossings, type FocusSample, riseOf } from './focus-curve';
+import { type Score, scoreOver, wideScoreOver } from './focus-metric';
 import type { FocusSweep } from './focus-sweep';
 import type { RigStream } from './rig';
 import type { SweepRecording } from './sweep-recording';
+import { CLEAR_FALL, valleyTime } from './valley';
 
-/** How passes through the focus ended: over a peak, over nothing at all, or with no clear answer. */
-export type PassResult = { lagMs: number } | 'flat' | 'unclear';
+/** The pass that went over the focus, lowest frame first. */
+export interface Sweep {
+  curve: FocusSample[];
+  score: Score;
+  /** The lag, and half of the time that the slack takes, which no picture tells apart. */
+  lagMs: number;
+}
+
+/** How the passes ended: over a peak, over nothing at all, or with no clear answer. */
+export type PassResult = Sweep | 'flat' | 'unclear';
 
 // Older firmware cannot be halted, so a pass is made of short moves with no wait between them.
 const LEG = { shareOfRange: 0.06, min: 30 };
 const MAX_PASSES = 4;
-/** The share of its height to which the curve must fall before z turns, and on both sides of a peak. */
-const TURNING_SHARE = 0.75;
-const PEAK_SHARE = 0.6;
+/** The share of its height to which the curve must fall on both sides of a peak. */
+export const PEAK_SHARE = 0.6;
 /** A weaker peak may be an echo of the true one, so the whole range is seen before it is taken. */
 const STRONG_RISE = 2.5;
 const MAX_SPACING = { shareOfRange: 0.25, steps: 120 };
 const FRAMES_TO_JUDGE_SPACING = 3;
+/** With no lag and no slack, noise may put a turn in the picture before the turn of z. */
+const MAX_EARLY_MS = 50;
 const USUAL_LAG_MS = 500;
 
 /** Moves z up and down without stopping, and turns as soon as the picture gets worse. */
@@ -46,8 +56,9 @@ export class Passes {
       if (++endsReached < 2) continue;
       await stream.wait(stream.lag.ms ?? USUAL_LAG_MS);
       if (!hasRise(this.recording.frames)) return 'flat';
-      const peak = this.peak({ mustBeStrong: false });
-      if (peak) return peak;
+      const lagMs = this.lagMs();
+      const found = lagMs !== undefined && this.sweepAt(lagMs, { minRise: 1 });
+      if (found) return found;
     }
     return 'unclear';
   }
@@ -59,11 +70,10 @@ export class Passes {
       await recording.moveTo(z);
       sweep.rig.progress({ done: 0, text: `focusing, z ${z}` });
       if (++this.legs >= FRAMES_TO_JUDGE_SPACING && this.isTooCoarse()) return 'unclear';
-      const scores = this.scores();
-      if (hasValley(scores)) {
-        const peak = this.peak({ mustBeStrong: true });
-        if (peak) return peak;
-      } else if (hasFallen(scores, { from: firstFrame })) return 'turned';
+      const lagMs = this.lagMs();
+      const found = lagMs !== undefined && this.sweepAt(lagMs, { minRise: STRONG_RISE });
+      if (found) return found;
+      if (lagMs === undefined && hasFallen(this.scores(), { from: firstFrame })) return 'turned';
     }
     return 'at-end';
   }
@@ -92,34 +102,32 @@ export class Passes {
     return frames.map(wideScoreOver(frames));
   }
 
-  private peak({ mustBeStrong }: { mustBeStrong: boolean }): { lagMs: number } | undefined {
+  // A turn of z shows in the picture after the lag, and half of the time that the slack takes.
+  private lagMs(): number | undefined {
     const { recording } = this;
-    const { frames } = recording;
-    const [wide, fine] = [wideScoreOver(frames), scoreOver(frames, 'fineEnergy')];
-    // Only a turn of z that shows in the picture gives the lag away.
-    if (!hasValley(frames.map(wide))) return undefined;
-    const best = frames.reduce((a, b) => (fine(b) > fine(a) ? b : a));
-    if (best === frames.at(-1)) return undefined;
-    if (mustBeStrong && fine(best) < STRONG_RISE * Math.min(...frames.map(fine))) {
-      return undefined;
-    }
-    const lagMs = recording.fitLag(wide);
-    const curve = recording.curve(lagMs);
-    const level = PEAK_SHARE * fine(sharpest(curve, fine));
-    return crossings(curve, { score: fine, level }).includes(undefined) ? undefined : { lagMs };
+    const scores = this.scores();
+    const series = recording.frames.map((it, at) => ({ time: it.arrivedAt, score: scores[at]! }));
+    const seenAt = valleyTime(series);
+    const turnedAt = seenAt && recording.turns.findLast((time) => time <= seenAt + MAX_EARLY_MS);
+    return seenAt && turnedAt && Math.max(0, seenAt - turnedAt);
+  }
+
+  private sweepAt(lagMs: number, { minRise }: { minRise: number }): Sweep | undefined {
+    const { frames } = this.recording;
+    const score = scoreOver(frames, 'fineEnergy');
+    if (riseOf(frames, score) < minRise) return undefined;
+    const highest = Math.max(...frames.map(score));
+    const curve = this.recording.passes(lagMs).findLast((pass) => {
+      const height = Math.max(...pass.map(score));
+      if (height < CLEAR_FALL * highest) return false;
+      return !crossings(pass, { score, level: PEAK_SHARE * height }).includes(undefined);
+    });
+    return curve && { curve, score, lagMs };
   }
 }
 
 function hasFallen(scores: readonly number[], { from }: { from: number }): boolean {
   const highest = Math.max(...scores);
   const isOfThisPass = scores.indexOf(highest) >= from;
-  return isOfThisPass && Math.max(...scores.slice(-2)) < TURNING_SHARE * highest;
-}
-
-// The curve fell and then rose again, as it does when z turns back towards the focus.
-function hasValley(scores: readonly number[]): boolean {
-  return scores.some((score, at) => {
-    const sides = [scores.slice(0, at), scores.slice(at + 1)].map((side) => Math.max(...side));
-    return score < TURNING_SHARE * Math.min(...sides);
-  });
+  return isOfThisPass && Math.max(...scores.slice(-2)) < CLEAR_FALL * highest;
 }

@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
-import { MAX_MEASURED_LAG_MS } from '../camera/stream-lag';
-import { bisect, least, pairs, range } from '../core/d3';
+import { bisect, pairs, range } from '../core/d3';
 import { ORIGIN } from '../core/position';
 import { deferred } from '../core/waiting';
 import { byHeight, type FocusSample } from './focus-curve';
-import { type FocusFrame, focusFrameOf, type Score } from './focus-metric';
+import { type FocusFrame, focusFrameOf } from './focus-metric';
 import type { Rig, RigStream } from './rig';
 
 /** Enough for the longest sweep at 30 frames a second; past it, frames are dropped. */
 const MAX_FRAMES = 3000;
-const LAG_STEP_MS = { coarse: 40, fine: 5 };
 
 /** The frames that arrive while z moves, and where z was when. */
 export class SweepRecording {
@@ -56,26 +54,25 @@ export class SweepRecording {
     this.mark();
   }
 
-  /** Gives the frames, lowest first, at the heights that they show if the stream is so late. */
-  curve(lagMs: number): FocusSample[] {
-    return byHeight(this.frames.map((it) => ({ ...it, z: this.heightAt(it.arrivedAt - lagMs) })));
+  /** The times at which z turned round. */
+  get turns(): number[] {
+    const { times, heights } = this;
+    const directionAt = (start: number): number => Math.sign(heights[start + 1]! - heights[start]!);
+    return range(2, times.length - 1, 2)
+      .filter((start) => directionAt(start) !== directionAt(start - 2))
+      .map((start) => (times[start - 1]! + times[start]!) / 2);
   }
 
-  /**
-   * Gives the lag at which the ways up and down make one smooth curve. Slack in the gears parts
-   * them as a lag does, so the true lag is shorter by half of the time that it takes.
-   */
-  fitLag(score: Score): number {
-    const scored = this.frames.map((it) => ({ at: it.arrivedAt, value: Math.log(score(it)) }));
-    const roughness = (lagMs: number): number => {
-      const curve = byHeight(
-        scored.map(({ at, value }) => ({ z: this.heightAt(at - lagMs), value })),
-      );
-      return pairs(curve, (a, b) => (b.value - a.value) ** 2).reduce((a, b) => a + b, 0);
-    };
-    const { coarse, fine } = LAG_STEP_MS;
-    const near = least(range(0, MAX_MEASURED_LAG_MS, coarse), roughness) ?? 0;
-    return least(range(Math.max(0, near - coarse), near + coarse, fine), roughness) ?? near;
+  /** Gives the frames of each pass, lowest first, at their heights if the stream is so late. */
+  passes(lagMs: number): FocusSample[][] {
+    const timed = this.frames.map((frame) => ({ frame, time: frame.arrivedAt - lagMs }));
+    return pairs([this.times[0]!, ...this.turns, this.times.at(-1)!], (from, to) =>
+      byHeight(
+        timed
+          .filter(({ time }) => time >= from && time < to)
+          .map(({ frame, time }) => ({ ...frame, z: this.heightAt(time) })),
+      ),
+    );
   }
 
   async close(): Promise<void> {

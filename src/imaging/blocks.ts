@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { GreyImage } from './grey-image';
+import { clamp } from '../core/numbers';
+import { type GreyImage, productOf } from './grey-image';
 import type { Size } from './pixels';
 
 const BLOCKS_ON_LONG_SIDE = 26;
@@ -11,23 +12,23 @@ export function blockGrid({ width, height }: Size): Size {
   return { width: Math.round(width / side), height: Math.round(height / side) };
 }
 
-/** Averages a value over each block of an image's pixels, leaving out a margin round the image. */
+/** Averages an image over each block, leaving out a margin round the image. */
 export function blockMeans(
-  { width, height }: Size,
+  { width, height, data }: GreyImage,
   { grid, margin = 0 }: { grid: Size; margin?: number },
-  valueAt: (pixel: number) => number,
-): GreyImage {
-  const sums = new Float32Array(grid.width * grid.height);
-  const counts = new Float32Array(sums.length);
-  const columns = Int32Array.from({ length: width }, (_, x) => (x * grid.width) / width);
-  for (let y = margin; y < height - margin; y++) {
-    const row = Math.floor((y * grid.height) / height) * grid.width;
-    for (let x = margin; x < width - margin; x++) {
-      sums[row + columns[x]!]! += valueAt(y * width + x);
-      counts[row + columns[x]!]!++;
+): Float32Array {
+  const edge = (block: number, blocks: number, length: number): number =>
+    clamp(Math.ceil((block * length) / blocks), margin, length - margin);
+  return new Float32Array(grid.width * grid.height).map((_, block) => {
+    const [column, row] = [block % grid.width, Math.floor(block / grid.width)];
+    const [left, right] = [edge(column, grid.width, width), edge(column + 1, grid.width, width)];
+    const [top, bottom] = [edge(row, grid.height, height), edge(row + 1, grid.height, height)];
+    let sum = 0;
+    for (let y = top; y < bottom; y++) {
+      for (let at = y * width + left; at < y * width + right; at++) sum += data[at]!;
     }
-  }
-  return { ...grid, data: sums.map((sum, block) => sum / (counts[block]! || 1)) };
+    return sum / ((right - left) * (bottom - top) || 1);
+  });
 }
 
 /** Combines the value of each block with those of the blocks that touch it. */
@@ -49,8 +50,8 @@ export function withNeighbours(
 
 /** Sums the product of two images over each block and the blocks that touch it. */
 export function productAround(a: GreyImage, b: GreyImage, grid: Size): Float32Array {
-  const products = blockMeans(a, { grid }, (pixel) => a.data[pixel]! * b.data[pixel]!);
-  return withNeighbours(products, (first, second) => first + second);
+  const data = blockMeans(productOf(a, b), { grid });
+  return withNeighbours({ ...grid, data }, (first, second) => first + second);
 }
 
 /** Gives the middle one of some values. */

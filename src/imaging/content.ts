@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { blockMeans, medianOf, productAround, sumOver } from './blocks';
-import { edgesOf, type GreyImage } from './grey-image';
+import { edgesOf, type GreyImage, productOf } from './grey-image';
 import { blocksWithDetail, isSameSize, type MeasuredView } from './view';
 
 /** A frame's measures, with what it shows once all that is fixed to the camera is left out. */
@@ -54,8 +54,8 @@ export function judge(view: MeasuredView, elsewhere: readonly MeasuredView[] = [
 export function hasChanged(before: MeasuredView, view: JudgedView): boolean {
   if (!isSameSize(before, view)) return false;
   const { edges, blocks, noise, sample } = view;
-  const squaredAt = (at: number): number => (edges.data[at]! - before.edges.data[at]!) ** 2;
-  const change = blockMeans(edges, { grid: blocks }, squaredAt).data;
+  const difference = { ...edges, data: edges.data.map((it, at) => it - before.edges.data[at]!) };
+  const change = blockMeans(productOf(difference, difference), { grid: blocks });
   const isChanged = (block: number): boolean =>
     change[block]! >
     CHANGE.overNoise * noise ** 2 + CHANGE.ofContrast * blocks.contrast[block]! ** 2;

@@ -67,3 +67,10 @@ export function edgesOf({ width, height, data }: GreyImage): GreyImage {
   }
   return { width, height, data: edges };
 }
+
+/** Multiplies two images of one size, pixel by pixel. */
+export function productOf(a: GreyImage, b: GreyImage): GreyImage {
+  const data = new Float32Array(a.data.length);
+  for (let at = 0; at < data.length; at++) data[at] = a.data[at]! * b.data[at]!;
+  return { width: a.width, height: a.height, data };
+}

@@ -2,7 +2,7 @@
 import { mean } from '../core/d3';
 import { clamp } from '../core/numbers';
 import { blockGrid, blockMeans, medianOf } from './blocks';
-import { bin, edgesOf, type GreyImage, greyOf, withoutBackground } from './grey-image';
+import { bin, edgesOf, type GreyImage, greyOf, productOf } from './grey-image';
 import type { Pixels, Size } from './pixels';
 
 /** Figures for each block of a frame, row by row, in grey levels. */
@@ -27,10 +27,9 @@ export interface MeasuredView extends Size {
   /** The focus metric, which compares frames of one place at any brightness. */
   sharpness: number;
   blocks: Blocks;
-  /** The frame at its working size without its background, and that binned by two. */
-  fine: GreyImage;
-  coarse: GreyImage;
-  /** What `blocks.contrast` is measured on, at the size of `coarse`. */
+  /** The frame at its working size. */
+  grey: GreyImage;
+  /** What `blocks.contrast` is measured on, at half of that size. */
   edges: GreyImage;
 }
 
@@ -68,54 +67,48 @@ export function isSameSize(a: Size, b: Size): boolean {
   return a.width === b.width && a.height === b.height;
 }
 
-/** Measures a frame, and prepares it for registration. */
+/** Measures a frame. */
 export function measureView({ pixels, width, height }: ShrunkFrame): MeasuredView {
   const grey = greyOf(pixels);
-  const brightness = Math.max(MIN_BRIGHTNESS, mean(grey.data) ?? 0);
-  const fine = withoutBackground(grey, 8);
   const edges = edgesOf(bin(grey, 2));
-  const blocks = blocksOf({ pixels, grey, edges });
-  return {
-    width,
-    height,
-    brightness,
-    noise: noiseOf(grey),
-    sharpness: (mean(blocks.fineEnergy) ?? 0) / brightness ** 2,
-    blocks,
-    fine,
-    coarse: bin(fine, 2),
-    edges,
-  };
-}
-
-function blocksOf(images: { pixels: Pixels; grey: GreyImage; edges: GreyImage }): Blocks {
-  const { pixels, grey, edges } = images;
   const grid = blockGrid(grey);
-  const shareFrom = (level: number): Float32Array =>
-    blockMeans(grey, { grid }, (at) => Number(brightestColour(pixels, at) >= level)).data;
-  const squares = blockMeans(edges, { grid, margin: 2 }, (at) => edges.data[at]! ** 2);
-  return {
+  const blocks: Blocks = {
     ...grid,
-    brightness: blockMeans(grey, { grid }, (at) => grey.data[at]!).data,
-    contrast: squares.data.map(Math.sqrt),
-    fineEnergy: energyOf(grey, { grid, apart: 2 }),
-    coarseEnergy: energyOf(grey, { grid, apart: 8 }),
-    clipped: shareFrom(CLIPPED_LEVEL),
-    lit: shareFrom(LIT_LEVEL),
+    brightness: blockMeans(grey, { grid }),
+    contrast: blockMeans(productOf(edges, edges), { grid, margin: 2 }).map(Math.sqrt),
+    fineEnergy: blockMeans(squaredDifferences(grey, 1), { grid, margin: 1 }),
+    coarseEnergy: blockMeans(squaredDifferences(grey, 4), { grid, margin: 4 }),
+    clipped: blockMeans(reaching(pixels, CLIPPED_LEVEL), { grid }),
+    lit: blockMeans(reaching(pixels, LIT_LEVEL), { grid }),
   };
+  const brightness = Math.max(MIN_BRIGHTNESS, mean(blocks.brightness) ?? 0);
+  const sharpness = (mean(blocks.fineEnergy) ?? 0) / brightness ** 2;
+  return { width, height, brightness, noise: noiseOf(grey), sharpness, blocks, grey, edges };
 }
 
-function brightestColour({ data }: Pixels, pixel: number): number {
-  return Math.max(data[4 * pixel]!, data[4 * pixel + 1]!, data[4 * pixel + 2]!);
+// Gives 1 where any colour has this level, for every other pixel of every other row.
+function reaching(pixels: Pixels, level: number): GreyImage {
+  const [width, height, colours] = [pixels.width >> 1, pixels.height >> 1, pixels.data];
+  const data = new Float32Array(width * height);
+  for (let y = 0; y < height; y++) {
+    for (let x = 0, at = 8 * y * pixels.width; x < width; x++, at += 8) {
+      if (Math.max(colours[at]!, colours[at + 1]!, colours[at + 2]!) >= level)
+        data[y * width + x] = 1;
+    }
+  }
+  return { width, height, data };
 }
 
-function energyOf(grey: GreyImage, { grid, apart }: { grid: Size; apart: number }): Float32Array {
-  const { data } = grey;
-  const [across, down] = [apart / 2, (apart / 2) * grey.width];
-  const squaredAt = (at: number): number =>
-    ((data[at + across]! - data[at - across]!) ** 2 + (data[at + down]! - data[at - down]!) ** 2) /
-    2;
-  return blockMeans(grey, { grid, margin: across }, squaredAt).data;
+// Of the pixels that lie `reach` to either side, across and down; it is wrong within that margin.
+function squaredDifferences({ width, height, data }: GreyImage, reach: number): GreyImage {
+  const squares = new Float32Array(data.length);
+  const rows = reach * width;
+  for (let at = rows; at < data.length - rows; at++) {
+    const across = data[at + reach]! - data[at - reach]!;
+    const down = data[at + rows]! - data[at - rows]!;
+    squares[at] = (across * across + down * down) / 2;
+  }
+  return { width, height, data: squares };
 }
 
 // A sample of the pixels is enough.

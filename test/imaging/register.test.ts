@@ -46,7 +46,7 @@ test('a large frame is binned further, and its shift is still in its own pixels'
   const source = blotches(1, { width: 900, height: 700 });
   const from = (left: number) =>
     viewOf(draw(size.width, size.height, (x, y) => sample(source, (x + left) / 3, y / 3)));
-  expect(from(0).fine.width).toBe(410);
+  expect(from(0).grey.width).toBe(410);
   expect(register(from(301), from(0)).dx).toBeCloseTo(301, 0);
 });
 

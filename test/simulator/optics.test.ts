@@ -155,7 +155,7 @@ describe('the simulated camera', () => {
     await expect(camera.frame({ signal: AbortSignal.abort('enough') })).rejects.toBe('enough');
   });
 
-  it('runs from the build, and lets the process end unclosed', () => {
+  it('runs from the build, and lets the process end unclosed', async () => {
     const script = `
       const { SimulatedCamera } = require('./simulator/optics/simulated-camera');
       const { realClock: clock } = require('./core/clock');

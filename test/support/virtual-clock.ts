@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../../src/core/clock';
 
+const NAP = new Int32Array(new SharedArrayBuffer(4));
 const SHARP = require.resolve('sharp');
 
 interface Timer {
@@ -17,6 +18,8 @@ function isSharpBusy() {
 async function drainPromises() {
   for (let calm = 0; calm < (require.cache[SHARP] ? 2 : 1); ) {
     await new Promise((resolve) => setImmediate(resolve));
+    // A short nap leaves the processor to sharp's own threads.
+    if (isSharpBusy()) Atomics.wait(NAP, 0, 0, 0.2);
     const isBusy = isSharpBusy() || process.getActiveResourcesInfo().includes('Immediate');
     calm = isBusy ? 0 : calm + 1;
   }
