@@ -26,6 +26,10 @@ export interface NodeRedOptions {
   install?: (userDir: string) => void;
   /** Another Node-RED's `red.js`. */
   program?: string;
+  /** Another Node.js to run it. */
+  node?: string;
+  /** How long each wait may last. */
+  patienceMs?: number;
 }
 
 /** Makes a node whose messages the test can await; every Debug node serves as one. */
@@ -80,6 +84,8 @@ export class NodeRedProcess {
   #starts = 0;
   #fault?: string;
   readonly #program: string;
+  readonly #node: string;
+  readonly #patienceMs: number;
   readonly #env?: Record<string, string>;
   readonly #changes = new EventEmitter().setMaxListeners(0);
   readonly #unread = new Map<string, any[]>();
@@ -89,6 +95,8 @@ export class NodeRedProcess {
     this.userDir = makeUserDir(options);
     this.#env = options.env;
     this.#program = options.program ?? RED_JS;
+    this.#node = options.node ?? NODE;
+    this.#patienceMs = options.patienceMs ?? PATIENCE_MS;
   }
 
   get pid() {
@@ -100,7 +108,7 @@ export class NodeRedProcess {
     const [from, starts] = [this.log.length, this.#starts];
     this.#fault = undefined;
     const child = fork(this.#program, ['--userDir', this.userDir], {
-      execPath: NODE,
+      execPath: this.#node,
       execArgv: [],
       env: { ...process.env, NODE_ENV: 'production', ...this.#env },
       serialization: 'advanced',
@@ -208,7 +216,7 @@ export class NodeRedProcess {
   }
 
   async #until<T>(what: string, look: () => T | null | undefined): Promise<T> {
-    const signal = AbortSignal.timeout(PATIENCE_MS);
+    const signal = AbortSignal.timeout(this.#patienceMs);
     for (;;) {
       const found = look();
       if (found !== undefined && found !== null) return found;
