@@ -2,6 +2,7 @@
 import type Library from 'sharp';
 import { messageOf, notConfigured } from '../core/errors';
 import type { EncodedImage, Pixels, Size } from './pixels';
+import { whySharpFails } from './sharp-failure';
 
 type Pipeline = ReturnType<typeof Library>;
 
@@ -19,12 +20,7 @@ export function loadSharp(): typeof Library {
     sharp.cache(false);
     return sharp;
   } catch (error) {
-    const reason = messageOf(error).split('Possible solutions')[0]!.replace(/\s+/g, ' ').trim();
-    throw notConfigured(
-      `Pictures cannot be measured, as the image library sharp does not load (${reason}). It ` +
-        'needs Node.js 20.9, and on a 32-bit Raspberry Pi, OS Bookworm. On Bullseye, run ' +
-        '"npm install sharp@0.34" in Node-RED\'s folder; elsewhere, install this package again.',
-    );
+    throw notConfigured(whySharpFails(messageOf(error)));
   }
 }
 

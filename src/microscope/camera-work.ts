@@ -3,6 +3,7 @@ import { PLANE_AXES } from '../calibration/mapping-matrix';
 import { type Rig, zApproach } from '../calibration/rig';
 import { ORIGIN, type Position, perAxis } from '../core/position';
 import { unlessAborted } from '../core/waiting';
+import { loadSharp } from '../imaging/codec';
 import { goBack } from '../stage/go-back';
 import type { Call } from './action';
 import { CameraUse } from './camera/camera-use';
@@ -64,8 +65,9 @@ export function runProcedure<T>(
 ): Promise<T> {
   const { microscope, job } = call;
   const { stage, cameras } = microscope;
-  // Once now, so that a request without a camera does not wait its turn to be told.
+  // Once now, so that a request without a camera or sharp does not wait its turn to be told.
   cameras.choose(wanted);
+  loadSharp();
   return microscope.withStage(job, async () => {
     const rig = rigFor(useCamera(call, wanted));
     const start = stage.tracker.mark();

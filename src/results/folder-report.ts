@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { realClock } from '../core/clock';
 import { ignore } from '../core/waiting';
-import { toJpeg } from '../imaging/codec';
+import { loadSharp, toJpeg } from '../imaging/codec';
 import type { Imaging } from '../imaging/imaging';
 import type { Pixels, Size } from '../imaging/pixels';
 import { nearestOn } from '../scan/plan/offsets';
@@ -51,6 +51,8 @@ async function picturesIn(
   optics: Optics,
   { imaging, stop }: ReportTools,
 ): Promise<Pictures> {
+  // Or the report would blame the tiles.
+  loadSharp();
   let deadline: number | undefined;
   const read = async (file: string, size: Size): Promise<Pixels | undefined> => {
     const bytes = await folder.read(file);
