@@ -28,7 +28,7 @@ export async function focusBetweenFlanks(
   const gap = likely.z - lowerFlankOf(likely);
   for (let attempt = 0, centre = likely.z; attempt < ATTEMPTS; attempt++) {
     const last = sweep.curve.at(-1);
-    const isOnFlank = last && Math.abs(last.z - (centre - gap)) <= gap / 2;
+    const isOnFlank = last && Math.abs(last.z - (centre - gap)) <= (2 * gap) / 3;
     sweep.expectedFrames = sweep.curve.length + FRAMES - (isOnFlank ? 1 : 0);
     const lower = isOnFlank ? last : await sweep.lookAt(centre - gap);
     const upper = await sweep.lookAt(2 * centre - lower.z);

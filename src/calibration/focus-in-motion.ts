@@ -68,10 +68,21 @@ async function finish(
     middle + (isBelieved ? spareMs * speed : Math.min(halfWidth / 2, longestShiftMs * speed));
   // How sharp the first settled frame is tells how far below the focus it lies.
   const first = await sweep.lookAt(lowerFlankOf({ z: guess, halfWidth }));
-  const [same] = crossings(curve, { score, level: Math.min(score(first), 0.95 * height) });
-  const z = same === undefined ? guess + halfWidth : middle + first.z - same;
+  const level = Math.min(score(first), 0.95 * height);
+  const z = first.z + distanceToLevel(motion, { middle, level });
   const likely = { z: clamp(z, middle - halfWidth, middle + zApproach(sweep.rig)), halfWidth };
   const peak = await focusBetweenFlanks(sweep, { likely, score });
   if (!peak || score(sweep.latest!) < MIN_SHARE_OF_PEAK * height) return undefined;
   return { peak, shift: peak.z - middle };
+}
+
+// The pass may have ended soon after the peak, so either flank may have to stand for both.
+function distanceToLevel(
+  { curve, score }: Sweep,
+  { middle, level }: { middle: number; level: number },
+): number {
+  const [below, above] = crossings(curve, { score, level });
+  const z = below ?? above;
+  if (z !== undefined) return Math.abs(z - middle);
+  return Math.max(middle - curve[0]!.z, curve.at(-1)!.z - middle);
 }
