@@ -2,13 +2,13 @@
 import { MAX_MEASURED_LAG_MS } from '../camera/stream-lag';
 import { StageError } from '../core/errors';
 import type { Position } from '../core/position';
-import { hasChanged, type JudgedView } from '../imaging/content';
+import type { JudgedView } from '../imaging/content';
 import { checkFocused } from './focus-checks';
-import { byHeight, type FocusSample, type Peak } from './focus-curve';
+import { byHeight, type FocusSample, type Peak, riseOf } from './focus-curve';
 import { focusBetweenFlanks, lowerFlankOf } from './focus-flanks';
 import { focusInMotion } from './focus-in-motion';
 import { focusInSteps } from './focus-in-steps';
-import { type Score, scoreIn } from './focus-metric';
+import { focusFrameOf, type Score, scoreIn, wideScoreOver } from './focus-metric';
 import { FocusSweep } from './focus-sweep';
 import { type Rig, zApproach } from './rig';
 
@@ -34,6 +34,9 @@ export interface Focus extends Pick<Peak, 'halfWidth'> {
 export const DEFAULT_FOCUS_RANGE = 2000;
 
 const MIN_ROOM = 4;
+const MAX_CHANGE_AT_REST = 1.15;
+/** In approaches from below: a shorter pass may do no more than take up the slack. */
+const MIN_MOVING_RANGE = 1.5;
 
 /** Moves z to the sharpest image, or rejects with `NO_SAMPLE` or `OUT_OF_LIMITS`. */
 export async function autofocus(rig: Rig, options: AutofocusOptions = {}): Promise<Focus> {
@@ -41,7 +44,8 @@ export async function autofocus(rig: Rig, options: AutofocusOptions = {}): Promi
   const { stream } = rig;
   const sweep = new FocusSweep(rig, reach);
   const ends = endsOf(sweep, range);
-  const moving = stream && (await focusInMotion(sweep, { stream, ends }));
+  const hasRoom = ends[1] - ends[0] >= MIN_MOVING_RANGE * zApproach(rig);
+  const moving = stream && hasRoom && (await focusInMotion(sweep, { stream, ends }));
   if (moving) return focusOf(sweep, moving);
 
   const stepped = new FocusSweep(rig, reach, sweep.startZ);
@@ -79,14 +83,15 @@ function endsOf(sweep: FocusSweep, range: number): [number, number] {
 }
 
 // If a stream that was never measured still changes after the last frame, its frames were old.
-async function wasStreamLater({ rig: { stream }, latest }: FocusSweep): Promise<boolean> {
-  if (!stream || stream.lag.ms !== undefined) return false;
+async function wasStreamLater({ rig: { stream }, latest, lagMs }: FocusSweep): Promise<boolean> {
+  if (!stream || (lagMs ?? stream.lag.ms) !== undefined) return false;
   const until = stream.clock.now() + MAX_MEASURED_LAG_MS;
+  const frames = [focusFrameOf(latest!)];
   for await (const { view, arrivedAt } of stream.views()) {
-    if (hasChanged(view, latest!)) return true;
+    frames.push(focusFrameOf(view));
     if (arrivedAt >= until) break;
   }
-  return false;
+  return riseOf(frames, wideScoreOver(frames)) > MAX_CHANGE_AT_REST;
 }
 
 function focusOf(

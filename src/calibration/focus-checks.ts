@@ -7,7 +7,9 @@ import { type FocusSample, riseOf, sharpest } from './focus-curve';
 import { type FocusFrame, type Score, scoreOver } from './focus-metric';
 import type { FocusSweep } from './focus-sweep';
 
-const MIN_RISE = 1.5;
+/** The highest score of a sweep over its lowest, below which it shows no focus. */
+export const MIN_RISE = 1.5;
+
 const MIN_SHARE_OF_PEAK = 0.8;
 const DARK_FIELD_LEVEL = 100;
 const MAX_CLIPPING = 0.4;
@@ -52,5 +54,6 @@ export function checkFocused(sweep: FocusSweep, score: Score): void {
   const share = score(sweep.latest!) / score(sharpest(sweep.curve, score));
   if (share >= MIN_SHARE_OF_PEAK) return;
   const percent = Math.round(100 * share);
-  throw sweep.noFocus(`the last frame is only ${percent}% as sharp as the best (is z slack?)`);
+  const cause = `is z slack${sweep.rig.stream ? `, or the stream later than its "lag"` : ''}?`;
+  throw sweep.noFocus(`the last frame is only ${percent}% as sharp as the best (${cause})`);
 }

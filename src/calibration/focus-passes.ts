@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
+import { MAX_MEASURED_LAG_MS } from '../camera/stream-lag';
+import { max } from '../core/d3';
 import { clamp } from '../core/numbers';
-import { hasRise } from './focus-checks';
+import { hasRise, MIN_RISE } from './focus-checks';
 import { crossings, type FocusSample, riseOf } from './focus-curve';
 import { type Score, scoreOver, wideScoreOver } from './focus-metric';
 import type { FocusSweep } from './focus-sweep';
-import type { RigStream } from './rig';
+import { type RigStream, zApproach } from './rig';
 import type { SweepRecording } from './sweep-recording';
 import { CLEAR_FALL, valleyTime } from './valley';
 
@@ -21,7 +23,9 @@ export type PassResult = Sweep | 'flat' | 'unclear';
 
 // Older firmware cannot be halted, so a pass is made of short moves with no wait between them.
 const LEG = { shareOfRange: 0.06, min: 30 };
-const MAX_PASSES = 4;
+const MAX_PASSES = 5;
+/** How high a later pass must get, to have gone over the same peak. */
+const SAME_PEAK = 0.8;
 /** The share of its height to which the curve must fall on both sides of a peak. */
 export const PEAK_SHARE = 0.6;
 /** A weaker peak may be an echo of the true one, so the whole range is seen before it is taken. */
@@ -47,25 +51,37 @@ export class Passes {
   }
 
   async run(): Promise<PassResult> {
-    const { stream } = this.setup;
+    const { sweep, recording } = this;
+    const { ms: knownLagMs } = this.setup.stream.lag;
     let endsReached = 0;
     for (let pass = 0; pass < MAX_PASSES; pass++) {
       const result = await this.pass(pass % 2 === 0 ? 1 : -1);
       if (result === 'turned') continue;
       if (result !== 'at-end') return result;
       if (++endsReached < 2) continue;
-      await stream.wait(stream.lag.ms ?? USUAL_LAG_MS);
-      if (!hasRise(this.recording.frames)) return 'flat';
-      const lagMs = this.lagMs();
-      const found = lagMs !== undefined && this.sweepAt(lagMs, { minRise: 1 });
+      const found = await this.afterWaiting(knownLagMs ?? USUAL_LAG_MS);
       if (found) return found;
+      if (knownLagMs === undefined && !hasRise(recording.frames)) {
+        await this.setup.stream.wait(MAX_MEASURED_LAG_MS - USUAL_LAG_MS);
+      }
+      if (!hasRise(recording.frames)) return 'flat';
     }
-    return 'unclear';
+    const found = await this.afterWaiting(knownLagMs ?? MAX_MEASURED_LAG_MS);
+    sweep.lagMs = knownLagMs ?? Math.min(max(this.possibleLags()) ?? Infinity, MAX_MEASURED_LAG_MS);
+    return found ?? 'unclear';
+  }
+
+  // The last frames of a pass arrive after it.
+  private async afterWaiting(ms: number): Promise<Sweep | undefined> {
+    await this.setup.stream.wait(ms);
+    const lagMs = this.lagMs();
+    return lagMs === undefined ? undefined : this.sweepAt(lagMs, { minRise: MIN_RISE });
   }
 
   private async pass(direction: 1 | -1): Promise<PassResult | 'turned' | 'at-end'> {
     const { sweep, recording } = this;
-    const firstFrame = Math.max(0, recording.frames.length - 1);
+    const start = { frame: Math.max(0, recording.frames.length - 1), ...sweep.rig.position() };
+    const isFirst = this.legs === 0;
     for (let z = this.nextHeight(direction); z !== undefined; z = this.nextHeight(direction)) {
       await recording.moveTo(z);
       sweep.rig.progress({ done: 0, text: `focusing, z ${z}` });
@@ -73,7 +89,10 @@ export class Passes {
       const lagMs = this.lagMs();
       const found = lagMs !== undefined && this.sweepAt(lagMs, { minRise: STRONG_RISE });
       if (found) return found;
-      if (lagMs === undefined && hasFallen(this.scores(), { from: firstFrame })) return 'turned';
+      // Turns within the slack of each other would show as one.
+      const mayTurn = isFirst || Math.abs(z - start.z) > zApproach(sweep.rig);
+      if (!mayTurn || lagMs !== undefined) continue;
+      if (hasFallen(this.scores(), { from: start.frame, mustHaveRisen: !isFirst })) return 'turned';
     }
     return 'at-end';
   }
@@ -102,14 +121,21 @@ export class Passes {
     return frames.map(wideScoreOver(frames));
   }
 
-  // A turn of z shows in the picture after the lag, and half of the time that the slack takes.
   private lagMs(): number | undefined {
+    const lags = this.possibleLags();
+    return lags.length === 1 ? lags[0] : undefined;
+  }
+
+  // A turn of z shows as a valley after the lag, and half of the time that the slack takes. Of
+  // several turns, a wrong one is ruled out by another valley, which it would put in mid-pass.
+  private possibleLags(): number[] {
     const { recording } = this;
-    const scores = this.scores();
-    const series = recording.frames.map((it, at) => ({ time: it.arrivedAt, score: scores[at]! }));
-    const seenAt = valleyTime(series);
-    const turnedAt = seenAt && recording.turns.findLast((time) => time <= seenAt + MAX_EARLY_MS);
-    return seenAt && turnedAt && Math.max(0, seenAt - turnedAt);
+    const score = wideScoreOver(recording.frames);
+    const seenAt = valleyTime(recording.frames, score) ?? -Infinity;
+    return recording.turns
+      .filter((turnedAt) => turnedAt <= seenAt + MAX_EARLY_MS)
+      .map((turnedAt) => Math.max(0, seenAt - turnedAt))
+      .filter((ms) => recording.passes(ms).every((it) => valleyTime(it, score) === undefined));
   }
 
   private sweepAt(lagMs: number, { minRise }: { minRise: number }): Sweep | undefined {
@@ -126,8 +152,14 @@ export class Passes {
   }
 }
 
-function hasFallen(scores: readonly number[], { from }: { from: number }): boolean {
-  const highest = Math.max(...scores);
-  const isOfThisPass = scores.indexOf(highest) >= from;
-  return isOfThisPass && Math.max(...scores.slice(-2)) < CLEAR_FALL * highest;
+// Just after a turn, the picture still shows the pass before.
+function hasFallen(
+  scores: readonly number[],
+  { from, mustHaveRisen }: { from: number; mustHaveRisen: boolean },
+): boolean {
+  const ofPass = scores.slice(from);
+  const highest = Math.max(...ofPass);
+  const hasRisen = Math.min(...ofPass.slice(0, ofPass.indexOf(highest))) < CLEAR_FALL * highest;
+  const isPeak = highest >= SAME_PEAK * Math.max(...scores) && (hasRisen || !mustHaveRisen);
+  return isPeak && Math.max(...scores.slice(-2)) < CLEAR_FALL * highest;
 }

@@ -9,9 +9,14 @@ import type { Rig, RigStream } from './rig';
 /** Enough for the longest sweep at 30 frames a second; past it, frames are dropped. */
 const MAX_FRAMES = 3000;
 
+/** A frame of a stream, and when it arrived. */
+export interface TimedFrame extends FocusFrame {
+  arrivedAt: number;
+}
+
 /** The frames that arrive while z moves, and where z was when. */
 export class SweepRecording {
-  readonly frames: (FocusFrame & { arrivedAt: number })[] = [];
+  readonly frames: TimedFrame[] = [];
   /** Resolves at the first frame. */
   readonly started: Promise<void>;
   /** When each move began and ended, and the height then. */
@@ -64,7 +69,7 @@ export class SweepRecording {
   }
 
   /** Gives the frames of each pass, lowest first, at their heights if the stream is so late. */
-  passes(lagMs: number): FocusSample[][] {
+  passes(lagMs: number): (TimedFrame & FocusSample)[][] {
     const timed = this.frames.map((frame) => ({ frame, time: frame.arrivedAt - lagMs }));
     return pairs([this.times[0]!, ...this.turns, this.times.at(-1)!], (from, to) =>
       byHeight(

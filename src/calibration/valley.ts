@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { greatest, range } from '../core/d3';
+import type { Score } from './focus-metric';
+import type { TimedFrame } from './sweep-recording';
 
-/** A frame's score, and when the frame arrived. */
-export interface TimedScore {
+interface TimedScore {
   time: number;
   score: number;
 }
@@ -14,7 +15,8 @@ export const CLEAR_FALL = 0.75;
  * Gives the middle of the deepest valley, in which the score falls and rises again as it does when z
  * turns back towards the focus.
  */
-export function valleyTime(series: readonly TimedScore[]): number | undefined {
+export function valleyTime(frames: readonly TimedFrame[], scoreOf: Score): number | undefined {
+  const series = frames.map((frame) => ({ time: frame.arrivedAt, score: scoreOf(frame) }));
   const scores = series.map(({ score }) => score);
   const [before, after] = [runningMax(scores), runningMax(scores.toReversed()).reverse()];
   const rimAt = (at: number): number => Math.min(before[at]!, after[at]!);

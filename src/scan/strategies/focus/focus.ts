@@ -2,6 +2,7 @@
 import { hasCode } from '../../../core/errors';
 import type { Position } from '../../../core/position';
 import { isTarget, type ScanRig, type Strategy, type Target } from '../../model';
+import type { Layout } from '../../plan/layout';
 import { offsetAt } from '../../plan/offsets';
 import { tilePosition } from '../../plan/targets';
 import { FLAG, indicesOf, isAtTileOf, type Point, tileFlagsOf } from '../../point';
@@ -21,38 +22,6 @@ export function focus(inner: Strategy, setup: FocusSetup): Strategy {
   let firstOfTile: Point | undefined;
   let hasFocused = false;
 
-  const tileOf = (target: Target, rig: ScanRig): FocusTile => {
-    const { site, round, column, row } = target;
-    const centre = tilePosition(layout, site, [column, row]);
-    return {
-      site: site.index,
-      spot: { x: centre.x, y: centre.y, round, column, row },
-      plannedZ: rig.limits.toStagePosition(centre).z,
-      goTo: (offset) => rig.goTo({ ...target, position: { ...centre, z: centre.z + offset } }),
-    };
-  };
-
-  const startOf = (target: Target, rig: ScanRig): Position => {
-    const { position } = target;
-    return { ...position, z: position.z + focuser.firstOffsetAt(tileOf(target, rig)) };
-  };
-
-  const find = async (target: Target, rig: ScanRig): Promise<Target> => {
-    const tile = tileOf(target, rig);
-    try {
-      const { review, ...found } = await focuser.find(tile);
-      if (!review) return inFocus(target, found);
-      // A sweep changes the fit, and with it the next tile's height.
-      const following = found.flags ? undefined : target.following;
-      const nextPosition = following && startOf({ ...following, round: target.round }, rig);
-      return { ...inFocus(target, found), review: { nextPosition, flagsFor: review } };
-    } catch (failure) {
-      if (!hasCode(failure, 'CAMERA')) throw failure;
-      const guess = { focusOffset: focuser.predict(tile), flags: [FLAG.unfocused] };
-      return { ...inFocus(target, guess), failure };
-    }
-  };
-
   return {
     ...inner,
     next: async (rig) => {
@@ -61,7 +30,8 @@ export function focus(inner: Strategy, setup: FocusSetup): Strategy {
         if (firstOfTile && !hasFocused) setup.warnOnce(NEVER_FOCUSED);
         return target;
       }
-      if (!isAtTileOf(firstOfTile, indicesOf(target))) return find(target, rig);
+      if (!isAtTileOf(firstOfTile, indicesOf(target)))
+        return find(target, { focuser, layout, rig });
       const flags = tileFlagsOf(firstOfTile);
       return inFocus(target, { focusOffset: offsetOf(firstOfTile), flags });
     },
@@ -74,6 +44,45 @@ export function focus(inner: Strategy, setup: FocusSetup): Strategy {
       const { site, position, round, column, row } = point;
       focuser.mapOf(site).add({ ...position, round, column, row }, offsetOf(point));
     },
+  };
+}
+
+interface Search {
+  focuser: Focuser;
+  layout: Layout;
+  rig: ScanRig;
+}
+
+async function find(target: Target, search: Search): Promise<Target> {
+  const { focuser } = search;
+  const tile = tileOf(target, search);
+  try {
+    const { review, ...found } = await focuser.find(tile);
+    if (!review) return inFocus(target, found);
+    // A sweep changes the fit, and with it the next tile's height.
+    const following = found.flags ? undefined : target.following;
+    const nextPosition = following && startOf({ ...following, round: target.round }, search);
+    return { ...inFocus(target, found), review: { nextPosition, flagsFor: review } };
+  } catch (failure) {
+    if (!hasCode(failure, 'CAMERA')) throw failure;
+    const guess = { focusOffset: focuser.predict(tile), flags: [FLAG.unfocused] };
+    return { ...inFocus(target, guess), failure };
+  }
+}
+
+function startOf(target: Target, search: Search): Position {
+  const { position } = target;
+  return { ...position, z: position.z + search.focuser.firstOffsetAt(tileOf(target, search)) };
+}
+
+function tileOf(target: Target, { layout, rig }: Search): FocusTile {
+  const { site, round, column, row } = target;
+  const centre = tilePosition(layout, site, [column, row]);
+  return {
+    site: site.index,
+    spot: { x: centre.x, y: centre.y, round, column, row },
+    plannedZ: rig.limits.toStagePosition(centre).z,
+    goTo: (offset) => rig.goTo({ ...target, position: { ...centre, z: centre.z + offset } }),
   };
 }
 
