@@ -22,7 +22,7 @@ async function trial(firmware: Family, { count, atMost }: (typeof TARGETS)[0]): 
   const microscope = await startMicroscope({ optics, mechanics, firmware });
   const flow = await startImagingFlow(microscope);
   const cameraMapping = { matrix: trueMatrix(optics), resolution: [optics.height, optics.width] };
-  await flow.ask('settings', { action: 'set', value: { cameraMapping } });
+  await flow.ask('settings', { cameraMapping });
   const grid = { measure: 'camera', x: { count }, y: { count }, overlap: 0.3, centred: true };
   const { motorSeconds } = await flow.ask('scan', { ...grid, dryRun: true });
   const bare = motorSeconds + count ** 2 * SECONDS_A_TILE;

@@ -22,6 +22,7 @@ export async function startImagingFlow({ path, url }: RunningMicroscope): Promis
         id,
         type: `openflexure-${id}`,
         stage: 'stage',
+        ...(id === 'settings' && { action: 'set' }),
         wires: id === 'scan' ? [[], ['out']] : [['out']],
       })),
       { id: 'catch', type: 'catch', wires: [['out']] },

@@ -8,7 +8,8 @@ import { type Score, scoreOver, wideScoreOver } from './focus-metric';
 import type { FocusSweep } from './focus-sweep';
 import { type RigStream, zApproach } from './rig';
 import type { SweepRecording } from './sweep-recording';
-import { CLEAR_FALL, valleyTime } from './valley';
+import { lagOfFirstTurn, onlyLag, possibleLags } from './turn-lag';
+import { CLEAR_FALL } from './valley';
 
 /** The pass that went over the focus, lowest frame first. */
 export interface Sweep {
@@ -32,8 +33,6 @@ export const PEAK_SHARE = 0.6;
 const STRONG_RISE = 2.5;
 const MAX_SPACING = { shareOfRange: 0.25, steps: 120 };
 const FRAMES_TO_JUDGE_SPACING = 3;
-/** With no lag and no slack, noise may put a turn in the picture before the turn of z. */
-const MAX_EARLY_MS = 50;
 const USUAL_LAG_MS = 500;
 
 /** Moves z up and down without stopping, and turns as soon as the picture gets worse. */
@@ -51,31 +50,34 @@ export class Passes {
   }
 
   async run(): Promise<PassResult> {
-    const { sweep, recording } = this;
-    const { ms: knownLagMs } = this.setup.stream.lag;
     let endsReached = 0;
     for (let pass = 0; pass < MAX_PASSES; pass++) {
       const result = await this.pass(pass % 2 === 0 ? 1 : -1);
       if (result === 'turned') continue;
       if (result !== 'at-end') return result;
-      if (++endsReached < 2) continue;
-      const found = await this.afterWaiting(knownLagMs ?? USUAL_LAG_MS);
-      if (found) return found;
-      if (knownLagMs === undefined && !hasRise(recording.frames)) {
-        await this.setup.stream.wait(MAX_MEASURED_LAG_MS - USUAL_LAG_MS);
-      }
-      if (!hasRise(recording.frames)) return 'flat';
+      const outcome = ++endsReached >= 2 ? await this.afterBothEnds() : undefined;
+      if (outcome) return outcome;
     }
-    const found = await this.afterWaiting(knownLagMs ?? MAX_MEASURED_LAG_MS);
-    sweep.lagMs = knownLagMs ?? Math.min(max(this.possibleLags()) ?? Infinity, MAX_MEASURED_LAG_MS);
-    return found ?? 'unclear';
+    await this.setup.stream.wait(MAX_MEASURED_LAG_MS);
+    return this.found({ minRise: MIN_RISE }) ?? this.unclear(max(possibleLags(this.recording)));
   }
 
-  // The last frames of a pass arrive after it.
-  private async afterWaiting(ms: number): Promise<Sweep | undefined> {
-    await this.setup.stream.wait(ms);
-    const lagMs = this.lagMs();
-    return lagMs === undefined ? undefined : this.sweepAt(lagMs, { minRise: MIN_RISE });
+  // Gives nothing if another pass may tell more. The last frames of a pass arrive after it.
+  private async afterBothEnds(): Promise<PassResult | undefined> {
+    const { recording } = this;
+    const { stream } = this.setup;
+    await stream.wait(stream.lag.ms ?? USUAL_LAG_MS);
+    const seemsOver = !hasRise(recording.frames) || lagOfFirstTurn(recording) !== undefined;
+    if (seemsOver && stream.lag.ms === undefined) await stream.wait(MAX_MEASURED_LAG_MS);
+    if (!hasRise(recording.frames)) return 'flat';
+    const lagMs = onlyLag(recording) ?? lagOfFirstTurn(recording);
+    if (lagMs === undefined) return undefined;
+    return this.found({ minRise: MIN_RISE }) ?? this.unclear(lagMs);
+  }
+
+  private unclear(lagMs = Infinity): 'unclear' {
+    this.sweep.lagMs = Math.min(lagMs, MAX_MEASURED_LAG_MS);
+    return 'unclear';
   }
 
   private async pass(direction: 1 | -1): Promise<PassResult | 'turned' | 'at-end'> {
@@ -86,12 +88,11 @@ export class Passes {
       await recording.moveTo(z);
       sweep.rig.progress({ done: 0, text: `focusing, z ${z}` });
       if (++this.legs >= FRAMES_TO_JUDGE_SPACING && this.isTooCoarse()) return 'unclear';
-      const lagMs = this.lagMs();
-      const found = lagMs !== undefined && this.sweepAt(lagMs, { minRise: STRONG_RISE });
+      const found = this.found({ minRise: STRONG_RISE });
       if (found) return found;
       // Turns within the slack of each other would show as one.
       const mayTurn = isFirst || Math.abs(z - start.z) > zApproach(sweep.rig);
-      if (!mayTurn || lagMs !== undefined) continue;
+      if (!mayTurn || onlyLag(recording) !== undefined) continue;
       if (hasFallen(this.scores(), { from: start.frame, mustHaveRisen: !isFirst })) return 'turned';
     }
     return 'at-end';
@@ -121,25 +122,10 @@ export class Passes {
     return frames.map(wideScoreOver(frames));
   }
 
-  private lagMs(): number | undefined {
-    const lags = this.possibleLags();
-    return lags.length === 1 ? lags[0] : undefined;
-  }
-
-  // A turn of z shows as a valley after the lag, and half of the time that the slack takes. Of
-  // several turns, a wrong one is ruled out by another valley, which it would put in mid-pass.
-  private possibleLags(): number[] {
-    const { recording } = this;
-    const score = wideScoreOver(recording.frames);
-    const seenAt = valleyTime(recording.frames, score) ?? -Infinity;
-    return recording.turns
-      .filter((turnedAt) => turnedAt <= seenAt + MAX_EARLY_MS)
-      .map((turnedAt) => Math.max(0, seenAt - turnedAt))
-      .filter((ms) => recording.passes(ms).every((it) => valleyTime(it, score) === undefined));
-  }
-
-  private sweepAt(lagMs: number, { minRise }: { minRise: number }): Sweep | undefined {
+  private found({ minRise }: { minRise: number }): Sweep | undefined {
     const { frames } = this.recording;
+    const lagMs = onlyLag(this.recording);
+    if (lagMs === undefined) return undefined;
     const score = scoreOver(frames, 'fineEnergy');
     if (riseOf(frames, score) < minRise) return undefined;
     const highest = Math.max(...frames.map(score));

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { maxIndex } from '../core/d3';
 import { clamp } from '../core/numbers';
 import { correlate } from './correlate';
 import { withoutFixedParts } from './fixed-parts';
@@ -25,6 +26,8 @@ const MAX_SHIFT = 0.6;
 const CANDIDATES = 5;
 const MIN_PEAK_DISTANCE = 3;
 const MAX_CLIMB = 8;
+/** How far one cell may reach from any of its pixels, as a share of the width. */
+const CELL_REACH = 0.08;
 const NEIGHBOURS = [-1, 0, 1].flatMap((dy) => [-1, 0, 1].map((dx) => ({ dx, dy })));
 
 // Pixels that are 0 have been masked, and take no part.
@@ -101,6 +104,22 @@ function refine(a: GreyImage, b: GreyImage, start: Shift): Peak {
   };
 }
 
+// Any one cell is fairly like any other, so a match that rests on one must be far better.
+function cautiousScore(a: GreyImage, b: GreyImage, peak: Peak): number {
+  const { width, data } = a;
+  const shift = { dx: Math.round(peak.dx), dy: Math.round(peak.dy) };
+  const productAt = (value: number, at: number): number => {
+    const x = (at % width) + shift.dx;
+    return x >= 0 && x < width ? value * (b.data[at + shift.dy * width + shift.dx] ?? 0) : 0;
+  };
+  const best = maxIndex(data, productAt);
+  const isNearBest = (at: number): boolean =>
+    Math.abs((at % width) - (best % width)) <= CELL_REACH * width &&
+    Math.abs(at - best) / width <= CELL_REACH * width;
+  const rest = { ...a, data: data.map((value, at) => (isNearBest(at) ? 0 : value)) };
+  return Math.min(peak.score, Math.max(pearson(rest, b, shift), peak.score ** 2));
+}
+
 /** Finds how far features moved between two frames of one size, up to 60% of the field. */
 export function register(from: MeasuredView, to: MeasuredView): Match {
   if (!isSameSize(from, to)) {
@@ -114,11 +133,11 @@ export function register(from: MeasuredView, to: MeasuredView): Match {
   const runnerUp = others.find(
     ({ dx, dy }) => Math.hypot(dx - best.dx, dy - best.dy) > MIN_PEAK_DISTANCE,
   );
-  const { dx, dy, score } = refine(a.fine, b.fine, { dx: 2 * best.dx, dy: 2 * best.dy });
+  const peak = refine(a.fine, b.fine, { dx: 2 * best.dx, dy: 2 * best.dy });
   return {
-    dx: (dx * from.width) / a.fine.width,
-    dy: (dy * from.height) / a.fine.height,
-    score,
+    dx: (peak.dx * from.width) / a.fine.width,
+    dy: (peak.dy * from.height) / a.fine.height,
+    score: cautiousScore(a.fine, b.fine, peak),
     ratio: Math.max(0, runnerUp?.score ?? 0) / best.score,
   };
 }

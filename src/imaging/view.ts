@@ -92,8 +92,8 @@ function reaching(pixels: Pixels, level: number): GreyImage {
   const data = new Float32Array(width * height);
   for (let y = 0; y < height; y++) {
     for (let x = 0, at = 8 * y * pixels.width; x < width; x++, at += 8) {
-      if (Math.max(colours[at]!, colours[at + 1]!, colours[at + 2]!) >= level)
-        data[y * width + x] = 1;
+      const highest = Math.max(colours[at]!, colours[at + 1]!, colours[at + 2]!);
+      if (highest >= level) data[y * width + x] = 1;
     }
   }
   return { width, height, data };

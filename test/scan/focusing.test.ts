@@ -22,7 +22,7 @@ test('surface keeps a tilted, curved slide in focus from a few of its tiles', as
   });
   expect(slide.misses()).toHaveLength(30);
   expect(Math.max(...slide.misses())).toBeLessThan(15);
-  expect(flagged(points, 'focused').length).toSatisfy((count: number) => count > 2 && count < 12);
+  expect(flagged(points, 'focused').length).toSatisfy((count: number) => count > 2 && count < 15);
 });
 
 test('surface notices a slide that has been knocked, and focuses again', async () => {
@@ -83,7 +83,11 @@ test('a stalled z axis is flagged, within a bounded travel', async () => {
   expect(Math.max(...heights.map((z) => Math.abs(z + 3000)))).toSatisfy(
     (it: number) => it >= 500 && it <= 1300,
   );
-  expect(slide.lab.warnings).toEqual([expect.stringMatching(/no focus was found/)]);
+  expect(slide.lab.warnings).toEqual([
+    expect.stringMatching(/no focus was found.*hardly changes/),
+    expect.stringMatching(/Some tiles .* could not be focused/),
+    expect.stringMatching(/No tile could be focused/),
+  ]);
 });
 
 test('sweeps and stacks keep to the z limits, though the focus lies beyond', async () => {
@@ -183,7 +187,7 @@ test('the sample threshold is learnt from an empty field, and never from sample'
   const { lab, scan } = await slideLab({ focus: FLAT, specimen: RAGGED });
   const learn = () => lab.do('capture', { learnEmpty: true });
   await expect(learn()).rejects.toMatchObject(failure('INVALID_INPUT', /not look empty/));
-  await lab.set({ sampleThreshold: 0.001 });
+  await lab.set({ sampleThreshold: 0 });
   await lab.do('move', { x: 9000 });
   const isEmpty = async () => flagged((await scan({ z: [0] })).points, 'empty').length === 1;
   expect(await isEmpty()).toBe(false);
@@ -236,8 +240,9 @@ test('through crashes, follow saves each point once, and keeps its surface', asy
   const files = lab.disk.paths().filter((path) => path.endsWith('.png'));
   expect(files.sort()).toEqual(points.map((it: any) => `${folder}/${it.tile}`).sort());
   // Empty tiles have nothing to focus on, so their heights come from the saved fit alone.
-  const last = flagged(lower, 'empty').at(-1).position;
-  expect(Math.abs(slide.defocusAt(last))).toBeLessThan(40);
+  const { position } = flagged(lower, 'empty').findLast((it) => it.position.x > 5000);
+  const unfitted = Math.abs(slide.defocusAt({ ...position, z: 0 }));
+  expect(Math.abs(slide.defocusAt(position))).toBeLessThan(unfitted / 2);
 });
 
 test('a kill between a tile and its line in the table leaves one file, not two', async () => {

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { createHash } from 'node:crypto';
 import type { Camera, StreamedFrame } from '../../src/camera/camera';
 import type { Clock } from '../../src/core/clock';
 import { type Position, perAxis, samePosition } from '../../src/core/position';
@@ -35,12 +36,13 @@ export interface Exposed {
   lamp: number;
 }
 
+const digestOf = (bytes: Buffer) => createHash('sha1').update(bytes).digest('hex');
+
 /** A simulated camera with a late stream, whose frames are drawn only when they are read. */
 export class StreamingCamera implements Camera {
   readonly isReal = true;
   readonly stream;
-  /** The exposure of each frame that was read, by its bytes. */
-  readonly exposed = new WeakMap<Buffer, Exposed>();
+  private readonly exposed = new Map<string, Exposed>();
   private readonly renderer: Renderer;
   private readonly waiting: (Exposed & { arrivedAt: number; number: number })[] = [];
   private stopTicking = () => {};
@@ -60,6 +62,11 @@ export class StreamingCamera implements Camera {
     const { minLagMs = 250, frameMs = 1000 / 30 } = this.options;
     await sleep(this.scene.clock, minLagMs + 4 * frameMs, signal);
     return (await this.frames(signal).next()).value as StreamedFrame;
+  }
+
+  /** Gives the exposure of a frame that was read. */
+  exposureOf(bytes: Buffer) {
+    return this.exposed.get(digestOf(bytes))!;
   }
 
   async close() {
@@ -103,7 +110,7 @@ export class StreamingCamera implements Camera {
     }
     this.options.overlay?.(pixels, number);
     const bytes = await encodeFrame(pixels, optics);
-    this.exposed.set(bytes, exposure);
+    this.exposed.set(digestOf(bytes), exposure);
     return { bytes, format: optics.format, width: optics.width, height: optics.height, arrivedAt };
   }
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { createHash } from 'node:crypto';
 import type { Frame } from '../../camera/camera';
 import { cameraError } from '../../camera/frames';
 import { formatPosition, longestAxis, type Position, subtract } from '../../core/position';
@@ -10,7 +11,7 @@ const START_OF_SCAN = Buffer.of(0xff, 0xda);
 
 /** Notices a camera that gives the same picture after a move, which no sensor's noise allows. */
 export class FreezeCheck {
-  private first: { picture: Buffer; position: Position } | undefined;
+  private first: { digest: string; position: Position } | undefined;
 
   /** Throws `CAMERA` if this frame was also given at least `steps` away, unless it is blank. */
   async check(
@@ -19,10 +20,9 @@ export class FreezeCheck {
   ): Promise<void> {
     const { position, steps, imaging } = taken;
     const { first } = this;
-    const picture = pictureOf(frame);
-    if (!first?.picture.equals(picture)) {
-      // A copy, since a flow may draw on the bytes that it is sent.
-      this.first = { picture: Buffer.from(picture), position };
+    const digest = createHash('sha1').update(pictureOf(frame)).digest('hex');
+    if (first?.digest !== digest) {
+      this.first = { digest, position };
       return;
     }
     if (longestAxis(subtract(position, first.position)) < steps) return;

@@ -30,8 +30,9 @@ export function focus(inner: Strategy, setup: FocusSetup): Strategy {
         if (firstOfTile && !hasFocused) setup.warnOnce(NEVER_FOCUSED);
         return target;
       }
-      if (!isAtTileOf(firstOfTile, indicesOf(target)))
+      if (!isAtTileOf(firstOfTile, indicesOf(target))) {
         return find(target, { focuser, layout, rig });
+      }
       const flags = tileFlagsOf(firstOfTile);
       return inFocus(target, { focusOffset: offsetOf(firstOfTile), flags });
     },
