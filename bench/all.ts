@@ -4,7 +4,15 @@ import { execSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 
-const HEADLINE = ['scan-speed', 'slide-speed', 'long-scan', 'start-and-idle', 'stop', 'soak'];
+const HEADLINE = [
+  'scan-speed',
+  'slide-speed',
+  'large-tiles',
+  'long-scan',
+  'start-and-idle',
+  'stop',
+  'soak',
+];
 const names = process.argv.length > 2 ? process.argv.slice(2) : HEADLINE;
 
 const stock = join(__dirname, 'stock');

@@ -8,14 +8,13 @@ import { join } from 'node:path';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { realClock as clock } from '../src/core/clock';
 import { realDisk } from '../src/core/disk';
-import { ORIGIN } from '../src/core/position';
 import { sleep } from '../src/core/waiting';
 import { invoke } from '../src/microscope/invoke';
 import { Microscope } from '../src/microscope/microscope';
 import { choosePort } from '../src/microscope/port';
-import { frameMaker } from '../src/simulator/optics/encode';
-import { DEFAULT_OPTICS, NORMAL_LAMP } from '../src/simulator/optics/options';
+import { DEFAULT_OPTICS } from '../src/simulator/optics/options';
 import { trueMatrix } from '../src/simulator/optics/truth';
+import { drawPictures } from './support/pictures';
 
 const EXPOSURE_S = 0.1;
 const SETTLE_S = 0.2;
@@ -24,7 +23,7 @@ const MAX_RATIO = 1.1;
 async function main(): Promise<void> {
   const [width = 1640, count = 5] = process.argv.slice(2).map(Number);
   const optics = { ...DEFAULT_OPTICS, width, height: Math.round(width * 0.75) };
-  const bytes = frameMaker(optics)({ sample: ORIGIN, lamp: NORMAL_LAMP, frame: 0 });
+  const nextPicture = await drawPictures({ width, height: optics.height });
   const dataDir = mkdtempSync(join(tmpdir(), 'slide-speed-'));
   const microscope = new Microscope({
     host: { clock, disk: realDisk, dataDir, warn: console.warn },
@@ -34,7 +33,7 @@ async function main(): Promise<void> {
     isReal: true,
     frame: async () => {
       await sleep(clock, EXPOSURE_S * 1000);
-      return { bytes, format: 'jpeg', width, height: optics.height };
+      return { bytes: nextPicture(), format: 'jpeg', width, height: optics.height };
     },
     close: async () => {},
   }));
