@@ -18,6 +18,7 @@ import { type Gauged, startGauged } from './support/gauged-node-red';
 const SIZE = { width: 3280, height: 2464 };
 const TIMED = { columns: 10, rows: 10 };
 const LONG = { columns: 40, rows: 25 };
+const REACH = { x: 100_000, y: 100_000 };
 const PARTS = 5;
 
 type Grid = typeof TIMED;
@@ -55,7 +56,8 @@ async function withNodeRed(setup: Setup, work: (gauged: Gauged) => Promise<void>
   try {
     const matrix = trueMatrix({ ...DEFAULT_OPTICS, ...SIZE });
     const cameraMapping = { matrix, resolution: [SIZE.height, SIZE.width] };
-    gauged.nodeRed.send('set', { payload: { cameraMapping, ...(isHurried && { settleTime: 0 }) } });
+    const payload = { cameraMapping, maxReach: REACH, ...(isHurried && { settleTime: 0 }) };
+    gauged.nodeRed.send('set', { payload });
     assert.equal((await gauged.nodeRed.next('out')).error, undefined);
     await delay(2000);
     await work(gauged);

@@ -5,7 +5,7 @@ import { startWorkerBeside, WorkerThread, type WorkerThreadOptions } from '../co
 import { decode, loadSharp } from './codec';
 import type { Operation, OpInput, OpOutput, WorkerReply, WorkerRequest } from './operations';
 import type { EncodedImage, Pixels, Size } from './pixels';
-import { type MeasuredView, workingSize } from './view';
+import { isSameSize, type MeasuredView, workingSize } from './view';
 
 /** What tests may replace. */
 export type ImagingOptions = Partial<Pick<WorkerThreadOptions, 'clock' | 'startWorker'>>;
@@ -14,6 +14,8 @@ export type ImagingOptions = Partial<Pick<WorkerThreadOptions, 'clock' | 'startW
 export class Imaging {
   // One at a time, as sharp shares Node's few threads with the serial port and the disk.
   private readonly decoding = new Sequence();
+  // A tile's judgement and its thumbnail need the same pixels, and decoding is most of their cost.
+  private readonly shrunk = new WeakMap<EncodedImage, { size: Size; pixels: Promise<Pixels> }>();
   private readonly thread: WorkerThread<WorkerRequest, WorkerReply>;
 
   constructor(options: ImagingOptions = {}) {
@@ -26,14 +28,18 @@ export class Imaging {
     });
   }
 
-  /** Gives an image's pixels at another size, or rejects with `CAMERA`. */
+  /** Gives an image's pixels at another size, which callers share, or rejects with `CAMERA`. */
   async shrink(image: EncodedImage, size: Size): Promise<Pixels> {
     loadSharp();
-    return this.decoding
+    const last = this.shrunk.get(image);
+    if (last && isSameSize(last.size, size)) return last.pixels;
+    const pixels = this.decoding
       .run(() => decode(image, size))
       .catch((error: unknown) => {
         throw notMeasured(messageOf(error).split('\n')[0]!);
       });
+    this.shrunk.set(image, { size, pixels });
+    return pixels;
   }
 
   /** Measures a frame, or rejects with `CAMERA`. */

@@ -2,7 +2,7 @@
 
 import type { Pixels } from '../../imaging/pixels';
 import type { Point } from '../../scan/point';
-import { THUMBNAIL_SIDE } from '../../scan/store/tile-names';
+import { thumbnailSize } from '../../scan/store/tile-names';
 import { element } from './markup';
 import { type Placement, siteSvg, tileLink } from './placement';
 import type { Pictures } from './types';
@@ -28,9 +28,9 @@ export class Mosaic {
     readonly placement: Placement,
     side: number,
   ) {
-    const { width, height } = pictures;
+    const { width } = pictures;
     const fit = side / Math.max(placement.size.width, placement.size.height);
-    const finest = Math.min(THUMBNAIL_SIDE / Math.max(width, height), 1);
+    const finest = (thumbnailSize(pictures)?.width ?? width) / width;
     this.scale = {
       canvas: Math.min(fit * DENSITY, finest),
       page: Math.min(fit, finest * MAX_ENLARGEMENT),

@@ -2,20 +2,23 @@
 import type { Frame } from '../../camera/camera';
 import { safeName } from '../../core/text';
 import type { Size } from '../../imaging/pixels';
+import { workingSize } from '../../imaging/view';
 import { type Layout, tilesPerSite } from '../plan/layout';
 import { sizeOf } from '../plan/offsets';
 import type { PlannedTarget } from '../plan/targets';
 
 const EXTENSIONS = { jpeg: 'jpg', png: 'png' };
 
-/** The longer side of a thumbnail, in pixels. */
-export const THUMBNAIL_SIDE = 416;
+/** About the longer side of a thumbnail, in pixels. */
+const THUMBNAIL_SIDE = 416;
 
 /** Gives the size of a tile's thumbnail, if it has one. */
 export function thumbnailSize({ width, height }: Size): Size | undefined {
   const scale = THUMBNAIL_SIDE / Math.max(width, height);
   if (scale >= 1) return undefined;
-  return { width: Math.ceil(width * scale), height: Math.ceil(height * scale) };
+  // A large tile is judged at about this size, so one decoding serves both.
+  const judged = scale <= 0.5 ? workingSize({ width, height }) : undefined;
+  return judged ?? { width: Math.ceil(width * scale), height: Math.ceil(height * scale) };
 }
 
 /** Tells whether the tiles of one folder lie side by side, and are no series at one position. */
