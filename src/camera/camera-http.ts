@@ -11,13 +11,19 @@ const REFUSALS = [400, 401, 403];
 // One as before, one to be told how to log in, one to do so, and one for a nonce gone stale.
 const MAX_REQUESTS = 4;
 
+/** A request to a camera. */
+export interface CameraRequest extends HttpRequest {
+  /** Is shown each piece that the connection brings, before it is parsed. */
+  onRead?: (chunk: Buffer) => void;
+}
+
 /** One camera's HTTP, which reads loose answers and remembers how the camera wants its login. */
 export class CameraHttp {
   /** By origin, of which a camera has two at most. */
   private readonly logins = new Map<string, DigestLogin>();
 
   /** Opens a camera's answer, and rejects with `CAMERA` unless it is a success. */
-  async open(request: HttpRequest): Promise<IncomingMessage> {
+  async open(request: CameraRequest): Promise<IncomingMessage> {
     const name = cameraAt(request.url);
     const response = await openHttp(request, (it) => this.send(it)).catch((error: unknown) => {
       throw cameraError(
@@ -32,10 +38,10 @@ export class CameraHttp {
   }
 
   // Basic goes first and unasked, since some cameras that need it never say so.
-  private async send(request: HttpRequest): Promise<IncomingMessage> {
-    const { url } = request;
+  private async send(request: CameraRequest): Promise<IncomingMessage> {
+    const { url, onRead } = request;
     const hasLogin = loginOf(url).some(Boolean);
-    const loose = { ...request, connect: () => connectLoosely(url) };
+    const loose = { ...request, connect: () => connectLoosely(url, { onRead }) };
     let authorization = this.logins.get(url.origin)?.authorization(url);
     let [hasAsked, hasAnswered] = [false, false];
     for (let count = 1; ; count++) {

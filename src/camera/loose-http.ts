@@ -11,7 +11,10 @@ const HEADER_LINE = /^([\w!#$%&'*+.^`|~-]+)[ \t]*:(.*)$/s;
  * Connects to a camera, and rewrites the head of its answer in the strict form that Node.js needs.
  * Node's own lenient parser still refuses much that browsers read, and differs between versions.
  */
-export function connectLoosely(url: URL): Duplex {
+export function connectLoosely(
+  url: URL,
+  { onRead }: { onRead?: (chunk: Buffer) => void } = {},
+): Duplex {
   const socket = socketTo(url);
   const connection = new Duplex({
     read: () => socket.resume(),
@@ -25,6 +28,7 @@ export function connectLoosely(url: URL): Duplex {
   });
   const mend = headMender();
   socket.on('data', (chunk: Buffer) => {
+    onRead?.(chunk);
     const bytes = mend(chunk);
     if (bytes && !connection.push(bytes)) socket.pause();
   });

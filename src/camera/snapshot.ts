@@ -2,6 +2,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Clock } from '../core/clock';
 import { readBody } from '../core/http';
+import { release } from '../core/release';
 import { sleep, withTimeLimit } from '../core/waiting';
 import { sniffImage } from '../imaging/image-header';
 import { type AddressFor, cameraAt, noFrameError } from './address';
@@ -24,7 +25,7 @@ export function snapshotSource(
       // Many cameras answer with the latest frame of their stream, exposed before the request.
       await sleep(context.clock, context.lagMs, signal);
       // Others fill a buffer as soon as it has been sent, and keep that frame however long.
-      for (let count = 0; count < discard; count++) await take();
+      for (let count = 0; count < discard; count++) release([(await take()).bytes]);
       return take();
     },
   };
@@ -40,9 +41,12 @@ export async function fetchFrame(
   const limit = { clock, ms, signal, error: () => noFrameError(url, ms) };
   const bytes = await withTimeLimit(limit, async (limited) => {
     const accept = 'image/jpeg, image/png, */*;q=0.1';
-    const response = await http.open({ url, accept, signal: limited });
+    // The image is a copy of these pieces, which Node.js makes twice over.
+    const received: Buffer[] = [];
+    const onRead = (chunk: Buffer): void => void received.push(chunk);
+    const response = await http.open({ url, accept, signal: limited, onRead });
     if (!/^multipart\//i.test(response.headers['content-type'] ?? '')) {
-      return readImage(response, clock);
+      return readImage(response, { clock, received }).finally(() => release(received));
     }
     response.destroy();
     throw cameraError(`${name} is a stream. Choose the source "mjpeg" for it.`);
@@ -52,9 +56,13 @@ export async function fetchFrame(
 }
 
 // A small camera may give no length, or too great a one, and still leave the connection open.
-function readImage(response: IncomingMessage, clock: Clock): Promise<Buffer | undefined> {
+function readImage(
+  response: IncomingMessage,
+  { clock, received }: { clock: Clock; received: Buffer[] },
+): Promise<Buffer | undefined> {
   let cancel: (() => void) | undefined;
   const onChunk = (chunks: readonly Buffer[]): void => {
+    received.push(chunks.at(-1)!);
     cancel?.();
     cancel = clock.after(QUIET_MS, () => {
       if (typeof sniffImage(Buffer.concat(chunks)) !== 'string') response.destroy();

@@ -2,20 +2,24 @@
 import { dirname, join } from 'node:path';
 import type { Disk, DiskFile } from '../../core/disk';
 import type { StageError } from '../../core/errors';
+import { release } from '../../core/release';
 import { makeFolderSafely, storageError, writeAtomically } from '../../core/safe-files';
-import { ignore } from '../../core/waiting';
+import { deferred, ignore } from '../../core/waiting';
 import type { Attachment } from '../model';
 import { bytesOf, type Point } from '../point';
 import { csvLine } from './points-csv';
 
 // Beyond these the stage waits for the disk after all, so that memory stays bounded.
-const MAX_UNSAVED_BYTES = 32 * 1024 * 1024;
+const MAX_UNSAVED_BYTES = 8 * 1024 * 1024;
 const MAX_WAITING_POINTS = 250;
+// However large, since a tile's flags may wait for the next tile.
+const UNSAVED_POINTS_ALLOWED = 2;
 const MAX_FOLDERS_KNOWN = 1000;
 
 /** A point on its way to the disk. */
 export interface Entry {
   point: Point;
+  /** Their bytes are the journal's alone, and it frees them once they are written. */
   attachments: Attachment[];
   onSaved: (point: Point) => void;
 }
@@ -24,7 +28,8 @@ export interface Entry {
 export class Journal {
   private readonly waiting: Entry[] = [];
   private readonly folders = new Set<string>();
-  private unsavedBytes = 0;
+  private readonly unsaved = { points: 0, bytes: 0 };
+  private nextSave = deferred();
   private writing: Promise<void> | undefined;
   private failure: StageError | undefined;
 
@@ -40,10 +45,10 @@ export class Journal {
   async add(entry: Entry): Promise<void> {
     if (this.failure) throw this.failure;
     this.waiting.push(entry);
-    this.unsavedBytes += memoryOf(entry);
+    this.unsaved.points++;
+    this.unsaved.bytes += memoryOf(entry);
     this.writing ??= this.writeAll();
-    const isFull = this.waiting.length >= MAX_WAITING_POINTS;
-    if (isFull || this.unsavedBytes > MAX_UNSAVED_BYTES) await this.flush();
+    while (this.isFull()) await this.nextSave.promise;
   }
 
   /** Resolves when every point is saved and reported. */
@@ -57,12 +62,19 @@ export class Journal {
     await this.csv.file.close().catch(ignore);
   }
 
+  private isFull(): boolean {
+    const { points, bytes } = this.unsaved;
+    if (this.waiting.length >= MAX_WAITING_POINTS) return true;
+    return points > UNSAVED_POINTS_ALLOWED && bytes > MAX_UNSAVED_BYTES;
+  }
+
   private async writeAll(prepare?: () => Promise<void>): Promise<void> {
     try {
       await prepare?.();
       while (this.waiting.length > 0) await this.write(this.takeBatch());
     } catch (error) {
       this.failure = storageError(this.csv.path, error);
+      this.nextSave.reject(this.failure);
     }
     this.writing = undefined;
   }
@@ -80,9 +92,12 @@ export class Journal {
     await this.csv.file.write(points.map(csvLine).join(''));
     await this.csv.file.sync();
     for (const [at, entry] of batch.entries()) {
-      this.unsavedBytes -= memoryOf(entry);
+      this.unsaved.points--;
+      this.unsaved.bytes -= memoryOf(entry);
       entry.onSaved(points[at]!);
     }
+    this.nextSave.resolve();
+    this.nextSave = deferred();
   }
 
   // Gives the point, with the flags that came with its files.
@@ -96,6 +111,7 @@ export class Journal {
         await this.makeFolder(dirname(name));
         const written = writeAtomically(this.disk, path, bytes, { sync: !isOptional });
         await (isOptional ? written.catch(ignore) : written);
+        release([bytes]);
       }
     }
     return flags.size > 0 ? { ...point, flags: [...flags] } : point;
