@@ -9,6 +9,8 @@ import { Renderer } from '../../src/simulator/optics/renderer';
 const PICTURES = 47;
 // The default of rpicam-still.
 const QUALITY = 93;
+// With this much sensor noise, a picture is as large for its pixels as a real micrograph.
+const NOISE = 4;
 const SLIDE_OVER_FRAME = 1.25;
 
 function drawSlide(frame: Size): Pixels {
@@ -16,7 +18,8 @@ function drawSlide(frame: Size): Pixels {
     width: Math.round(width * SLIDE_OVER_FRAME),
     height: Math.round(height * SLIDE_OVER_FRAME),
   });
-  const optics = { ...DEFAULT_OPTICS, ...widened(frame), field: widened(DEFAULT_OPTICS.field) };
+  const field = widened(DEFAULT_OPTICS.field);
+  const optics = { ...DEFAULT_OPTICS, ...widened(frame), field, noise: NOISE };
   const sample = { ...ORIGIN, z: optics.focus.offset };
   return new Renderer(optics).pixels({ sample, lamp: NORMAL_LAMP, frame: 0 });
 }

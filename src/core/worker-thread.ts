@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { dirname, extname, join } from 'node:path';
-import { Worker } from 'node:worker_threads';
+import { Worker, type WorkerOptions } from 'node:worker_threads';
 import { type Clock, realClock } from './clock';
 import { type Deferred, deferred, Sequence, withDeadline } from './waiting';
 
@@ -16,11 +16,11 @@ export interface WorkerThreadOptions {
 const DEADLINE_S = 120;
 
 /** Starts the module `name` that lies beside the caller's `__filename`. */
-export function startWorkerBeside(file: string, name: string, workerData?: unknown): Worker {
+export function startWorkerBeside(file: string, name: string, options?: WorkerOptions): Worker {
   const extension = extname(file);
   // Only a checkout runs the TypeScript source, and it has tsx.
   const execArgv = extension === '.ts' ? ['--require', require.resolve('tsx/cjs')] : [];
-  return new Worker(join(dirname(file), `${name}${extension}`), { execArgv, workerData });
+  return new Worker(join(dirname(file), `${name}${extension}`), { execArgv, ...options });
 }
 
 /** A thread that starts on first use and after a crash, and lets the process end while idle. */

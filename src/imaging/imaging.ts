@@ -7,6 +7,9 @@ import type { Operation, OpInput, OpOutput, WorkerReply, WorkerRequest } from '.
 import type { EncodedImage, Pixels, Size } from './pixels';
 import { isSameSize, type MeasuredView, workingSize } from './view';
 
+// The thread's dead pixels are freed only when this space fills, and it would grow with time.
+const LIMITS = { maxYoungGenerationSizeMb: 1 };
+
 /** What tests may replace. */
 export type ImagingOptions = Partial<Pick<WorkerThreadOptions, 'clock' | 'startWorker'>>;
 
@@ -21,7 +24,9 @@ export class Imaging {
   constructor(options: ImagingOptions = {}) {
     this.thread = new WorkerThread({
       clock: options.clock,
-      startWorker: options.startWorker ?? (() => startWorkerBeside(__filename, 'worker')),
+      startWorker:
+        options.startWorker ??
+        (() => startWorkerBeside(__filename, 'worker', { resourceLimits: LIMITS })),
       failedError: (error) => notMeasured(`the image thread failed (${messageOf(error)})`),
       closedError: () =>
         new StageError('STOPPED', 'The stage was closed while a frame was being measured.'),

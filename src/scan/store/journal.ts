@@ -10,7 +10,7 @@ import { bytesOf, type Point } from '../point';
 import { csvLine } from './points-csv';
 
 // Beyond these the stage waits for the disk after all, so that memory stays bounded.
-const MAX_UNSAVED_BYTES = 8 * 1024 * 1024;
+const MAX_UNSAVED_BYTES = 4 * 1024 * 1024;
 const MAX_WAITING_POINTS = 250;
 // However large, since a tile's flags may wait for the next tile.
 const UNSAVED_POINTS_ALLOWED = 2;

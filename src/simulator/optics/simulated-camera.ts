@@ -34,7 +34,7 @@ export class SimulatedCamera {
   /** The number of frames exposed so far. */
   frames = 0;
   private readonly thread = new WorkerThread<Exposure, Pixels>({
-    startWorker: () => startWorkerBeside(__filename, 'worker', this.optics),
+    startWorker: () => startWorkerBeside(__filename, 'worker', { workerData: this.optics }),
     failedError: (cause) =>
       new StageError('CAMERA', `The simulated camera failed (${messageOf(cause)}). Try again.`),
     closedError,
