@@ -20,6 +20,8 @@ const TIMED = { columns: 10, rows: 10 };
 const LONG = { columns: 40, rows: 25 };
 const REACH = { x: 100_000, y: 100_000 };
 const PARTS = 5;
+// An idle Node.js gives its spare heap back within this time.
+const REST_MS = 45_000;
 
 type Grid = typeof TIMED;
 
@@ -113,7 +115,9 @@ async function judgeTime({ nodeRed, vitals }: Gauged): Promise<void> {
 
 async function judgeMemory({ nodeRed, vitals }: Gauged): Promise<void> {
   const tiles = LONG.columns * LONG.rows;
-  const idle = await vitals({ watch: true });
+  const idle = await vitals();
+  await delay(REST_MS);
+  const rested = await vitals({ watch: true });
   const peaks: number[] = [];
   const notePeak = async (): Promise<void> => {
     peaks.push(megabytes((await vitals({ watch: true })).peakRss - idle.rss));
@@ -127,6 +131,9 @@ async function judgeMemory({ nodeRed, vitals }: Gauged): Promise<void> {
       `${tiles / PARTS} tiles peak at ${peaks.join(', ')} MB, the last with the report`,
   );
   judge('  Peak memory above idle, MB', Math.max(...peaks), { atMost: 150 });
+  const fall = megabytes(idle.rss - rested.rss);
+  const aboveRested = (Math.max(...peaks) + fall).toFixed(1);
+  console.log(`  Above a Node-RED that has rested for ${REST_MS / 1000} s, MB: ${aboveRested}`);
   const growth = Math.max(...peaks.slice(-2)) - Math.max(...peaks.slice(0, 2));
   judge('  Growth from the first two peaks to the last two, MB', growth, { atMost: 15 });
 }

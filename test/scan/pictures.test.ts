@@ -5,11 +5,12 @@ import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import fc from 'fast-check';
 import piexif from 'piexifjs';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { stepsToPixels } from '../../src/calibration/mapping-matrix';
 import { StageError } from '../../src/core/errors';
 import { decode } from '../../src/imaging/codec';
 import { withExif } from '../../src/imaging/exif';
+import { Imaging } from '../../src/imaging/imaging';
 import { tileSteps } from '../../src/scan/plan/pictures';
 import { DEFAULT_OPTICS } from '../../src/simulator/optics/options';
 import { trueMatrix } from '../../src/simulator/optics/truth';
@@ -156,6 +157,45 @@ test('a tile is synced before it is reported, and the stage does not wait', asyn
   const { points } = await lab.run(running.result);
   expect(seen).toEqual(Array.from({ length: 3 }, () => ['PNG', true]));
   expect(points[2].elapsed - points[1].elapsed).toBeLessThan(1.1);
+});
+
+/** Scans tiles padded to 5 MB onto a slow disk, and notes how far ahead the camera gets. */
+async function scanHeavyTiles(onSaved: (slide: SlideLab) => void = () => {}) {
+  const slide = await slideLab();
+  let taken = 0;
+  tamper(slide, (call, frame) => {
+    taken = call;
+    return { ...frame, bytes: Buffer.concat([frame.bytes, Buffer.alloc(5e6)]) };
+  });
+  slide.lab.disk.syncMs = 2000;
+  const ahead: number[] = [];
+  const plan = { measure: 'camera', x: { count: 8, step: 1000 } };
+  const { result } = slide.lab.scan(plan, ({ scan }) => {
+    ahead.push(taken - scan.index);
+    onSaved(slide);
+  });
+  await slide.lab.run(result);
+  return ahead;
+}
+
+test('the stage waits for a slow disk once three heavy tiles are unsaved', async () => {
+  expect(Math.max(...(await scanHeavyTiles()))).toBe(3);
+});
+
+test('a disk that fails while the stage waits for it ends the scan', async () => {
+  const scanning = scanHeavyTiles(({ lab }) => (lab.disk.brokenFor = /tiles/));
+  await expect(scanning).rejects.toMatchObject({ code: 'STORAGE' });
+});
+
+test('a tile is decoded once for both its flags and its thumbnail', async () => {
+  const { lab, scan } = await slideLab({ width: 1000, height: 100 });
+  const shrink = vi.spyOn(Imaging.prototype, 'shrink');
+  onTestFinished(() => shrink.mockRestore());
+  const { folder } = await scan({ z: [0] });
+  const [first, second] = await Promise.all(shrink.mock.results.map(({ value }) => value));
+  expect(second).toBe(first);
+  const bytes = lab.disk.bytes(`${folder}/thumbnails/000000.jpg`)!;
+  expect(await decode({ bytes, format: 'jpeg' })).toMatchObject({ width: 500, height: 50 });
 });
 
 test('a large tile gets a thumbnail, and the report manages without it', async () => {
