@@ -28,7 +28,7 @@ const MIN_MOSAIC_CONTRAST = 10;
 /** A board on a pseudo-terminal and its camera on loopback, and the flow that uses them. */
 export interface ServedMicroscope {
   flows: FlowNode[];
-  close: () => Promise<void>;
+  close: () => Promise<unknown>;
 }
 
 interface TileMessage {
@@ -58,7 +58,7 @@ export async function serveMicroscope(): Promise<ServedMicroscope> {
     sink('tiles'),
     sink('end'),
   ];
-  return { flows, close: async () => void (await Promise.all([pty.close(), web.close()])) };
+  return { flows, close: () => Promise.all([pty.close(), web.close()]) };
 }
 
 /** Scans the served microscope, and checks the focus, the tiles, the thumbnails and the report. */
