@@ -2,6 +2,7 @@
 // Times a picture scan against its moves, settling and exposures alone, in real time, on a real
 // disk and with the image thread. The frames are drawn beforehand, as a camera costs no processor.
 // npx tsx bench/slide-speed.ts [frame width] [tiles along a side]
+import { strict as assert } from 'node:assert';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -51,6 +52,7 @@ async function main(): Promise<void> {
   const seconds = (clock.now() - began) / 1000;
   await microscope.close();
   rmSync(dataDir, { recursive: true });
+  assert.deepEqual([result.count, result.failed], [count * count, 0]);
 
   console.log(
     `${result.count} tiles of ${width} x ${optics.height}: ${seconds.toFixed(1)} s with the ` +
