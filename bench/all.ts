@@ -7,6 +7,8 @@ import { join } from 'node:path';
 const HEADLINE = [
   'scan-speed',
   'slide-speed',
+  'focus-speed',
+  'surface-speed',
   'large-tiles',
   'long-scan',
   'start-and-idle',

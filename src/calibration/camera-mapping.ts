@@ -40,9 +40,14 @@ const LONG_MOVE = 0.4;
 const MAX_TRACK_STEPS = 60;
 const MAX_SCALE_MISMATCH = 0.03;
 const MIN_ANGLE = 60;
+const NO_SHIFT: Shift = { dx: 0, dy: 0 };
 
 function lengthOf({ dx, dy }: Shift): number {
   return Math.hypot(dx, dy);
+}
+
+function times({ dx, dy }: Shift, factor: number): Shift {
+  return { dx: dx * factor, dy: dy * factor };
 }
 
 function moverFor(rig: Rig, axis: PlaneAxis, first: JudgedView): AxisMover {
@@ -67,13 +72,16 @@ function noMotion({ rig, axis }: Pick<AxisMover, 'rig' | 'axis'>): StageError {
 }
 
 // Doubling the distance finds the scale of any objective, and takes up the slack towards +.
-async function roughScale(mover: AxisMover): Promise<{ view: JudgedView; scale: number }> {
+async function roughScale(mover: AxisMover): Promise<{ view: JudgedView; perStep: Shift }> {
   const { rig, first, side } = mover;
+  let shift = NO_SHIFT;
   for (let moved = 0, next = FIRST_MOVE; next <= MAX_SEARCH; moved = next, next *= 2) {
     const engaged = await mover.step(next - moved);
-    if (lengthOf(await shiftBetween(rig, first, engaged)) < MIN_VISIBLE_SHIFT * side) continue;
+    shift = await shiftBetween(rig, [first, engaged], { expected: times(shift, 2) });
+    if (lengthOf(shift) < MIN_VISIBLE_SHIFT * side) continue;
     const view = await mover.step(next / 4);
-    return { view, scale: lengthOf(await shiftBetween(rig, engaged, view)) / (next / 4) };
+    const last = await shiftBetween(rig, [engaged, view], { expected: times(shift, 1 / 4) });
+    return { view, perStep: times(last, 4 / next) };
   }
   throw noMotion(mover);
 }
@@ -87,7 +95,7 @@ async function backAndForth(
   let view = from;
   const record = async (distance: number): Promise<void> => {
     view = await mover.step(distance);
-    const { dx, dy } = await shiftBetween(mover.rig, from, view);
+    const { dx, dy } = await shiftBetween(mover.rig, [from, view], { expected: track.at(-1) });
     track.push({ motor: track.at(-1)!.motor + distance, dx, dy });
   };
   while (lengthOf(track.at(-1)!) < TRACK_LENGTH * mover.side) {
@@ -103,14 +111,15 @@ async function backAndForth(
 async function mapAxis(mover: AxisMover, maxResidual: number): Promise<AxisResult> {
   const { rig, axis, first, side } = mover;
   const rough = await roughScale(mover);
-  const stepsFor = (share: number): number => Math.ceil((share * side) / rough.scale);
+  const stepsFor = (share: number): number => Math.ceil((share * side) / lengthOf(rough.perStep));
   if (stepsFor(TRACK_STEP) > MAX_SEARCH) throw noMotion(mover);
   const { track, view } = await backAndForth(mover, {
     from: rough.view,
     stride: stepsFor(TRACK_STEP),
   });
   const long = stepsFor(LONG_MOVE);
-  const shift = await shiftBetween(rig, view, await mover.step(long));
+  const expected = times(rough.perStep, long);
+  const shift = await shiftBetween(rig, [view, await mover.step(long)], { expected });
   const along = ({ dx, dy }: Shift): number => (dx * shift.dx + dy * shift.dy) / lengthOf(shift);
   const fit = fitDeadBand(track.map((point) => ({ motor: point.motor, image: along(point) })));
   if (!(fit.residual <= maxResidual)) {
@@ -120,7 +129,7 @@ async function mapAxis(mover: AxisMover, maxResidual: number): Promise<AxisResul
   if (Math.abs(lengthOf(shift) / long / fit.pixelsPerStep - 1) > MAX_SCALE_MISMATCH) {
     throw cannotTrack(rig, `long and short moves of ${axis} disagree, as they do near an end`);
   }
-  return { ...fit, first, perStep: { dx: shift.dx / long, dy: shift.dy / long } };
+  return { ...fit, first, perStep: times(shift, 1 / long) };
 }
 
 function checkAngle(x: Shift, y: Shift): void {
@@ -143,7 +152,7 @@ export async function mapCamera(
   const measure = async (axis: PlaneAxis, done: number): Promise<AxisResult> => {
     rig.progress({ done, total: 2, text: `mapping ${axis}` });
     const first = await rig.look();
-    await shiftBetween(rig, first, first);
+    await shiftBetween(rig, [first, first]);
     const result = await mapAxis(moverFor(rig, axis, first), maxResidual);
     await rig.moveTo(start, { backlash: { ...ORIGIN, [axis]: rig.backlash[axis] } });
     rig.log(`${axis}: ${(1 / lengthOf(result.perStep)).toFixed(2)} steps a pixel`);

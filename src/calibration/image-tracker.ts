@@ -115,7 +115,7 @@ export class ImageTracker {
     let moved = this.focus.isBlurred(this.view) ? undefined : await this.movedSince(before);
     const refocused = moved === undefined;
     if (refocused) this.view = await this.focus.refocus();
-    moved ??= shiftToSteps(this.mapping, await shiftBetween(rig, before, this.view));
+    moved ??= shiftToSteps(this.mapping, await shiftBetween(rig, [before, this.view]));
     const rate = (sign * moved[axis]) / steps;
     // Past an end the count is not where the sample is, so that focus would bend the fit.
     if (refocused && rate >= FULL_RATE) this.focus.record({ ...this.sample, z: rig.position().z });

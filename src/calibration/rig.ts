@@ -6,7 +6,7 @@ import { type Axis, formatPosition, type Position } from '../core/position';
 import { ignore } from '../core/waiting';
 import type { JudgedView } from '../imaging/content';
 import { type Gates, matchProblem } from '../imaging/gates';
-import type { Match, Shift } from '../imaging/register';
+import type { Match, MatchOptions, Shift } from '../imaging/register';
 import type { MeasuredView } from '../imaging/view';
 
 /** How one move of a procedure is made. */
@@ -44,7 +44,7 @@ export interface Rig {
   look: (options?: { lagMs?: number }) => Promise<JudgedView>;
   /** A camera that exposes only on request has none. */
   readonly stream?: RigStream | undefined;
-  match: (from: JudgedView, to: JudgedView) => Promise<Match>;
+  match: (from: JudgedView, to: JudgedView, options?: MatchOptions) => Promise<Match>;
   progress: (progress: { done: number; total?: number; text?: string }) => void;
   log: (text: string) => void;
 }
@@ -75,10 +75,21 @@ export function cannotTrack(rig: Rig, why: string): StageError {
   );
 }
 
-/** Measures how far features moved between two frames, or rejects with `NO_SAMPLE`. */
-export async function shiftBetween(rig: Rig, from: JudgedView, to: JudgedView): Promise<Shift> {
+/**
+ * Measures how far features moved between two frames, or rejects with `NO_SAMPLE`. Where a few
+ * cells that look alike match in several ways, an `expected` shift decides.
+ */
+export async function shiftBetween(
+  rig: Rig,
+  [from, to]: [JudgedView, JudgedView],
+  { expected }: { expected?: Shift } = {},
+): Promise<Shift> {
+  const problemOf = (match: Match): string | undefined =>
+    matchProblem(match, { frames: [from, to], gates: rig.gates });
   const match = await rig.match(from, to);
-  const problem = matchProblem(match, { frames: [from, to], gates: rig.gates });
-  if (problem) throw cannotTrack(rig, problem);
-  return match;
+  const problem = problemOf(match);
+  if (!problem) return match;
+  const nearby = expected && (await rig.match(from, to, { near: expected }));
+  if (!nearby || problemOf(nearby)) throw cannotTrack(rig, problem);
+  return nearby;
 }

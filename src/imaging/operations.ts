@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
-import { type Match, register } from './register';
+import { type Match, type MatchOptions, register } from './register';
 import { type MeasuredView, measureView } from './view';
 
 /** What the worker thread can do: each takes one value and gives one, both plain data. */
 export const operations = {
   measure: measureView,
-  register: ({ from, to }: { from: MeasuredView; to: MeasuredView }): Match => register(from, to),
+  register: ({ from, to, near }: Record<'from' | 'to', MeasuredView> & MatchOptions): Match =>
+    register(from, to, { near }),
 };
 
 /** The name of an operation. */

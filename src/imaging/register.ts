@@ -20,9 +20,17 @@ export interface Match extends Shift {
   ratio: number;
 }
 
+/** Where to look for a match. */
+export interface MatchOptions {
+  /** Only shifts near this one count. */
+  near?: Shift | undefined;
+}
+
 type Peak = Shift & { score: number };
 
 const MAX_SHIFT = 0.6;
+/** How far from an expected shift to look, as a share of the width. */
+const NEAR = 0.1;
 const CANDIDATES = 5;
 const MIN_PEAK_DISTANCE = 3;
 const MAX_CLIMB = 8;
@@ -57,7 +65,7 @@ function byScore(a: Peak, b: Peak): number {
   return b.score - a.score;
 }
 
-function coarsePeaks(a: GreyImage, b: GreyImage): Peak[] {
+function coarsePeaks(a: GreyImage, b: GreyImage, near: Shift | undefined): Peak[] {
   const sumAt = correlate(a, b);
   const heightAt = (dx: number, dy: number): number =>
     sumAt(dx, dy) / Math.sqrt((a.width - Math.abs(dx)) * (a.height - Math.abs(dy)));
@@ -66,6 +74,7 @@ function coarsePeaks(a: GreyImage, b: GreyImage): Peak[] {
   let peaks: Peak[] = [];
   for (let dy = -reachY; dy <= reachY; dy++) {
     for (let dx = -reachX; dx <= reachX; dx++) {
+      if (near && Math.hypot(dx - near.dx, dy - near.dy) > NEAR * a.width) continue;
       const score = heightAt(dx, dy);
       if (score <= (peaks[CANDIDATES - 1]?.score ?? 0)) continue;
       if (NEIGHBOURS.some((step) => heightAt(dx + step.dx, dy + step.dy) > score)) continue;
@@ -121,14 +130,16 @@ function cautiousScore(a: GreyImage, b: GreyImage, peak: Peak): number {
 }
 
 /** Finds how far features moved between two frames of one size, up to 60% of the field. */
-export function register(from: MeasuredView, to: MeasuredView): Match {
+export function register(from: MeasuredView, to: MeasuredView, { near }: MatchOptions = {}): Match {
   if (!isSameSize(from, to)) {
     throw new Error(
       `frames changed size, from ${from.width} x ${from.height} to ${to.width} x ${to.height}`,
     );
   }
   const [a, b] = withoutFixedParts(from, to);
-  const [best, ...others] = coarsePeaks(a.coarse, b.coarse);
+  const scale = a.coarse.width / from.width;
+  const coarseNear = near && { dx: near.dx * scale, dy: near.dy * scale };
+  const [best, ...others] = coarsePeaks(a.coarse, b.coarse, coarseNear);
   if (!best || best.score <= 0) return { dx: 0, dy: 0, score: 0, ratio: 1 };
   const runnerUp = others.find(
     ({ dx, dy }) => Math.hypot(dx - best.dx, dy - best.dy) > MIN_PEAK_DISTANCE,

@@ -41,7 +41,8 @@ export function rigFor(use: CameraUse): Rig {
       }),
     look: (options) => use.look(options),
     stream: use.stream,
-    match: (from, to) => unlessAborted(cameras.imaging.run('register', { from, to }), job.cancel),
+    match: (from, to, options) =>
+      unlessAborted(cameras.imaging.run('register', { from, to, ...options }), job.cancel),
     progress: (progress) => job.progress(progress),
     log: (text) => job.log(text),
   };

@@ -80,7 +80,7 @@ export function simulatedRig({ optics, limits = {}, encoded, tamper, ...setup }:
     allowed,
     moveTo,
     look,
-    match: async (from, to) => register(from, to),
+    match: async (...pair) => register(...pair),
     progress: (progress) => void seen.progress.push(progress),
     log: () => {},
   };

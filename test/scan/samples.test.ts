@@ -111,7 +111,9 @@ test.each([
   expect(running.points).toHaveLength(12);
   for (const { value, position } of running.points) {
     const { from, to } = camera.exposureOf(value as Buffer);
-    expect([from, to]).toEqual([position, position]);
+    expect(from).toEqual(to);
+    // The gears' slack is all that may lie between the count and the sample.
+    expect(Math.hypot(to.x - position.x, to.y - position.y)).toBeLessThan(200);
     if (focus !== 'none') expect(Math.abs(to.z - focusAt(optics, to.x, to.y))).toBeLessThan(15);
   }
 });

@@ -35,24 +35,29 @@ export async function settledView(
   settling: Settling,
 ): Promise<StreamedView & { isRestless: boolean }> {
   const { move, lag } = settling;
-  let previous: StreamedView | undefined;
+  // The last frame that differed, rather than the one before, so that slow motion adds up.
+  let reference = move?.before;
   let changedAt: number | undefined;
+  let previousAt: number | undefined;
   let periodMs = 0;
   for await (const current of views) {
     const { arrivedAt } = current.frame;
-    const before = previous?.view ?? move?.before;
-    const isChanging = before !== undefined && hasChanged(before, current.view);
+    const isChanging = reference !== undefined && hasChanged(reference, current.view);
     if (isChanging) changedAt = arrivedAt;
-    if (previous) periodMs = Math.max(periodMs, arrivedAt - previous.frame.arrivedAt);
-    const overdueMs = previous ? arrivedAt - freshFrom(settling, periodMs) : -Infinity;
-    previous = current;
+    if (isChanging || !reference) reference = current.view;
+    periodMs = Math.max(periodMs, arrivedAt - (previousAt ?? arrivedAt));
+    const overdueMs = previousAt === undefined ? -1 : arrivedAt - freshFrom(settling, periodMs);
+    previousAt = arrivedAt;
     if (overdueMs < 0) continue;
-    if (move && overdueMs < MAX_MEASURED_LAG_MS) {
-      const isYetToMove = changedAt === undefined && shouldHaveChanged(settling, current.view);
-      if (isChanging || isYetToMove) continue;
-      if (changedAt !== undefined) lag.note(changedAt - move.endedAt);
+    if (!move) return { ...current, isRestless: false };
+    const isAtRest =
+      changedAt === undefined
+        ? !shouldHaveChanged(settling, current.view)
+        : arrivedAt > changedAt + Math.max(0, settling.settledAt - move.endedAt - periodMs);
+    if (isAtRest && changedAt !== undefined) lag.note(changedAt - move.endedAt);
+    if (isAtRest || overdueMs >= MAX_MEASURED_LAG_MS) {
+      return { ...current, isRestless: !isAtRest && changedAt !== undefined };
     }
-    return { ...current, isRestless: move !== undefined && isChanging };
   }
   throw new Error('The stream ended.');
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { zApproach } from '../../calibration/rig';
 import { ORIGIN } from '../../core/position';
-import { tilesPerSite } from '../../scan/plan/layout';
+import { type FocusPlan, tilesPerSite } from '../../scan/plan/layout';
 import { sizeOf } from '../../scan/plan/offsets';
 import type { ScanResult } from '../../scan/result';
 import { type DiskNeed, lackOfSpace } from '../../scan/store/disk-space';
@@ -11,8 +11,9 @@ import type { PreparedScan } from './prepare';
 
 const EEPROM_WRITES = 100_000;
 const HEAVY_SHARE = 0.05;
-const FRAMES_PER_SWEEP = 10;
-const SURFACE = { firstSweeps: 6, tilesPerSweep: 12 };
+const SURFACE = { firstChecks: 8, tilesPerCheck: 12 };
+/** What checking a predicted focus adds to a tile: z steps, approaches from below, and frames. */
+const CHECK = { steps: 250, approaches: 1, frames: 2 };
 
 /** Gives the count, the bounds, the moves, the time and the disk space of a plan. */
 export async function dryRunResult(scan: PreparedScan): Promise<ScanResult> {
@@ -86,21 +87,30 @@ export function roundSeconds(scan: PreparedScan): number {
 
 // The frames and the sweeps with which strategies look at tiles before they are measured.
 function previewSeconds(scan: PreparedScan, tiles: number): number {
-  const { microscope, layout, detector } = scan;
+  const { layout, detector } = scan;
   const { focus, follow, sites } = layout;
-  const { seconds } = detector.cost;
-  const checks = follow || focus?.mode === 'surface' ? tiles * seconds : 0;
-  if (!focus) return checks;
-  const forSurface = SURFACE.firstSweeps + tilesPerSite(layout) / SURFACE.tilesPerSweep;
-  const sweeps = {
-    site: sites.length,
-    tile: tiles,
-    surface: Math.min(tiles, sites.length * forSurface),
-  }[focus.mode];
-  // Down, through the range and back to its middle, with three approaches from below.
-  const z = 2 * focus.range + 6 * zApproach(microscope.stage.rules());
-  const moving = motorSeconds({ ...ORIGIN, z }, microscope.stage.driver.timing, FRAMES_PER_SWEEP);
-  return checks + sweeps * (moving + FRAMES_PER_SWEEP * (settleSeconds(scan) + seconds));
+  const isOnePicture = scan.trace.points === tiles;
+  const isPreviewed = !isOnePicture && (follow || focus?.mode === 'surface');
+  const previews = isPreviewed ? tiles * detector.cost.seconds : 0;
+  if (!focus) return previews;
+  const sweeps = focus.mode === 'tile' ? tiles : sites.length;
+  const perSite = SURFACE.firstChecks + tilesPerSite(layout) / SURFACE.tilesPerCheck;
+  const checks = focus.mode === 'surface' ? Math.min(tiles - sweeps, sites.length * perSite) : 0;
+  return previews + sweeps * sweepSeconds(scan, focus) + checks * focusingSeconds(scan, CHECK);
+}
+
+function sweepSeconds(scan: PreparedScan, { range }: FocusPlan): number {
+  // Down, through the range and back to its middle; in motion, only over the focus and back.
+  return scan.camera?.stream
+    ? focusingSeconds(scan, { steps: range, approaches: 2, frames: 4 })
+    : focusingSeconds(scan, { steps: 2 * range, approaches: 3, frames: 10 });
+}
+
+function focusingSeconds(scan: PreparedScan, { steps, approaches, frames }: typeof CHECK): number {
+  const { stage } = scan.microscope;
+  const z = steps + 2 * approaches * zApproach(stage.rules());
+  const moving = motorSeconds({ ...ORIGIN, z }, stage.driver.timing, frames);
+  return moving + frames * (settleSeconds(scan) + scan.detector.cost.seconds);
 }
 
 function settleSeconds({ microscope, detector }: PreparedScan): number {
