@@ -8,6 +8,7 @@ const HEADLINE = [
   'scan-speed',
   'slide-speed',
   'focus-speed',
+  'focus-accuracy',
   'surface-speed',
   'large-tiles',
   'long-scan',

@@ -9,7 +9,12 @@ import type { Family } from '../src/simulator/simulator';
 import { focusMicroscope } from '../test/calibration/focus-trials';
 import { judge, secondsOf } from './support/figures';
 import { startImagingFlow } from './support/imaging-flow';
-import { type RunningMicroscope, STREAM, startMicroscope } from './support/microscope-process';
+import {
+  QUICK_FRAMES,
+  type RunningMicroscope,
+  STREAM,
+  startMicroscope,
+} from './support/microscope-process';
 
 const COUNT = Number(process.argv[2] ?? 8);
 const [RANGE, BACKLASH] = [2000, 300];
@@ -17,13 +22,18 @@ const [RANGE, BACKLASH] = [2000, 300];
 interface Trial {
   seconds: number;
   error: number;
+  /** From the same start, once the camera runs and its lag is known. */
+  secondsAgain?: number;
 }
 
 async function ours(microscope: RunningMicroscope): Promise<Trial> {
   const flow = await startImagingFlow(microscope);
-  const seconds = await secondsOf(() => flow.ask('autofocus', { range: RANGE }));
+  const focus = (): Promise<number> => secondsOf(() => flow.ask('autofocus', { range: RANGE }));
+  const [seconds, error] = [await focus(), await microscope.defocus()];
+  await flow.ask('move', { z: 0, mode: 'absolute' });
+  const [secondsAgain, errorAgain] = [await focus(), await microscope.defocus()];
   await flow.stop();
-  return { seconds, error: await microscope.defocus() };
+  return { seconds, secondsAgain, error: Math.max(error, errorAgain) };
 }
 
 // One move through the range, whose largest frame wins. It is told the lag, which the stock server,
@@ -68,7 +78,7 @@ async function trialsOf(focus: typeof ours, firmware: Family): Promise<Trial> {
   const trials: Trial[] = [];
   for (let seed = 1; seed <= COUNT; seed++) {
     const away = Math.round(((seed - 0.5) / COUNT - 0.5) * 0.9 * RANGE);
-    const { optics, mechanics } = focusMicroscope(seed, {}, away);
+    const { optics, mechanics } = focusMicroscope(seed, QUICK_FRAMES, away);
     const blockingMoves = focus === stockSweep;
     const microscope = await startMicroscope({ optics, mechanics, firmware, blockingMoves });
     trials.push(await focus(microscope));
@@ -78,13 +88,15 @@ async function trialsOf(focus: typeof ours, firmware: Family): Promise<Trial> {
   console.log(`  seconds (steps from focus): ${each.join(', ')}`);
   return {
     seconds: mean(trials, ({ seconds }) => seconds)!,
+    secondsAgain: mean(trials, ({ secondsAgain }) => secondsAgain),
     error: Math.max(...trials.map(({ error }) => error)),
   };
 }
 
 async function main(): Promise<void> {
   for (const firmware of ['v1.0.4', 'v0.5.1'] satisfies Family[]) {
-    const { seconds, error } = await trialsOf(ours, firmware);
+    const { seconds, secondsAgain, error } = await trialsOf(ours, firmware);
+    console.log(`  a second time: ${secondsAgain?.toFixed(1)} s`);
     judge(`${firmware}, mean seconds`, seconds, { atMost: 6 });
     judge(`${firmware}, most steps from focus`, error, { atMost: 8 });
   }

@@ -8,7 +8,7 @@ import type { Family } from '../src/simulator/simulator';
 import { randomMicroscope } from '../test/support/random-microscope';
 import { judge, secondsOf } from './support/figures';
 import { startImagingFlow } from './support/imaging-flow';
-import { STREAM, startMicroscope, truthIn } from './support/microscope-process';
+import { QUICK_FRAMES, STREAM, startMicroscope, truthIn } from './support/microscope-process';
 
 const [ONLY, SEED = 1] = process.argv.slice(2).map(Number);
 const TARGETS = [
@@ -18,7 +18,7 @@ const TARGETS = [
 const SECONDS_A_TILE = 0.2 + (STREAM.lagMs + STREAM.frameMs) / 1000;
 
 async function trial(firmware: Family, { count, atMost }: (typeof TARGETS)[0]): Promise<void> {
-  const { optics, mechanics } = randomMicroscope(SEED);
+  const { optics, mechanics } = randomMicroscope(SEED, { optics: QUICK_FRAMES });
   const microscope = await startMicroscope({ optics, mechanics, firmware });
   const flow = await startImagingFlow(microscope);
   const cameraMapping = { matrix: trueMatrix(optics), resolution: [optics.height, optics.width] };

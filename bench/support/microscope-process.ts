@@ -17,6 +17,9 @@ import { MJPEG_HEADERS, mjpegPart } from '../../test/support/simulated-stream';
 /** The camera's stream. */
 export const STREAM = { frameMs: 1000 / 30, lagMs: 150 };
 
+/** Frames that the simulator can draw as fast as that; a disc-shaped blur takes it too long. */
+export const QUICK_FRAMES = { width: 240, height: 180, blurShape: 'gaussian' } as const;
+
 /** What only the simulator knows of an exposure, which it writes into the frame as a comment. */
 export interface Truth {
   defocus: number;

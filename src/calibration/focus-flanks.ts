@@ -7,6 +7,8 @@ import type { FocusSweep } from './focus-sweep';
 const ATTEMPTS = 3;
 const FRAMES = 3;
 const GAP = { min: 4, max: 150 };
+/** How far below the focus, in gaps, a frame that is already taken may serve. */
+const FLANK = { near: 0.4, far: 2.2 };
 /** In z steps. */
 const TOLERANCE = 3;
 /** How much sharper than its flanks the focus must be. */
@@ -28,12 +30,14 @@ export async function focusBetweenFlanks(
   const gap = likely.z - lowerFlankOf(likely);
   for (let attempt = 0, centre = likely.z; attempt < ATTEMPTS; attempt++) {
     const last = sweep.curve.at(-1);
-    const isOnFlank = last && Math.abs(last.z - (centre - gap)) <= (2 * gap) / 3;
+    const isOnFlank =
+      last && last.z >= centre - FLANK.far * gap && last.z <= centre - FLANK.near * gap;
     sweep.expectedFrames = sweep.curve.length + FRAMES - (isOnFlank ? 1 : 0);
     const lower = isOnFlank ? last : await sweep.lookAt(centre - gap);
     const upper = await sweep.lookAt(2 * centre - lower.z);
-    // At half of its height, the score changes by its own size over one half width.
-    const offset = (gap * Math.log(score(upper) / score(lower))) / 2;
+    // From the slope of a peak whose score is 1 / (1 + (z / gap)²).
+    const reach = Math.max(1, (upper.z - lower.z) / 2);
+    const offset = (Math.log(score(upper) / score(lower)) * (reach ** 2 + gap ** 2)) / (4 * reach);
     centre = (lower.z + upper.z) / 2 + clamp(offset, -2 * gap, 2 * gap);
     if (!(Math.abs(offset) <= gap / 2)) continue;
     const middle = await sweep.lookAt(centre);

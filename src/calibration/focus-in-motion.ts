@@ -65,7 +65,7 @@ async function finish(
   const isBelieved = spareMs > -LAG_ERROR_MS && spareMs < longestShiftMs + LAG_ERROR_MS;
   sweep.lagMs = isBelieved ? stream.lag.ms : fittedLagMs + LAG_ERROR_MS;
   const guess =
-    middle + (isBelieved ? spareMs * speed : Math.min(halfWidth / 2, longestShiftMs * speed));
+    middle + (isBelieved ? spareMs * speed : Math.min(halfWidth, longestShiftMs * speed));
   // How sharp the first settled frame is tells how far below the focus it lies.
   const first = await sweep.lookAt(lowerFlankOf({ z: guess, halfWidth }));
   const level = Math.min(score(first), 0.95 * height);

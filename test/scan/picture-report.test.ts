@@ -68,7 +68,7 @@ test('the overview puts each tile, its link and the scale bar where they belong'
 test('flagged tiles are counted, and a link never leaves the folder', async () => {
   const flags = [['empty'], ['empty'], ['unfocused'], ['focused']];
   const html = await reportOf(2, ({ index }) => ({ flags: flags[index], tile: 'javascript:x' }));
-  expect(html).toMatch(/Focus measured: 1 tile.*No focus found: 1 tile.*Empty: 2 tiles/);
+  expect(html).toMatch(/Focus measured: 1 tile.*Not in focus: 1 tile.*Empty: 2 tiles/);
   expect(html).not.toContain('href="javascript');
 });
 
