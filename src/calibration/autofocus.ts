@@ -35,6 +35,8 @@ export const DEFAULT_FOCUS_RANGE = 2000;
 
 const MIN_ROOM = 4;
 const MAX_CHANGE_AT_REST = 1.15;
+/** Longer than the picture rests between two steps of a sweep. */
+const STEP_MS = 1000;
 /** In approaches from below: a shorter pass may do no more than take up the slack. */
 const MIN_MOVING_RANGE = 1.5;
 
@@ -51,7 +53,9 @@ export async function autofocus(rig: Rig, options: AutofocusOptions = {}): Promi
   const stepped = new FocusSweep(rig, reach, sweep.startZ);
   stepped.lagMs = sweep.lagMs;
   const found = await focusInSteps(stepped, ends);
-  if (!(await wasStreamLater(stepped))) return focusOf(stepped, found);
+  const isLagInDoubt = hasRoom || stream?.lag.ms === undefined;
+  const watchMs = isLagInDoubt ? MAX_MEASURED_LAG_MS : STEP_MS;
+  if (!(await wasStreamLater(stepped, { watchMs }))) return focusOf(stepped, found);
   const patient = new FocusSweep(rig, reach, sweep.startZ);
   patient.lagMs = MAX_MEASURED_LAG_MS;
   return focusOf(patient, await focusInSteps(patient, ends));
@@ -82,10 +86,13 @@ function endsOf(sweep: FocusSweep, range: number): [number, number] {
   );
 }
 
-// If a stream that was never measured still changes after the last frame, its frames were old.
-async function wasStreamLater({ rig: { stream }, latest, lagMs }: FocusSweep): Promise<boolean> {
-  if (!stream || (lagMs ?? stream.lag.ms) !== undefined) return false;
-  const until = stream.clock.now() + MAX_MEASURED_LAG_MS;
+// If a stream still changes after the last frame, its frames were old.
+async function wasStreamLater(
+  { rig: { stream }, latest, lagMs = 0 }: FocusSweep,
+  { watchMs }: { watchMs: number },
+): Promise<boolean> {
+  if (!stream || lagMs >= MAX_MEASURED_LAG_MS) return false;
+  const until = stream.clock.now() + watchMs;
   const frames = [focusFrameOf(latest!)];
   for await (const { view, arrivedAt } of stream.views()) {
     frames.push(focusFrameOf(view));

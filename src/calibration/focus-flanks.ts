@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../core/numbers';
-import { type Peak, peakThrough } from './focus-curve';
+import { type FocusSample, type Peak, peakThrough } from './focus-curve';
 import type { Score } from './focus-metric';
 import type { FocusSweep } from './focus-sweep';
 
@@ -8,7 +8,7 @@ const ATTEMPTS = 3;
 const FRAMES = 3;
 const GAP = { min: 4, max: 150 };
 /** How far below the focus, in gaps, a frame that is already taken may serve. */
-const FLANK = { near: 0.4, far: 2.2 };
+const FLANK = { near: 0.6, far: 2.2 };
 /** In z steps. */
 const TOLERANCE = 3;
 /** How much sharper than its flanks the focus must be. */
@@ -29,12 +29,7 @@ export async function focusBetweenFlanks(
 ): Promise<Peak | undefined> {
   const gap = likely.z - lowerFlankOf(likely);
   for (let attempt = 0, centre = likely.z; attempt < ATTEMPTS; attempt++) {
-    const last = sweep.curve.at(-1);
-    const isOnFlank =
-      last && last.z >= centre - FLANK.far * gap && last.z <= centre - FLANK.near * gap;
-    sweep.expectedFrames = sweep.curve.length + FRAMES - (isOnFlank ? 1 : 0);
-    const lower = isOnFlank ? last : await sweep.lookAt(centre - gap);
-    const upper = await sweep.lookAt(2 * centre - lower.z);
+    const [lower, upper] = await lookAtFlanks(sweep, { centre, gap });
     // From the slope of a peak whose score is 1 / (1 + (z / gap)²).
     const reach = Math.max(1, (upper.z - lower.z) / 2);
     const offset = (Math.log(score(upper) / score(lower)) * (reach ** 2 + gap ** 2)) / (4 * reach);
@@ -50,4 +45,20 @@ export async function focusBetweenFlanks(
     return peak;
   }
   return undefined;
+}
+
+// Going down takes an approach from below, so the order is chosen to need only one in all.
+async function lookAtFlanks(
+  sweep: FocusSweep,
+  { centre, gap }: { centre: number; gap: number },
+): Promise<[lower: FocusSample, upper: FocusSample]> {
+  const last = sweep.curve.at(-1)!;
+  const gapsBelow = (centre - last.z) / gap;
+  const isOnFlank = gapsBelow >= FLANK.near && gapsBelow <= FLANK.far;
+  sweep.expectedFrames = sweep.curve.length + FRAMES - (isOnFlank ? 1 : 0);
+  if (isOnFlank) return [last, await sweep.lookAt(2 * centre - last.z)];
+  if (gapsBelow > FLANK.far)
+    return [await sweep.lookAt(centre - gap), await sweep.lookAt(centre + gap)];
+  const upper = await sweep.lookAt(centre + gap);
+  return [await sweep.lookAt(centre - gap), upper];
 }

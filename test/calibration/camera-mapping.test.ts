@@ -28,9 +28,14 @@ test.each([
   [{ kind: 'empty' }, /looks empty/],
   [{ kind: 'grid', pitch: 300 }, /several ways/],
 ] as const)('%j is NO_SAMPLE before anything moves', async (specimen, message) => {
-  const { rig, seen } = rigOf(smallMicroscope(3, { specimen }));
+  const { rig, seen } = rigOf(smallMicroscope(3, { specimen, dust: 0 }));
   await expect(mapCamera(rig)).rejects.toMatchObject(failure('NO_SAMPLE', message));
   expect(seen.visited).toEqual([ORIGIN]);
+});
+
+test('dust, which one frame cannot tell from a few cells, is NO_SAMPLE as it stays put', async () => {
+  const { rig } = rigOf(smallMicroscope(3, { specimen: { kind: 'empty' } }));
+  await expect(mapCamera(rig)).rejects.toMatchObject(failure('NO_SAMPLE', /not only dust/));
 });
 
 test('a dead motor is given up after 4096 steps', async () => {

@@ -30,7 +30,7 @@ test('captures go to the camera a few at a time, and a scan does not wait behind
   };
 
   const captures = many(300, () => lab.start('capture'));
-  expect(await lab.do('scan', { x: [1], measure: 'camera' })).toMatchObject({
+  expect(await lab.do('scan', { x: [0], measure: 'camera' })).toMatchObject({
     count: 1,
     failed: 0,
   });

@@ -114,7 +114,12 @@ test('cameras come and go with a deploy, and a wrong field reaches Catch', async
     red.send('shoot');
     return red.next('out');
   };
-  const snapshot = { source: 'snapshot', url: `${server.url}/?wait={{busyTimeout}}`, lag: 0 };
+  const snapshot = {
+    source: 'snapshot',
+    url: `${server.url}/?wait={{busyTimeout}}`,
+    lag: 0,
+    discard: 0,
+  };
 
   expect(Buffer.from((await shootWith(snapshot)).payload)).toEqual(image);
   expect(asked).toEqual(['/?wait=60']);

@@ -134,10 +134,11 @@ test('a time-lapse goes on with a camera that was edited meanwhile', async () =>
     source: 'snapshot',
     url: server.url + path,
     lag: 0,
+    discard: 0,
   });
   const { nodeRed, ask } = await start({}, camera('/old'));
   nodeRed.send('the-scan', {
-    payload: { x: [10], repeat: { count: 2, every: 0 }, measure: 'camera' },
+    payload: { x: [0], repeat: { count: 2, every: 0 }, measure: 'camera' },
   });
   await ask('control', 'pause');
   await expect.poll(() => asked, { timeout: 60_000 }).toEqual(['/old']);

@@ -16,7 +16,13 @@ test("a camera's password reaches it, and stays out of the flow", async () => {
   onTestFinished(() => web.close());
   const nodeRed = await startNodeRed();
   onTestFinished(() => nodeRed.stop());
-  const camera = { source: 'snapshot', url: web.url, user: 'lab', credentials: { password } };
+  const camera = {
+    source: 'snapshot',
+    url: web.url,
+    user: 'lab',
+    discard: 0,
+    credentials: { password },
+  };
   await nodeRed.deploy([
     { id: 'st', type: 'openflexure-stage', port: 'simulator' },
     { id: 'cam', type: 'openflexure-camera', stage: 'st', ...camera },
@@ -51,7 +57,15 @@ test("a password in an address's query comes from the credential, and is never s
   await nodeRed.deploy([
     { id: 'st', type: 'openflexure-stage', port: 'simulator' },
     ...Object.entries(cameras).flatMap(([id, fields]) => [
-      { id, type: 'openflexure-camera', stage: 'st', source: 'snapshot', lag: 0, ...fields },
+      {
+        id,
+        type: 'openflexure-camera',
+        stage: 'st',
+        source: 'snapshot',
+        lag: 0,
+        discard: 0,
+        ...fields,
+      },
       { id: `take ${id}`, type: 'openflexure-capture', stage: 'st', camera: id, wires: [['out']] },
     ]),
     { id: 'scan', type: 'openflexure-scan', stage: 'st', camera: 'kept', wires: [[], ['out']] },
