@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { medianOf } from '../imaging/blocks';
+import { medianOf, sumOver } from '../imaging/blocks';
+import type { JudgedView } from '../imaging/content';
 import { sampleProblem } from '../imaging/gates';
-import { isSaturated } from '../imaging/verdict';
 import { type FocusSample, riseOf, sharpest } from './focus-curve';
 import { type FocusFrame, type Score, scoreOver } from './focus-metric';
 import type { FocusSweep } from './focus-sweep';
@@ -11,8 +11,8 @@ import type { FocusSweep } from './focus-sweep';
 export const MIN_RISE = 1.5;
 
 const MIN_SHARE_OF_PEAK = 0.8;
-const DARK_FIELD_LEVEL = 100;
-const MAX_CLIPPING = 0.4;
+const DARK_FIELD = { level: 100, maxClipping: 0.4 };
+const GREY_FIELD = { minRatio: 1.05, maxClipped: 0.1 };
 
 /** A sweep saw only specks, which no height changed. */
 export class OnlyDust extends StageError {}
@@ -37,13 +37,21 @@ export function checkRise(sweep: FocusSweep, samples: readonly FocusSample[]): v
 
 /** Throws `NO_SAMPLE` for bright spots that are clipped, which look sharpest out of focus. */
 export function checkExposure({ latest: view }: FocusSweep): void {
-  if (!view || !isSaturated(view) || view.clipping < MAX_CLIPPING) return;
-  if (medianOf(view.blocks.brightness) > DARK_FIELD_LEVEL) return;
+  if (!view || !hasClippedSpots(view)) return;
   throw new StageError(
     'NO_SAMPLE',
-    `Autofocus cannot trust an overexposed picture: ${Math.round(100 * view.clipping)}% of its ` +
-      'bright parts are too bright for the camera. Lower the exposure, the gain or the lamp.',
+    'Autofocus cannot trust an overexposed picture: its bright spots are too bright for the ' +
+      'camera. Lower the exposure, the gain or the lamp.',
   );
+}
+
+// Clipped glass around a dark sample does no harm. A field that is very overexposed is grey.
+function hasClippedSpots({ blocks, sample, clipping }: JudgedView): boolean {
+  const field = medianOf(blocks.brightness);
+  if (field <= DARK_FIELD.level) return clipping >= DARK_FIELD.maxClipping;
+  const inSample = (values: Float32Array): number => sumOver(sample, values) / sample.length;
+  const isBrighter = inSample(blocks.brightness) > GREY_FIELD.minRatio * field;
+  return isBrighter && inSample(blocks.clipped) >= GREY_FIELD.maxClipped;
 }
 
 /** Throws `NO_SAMPLE` unless a sweep's last frame shows sample, and is nearly its sharpest. */

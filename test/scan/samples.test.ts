@@ -72,8 +72,8 @@ test.each([
 });
 
 test.each([1, 3, 10, 30])('beads %i times overexposed never mislead', async (times) => {
-  const specimen = { kind: 'fluorescent', spacing: 700 } as const;
-  const microscope = focusMicroscope(4 + (times % 4), { width: 256, height: 192, specimen });
+  const specimen = { kind: 'fluorescent', spacing: 1100 } as const;
+  const microscope = focusMicroscope(4, { specimen, format: 'png' });
   const { lab, camera, focus } = await focusLab(microscope, { stream: false });
   Object.assign((camera as any).options, { lamp: () => 0.32 * times });
   const { failure, error } = await focus();
