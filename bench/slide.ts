@@ -68,9 +68,9 @@ async function follow(): Promise<void> {
     const result = await slide.scan({ order: 'follow', maxDistance: 20_000, focus: 'surface' });
     const { holding, missed, stray, twice } = judgeFollowing(slide, result);
     const flagged = result.points.filter((it: any) => it.flags?.includes('unfocused')).length;
-    const misses = slide
-      .misses()
-      .filter((_, at) => slide.shareAt(result.points[at].position) > 0.05);
+    const misses = result.points
+      .filter(({ position }: any) => slide.shareAt(position) > 0.05)
+      .map(({ position }: any) => Math.abs(slide.defocusAt(position)));
     verdict(
       `specimen ${seed}: ${result.count} tiles for ${holding} with sample, ${missed} missed, ` +
         `${stray} stray, ${flagged} unfocused, worst ${Math.max(...misses).toFixed(1)} steps`,

@@ -56,7 +56,7 @@ export interface ScanRig {
 
 /** Chooses where to go next. One that wraps another passes on what it does not change. */
 export interface Strategy<Step = Target | Wait> {
-  /** Gives `undefined` when the scan is complete. */
+  /** Gives the same point until that is observed, and `undefined` when the scan is complete. */
   next: (rig: ScanRig) => Promise<Step | undefined>;
   /** Takes each point. A resume replays the saved ones, so it must learn from nothing else. */
   observe: (point: Point) => void;

@@ -44,6 +44,21 @@ test('surface notices a slide that has been knocked, and focuses again', async (
   expect(Math.abs(points.at(-1).position.z - calm.points.at(-1).position.z - 250)).toBeLessThan(15);
 });
 
+test.each([
+  { x: { count: 5 }, y: { count: 5 }, order: 'snake' },
+  { x: { count: 5 }, y: { count: 5 }, order: 'follow' },
+])('a tile that fails its review is taken again, in the order $order', async (grid) => {
+  const slide = await slideLab({ ...SMALLEST, focus: { ...FLAT } });
+  const plan = { measure: 'camera', ...grid, overlap: 0.3, centred: true, focus: 'surface' };
+  const running = slide.lab.scan(plan, ({ scan }) => {
+    if (scan.index === 17) slide.optics.focus.offset = 250;
+  });
+  const { points } = await slide.lab.run(running.result);
+  expect(slide.misses().length).toBeGreaterThan(25);
+  expect(new Set(points.map((it: any) => `${it.column} ${it.row}`)).size).toBe(25);
+  expect(points.map((it: any) => it.index)).toEqual([...Array(25).keys()]);
+});
+
 test('tile centres each stack on its own focus, and site focuses once', async () => {
   const slide = await slideLab({ ...SMALLEST, focus: TILTED });
   await slide.scan({ x: [0, 6000], z: [-50, 0, 50], focus: 'tile' });

@@ -36,6 +36,7 @@ export function follow(layout: FollowLayout, warn: (text: string) => void): Stra
           const obstacle = obstacleAt(layout, [site, tile], limits);
           if (!obstacle) return targetsOf(site, tile)[0];
           warn(obstacle);
+          frontier.drop(tile);
         }
         if (!frontier.hasSeenSample) warn(NO_SAMPLE);
         nextSite();

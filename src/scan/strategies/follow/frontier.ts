@@ -32,15 +32,18 @@ export class Frontier {
     for (const [across, down] of AROUND) this.offer([tile[0] + across, tile[1] + down]);
   }
 
-  /** Takes out the tile to visit next, if there is one. */
+  /** Leaves out a tile that cannot be taken. */
+  drop(tile: Tile): void {
+    this.waiting.delete(tile.join());
+  }
+
+  /** Gives the tile to visit next, and the same one again until it is added or dropped. */
   next(): Tile | undefined {
     const { here, seed } = this;
     const costOf = ([column, row]: Tile): number =>
       RING_COST * Math.max(Math.abs(column - seed[0]), Math.abs(row - seed[1])) +
       Math.hypot(column - here[0], row - here[1]);
-    const best = least(this.waiting.values(), costOf);
-    if (best) this.waiting.delete(best.join());
-    return best;
+    return least(this.waiting.values(), costOf);
   }
 
   private offer(tile: Tile): void {
