@@ -22,7 +22,7 @@ test('surface keeps a tilted, curved slide in focus from a few of its tiles', as
   });
   expect(slide.misses()).toHaveLength(30);
   expect(Math.max(...slide.misses())).toBeLessThan(15);
-  expect(flagged(points, 'focused').length).toSatisfy((count: number) => count > 2 && count < 15);
+  expect(flagged(points, 'focused').length).toSatisfy((count: number) => count > 2 && count < 18);
 });
 
 test('surface notices a slide that has been knocked, and focuses again', async () => {
@@ -169,7 +169,9 @@ test('a fit carries its shape into the next round, but must prove itself again',
   ] as const) {
     map.add(spot(column, row), 20 * column - 10 * row);
   }
-  expect([map.isTrustedAt(spot(1, 2)), map.isTrustedAt(spot(1, 2, 1))]).toEqual([true, false]);
+  const spots = [spot(0, 1), spot(1, 2), spot(0, 1, 1)];
+  // The second is in a row where nothing was measured.
+  expect(spots.map((it) => map.isTrustedAt(it))).toEqual([true, false, false]);
   map.add(spot(0, 0, 1), 100);
   expect(map.predict(spot(3, 2, 1))).toBeCloseTo(140, 0);
 });

@@ -43,11 +43,12 @@ export class FocusMap {
     return nearest && nearest.z + surface.zAt(spot) - surface.zAt(nearest);
   }
 
-  /** Tells whether the fit is firm here, and has proved right nearby in this round. */
+  /** Tells whether the fit is firm here, and has proved right nearby, in this round and row. */
   isTrustedAt(spot: GridSpot): boolean {
     const fresh = this.points.filter(({ round }) => round === spot.round);
     const nearest = nearestTo(spot, fresh);
-    if (!nearest?.wasPredicted) return false;
+    // Slack in x makes the rows of a snake differ, which the fit takes for a slope.
+    if (!nearest?.wasPredicted || !fresh.some(({ row }) => row === spot.row)) return false;
     const away = Math.max(Math.abs(nearest.column - spot.column), Math.abs(nearest.row - spot.row));
     return (
       away <= TRUSTED_DISTANCE && fitFocusSurface(this.points).errorAt(spot) <= MAX_UNCERTAINTY
