@@ -7,8 +7,8 @@ import type { FocusSweep } from './focus-sweep';
 const ATTEMPTS = 3;
 const FRAMES = 3;
 const GAP = { min: 4, max: 150 };
-/** How far below the focus, in gaps, a frame that is already taken may serve. */
-const FLANK = { near: 0.6, far: 2.2 };
+/** How many half widths below the focus a frame that is already taken may lie, to serve. */
+export const FLANK = { near: 0.6, far: 2.2 };
 /** In z steps. */
 const TOLERANCE = 3;
 /** How much sharper than its flanks the focus must be. */

@@ -2,7 +2,7 @@
 import { clamp } from '../core/numbers';
 import { checkExposure, checkRise } from './focus-checks';
 import { byHeight, crossings, type FocusSample, type Peak, sharpest } from './focus-curve';
-import { focusBetweenFlanks, lowerFlankOf } from './focus-flanks';
+import { FLANK, focusBetweenFlanks, lowerFlankOf } from './focus-flanks';
 import { type Score } from './focus-metric';
 import { Passes, PEAK_SHARE, type Sweep } from './focus-passes';
 import type { FocusSweep } from './focus-sweep';
@@ -66,11 +66,16 @@ async function finish(
   sweep.lagMs = isBelieved ? stream.lag.ms : fittedLagMs + LAG_ERROR_MS;
   const guess =
     middle + (isBelieved ? spareMs * speed : Math.min(halfWidth, longestShiftMs * speed));
-  // How sharp the first settled frame is tells how far below the focus it lies.
-  const first = await sweep.lookAt(lowerFlankOf({ z: guess, halfWidth }));
-  const level = Math.min(score(first), 0.95 * height);
-  const z = first.z + distanceToLevel(motion, { middle, level });
-  const likely = { z: clamp(z, middle - halfWidth, middle + zApproach(sweep.rig)), halfWidth };
+  // How sharp a settled frame is tells how far below the focus it lies, best on the steep part.
+  const estimateFrom = async (z: number): Promise<number> => {
+    const frame = await sweep.lookAt(lowerFlankOf({ z, halfWidth }));
+    const level = Math.min(score(frame), 0.95 * height);
+    const above = frame.z + distanceToLevel(motion, { middle, level });
+    return clamp(above, middle - halfWidth, middle + zApproach(sweep.rig));
+  };
+  const first = await estimateFrom(guess);
+  const isFar = first - sweep.curve.at(-1)!.z > FLANK.far * halfWidth;
+  const likely = { z: isFar ? await estimateFrom(first) : first, halfWidth };
   const peak = await focusBetweenFlanks(sweep, { likely, score });
   if (!peak || score(sweep.latest!) < MIN_SHARE_OF_PEAK * height) return undefined;
   return { peak, shift: peak.z - middle };

@@ -66,9 +66,11 @@ export class Passes {
   private async afterBothEnds(): Promise<PassResult | undefined> {
     const { recording } = this;
     const { stream } = this.setup;
+    const seemsOver = (): boolean =>
+      !hasRise(recording.frames) || lagOfFirstTurn(recording) !== undefined;
+    if (!seemsOver() && possibleLags(recording).length === 0) return undefined;
     await stream.wait(stream.lag.ms ?? USUAL_LAG_MS);
-    const seemsOver = !hasRise(recording.frames) || lagOfFirstTurn(recording) !== undefined;
-    if (seemsOver && stream.lag.ms === undefined) await stream.wait(MAX_MEASURED_LAG_MS);
+    if (seemsOver() && stream.lag.ms === undefined) await stream.wait(MAX_MEASURED_LAG_MS);
     if (!hasRise(recording.frames)) return 'flat';
     const lagMs = onlyLag(recording) ?? lagOfFirstTurn(recording);
     if (lagMs === undefined) return undefined;
