@@ -57,8 +57,9 @@ async function lookAtFlanks(
   const isOnFlank = gapsBelow >= FLANK.near && gapsBelow <= FLANK.far;
   sweep.expectedFrames = sweep.curve.length + FRAMES - (isOnFlank ? 1 : 0);
   if (isOnFlank) return [last, await sweep.lookAt(2 * centre - last.z)];
-  if (gapsBelow > FLANK.far)
+  if (gapsBelow > FLANK.far) {
     return [await sweep.lookAt(centre - gap), await sweep.lookAt(centre + gap)];
+  }
   const upper = await sweep.lookAt(centre + gap);
   return [await sweep.lookAt(centre - gap), upper];
 }
