@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
+
 import { fasterClock } from '../../src/core/clock';
 import { Simulator, type SimulatorOptions } from '../../src/simulator/simulator';
 import { servePty } from '../../test/support/pty';
+import { startChildServer } from './child-server';
 
 type Options = Omit<SimulatorOptions, 'clock'> & { speed?: number };
 
@@ -14,12 +14,7 @@ export const MOTORS_ONLY = { byteMs: 0, readingMs: 0, eepromByteMs: 0 };
 export async function startBoard(
   options: Options,
 ): Promise<{ path: string; close(): Promise<void> }> {
-  const child = fork(__filename, [JSON.stringify(options)]);
-  const [path] = (await once(child, 'message')) as [string];
-  const close = async () => {
-    child.disconnect();
-    await once(child, 'exit');
-  };
+  const { address: path, close } = await startChildServer<string>(__filename, options);
   return { path, close };
 }
 

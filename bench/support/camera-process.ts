@@ -1,18 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
+
 import type { Size } from '../../src/imaging/pixels';
 import { serveOnLoopback } from '../../test/support/loopback';
+import { startChildServer } from './child-server';
 import { drawPictures } from './pictures';
 
 /** Serves JPEG snapshots of simulated tissue on loopback, from a process of its own. */
 export async function startCamera(size: Size): Promise<{ url: string; close(): Promise<void> }> {
-  const child = fork(__filename, [JSON.stringify(size)]);
-  const [url] = (await once(child, 'message')) as [string];
-  const close = async () => {
-    child.disconnect();
-    await once(child, 'exit');
-  };
+  const { address: url, close } = await startChildServer<string>(__filename, size);
   return { url, close };
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { fork } from 'node:child_process';
+
 import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import { realClock as clock } from '../../src/core/clock';
@@ -13,6 +13,7 @@ import { serveOnLoopback } from '../../test/support/loopback';
 import { servePty } from '../../test/support/pty';
 import type { MicroscopeOptions } from '../../test/support/random-microscope';
 import { MJPEG_HEADERS, mjpegPart } from '../../test/support/simulated-stream';
+import { startChildServer } from './child-server';
 
 /** The camera's stream. */
 export const STREAM = { frameMs: 1000 / 30, lagMs: 150 };
@@ -38,18 +39,15 @@ type Options = MicroscopeOptions & { firmware: Family; blockingMoves?: boolean }
 
 /** Serves a simulated board and its camera in real time, from a process of their own. */
 export async function startMicroscope(options: Options): Promise<RunningMicroscope> {
-  const child = fork(__filename, [JSON.stringify(options)]);
-  const [address] = await once(child, 'message');
+  type Address = Pick<RunningMicroscope, 'path' | 'url'>;
+  const { child, address, close } = await startChildServer<Address>(__filename, options);
   return {
     ...address,
     defocus: async () => {
       child.send('defocus');
       return Math.abs((await once(child, 'message'))[0]);
     },
-    close: async () => {
-      child.disconnect();
-      await once(child, 'exit');
-    },
+    close,
   };
 }
 
