@@ -2,7 +2,7 @@
 import { messageOf } from '../../../src/core/errors';
 import { formatNumber } from '../../../src/results/report/format';
 import type { ScanFiles } from '../../../src/web/editor/protocol';
-import type { SavedScan } from '../../../src/web/scan-files';
+import type { SavedScan } from '../../../src/web/scans/list';
 import { fetchJson, stagePath } from '../runtime';
 import { box, button, confirmFirst, icon, showText } from '../widgets';
 import { onChange, type PanelContext, type PanelPart } from './part';

@@ -37,6 +37,15 @@ export const CAMERA_SETTINGS = {
         ),
       },
   }),
+  fieldWidth: setting({ type: ['number', 'null'], exclusiveMinimum: 0, maximum: 1e6 })({
+    default: null,
+    group: 'Camera',
+    label: 'Field width',
+    unit: 'µm',
+    description:
+      'How much of the sample a picture shows, from its left edge to its right. It gives ' +
+      'stitched images their scale; without it, that follows from stepSize and the mapping.',
+  }),
   sampleThreshold: setting(SHARE)({
     default: 0.01,
     group: 'Camera',

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Exchange } from '../exchange';
-import { listScanFiles, listScans, type SavedScan, sendScanFile, statusNow } from '../scan-files';
+import { listScanFiles, listScans, type SavedScan, statusNow } from '../scans/list';
+import { sendScanFile } from '../scans/send-file';
 import type { Panels } from './panels';
 import type { ScanFiles } from './protocol';
 import { get, NotFound, type Route } from './route';

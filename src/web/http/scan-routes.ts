@@ -3,7 +3,8 @@
 import { objectOf } from '../../core/schema';
 import { quote } from '../../core/text';
 import type { Microscope } from '../../microscope/microscope';
-import { listScanFiles, listScans, SAVED_SCAN, sendScanFile } from '../scan-files';
+import { listScanFiles, listScans, SAVED_SCAN } from '../scans/list';
+import { sendScanFile } from '../scans/send-file';
 import { type Handlers, HttpError } from './exchange';
 import { HREF } from './routes';
 
