@@ -7,6 +7,7 @@ import { continueDialog, control, events, lock } from './dialogs/flow';
 import { home, move, position } from './dialogs/motion';
 import { scan } from './dialogs/scan';
 import { stage } from './dialogs/stage';
+import { stitch } from './dialogs/stitch';
 import { type Dialog, register } from './register';
 import { addSidebar } from './sidebar/tab';
 
@@ -25,6 +26,7 @@ const DIALOGS: Record<string, Dialog> = {
   events,
   query,
   capture,
+  stitch,
   autofocus,
   'camera-mapping': cameraMapping,
   'range-of-motion': rangeOfMotion,

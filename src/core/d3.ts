@@ -9,10 +9,13 @@ export {
   max,
   maxIndex,
   mean,
+  median,
   min,
   pairs,
+  quantile,
   range,
   rollup,
+  sum,
 } from 'd3-array';
 export { randomLcg } from 'd3-random';
 export { scaleLinear, scaleQuantize, scaleSequential } from 'd3-scale';

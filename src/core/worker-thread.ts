@@ -17,10 +17,16 @@ const DEADLINE_S = 120;
 
 /** Starts the module `name` that lies beside the caller's `__filename`. */
 export function startWorkerBeside(file: string, name: string, options?: WorkerOptions): Worker {
+  const { path, execArgv } = moduleBeside(file, name);
+  return new Worker(path, { execArgv, ...options });
+}
+
+/** Gives the path of the module `name` beside the caller's `__filename`, and Node's flags for it. */
+export function moduleBeside(file: string, name: string): { path: string; execArgv: string[] } {
   const extension = extname(file);
   // Only a checkout runs the TypeScript source, and it has tsx.
   const execArgv = extension === '.ts' ? ['--require', require.resolve('tsx/cjs')] : [];
-  return new Worker(join(dirname(file), `${name}${extension}`), { execArgv, ...options });
+  return { path: join(dirname(file), `${name}${extension}`), execArgv };
 }
 
 /** A thread that starts on first use and after a crash, and lets the process end while idle. */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import FFT from 'fft.js';
+import type { XY } from '../core/position';
 import type { GreyImage } from './grey-image';
 
 /** Complex numbers row by row, each a real part followed by an imaginary one. */
@@ -9,9 +10,9 @@ interface ComplexGrid {
   data: Float64Array;
 }
 
-// Enough zeros that shifts of up to 60% of the field do not wrap around.
-function paddedLength(length: number): number {
-  return 2 ** Math.ceil(Math.log2(1.6 * length));
+// Enough zeros that shifts within the reach do not wrap around.
+function paddedLength(length: number, reach = 0.6 * length): number {
+  return 2 ** Math.ceil(Math.log2(length + reach));
 }
 
 // Rows from `filledRows` on hold only zeros, and so do their transforms.
@@ -35,9 +36,9 @@ function transform(grid: ComplexGrid, filledRows?: number): ComplexGrid {
 }
 
 // One transform serves both images, as the real and the imaginary part.
-function packTogether(a: GreyImage, b: GreyImage): ComplexGrid {
-  const width = paddedLength(a.width);
-  const height = paddedLength(a.height);
+function packTogether(a: GreyImage, b: GreyImage, reach: XY | undefined): ComplexGrid {
+  const width = paddedLength(a.width, reach?.x);
+  const height = paddedLength(a.height, reach?.y);
   const data = new Float64Array(2 * width * height);
   for (let y = 0; y < a.height; y++) {
     for (let x = 0; x < a.width; x++) {
@@ -66,9 +67,14 @@ function crossSpectrum({ width, height, data }: ComplexGrid): ComplexGrid {
   return { width, height, data: product };
 }
 
-/** Gives the sum of `a(x, y) · b(x + dx, y + dy)` for any shift within 60% of the field. */
-export function correlate(a: GreyImage, b: GreyImage): (dx: number, dy: number) => number {
-  const { width, height, data } = transform(crossSpectrum(transform(packTogether(a, b), a.height)));
+/** Gives the sum of `a(x, y) · b(x + dx, y + dy)` for shifts within `reach`, or 60% of the field. */
+export function correlate(
+  a: GreyImage,
+  b: GreyImage,
+  reach?: XY,
+): (dx: number, dy: number) => number {
+  const packed = packTogether(a, b, reach);
+  const { width, height, data } = transform(crossSpectrum(transform(packed, a.height)));
   return (dx, dy) =>
     data[2 * (((dy + height) % height) * width + ((dx + width) % width))]! / (width * height);
 }

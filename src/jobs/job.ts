@@ -27,8 +27,8 @@ export type MaxWait = { seconds: number };
 /** One request, from its arrival to its one result or error. */
 export class Job {
   readonly id: string;
-  /** It has joined the queue at some time, which a mere read never does. */
-  hasAskedForStage = false;
+  /** It has joined the queue at some time, or was announced; a mere read is neither. */
+  isListed = false;
 
   /** When it arrived, or last joined the queue. */
   waitingSince: number;
@@ -101,6 +101,13 @@ export class Job {
     await this.waitForStage();
   }
 
+  /** Lists long work that needs no stage, so that users can watch, cancel and stop it. */
+  announce(status: 'pending' | 'running'): void {
+    this.isListed = true;
+    this.state.status = status;
+    this.setup.onChange(this);
+  }
+
   /** Waits for as long as the job is paused. */
   async whilePaused(): Promise<void> {
     if (!this.resumed) return;
@@ -170,7 +177,7 @@ export class Job {
     const cancelTimer =
       maxWait && queue.current && this.setup.clock.after(maxWait.seconds * 1000, giveUp);
     this.queue = queue;
-    this.hasAskedForStage = true;
+    this.isListed = true;
     this.waitingSince = this.setup.clock.now();
     try {
       const joined = queue.join(this, waiting.signal);

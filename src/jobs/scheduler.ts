@@ -52,9 +52,9 @@ export class Scheduler {
     return this.queue.current;
   }
 
-  /** The unfinished jobs that have asked for the stage, oldest first. */
+  /** The unfinished jobs that are more than a read, oldest first. */
   get jobs(): Job[] {
-    return [...this.unfinished].filter((job) => job.hasAskedForStage);
+    return [...this.unfinished].filter((job) => job.isListed);
   }
 
   get isPaused(): boolean {

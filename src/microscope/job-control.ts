@@ -11,7 +11,7 @@ const HALTING_MARGIN_MS = 1000;
 /** Ends all that has or awaits the stage, and resolves when that is at rest or overdue. */
 export async function stopAll({ microscope }: Call): Promise<void> {
   const { scheduler, stage, connection, settings, host } = microscope;
-  const ended = scheduler.stop(new Interruption('stop'), (job) => job.hasAskedForStage);
+  const ended = scheduler.stop(new Interruption('stop'), (job) => job.isListed);
   connection.haltEarlierMove();
   // The link may be failing at this moment, and take the stop with it.
   void ended.then(() => connection.haltEarlierMove());

@@ -25,6 +25,7 @@ import { Events } from './events';
 import type { Port } from './port';
 import { ScanJobs } from './scan/scan-jobs';
 import type { Status } from './status';
+import { Stitching } from './stitch/stitching';
 import {
   dropSimulatedCalibration,
   simulatedSettingsFolder,
@@ -51,6 +52,7 @@ export class Microscope {
   readonly port: Port;
   readonly events: Events;
   readonly scanMaps = new ScanMaps();
+  readonly stitching = new Stitching();
   readonly scanJobs: ScanJobs;
   readonly settings: Settings;
   readonly scheduler: Scheduler;

@@ -6,9 +6,8 @@ import { writeFile } from '../core/safe-files';
 import { type Layout, tilesPerSite } from '../scan/plan/layout';
 import type { ScanFolder } from '../scan/store/folder';
 import { makesMosaics } from '../scan/store/tile-names';
+import { FIJI_FILE, FIJI_HEADER, fijiLine } from './fiji';
 
-const NAME = 'TileConfiguration.txt';
-const HEADER = '# The top left corner of each tile, in pixels\ndim = 2\n';
 const MAX_LINES_HELD = 5000;
 
 /** Writes the file by which Fiji places tiles into each folder that holds a mosaic. */
@@ -25,9 +24,8 @@ export async function writeTileConfigurations(
     // A grid's folders are whole once the scan has left their site.
     if (isGrid && visit !== `${round} ${site}`) await files.finish();
     visit = `${round} ${site}`;
-    const { x, y } = stepsToPixels(geometry, position);
-    const line = `${posix.basename(tile)}; ; (${x.toFixed(1)}, ${y.toFixed(1)})\n`;
-    await files.add(join(folder.path, posix.dirname(tile), NAME), line);
+    const line = fijiLine(posix.basename(tile), stepsToPixels(geometry, position), { decimals: 1 });
+    await files.add(join(folder.path, posix.dirname(tile), FIJI_FILE), line);
   }
   await files.finish();
 }
@@ -41,7 +39,7 @@ class GrowingFiles {
   constructor(private readonly disk: Disk) {}
 
   async add(path: string, line: string): Promise<void> {
-    this.held.set(path, (this.held.get(path) ?? HEADER) + line);
+    this.held.set(path, (this.held.get(path) ?? FIJI_HEADER) + line);
     if (++this.lines >= MAX_LINES_HELD) await this.write();
   }
 

@@ -7,6 +7,7 @@ import type { Bounds } from '../stage/bounds';
 import type { PlannedTarget } from './plan/targets';
 import type { Point } from './point';
 import type { ScanRecord } from './record';
+import type { ScanResult } from './result';
 
 /** Where to measure next, with what a strategy has learnt of it. */
 export interface Target extends PlannedTarget {
@@ -119,8 +120,8 @@ export interface ScanSink {
   measured?(point: Point, visit: Visit): void;
   /** Takes a point once it is synced; one from before a resume has no visit. */
   point?(saved: Point, visit?: Visit): void;
-  /** Called when the record is saved and the stage is free. */
-  end?(record: ScanRecord): Promise<void> | void;
+  /** Called when the record is saved and the stage is free; it may add to the result. */
+  end?(record: ScanRecord): Promise<Partial<ScanResult> | void> | void;
 }
 
 /** Tells a target from a wait, and from the end. */

@@ -2,10 +2,11 @@
 import { StageError } from '../core/errors';
 import { allAxes, INTEGER, NUMBER, objectWith, POSITION, TEXT, type TypeOf } from '../core/schema';
 import { POINT } from './point';
+import { STITCHED_KEYS } from './stitched';
 
 const ROUNDS = { type: 'array', items: INTEGER } as const;
 
-/** What a scan gives; the keys after `folder` come from a dry run alone. */
+/** What a scan gives; the keys from `bounds` on come from a dry run alone. */
 export const SCAN_RESULT = objectWith(
   {
     id: { type: ['string', 'null'] },
@@ -26,6 +27,7 @@ export const SCAN_RESULT = objectWith(
   },
   {
     folder: TEXT,
+    ...STITCHED_KEYS,
     bounds: allAxes({ type: 'array', items: NUMBER, minItems: 2, maxItems: 2 }),
     moves: INTEGER,
     motorSeconds: NUMBER,

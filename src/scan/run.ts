@@ -79,11 +79,12 @@ export class ScanRun {
     const { record: begun, folder, sinks } = this.parts;
     const record = this.finalRecord();
     await folder?.saveRecord(record).catch((error: unknown) => (this.failure ??= { error }));
-    for (const sink of sinks) await sink.end?.(record);
+    const added: Partial<ScanResult> = {};
+    for (const sink of sinks) Object.assign(added, await sink.end?.(record));
     const { id, total, warnings, missed } = record;
     const seconds = begun.status === 'completed' ? begun.seconds : this.elapsed();
     const ending = { id, status: this.status, total, seconds, warnings };
-    const result: ScanResult = { ...ending, ...this.tally.summary, missed };
+    const result: ScanResult = { ...ending, ...this.tally.summary, missed, ...added };
     if (folder) result.folder = folder.path;
     if (!this.failure) return result;
     const { error } = this.failure;

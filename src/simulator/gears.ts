@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../core/numbers';
+import type { Position } from '../core/position';
 
 /** One end of an axis's travel. */
 export interface TravelEnd {
@@ -29,6 +30,7 @@ export interface Gears {
   pastEnd: number;
 }
 
+const STEPS_PER_TURN = 4096;
 const SOFT_GAIN = 0.3;
 const SOFT_FADE_STEPS = 500;
 const SOFT_SIDEWAYS_GAIN = 0.12;
@@ -65,4 +67,12 @@ export function deflection({ driven }: Gears, ends: AxisEnds): { along: number; 
     along: end.at + beforeFading + SOFT_GAIN * afterFading,
     sideways: SOFT_SIDEWAYS_GAIN * afterFading,
   };
+}
+
+/** Gives how far off the sample is, in a way that repeats with the turns of both motors. */
+export function runoutAt({ x, y }: Position, most: number): Position {
+  const wave = (steps: number): number => Math.sin((2 * Math.PI * steps) / STEPS_PER_TURN);
+  const off = (own: number, other: number): number =>
+    most * (0.7 * wave(own) + 0.3 * wave(other / 2));
+  return { x: off(x, y), y: off(y, x), z: 0 };
 }

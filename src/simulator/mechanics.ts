@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
 import { ORIGIN, type PerAxis, type Position, perAxis } from '../core/position';
-import { type AxisEnds, deflection, type Gears, turn } from './gears';
+import { type AxisEnds, deflection, type Gears, runoutAt, turn } from './gears';
 
 /** How the stage differs from an ideal one. */
 export interface MechanicsOptions {
@@ -11,6 +11,8 @@ export interface MechanicsOptions {
   ends: Partial<PerAxis<AxisEnds>>;
   /** How fast the sample creeps, in steps a second. */
   drift: Partial<Position>;
+  /** The most steps by which uneven gears put x and y off; it is the same at each visit. */
+  runout: number;
 }
 
 const DEFAULT_SLACK = 80;
@@ -46,8 +48,8 @@ export class Mechanics {
     private readonly clock: Clock,
     { motor = ORIGIN, ...options }: Partial<MechanicsOptions> & { motor?: Position } = {},
   ) {
-    const { slack = DEFAULT_SLACK, ends = DEFAULT_ENDS, drift = {} } = options;
-    this.options = { slack, ends, drift };
+    const { slack = DEFAULT_SLACK, ends = DEFAULT_ENDS, drift = {}, runout = 0 } = options;
+    this.options = { slack, ends, drift, runout };
     this.slack = typeof slack === 'number' ? perAxis(() => slack) : slack;
     this.builtAt = clock.now();
     this.resting = perAxis((axis) => {
@@ -61,13 +63,14 @@ export class Mechanics {
     return { x: x.motor, y: y.motor, z: z.motor };
   }
 
-  /** Where the sample really is, after slack, ends and drift; it may be fractional. */
+  /** Where the sample really is, after slack, ends, runout and drift; it may be fractional. */
   get sample(): Position {
-    const [gears, { ends, drift }] = [this.gearsNow(), this.options];
+    const [gears, { ends, drift, runout }] = [this.gearsNow(), this.options];
     const { x, y, z } = perAxis((axis) => deflection(gears[axis], ends[axis] ?? {}));
     const pushed = { x: x.along + y.sideways + z.sideways, y: y.along + x.sideways, z: z.along };
     const seconds = (this.clock.now() - this.builtAt) / 1000;
-    return perAxis((axis) => pushed[axis] + (drift[axis] ?? 0) * seconds);
+    const off = runoutAt(pushed, runout);
+    return perAxis((axis) => pushed[axis] + off[axis] + (drift[axis] ?? 0) * seconds);
   }
 
   /** The most steps that any motor has ever pushed past an end. */

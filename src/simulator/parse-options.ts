@@ -39,6 +39,7 @@ const PARSERS = {
   endstops: readEndstops,
   speed: (value, name) => ({ speed: between([0.1, 1_000_000], value, name) }),
   slack: (value, name) => ({ mechanics: { slack: between([0, 10_000], value, name) } }),
+  runout: (value, name) => ({ mechanics: { runout: between([0, 500], value, name) } }),
   eeprom: (value, name) => ({ eeprom: oneOf(['used', 'blank'], value, name) }),
   reset: (value, name) => ({ resetsOnOpen: oneOf(['on-open', 'never'], value, name) !== 'never' }),
 } satisfies Record<string, OptionParser>;
@@ -59,7 +60,12 @@ export function parseSimulatorOptions(query: string): ParsedSimulatorOptions {
     if (given.getAll(name).length > 1) {
       throw invalidOption(name, given.getAll(name).join(' and '), 'Give it only once.');
     }
-    Object.assign(options, PARSERS[name](value, name));
+    const { mechanics, ...others }: Partial<ParsedSimulatorOptions> = PARSERS[name](value, name);
+    Object.assign(
+      options,
+      others,
+      mechanics && { mechanics: { ...options.mechanics, ...mechanics } },
+    );
   }
   resolveBuild(options);
   return options;

@@ -10,6 +10,7 @@ type ListedJob = StatusUpdate['jobs'][number];
 const ACTIVITIES: Record<string, string> = {
   move: 'Moving',
   scan: 'Scanning',
+  stitch: 'Stitching',
   home: 'Homing',
   lock: 'Locked by a flow',
   autofocus: 'Focusing',
@@ -22,9 +23,10 @@ export function activityOf(action: string): string {
   return ACTIVITIES[action] ?? 'Working';
 }
 
-function titleOf({ action, paused, pausing, status, hasStage }: ListedJob): string {
+function titleOf({ action, paused, pausing, status, hasStage, progress }: ListedJob): string {
   if (paused) return pausing ? 'Pausing…' : 'Paused';
   if (status === 'pending') return `Waiting its turn: ${action}`;
+  if (action === 'stitch' || progress?.text?.startsWith('stitching')) return activityOf('stitch');
   return hasStage ? activityOf(action) : 'Between rounds';
 }
 

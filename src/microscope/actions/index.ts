@@ -13,6 +13,7 @@ import { query } from './query';
 import { rangeOfMotion } from './range-of-motion';
 import { scan } from './scan';
 import { settings } from './settings';
+import { stitch } from './stitch';
 
 /** The table of actions. */
 export const ACTIONS = {
@@ -29,6 +30,7 @@ export const ACTIONS = {
   autofocus,
   'camera-mapping': cameraMapping,
   'range-of-motion': rangeOfMotion,
+  stitch,
 };
 
 /** The name of an action. */

@@ -7,6 +7,7 @@ import type { ScanResult } from '../../scan/result';
 import { type DiskNeed, lackOfSpace } from '../../scan/store/disk-space';
 import { Tally } from '../../scan/tally';
 import { motorSeconds } from '../../stage/legs';
+import { stitchedBytes, stitchingOf } from '../stitch/scan-setup';
 import type { PreparedScan } from './prepare';
 
 const EEPROM_WRITES = 100_000;
@@ -46,7 +47,9 @@ export async function diskNeed(scan: PreparedScan, frames: number): Promise<Disk
   const { bytes } = scan.detector.cost;
   if (bytes === undefined) return undefined;
   if (scan.record.plan.save === false) return { frames, bytes: 0 };
-  return { frames, bytes: frames * bytes, freeBytes: await scan.microscope.scans.freeBytes() };
+  const toStitch = stitchingOf(scan);
+  const each = bytes + (toStitch ? stitchedBytes(toStitch) : 0);
+  return { frames, bytes: frames * each, freeBytes: await scan.microscope.scans.freeBytes() };
 }
 
 /** Says what a user should know before a plan runs. */

@@ -10,6 +10,8 @@ import { pictureWarnings } from '../../scan/sinks/picture-warnings';
 import { progress } from '../../scan/sinks/progress';
 import { checkSpace } from '../../scan/store/disk-space';
 import { firstNotMissed } from '../../scan/strategies/time-lapse';
+import { stitchingOf } from '../stitch/scan-setup';
+import { StitchingSink } from '../stitch/while-scanning';
 import { diskNeed, roundSeconds, warningsFor } from './dry-run';
 import { warnOnceIn, withFlow } from './parts';
 import type { PreparedScan } from './prepare';
@@ -58,6 +60,8 @@ function runOf(scan: PreparedScan, outlet: PointOutlet | undefined): ScanRun {
   if (folder) {
     const warn = (text: string): void => job.warn(text);
     sinks.push(overviews({ folder, layout }, { imaging: cameras.imaging, stop: job.stop, warn }));
+    const toStitch = stitchingOf(scan);
+    if (toStitch) sinks.push(new StitchingSink({ ...toStitch, folder }, scan));
   }
   return new ScanRun({
     ...scan,

@@ -14,6 +14,14 @@ export const TIFF_TILE_SIDE = 512;
 /** The version of the JSON file beside each stitched image and series. */
 export const STITCHED_VERSION = 1;
 
+/** The values in one channel of a stitched image. */
+export interface ChannelDisplay {
+  /** The value to show as white, which in 16 bits is often far below the greatest. */
+  white: number;
+  /** The grey, or the red, green and blue, where there is no tile. */
+  background: number[];
+}
+
 /** What the JSON file beside a stitched image holds; its files are named without a path. */
 export interface StitchedImage extends Size {
   site: number;
@@ -31,10 +39,17 @@ export interface StitchedImage extends Size {
   levels: number;
   /** The channels' names, with one empty name if the scan has none. */
   channels: string[];
+  /** The channels that were not taken in this round, whose pages are black. */
+  missingChannels: number[];
   slices: number;
+  colours: 1 | 3;
   bitDepth: 8 | 16;
   /** Where its top left corner lies, in pixels from that of a tile at the site itself. */
   origin: XY;
+  /** How each channel is to be shown. */
+  display: ChannelDisplay[];
+  /** The seconds from the scan's start to its first picture. */
+  elapsed: number;
   micronsPerPixel: number | null;
   tiles: number;
   /** The tiles that only the stage placed. */

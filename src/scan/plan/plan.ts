@@ -25,6 +25,12 @@ function flag<const Default extends boolean>(
   return { type: 'boolean', default: byDefault, description };
 }
 
+/** What a user may choose about stitching. */
+export const STITCH_KEYS = {
+  lossless: flag(false, 'Pack the image without loss, in a file some ten times larger.'),
+  evenLighting: flag(true, 'Take out the shading, the dust and unequal brightness.'),
+} as const;
+
 /** The keys of a plan: `repeat` × `points` × grid × stack × `channels`, outermost first. */
 export const PLAN_KEYS = {
   name: { ...NAME, description: 'A name for the folder and the report.' },
@@ -96,6 +102,10 @@ export const PLAN_KEYS = {
   },
   goToBest: flag(false, 'End at the highest value, not at the start.'),
   onError: { type: 'string', enum: ['skip', 'fail'], default: 'skip' },
+  stitch: {
+    anyOf: [{ type: 'boolean' }, objectOf(STITCH_KEYS)],
+    description: 'Stitch while scanning: true, or options such as {"lossless": true}.',
+  },
   units: UNITS,
   backlash: flag(true, 'Correct for backlash, as the setting says.'),
   returnToStart: flag(true, 'Go back to the start at the end.'),

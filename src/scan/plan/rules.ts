@@ -50,6 +50,8 @@ const WITHOUT_EFFECT: { [Key in keyof Plan]?: (plan: Plan) => string | false | u
       'there is no grid to fit. Use "site"'),
   focusRange: (plan) => !focuses(plan) && NEEDS_FOCUS,
   focusReach: (plan) => !focuses(plan) && NEEDS_FOCUS,
+  stitch: ({ stitch, measure, save }) =>
+    stitch && ((measure !== 'camera' && NEEDS_CAMERA) || (save === false && 'it needs save')),
 };
 
 /** Throws `INVALID_INPUT` for a plan that is empty, too large, or has an option without effect. */

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../../core/errors';
 
-// The system, the settings and the report need room too.
-const RESERVE_BYTES = 100e6;
+/** What stays free, since the system, the settings and the report need room too. */
+export const RESERVE_BYTES = 100e6;
 
 /** What a scan's pictures need of the disk. */
 export interface DiskNeed {

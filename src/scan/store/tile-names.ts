@@ -32,10 +32,10 @@ export function tilePath(layout: Layout, target: PlannedTarget, format: Frame['f
   const { index, position, site, round, slice, channel } = target;
   const isGrid = tilesPerSite(layout) > 1;
   const parts = [
-    (isGrid || !makesMosaics(layout)) && part('site', [site.index, sites.length], site.name),
-    isGrid && part('round', [round, rounds]),
-    channel && part('channel', [channels.indexOf(channel), channels.length], channel.name),
-    isGrid && part('slice', [slice, sizeOf(z)]),
+    (isGrid || !makesMosaics(layout)) && namePart('site', [site.index, sites.length], site.name),
+    isGrid && namePart('round', [round, rounds]),
+    channel && namePart('channel', [channels.indexOf(channel), channels.length], channel.name),
+    isGrid && namePart('slice', [slice, sizeOf(z)]),
   ];
   // Stitchers take the numbers that end a name for x and y. Without z, a point that is taken
   // again after a crash replaces its own file.
@@ -49,7 +49,12 @@ export function thumbnailPath(index: number): string {
   return `thumbnails/${String(index).padStart(6, '0')}.jpg`;
 }
 
-function part(kind: string, [number, count]: [number, number], name = ''): string | false {
+/** Names one of several sites, rounds, channels or slices, so that the names sort in order. */
+export function namePart(
+  kind: string,
+  [number, count]: [number, number],
+  name = '',
+): string | false {
   const padded = String(number).padStart(String(count - 1).length, '0');
   return count > 1 && [kind, padded, safeName(name)].filter(Boolean).join('-');
 }
