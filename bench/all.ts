@@ -11,6 +11,7 @@ const HEADLINE = [
   'focus-accuracy',
   'surface-speed',
   'large-tiles',
+  'stitch',
   'long-scan',
   'start-and-idle',
   'stop',

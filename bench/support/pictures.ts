@@ -7,13 +7,14 @@ import { Renderer } from '../../src/simulator/optics/renderer';
 
 // A prime, so that a scan keeps each of them, however many it discards between two tiles.
 const PICTURES = 47;
-// The default of rpicam-still.
-const QUALITY = 93;
+/** The default of rpicam-still. */
+export const QUALITY = 93;
 // With this much sensor noise, a picture is as large for its pixels as a real micrograph.
 const NOISE = 4;
 const SLIDE_OVER_FRAME = 1.25;
 
-function drawSlide(frame: Size): Pixels {
+/** Draws tissue that is a little larger than a frame. */
+export function drawSlide(frame: Size): Pixels {
   const widened = ({ width, height }: Size): Size => ({
     width: Math.round(width * SLIDE_OVER_FRAME),
     height: Math.round(height * SLIDE_OVER_FRAME),

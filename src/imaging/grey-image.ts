@@ -34,23 +34,29 @@ export function bin(source: GreyImage, factor: number): GreyImage {
 
 // The result is transposed, so two calls blur both ways and both read memory in order.
 function blurRowsAndTranspose({ width, height, data }: GreyImage, radius: number): GreyImage {
-  const blurred = new Float32Array(data.length);
+  const result = new Float32Array(data.length);
   const sums = new Float64Array(width + 1);
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) sums[x + 1] = sums[x]! + data[y * width + x]!;
     for (let x = 0; x < width; x++) {
       const from = Math.max(0, x - radius);
       const to = Math.min(width, x + radius + 1);
-      blurred[x * height + y] = (sums[to]! - sums[from]!) / (to - from);
+      result[x * height + y] = (sums[to]! - sums[from]!) / (to - from);
     }
   }
-  return { width: height, height: width, data: blurred };
+  return { width: height, height: width, data: result };
 }
 
-/** Takes away uneven lighting, estimated by a box blur applied twice. */
-export function withoutBackground(source: GreyImage, radius: number): GreyImage {
+/** Applies a box blur twice. */
+export function blurred(source: GreyImage, radius: number): GreyImage {
   let result = source;
   for (let pass = 0; pass < 4; pass++) result = blurRowsAndTranspose(result, radius);
+  return result;
+}
+
+/** Takes away uneven lighting, estimated by a blur. */
+export function withoutBackground(source: GreyImage, radius: number): GreyImage {
+  const result = blurred(source, radius);
   const { data } = result;
   for (let i = 0; i < data.length; i++) data[i] = source.data[i]! - data[i]!;
   return result;

@@ -37,8 +37,9 @@ export function parseFiji(text: string, source: string): FijiTile[] {
       continue;
     }
     const [, name, series, list] = /^([^;]+);([^;]*);\s*\(([^()]*)\)\s*(#.*)?$/.exec(line) ?? [];
-    if (!name || list === undefined)
+    if (!name || list === undefined) {
       throw refuse('but a tile is written as "a.jpg; ; (0.0, 0.0)".');
+    }
     if (series?.trim()) throw refuse('which names a series in a file. Save each tile by itself.');
     const numbers = list.split(',').map(numberIn);
     const [x, y] = numbers;

@@ -43,7 +43,8 @@ export async function writeMovie(
   // Its own words say more than the broken pipe does.
   await fed.catch(ignore);
   const [code] = (await ended) as [number | null];
-  if (code !== 0)
+  if (code !== 0) {
     throw new StageError('STORAGE', `ffmpeg said: ${(await said).trim().slice(0, 300)}`);
+  }
   await fed;
 }

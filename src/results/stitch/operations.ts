@@ -41,8 +41,9 @@ export class Operations {
     const image = isEmpty ? undefined : await writeImage(mosaic, survey, reporter.onProgress);
     const { problems } = survey.reader;
     const [first] = problems.values();
-    if (first)
+    if (first) {
       reporter.warn(`${problems.size} picture(s) were left out of ${mosaic.base} (${first}).`);
+    }
     return image;
   }
 

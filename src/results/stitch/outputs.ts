@@ -46,8 +46,9 @@ export class Outputs {
     const { folder } = this;
     await usingPath(folder, async () => {
       await disk.remove(join(folder, name));
-      for (const it of this.names)
+      for (const it of this.names) {
         await disk.rename(join(folder, it + UNFINISHED), join(folder, it));
+      }
     });
     const text = JSON.stringify({ version: STITCHED_VERSION, ...description }, null, 2);
     await writeAtomically(disk, join(folder, name), `${text}\n`);

@@ -43,8 +43,9 @@ export async function* fieldsOf(
 function fieldOf(points: readonly Picture[], { path, layout, geometry }: ScanTiles): Field {
   const files: Field['files'] = range(Math.max(layout.channels.length, 1)).map(() => []);
   const saved = points.filter(({ tile = '' }) => TILE_PATH.test(tile));
-  for (const { channelIndex, slice, tile } of saved)
+  for (const { channelIndex, slice, tile } of saved) {
     files[channelIndex]![slice] = join(path, tile!);
+  }
   const middle = nearestOn(layout.z, 0);
   const named = saved.find(({ slice }) => slice === middle) ?? saved[0];
   // From its site, so that rounds line up even where drift or an edit has moved that.

@@ -89,8 +89,9 @@ async function byExif(
     }
     // Of a stack at one place, the largest file is the sharpest.
     const [place, bytes] = [`${planned.x} ${planned.y}`, found.size];
-    if (bytes > (fields.get(place)?.bytes ?? 0))
+    if (bytes > (fields.get(place)?.bytes ?? 0)) {
       fields.set(place, { name, planned, files: [[file]], bytes });
+    }
   }
   if (unplaced.length > 0 && fields.size > 0) {
     warn(

@@ -4,15 +4,13 @@ import { basename } from 'node:path';
 import { greatest } from '../../core/d3';
 import { messageOf } from '../../core/errors';
 import type { Size } from '../../imaging/pixels';
-import { allInFocus, focusCellSide } from './compose/all-in-focus';
+import { allInFocus, FOCUS_MARGIN_CELLS, focusCellSide } from './compose/all-in-focus';
 import { formatOf, openTile, type Raster, type RasterFormat, readShrunk, toRaster } from './raster';
 import type { Region } from './region';
 
 /** Tiles are registered at no more than this many pixels each way, to a twentieth of one. */
 const MAX_WORKING_SIDE = 1100;
 const MIN_SIDE = 32;
-/** How many cells away a pixel still has a say in the choice of slices. */
-const FOCUS_MARGIN_CELLS = 4;
 
 type Rows = Pick<Region, 'top' | 'height'>;
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { range } from '../../../core/d3';
 import { clamp } from '../../../core/numbers';
+import { blurred } from '../../../imaging/grey-image';
 import type { Raster } from '../raster';
 
 /** About how many cells, each with its own choice of slices, lie across a tile. */
@@ -8,6 +9,10 @@ const CELLS_ACROSS = 200;
 const MIN_CELL = 4;
 /** The higher, the more the sharpest slice wins; equally sharp ones are averaged. */
 const POWER = 6;
+const WIDE_RADIUS = 6;
+
+/** How many cells away a pixel still has a say in the choice of slices. */
+export const FOCUS_MARGIN_CELLS = 2 * WIDE_RADIUS + 2;
 
 /** One number for each square cell of a picture. */
 interface Cells {
@@ -42,7 +47,7 @@ export async function allInFocus(slices: AsyncIterable<Raster>): Promise<Raster 
 function sharpnessOf({ width, height, colours, data }: Raster): Cells {
   const side = focusCellSide(width);
   const [columns, rows] = [Math.ceil(width / side), Math.ceil(height / side)];
-  const sums = new Float64Array(columns * rows);
+  const sums = new Float32Array(columns * rows);
   const reach = Math.round(side / MIN_CELL);
   const [across, down] = [reach * colours, reach * colours * width];
   for (let y = reach; y < height - reach; y += reach) {
@@ -56,22 +61,15 @@ function sharpnessOf({ width, height, colours, data }: Raster): Cells {
       sums[Math.floor(y / side) * columns + Math.floor(x / side)]! += laplacian ** 2;
     }
   }
-  return smoothed(smoothed({ side, columns, rows, data: sums }));
-}
-
-function smoothed(cells: Cells): Cells {
-  const { columns, rows, data } = cells;
-  const meanAround = (_: number, at: number): number => {
-    const [column, row] = [at % columns, Math.floor(at / columns)];
-    let sum = 0;
-    for (let y = row - 1; y <= row + 1; y++) {
-      for (let x = column - 1; x <= column + 1; x++) {
-        sum += data[clamp(y, 0, rows - 1) * columns + clamp(x, 0, columns - 1)]!;
-      }
-    }
-    return sum / 9;
+  const cells = { width: columns, height: rows, data: sums };
+  // Beside a sharp edge, a blurred slice has more contrast than the sharp one, and gives a halo.
+  const [near, wide] = [blurred(cells, 1), blurred(cells, WIDE_RADIUS)];
+  return {
+    side,
+    columns,
+    rows,
+    data: Float64Array.from(near.data, (it, at) => it + wide.data[at]!),
   };
-  return { ...cells, data: data.map(meanAround) };
 }
 
 function mixIn(slice: Raster, merged: Raster, { side, columns, rows, data: shares }: Cells): void {
@@ -90,8 +88,9 @@ function mixIn(slice: Raster, merged: Raster, { side, columns, rows, data: share
     for (let x = 0; x < width; x++) {
       const left = Math.floor(xs[x]!);
       const share = between(line[left]!, line[left + 1]!, xs[x]! - left);
-      for (const end = at + colours; at < end; at++)
+      for (const end = at + colours; at < end; at++) {
         to[at] = between(to[at]!, from[at]!, share) + 0.5;
+      }
     }
   }
 }

@@ -6,10 +6,11 @@ import type { GreyImage } from '../../../imaging/grey-image';
 import type { Size } from '../../../imaging/pixels';
 import type { FlatField } from '../compose/blend';
 import type { ChannelDisplay } from '../images';
+import type { StitchOptions } from '../mosaic';
 import { maxValue, type Raster, type RasterFormat } from '../raster';
 import { Dust } from './dust';
 import { type Lighting, learnLighting } from './lighting';
-import { THUMBNAIL_WHITE, type Thumbnail, thumbnailsOf } from './thumbnail';
+import { THUMBNAIL_WHITE, type Thumbnail, thumbnailsOf, valueAt } from './thumbnail';
 
 /** A fitted shading is trusted no further than this, in the logarithm of the light. */
 const MAX_SHADING = Math.log(4);
@@ -56,7 +57,7 @@ export class ChannelLight {
   }
 
   /** Works out the correction for tiles at these corners, or one that changes nothing. */
-  correction(corners: readonly XY[], { evenLighting = true }): Correction {
+  correction(corners: readonly XY[], { evenLighting = true }: StitchOptions): Correction {
     const { format, working } = this;
     const fields = [...this.thumbnails.keys()];
     const ofColour = (colour: number): Thumbnail[] =>
@@ -70,21 +71,29 @@ export class ChannelLight {
     const dust = evenLighting ? this.dustGains({ isFinal: true }) : undefined;
     const white = format.bitDepth === 8 ? maxValue(format) : this.brightest;
     const toValue = maxValue(format) / THUMBNAIL_WHITE;
-    const spreads = range(format.colours).map((colour) => spreadOf(ofColour(colour), toValue));
-    const isBright = spreads.some(({ usual }) => usual > BRIGHT_FIELD * white);
+    const spreads = lightings.map((lighting, colour) => spreadOf(ofColour(colour), lighting));
+    const isBright = spreads.some(({ usual }) => usual * toValue > BRIGHT_FIELD * white);
+    const glass = spreads.map((it) => Math.min(Math.round(it.glass * toValue), maxValue(format)));
     return {
       flatField: { ...working, gains: flatFieldOf(working, lightings, dust) },
       gainsOf,
       white,
-      background: spreads.map(({ glass }) => (isBright ? Math.round(glass) : 0)),
+      background: isBright ? glass : glass.map(() => 0),
     };
   }
 }
 
-function spreadOf(thumbnails: Thumbnail[], toValue: number): { usual: number; glass: number } {
-  const share = (part: number): number =>
-    (quantile(thumbnails, part, ({ data }) => quantile(data, part)) ?? 0) * toValue;
-  return { usual: share(0.5), glass: share(0.95) };
+// The usual value of the evenly lit tiles, and that of their bare glass if they have any.
+function spreadOf(
+  tiles: Thumbnail[],
+  { shading, levels }: Lighting,
+): { usual: number; glass: number } {
+  const grid = range(0.05, 1, 0.1).flatMap((y) => range(0.05, 1, 0.1).map((x) => ({ x, y })));
+  const shadings = grid.map(shading);
+  const values = tiles.flatMap((tile, index) =>
+    grid.map((point, at) => valueAt(tile, point) * Math.exp(-shadings[at]! - (levels[index] ?? 0))),
+  );
+  return { usual: quantile(values, 0.5) ?? 0, glass: quantile(values, 0.95) ?? 0 };
 }
 
 // The shading is smooth, so it is worked out only at every few pixels.

@@ -73,8 +73,9 @@ function encode(tag: Tag): { code: number; count: number; bytes: Buffer } {
   const [, type, values] = tag;
   const { code, bytes: size } = TYPES[type];
   const bytes = Buffer.alloc(size * values.length);
-  for (const [at, value] of values.entries())
+  for (const [at, value] of values.entries()) {
     bytes.writeUIntLE(value, at * size, Math.min(size, 6));
+  }
   return { code, count: type === 'rational' ? values.length / 2 : values.length, bytes };
 }
 

@@ -2,6 +2,7 @@
 import { promisify } from 'node:util';
 import { deflate } from 'node:zlib';
 import { loadSharp } from '../../../imaging/codec';
+import type { StitchOptions } from '../mosaic';
 import type { PixelType, Raster } from '../raster';
 import type { Tag } from './big-tiff';
 
@@ -17,7 +18,7 @@ export interface Compression {
 }
 
 /** Chooses JPEG, unless the user or a depth of 16 bits asks for Deflate. */
-export function compressionFor(type: PixelType, { lossless = false }): Compression {
+export function compressionFor(type: PixelType, { lossless }: StitchOptions): Compression {
   const isGrey = type.colours === 1;
   if (lossless || type.bitDepth === 16) {
     const tags: Tag[] = [

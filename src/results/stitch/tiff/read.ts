@@ -35,8 +35,9 @@ export async function readRegion(
     region,
     regionAt({ x: 0, y: 0 }, levelsOf(source)[source.level] ?? source),
   );
-  if (part)
+  if (part) {
     paste(await toRaster(openLevel(source).extract(part), source), raster, within(region, part));
+  }
   return raster;
 }
 
