@@ -215,9 +215,13 @@ test('the whole-slide example maps the camera, and follows its specimen', async 
 
   example.press('start');
 
-  const { status, points, folder } = await example.payload('result');
+  const { status, points, folder, images } = await example.payload('result');
   expect([status, points.length, points[0].flags]).toEqual(['completed', 3, ['focused']]);
   expect(readFileSync(join(folder, 'tiles/TileConfiguration.txt'), 'utf8')).toContain('000002-at');
+  expect(images).toMatchObject([{ tiles: 3, unmatched: 0 }]);
+
+  example.press('stitch-button');
+  expect((await example.payload('result')).images).toEqual(images);
 }, 180_000);
 
 test('the two-channel example lights and focuses its three sites', async () => {

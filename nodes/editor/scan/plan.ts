@@ -20,8 +20,9 @@ import { options } from './options';
 import { isOpenEnded } from './part';
 import { channels, repeat } from './rounds';
 import { sites } from './sites';
+import { stitching } from './stitching';
 
-const PARTS = [sites, grid, repeat, channels, options];
+const PARTS = [sites, grid, repeat, channels, stitching, options];
 const KEYS = ['name', ...PARTS.flatMap((part) => part.keys)];
 
 const TASKS = {

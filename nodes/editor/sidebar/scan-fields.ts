@@ -75,7 +75,7 @@ export function scanFields(cameraId: () => string): ScanFields {
       centred: true,
       measure: measure.list.val(),
       ...(takesPictures() && { camera: cameraId(), focus: focus.val() }),
-      ...(overlaps() && { overlap: Number(overlap.val()) / 100 }),
+      ...(overlaps() && { overlap: Number(overlap.val()) / 100, stitch: true }),
     }),
   };
 }

@@ -12,11 +12,10 @@ import type { Stitcher } from '../../results/stitch/stitcher';
 import type { Stitched } from '../../scan/stitched';
 import type { StoredScan } from '../../scan/store/last-scan';
 import type { Call } from '../action';
+import { showProgress, Warnings } from './feedback';
 import { rewriteReport } from './report';
-import { fieldCount, geometryOf, scaleOf, showProgress } from './scan-setup';
+import { fieldCount, geometryOf, scaleOf } from './scan-setup';
 import type { Source } from './source';
-
-const MAX_WARNINGS = 20;
 
 type Choices = StitchOptions & Pick<Mosaic, 'micronsPerPixel'>;
 
@@ -34,10 +33,7 @@ export async function stitchSource(
 ): Promise<Stitched & { warnings: string[] }> {
   const { microscope, job } = call;
   const folder = await outputFolderOf(source, call);
-  const warnings: string[] = [];
-  const warn = (text: string): void => {
-    if (warnings.length < MAX_WARNINGS && warnings.push(text)) job.warn(text);
-  };
+  const { texts: warnings, add: warn } = new Warnings(job);
   const made = await microscope.stitching.into(folder, { signal: job.cancel, warn }, (stitcher) => {
     const work = { ...call, stitcher, output: { ...choices, folder } };
     return 'tiles' in source ? stitchTiles(source.tiles, work) : stitchScan(source, work);
@@ -48,8 +44,7 @@ export async function stitchSource(
       `There is nothing to stitch. ${cause} Tiles must be JPEG, PNG or TIFF files.`,
     );
   }
-  const unmatched = unmatchedWarning(made);
-  if (unmatched) warn(unmatched);
+  warn(unmatchedWarning(made));
   if ('isOwn' in source && source.isOwn) await rewriteReport(source.folder, call);
   return { ...made, warnings };
 }

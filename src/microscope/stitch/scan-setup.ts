@@ -4,7 +4,6 @@ import { isSameLens, micronsPerPixel } from '../../calibration/scale';
 import { notMapped } from '../../calibration/stored-geometry';
 import { invalidInput } from '../../core/errors';
 import { fieldOf } from '../../core/plain-data';
-import type { Job } from '../../jobs/job';
 import { MAX_FIELDS, type Mosaic } from '../../results/stitch/mosaic';
 import { bytesPerPlane } from '../../results/stitch/outputs';
 import { type Layout, tilesPerSite } from '../../scan/plan/layout';
@@ -72,12 +71,6 @@ export function scaleOf(scan: ScanToStitch): Pick<Mosaic, 'micronsPerPixel' | 'm
   const steps = !Array.isArray(z) && sizeOf(z) > 1 ? Math.abs(z.step) : undefined;
   const micronsPerSlice = steps && typeof perStep === 'number' ? steps * perStep : undefined;
   return { micronsPerPixel: scale, micronsPerSlice };
-}
-
-/** Shows how much of a job's stitching is done, from 0 to 1. */
-export function showProgress(job: Job, share: number): void {
-  const done = Math.min(Math.floor(100 * share), 100);
-  job.progress({ done, total: 100, text: `stitching ${done}%` });
 }
 
 /** Gives the number of fields in so many of a scan's points. */

@@ -13,19 +13,19 @@ import type { ScanRecord } from '../../scan/record';
 import type { ScanResult } from '../../scan/result';
 import type { ScanFolder } from '../../scan/store/folder';
 import type { Call } from '../action';
+import { showProgress, Warnings } from './feedback';
 import { rewriteReport } from './report';
-import { fieldCount, geometryOf, type ScanToStitch, scaleOf, showProgress } from './scan-setup';
+import { fieldCount, geometryOf, type ScanToStitch, scaleOf } from './scan-setup';
 
 /** Between rounds that are further apart than this, the stitcher gives its memory back. */
 const MAX_IDLE_SECONDS = 60;
-const MAX_WARNINGS = 20;
 
 /** Stitches a scan while it runs; a failure to is only a warning, since the tiles are safe. */
 export class StitchingSink implements ScanSink {
   // It holds no more than the plan has points, and none of their pictures.
   private readonly points = new PassThrough({ objectMode: true });
   private readonly ending = new AbortController();
-  private readonly warnings: string[] = [];
+  private readonly warnings: Warnings;
   private readonly into: string;
   private running: Promise<void> | undefined;
   private made: ScanStitcher | undefined;
@@ -37,6 +37,7 @@ export class StitchingSink implements ScanSink {
     private readonly call: Pick<Call, 'microscope' | 'job'>,
   ) {
     this.into = join(scan.folder.path, STITCHED_FOLDER);
+    this.warnings = new Warnings(call.job);
   }
 
   point(saved: Point): void {
@@ -51,10 +52,9 @@ export class StitchingSink implements ScanSink {
     this.points.end();
     await this.running;
     const stitched = stitchedResult(this.into, this.made ?? { images: [], series: [] });
-    const unmatched = unmatchedWarning(stitched);
-    if (unmatched) this.warn(unmatched);
+    this.warnings.add(unmatchedWarning(stitched));
     if (stitched.images.length > 0) await rewriteReport(this.scan.folder, this.call);
-    return { ...stitched, warnings: [...record.warnings, ...this.warnings] };
+    return { ...stitched, warnings: [...record.warnings, ...this.warnings.texts] };
   }
 
   private async run(): Promise<void> {
@@ -64,12 +64,12 @@ export class StitchingSink implements ScanSink {
     // A resume may be refused after its points were replayed, and then no end comes.
     void job.ended.then(() => this.ending.abort());
     onAbort(signal, () => this.points.destroy());
-    const setup = { signal, warn: (text: string): void => this.warn(text) };
+    const setup = { signal, warn: this.warnings.add };
     await microscope.stitching
       .into(this.into, setup, (stitcher) => this.stitch(stitcher))
       .catch((error: unknown) => {
         const cause = signal.aborted ? '' : ` ${messageOf(error)}`;
-        this.warn(`The stitching was not finished; the stitch node can do it later.${cause}`);
+        this.warnings.add(`The stitching was not finished; the stitch node can do it.${cause}`);
       });
     this.points.destroy();
   }
@@ -87,11 +87,5 @@ export class StitchingSink implements ScanSink {
       onProgress: (done) => this.fields && showProgress(call.job, done / this.fields),
     });
     await this.made.run(this.points);
-  }
-
-  private warn(text: string): void {
-    if (this.warnings.length >= MAX_WARNINGS) return;
-    this.warnings.push(text);
-    this.call.job.warn(text);
   }
 }

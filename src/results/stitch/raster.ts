@@ -30,9 +30,9 @@ export function maxValue({ bitDepth }: PixelType): number {
 export function blankRaster(format: RasterFormat, colour: readonly number[] = []): Raster {
   const { width, height, colours, bitDepth } = format;
   const data = new (bitDepth === 8 ? Uint8Array : Uint16Array)(width * height * colours);
-  for (const [first, value] of colour.entries()) {
-    for (let at = first; at < data.length; at += colours) data[at] = value;
-  }
+  data.set(colour);
+  const first = colour.some(Boolean) ? colours : data.length;
+  for (let filled = first; filled < data.length; filled *= 2) data.copyWithin(filled, 0, filled);
   return { width, height, colours, bitDepth, data };
 }
 
@@ -87,10 +87,13 @@ export async function readShrunk(
 export function halved(source: Raster): Raster {
   const { colours, data } = source;
   const half = blankRaster({ ...source, width: source.width >> 1, height: source.height >> 1 });
-  const [row, target] = [source.width * colours, half.data];
-  for (let y = 0, to = 0; y < half.height; y++) {
-    for (let x = 0, from = 2 * y * row; x < half.width; x++, from += colours) {
-      for (const end = to + colours; to < end; to++, from++) {
+  const row = source.width * colours;
+  const { width, height, data: target } = half;
+  for (let y = 0; y < height; y++) {
+    for (let colour = 0; colour < colours; colour++) {
+      let from = (2 * y * row + colour) | 0;
+      let to = (y * width * colours + colour) | 0;
+      for (let x = 0; x < width; x++, from += 2 * colours, to += colours) {
         const above = data[from]! + data[from + colours]!;
         target[to] = (above + data[from + row]! + data[from + row + colours]! + 2) >> 2;
       }

@@ -4,7 +4,7 @@ import { clamp } from '../../../core/numbers';
 import type { XY } from '../../../core/position';
 import type { GreyImage } from '../../../imaging/grey-image';
 import type { Size } from '../../../imaging/pixels';
-import type { FlatField } from '../compose/blend';
+import type { FlatField } from '../compose/weighted-sum';
 import type { ChannelDisplay } from '../images';
 import type { StitchOptions } from '../mosaic';
 import { maxValue, type Raster, type RasterFormat } from '../raster';
