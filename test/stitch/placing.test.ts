@@ -2,13 +2,19 @@
 import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { range } from '../../src/core/d3';
+import { median, range } from '../../src/core/d3';
+import { greyOf } from '../../src/imaging/grey-image';
 import { FIJI_FILE } from '../../src/results/fiji';
+import { Dust } from '../../src/results/stitch/light/dust';
 import { solveCorners } from '../../src/results/stitch/place/solve-corners';
+import { DEFAULT_OPTICS, NORMAL_LAMP } from '../../src/simulator/optics/options';
+import { Renderer } from '../../src/simulator/optics/renderer';
+import { flatFieldOf } from '../../src/simulator/optics/sensor';
 import { findShared } from '../support/available';
 import {
   cornersIn,
   drawSlide,
+  FLAT,
   inScratch,
   missesOf,
   type SlideOptions,
@@ -79,6 +85,30 @@ test.each([
   expect(Number(uneven)).toBeLessThan(0.05);
 });
 
+test.each([0, 3])(
+  'amid dense tissue, %i specks of dust are found, and no nucleus',
+  async (dust) => {
+    const optics = {
+      ...DEFAULT_OPTICS,
+      ...SMALL,
+      dust,
+      vignetting: 0,
+      fixedPattern: 0,
+      focus: FLAT,
+    };
+    const [renderer, learnt] = [new Renderer(optics), new Dust(optics)];
+    for (const frame of range(16)) {
+      const sample = { x: 2500 * frame, y: 0, z: 0 };
+      learnt.add(greyOf(renderer.pixels({ sample, lamp: NORMAL_LAMP, frame })));
+    }
+    const [gains, truth] = [learnt.gains(), flatFieldOf(optics)];
+    expect(gains.filter((gain, at) => gain !== 1 && truth[at] === 1)).toHaveLength(0);
+    const deep = range(truth.length).filter((at) => truth[at] < 0.7);
+    expect(median(deep, (at) => gains[at] * truth[at]) ?? 1).toBeCloseTo(1, 1);
+    expect(deep.length > 0).toBe(dust > 0);
+  },
+);
+
 test('a blurred tile and a black one pull no neighbour', async () => {
   const { corners, tiles, unmatched } = await stitched({
     defocus: (index) => (index === 4 ? 500 : 0),
@@ -142,7 +172,7 @@ test.skipIf(!real)('real tiles of unequal brightness are found from a rough plan
   const tiles = range(6).map((at) => {
     const [column, row] = [at % 2, at >> 1];
     const corner = { x: 380 * column - 5 * row, y: 3 * column + 396 * row };
-    return { name: `c${column}r${row}.jpg`, corner, line: `; ; (${410 * column}, ${370 * row})` };
+    return { name: `c${column}r${row}.jpg`, corner, line: `; ; (${470 * column}, ${400 * row})` };
   });
   const { corners } = await inScratch((folder) => {
     cpSync(join(real!, 'sem-2x3'), folder, { recursive: true });

@@ -5,7 +5,7 @@ import type { GreyImage } from '../../imaging/grey-image';
 import { ChannelLight } from './light/channel-light';
 import type { Field } from './mosaic';
 import { type DetailPyramid, detailOf } from './place/detail';
-import { matchPair } from './place/match-pair';
+import { matchPair, type PairMatch } from './place/match-pair';
 import { earlierNeighbours } from './place/neighbours';
 import { type Link, type Placement, solveCorners } from './place/solve-corners';
 import { brightnessOf } from './raster';
@@ -15,6 +15,12 @@ import { TileReader } from './tile-reader';
 const CACHE_BYTES = 110e6;
 /** So many tiles are seen before any is registered, so that the dust is known. */
 const TILES_AHEAD = 6;
+/** How far a tile may be from its plan, as a share of its size: usually, and if few are that near. */
+const REACH = { usual: 0.12, wide: 0.3 };
+const MIN_MATCHED_SHARE = 0.5;
+
+/** Two neighbours, and their match if they have one. */
+type Pair = Pick<Link, 'from' | 'to'> & { match?: PairMatch | undefined };
 
 /** Takes an image's fields one at a time, registers each with its neighbours and learns the light. */
 export class Survey {
@@ -30,7 +36,7 @@ export class Survey {
     maxSize: CACHE_BYTES,
     sizeCalculation: (levels) => levels.reduce((sum, { data }) => sum + data.byteLength, 0),
   });
-  private readonly links: Link[] = [];
+  private readonly pairs: Pair[] = [];
   private registered = 0;
   private isComplete = false;
 
@@ -60,14 +66,11 @@ export class Survey {
   async place(): Promise<Placement> {
     this.isComplete = true;
     await this.registerNew();
-    // Dust that was not yet known may have matched other dust.
+    await this.registerDoubtful();
     this.details.clear();
-    const links: Link[] = [];
-    for (const link of this.links) {
-      const checked = link.isSparse ? await this.link(link.from, link.to) : link;
-      if (checked) links.push(checked);
-    }
-    this.details.clear();
+    const links = this.pairs.flatMap(({ from, to, match }) =>
+      match ? { from, to, ...match } : [],
+    );
     const { working } = this.reader;
     const { corners, unmatched, residual } = solveCorners(this.planned, links, working);
     const enlarged = ({ x, y }: XY): XY => ({ x: x * working.factor, y: y * working.factor });
@@ -78,20 +81,33 @@ export class Survey {
     for (; this.registered < this.fields.length; this.registered++) {
       const to = this.registered;
       for (const from of earlierNeighbours(this.planned, to, this.reader.working)) {
-        const link = await this.link(from, to);
-        if (link) this.links.push(link);
+        this.pairs.push({ from, to, match: await this.match({ from, to }, REACH.usual) });
       }
     }
   }
 
+  private async registerDoubtful(): Promise<void> {
+    const { pairs } = this;
+    const isRoughPlan =
+      pairs.filter(({ match }) => match).length < MIN_MATCHED_SHARE * pairs.length;
+    // Dust that was not yet known may have matched other dust.
+    this.details.clear();
+    for (const pair of pairs) {
+      if (pair.match?.isSparse) pair.match = await this.match(pair, REACH.usual);
+      if (pair.match || !isRoughPlan) continue;
+      const far = await this.match(pair, REACH.wide);
+      if (!far?.isSparse) pair.match = far;
+    }
+  }
+
   // In the first channel that can tell, since a stain may be absent from any one overlap.
-  private async link(from: number, to: number): Promise<Link | undefined> {
+  private async match({ from, to }: Pair, reach: number): Promise<PairMatch | undefined> {
     const planned = offsetBetween(this.planned[from]!, this.planned[to]!);
     for (const channel of this.lights.keys()) {
       const first = await this.detail(from, channel);
       const second = first && (await this.detail(to, channel));
-      const match = first && second && matchPair(first, second, planned);
-      if (match) return { ...match, from, to };
+      const match = first && second && matchPair(first, second, { planned, reach });
+      if (match) return match;
     }
     return undefined;
   }

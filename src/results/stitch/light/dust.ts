@@ -5,8 +5,8 @@ import type { Size } from '../../../imaging/pixels';
 import type { Region } from '../region';
 
 const CELLS_ALONG = 10;
-/** The tiles that are kept for each cell, and the fewest that must agree. */
-const [KEPT, MIN_AGREEING] = [5, 3];
+/** How many tiles must agree on a shadow: of those that show sample there, or else bare glass. */
+const MIN_AGREEING = { sample: 8, glass: 3 };
 /** On bare glass, tiles typically differ by less than this share of their brightness. */
 const MAX_NOISE = 0.02;
 const MIN_SHADOW = 0.025;
@@ -22,7 +22,7 @@ interface Patch {
   contrast: number;
 }
 
-/** Learns the shadows that stay on the sensor, wherever three tiles show little else. */
+/** Learns the shadows that stay on the sensor, from the tiles that show least else there. */
 export class Dust {
   private readonly cells: { region: Region; emptiest: Patch[] }[];
 
@@ -46,7 +46,7 @@ export class Dust {
       // A patch with no contrast at all is black or overexposed, and shows no dust.
       if (!patch || patch.contrast < 1e-6) continue;
       cell.emptiest = [...cell.emptiest, patch].sort((a, b) => a.contrast - b.contrast);
-      cell.emptiest.splice(KEPT);
+      cell.emptiest.splice(MIN_AGREEING.sample);
     }
   }
 
@@ -96,12 +96,14 @@ function* shadowsIn(patches: Float32Array[]): Generator<[at: number, shadow: num
   const noiseOf = (patch: Float32Array): number =>
     median(sampled, (at) => Math.abs(patch[at]!)) ?? 0;
   const glass = patches.filter((patch) => noiseOf(patch) < MAX_NOISE);
-  if (glass.length < MIN_AGREEING) return;
-  const threshold = Math.max(MIN_SHADOW, 3 * noiseOf(glass.at(-1)!));
+  const isGlass = glass.length >= MIN_AGREEING.glass;
+  if (!isGlass && patches.length < MIN_AGREEING.sample) return;
+  const used = isGlass ? glass : patches;
+  const threshold = Math.max(MIN_SHADOW, 3 * median(used, noiseOf)!);
   // A cell of the sample may cover the same pixel in a few tiles, but dust does so in all.
   for (let at = 0; at < first.length; at++) {
-    if (first[at]! > -threshold / 2) continue;
-    const shadows = glass.map((patch) => -patch[at]!);
+    if (used[0]![at]! > -threshold / 2 || used[1]![at]! > -threshold / 2) continue;
+    const shadows = used.map((patch) => -patch[at]!);
     const shadow = median(shadows)!;
     if (shadow > threshold && Math.min(...shadows) > shadow / 2) yield [at, shadow];
   }

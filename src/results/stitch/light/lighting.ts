@@ -68,12 +68,16 @@ export function learnLighting(
       : 0;
   };
   const slope = { x: slopeAlong('x'), y: slopeAlong('y') };
+  const gains = levels.map(
+    (level, at) => level + slope.x * offsets[at]!.x + slope.y * offsets[at]!.y,
+  );
+  // Between sparse cells the steps are mostly noise, which must not pass for unequal brightness.
+  const noise =
+    mean(steps, ({ from, to, value }) => (levels[to]! - levels[from]! - value) ** 2) ?? 0;
+  const trust = Math.max(1 - noise / (mean(gains, (gain) => gain ** 2) || 1), 0);
   return {
     shading: (point) => curve(point) + slope.x * (point.x - 0.5) + slope.y * (point.y - 0.5),
-    levels: levels.map((level, tile) => {
-      const { x, y } = offsets[tile]!;
-      return clamp(level + slope.x * x + slope.y * y, -MAX_LOG_GAIN, MAX_LOG_GAIN);
-    }),
+    levels: gains.map((gain) => clamp(trust * gain, -MAX_LOG_GAIN, MAX_LOG_GAIN)),
   };
 }
 

@@ -7,14 +7,18 @@ import type { GreyImage } from '../../../imaging/grey-image';
 import type { Size } from '../../../imaging/pixels';
 import type { Region } from '../region';
 
-/** How far a tile may be from where the stage put it, as a share of its width and height. */
-export const SEARCH_REACH = 0.12;
-
 const MIN_OVERLAP = 8;
 const MIN_RIVAL_DISTANCE = 2.5;
 /** The most that a second match may score beside the best; on a repeating pattern it is near 1. */
 const MAX_RIVAL = 0.7;
 const AROUND = [-1, 0, 1].flatMap((y) => [-1, 0, 1].map((x) => ({ x, y })));
+
+/** Where to look for one tile, as seen from another. */
+export interface Search {
+  planned: XY;
+  /** How far it may be from there, as a share of its width and height. */
+  reach: number;
+}
 
 /** The part of two tiles that is searched, along one axis. */
 interface Span {
@@ -27,14 +31,15 @@ interface Span {
   max: number;
 }
 
-/** Gives the pixels that a search for a tile at this offset would compare. */
-export function searchedArea({ width, height }: Size, planned: XY): number {
-  return spanOf(width, planned.x).length * spanOf(height, planned.y).length;
+/** Gives the number of pixels that a search would compare. */
+export function searchedArea(size: Size, search: Search): number {
+  const [across, down] = spansOf(size, search);
+  return across.length * down.length;
 }
 
 /** Finds one tile's offset from another near the planned one, unless several fit or none does. */
-export function coarseMatch(first: GreyImage, second: GreyImage, planned: XY): XY | undefined {
-  const [across, down] = [spanOf(first.width, planned.x), spanOf(first.height, planned.y)];
+export function coarseMatch(first: GreyImage, second: GreyImage, search: Search): XY | undefined {
+  const [across, down] = spansOf(first, search);
   const size = { width: across.length, height: down.length };
   const a = cropped(first, { left: across.inFirst, top: down.inFirst, ...size });
   const b = cropped(second, { left: across.inSecond, top: down.inSecond, ...size });
@@ -58,8 +63,12 @@ export function coarseMatch(first: GreyImage, second: GreyImage, planned: XY): X
   return { x: best.x + across.inFirst - across.inSecond, y: best.y + down.inFirst - down.inSecond };
 }
 
-function spanOf(tileLength: number, planned: number): Span {
-  const [offset, reach] = [Math.round(planned), Math.ceil(SEARCH_REACH * tileLength)];
+function spansOf({ width, height }: Size, { planned, reach }: Search): [Span, Span] {
+  return [spanOf(width, planned.x, reach), spanOf(height, planned.y, reach)];
+}
+
+function spanOf(tileLength: number, planned: number, share: number): Span {
+  const [offset, reach] = [Math.round(planned), Math.ceil(share * tileLength)];
   const left = Math.max(Math.abs(offset) - reach, 0);
   const [inFirst, inSecond] = offset > 0 ? [left, 0] : [0, left];
   const length = tileLength - left;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { XY } from '../../../core/position';
-import { coarseMatch, searchedArea } from './coarse-match';
+import { coarseMatch, type Search, searchedArea } from './coarse-match';
 import type { DetailPyramid } from './detail';
 import { type FineMatch, fineMatch, supportOf } from './fine-match';
 
@@ -27,10 +27,11 @@ export interface PairMatch {
 export function matchPair(
   first: DetailPyramid,
   second: DetailPyramid,
-  planned: XY,
+  search: Search,
 ): PairMatch | undefined {
-  const start = coarseLevel(first, planned);
-  const coarse = coarseMatch(first[start]!, second[start]!, scaled(planned, 2 ** -start));
+  const start = coarseLevel(first, search);
+  const planned = scaled(search.planned, 2 ** -start);
+  const coarse = coarseMatch(first[start]!, second[start]!, { ...search, planned });
   if (!coarse) return undefined;
   // In working pixels, coarsest first. Noise or blur may leave the finest scales with no peak.
   const matches: (FineMatch & { level: number })[] = [];
@@ -49,10 +50,10 @@ export function matchPair(
   return { offset: best.offset, error: best.error, isSparse };
 }
 
-function coarseLevel(pyramid: DetailPyramid, planned: XY): number {
+function coarseLevel(pyramid: DetailPyramid, { planned, reach }: Search): number {
   const { width, height } = pyramid[0]!;
   const overlap = Math.min(width - Math.abs(planned.x), height - Math.abs(planned.y));
-  const area = searchedArea({ width, height }, planned);
+  const area = searchedArea({ width, height }, { planned, reach });
   const bySpeed = Math.ceil(Math.log2(area / MAX_SEARCHED_PIXELS) / 2);
   const byWidth = Math.floor(Math.log2(overlap / MIN_COARSE_OVERLAP));
   return Math.max(Math.min(bySpeed, byWidth, pyramid.length - 1), 0);
