@@ -2,6 +2,7 @@
 import { createReadStream, readFileSync } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import { uptime } from 'node:os';
+import { join } from 'node:path';
 import { type FileLock, lockFile } from './file-lock';
 
 /** A file that is open for writing. */
@@ -26,6 +27,8 @@ export interface Disk {
   /** Removes a file, if it is there. */
   remove(path: string): Promise<void>;
   makeFolder(path: string): Promise<void>;
+  /** Removes a folder with all in it, if it is there; no link is followed. */
+  removeFolder(path: string): Promise<void>;
   /** Makes the names in a folder survive a power cut. */
   syncFolder(path: string): Promise<void>;
   /** Lists the names in a folder; a missing folder has none. */
@@ -47,6 +50,7 @@ export const realDisk: Disk = {
   makeFolder: async (path) => {
     await fs.mkdir(path, { recursive: true });
   },
+  removeFolder,
   syncFolder,
   list: async (path) => (await unlessMissing(fs.readdir(path))) ?? [],
   freeBytes: async (path) => {
@@ -70,6 +74,16 @@ function wrap(handle: fs.FileHandle): DiskFile {
     sync: () => handle.sync(),
     close: () => handle.close(),
   };
+}
+
+// One file at a time: `fs.rm` starts on all at once, and the serial port would wait behind them.
+async function removeFolder(path: string): Promise<void> {
+  if (!(await unlessMissing(fs.lstat(path)))?.isDirectory()) return fs.rm(path, { force: true });
+  for (const entry of await fs.readdir(path, { withFileTypes: true })) {
+    const inner = join(path, entry.name);
+    await (entry.isDirectory() ? removeFolder(inner) : unlessMissing(fs.unlink(inner)));
+  }
+  await fs.rmdir(path);
 }
 
 async function syncFolder(path: string): Promise<void> {

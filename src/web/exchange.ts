@@ -1,6 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import type { Request, Response } from 'express';
-import { StageError } from '../core/errors';
+import { invalidInput, StageError } from '../core/errors';
+import { Pacer } from '../core/pacer';
+import { quote } from '../core/text';
+import { ignore } from '../core/waiting';
+
+const ITEMS_PER_WRITE = 200;
 
 /** One HTTP request and its response. */
 export interface Exchange {
@@ -22,6 +29,35 @@ export function exchangeOf(request: Request, response: Response): Exchange {
   // Not `request.query`, whose form depends on the settings of Node-RED's server.
   const query = new URLSearchParams(/\?(.*)/.exec(request.url)?.[1]);
   return { request, response, params: request.params, query, gone: leaving.signal };
+}
+
+/** Reads a whole number from the query, or throws `INVALID_INPUT`. */
+export function countIn(query: URLSearchParams, key: string): number | undefined {
+  const text = query.get(key);
+  if (text === null) return undefined;
+  if (/^\d+$/.test(text)) return Number(text);
+  throw invalidInput(`${key} is ${quote(text)}. Give a whole number, such as ${key}=100.`);
+}
+
+/** Answers with a JSON list of any length, a few items at a time, so that nothing stalls. */
+export async function sendJsonList<T>(
+  response: Response,
+  items: readonly T[],
+  describe: (item: T) => unknown,
+): Promise<void> {
+  const pacer = new Pacer();
+  async function* parts(): AsyncGenerator<string> {
+    yield '[';
+    for (let at = 0; at < items.length; at += ITEMS_PER_WRITE) {
+      const some = items.slice(at, at + ITEMS_PER_WRITE).map(describe);
+      yield (at > 0 ? ',' : '') + JSON.stringify(some).slice(1, -1);
+      if (pacer.due()) await pacer.pause();
+    }
+    yield ']';
+  }
+  response.writeHead(200, { 'content-type': 'application/json' });
+  // A client that leaves is no fault.
+  await pipeline(Readable.from(parts()), response).catch(ignore);
 }
 
 /** Answers with JSON. */

@@ -5,9 +5,7 @@ import { sizeInWords } from '../../nodes/editor/map/preview';
 import { realClock } from '../../src/core/clock';
 import { Panels } from '../../src/web/editor/panels';
 import { editorRoutes } from '../../src/web/editor/routes';
-import { Tickets } from '../../src/web/editor/tickets';
 import { type NodeRedProcess, startNodeRed } from '../support/node-red-process';
-import { VirtualClock } from '../support/virtual-clock';
 import { logIn, WITH_LOGINS } from './sidebar-login';
 
 const ROUTES = editorRoutes(new Panels(), { clock: realClock } as any);
@@ -40,14 +38,17 @@ async function act(action: string, input: object, id: string = randomUUID()) {
   return outcome;
 }
 
-test('every route but that of tickets needs a login', async () => {
+test('every route but those of tickets needs a login', async () => {
   const open = [];
   for (const { method, path } of ROUTES) {
     const { status } = await send('none', path.replace(/:\w+|\*/g, 's'), method === 'post' && {});
     if (status !== 401) open.push([path, status]);
   }
 
-  expect(open).toEqual([['files/:ticket/*', 404]]);
+  expect(open).toEqual([
+    ['files/:ticket.zip', 404],
+    ['files/:ticket/*', 404],
+  ]);
 });
 
 test('a read-only user sees, and cannot move, save a place or open a port', async () => {
@@ -79,7 +80,7 @@ test('a request that is sent twice moves once, and a posted form not at all', as
 
 test("a ticket opens one scan's files without a login, and nothing else", async () => {
   await act('scan', { name: 'one', x: [0, 10], measure: 'light' });
-  const [scan] = await ask(viewer, 'stages/s/scans');
+  const [scan] = (await ask(viewer, 'stages/s/scans')).scans;
   const { base, files } = await ask(viewer, `stages/s/scans/${scan.folder}`);
   const get = (file: string) => fetch(`${red.url}/${base}${file}`);
 
@@ -89,15 +90,21 @@ test("a ticket opens one scan's files without a login, and nothing else", async 
   expect((await get('..%2F..%2Fstage.json')).status).toBe(404);
 });
 
-test('a ticket expires after an hour', async () => {
-  const clock = new VirtualClock();
-  const tickets = new Tickets(clock);
-  const ticket = tickets.issue({ stage: 's', folder: 'f' });
+test('a link outlasts kill -9, and says in words why it no longer works', async () => {
+  await act('scan', { x: [0] });
+  const [{ folder }] = (await ask(viewer, 'stages/s/scans')).scans;
+  const { base } = await ask(viewer, `stages/s/links/${folder}`);
+  await red.kill();
+  await red.start();
+  [owner, viewer] = [await logIn(red.url, 'owner'), await logIn(red.url, 'viewer')];
+  const text = async (path: string) => (await fetch(`${red.url}/${path}`)).text();
 
-  await clock.advance(3_599_000);
-  expect(tickets.redeem(ticket)).toMatchObject({ folder: 'f' });
-  await clock.advance(2000);
-  expect(tickets.redeem(ticket)).toBeUndefined();
+  expect(await text(`${base}points.csv`)).toMatch(/^index,x,y,z/);
+  expect(await text(base.replace(/\/$/, '.zip'))).toMatch(/^PK/);
+  expect(await text(`${base.replace('~', '~x')}points.csv`)).toMatch(/^This link has expired/);
+  expect((await send(viewer, `stages/s/scans/${folder}/delete`, {})).status).toBe(401);
+  expect((await send(owner, `stages/s/scans/${folder}/delete`, {})).status).toBe(200);
+  expect(await text(`${base}points.csv`)).toBe('This scan is no longer in the scans folder.');
 });
 
 test('settings come with their declarations, without those that are hidden', async () => {

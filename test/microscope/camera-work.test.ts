@@ -149,6 +149,19 @@ test('a mapping keeps the sign of each backlash, and then a spot can be centred'
   expect(Math.abs(y - before.y - (60 * across[1] - 30 * down[1]))).toBeLessThan(5);
 });
 
+test('a mapping of another lens carries the field width over, with a warning', async () => {
+  const { lab } = await makeCameraLab(nearFocus());
+  const matrix = trueMapping.matrix.map((row) => row.map((steps) => steps * 4));
+  await lab.set({ cameraMapping: { ...trueMapping, matrix }, fieldWidth: 1400 });
+  await lab.do('camera-mapping');
+  const fieldWidth = await lab.get('fieldWidth');
+
+  expect(Math.abs(fieldWidth - 350)).toBeLessThan(4);
+  expect(lab.warnings.splice(0)).toEqual([expect.stringContaining(`from 1400 to ${fieldWidth}`)]);
+  await lab.do('camera-mapping');
+  expect([await lab.get('fieldWidth'), lab.warnings]).toEqual([fieldWidth, []]);
+});
+
 test('the range of motion sets the x and y limits, keeps z, and warns of lost steps', async () => {
   const { lab } = await makeCameraLab(losingSteps(nearFocus()));
   await lab.set({ cameraMapping: trueMapping, limits: { x: [-9, 9], z: [-5000, 5000] } });

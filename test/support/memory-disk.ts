@@ -125,8 +125,16 @@ export class MemoryDisk {
       rename: alive((from: string, to: string) => {
         const inode = this.names.get(from);
         if (!inode) throw failure('ENOENT');
-        this.names.set(to, inode).delete(from);
+        for (const path of inode === 'folder' ? this.pathsUnder(from) : [from]) {
+          this.names.set(to + path.slice(from.length), this.names.get(path)!).delete(path);
+        }
       }),
+      removeFolder: async (folder) => {
+        for (const path of await alive(() => this.pathsUnder(folder).sort().reverse())()) {
+          await sleep(clock, 1);
+          await alive(() => this.names.delete(path))();
+        }
+      },
       remove: alive((path: string) => void this.names.delete(path)),
       makeFolder: alive((path: string) => {
         for (let at = path; !this.names.has(at); at = dirname(at)) this.names.set(at, 'folder');
@@ -147,6 +155,10 @@ export class MemoryDisk {
         return { isExclusive: true, isHeld, release: alive(() => void this.locks.delete(inode)) };
       }),
     };
+  }
+
+  private pathsUnder(folder: string) {
+    return this.paths().filter((path) => `${path}/`.startsWith(`${folder}/`));
   }
 
   private write(path: string, inode: Inode, bytes: Buffer, at: number) {

@@ -4,6 +4,7 @@
 import inspect
 import json
 import sys
+import zipfile
 from typing import List, Union
 
 from openflexure_client import NOT_GIVEN, JobCancelled, Microscope, MicroscopeError
@@ -29,6 +30,10 @@ assert [point["position"]["x"] for point in result["points"]] == [100, 150, 200]
 assert seen[-1]["total"] == 3, seen
 assert scope.download(scope.scan_files(result["folder"])["points.csv"]).startswith(b"index,")
 assert scope.scans()[0]["id"] == result["id"]
+scope.save_scan(result["folder"], "scan.zip")
+assert f"{result['id']}/points.csv" in zipfile.ZipFile("scan.zip").namelist()
+scope.delete_scan(result["folder"])
+assert result["id"] not in [scan["id"] for scan in scope.scans()]
 assert scope.download(scope.capture().wait()["image"]).startswith(b"\xff\xd8")
 
 job = scope.scan(x=[10], repeat={"count": 9, "every": 3600})

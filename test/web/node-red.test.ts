@@ -185,6 +185,13 @@ test("Node-RED's own parsers and CORS change nothing", async () => {
     403,
     undefined,
   ]);
+  // Node-RED's editor answers a page's preflight with a yes, so the request itself is refused.
+  const { scan } = (await send('actions/scan?wait=60', 'POST', '{"x": [0]}')).json;
+  const headers = { ...BEARER, origin: 'http://a.example' };
+  expect((await ask(scan, { method: 'DELETE', headers })).status).toBe(403);
+  expect((await ask(`${scan}.zip`, { headers })).status).toBe(403);
+  expect((await ask(scan, { method: 'DELETE', headers: {} })).status).toBe(401);
+  expect((await ask(scan, { method: 'DELETE' })).status).toBe(204);
   const forged = await ask(root, { headers: { ...BEARER, 'x-forwarded-host': 'a.example' } });
   expect(forged.json.base).toBe(`${root}/`);
 });

@@ -6,6 +6,7 @@ import { mayWrite } from '../runtime';
 import { box, button, confirmFirst, icon } from '../widgets';
 import { liveView } from './live-view';
 import { onChange, type PanelContext, type PanelPart } from './part';
+import { scale } from './scale';
 
 const RANGE_QUESTION = {
   text: [
@@ -69,13 +70,15 @@ function addCamera(): void {
   if (!isOpen) RED.editor.editConfig('', 'openflexure-camera', '_ADD_');
 }
 
-/** Makes the live view, the lamp, and the buttons for work with the camera. */
+/** Makes the live view with its scale, the lamp, and the buttons for work with the camera. */
 export function camera(context: PanelContext): PanelPart & { cameraId: () => string } {
   const list = $('<select aria-label="Camera">');
   const cameraId = (): string => String(list.val() ?? '');
   const [view, light] = [liveView(context, cameraId), lamp(context)];
   const buttons = procedures(context, cameraId);
-  const present = box('stack', list, view.element, buttons).prop('hidden', true);
+  const ruler = scale(context);
+  view.element.children('canvas').after(ruler.layers);
+  const present = box('stack', list, view.element, ruler.element, buttons).prop('hidden', true);
   const absent = box(
     'line',
     box('hint').addClass('openflexure-grow').text('No camera. Add one, then deploy.'),
@@ -94,7 +97,7 @@ export function camera(context: PanelContext): PanelPart & { cameraId: () => str
     show: (snapshot, allowed) => {
       showCameras(snapshot.cameras);
       buttons.children().prop('disabled', !allowed.move);
-      for (const part of [view, light]) part.show(snapshot, allowed);
+      for (const part of [view, ruler, light]) part.show(snapshot, allowed);
     },
   };
 }

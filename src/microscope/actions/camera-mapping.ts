@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { DEFAULT_MAX_RESIDUAL, mapCamera } from '../../calibration/camera-mapping';
 import { correctionFor } from '../../calibration/dead-band';
-import type { PlaneAxis } from '../../calibration/mapping-matrix';
+import type { Geometry, PlaneAxis } from '../../calibration/mapping-matrix';
+import { isSameLens, stepsAcross } from '../../calibration/scale';
+import { storedGeometry } from '../../calibration/stored-geometry';
 import { ORIGIN } from '../../core/position';
 import { objectOf } from '../../core/schema';
+import type { SettingValues } from '../../settings/built-in';
 import { CAMERA_MAPPING } from '../../settings/built-in/camera';
 import { action } from '../action';
 import { CAMERA_CHOICE, runProcedure } from '../camera-work';
@@ -37,11 +40,30 @@ export const cameraMapping = action(
     runProcedure(call, { camera }, async (rig) => {
       const mapping = await mapCamera(rig, { maxResidual });
       if (!apply) return mapping;
-      const was = call.microscope.settings.values.backlash ?? ORIGIN;
+      const { values } = call.microscope.settings;
+      const was = values.backlash ?? ORIGIN;
       const corrected = (axis: PlaneAxis): number =>
         (Math.sign(was[axis]) || 1) * correctionFor(mapping.backlash[axis]);
       const backlash = { x: corrected('x'), y: corrected('y'), z: was.z };
-      await writeSettings({ cameraMapping: mapping, backlash }, call);
+      const scale = scaleForNewLens(values, mapping);
+      await writeSettings({ cameraMapping: mapping, backlash, ...scale?.change }, call);
+      if (scale) call.job.warn(scale.warning);
       return mapping;
     }),
 });
+
+// A step is as long under any lens, so the field grows with the steps across it.
+function scaleForNewLens(
+  values: SettingValues,
+  mapping: Geometry,
+): { change: { fieldWidth: number }; warning: string } | undefined {
+  if (!values.fieldWidth || !values.cameraMapping) return undefined;
+  const before = storedGeometry(values, 'The scale');
+  if (isSameLens(mapping, before)) return undefined;
+  const scaled = (values.fieldWidth * stepsAcross(mapping)) / stepsAcross(before);
+  const fieldWidth = Number(scaled.toPrecision(4));
+  const warning =
+    `The magnification has changed, so fieldWidth went from ${values.fieldWidth} to ` +
+    `${fieldWidth} µm. If you had already set the scale for this lens, set it again.`;
+  return { change: { fieldWidth }, warning };
+}

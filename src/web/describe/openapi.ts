@@ -22,6 +22,16 @@ const WAIT = {
   description: 'Holds the answer back until the job has ended, for at most this many seconds.',
   schema: { type: 'number', minimum: 0, maximum: MAX_WAIT_S },
 };
+const SCAN_PAGE = [
+  {
+    name: 'limit',
+    in: 'query',
+    description: 'The most scans to list; without it, all.',
+    schema: { type: 'integer', minimum: 0 },
+  },
+  { name: 'after', in: 'query', description: 'Lists those older than this folder.', schema: TEXT },
+];
+const DELETED = { 204: { description: 'It is gone for good.' } };
 const WRITTEN = { 204: { description: 'It is in force, and saved.' } };
 const SECURITY_SCHEMES = {
   bearer: { type: 'http', scheme: 'bearer' },
@@ -103,8 +113,16 @@ function generalPaths(): PathItem[] {
     get('event', 'watchEvent', 'The events of one kind', events),
     get('changes', 'watchProperty', 'Each new value of one setting', events),
     get('stream', 'watchCamera', 'The camera, as MJPEG', ok({}, MJPEG)),
-    get('scans', 'listScans', 'The saved scans, newest first', listOf(LISTED_SCAN)),
-    get('scan', 'listScanFiles', 'The files of a saved scan', listOf(LISTED_FILE)),
+    pathItem('scans', {
+      get: operation('listScans', 'The saved scans, newest first', listOf(LISTED_SCAN), {
+        parameters: SCAN_PAGE,
+      }),
+    }),
+    get('scanZip', 'getScanZip', "A saved scan's whole folder", ok({}, 'application/zip')),
+    pathItem('scan', {
+      get: operation('listScanFiles', 'The files of a saved scan', listOf(LISTED_FILE)),
+      delete: operation('deleteScan', 'Deletes a saved scan, unless it is in use', DELETED),
+    }),
     get('scanFile', 'getScanFile', 'One file of a saved scan', ok({}, '*/*')),
     get('jobFile', 'getJobFile', "An image in a job's output", ok({}, '*/*')),
     get('jobs', 'listJobs', 'The jobs, without their input and output', listOf(ref('Job'))),

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Microscope } from '../../microscope/microscope';
+import { ScanSummaries } from '../scans/summary';
 import { LiveView } from './live-view';
 import type { NamedNode } from './protocol';
 import { Requests } from './requests';
 import { NotFound } from './route';
 import { StatusFeed } from './status-feed';
+import { Tickets } from './tickets';
 
 /** A stage node, as the editor's routes know it. */
 export interface DeployedStage extends NamedNode {
@@ -20,6 +22,8 @@ export interface Panel {
   feed: StatusFeed;
   liveView: LiveView;
   requests: Requests;
+  summaries: ScanSummaries;
+  tickets: Tickets;
 }
 
 /** The deployed stages; one that no editor has looked at has no panel, and costs nothing. */
@@ -50,6 +54,8 @@ export class Panels {
       feed: new StatusFeed(microscope),
       liveView: new LiveView(microscope),
       requests: new Requests(microscope),
+      summaries: new ScanSummaries(microscope),
+      tickets: new Tickets(microscope.host),
     });
   }
 

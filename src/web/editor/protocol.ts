@@ -8,6 +8,7 @@ import type { MapCell, Outline } from '../../scan/sinks/map/types';
 import type { SettingValues } from '../../settings/built-in';
 import type { SettingDescription } from '../../settings/describe';
 import type { Bounds } from '../../stage/bounds';
+import type { SavedScan } from '../scans/list';
 
 /** A stage or a camera, as a list shows it. */
 export interface NamedNode {
@@ -19,6 +20,8 @@ export interface NamedNode {
 export interface PanelSettings
   extends Pick<SettingValues, 'places' | 'stepSize' | 'cameraMapping'> {
   lamp?: number;
+  /** The µm across a picture, whether that is set or follows from other settings. */
+  micronsAcross?: number;
 }
 
 /** The latest scan, or what has changed in it. */
@@ -80,11 +83,22 @@ export interface Preview {
   isGuess: boolean;
 }
 
-/** The files of a saved scan, and an address for them that needs no login for a while. */
-export interface ScanFiles {
+/** The newest saved scans, and the room for more. */
+export interface PastScans {
+  scans: SavedScan[];
+  hasOlder: boolean;
+  freeBytes?: number;
+}
+
+/** An address for a saved scan's files that needs no login for a while. */
+export interface ScanLink {
   base: string;
+}
+
+/** Some of the files of a saved scan. */
+export interface ScanFiles extends ScanLink {
   files: string[];
-  /** How many more it has. */
+  /** How many more follow these. */
   unlisted: number;
 }
 

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf, StageError } from '../../core/errors';
-import { type Exchange, sendJson } from '../exchange';
+import { type Exchange, send, sendJson } from '../exchange';
 import type { EditorError } from './protocol';
+
+const PLAIN = 'text/plain; charset=utf-8';
 
 /** One route under `openflexure/`. */
 export interface Route {
@@ -42,7 +44,10 @@ export async function serve(route: Route, exchange: Exchange): Promise<void> {
     const content = await route.answer(exchange);
     if (!response.headersSent) sendJson(response, content ?? null);
   } catch (error) {
+    const status = error instanceof NotFound ? 404 : 400;
     if (response.headersSent) response.destroy();
-    else sendJson(response, editorError(error), { status: error instanceof NotFound ? 404 : 400 });
+    // A person has followed a link.
+    else if (route.needs === 'ticket') send(response, messageOf(error), { status, type: PLAIN });
+    else sendJson(response, editorError(error), { status });
   }
 }

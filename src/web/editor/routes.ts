@@ -13,7 +13,6 @@ import type { SettingWithValue } from './protocol';
 import { get, post, type Route } from './route';
 import { scanRoutes } from './scan-routes';
 import { type PortsInUse, testConnection } from './test-connection';
-import { Tickets } from './tickets';
 
 const PREVIEW = objectOf({ stage: { type: 'string' }, plan: { type: 'object' } }, ['plan']);
 
@@ -70,6 +69,6 @@ export function editorRoutes(panels: Panels, ports: PortsInUse): Route[] {
     post('stages/:stage/places', 'write', ({ params, request }) =>
       changePlace(panels.of(params.stage).microscope, request.body),
     ),
-    ...scanRoutes(panels, new Tickets(ports.clock)),
+    ...scanRoutes(panels),
   ];
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 
 import { randomUUID } from 'node:crypto';
+import { micronsPerPixel } from '../../calibration/scale';
 import { hasCode } from '../../core/errors';
 import { fieldOf, jsonIn } from '../../core/plain-data';
 import { ORIGIN, type Position, subtract } from '../../core/position';
@@ -142,7 +143,8 @@ function withoutLog(job: JobSummary): Omit<JobSummary, 'log'> {
 function panelSettings({ settings }: Microscope): PanelSettings {
   const { places, stepSize, cameraMapping, illumination } = settings.values;
   const lamp = typeof illumination === 'number' ? illumination : illumination?.cc;
-  return { places, stepSize, cameraMapping, lamp };
+  const micronsAcross = micronsPerPixel(settings.values, 1);
+  return { places, stepSize, cameraMapping, lamp, micronsAcross };
 }
 
 function shiftOf({ record }: ScanMap, { stage }: Microscope): Position {

@@ -16,6 +16,7 @@ export const ROUTES = {
   event: 'events/:kind',
   stream: 'camera/stream',
   scans: 'scans',
+  scanZip: 'scans/:folder.zip',
   scan: 'scans/:folder',
   scanFile: 'scans/:folder/:file(.+)',
 } as const;

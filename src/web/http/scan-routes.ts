@@ -3,12 +3,13 @@
 import { objectOf } from '../../core/schema';
 import { quote } from '../../core/text';
 import type { Microscope } from '../../microscope/microscope';
+import { countIn, sendJsonList } from '../exchange';
+import { deleteScan } from '../scans/delete';
 import { listScanFiles, listScans, SAVED_SCAN } from '../scans/list';
 import { sendScanFile } from '../scans/send-file';
+import { sendScanZip } from '../scans/send-zip';
 import { type Handlers, HttpError } from './exchange';
 import { HREF } from './routes';
-
-const MAX_LISTED = 1000;
 
 /** A saved scan in their list. */
 export const LISTED_SCAN = objectOf({ ...SAVED_SCAN.properties, href: HREF }, [
@@ -24,21 +25,36 @@ function missing(what: string): HttpError {
   return new HttpError(404, `There is no ${quote(what)} among the saved scans. ${cure}`);
 }
 
-/** Makes the handlers that list saved scans and send their files. */
+/** Makes the handlers that list, send and delete saved scans. */
 export function scanRoutes(microscope: Microscope): Handlers {
   return {
     scans: {
-      GET: async ({ urlOf }) =>
-        (await listScans(microscope, MAX_LISTED)).map((saved) => {
+      GET: async ({ urlOf, query, response }) => {
+        const page = { limit: countIn(query, 'limit'), after: query.get('after') ?? undefined };
+        await sendJsonList(response, await listScans(microscope, page), (saved) => {
           const { needsFlow: _needsFlow, ...scan } = saved;
           return { ...scan, href: urlOf('scan', { folder: scan.folder }) };
-        }),
+        });
+      },
+    },
+    scanZip: {
+      GET: async (exchange) => {
+        const { folder = '' } = exchange.params;
+        if (!(await sendScanZip(microscope, folder, exchange))) throw missing(folder);
+      },
     },
     scan: {
-      GET: async ({ urlOf, params: { folder = '' } }) => {
+      GET: async ({ urlOf, response, params: { folder = '' } }) => {
         const files = await listScanFiles(microscope, folder);
         if (!files) throw missing(folder);
-        return files.map((file) => ({ name: file, href: urlOf('scanFile', { folder, file }) }));
+        await sendJsonList(response, files, (file) => ({
+          name: file,
+          href: urlOf('scanFile', { folder, file }),
+        }));
+      },
+      DELETE: async ({ response, params: { folder = '' } }) => {
+        if (!(await deleteScan(microscope, folder))) throw missing(folder);
+        response.status(204).end();
       },
     },
     scanFile: {

@@ -27,7 +27,16 @@ const SHARED_TYPES = {
 };
 const METHOD_INDENT = 8;
 // The `settings` action gives way to the typed settings, and the rest are the template's methods.
-const OWN_MEMBERS = ['settings', 'download', 'events', 'scans', 'scan_files', 'job'];
+const OWN_MEMBERS = [
+  'settings',
+  'download',
+  'events',
+  'scans',
+  'scan_files',
+  'save_scan',
+  'delete_scan',
+  'job',
+];
 
 /** Writes a Python module that needs only the standard library, and is typed for this one API. */
 export async function pythonClient(api: ApiDescription, urlOf: UrlBuilder): Promise<string> {

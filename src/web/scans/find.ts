@@ -9,8 +9,10 @@ export async function folderNamed(
   { scans }: Microscope,
   name: string,
 ): Promise<ScanFolder | undefined> {
-  const folder = (await scans.list()).find((it) => it.name === name);
-  return folder && (await pathIn(folder, 'scan.json')) ? folder : undefined;
+  for (const folder of await scans.candidates(name)) {
+    if (await pathIn(folder, 'scan.json')) return folder;
+  }
+  return undefined;
 }
 
 /** Gives a file's real path if that is in the folder, which lies beside the hidden settings. */

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
-import { readdir } from 'node:fs/promises';
-import { join } from 'node:path';
 import { objectOf, type TypeOf } from '../../core/schema';
 import { ignore } from '../../core/waiting';
 import type { Microscope } from '../../microscope/microscope';
+import { countPoints, filesIn } from '../../results/folder-contents';
 import { REPORT_FILE } from '../../results/folder-report';
 import type { ScanRecord } from '../../scan/record';
+import type { ScanFolder } from '../../scan/store/folder';
 import { folderNamed, pathIn } from './find';
 
-/** A saved scan, as its `scan.json` last had it. */
+/** A saved scan, as its folder has it. */
 export const SAVED_SCAN = objectOf(
   {
     id: { type: 'string' },
@@ -27,18 +27,36 @@ export type SavedScan = TypeOf<typeof SAVED_SCAN> & { status: ScanStatus; needsF
 
 type ScanStatus = ScanRecord['status'];
 
+/** A part of the list of scans. */
+export interface ScanPage {
+  limit?: number;
+  /** The folder of the last scan in the part before. */
+  after?: string;
+}
+
 /** Lists a stage's readable scans, newest first. */
-export async function listScans({ scans }: Microscope, max: number): Promise<SavedScan[]> {
+export async function listScans(
+  { scans }: Microscope,
+  { limit = Infinity, after }: ScanPage = {},
+): Promise<SavedScan[]> {
   const found: SavedScan[] = [];
   for (const folder of await scans.list()) {
-    if (found.length >= max) break;
+    if (found.length >= limit) break;
+    if (after !== undefined && folder.name >= after) continue;
     const record = (await pathIn(folder, 'scan.json')) && (await folder.readRecord().catch(ignore));
     if (!record) continue;
-    const { id, name, status, startedAt, count, total, plan } = record;
+    const { id, name, status, startedAt, total, plan } = record;
+    const count = await countOf(folder, record);
     const needsFlow = plan.wait === true;
     found.push({ id, folder: folder.name, name, status, startedAt, count, total, needsFlow });
   }
   return found;
+}
+
+// The record is saved only when a scan ends.
+async function countOf(folder: ScanFolder, { status, count }: ScanRecord): Promise<number> {
+  const path = status === 'running' && (await pathIn(folder, 'points.csv'));
+  return path ? countPoints(folder.disk, path).catch(() => count) : count;
 }
 
 /** Gives a scan's status now, since `scan.json` says "running" also after a crash. */
@@ -54,13 +72,7 @@ export async function listScanFiles(
 ): Promise<string[] | undefined> {
   const folder = await folderNamed(microscope, name);
   if (!folder) return undefined;
-  const within = async (prefix: string): Promise<string[]> => {
-    const entries = await readdir(join(folder.path, prefix), { withFileTypes: true });
-    const files = entries.filter((it) => it.isFile() && !it.name.endsWith('.tmp'));
-    const below = entries.filter((it) => it.isDirectory());
-    const nested = await Promise.all(below.map((it) => within(`${prefix}${it.name}/`)));
-    return [...files.map((it) => prefix + it.name), ...nested.flat()];
-  };
-  const files = await within('').catch(() => undefined);
-  return files && [...new Set([...files, REPORT_FILE])].sort();
+  const files: string[] = [];
+  for await (const file of filesIn(folder.path)) if (file !== REPORT_FILE) files.push(file);
+  return [...files, REPORT_FILE].sort();
 }

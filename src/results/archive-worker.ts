@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: Apache-2.0
+// The thread that writes one scan's ZIP to its standard output. Any error ends it.
+import { once } from 'node:events';
+import { closeSync, constants, createReadStream, fstatSync, openSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { workerData } from 'node:worker_threads';
+import { ZipFile } from 'yazl';
+import { filesIn, unlessGone } from './folder-contents';
+
+const POINTS_FILE = 'points.csv';
+const TEXT_FILE = /\.(csv|json|html|txt)$/;
+const CHUNK_BYTES = 256 * 1024;
+const READ_FLAGS = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;
+
+function openUnlessGone(path: string): number | undefined {
+  try {
+    return openSync(path, READ_FLAGS);
+  } catch (error) {
+    const failure = error as NodeJS.ErrnoException;
+    return failure.code === 'ELOOP' ? undefined : unlessGone(failure);
+  }
+}
+
+// Resolves once the file is read, so that only one is open at a time.
+async function add(zip: ZipFile, root: string, file: string): Promise<void> {
+  const fd = openUnlessGone(join(root, file));
+  if (fd === undefined) return;
+  const stats = fstatSync(fd);
+  if (!stats.isFile()) return closeSync(fd);
+  // In a ZIP, a backslash would part folders.
+  const name = `${basename(root)}/${file}`.replaceAll('\\', '_');
+  // A file that grows is taken as long as it is now.
+  const end = Math.max(stats.size - 1, 0);
+  const highWaterMark = Math.min(end + 1, CHUNK_BYTES);
+  const content = createReadStream('', { fd, end, highWaterMark });
+  zip.addReadStream(content, name, { mtime: stats.mtime, compress: TEXT_FILE.test(file) });
+  await once(content, 'close');
+}
+
+async function archive(root: string): Promise<void> {
+  const zip = new ZipFile();
+  zip.outputStream.pipe(process.stdout);
+  // First, since a point's files are saved before its row: the rows then name no missing tile.
+  await add(zip, root, POINTS_FILE);
+  for await (const file of filesIn(root)) if (file !== POINTS_FILE) await add(zip, root, file);
+  // Throws if the folder went away meanwhile, so that a part of it never passes for the whole.
+  statSync(join(root, 'scan.json'));
+  zip.end();
+}
+
+void archive(workerData as string);
