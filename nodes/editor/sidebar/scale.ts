@@ -21,7 +21,10 @@ function drawBar(bar: JQuery, micronsAcross: number | undefined): void {
 
 /** The form that turns a marked length into the setting `fieldWidth`. */
 class ScaleForm {
-  readonly marks = new LengthMarks(() => this.enable());
+  readonly marks: LengthMarks = new LengthMarks(() => {
+    this.enable();
+    if (this.marks.length) this.microns[0]?.focus({ preventScroll: true });
+  });
   /** The line that is shown while nothing is being marked. */
   readonly closed: JQuery;
   readonly opened: JQuery;
