@@ -39,7 +39,7 @@ class ScaleForm {
   ) {
     const title = 'Mark a known length in the picture';
     const start = button({ words: 'Set scale…', title }, () => this.show({ isOpen: true }));
-    const cancel = button({ words: 'Cancel' }, () => this.show({ isOpen: false }));
+    const cancel = button({ icon: 'times', title: 'Cancel' }, () => this.show({ isOpen: false }));
     // The two lines are as high, so that a double-click never lands on a button that moves.
     this.closed = box('line', summary, start);
     this.opened = box('line', this.microns, box('grow').text('µm'), cancel, this.set);

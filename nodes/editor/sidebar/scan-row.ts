@@ -40,8 +40,16 @@ export class ScanRow {
     const resume = button({ icon: 'play', words: 'Resume' }, () => this.resume());
     const remove = button({ icon: 'trash-o', title: 'Delete' }, () => this.remove());
     this.buttons = { image, stitch, resume, remove };
-    const name = box('name').text(scan.name ?? 'Unnamed scan');
-    const words = box('grow', name, box('hint').text(this.when), this.facts, this.badges);
+    const name = box('name')
+      .addClass('openflexure-grow')
+      .text(scan.name ?? 'Unnamed scan');
+    const words = box(
+      'grow',
+      box('heading', name, remove),
+      box('hint').text(this.when),
+      this.facts,
+      this.badges,
+    );
     const actions = box(
       'line',
       button({ icon: 'file-text-o', words: 'Report' }, () => files.openReport()),
@@ -50,7 +58,7 @@ export class ScanRow {
       // Last, as they come and go.
       [resume, image, stitch],
     );
-    this.element = box('scan', box('about', this.picture, words, remove), actions, files.list);
+    this.element = box('scan', box('about', this.picture, words), actions, files.list);
     this.draw();
   }
 
