@@ -43,7 +43,10 @@ async function add(zip: ZipFile, root: string, file: string): Promise<void> {
   const name = `${basename(root)}/${file}`.replaceAll('\\', '_');
   // A file that grows is taken as long as it is now.
   const content = Readable.from(chunksOf(fd, stats.size), { objectMode: false });
-  zip.addReadStream(content, name, { mtime: stats.mtime, compress: TEXT_FILE.test(file) });
+  // yazl keeps each callback to the end, and must not keep 100,000 streams with them.
+  const unread = [content];
+  const options = { mtime: stats.mtime, compress: TEXT_FILE.test(file) };
+  zip.addReadStreamLazy(name, options, (give) => give(undefined, unread.pop()!));
   await once(content, 'close');
   closeSync(fd);
 }

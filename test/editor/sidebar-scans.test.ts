@@ -85,6 +85,14 @@ describe.skipIf(!CHROMIUM)('the scale and the past scans', () => {
     await button('Files').click();
   });
 
+  test('Stitch makes an image, which one click downloads', async () => {
+    await button('Stitch').click();
+    const { name, text } = await download(button('Image'));
+
+    expect(name).toMatch(/\.ome\.tif$/);
+    expect(text === readFileSync(join(folder, 'stitched', name), 'latin1')).toBe(true);
+  });
+
   test('Delete asks first', async () => {
     await button('Delete').click();
     await editor.page.getByText(/^Delete “<i>slide” of .*\(4 points, /).waitFor();

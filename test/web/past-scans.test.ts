@@ -137,6 +137,17 @@ describe('a delete', () => {
     expect(fs.readdirSync(outside)).toContain('points.csv');
   });
 
+  test('is BUSY for a scan that is being stitched', async () => {
+    const { api, path, remove } = await withScan();
+    const setup = { signal: new AbortController().signal, warn: () => {} };
+    const { json } = await api.microscope.stitching.into(join(path, 'stitched'), setup, () =>
+      remove(),
+    );
+
+    expect(json).toMatchObject({ code: 'BUSY', detail: expect.stringMatching(/being stitched/) });
+    expect((await remove()).status).toBe(204);
+  });
+
   test('is BUSY for a scan that runs, or that waits to be resumed', async () => {
     const { api, remove } = await withScan();
     const begin = async (plan: object) => {

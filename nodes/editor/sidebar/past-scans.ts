@@ -2,10 +2,10 @@
 import { messageOf } from '../../../src/core/errors';
 import type { PastScans, ScanUpdate } from '../../../src/web/editor/protocol';
 import type { ScanSummary } from '../../../src/web/scans/summary';
-import { fetchJson, stagePath } from '../runtime';
+import { fetchJson, mayWrite, stagePath } from '../runtime';
 import { box, button, showText } from '../widgets';
 import { onChange, type PanelContext, type PanelPart } from './part';
-import { ScanRow } from './scan-row';
+import { type RowsAllowed, ScanRow } from './scan-row';
 import { bytesInWords } from './scan-words';
 
 const PAGE = 10;
@@ -21,7 +21,7 @@ class ScanList {
   private readonly older = button({ words: 'Show older scans' }, () => this.showOlder());
   private rows = new Map<string, ScanRow>();
   private most = PAGE;
-  private mayResume = false;
+  private allowed: RowsAllowed | undefined;
   private latest: ScanUpdate | undefined;
   private loading: AbortController | undefined;
 
@@ -30,12 +30,14 @@ class ScanList {
     this.element.children().not(this.items).prop('hidden', true);
   }
 
-  /** Shows what changes too often to ask for the list each time. */
-  update(latest: ScanUpdate | undefined, { mayResume }: { mayResume: boolean }): void {
-    if (mayResume !== this.mayResume) {
-      for (const row of this.rows.values()) row.update({ mayResume });
-    }
-    [this.latest, this.mayResume] = [latest, mayResume];
+  allow(allowed: RowsAllowed): void {
+    this.allowed = allowed;
+    for (const row of this.rows.values()) row.update({ allowed });
+  }
+
+  /** Shows a running scan's count, which changes too often to ask for the list each time. */
+  showCount(latest: ScanUpdate | undefined): void {
+    this.latest = latest;
     const row = this.rows.get(latest?.folder ?? '');
     if (latest && row?.scan.status === 'running' && latest.count > row.scan.count) {
       row.update({ scan: { ...row.scan, count: latest.count } });
@@ -67,11 +69,11 @@ class ScanList {
   }
 
   private draw({ scans, hasOlder, freeBytes }: PastScans): void {
-    const { context, items, mayResume, rows: before } = this;
+    const { context, items, allowed, rows: before } = this;
     this.rows = new Map();
     for (const scan of scans) {
       const row = before.get(scan.folder) ?? new ScanRow(context, scan, () => this.load());
-      row.update({ scan, mayResume });
+      row.update({ scan, allowed });
       this.rows.set(scan.folder, row);
     }
     for (const [folder, row] of before) if (!this.rows.has(folder)) row.element.remove();
@@ -83,7 +85,7 @@ class ScanList {
       else if (isNew) items.prepend(element);
       previous = element;
     }
-    this.update(this.latest, { mayResume });
+    this.showCount(this.latest);
     this.older.prop('hidden', !hasOlder);
     showText(this.note, scans.length === 0 ? 'Each saved scan will be listed here.' : undefined);
     showText(this.space, freeBytes === undefined ? undefined : `${bytesInWords(freeBytes)} free`);
@@ -94,11 +96,15 @@ class ScanList {
 export function pastScans(context: PanelContext): PanelPart {
   const list = new ScanList(context);
   const reload = onChange<unknown>(() => void list.load());
+  const allow = onChange((allowed: RowsAllowed) => list.allow(allowed));
   const show: PanelPart['show'] = ({ jobs, scan, status, ended }, allowed) => {
     const scanJobs = jobs.filter(({ action }) => action === 'scan').map(({ id }) => id);
     const growth = Math.floor(Math.log(scan?.count || 1) / Math.log(GROWTH));
     reload([scan?.key, growth, scanJobs, ended?.id]);
-    list.update(scan, { mayResume: allowed.move && status.positionTrusted });
+    list.showCount(scan);
+    // One at a time, as each request holds one of the browser's connections until it ends.
+    const stitch = mayWrite() && !jobs.some(({ action }) => action === 'stitch');
+    allow({ resume: allowed.move && status.positionTrusted, stitch });
   };
   return { element: list.element, show };
 }

@@ -13,11 +13,17 @@ const TITLES = {
   stitch: 'Join the tiles into one image',
 };
 
+/** What the stage's other work leaves room for. */
+export interface RowsAllowed {
+  resume: boolean;
+  stitch: boolean;
+}
+
 /** One saved scan in the list, which is changed in place so that what is open stays so. */
 export class ScanRow {
   readonly element: JQuery;
   private summary: ScanSummary | undefined;
-  private mayResume = false;
+  private allowed: RowsAllowed = { resume: false, stitch: false };
   private isStitching = false;
   private readonly picture = box('thumbnail');
   private readonly facts = box('hint');
@@ -63,10 +69,10 @@ export class ScanRow {
   }
 
   /** Shows whatever is given, and keeps the rest. */
-  update(news: { scan?: SavedScan; summary?: ScanSummary; mayResume?: boolean }): void {
+  update(news: { scan?: SavedScan; summary?: ScanSummary; allowed?: RowsAllowed }): void {
     this.scan = news.scan ?? this.scan;
     this.summary = news.summary ?? this.summary;
-    this.mayResume = news.mayResume ?? this.mayResume;
+    this.allowed = news.allowed ?? this.allowed;
     this.draw();
   }
 
@@ -101,10 +107,9 @@ export class ScanRow {
     showText(buttons.stitch.children('span'), hasImage ? 'Stitch again' : 'Stitch');
     buttons.stitch.prop('hidden', isRunning || !summary?.hasTiles);
     buttons.resume.prop('hidden', isRunning || scan.status === 'completed');
-    buttons.resume.prop('disabled', !this.mayResume);
-    for (const it of [buttons.stitch, buttons.remove]) {
-      it.prop('disabled', !mayWrite() || isRunning || isStitching);
-    }
+    buttons.resume.prop('disabled', !this.allowed.resume);
+    buttons.stitch.prop('disabled', !this.allowed.stitch || isStitching);
+    buttons.remove.prop('disabled', !mayWrite() || isRunning || isStitching);
   }
 
   private async stitch(): Promise<void> {

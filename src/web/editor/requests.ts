@@ -12,6 +12,7 @@ const ALLOWED_ACTIONS = [
   'move',
   'home',
   'scan',
+  'stitch',
   'control',
   'settings',
   'autofocus',
@@ -63,8 +64,9 @@ export class Requests {
     try {
       const request = { form: input, onWarning, remote: true };
       const output = await invoke(this.microscope, action, request).result;
-      // A scan's points are on the map and in its folder.
-      return { status: 'completed', output: action === 'scan' ? null : output, warnings };
+      // A scan's points and images are on the map and in its folder.
+      const isLarge = action === 'scan' || action === 'stitch';
+      return { status: 'completed', output: isLarge ? null : output, warnings };
     } catch (error) {
       return { status: 'error', error: editorError(error) };
     }

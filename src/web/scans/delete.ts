@@ -28,8 +28,9 @@ export async function deleteScan(microscope: Microscope, name: string): Promise<
 }
 
 function useOf(microscope: Microscope, folder: ScanFolder, record: ScanRecord): string | undefined {
-  const { scanJobs, scheduler, scans } = microscope;
+  const { scanJobs, scheduler, scans, stitching } = microscope;
   if (scanJobs.find(record.id)) return 'is running. Cancel it, or let it end, and then delete it.';
+  if (stitching.isAt(folder.path)) return 'is being stitched. Delete it when that has ended.';
   // A request looks for the scan that it resumes only when its turn has come.
   const mayResume = (job: Job): boolean => scanJobs.of(job)?.id === job.id && !job.summary.progress;
   if (record.status !== 'completed' && scheduler.jobs.some(mayResume)) {
