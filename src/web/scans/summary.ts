@@ -14,7 +14,7 @@ import { folderNamed, pathIn } from './find';
 import { type Download, stitchedFiles } from './stitched-files';
 import { picturesOfTile, thumbnailOf } from './thumbnail';
 
-const MAX_KEPT = 200;
+const MAX_KEPT = 1000;
 // Whatever changes in a scan's folder changes one of these.
 const WATCHED = ['.', 'scan.json', 'points.csv', STITCHED_FOLDER];
 
