@@ -25,7 +25,7 @@ const SCANS = 5000;
 const run = async (program: string, ...args: string[]): Promise<string> =>
   (await promisify(execFile)(program, args)).stdout.trim();
 
-async function measure(name: string, work: () => Promise<unknown>): Promise<void> {
+async function measure(name: string, work: () => Promise<string>): Promise<void> {
   await setTimeout(200);
   const delay = monitorEventLoopDelay({ resolution: 5 });
   const look = () => [process.memoryUsage.rss(), fs.readdirSync('/proc/self/fd').length];

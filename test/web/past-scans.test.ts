@@ -62,8 +62,9 @@ describe('a ZIP', () => {
   test.skipIf(!PYTHON)('has each file under its own name, and nothing from outside', async () => {
     const { api, href, path, name } = await withScan();
     const own = { 'tiles/a/µ #1.jpg': '\xff\xd8', 'empty.txt': '' };
-    for (const [file, text] of Object.entries(own))
+    for (const [file, text] of Object.entries(own)) {
       put(join(path, file), Buffer.from(text, 'latin1'));
+    }
     for (const file of ['tiles/b.jpg.tmp', 'work.tmp/c.jpg']) put(join(path, file), 'half');
     symlinkIn(path, { 'link.json': join(api.dataDir, 'stage.json'), up: api.dataDir });
     execFileSync('mkfifo', [join(path, 'pipe')]);
