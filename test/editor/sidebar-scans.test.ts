@@ -5,7 +5,7 @@ import type { Locator } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { CHROMIUM, type Editor, openEditor } from '../support/browser';
 import { type NodeRedProcess, sink, startNodeRed } from '../support/node-red-process';
-import { ours, sidebarOf, soon } from './sidebar-page';
+import { ours, sidebarOf } from './sidebar-page';
 
 const flows = [
   { id: 's', type: 'openflexure-stage', port: 'simulator?speed=100' },
