@@ -12,6 +12,7 @@ const HEADLINE = [
   'surface-speed',
   'large-tiles',
   'stitch',
+  'past-scans',
   'long-scan',
   'start-and-idle',
   'stop',

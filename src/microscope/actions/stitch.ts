@@ -7,7 +7,7 @@ import { STITCH_KEYS } from '../../scan/plan/plan';
 import { STITCHED_KEYS } from '../../scan/stitched';
 import { action, type Form } from '../action';
 import { stitchSource } from '../stitch/on-request';
-import { folderSource, ownScan } from '../stitch/source';
+import { folderSource, ownScan, pathOf } from '../stitch/source';
 import { withoutTrigger } from '../triggers';
 
 const INPUT = objectOf({
@@ -55,10 +55,10 @@ export const stitch = action(
     if (scan === null) return { images: [], series: [], warnings: [] };
     job.announce('pending');
     const source = await (folder ? folderSource(folder, call) : ownScan(scan ?? 'last', call));
-    return microscope.stitching.requests.run(() => {
+    return microscope.stitching.inTurn(pathOf(source), job.cancel, () => {
       job.announce('running');
       return stitchSource(source, choices, call);
-    }, job.cancel);
+    });
   },
 });
 

@@ -15,7 +15,7 @@ import type { Call } from '../action';
 import { showProgress, Warnings } from './feedback';
 import { rewriteReport } from './report';
 import { fieldCount, geometryOf, scaleOf } from './scan-setup';
-import type { Source } from './source';
+import { pathOf, type Source } from './source';
 
 type Choices = StitchOptions & Pick<Mosaic, 'micronsPerPixel'>;
 
@@ -58,7 +58,7 @@ async function outputFolderOf(source: Source, { microscope }: Call): Promise<str
     return join(folder.path, STITCHED_FOLDER);
   }
   await microscope.storage.require();
-  const path = 'tiles' in source ? source.tiles : source.folder.path;
+  const path = pathOf(source);
   // Many folders are called "images".
   const distinct = createHash('sha256').update(path).digest('hex').slice(0, 8);
   return join(microscope.host.dataDir, STITCHED_FOLDER, `${baseOf(path)}-${distinct}`);

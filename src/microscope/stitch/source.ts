@@ -10,6 +10,11 @@ import type { Call } from '../action';
 /** What is to be stitched: a scan, which may be another stage's, or any folder of tiles. */
 export type Source = (StoredScan & { isOwn: boolean }) | { tiles: string };
 
+/** Gives the folder that is read. */
+export function pathOf(source: Source): string {
+  return 'tiles' in source ? source.tiles : source.folder.path;
+}
+
 /** Finds one of the stage's scans by its id or its folder's name, or the newest with pictures. */
 export async function ownScan(id: string, { microscope, labelOf }: Call): Promise<Source> {
   const isLast = id === 'last';

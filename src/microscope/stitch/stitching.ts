@@ -10,17 +10,25 @@ const MAX_WAITING = 100;
 
 /** Gives each output folder to one stitcher at a time. */
 export class Stitching {
-  /** Requests take turns, since each may need 400 MB; a running scan does not wait for them. */
-  readonly requests = new Queue({
+  private readonly requests = new Queue({
     maxRunning: 1,
     maxWaiting: MAX_WAITING,
     whenFull: `${MAX_WAITING} scans are waiting to be stitched. Send each when the last has ended.`,
   });
+  private readonly requested = new Set<{ source: string }>();
   private readonly atWork = new Map<string, Promise<void>>();
 
-  /** Tells whether a scan's folder is being stitched. */
+  /** Tells whether a scan's folder is being stitched, or waits to be. */
   isAt(scanFolder: string): boolean {
-    return [...this.atWork.keys()].some((folder) => dirname(folder) === scanFolder);
+    const sources = [...this.requested].map(({ source }) => source);
+    return [...sources, ...[...this.atWork.keys()].map(dirname)].includes(scanFolder);
+  }
+
+  /** Lets requests take turns, since each may need 400 MB; a running scan does not wait for them. */
+  inTurn<T>(source: string, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+    const request = { source };
+    this.requested.add(request);
+    return this.requests.run(work, signal).finally(() => this.requested.delete(request));
   }
 
   /** Runs work with a stitcher of its own, and leaves no process and no half-written file. */

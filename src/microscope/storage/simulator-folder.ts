@@ -5,7 +5,7 @@ import { makeFolderSafely, usingPath, writeAtomically } from '../../core/safe-fi
 import type { Settings } from '../../settings/settings';
 import { setAside } from '../../settings/stored-positions';
 
-const MEASURED = ['cameraMapping', 'rangeOfMotion'];
+const MEASURED = ['cameraMapping', 'rangeOfMotion', 'fieldWidth'];
 
 /** Gives the folder for what a stage's simulator must not share with its real board. */
 export function simulatorFolder(dataDir: string): string {
