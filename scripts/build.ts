@@ -3,6 +3,7 @@ import { execSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { type BuildOptions, buildSync } from 'esbuild';
+import { viewerCode } from '../src/results/viewer/bundle';
 import { BUILT_IN_SETTINGS } from '../src/settings/built-in';
 import { describeSetting } from '../src/settings/describe';
 import type { Setting } from '../src/settings/setting';
@@ -74,9 +75,18 @@ function bundleD3(): void {
   writeFileSync('dist/d3-licences.txt', licences.join('\n'));
 }
 
+/** Puts the viewer's code, which begins with its licences, in place of the file that makes it. */
+function bundleViewer(): void {
+  writeFileSync('dist/src/results/viewer/viewer.js', viewerCode());
+  const read = "require('node:fs').readFileSync(require.resolve('./viewer.js'), 'utf8')";
+  const reader = `let code;\nexports.viewerCode = () => (code ??= ${read});\n`;
+  writeFileSync('dist/src/results/viewer/bundle.js', reader);
+}
+
 rmSync('dist', { recursive: true, force: true });
 execSync('tsc', { stdio: 'inherit' });
 bundleD3();
+bundleViewer();
 
 // Node-RED looks for a node's page and icons beside its entry file.
 mkdirSync('dist/nodes', { recursive: true });

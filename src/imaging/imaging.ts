@@ -17,6 +17,8 @@ export type ImagingOptions = Partial<Pick<WorkerThreadOptions, 'clock' | 'startW
 export class Imaging {
   // One at a time, as sharp shares Node's few threads with the serial port and the disk.
   private readonly decoding = new Sequence();
+  // Apart from those, so that no frame waits for someone who looks at a stitched image.
+  private readonly viewing = new Sequence();
   // A tile's judgement and its thumbnail need the same pixels, and decoding is most of their cost.
   private readonly shrunk = new WeakMap<EncodedImage, { size: Size; pixels: Promise<Pixels> }>();
   private readonly thread: WorkerThread<WorkerRequest, WorkerReply>;
@@ -45,6 +47,11 @@ export class Imaging {
       });
     this.shrunk.set(image, { size, pixels });
     return pixels;
+  }
+
+  /** Runs a viewer's reading of a stitched image, after those asked for earlier. */
+  forViewer<T>(read: () => Promise<T>): Promise<T> {
+    return this.viewing.run(read);
   }
 
   /** Measures a frame, or rejects with `CAMERA`. */

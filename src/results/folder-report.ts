@@ -1,16 +1,18 @@
 // SPDX-License-Identifier: Apache-2.0
+import { join } from 'node:path';
 import { realClock } from '../core/clock';
 import { ignore } from '../core/waiting';
 import { loadSharp, toJpeg } from '../imaging/codec';
 import type { Imaging } from '../imaging/imaging';
 import type { Pixels, Size } from '../imaging/pixels';
-import { nearestOn } from '../scan/plan/offsets';
 import type { Optics, ScanRecord } from '../scan/record';
 import type { ScanFolder } from '../scan/store/folder';
 import { thumbnailPath } from '../scan/store/tile-names';
 import { Tally } from '../scan/tally';
 import { renderReport } from './report/report';
 import type { Pictures } from './report/types';
+import { STITCHED_FOLDER } from './stitch/images';
+import { viewerData } from './viewer/viewer-data';
 
 /** The name of the report in a scan's folder. */
 export const REPORT_FILE = 'report.html';
@@ -23,6 +25,8 @@ export interface ReportTools {
   imaging: Pick<Imaging, 'shrink'>;
   /** Soon after it aborts, the pictures that are left are not read. */
   stop: AbortSignal;
+  /** How long pictures may be read for; the viewer loads those that are left by itself. */
+  maxMs?: number;
 }
 
 /** Makes a scan's report from its folder, with a record that is up to date. */
@@ -33,7 +37,7 @@ export async function reportOf(
 ): Promise<string> {
   const { plan, optics } = record;
   const measure = plan.wait ? 'flow' : (plan.measure ?? 'none');
-  const pictures = optics && (await picturesIn(folder, optics, tools));
+  const pictures = optics && (await picturesIn(folder, { ...record, optics }, tools));
   return renderReport({ ...record, measure, pictures }, () => folder.points());
 }
 
@@ -48,11 +52,12 @@ export async function recordSoFar(folder: ScanFolder, record: ScanRecord): Promi
 
 async function picturesIn(
   folder: ScanFolder,
-  optics: Optics,
-  { imaging, stop }: ReportTools,
+  record: ScanRecord & { optics: Optics },
+  { imaging, stop, maxMs = Infinity }: ReportTools,
 ): Promise<Pictures> {
   // Or the report would blame the tiles.
   loadSharp();
+  const viewer = await viewerData(folder, record);
   let deadline: number | undefined;
   const read = async (file: string, size: Size): Promise<Pixels | undefined> => {
     const bytes = await folder.read(file);
@@ -60,14 +65,18 @@ async function picturesIn(
     return bytes && imaging.shrink({ bytes, format }, size);
   };
   return {
-    ...optics,
-    middleSlice: nearestOn((await folder.readLayout()).z, 0),
+    ...record.optics,
+    middleSlice: viewer.layout.middleSlice,
+    viewer,
     load: async ({ index, tile }, size) => {
-      if (stop.aborted) deadline ??= realClock.now() + MAX_MS_AFTER_STOP;
-      if (tile === undefined || realClock.now() > (deadline ?? Infinity)) return undefined;
+      deadline ??= realClock.now() + maxMs;
+      if (stop.aborted) deadline = Math.min(deadline, realClock.now() + MAX_MS_AFTER_STOP);
+      if (tile === undefined || realClock.now() > deadline) return undefined;
       const small = await read(thumbnailPath(index), size).catch(ignore);
       return small ?? (await read(tile, size).catch(ignore)) ?? undefined;
     },
+    loadPreview: async ({ preview }, size) =>
+      (await read(join(STITCHED_FOLDER, preview), size).catch(ignore)) ?? undefined,
     jpeg: (pixels) => toJpeg(pixels),
   };
 }

@@ -3,21 +3,30 @@
 import type { Pixels } from '../../imaging/pixels';
 import type { Point } from '../../scan/point';
 import { thumbnailSize } from '../../scan/store/tile-names';
-import { element } from './markup';
-import { type Placement, siteSvg, tileLink } from './placement';
+import type { MosaicLabel } from '../viewer/protocol';
+import { type Attributes, element } from './markup';
+import { drawScaleBar, type Placement, siteSvg } from './placement';
 import type { Pictures } from './types';
 
 const BACKGROUND = 0xe8;
-// More pixels than the page shows, for dense screens and for zooming in.
-const DENSITY = 1.6;
 const MAX_ENLARGEMENT = 1.5;
+
+/** A picture has more pixels than the page shows, for dense screens and for zooming in. */
+export const DENSITY = 1.6;
+
+/** Writes a JPEG into an SVG picture. */
+export function jpegImage(jpeg: Uint8Array, attributes: Attributes): string {
+  const href = `data:image/jpeg;base64,${Buffer.from(jpeg).toString('base64')}`;
+  return element('image', { ...attributes, preserveAspectRatio: 'none', href });
+}
 
 /** One picture of a site's tiles, pasted one at a time into a canvas of bounded size. */
 export class Mosaic {
   private readonly scale: { canvas: number; page: number };
-  private readonly links = new Map<string, string>();
+  /** The last point before any that could not be read. */
+  private lastIndex = -1;
   private canvas: (Pixels & { depth: Uint8Array }) | undefined;
-  /** The first point that it shows. */
+  /** The first point that has a tile. */
   first: Point | undefined;
   /** The tiles whose pictures could not be read. */
   unread = 0;
@@ -25,7 +34,7 @@ export class Mosaic {
   /** `side` is the most that its longer side may be, in the page's pixels. */
   constructor(
     private readonly pictures: Pictures,
-    readonly placement: Placement,
+    private readonly placement: Placement,
     side: number,
   ) {
     const { width } = pictures;
@@ -39,38 +48,41 @@ export class Mosaic {
 
   async add(point: Point): Promise<void> {
     const { pictures, placement, scale } = this;
-    this.first ??= point;
     if (point.tile === undefined) return;
-    const cell = placement.cellOf(point);
-    if (!this.links.has(cell)) {
-      this.links.set(cell, tileLink(point, { d: placement.outlineOf(point, scale.page) }));
-    }
+    this.first ??= point;
     const [width, height] = [this.onCanvas(pictures.width), this.onCanvas(pictures.height)];
     const tile = await pictures.load(point, { width, height });
     if (!tile) {
       this.unread++;
       return;
     }
+    if (this.unread === 0) this.lastIndex = point.index;
     const { x, y } = placement.centreOf(point);
     const [left, top] = [x * scale.canvas - width / 2, y * scale.canvas - height / 2];
     this.paste(tile, Math.round(left), Math.round(top));
   }
 
-  async draw({ withScale }: { withScale: boolean }): Promise<string> {
-    const { placement, scale, canvas } = this;
+  async draw(): Promise<string> {
+    const { pictures, placement, scale, canvas } = this;
     const size = {
       width: placement.size.width * scale.page,
       height: placement.size.height * scale.page,
     };
-    const jpeg = canvas && Buffer.from(await this.pictures.jpeg(canvas));
-    const href = jpeg && `data:image/jpeg;base64,${jpeg.toString('base64')}`;
+    const label = JSON.stringify(this.label());
     return siteSvg(
       'Overview of the tiles',
       size,
-      href ? element('image', { ...size, preserveAspectRatio: 'none', href }) : '',
-      element('g', { class: 'links' }, ...this.links.values()),
-      withScale ? placement.scaleBar(scale.page) : '',
+      canvas ? jpegImage(await pictures.jpeg(canvas), { ...size, 'data-mosaic': label }) : '',
+      drawScaleBar(pictures.viewer.layout.pixelSize, { size: placement.size, scale: scale.page }),
     );
+  }
+
+  private label(): MosaicLabel | undefined {
+    const { pictures, placement, first, lastIndex } = this;
+    if (!first) return undefined;
+    const { x, y } = placement.centreOf(first);
+    const corner = { x: x - pictures.width / 2, y: y - pictures.height / 2 };
+    return { ...placement.size, first: { index: first.index, ...corner }, lastIndex };
   }
 
   private onCanvas(length: number): number {

@@ -56,13 +56,8 @@ text.title { font-size: 13px; fill: #1f2933; }
 .gallery { display: flex; flex-wrap: wrap; justify-content: center; gap: 14px; }
 .gallery figure { min-width: 0; }
 .gallery figcaption { margin-top: 2px; }
-.series { flex-wrap: nowrap; justify-content: start; }
-.series figcaption { color: #566370; font-size: .87rem; font-weight: 400; }
 .gallery ~ .note { text-align: center; }
-.series ~ .note { text-align: left; }
-h3 { margin: 14px 0 6px; font-size: .92rem; overflow-wrap: anywhere; }
 .tiles { border-radius: 4px; background: #f3f5f7; }
-.links path { fill: transparent; }
 .cells path { stroke: #fff; stroke-width: .8; }
 .tiles a:hover path, .tiles a:focus path { stroke: #0b62a4; stroke-width: 2; }
 .scale, .marks { pointer-events: none; }
@@ -73,16 +68,18 @@ h3 { margin: 14px 0 6px; font-size: .92rem; overflow-wrap: anywhere; }
 @media print { body { background: none; } header a { display: none; } h2 { break-after: avoid; } }
 `;
 
-/** The mustache template of the page, which runs no script and loads nothing. */
+/** The page's template, which runs only the viewer, and loads only its folder's files. */
 export const PAGE = `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
+<meta name="report-stamp" content="{{stamp}}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
-  content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+  content="default-src 'none'; style-src 'unsafe-inline';
+  img-src data:{{#viewer}} 'self' file:; {{{policy}}}{{/viewer}}">
 <title>{{title}} – scan report</title>
-<style>${STYLE}</style>
+<style>${STYLE}{{#viewer}}{{{style}}}{{/viewer}}</style>
 </head>
 <body>
 <main>
@@ -98,6 +95,6 @@ export const PAGE = `<!doctype html>
 <section><h2>{{title}}</h2>{{{html}}}</section>
 {{/sections}}
 </main>
-</body>
+{{#viewer}}{{{scripts}}}{{/viewer}}</body>
 </html>
 `;

@@ -7,7 +7,12 @@ import { Overview } from './overview';
 import type { PictureScan } from './placement';
 import { Range } from './range';
 import { pointsSection } from './text-sections';
-import type { Section } from './types';
+import type { ReportScan, Section } from './types';
+
+/** Tells whether a scan has a picture to show, or may soon have one. */
+export function hasViewer({ pictures, status }: ReportScan): boolean {
+  return pictures !== undefined && (pictures.viewer.list.tiles.length > 0 || status === 'running');
+}
 
 /** Reads the points again to draw a scan's mosaics and its focus. */
 export async function pictureSections(
@@ -15,8 +20,8 @@ export async function pictureSections(
   readPoints: () => AsyncIterable<Point>,
 ): Promise<(Section | undefined)[]> {
   const { scan, stats, pictures } = pictureScan;
-  if (stats.count === 0) return [];
   const overview = new Overview(pictureScan);
+  await overview.addStitched();
   const map = stats.isGrid ? new FocusChart(pictureScan) : undefined;
   const heights = { name: '', values: new Range() };
   const focusOverTime = timeFigure({ scan, stats, channel: heights, label: 'z in focus (steps)' });
@@ -31,7 +36,7 @@ export async function pictureSections(
   }
   const hasFocusSeries = stats.countOf('round') > 1 && heights.values.count > 1;
   return [
-    await overview.section(),
+    hasViewer(scan) ? await overview.section() : undefined,
     map?.section(),
     hasFocusSeries ? await drawFigure({ ...focusOverTime, title: 'Focus over time' }) : undefined,
     pointsSection('Pictures to check', stats.flagged, stats),

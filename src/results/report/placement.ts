@@ -4,15 +4,12 @@ import { stepsToPixels } from '../../calibration/mapping-matrix';
 import type { XY } from '../../core/position';
 import type { Size } from '../../imaging/pixels';
 import type { Point } from '../../scan/point';
-import { stepSizeOf } from './figure';
-import { formatNumber } from './format';
+import { UNMAPPED_PITCH } from '../viewer/protocol';
 import { element, pixels, textElement } from './markup';
 import type { Extent, PointStats } from './point-stats';
 import { Range } from './range';
+import { type PixelSize, scaleBar } from './scale-bar';
 import type { Pictures, ReportScan } from './types';
-
-// Tiles that cannot be placed are set out with a gap, so that nobody takes them for a mosaic.
-const UNMAPPED_PITCH = 1.03;
 
 /** What is known when a scan's pictures are drawn. */
 export interface PictureScan {
@@ -33,7 +30,7 @@ export class Placement {
   constructor(
     private readonly pictureScan: PictureScan,
     private readonly extent: Extent,
-    maxCellsAlong: number,
+    maxCellsAlong = Infinity,
   ) {
     const { width, height } = pictureScan.pictures;
     const { range, grid } = extent;
@@ -44,7 +41,8 @@ export class Placement {
     const ys = new Range(corners.map(({ y }) => y));
     this.corner = { x: xs.min - width / 2, y: ys.min - height / 2 };
     this.size = { width: xs.span + width, height: ys.span + height };
-    this.merged = Math.ceil((Math.max(grid.column.span, grid.row.span) + 1) / maxCellsAlong);
+    const along = Math.max(grid.column.span, grid.row.span) + 1;
+    this.merged = Math.max(Math.ceil(along / maxCellsAlong), 1);
     const pitch = (to: XY, gaps: number): XY => {
       const from = at('min', 'min');
       return { x: (to.x - from.x) / (gaps || 1), y: (to.y - from.y) / (gaps || 1) };
@@ -83,37 +81,29 @@ export class Placement {
     return `M${corner(-1, -1)}L${corner(1, -1)}L${corner(1, 1)}L${corner(-1, 1)}z`;
   }
 
-  /** Draws a bar of a round length at the bottom left, if the camera is mapped. */
-  scaleBar(scale: number): string {
-    const { scan, pictures } = this.pictureScan;
-    if (!pictures.geometry) return '';
-    const [stepsX, stepsY] = pictures.geometry.matrix[1];
-    const [sizeX, sizeY] = [stepSizeOf(scan, 'x'), stepSizeOf(scan, 'y')];
-    const [perPixel, unit] =
-      sizeX && sizeY
-        ? [Math.hypot(stepsX * sizeX, stepsY * sizeY), 'µm']
-        : [Math.hypot(stepsX, stepsY), 'steps'];
-    const maxLength = (perPixel * this.size.width) / 3.5;
-    const power = 10 ** Math.floor(Math.log10(maxLength));
-    const length = power * ([5, 2].find((factor) => factor * power <= maxLength) ?? 1);
-    const isLong = unit === 'µm' && length >= 1000;
-    const text = isLong ? `${formatNumber(length / 1000)} mm` : `${formatNumber(length)} ${unit}`;
-    const [width, y] = [(length / perPixel) * scale, this.size.height * scale - 32];
-    const backing = Math.max(width, 6.5 * text.length) + 12;
-    return element(
-      'g',
-      { class: 'scale' },
-      element('rect', { class: 'backing', x: 5, y, width: backing, height: 27, rx: 3 }),
-      element('rect', { class: 'bar', x: 5 + (backing - width) / 2, y: y + 19, width, height: 4 }),
-      textElement('text', { x: 5 + backing / 2, y: y + 14, 'text-anchor': 'middle' }, text),
-    );
-  }
-
   private unshifted(position: XY, column: number, row: number): XY {
     const { geometry, width, height } = this.pictureScan.pictures;
     if (geometry) return stepsToPixels(geometry, position);
     return { x: column * width * UNMAPPED_PITCH, y: row * height * UNMAPPED_PITCH };
   }
+}
+
+/** Draws a bar at the bottom left of a picture of `size`, if the length of its pixels is known. */
+export function drawScaleBar(
+  pixelSize: PixelSize,
+  { size, scale }: { size: Size; scale: number },
+): string {
+  if (pixelSize.unit === 'pixels') return '';
+  const { pixels: length, text } = scaleBar(pixelSize, size.width / 3.5);
+  const [width, y] = [length * scale, size.height * scale - 32];
+  const backing = Math.max(width, 6.5 * text.length) + 12;
+  return element(
+    'g',
+    { class: 'scale' },
+    element('rect', { class: 'backing', x: 5, y, width: backing, height: 27, rx: 3 }),
+    element('rect', { class: 'bar', x: 5 + (backing - width) / 2, y: y + 19, width, height: 4 }),
+    textElement('text', { x: 5 + backing / 2, y: y + 14, 'text-anchor': 'middle' }, text),
+  );
 }
 
 /** Wraps what was drawn of a site's tiles as one picture. */

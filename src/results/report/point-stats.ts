@@ -10,7 +10,6 @@ const LISTED_FAILURES = 25;
 const MAX_CHANNELS = 8;
 const LABELLED_SLICES = 12;
 const MAX_SITES = 12;
-const MAX_ROUNDS = 64;
 const RANGED = ['round', 'site', 'column', 'row', 'slice', 'elapsed'] as const;
 
 type Ranges = Record<(typeof RANGED)[number], Range>;
@@ -56,9 +55,6 @@ export class PointStats {
   readonly firstFailures: Point[] = [];
   /** The first points whose pictures may be of no use, and how many there are. */
   readonly flagged = { first: [] as Point[], total: 0 };
-  /** Rounds that have points, spread evenly from the first to the last. */
-  someRounds: number[] = [];
-  private roundsApart = 1;
   hasMoreSites = false;
   hasMoreChannels = false;
   /** The field that is charted when the values are objects. */
@@ -81,7 +77,6 @@ export class PointStats {
     if (point.flags?.some((flag) => flag !== FLAG.focused && flag !== FLAG.empty)) {
       if (this.flagged.total++ < LISTED_FAILURES) this.flagged.first.push(point);
     }
-    this.addRound(point.round);
     this.addValue(point);
   }
 
@@ -103,15 +98,6 @@ export class PointStats {
   /** There is more than one tile at a site. */
   get isGrid(): boolean {
     return this.countOf('column') * this.countOf('row') > 1;
-  }
-
-  private addRound(round: number): void {
-    const rounds = this.someRounds;
-    if (rounds.at(-1) === round) return;
-    if (rounds.length > 1 && rounds.at(-1)! - rounds.at(-2)! < this.roundsApart) rounds.pop();
-    if (rounds.push(round) <= MAX_ROUNDS) return;
-    this.someRounds = rounds.filter((_, at) => at % 2 === 0);
-    this.roundsApart *= 2;
   }
 
   private addValue(point: Point): void {

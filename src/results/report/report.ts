@@ -2,12 +2,16 @@
 
 import Mustache from 'mustache';
 import type { Point } from '../../scan/point';
+import { viewerScripts } from '../viewer/markup';
+import { viewerPolicy } from '../viewer/policy';
+import { VIEWER_STYLE } from '../viewer/style';
 import { chartSections } from './chart-sections';
 import { shorten } from './format';
 import { note } from './markup';
 import { PAGE } from './page';
-import { pictureSections } from './picture-sections';
+import { hasViewer, pictureSections } from './picture-sections';
 import { PointStats } from './point-stats';
+import { stampOf } from './stamp';
 import {
   headlineFacts,
   pointsSection,
@@ -36,7 +40,15 @@ export async function renderReport(
     pointsSection('Points', { first: stats.firstPoints, total: stats.count }, stats) ?? NO_POINTS,
     ...recordSections(scan),
   ];
+  const viewer = pictures &&
+    hasViewer(scan) && {
+      policy: viewerPolicy(),
+      style: VIEWER_STYLE,
+      scripts: viewerScripts(pictures.viewer),
+    };
   return Mustache.render(PAGE, {
+    stamp: stampOf(scan),
+    viewer,
     title: shorten(scan.name || 'Scan report', 200),
     id: scan.id,
     status: scan.status,

@@ -2,6 +2,7 @@
 
 import { AXES, type Position } from '../../core/position';
 import type { Point } from '../../scan/point';
+import type { ScanRecord } from '../../scan/record';
 import { stepSizeOf, valueLabel } from './figure';
 import {
   counted,
@@ -21,7 +22,7 @@ const MAX_WARNINGS = 20;
 const MAX_KEYS = 100;
 
 /** Gives the few facts at the top of the page. */
-export function headlineFacts(scan: ReportScan): { term: string; text: string }[] {
+export function headlineFacts(scan: ScanRecord): { term: string; text: string }[] {
   const ofTotal = scan.count === scan.total ? '' : ` of ${formatNumber(scan.total)}`;
   return [
     { term: 'Points', text: formatNumber(scan.count) + ofTotal },

@@ -2,6 +2,8 @@
 import type { Pixels, Size } from '../../imaging/pixels';
 import type { Point } from '../../scan/point';
 import type { Optics, ScanRecord } from '../../scan/record';
+import type { StitchedImage } from '../stitch/images';
+import type { ViewerData } from '../viewer/protocol';
 
 /** What the report says about a scan as a whole. */
 export interface ReportScan extends ScanRecord {
@@ -16,7 +18,10 @@ export interface Pictures extends Optics {
   middleSlice: number;
   /** Gives a point's picture at a size, unless it cannot be read. */
   load(point: Point, size: Size): Promise<Pixels | undefined>;
+  /** Gives a stitched image's preview at a size, unless it cannot be read. */
+  loadPreview(image: StitchedImage, size: Size): Promise<Pixels | undefined>;
   jpeg(pixels: Pixels): Promise<Uint8Array>;
+  viewer: ViewerData;
 }
 
 /** A part of the page, under its own heading; `html` must already be escaped. */
