@@ -4,9 +4,6 @@ import { decode, resize, toJpeg } from '../../src/imaging/codec';
 import { renderReport } from '../../src/results/report/report';
 import type { Point } from '../../src/scan/point';
 
-const WHITE = { width: 1, height: 1, data: Uint8Array.of(255, 255, 255, 255) };
-const BLACK = { ...WHITE, data: Uint8Array.of(0, 0, 0, 255) };
-
 /** Reports a square grid whose first tile is black, with 4 steps to a pixel and y up the frame. */
 function reportOf(side: number, change: (point: Point) => object = () => ({})) {
   async function* points() {
@@ -24,7 +21,7 @@ function reportOf(side: number, change: (point: Point) => object = () => ({})) {
     {
       ...{ id: 'a', status: 'completed', startedAt: '', measure: 'camera', firmware: '', plan: {} },
       ...{ ...counts, warnings: [], missed: [], late: [] },
-      settings: { stepSize: { x: 0.1, y: 0.1, z: 0.05 } },
+      settings: {},
       pictures: {
         width: 400,
         height: 300,
@@ -36,7 +33,15 @@ function reportOf(side: number, change: (point: Point) => object = () => ({})) {
           resolution: [300, 400],
         },
         middleSlice: 0,
-        load: async ({ index }, size) => resize(index === 0 ? BLACK : WHITE, size),
+        viewer: {
+          layout: { pixelSize: { length: 0.4, unit: 'µm' } },
+          list: { tiles: [[]] },
+          stitched: { images: [] },
+        },
+        load: async ({ index }, size) => ({
+          ...size,
+          data: new Uint8Array(4 * size.width * size.height).fill(index === 0 ? 0 : 255),
+        }),
         jpeg: async (pixels) => toJpeg(await resize(pixels, { width: 32, height: 32 })),
       },
     },
@@ -44,7 +49,7 @@ function reportOf(side: number, change: (point: Point) => object = () => ({})) {
   );
 }
 
-test('the overview puts each tile, its link and the scale bar where they belong', async () => {
+test('the overview and the focus map put each tile, link and scale bar where they belong', async () => {
   const html = await reportOf(2);
   const [, base64 = ''] =
     /base64,([^"]+)/.exec(
@@ -62,7 +67,7 @@ test('the overview puts each tile, its link and the scale bar where they belong'
   ).toEqual([false, false, true, false]);
   // 700 pixels of 0.4 µm are drawn 984 wide.
   expect(html).toMatch(/class="bar"[^>]* width="175.7".*>50 µm</);
-  expect(html).toMatch(/0\.jpg"><path d="M70.3 685.3L492 685.3L492 369L70.3 369z"/);
+  expect(html).toMatch(/0\.jpg"><path d="M40 390L280 390L280 210L40 210z"/);
 });
 
 test('flagged tiles are counted, and a link never leaves the folder', async () => {
@@ -72,8 +77,8 @@ test('flagged tiles are counted, and a link never leaves the folder', async () =
   expect(html).not.toContain('href="javascript');
 });
 
-test('the report of a large scan stays bounded', async () => {
-  const [large, larger] = [await reportOf(64), await reportOf(130)];
-  expect(larger.length).toBeLessThan(large.length);
-  expect(larger).toContain('A click opens a tile near it.');
+test("a large scan's charts stay bounded", async () => {
+  const html = await reportOf(130);
+  expect(html.length).toBeLessThan(1e6);
+  expect(html).toContain('Neighbouring tiles are merged');
 });

@@ -31,12 +31,12 @@ export const VIEWER_MARKUP = `<div id="viewer" hidden>
 ${button('fit', 'Show all')}${button('full', 'Full screen')}</div>
 <div id="scale" hidden><span id="scale-text"></span><span id="scale-bar"></span></div>
 </div>
-<div class="slider" id="round-row"><label for="round">Round</label>
+<div class="slider" id="round-row"><label for="round" id="round-name"></label>
 <button id="play" aria-label="Play" aria-pressed="false"></button>
-<input type="range" id="round"><output id="round-text"></output></div>
-<div class="slider" id="slice-row"><label for="slice">Slice</label>
-<input type="range" id="slice"><output id="slice-text"></output></div>
-<div class="below"><span><a id="point"></a> <span id="about"></span></span>
+<input type="range" id="round"><span id="round-text"></span></div>
+<div class="slider" id="slice-row"><label for="slice" id="slice-name"></label>
+<input type="range" id="slice"><span id="slice-text"></span></div>
+<div class="below"><span><a id="point" title="Open the tile in the middle"></a> <span id="about"></span></span>
 <span id="files"></span></div>
 </div>`;
 

@@ -14,7 +14,7 @@ export const VIEWER_STYLE = `
 .choices input { width: 16px; height: 16px; margin: 0; }
 .choices select { min-width: 0; max-width: 16em; padding: 5px 6px; border: 1px solid #c3cbd3;
   border-radius: 6px; background: #fff; color: inherit; font: inherit; font-weight: 600; }
-.frame { position: relative; height: clamp(300px, min(100vh - 340px, 90vw), 740px);
+.frame { position: relative; height: clamp(300px, min(100vh - 380px, 90vw), 740px);
   overflow: hidden; border-radius: 6px; background: #171c22; color: #fff; }
 #tiles, #zoom { position: absolute; inset: 0; width: 100%; height: 100%; }
 #zoom { cursor: grab; }
@@ -34,12 +34,12 @@ export const VIEWER_STYLE = `
 .buttons button:hover { background: #ffffff2e; }
 .buttons path { fill: none; stroke: #fff; stroke-width: 1.5; stroke-linecap: round;
   stroke-linejoin: round; }
-.slider { display: flex; align-items: center; gap: 10px; min-height: 30px; }
-.slider label { flex: none; width: 44px; }
-.slider input { flex: 1; min-width: 0; margin: 0; }
-.slider output { flex: none; width: 10.5em; text-align: right; font-weight: 600;
+.slider { display: flex; align-items: center; gap: 10px; min-height: 30px;
   font-variant-numeric: tabular-nums; white-space: nowrap; }
-#round-row:not([hidden]) + #slice-row label { width: 84px; }
+.slider label { flex: none; width: 6.6em; font-weight: 600; }
+.slider input { flex: 1; min-width: 0; margin: 0; }
+.slider span { flex: none; width: 6.6em; color: #566370; text-align: right; }
+#round-row:not([hidden]) + #slice-row label { margin-right: 40px; }
 #play { width: 30px; height: 30px; border: 1px solid #c3cbd3; border-radius: 50%; background: #fff; }
 #play::before { content: ''; width: 10px; height: 12px; background: #0b62a4;
   clip-path: polygon(15% 0, 100% 50%, 15% 100%); }
@@ -57,9 +57,10 @@ export const VIEWER_STYLE = `
 }
 @media (max-width: 560px) {
   section { padding: 12px; }
+  header a { margin-left: 0; }
   .slider { flex-wrap: wrap; gap: 0 10px; }
   .slider input { order: 1; flex-basis: 100%; height: 30px; }
-  .slider output { margin-left: auto; }
+  .slider span { margin-left: auto; }
 }
 @media print { #viewer { display: none; } }
 `;

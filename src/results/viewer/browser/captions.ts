@@ -32,7 +32,7 @@ export function showPoint({ tiles }: Scene, view: Box): void {
   link.href = addressOf(path);
   setText(link, `Point ${index}`);
   const place = `${position.x}, ${position.y}, ${position.z}`.replaceAll('-', '−');
-  setText(part('about'), [`is in the middle, at ${place}`, flags].filter(Boolean).join(' · '));
+  setText(part('about'), [`at ${place}`, flags].filter(Boolean).join(' · '));
 }
 
 /** Says what kind of picture is shown. */

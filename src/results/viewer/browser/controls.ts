@@ -72,8 +72,9 @@ export class Controls {
     Object.assign(this.round, { max: this.visits.length - 1, value: at });
     const allInFocus = hasAllInFocus && this.allInFocus.checked;
     const choice = { site, visit, slice: this.slice.valueAsNumber, channel, stitched, allInFocus };
-    label(this.round, `${visit.round} · ${formatDuration(visit.elapsed)}`);
-    label(this.slice, sliceText(choice));
+    label('round', `Round ${visit.round}`, formatDuration(visit.elapsed));
+    if (allInFocus) label('slice', 'All slices', '');
+    else label('slice', `Slice ${choice.slice}`, heightOf(choice));
     return choice;
   }
 
@@ -111,14 +112,15 @@ function showRows(rows: Record<string, boolean>): void {
   for (const [name, isShown] of Object.entries(rows)) part(`${name}-row`).hidden = !isShown;
 }
 
-function label(slider: HTMLInputElement, text: string): void {
-  setText(part(`${slider.id}-text`), text);
-  slider.setAttribute('aria-valuetext', text);
+function label(slider: 'round' | 'slice', name: string, text: string): void {
+  setText(part(`${slider}-name`), name);
+  setText(part(`${slider}-text`), text);
+  part(slider).setAttribute('aria-valuetext', `${name} ${text}`);
 }
 
-function sliceText({ visit, slice, channel, allInFocus }: Choice): string {
-  if (allInFocus) return 'All in focus';
+// A slice has one height only where focusing has not moved its tiles apart.
+function heightOf({ visit, slice, channel }: Choice): string {
   const layer = visit.layers.get(layerKey(slice, channel));
   const heights = new Set([...(layer?.values() ?? [])].map(({ position }) => position.z));
-  return heights.size === 1 ? `${slice} · z ${[...heights][0]}`.replace('-', '−') : `${slice}`;
+  return heights.size === 1 ? `z ${[...heights][0]}`.replace('-', '−') : '';
 }
