@@ -113,6 +113,16 @@ describe.skipIf(!CHROMIUM)('in a browser', () => {
     expect(await alone.page.locator('.gallery image').isVisible()).toBe(true);
   });
 
+  test.each([3, 6, 7])('a tile is not turned by its EXIF orientation %s', async (orientation) => {
+    const spot = { input: await plain(400, 300, [250, 0, 0]).png().toBuffer(), left: 0, top: 0 };
+    const pictureOf = () =>
+      plain(800, 600, [0, 0, 250]).composite([spot]).withMetadata({ orientation });
+    const { scan } = await savedScan({ pictureOf });
+    const report = await fromDisk(scan);
+    expect((await report.look()).at(0.3, 0.3)).toEqual(near([250, 0, 0]));
+    expect(report.requests).toContain(scan.points[0].tile);
+  });
+
   test('no script but the viewer runs from a folder', async () => {
     const { scan, url } = await savedScan({ width: 80, height: 60 });
     const script = '<script>document.title = "ran"</script>';

@@ -119,6 +119,10 @@ export function tileLink(point: Point, shape: { d: string; fill?: string }): str
   const about = [`Point ${index} at ${position.x}, ${position.y}, ${position.z}`, ...flags];
   if (error) about.push('failed');
   const path = element('path', shape, textElement('title', {}, about.join(' · ')));
-  // Only a path within the folder, whatever an edited table may hold.
-  return tile && /^tiles(\/[\w-]+)+\.\w+$/.test(tile) ? element('a', { href: tile }, path) : path;
+  return tile && isTilePath(tile) ? element('a', { href: tile }, path) : path;
+}
+
+/** Tells whether a path is that of a tile within the folder, whatever an edited table may hold. */
+export function isTilePath(path: string): boolean {
+  return /^tiles(\/[\w-]+)+\.\w+$/.test(path);
 }

@@ -44,6 +44,8 @@ export interface TileList {
   /** The byte at which it ends. */
   end: number;
   hasMore: boolean;
+  /** In a scan's first list, the EXIF tag by which a browser would turn its tiles. */
+  orientation?: number;
 }
 
 /** A stitched image, and in a report also its tiles' corners under their file names. */

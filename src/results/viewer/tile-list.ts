@@ -1,17 +1,33 @@
 // SPDX-License-Identifier: Apache-2.0
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
+import { loadSharp } from '../../imaging/codec';
 import type { Point } from '../../scan/point';
 import type { ScanFolder } from '../../scan/store/folder';
 import { CSV_HEADER, readPointsCsv } from '../../scan/store/points-csv';
 import { shorten } from '../report/format';
+import { isTilePath } from '../report/placement';
 import type { TileList, TileRow } from './protocol';
 
+type Stretch = { after: number; max: number };
+
 /** Lists about `max` of a scan's pictures, from the byte at which an earlier list ended. */
-export async function listTiles(
-  folder: ScanFolder,
-  { after, max }: { after: number; max: number },
-): Promise<TileList> {
+export async function listTiles(folder: ScanFolder, stretch: Stretch): Promise<TileList> {
+  const list = await readRows(folder, stretch);
+  const first = stretch.after === 0 ? list.tiles[0]?.[1] : undefined;
+  if (first && isTilePath(first)) list.orientation = await orientationOf(folder, first);
+  return list;
+}
+
+async function orientationOf(folder: ScanFolder, tile: string): Promise<number | undefined> {
+  try {
+    return (await loadSharp()(await folder.read(tile)).metadata()).orientation;
+  } catch {
+    return undefined;
+  }
+}
+
+async function readRows(folder: ScanFolder, { after, max }: Stretch): Promise<TileList> {
   const disk =
     after > 0 ? { ...folder.disk, readChunks: (path: string) => rest(path, after) } : folder.disk;
   const skipped = Math.max(after - CSV_HEADER.length, 0);

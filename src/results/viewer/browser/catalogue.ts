@@ -55,6 +55,8 @@ export class Catalogue {
   readonly images = new Map<number, Map<number, ViewerImage>>();
   series: StitchedSeries[] = [];
   stitchedFolder = '';
+  /** The tiles' EXIF orientation. */
+  orientation: number | undefined;
   /** How far `points.csv` has been read. */
   readonly read = { tiles: 0, points: 0, end: 0, seconds: 0, hasMore: false };
 
@@ -81,7 +83,8 @@ export class Catalogue {
     return corners.reduce<Box | undefined>(around, undefined);
   }
 
-  addTiles({ tiles, points, end, hasMore }: TileList): void {
+  addTiles({ tiles, points, end, hasMore, orientation }: TileList): void {
+    this.orientation ??= orientation;
     for (const row of tiles) this.addTile(row);
     this.read.tiles += tiles.length;
     this.read.points += points;

@@ -3,4 +3,6 @@ import type { ViewerData } from '../protocol';
 import { part } from './page';
 import { Viewer } from './viewer';
 
-void new Viewer(JSON.parse(part('viewer-data').textContent) as ViewerData).run();
+const viewer = new Viewer(JSON.parse(part('viewer-data').textContent) as ViewerData);
+// Tiles that are asked for any earlier count as the page's own loading, which may then never end.
+addEventListener('load', () => void viewer.run());

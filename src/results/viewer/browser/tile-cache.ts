@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 import { LRUCache } from 'lru-cache';
-import type { ViewerLayout } from '../protocol';
-import type { Tile } from './catalogue';
+import type { Catalogue, Tile } from './catalogue';
+import { asStored } from './orientation';
 import { addressOf, loadImage } from './page';
 
 const MAX_PIXELS = 64e6;
 const MAX_FILES_KEPT = 40;
 // A browser opens six connections to a server, and the editor in another tab needs some.
-const MAX_LOADING = 3;
+const MAX_LOADING = location.protocol === 'file:' ? 12 : 4;
 const MIN_WIDTH = 16;
 
 type Request = { tile: Tile; width: number };
@@ -27,7 +27,7 @@ export class TileCache {
   private readonly files = new LRUCache<string, HTMLImageElement>({ max: MAX_FILES_KEPT });
 
   constructor(
-    private readonly layout: ViewerLayout,
+    private readonly catalogue: Catalogue,
     private readonly onLoad: () => void,
   ) {}
 
@@ -41,7 +41,7 @@ export class TileCache {
 
   /** Loads these tiles in order, to be shown `shownWidth` wide, in place of any that wait. */
   want(tiles: Tile[], shownWidth: number): void {
-    const { tile: size, thumbnailWidth = size.width } = this.layout;
+    const { tile: size, thumbnailWidth = size.width } = this.catalogue.layout;
     const largest = shownWidth <= thumbnailWidth ? thumbnailWidth : size.width;
     const wanted = Math.min(Math.max(2 ** Math.ceil(Math.log2(shownWidth)), MIN_WIDTH), largest);
     // Thumbnails come first, since they are quick.
@@ -68,7 +68,9 @@ export class TileCache {
     const resizeHeight = Math.ceil((tile.height * width) / tile.width);
     const size = { resizeWidth: width, resizeHeight, resizeQuality: 'high' } as const;
     const file = await this.fileFor({ tile, width });
-    const bitmap = file && (await createImageBitmap(file, size).catch(() => undefined));
+    const isTile = file?.src === addressOf(path);
+    const picture = isTile ? asStored(file, tile, this.catalogue.orientation) : file;
+    const bitmap = picture && (await createImageBitmap(picture, size).catch(() => undefined));
     if (bitmap) this.shrunk.set(path, bitmap);
     else this.failed.add(path);
     this.loading.delete(path);
@@ -80,7 +82,7 @@ export class TileCache {
     const { path, index } = tile;
     const thumbnail = `thumbnails/${String(index).padStart(6, '0')}.jpg`;
     // The user may have deleted the thumbnails.
-    if (width <= (this.layout.thumbnailWidth ?? 0)) {
+    if (width <= (this.catalogue.layout.thumbnailWidth ?? 0)) {
       return loadImage([addressOf(thumbnail), addressOf(path)]);
     }
     const file = this.files.get(path) ?? (await loadImage([addressOf(path)]));

@@ -12,6 +12,7 @@ const MAX_TILES_OVER_BACKDROP = 1000;
 const MAX_HOLD_MS = 500;
 // Between paintings of many tiles, the last one is only moved and scaled.
 const REST_MS_PER_TILE = 0.1;
+const MS_WHILE_LOADING = 200;
 
 /** A canvas or a picture, and the part of the site that it shows. */
 type Placed = { picture: HTMLCanvasElement | HTMLImageElement; box: Box };
@@ -34,13 +35,17 @@ export class TilePainter {
   constructor(
     private readonly canvas: HTMLCanvasElement,
     private readonly catalogue: Catalogue,
-    private readonly onChange: () => void,
+    private readonly onChange: (afterMs: number) => void,
   ) {
-    this.cache = new TileCache(catalogue.layout, onChange);
+    this.cache = new TileCache(catalogue, () => onChange(this.cache.isBusy ? this.msWhileLoading : 0));
   }
 
   get isBusy(): boolean {
     return this.cache.isBusy || this.backdrop === 'loading';
+  }
+
+  private get msWhileLoading(): number {
+    return Math.max(this.restUntil - performance.now(), MS_WHILE_LOADING);
   }
 
   get hasFailures(): boolean {
@@ -66,17 +71,17 @@ export class TilePainter {
     if (scene.backdrop) void this.loadBackdrop(scene, scene.backdrop);
   }
 
-  /** Draws what has loaded, and gives false if it must be called again to catch up. */
-  draw({ now, target }: View): boolean {
+  /** Draws what has loaded, and asks for another call if that leaves something out. */
+  draw({ now, target }: View): void {
     const { canvas } = this;
     this.want(target);
     const time = performance.now();
     const isHeld = this.isBusy && this.painted.length > 0 && time < this.holdUntil;
-    const isDue = !isHeld && time >= this.restUntil;
-    if (isDue) this.paint(now);
+    const due = isHeld ? this.holdUntil : this.restUntil;
+    if (time >= due) this.paint(now);
+    else this.onChange(due - time);
     const screen = clear(canvas.getContext('2d')!, now);
     for (const { picture, box } of this.painted) screen.drawImage(picture, ...sides(box));
-    return isDue;
   }
 
   private async loadBackdrop({ key, tiles }: Scene, backdrop: Backdrop): Promise<void> {
@@ -84,7 +89,7 @@ export class TilePainter {
     if (key !== this.scene?.key) return;
     this.backdrop = image ? cutOut(image, backdrop, tiles) : 'failed';
     this.wantedFor = '';
-    this.onChange();
+    this.onChange(0);
   }
 
   private want(view: Box): void {

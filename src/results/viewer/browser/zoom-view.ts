@@ -39,7 +39,7 @@ export class ZoomView {
   private scene: Scene | undefined;
   /** Until the user zooms or moves, all of a growing scan is kept in view. */
   private showsAll = true;
-  private isDrawAsked = false;
+  private nextDraw: { at: number; timer: number } | undefined;
 
   /** `onDraw` is told the part of the site that is in view. */
   constructor(
@@ -47,7 +47,7 @@ export class ZoomView {
     private readonly onDraw: (view: Box) => void,
   ) {
     const { viewer } = this;
-    this.painter = new TilePainter(this.canvas, catalogue, () => this.askForDraw());
+    this.painter = new TilePainter(this.canvas, catalogue, (ms) => this.askForDraw(ms));
     this.pyramid = new PyramidLayer(viewer, new WhiteLevels(catalogue), () => this.askForDraw());
     viewer.addHandler('viewport-change', () => this.draw());
     viewer.addHandler('after-resize', () => requestAnimationFrame(() => this.fit()));
@@ -63,7 +63,7 @@ export class ZoomView {
   }
 
   get isBusy(): boolean {
-    return this.isDrawAsked || this.painter.isBusy || this.pyramid.isBusy;
+    return this.nextDraw !== undefined || this.painter.isBusy || this.pyramid.isBusy;
   }
 
   get hasFailures(): boolean {
@@ -114,13 +114,16 @@ export class ZoomView {
     this.askForDraw();
   }
 
-  private askForDraw(): void {
-    if (this.isDrawAsked) return;
-    this.isDrawAsked = true;
-    requestAnimationFrame(() => {
-      this.isDrawAsked = false;
+  // The earliest request serves for all.
+  private askForDraw(afterMs = 0): void {
+    const at = performance.now() + afterMs;
+    if (this.nextDraw && this.nextDraw.at <= at) return;
+    clearTimeout(this.nextDraw?.timer);
+    const timer = window.setTimeout(() => {
+      this.nextDraw = undefined;
       this.draw();
-    });
+    }, afterMs);
+    this.nextDraw = { at, timer };
   }
 
   private draw(): void {
@@ -135,7 +138,7 @@ export class ZoomView {
     }
     if (scene.pyramid && !this.pyramid.isBusy) painter.show(scene);
     const view = { now: viewport.getBounds(true), target: viewport.getBounds() };
-    if (!painter.draw(view)) this.askForDraw();
+    painter.draw(view);
     this.onDraw(view.now);
   }
 }
