@@ -133,6 +133,8 @@ export async function addStitched(
     ...{ file, preview: `${base}.jpg`, positions: `${base}.txt`, channels: [''], slices: 1 },
     allInFocus: allInFocus && pyramid('.all-in-focus.ome.tif', allInFocus),
     ...{ origin: { x: 0, y: 0 }, micronsPerPixel: null, tiles: 1, unmatched: 0, residual: 0 },
+    missingChannels: [],
+    display: pages.map(() => ({ white: 255 })),
     ...given,
   };
   writeFileSync(path('.image.json'), JSON.stringify(image));

@@ -89,7 +89,7 @@ test.skipIf(!VIPS)(
     const pages = [plain(1200, 700, [0, 0, 0]), second].map((it) => it.png().toBuffer());
     const { file } = await addStitched(scan, { pages: await Promise.all(pages) });
     const square = (given: object) => {
-      const query = { file, page: '1', level: '0', column: '0', row: '0', ...given };
+      const query = { file, page: '1', level: '0', column: '0', row: '0', white: '255', ...given };
       return get(`viewer/tile.jpg?${new URLSearchParams(query)}`);
     };
     const look = async (given: object, [x, y]: number[]) => {
@@ -116,15 +116,13 @@ test.skipIf(!VIPS)(
   },
 );
 
-test.skipIf(!VIPS)('16 bits are shown up to the value of the brightest small cell', async () => {
+test.skipIf(!VIPS)('16 bits are shown from black to the value that is asked for', async () => {
   const { scan, get } = await served();
   const values = new Uint16Array(1200 * 700).fill(1000);
-  for (const at of [0, 1, 2, 1200, 1201, 1202]) values[650 * 1200 + 1100 + at] = 4000;
   const raw = { width: 1200, height: 700, channels: 1 } as const;
   const page = await sharp(values, { raw }).toColourspace('grey16').png().toBuffer();
   const { file } = await addStitched(scan, { pages: [page] }, { bitDepth: 16 });
 
-  expect((await get(`viewer/white.json?file=${file}&page=0`)).json).toBe(4000);
   const { bytes } = await get(
     `viewer/tile.jpg?file=${file}&page=0&level=0&column=0&row=0&white=4000`,
   );

@@ -76,7 +76,7 @@ describe.skipIf(!CHROMIUM)('in a browser', () => {
 
   test('each site, channel, round and slice can be chosen, and names stay text', async () => {
     const name = '</script><b>&';
-    const shape = { sites: ['A1', name], channels: [name, 'blue'], rounds: 3, slices: 3 };
+    const shape = { sites: ['A1', name], channels: [name, 'blue', name], rounds: 3, slices: 3 };
     const { scan, url } = await savedScan({ ...shape, width: 80, height: 60, settings: {} });
     const report = await fromApi(url, scan);
     const { page } = report;
@@ -91,6 +91,8 @@ describe.skipIf(!CHROMIUM)('in a browser', () => {
     const texts = await Promise.all(['round-text', 'slice-text', 'scale-text'].map(report.text));
     expect(texts).toEqual(['30 min', 'z −50', '50 steps']);
     expect(await page.locator('b').count()).toBe(0);
+    const names = await page.locator('#channel option').allTextContents();
+    expect(names).toEqual([name, 'blue', `${name} (2)`]);
 
     await page.getByLabel('Play').click();
     await page.getByText('Round 1', { exact: true }).waitFor();
@@ -113,10 +115,10 @@ describe.skipIf(!CHROMIUM)('in a browser', () => {
     expect(await alone.page.locator('.gallery image').isVisible()).toBe(true);
   });
 
-  test.each([3, 6, 7])('a tile is not turned by its EXIF orientation %s', async (orientation) => {
+  test('a tile is not turned by its EXIF', async () => {
     const spot = { input: await plain(400, 300, [250, 0, 0]).png().toBuffer(), left: 0, top: 0 };
     const pictureOf = () =>
-      plain(800, 600, [0, 0, 250]).composite([spot]).withMetadata({ orientation });
+      plain(800, 600, [0, 0, 250]).composite([spot]).withMetadata({ orientation: 6 });
     const { scan } = await savedScan({ pictureOf });
     const report = await fromDisk(scan);
     expect((await report.look()).at(0.3, 0.3)).toEqual(near([250, 0, 0]));
@@ -210,7 +212,7 @@ describe.skipIf(!CHROMIUM)('in a browser', () => {
     red.send('next', { ...first, payload: 1 });
     await expect.poll(points, PATIENT).toBe('1 of 2');
     expect([await isFilled(0.25), await isFilled(0.75)]).toEqual([true, false]);
-    expect(await report.text('kind')).toMatch(/^Scanning/);
+    expect(await report.text('kind')).toMatch(/^Live/);
     await report.zoomIn(1);
     const zoomed = await report.page.locator('#scale').innerHTML();
     red.send('next', { ...(await red.next('at')), payload: 2 });

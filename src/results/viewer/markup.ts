@@ -38,6 +38,7 @@ ${button('fit', 'Show all')}${button('full', 'Full screen')}</div>
 <input type="range" id="slice"><span id="slice-text"></span></div>
 <div class="below"><span><a id="point" title="Open the tile in the middle"></a> <span id="about"></span></span>
 <span id="files"></span></div>
+<p class="note" id="outdated" hidden>Reload the page to bring the rest of it up to date.</p>
 </div>`;
 
 /** Writes the viewer's data, in which no text can end the element, and then its code. */

@@ -2,6 +2,7 @@
 import type { Geometry } from '../../calibration/mapping-matrix';
 import type { XY } from '../../core/position';
 import type { Size } from '../../imaging/pixels';
+import type { AxisOffsets } from '../../scan/plan/offsets';
 import type { PixelSize } from '../report/scale-bar';
 import type { StitchedImage, StitchedSeries } from '../stitch/images';
 
@@ -9,11 +10,13 @@ import type { StitchedImage, StitchedSeries } from '../stitch/images';
 export const VIEWER_PATHS = {
   news: 'viewer/news.json',
   tile: 'viewer/tile.jpg',
-  white: 'viewer/white.json',
 } as const;
 
 /** The side of the squares in which a stitched image is sent: one of its TIFF tiles. */
 export const VIEWER_TILE_SIDE = 512;
+
+/** OpenSeadragon leaves the edge of its canvas blank when close up, so that lies out of sight. */
+export const ZOOM_MARGIN = 8;
 
 /** Tiles that cannot be placed are set out with a gap, so that nobody takes them for a mosaic. */
 export const UNMAPPED_PITCH = 1.03;
@@ -68,12 +71,8 @@ export interface ViewerLayout {
   thumbnailWidth?: number;
   geometry?: Geometry;
   pixelSize: PixelSize;
-  /** For a grid, the stage's position at each site. */
-  sites?: Record<number, XY>;
-  /** The steps from one column and one row to the next. */
-  pitch: XY;
-  /** The offsets of a grid's corners from its site, unless it follows the sample. */
-  planned: XY[];
+  /** The steps from a site to each of its columns and rows, if it has more than one tile. */
+  grid?: { x: AxisOffsets; y: AxisOffsets; followsSample: boolean };
   slices: number;
   middleSlice: number;
 }

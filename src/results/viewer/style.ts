@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
+import { ZOOM_MARGIN } from './protocol';
+
 /** The viewer's look. */
 export const VIEWER_STYLE = `
 [hidden] { display: none !important; }
@@ -16,8 +18,9 @@ export const VIEWER_STYLE = `
   border-radius: 6px; background: #fff; color: inherit; font: inherit; font-weight: 600; }
 .frame { position: relative; height: clamp(300px, min(100vh - 380px, 90vw), 740px);
   overflow: hidden; border-radius: 6px; background: #171c22; color: #fff; }
-#tiles, #zoom { position: absolute; inset: 0; width: 100%; height: 100%; }
-#zoom { cursor: grab; }
+.frame:has(#zoom :focus-visible) { outline: 2px solid #0b62a4; }
+#tiles { position: absolute; inset: 0; width: 100%; height: 100%; }
+#zoom { position: absolute; inset: -${ZOOM_MARGIN}px; cursor: grab; }
 #zoom:active { cursor: grabbing; }
 #kind, #notice, #scale, .buttons { position: absolute; border-radius: 6px; background: #171c22c4; }
 #kind, #notice, #scale { padding: 3px 10px; font-size: .82rem; pointer-events: none; }
@@ -47,6 +50,7 @@ export const VIEWER_STYLE = `
   background: linear-gradient(90deg, #0b62a4 35%, #fff 0 65%, #0b62a4 0); }
 .below, #files { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 4px 18px; }
 .below { color: #566370; font-size: .87rem; overflow-wrap: anywhere; }
+#outdated { margin: 0; }
 #files { justify-content: start; font-weight: 600; }
 @media screen {
   #viewer:not([hidden]) ~ .note, #viewer:not([hidden]) ~ .gallery:not(.sites) { display: none; }

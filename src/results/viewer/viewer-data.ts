@@ -4,7 +4,7 @@ import { micronsPerPixel, stepsAcross } from '../../calibration/scale';
 import { Pacer } from '../../core/pacer';
 import { ignore } from '../../core/waiting';
 import { type Layout, tilesPerSite } from '../../scan/plan/layout';
-import { type AxisOffsets, endsOf, nearestOn, sizeOf } from '../../scan/plan/offsets';
+import { nearestOn, sizeOf } from '../../scan/plan/offsets';
 import type { Optics, ScanRecord } from '../../scan/record';
 import type { ScanFolder } from '../../scan/store/folder';
 import { thumbnailSize } from '../../scan/store/tile-names';
@@ -59,25 +59,16 @@ async function cornersOf(folder: ScanFolder, image: ViewerImage): Promise<Viewer
 
 function viewerLayout(layout: Layout, record: ScanRecord & { optics: Optics }): ViewerLayout {
   const { width, height, geometry } = record.optics;
-  const isGrid = tilesPerSite(layout) > 1;
-  const sites = isGrid ? layout.sites.slice(0, MAX_TILES) : undefined;
-  const corners = endsOf(layout.x).flatMap((x) => endsOf(layout.y).map((y) => ({ x, y })));
+  const grid = { x: layout.x, y: layout.y, followsSample: layout.follow !== undefined };
   return {
     tile: { width, height },
     thumbnailWidth: thumbnailSize(record.optics)?.width,
     geometry,
     pixelSize: pixelSizeOf(record),
-    sites: sites && Object.fromEntries(sites.map(({ index, at: { x, y } }) => [index, { x, y }])),
-    pitch: { x: pitchOf(layout.x), y: pitchOf(layout.y) },
-    planned: isGrid && !layout.follow ? corners : [],
+    grid: tilesPerSite(layout) > 1 ? grid : undefined,
     slices: sizeOf(layout.z),
     middleSlice: nearestOn(layout.z, 0),
   };
-}
-
-function pitchOf(axis: AxisOffsets): number {
-  const [min, max] = endsOf(axis);
-  return (max - min) / Math.max(sizeOf(axis) - 1, 1);
 }
 
 function pixelSizeOf({ settings, optics }: ScanRecord & { optics: Optics }): PixelSize {

@@ -5,11 +5,11 @@ import { invalidInput } from '../../core/errors';
 import { quote } from '../../core/text';
 import { ignore } from '../../core/waiting';
 import { loadSharp } from '../../imaging/codec';
-import { brightestIn, cutSquare, type TiffPage } from '../../imaging/pyramid';
 import type { Microscope } from '../../microscope/microscope';
 import { headlineFacts } from '../../results/report/text-sections';
 import { STITCHED_FOLDER } from '../../results/stitch/images';
-import { type News, VIEWER_PATHS, VIEWER_TILE_SIDE } from '../../results/viewer/protocol';
+import { cutSquare } from '../../results/viewer/cut-square';
+import { type News, VIEWER_PATHS } from '../../results/viewer/protocol';
 import { listTiles } from '../../results/viewer/tile-list';
 import { readStitched } from '../../results/viewer/viewer-data';
 import type { ScanFolder } from '../../scan/store/folder';
@@ -28,7 +28,6 @@ type Answer = (scan: Scan, exchange: Exchange) => Promise<boolean>;
 export const VIEWER_FILES: ReadonlyMap<string, Answer> = new Map([
   [VIEWER_PATHS.news, sendNews],
   [VIEWER_PATHS.tile, sendTile],
-  [VIEWER_PATHS.white, sendWhite],
 ]);
 
 async function sendNews({ microscope, folder }: Scan, exchange: Exchange): Promise<boolean> {
@@ -57,41 +56,27 @@ async function stitchedStamp({ disk, path: scanPath }: ScanFolder): Promise<stri
   return `${changed}-${(await disk.list(path)).length}`;
 }
 
-async function sendTile(scan: Scan, exchange: Exchange): Promise<boolean> {
-  const { query, response } = exchange;
+async function sendTile({ microscope, folder }: Scan, exchange: Exchange): Promise<boolean> {
+  const { query, response, gone } = exchange;
   const square = {
+    page: wholeNumber(query, 'page'),
     level: wholeNumber(query, 'level'),
     column: wholeNumber(query, 'column'),
     row: wholeNumber(query, 'row'),
-    side: VIEWER_TILE_SIDE,
-    white: query.has('white') ? Math.max(wholeNumber(query, 'white'), 1) : undefined,
+    white: wholeNumber(query, 'white'),
   };
-  const jpeg = await readPage(scan, exchange, (page) => cutSquare(page, square));
+  const file = await pathIn(folder, `${STITCHED_FOLDER}/${query.get('file') ?? ''}`);
+  if (!file?.endsWith('.tif') || !(await stat(file).catch(ignore))?.isFile()) return false;
+  // A page or a level that the file lacks is only not found, but a lack of sharp is an error.
+  loadSharp();
+  const cut = async (): Promise<Buffer | undefined> =>
+    gone.aborted ? undefined : cutSquare({ file, ...square }).catch(() => undefined);
+  const { scheduler, cameras } = microscope;
+  const jpeg = await scheduler
+    .readsOf('viewer tile')
+    .run(() => cameras.imaging.forViewer(cut), gone);
   if (jpeg) send(response, jpeg, { type: 'image/jpeg' });
   return jpeg !== undefined;
-}
-
-async function sendWhite(scan: Scan, exchange: Exchange): Promise<boolean> {
-  const white = await readPage(scan, exchange, brightestIn);
-  if (white) sendJson(exchange.response, white);
-  return white !== undefined;
-}
-
-// A page or a level that the file does not have is as missing as a file that is not there.
-async function readPage<T>(
-  { microscope, folder }: Scan,
-  { query, gone }: Exchange,
-  read: (page: TiffPage) => Promise<T | undefined>,
-): Promise<T | undefined> {
-  const page = wholeNumber(query, 'page');
-  const path = await pathIn(folder, `${STITCHED_FOLDER}/${query.get('file') ?? ''}`);
-  if (!path?.endsWith('.tif') || !(await stat(path).catch(ignore))?.isFile()) return undefined;
-  loadSharp();
-  const inTurn = (): Promise<T | undefined> =>
-    microscope.cameras.imaging.forViewer(async () =>
-      gone.aborted ? undefined : read({ path, page }).catch(() => undefined),
-    );
-  return microscope.scheduler.readsOf('viewer tile').run(inTurn, gone);
 }
 
 function wholeNumber(query: URLSearchParams, name: string): number {

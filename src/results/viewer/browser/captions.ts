@@ -36,13 +36,13 @@ export function showPoint({ tiles }: Scene, view: Box): void {
 }
 
 /** Says what kind of picture is shown. */
-export function kindOf({ layout }: Catalogue, scene: Scene, white: number | undefined): string {
-  const { image, hidesTiles, backdrop } = scene;
+export function kindOf({ layout }: Catalogue, scene: Scene): string {
+  const { image, hidesTiles, backdrop, pyramid } = scene;
   if (!image) {
-    if (!layout.sites) return '';
+    if (!layout.grid) return '';
     return layout.geometry ? "Tiles at the stage's positions" : 'Tiles by column and row';
   }
-  if (white !== undefined) return `Stitched · white is ${formatNumber(white)}`;
+  if (pyramid && image.bitDepth === 16) return `Stitched · white is ${formatNumber(pyramid.white)}`;
   if (hidesTiles) return 'Stitched';
   return backdrop ? 'Stitched, with the original tiles close up' : 'Tiles at their stitched places';
 }

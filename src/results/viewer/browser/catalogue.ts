@@ -2,6 +2,7 @@
 import { stepsToPixels } from '../../../calibration/mapping-matrix';
 import type { Position, XY } from '../../../core/position';
 import type { Size } from '../../../imaging/pixels';
+import { type AxisOffsets, endsOf, offsetAt, sizeOf } from '../../../scan/plan/offsets';
 import { entryOf } from '../../report/range';
 import type { StitchedSeries } from '../../stitch/images';
 import {
@@ -28,16 +29,14 @@ export interface Tile extends Box {
 export interface Visit {
   round: number;
   elapsed: number;
-  /** The tiles by their index, for each `layerKey`. */
-  layers: Map<string, Map<number, Tile>>;
+  /** The tiles by their cell, for each `layerKey`. */
+  layers: Map<string, Map<string, Tile>>;
 }
 
 /** All that is known of a site. */
 export interface Site {
   index: number;
   label: string;
-  /** The stage's position there. */
-  at: XY;
   bounds?: Box;
   visits: Map<number, Visit>;
 }
@@ -64,10 +63,10 @@ export class Catalogue {
 
   /** The middle of a tile that its neighbours leave to it, which is away from its dark corners. */
   get core(): Size {
-    const { tile, geometry, pitch } = this.layout;
-    if (!geometry) return tile;
-    const across = stepsToPixels(geometry, { x: pitch.x, y: 0 });
-    const up = stepsToPixels(geometry, { x: 0, y: pitch.y });
+    const { tile, geometry, grid } = this.layout;
+    if (!geometry || !grid) return tile;
+    const across = stepsToPixels(geometry, { x: pitchOf(grid.x), y: 0 });
+    const up = stepsToPixels(geometry, { x: 0, y: pitchOf(grid.y) });
     const along = (axis: keyof XY, length: number): number => {
       const apart = Math.abs(across[axis]) + Math.abs(up[axis]);
       return apart > length / 10 ? Math.min(apart, length) : length;
@@ -77,9 +76,11 @@ export class Catalogue {
 
   /** The box that a grid will fill, if that is known. */
   get planned(): Box | undefined {
-    const { geometry, planned, tile } = this.layout;
-    if (!geometry) return undefined;
-    const corners = planned.map((offset) => ({ ...stepsToPixels(geometry, offset), ...tile }));
+    const { geometry, grid, tile } = this.layout;
+    if (!geometry || !grid || grid.followsSample) return undefined;
+    const corners = endsOf(grid.x).flatMap((x) =>
+      endsOf(grid.y).map((y) => ({ ...stepsToPixels(geometry, { x, y }), ...tile })),
+    );
     return corners.reduce<Box | undefined>(around, undefined);
   }
 
@@ -94,34 +95,59 @@ export class Catalogue {
   setStitched({ folder, images, series }: Stitched): void {
     this.images.clear();
     for (const image of images) {
-      entryOf(this.images, image.site, () => new Map()).set(image.round, image);
+      const channels: string[] = [];
+      for (const name of image.channels)
+        channels.push(freeName(name, (it) => channels.includes(it)));
+      entryOf(this.images, image.site, () => new Map()).set(image.round, { ...image, channels });
     }
     this.series = series;
     this.stitchedFolder = folder;
   }
 
   private addTile(saved: TileRow): void {
-    const [index, path, number, name, round, channel, slice, column, row, ...rest] = saved;
+    const [index, path, number, name, round, savedChannel, slice, column, row, ...rest] = saved;
     const [x, y, z, elapsed, flags] = rest;
-    const site = entryOf(this.sites, number, () => ({
-      index: number,
-      label: name || `Site ${number}`,
-      at: this.layout.sites?.[number] ?? { x, y },
-      visits: new Map(),
-    }));
-    const corner = this.cornerOf({ x: x - site.at.x, y: y - site.at.y }, { column, row });
-    const box = { ...corner, ...this.layout.tile };
-    const tile = { ...box, index, path, cell: `${column} ${row}`, position: { x, y, z }, flags };
-    const visit = entryOf(site.visits, round, () => ({ round, elapsed, layers: new Map() }));
-    entryOf(visit.layers, layerKey(slice, channel), () => new Map()).set(index, tile);
+    const site = entryOf(
+      this.sites,
+      number,
+      (): Site => ({
+        index: number,
+        label: name || `Site ${number}`,
+        visits: new Map(),
+      }),
+    );
+    const box = { ...this.cornerOf(column, row), ...this.layout.tile };
+    const cell = `${column} ${row}`;
+    const { layers } = entryOf(site.visits, round, () => ({ round, elapsed, layers: new Map() }));
+    const isTaken = (channel: string): boolean =>
+      (layers.get(layerKey(slice, channel))?.get(cell)?.index ?? index) !== index;
+    const channel = freeName(savedChannel, isTaken);
+    const tile = { ...box, index, path, cell, position: { x, y, z }, flags };
+    entryOf(layers, layerKey(slice, channel), () => new Map()).set(cell, tile);
     site.bounds = around(site.bounds, box);
     this.channels.add(channel);
     this.read.seconds = elapsed;
   }
 
-  private cornerOf(offset: XY, { column, row }: { column: number; row: number }): XY {
-    const { geometry, sites, tile } = this.layout;
-    if (geometry && sites) return stepsToPixels(geometry, offset);
+  // From its site, as in stitching, so that rounds line up even where that has been moved.
+  private cornerOf(column: number, row: number): XY {
+    const { geometry, grid, tile } = this.layout;
+    if (geometry && grid) {
+      return stepsToPixels(geometry, { x: offsetAt(grid.x, column), y: offsetAt(grid.y, row) });
+    }
     return { x: column * tile.width * UNMAPPED_PITCH, y: row * tile.height * UNMAPPED_PITCH };
   }
+}
+
+function pitchOf(axis: AxisOffsets): number {
+  const [min, max] = endsOf(axis);
+  return (max - min) / Math.max(sizeOf(axis) - 1, 1);
+}
+
+// Two channels may have one name, and points.csv has a space for a tab or a line's end in it.
+function freeName(given: string, isTaken: (name: string) => boolean): string {
+  const plain = given.replace(/\s/g, ' ');
+  let name = plain;
+  for (let count = 2; isTaken(name); count++) name = `${plain} (${count})`;
+  return name;
 }

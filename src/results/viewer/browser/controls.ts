@@ -65,7 +65,7 @@ export class Controls {
       channel: channels.size > 1,
       round: this.visits.length > 1,
       slice: layout.slices > 1,
-      stitched: image !== undefined,
+      stitched: site !== undefined && this.catalogue.images.has(site.index),
       'all-in-focus': hasAllInFocus,
     });
     if (!site || !visit) return undefined;

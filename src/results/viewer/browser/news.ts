@@ -2,7 +2,7 @@
 import { formatDuration, formatNumber } from '../../report/format';
 import { type News, VIEWER_PATHS } from '../protocol';
 import type { Catalogue } from './catalogue';
-import { addressOf, setText } from './page';
+import { addressOf, part, setText } from './page';
 
 const TIME_LIMIT_MS = 30_000;
 
@@ -25,6 +25,7 @@ export class NewsReader {
     const news = answer.ok && ((await answer.json().catch(() => undefined)) as News | undefined);
     if (!news) return 'refused';
     this.stamp = news.stamp;
+    if (news.list.points > 0 && !catalogue.read.hasMore) part('outdated').hidden = false;
     catalogue.addTiles(news.list);
     if (news.stitched) catalogue.setStitched(news.stitched);
     this.updateHeading(news);

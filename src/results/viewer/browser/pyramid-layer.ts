@@ -3,7 +3,6 @@ import OpenSeadragon from 'openseadragon';
 import { VIEWER_PATHS, VIEWER_TILE_SIDE } from '../protocol';
 import { addressOf } from './page';
 import type { Pyramid, Scene } from './scene';
-import type { WhiteLevels } from './white-levels';
 
 /** Adds an image to OpenSeadragon, and gives it once it is there. */
 export function addImage(
@@ -20,8 +19,6 @@ export function addImage(
 /** Shows a stitched image's pyramid, and keeps the last one below it until it has loaded. */
 export class PyramidLayer {
   hasFailures = false;
-  /** The 16-bit value that is shown as white. */
-  white: number | undefined;
   private wanted: Scene | undefined;
   private loading: OpenSeadragon.TiledImage | undefined;
   private shown: OpenSeadragon.TiledImage | undefined;
@@ -29,7 +26,6 @@ export class PyramidLayer {
 
   constructor(
     private readonly viewer: OpenSeadragon.Viewer,
-    private readonly whites: WhiteLevels,
     private readonly onChange: () => void,
   ) {
     viewer.addHandler('tile-load-failed', ({ tiledImage }) => {
@@ -57,18 +53,15 @@ export class PyramidLayer {
     this.viewer.imageLoader.clear();
     this.wanted = scene;
     this.hasFailures = false;
-    this.white = undefined;
     this.isOpening = scene.pyramid !== undefined;
     if (scene.pyramid) void this.open(scene, scene.pyramid);
   }
 
   private async open(scene: Scene, pyramid: Pyramid): Promise<void> {
-    const white = await this.whites.of(pyramid);
     const { x, y, width } = pyramid.box;
-    const item = await addImage(this.viewer, { tileSource: sourceOf(pyramid, white), x, y, width });
+    const item = await addImage(this.viewer, { tileSource: sourceOf(pyramid), x, y, width });
     if (scene !== this.wanted) return this.viewer.world.removeItem(item);
     this.loading = item;
-    this.white = white;
     item.addHandler('fully-loaded-change', () => {
       if (item === this.loading && item.getFullyLoaded()) {
         this.remove('shown');
@@ -85,7 +78,7 @@ export class PyramidLayer {
   }
 }
 
-function sourceOf({ image, file, page }: Pyramid, white?: number): OpenSeadragon.TileSource {
+function sourceOf({ image, file, page, white }: Pyramid): OpenSeadragon.TileSource {
   const { width, height, levels } = image;
   const maxLevel = levels - 1;
   const source = new OpenSeadragon.TileSource({
@@ -94,9 +87,8 @@ function sourceOf({ image, file, page }: Pyramid, white?: number): OpenSeadragon
     maxLevel,
     tileSize: VIEWER_TILE_SIDE,
   });
-  const range = white === undefined ? undefined : { white };
   source.getTileUrl = (level, column, row) =>
-    addressOf(VIEWER_PATHS.tile, { file, page, level: maxLevel - level, column, row, ...range });
+    addressOf(VIEWER_PATHS.tile, { file, page, level: maxLevel - level, column, row, white });
   source.hasTransparency = () => false;
   return source;
 }

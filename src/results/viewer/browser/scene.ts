@@ -5,8 +5,8 @@ import { around, type Box } from './box';
 import { type Catalogue, layerKey, type Site, type Tile, type Visit } from './catalogue';
 import { addressOf } from './page';
 
-// Stitching makes no wider preview, so a narrower one has every pixel of its image.
-const MAX_PREVIEW_WIDTH = 4096;
+// Stitching makes no larger preview, and that of a smaller image has all its pixels.
+const MAX_PREVIEW_SIDE = 4096;
 
 /** What the user has chosen to see. */
 export interface Choice {
@@ -32,7 +32,8 @@ export interface Pyramid {
   box: Box;
   file: string;
   page: number;
-  channel: number;
+  /** The value that is shown as white, which is one for all rounds so that they compare. */
+  white: number;
 }
 
 /** What is drawn for a choice: a pyramid, or else the backdrop and the tiles. */
@@ -81,25 +82,31 @@ export function sceneOf(catalogue: Catalogue, choice: Choice, situation: Situati
     pixelSize: microns ? { length: microns, unit: 'µm' } : catalogue.layout.pixelSize,
   };
   const number = image?.channels.indexOf(channel) ?? -1;
-  if (!image || !choice.stitched || number < 0) return { ...scene, backdrop: mosaicOf(tiles) };
+  if (!image || !choice.stitched || number < 0 || image.missingChannels.includes(number)) {
+    return { ...scene, backdrop: mosaicOf(tiles) };
+  }
   const box = { ...image.origin, width: image.width, height: image.height };
-  const key = JSON.stringify([
-    scene.key,
-    allInFocus,
-    situation.isServed,
-    { ...image, corners: undefined },
-  ]);
-  const stitched = { ...scene, key, image, bounds: around(scene.bounds, box) };
+  const rounds = [...catalogue.images.get(site.index)!.values()];
+  const white = rounds.reduce((most, it) => Math.max(most, it.display[number]?.white ?? 0), 1);
+  const keys = [scene.key, allInFocus, situation.isServed, white, { ...image, corners: undefined }];
+  const stitched = {
+    ...scene,
+    key: JSON.stringify(keys),
+    image,
+    bounds: around(scene.bounds, box),
+  };
   if (situation.isServed) {
     const file = allInFocus ? image.allInFocus! : image.file;
     const page = allInFocus ? number : slice * image.channels.length + number;
-    return { ...stitched, hidesTiles: true, pyramid: { image, box, file, page, channel: number } };
+    const pyramid = { image, box, file, page, white: Math.round(white) };
+    return { ...stitched, hidesTiles: true, pyramid };
   }
   const hasPreview = number === 0 && (allInFocus || image.slices === 1);
   return {
     ...stitched,
     tiles: registered(tiles, visit, image),
-    hidesTiles: hasPreview && (allInFocus || image.width <= MAX_PREVIEW_WIDTH),
+    hidesTiles:
+      hasPreview && (allInFocus || Math.max(image.width, image.height) <= MAX_PREVIEW_SIDE),
     backdrop: hasPreview ? { box, addresses: previewsOf(catalogue, image) } : undefined,
   };
 }

@@ -13,6 +13,7 @@ const MAX_HOLD_MS = 500;
 // Between paintings of many tiles, the last one is only moved and scaled.
 const REST_MS_PER_TILE = 0.1;
 const MS_WHILE_LOADING = 200;
+const NOT_LOADED_COLOUR = '#39424d';
 
 /** A canvas or a picture, and the part of the site that it shows. */
 type Placed = { picture: HTMLCanvasElement | HTMLImageElement; box: Box };
@@ -37,11 +38,18 @@ export class TilePainter {
     private readonly catalogue: Catalogue,
     private readonly onChange: (afterMs: number) => void,
   ) {
-    this.cache = new TileCache(catalogue, () => onChange(this.cache.isBusy ? this.msWhileLoading : 0));
+    this.cache = new TileCache(catalogue, () =>
+      onChange(this.cache.isBusy ? this.msWhileLoading : 0),
+    );
   }
 
   get isBusy(): boolean {
     return this.cache.isBusy || this.backdrop === 'loading';
+  }
+
+  // The index of the last tile that the backdrop shows.
+  private get lastCovered(): number {
+    return typeof this.backdrop === 'object' ? (this.scene?.backdrop?.lastIndex ?? Infinity) : -1;
   }
 
   private get msWhileLoading(): number {
@@ -110,7 +118,7 @@ export class TilePainter {
     const shownWidth = (backdrop.box.width * this.canvas.width) / view.width;
     const isNear = shownWidth > backdrop.picture.width * MAX_ENLARGEMENT;
     if (isNear && inView.length <= MAX_TILES_OVER_BACKDROP) return inView;
-    return inView.filter(({ index }) => index > (scene.backdrop?.lastIndex ?? Infinity));
+    return inView.filter(({ index }) => index > this.lastCovered);
   }
 
   private paint(view: Box): void {
@@ -118,8 +126,12 @@ export class TilePainter {
     if (layer.canvas.width !== canvas.width) layer.canvas.width = canvas.width;
     if (layer.canvas.height !== canvas.height) layer.canvas.height = canvas.height;
     clear(layer, view);
-    const loaded = this.tilesIn(view).flatMap((tile) => {
+    const tiles = this.tilesIn(view);
+    const { lastCovered } = this;
+    layer.fillStyle = NOT_LOADED_COLOUR;
+    const loaded = tiles.flatMap((tile) => {
       const bitmap = this.cache.get(tile);
+      if (!bitmap && tile.index > lastCovered) layer.fillRect(...sides(tile));
       return bitmap ? [{ tile, bitmap }] : [];
     });
     for (const { tile, bitmap } of loaded) layer.drawImage(bitmap, ...sides(tile));
@@ -133,7 +145,7 @@ export class TilePainter {
     const below = typeof backdrop === 'object' ? [backdrop] : [];
     this.painted = [...below, { picture: layer.canvas, box: view }];
     this.holdUntil = 0;
-    this.restUntil = performance.now() + loaded.length * REST_MS_PER_TILE;
+    this.restUntil = performance.now() + tiles.length * REST_MS_PER_TILE;
   }
 }
 

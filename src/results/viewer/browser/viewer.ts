@@ -83,7 +83,7 @@ export class Viewer {
   private describe(inView?: Box): void {
     const { scene, view, situation } = this;
     const isLive = situation.isServed && situation.isRunning && !this.problem;
-    const parts = [isLive && 'Scanning', scene && kindOf(this.catalogue, scene, view.white)];
+    const parts = [isLive && 'Live', scene && kindOf(this.catalogue, scene)];
     const kind = parts.filter(Boolean).join(' · ');
     setText(part('kind'), kind);
     part('kind').hidden = kind === '';

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import OpenSeadragon from 'openseadragon';
+import { ZOOM_MARGIN as MARGIN } from '../protocol';
 import { type Box, sides } from './box';
 import type { Catalogue } from './catalogue';
 import { part } from './page';
 import { addImage, PyramidLayer } from './pyramid-layer';
 import type { Scene } from './scene';
 import { TilePainter } from './tile-painter';
-import { WhiteLevels } from './white-levels';
 
 // In the camera's pixels; no stage goes so far.
 const REACH = 2 ** 24;
@@ -17,6 +17,7 @@ const OPTIONS: OpenSeadragon.Options = {
   // WebGL refuses pictures from files.
   drawer: 'canvas',
   showNavigationControl: false,
+  viewportMargins: { top: MARGIN, right: MARGIN, bottom: MARGIN, left: MARGIN },
   preserveViewport: true,
   animationTime: 0.4,
   zoomPerScroll: 1.4,
@@ -48,7 +49,7 @@ export class ZoomView {
   ) {
     const { viewer } = this;
     this.painter = new TilePainter(this.canvas, catalogue, (ms) => this.askForDraw(ms));
-    this.pyramid = new PyramidLayer(viewer, new WhiteLevels(catalogue), () => this.askForDraw());
+    this.pyramid = new PyramidLayer(viewer, () => this.askForDraw());
     viewer.addHandler('viewport-change', () => this.draw());
     viewer.addHandler('after-resize', () => requestAnimationFrame(() => this.fit()));
     for (const name of ['scroll', 'drag', 'pinch', 'double-click'] as const) {
@@ -68,11 +69,6 @@ export class ZoomView {
 
   get hasFailures(): boolean {
     return this.scene?.pyramid ? this.pyramid.hasFailures : this.painter.hasFailures;
-  }
-
-  /** The 16-bit value that is shown as white. */
-  get white(): number | undefined {
-    return this.pyramid.white;
   }
 
   /** Must have ended before anything is shown. */
