@@ -9,6 +9,7 @@ import { acceptPosition, zero } from '../../stage/reference';
 import { action, type Call, type Form } from '../action';
 import { cancelJob, setPaused, stopAll } from '../job-control';
 import type { Microscope } from '../microscope';
+import { findPosition } from '../scan/find-position';
 import { STATUS } from '../status';
 import { isPosition } from '../triggers';
 
@@ -29,6 +30,11 @@ export const COMMAND_DETAILS: Record<
   'accept-position': {
     description: 'Trusts the position again: the one given, or else the last one read.',
     takes: 'position',
+    waitsForStage: true,
+  },
+  'find-position': {
+    description: "Mends a lost position by matching the view to a scan's saved pictures.",
+    takes: 'id',
     waitsForStage: true,
   },
   'start-afresh': {
@@ -62,6 +68,8 @@ const HANDLERS = {
   zero: (_, { microscope, job }) => microscope.withStage(job, () => zero(microscope, job)),
   'accept-position': ({ position = {} }, { microscope, job }) =>
     microscope.withStage(job, () => acceptPosition(microscope, position)),
+  'find-position': ({ id }, call) =>
+    call.microscope.withStage(call.job, () => findPosition({ id }, call)),
   'start-afresh': (_, call) => startAfresh(call),
   status: (_, { microscope }) => refreshEndstops(microscope),
 } satisfies Record<string, Handler>;

@@ -26,6 +26,7 @@ import { until } from '../../scan/strategies/until';
 import type { Call } from '../action';
 import type { CameraUse } from '../camera/camera-use';
 import { rigFor } from '../camera-work';
+import { withDrift } from './drift';
 
 /** A scan that is laid out, and the request that runs it. */
 export interface ScanSetup extends Pick<Call, 'microscope' | 'job'> {
@@ -65,6 +66,7 @@ export function strategyOf(setup: ScanSetup): Strategy {
       const focused = { ...layout, focus: layout.focus };
       strategy = focus(strategy, { ...judging, layout: focused, rig, job, warnOnce });
     }
+    if (record.plan.drift) strategy = withDrift(strategy, { ...setup, camera: use, rig, warnOnce });
     if (layout.follow) {
       strategy = sampleCheck(strategy, { ...judging, layout, look: () => rig().look() });
     }

@@ -1,17 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { LENGTH, objectOf, someAxes, type TypeOf, UNITS } from '../../core/schema';
+import { COORDINATES, NAME, POINT } from './written-point';
 
 /** The most points that one plan may have. */
 export const MAX_POINTS = 1_000_000;
 
 const LIST = { type: 'array', minItems: 1, maxItems: MAX_POINTS } as const;
 const COUNT = { type: 'integer', minimum: 1 } as const;
-const NAME = { type: 'string', maxLength: 200 } as const;
-const COORDINATES = { type: 'array', items: LENGTH, minItems: 2, maxItems: 3 } as const;
-const POINT = {
-  anyOf: [COORDINATES, objectOf({ x: LENGTH, y: LENGTH, z: LENGTH, name: NAME }), NAME],
-  description: 'A point is [x, y, z], {"x": …, "y": …, "z": …} or the name of a place.',
-} as const;
 const CORNER = { anyOf: [COORDINATES, someAxes(LENGTH), NAME] } as const;
 const AXIS = {
   anyOf: [objectOf({ count: COUNT, step: LENGTH }), { ...LIST, items: LENGTH }],
@@ -89,6 +84,7 @@ export const PLAN_KEYS = {
       "The z steps by which focusing may ever leave a point's planned z; by default 2000, and " +
       "more for the stage's arc under a wide grid.",
   },
+  drift: flag(false, "Before each round's pictures, bring each site back to its first picture."),
   until: {
     ...objectOf({ above: { type: 'number' }, below: { type: 'number' } }),
     minProperties: 1,
@@ -101,6 +97,7 @@ export const PLAN_KEYS = {
   returnToStart: flag(true, 'Go back to the start at the end.'),
   dryRun: flag(false, 'Move nothing, and give the count, the bounds, the moves and the time.'),
   resume: { type: 'string', minLength: 1, description: 'A saved scan\'s id, or "last".' },
+  findPosition: flag(false, "With resume, mend a lost position from the scan's saved pictures."),
 } as const;
 
 /** The keys that say how a plan is run. */
@@ -122,6 +119,3 @@ export const SCAN_REQUEST = objectOf({ ...PLAN_KEYS, ...METHOD_KEYS });
 
 /** A plan, and how it is run. */
 export type Plan = TypeOf<typeof SCAN_REQUEST>;
-
-/** One of a plan's points or corners, as it was written. */
-export type WrittenPoint = TypeOf<typeof POINT>;

@@ -48,6 +48,10 @@ const WITHOUT_EFFECT: { [Key in keyof Plan]?: (plan: Plan) => string | false | u
       !hasGrid(plan) &&
       plan.order !== 'follow' &&
       'there is no grid to fit. Use "site"'),
+  drift: (plan) =>
+    plan.drift &&
+    ((plan.measure !== 'camera' && NEEDS_CAMERA) || (!plan.repeat && 'it needs a repeat')),
+  findPosition: ({ findPosition }) => findPosition && 'it needs resume',
   focusRange: (plan) => !focuses(plan) && NEEDS_FOCUS,
   focusReach: (plan) => !focuses(plan) && NEEDS_FOCUS,
 };
@@ -122,7 +126,9 @@ function checkAxis(plan: Plan, axis: Axis, labelOf: FieldLabel): void {
 }
 
 function checkResume(plan: Plan, labelOf: FieldLabel): void {
-  const extra = Object.keys(plan).find((key) => key !== 'resume' && !(key in METHOD_KEYS));
+  const extra = Object.keys(plan).find(
+    (key) => key !== 'resume' && key !== 'findPosition' && !(key in METHOD_KEYS),
+  );
   if (extra === undefined) return;
   throw invalidInput(
     `${labelOf(extra)} would have no effect: a resumed scan keeps its own plan. Leave it out.`,

@@ -7,7 +7,8 @@ import type { Declarations } from '../../settings/setting';
 import { lengthReader, placeNamed } from '../../stage/units';
 import { readPositionFile } from '../positions/read';
 import type { Site } from './layout';
-import type { Plan, WrittenPoint } from './plan';
+import type { Plan } from './plan';
+import type { WrittenPoint } from './written-point';
 
 /** What a plan is laid out against. */
 export interface PlanContext {
