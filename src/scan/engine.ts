@@ -74,7 +74,7 @@ export class Engine {
       const measurement = await this.reviewed(next, await this.measure(next));
       if (!measurement) continue;
       const point = this.pointOf(next, measurement);
-      strategy.observe(point);
+      strategy.observe(point, next.site);
       await this.save(point, { target: next, measurement, position });
       this.countFailure(measurement);
       // Points that need no move would keep the event loop to themselves.

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { StageError } from '../core/errors';
+import { hasCode, type StageError } from '../core/errors';
 import type { Position } from '../core/position';
 import type { LightReading } from '../drivers/driver';
 import type { JudgedView } from '../imaging/content';
 import type { Bounds } from '../stage/bounds';
+import type { Site } from './plan/layout';
 import type { PlannedTarget } from './plan/targets';
 import type { Point } from './point';
 import type { ScanRecord } from './record';
@@ -58,8 +59,11 @@ export interface ScanRig {
 export interface Strategy<Step = Target | Wait> {
   /** Gives the same point until that is observed, and `undefined` when the scan is complete. */
   next: (rig: ScanRig) => Promise<Step | undefined>;
-  /** Takes each point. A resume replays the saved ones, so it must learn from nothing else. */
-  observe: (point: Point) => void;
+  /**
+   * Takes each point, with its site as it was then; `site.since` changes when a user moves that.
+   * A resume replays the saved points, so it must learn from nothing else.
+   */
+  observe: (point: Point, site: Site) => void;
   /** Takes, after those, each failed point that a resume is to take again. */
   retake?: (point: Point) => void;
   /** Gives all that one round could visit, for the dry run, the limits and the disk space. */
@@ -121,6 +125,11 @@ export interface ScanSink {
   point?(saved: Point, visit?: Visit): void;
   /** Called when the record is saved and the stage is free. */
   end?(record: ScanRecord): Promise<void> | void;
+}
+
+/** Tells whether an error of the camera or the flow fails one point, rather than the scan. */
+export function failsPoint(error: unknown): error is StageError {
+  return hasCode(error, 'CAMERA', 'POINT_FAILED');
 }
 
 /** Tells a target from a wait, and from the end. */

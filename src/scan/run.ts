@@ -3,8 +3,8 @@ import { hasCode, messageOf, StageError } from '../core/errors';
 import { ignore } from '../core/waiting';
 import { Interruption } from '../jobs/interruption';
 import { Engine, type EngineParts } from './engine';
-import type { Layout } from './plan/layout';
 import { meetsUntil } from './plan/rules';
+import type { Timetable } from './plan/timetable';
 import type { Point } from './point';
 import type { ScanRecord } from './record';
 import { ScanFailure, type ScanResult } from './result';
@@ -15,7 +15,7 @@ import { Tally } from './tally';
 /** A scan that has passed every check, and is ready to begin or to go on. */
 export interface RunParts extends Omit<EngineParts, 'journal' | 'elapsed' | 'onError'> {
   record: ScanRecord;
-  layout: Layout;
+  timetable: Timetable;
   folder?: ScanFolder;
   /** The seconds since it began. */
   age: number;
@@ -45,10 +45,12 @@ export class ScanRun {
 
   /** Replays the saved points to the strategy and the sinks, which is all that a resume is. */
   async open(): Promise<void> {
-    const { record, folder, strategy, sinks, clock, age } = this.parts;
+    const { record, timetable, folder, strategy, sinks, clock, age } = this.parts;
     for (const sink of sinks) sink.start?.(record);
     const observe = (point: Point): void => {
-      strategy.observe(point);
+      const site = timetable.siteOf(point);
+      if (!site) throw unknownSite(point, folder?.path);
+      strategy.observe(point, site);
       for (const sink of [this.tally, ...sinks]) sink.point?.(point);
     };
     const retake = record.status === 'completed' ? undefined : (strategy.retake ?? ignore);
@@ -91,7 +93,7 @@ export class ScanRun {
   }
 
   private async takePoints(): Promise<void> {
-    const { record, layout, folder, sinks, stage } = this.parts;
+    const { record, timetable, folder, sinks, stage } = this.parts;
     const { journal, tally, elapsed } = this;
     const { onError, goToBest } = record.plan;
     // So that a crash in a resumed scan is not taken for the stop that ended it before.
@@ -102,20 +104,28 @@ export class ScanRun {
     this.secondsMeasuring = elapsed();
     if (!goToBest) await stage.returnToStart();
     await journal?.flush();
-    if (!meetsUntil(tally.last?.value, record.plan)) tally.markMissedBefore(layout.rounds);
+    if (!meetsUntil(tally.last?.value, record.plan)) tally.markMissedBefore(timetable.rounds);
     const { best } = tally.summary;
     if (goToBest) await (best ? stage.moveTo(best.position) : stage.returnToStart());
   }
 
   private finalRecord(): ScanRecord {
-    const { record, layout } = this.parts;
+    const { record, timetable } = this.parts;
     if (record.status === 'completed') return record;
     const { failure, status } = this;
     const { points: _points, truncated: _truncated, ...counts } = this.tally.summary;
     const seconds = (failure ? undefined : this.secondsMeasuring) ?? this.elapsed();
     // Until it ends, `follow` knows only the most that it could take.
-    const total = layout.follow && !failure ? counts.count : record.total;
+    const total = timetable.layout.follow && !failure ? counts.count : record.total;
     const error = failure && messageOf(failure.error);
     return { ...record, ...counts, total, status, seconds, error };
   }
+}
+
+function unknownSite({ index, site }: Point, folder: string | undefined): StageError {
+  return new StageError(
+    'STORAGE',
+    `Point ${index} in ${folder} is of site ${site}, which neither layout.json nor edits.json ` +
+      'has. Put the original files back, or start a new scan.',
+  );
 }

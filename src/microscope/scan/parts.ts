@@ -15,6 +15,7 @@ import type { Detector, Strategy, Target } from '../../scan/model';
 import type { Layout } from '../../scan/plan/layout';
 import { sizeOf } from '../../scan/plan/offsets';
 import { METHOD_KEYS } from '../../scan/plan/plan';
+import type { Timetable } from '../../scan/plan/timetable';
 import type { ScanRecord } from '../../scan/record';
 import type { FlowMessages } from '../../scan/sinks/flow-messages';
 import { focus } from '../../scan/strategies/focus/focus';
@@ -31,7 +32,9 @@ import { withDrift } from './drift';
 /** A scan that is laid out, and the request that runs it. */
 export interface ScanSetup extends Pick<Call, 'microscope' | 'job'> {
   record: ScanRecord;
+  /** As the scan began; the timetable has it for each round. */
   layout: Layout;
+  timetable: Timetable;
   isResumed: boolean;
   /** There is one if the plan takes pictures. */
   camera: CameraUse | undefined;

@@ -7,6 +7,7 @@ import type { Detector, Strategy } from '../../scan/model';
 import { inFastestOrder } from '../../scan/plan/fastest';
 import { layOut } from '../../scan/plan/lay-out';
 import type { Plan } from '../../scan/plan/plan';
+import { Timetable } from '../../scan/plan/timetable';
 import { type PathTrace, tracePath } from '../../scan/plan/trace';
 import type { ScanRecord } from '../../scan/record';
 import { backlashOf, ScanStage } from '../../scan/scan-stage';
@@ -43,7 +44,11 @@ export async function prepareNew(plan: Plan, call: Call): Promise<PreparedScan> 
     const returns = plan.returnToStart !== false;
     layout = await inFastestOrder(layout, { start, returns, rules, signal: job.cancel });
   }
-  const scan = await assemble({ record, layout, isResumed: false }, plan.camera, call);
+  const scan = await assemble(
+    { record, timetable: new Timetable(layout), isResumed: false },
+    plan.camera,
+    call,
+  );
   record.total = scan.trace.points * layout.rounds;
   return scan;
 }
@@ -65,18 +70,19 @@ export async function prepareResume(plan: Plan, call: Call): Promise<PreparedSca
   }
   microscope.scanJobs.set(job, { id: record.id, waitsForFlow });
   microscope.stage.tracker.requireTrust();
-  const saved = { record, layout: await folder.readLayout(), isResumed: true };
+  const saved = { record, timetable: await folder.readTimetable(), isResumed: true };
   const scan = await assemble(saved, plan.camera ?? record.plan.camera, call);
   const alsoCutShort = cutShort.map((it) => it.record.id).filter((id) => id !== record.id);
   return { ...scan, folder, alsoCutShort };
 }
 
 async function assemble(
-  laidOut: Pick<ScanSetup, 'record' | 'layout' | 'isResumed'>,
+  laidOut: Pick<ScanSetup, 'record' | 'timetable' | 'isResumed'>,
   cameraName: string | undefined,
   { microscope, job }: Call,
 ): Promise<PreparedScan> {
-  const { record, layout } = laidOut;
+  const { record, timetable } = laidOut;
+  const { layout } = timetable;
   const { settings, cameras } = microscope;
   const stage = new ScanStage(microscope.stage, job, record);
   const start = stage.toStagePosition(record.start);
@@ -89,7 +95,7 @@ async function assemble(
       isLightSteady: layout.channels.length === 0 && layout.rounds === 1 && !record.plan.wait,
     });
   const camera = record.plan.measure === 'camera' ? useCamera() : undefined;
-  const setup = { ...laidOut, microscope, job, camera };
+  const setup = { ...laidOut, layout, microscope, job, camera };
   const [strategy, detector] = [strategyOf(setup), await detectorOf(setup)];
   const { driver, moveStart, longestPiece } = microscope.stage;
   for (const entry of layout.channels.flatMap(({ set }) => Object.entries(set))) {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Position } from '../../core/position';
 import type { Values } from '../../settings/setting';
-import { type AxisOffsets, sizeOf } from './offsets';
+import { type AxisOffsets, endsOf, sizeOf } from './offsets';
 import type { Plan } from './plan';
 import type { Tile, TileOrder } from './tile-order';
 
@@ -11,12 +11,18 @@ export interface Site {
   index: number;
   name?: string;
   at: Position;
+  /** The round from which an edit put it there; what was learnt of it before no longer holds. */
+  since?: number;
 }
 
 /** Settings that are held for one measurement. */
 export interface Channel {
   name: string;
   set: Values;
+  /** Whole steps above the site's focus. */
+  zOffset?: number;
+  /** It is measured only in the rounds whose number this divides. */
+  every?: number;
 }
 
 /** Where `follow` begins, and how far from there it may grow, in steps. */
@@ -57,7 +63,16 @@ export function tilesPerSite({ x, y }: Layout): number {
   return sizeOf(x) * sizeOf(y);
 }
 
-/** Gives the number of points in one round, or the most that `follow` could number. */
+/** Gives how far below and above a tile's focus its stack and its channels reach. */
+export function depthOf({ z, channels }: Layout): [below: number, above: number] {
+  const [[lowest, highest], offsets] = [endsOf(z), channels.map(({ zOffset = 0 }) => zOffset)];
+  return [
+    Math.min(0, lowest + Math.min(0, ...offsets)),
+    Math.max(0, highest + Math.max(0, ...offsets)),
+  ];
+}
+
+/** Gives the number of points in the first round, or the most that `follow` could number. */
 export function pointsPerRound(layout: Layout): number {
   const { sites, z, channels } = layout;
   return sites.length * tilesPerSite(layout) * sizeOf(z) * Math.max(channels.length, 1);

@@ -34,8 +34,9 @@ export function* targetsAt(
   for (const [site, tile] of tiles) {
     const [centre, [column, row]] = [tilePosition(layout, site, tile), tile];
     for (let slice = 0; slice < sizeOf(layout.z); slice++) {
-      const position = round({ ...centre, z: site.at.z + offsetAt(layout.z, slice) });
+      const plane = round({ ...centre, z: site.at.z + offsetAt(layout.z, slice) });
       for (const channel of channels) {
+        const position = channel?.zOffset ? { ...plane, z: plane.z + channel.zOffset } : plane;
         yield { index, indexInRound: index, position, round: 0, site, column, row, slice, channel };
         index++;
       }

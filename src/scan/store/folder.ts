@@ -3,12 +3,13 @@ import { basename, dirname, join } from 'node:path';
 import type { Disk } from '../../core/disk';
 import { invalidInput, StageError } from '../../core/errors';
 import { lackOfMemory } from '../../core/input-limits';
-import { isRecord, jsonIn } from '../../core/plain-data';
+import { fieldOf, isRecord, jsonIn } from '../../core/plain-data';
+import { AXES } from '../../core/position';
 import { usingPath, writeAtomically, writeFile } from '../../core/safe-files';
 import { ignore } from '../../core/waiting';
 import { fromStoredKeys, toStoredKeys } from '../../stage/stored-keys';
-import type { Strategy } from '../model';
 import type { Layout } from '../plan/layout';
+import { type ScanEdit, Timetable } from '../plan/timetable';
 import type { Point } from '../point';
 import type { ScanRecord } from '../record';
 import { Journal } from './journal';
@@ -18,6 +19,12 @@ const VERSION = 1;
 // The most memory that a resume takes, as measured: for each site, and for each byte of a file.
 const BYTES_PER_SITE = 450;
 const BYTES_PER_BYTE = 4;
+
+/** Takes a scan's saved points when it is resumed. */
+export interface Replay {
+  observe: (point: Point) => void;
+  retake?: ((point: Point) => void) | undefined;
+}
 
 /** The files of one saved scan. */
 export class ScanFolder {
@@ -77,6 +84,20 @@ export class ScanFolder {
     return layout;
   }
 
+  /** Reads the layout together with the edits that were made while the scan ran. */
+  async readTimetable(): Promise<Timetable> {
+    const stored = await this.readJson<{ edits: ScanEdit[] }>('edits.json', ['edits']);
+    if (stored && !(Array.isArray(stored.edits) && stored.edits.every(isEdit))) {
+      throw this.unreadable('edits.json', 'is damaged');
+    }
+    return new Timetable(await this.readLayout(), stored?.edits);
+  }
+
+  /** Resolves once the edits would survive a power cut. */
+  saveEdits(edits: readonly ScanEdit[]): Promise<void> {
+    return this.write('edits.json', JSON.stringify({ version: VERSION, edits }));
+  }
+
   async *points(): AsyncGenerator<Point> {
     for await (const { point } of readPointsCsv(this.disk, this.csvPath)) yield point;
   }
@@ -85,7 +106,7 @@ export class ScanFolder {
    * Passes each saved point to `observe`, cuts off a torn end, and opens the file for more. If
    * there is a `retake`, the failed points that no good one follows go there, and lose their rows.
    */
-  openJournal({ observe, retake }: Pick<Strategy, 'observe' | 'retake'>): Promise<Journal> {
+  openJournal({ observe, retake }: Replay): Promise<Journal> {
     const { disk, csvPath: path } = this;
     return usingPath(path, async () => {
       let length = 0;
@@ -140,4 +161,13 @@ export class ScanFolder {
     const cure = 'Its points.csv is untouched, but this scan cannot be resumed here.';
     return new StageError('STORAGE', `${join(this.path, file)} ${problem}. ${cure}`);
   }
+}
+
+function isEdit(edit: unknown): boolean {
+  if (!isRecord(edit) || !Array.isArray(edit.set) || !Array.isArray(edit.remove)) return false;
+  const numbers = edit.set.flatMap((site) => [
+    fieldOf(site, 'index'),
+    ...AXES.map((axis) => fieldOf(fieldOf(site, 'at'), axis)),
+  ]);
+  return [edit.round, edit.rounds ?? 1, ...edit.remove, ...numbers].every(Number.isFinite);
 }

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-import { hasCode } from '../../core/errors';
 import { type Position, round, type XY } from '../../core/position';
 import type { JudgedView } from '../../imaging/content';
 import { showsSample, type Verdict } from '../../imaging/verdict';
-import { isTarget, type ScanRig, type Strategy, type Target } from '../model';
+import { failsPoint, isTarget, type ScanRig, type Strategy, type Target } from '../model';
 import type { Layout } from '../plan/layout';
 import { tilePosition } from '../plan/targets';
 import { flagsFor, indicesOf, isAtTileOf, type Point, tileFlagsOf } from '../point';
@@ -52,13 +51,13 @@ export function sampleCheck(inner: Strategy, setup: SampleCheckSetup): Strategy 
       try {
         return { ...target, flags: flagsFor(await preview(target, rig)) };
       } catch (failure) {
-        if (!hasCode(failure, 'CAMERA')) throw failure;
+        if (!failsPoint(failure)) throw failure;
         return { ...target, failure };
       }
     },
-    observe: (point) => {
+    observe: (point, site) => {
       if (!isAtTileOf(firstOfTile, point)) firstOfTile = point;
-      inner.observe(point);
+      inner.observe(point, site);
     },
   };
 }

@@ -59,9 +59,9 @@ export function timeLapse({ layout, makeRound, isResumed, warn }: TimeLapseSetup
 
   return {
     next,
-    observe: (point) => {
+    observe: (point, site) => {
       if (point.round !== round?.number) round = begin(point.round);
-      round.strategy.observe({ ...point, index: point.index - round.firstIndex });
+      round.strategy.observe({ ...point, index: point.index - round.firstIndex }, site);
     },
     retake: (point) => void retaken.push(point.round),
     preview: (limits) => makeRound().preview(limits),

@@ -9,9 +9,9 @@ export function until(inner: Strategy, plan: Plan): Strategy {
   return {
     ...inner,
     next: async (rig) => (isMet ? undefined : inner.next(rig)),
-    observe: (point) => {
+    observe: (point, site) => {
       isMet = meetsUntil(point.value, plan);
-      inner.observe(point);
+      inner.observe(point, site);
     },
   };
 }

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-import { hasCode } from '../../../core/errors';
 import type { Position } from '../../../core/position';
-import { isTarget, type ScanRig, type Strategy, type Target } from '../../model';
-import type { Layout } from '../../plan/layout';
+import { failsPoint, isTarget, type ScanRig, type Strategy, type Target } from '../../model';
+import type { Layout, Site } from '../../plan/layout';
 import { offsetAt } from '../../plan/offsets';
 import { tilePosition } from '../../plan/targets';
 import { FLAG, indicesOf, isAtTileOf, type Point, tileFlagsOf } from '../../point';
@@ -16,9 +15,10 @@ const NEVER_FOCUSED =
 export function focus(inner: Strategy, setup: FocusSetup): Strategy {
   const { layout } = setup;
   const focuser = new Focuser(setup);
-  const siteHeights = new Map(layout.sites.map(({ index, at }) => [index, at.z]));
-  const offsetOf = ({ site, slice, position }: Point): number =>
-    position.z - Math.round((siteHeights.get(site) ?? 0) + offsetAt(layout.z, slice));
+  // A tile's first point is in the first channel.
+  const { zOffset = 0 } = layout.channels[0] ?? {};
+  const offsetOf = ({ slice, position }: Point, { at }: Site): number =>
+    position.z - zOffset - Math.round(at.z + offsetAt(layout.z, slice));
   let firstOfTile: Point | undefined;
   let hasFocused = false;
 
@@ -34,16 +34,16 @@ export function focus(inner: Strategy, setup: FocusSetup): Strategy {
         return find(target, { focuser, layout, rig });
       }
       const flags = tileFlagsOf(firstOfTile);
-      return inFocus(target, { focusOffset: offsetOf(firstOfTile), flags });
+      return inFocus(target, { focusOffset: offsetOf(firstOfTile, target.site), flags });
     },
-    observe: (point) => {
-      inner.observe(point);
+    observe: (point, site) => {
+      inner.observe(point, site);
       if (isAtTileOf(firstOfTile, point)) return;
       firstOfTile = point;
       if (!point.flags?.includes(FLAG.focused)) return;
       hasFocused = true;
-      const { site, position, round, column, row } = point;
-      focuser.mapOf(site).add({ ...position, round, column, row }, offsetOf(point));
+      const { position, round, column, row } = point;
+      focuser.mapOf(site).add({ ...position, round, column, row }, offsetOf(point, site));
     },
   };
 }
@@ -65,7 +65,7 @@ async function find(target: Target, search: Search): Promise<Target> {
     const nextPosition = following && startOf({ ...following, round: target.round }, search);
     return { ...inFocus(target, found), review: { nextPosition, flagsFor: review } };
   } catch (failure) {
-    if (!hasCode(failure, 'CAMERA')) throw failure;
+    if (!failsPoint(failure)) throw failure;
     const guess = { focusOffset: focuser.predict(tile), flags: [FLAG.unfocused] };
     return { ...inFocus(target, guess), failure };
   }
@@ -80,7 +80,7 @@ function tileOf(target: Target, { layout, rig }: Search): FocusTile {
   const { site, round, column, row } = target;
   const centre = tilePosition(layout, site, [column, row]);
   return {
-    site: site.index,
+    site,
     spot: { x: centre.x, y: centre.y, round, column, row },
     plannedZ: rig.limits.toStagePosition(centre).z,
     goTo: (offset) => rig.goTo({ ...target, position: { ...centre, z: centre.z + offset } }),

@@ -10,8 +10,7 @@ import type { JudgedView } from '../../../imaging/content';
 import { clearer, showsSample, type Verdict } from '../../../imaging/verdict';
 import type { Job } from '../../../jobs/job';
 import type { Review } from '../../model';
-import type { FocusPlan, Layout } from '../../plan/layout';
-import { endsOf } from '../../plan/offsets';
+import { depthOf, type FocusPlan, type Layout, type Site } from '../../plan/layout';
 import { FLAG, flagsFor } from '../../point';
 import { FocusMap, type GridSpot } from './focus-map';
 
@@ -37,7 +36,7 @@ export interface FocusResult {
 
 /** One tile, which the stage has yet to go to. */
 export interface FocusTile {
-  site: number;
+  site: Site;
   spot: GridSpot;
   /** The tile's planned height, in current stage coordinates. */
   plannedZ: number;
@@ -47,7 +46,7 @@ export interface FocusTile {
 
 /** Finds or predicts the focus of each tile, within the scan's reach and the stage's limits. */
 export class Focuser {
-  private readonly maps = new Map<number, FocusMap>();
+  private readonly maps = new Map<string, FocusMap>();
   /** That of the last focused frame in this run, by its width, as previews and tiles may differ. */
   private readonly crispness = new Map<number, number>();
   /** That of the last focus in this run. */
@@ -93,10 +92,11 @@ export class Focuser {
     return flags ? { focusOffset, flags } : this.sweep(tile);
   }
 
-  /** Gives what is known of a site's focus, from this run or from before a resume. */
-  mapOf(site: number): FocusMap {
-    const map = this.maps.get(site) ?? new FocusMap();
-    this.maps.set(site, map);
+  /** Gives what is known of a site's focus since it was last moved, also before a resume. */
+  mapOf({ index, since }: Site): FocusMap {
+    const key = `${index} ${since}`;
+    const map = this.maps.get(key) ?? new FocusMap();
+    this.maps.set(key, map);
     return map;
   }
 
@@ -203,8 +203,8 @@ export class Focuser {
   private heightsAround(plannedZ: number): [lowest: number, highest: number] {
     const rig = this.setup.rig();
     const [min, max] = rig.allowed('z');
-    const { focus, z } = this.setup.layout;
-    const [below, above] = [Math.min(0, ...endsOf(z)), Math.max(0, ...endsOf(z))];
+    const { focus } = this.setup.layout;
+    const [below, above] = depthOf(this.setup.layout);
     return [
       Math.max(plannedZ - focus.reach, Math.ceil(min + zApproach(rig) - below)),
       Math.min(plannedZ + focus.reach, Math.floor(max - above)),
