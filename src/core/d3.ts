@@ -9,6 +9,7 @@ export {
   max,
   maxIndex,
   mean,
+  median,
   min,
   pairs,
   range,

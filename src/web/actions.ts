@@ -39,9 +39,11 @@ export const REMOTE_ACTIONS: readonly RemoteAction[] = [
 ];
 
 function actionForCommand(command: ControlCommand): RemoteAction {
-  const { description, takes } = COMMAND_DETAILS[command];
+  const { description, takes = [] } = COMMAND_DETAILS[command];
   const { input, output } = ACTIONS.control;
-  const keys = Object.entries(input.properties ?? {}).filter(([key]) => key === takes);
+  const keys = Object.entries(input.properties ?? {}).filter(([key]) =>
+    takes.some((it) => it === key),
+  );
   return {
     name: command,
     command,

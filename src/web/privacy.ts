@@ -39,6 +39,7 @@ export function onPublicEvent<Kind extends EventKind>(
       position: (position) => position,
       job: (job) => publicSummary(microscope, job),
       setting: (change) => (declarations.get(change.name)?.hidden ? undefined : change),
+      problem: (it) => ({ ...it, message: masked(microscope.settings, it.message) }),
     };
   return microscope.events.on(kind, (payload) => {
     const shown = filters[kind](payload);

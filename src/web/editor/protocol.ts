@@ -46,7 +46,7 @@ export interface StatusUpdate {
   travel?: Bounds;
   cameras: NamedNode[];
   /** The first few jobs that run or wait. */
-  jobs: (Omit<JobSummary, 'log'> & { canPause: boolean; hasStage: boolean })[];
+  jobs: (Omit<JobSummary, 'log'> & { canPause: boolean; hasStage: boolean; sites?: string[] })[];
   /** The last long job to have ended. */
   ended?: Omit<JobSummary, 'log'>;
   settings?: PanelSettings;

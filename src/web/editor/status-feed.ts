@@ -108,6 +108,7 @@ export class StatusFeed {
         ...withoutLog(job.summary),
         canPause: microscope.scanJobs.of(job) !== undefined,
         hasStage: job.hasStage,
+        sites: microscope.scanJobs.of(job)?.editor?.sites,
       })),
       ended,
       settings: seen?.settings === cursor.settings ? undefined : panelSettings(microscope),

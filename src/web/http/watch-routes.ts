@@ -2,8 +2,9 @@
 import { objectOf, POSITION, type Schema } from '../../core/schema';
 import { quote, suggest } from '../../core/text';
 import { JOB_SUMMARY } from '../../jobs/job-summary';
-import { EVENT_KINDS, type EventKind } from '../../microscope/events';
+import { DEFAULT_EVENT_KINDS, EVENT_KINDS, type EventKind } from '../../microscope/events';
 import { STATUS } from '../../microscope/status';
+import { PROBLEM } from '../../scan/problem';
 import { onPublicEvent, publicStatus } from '../privacy';
 import { CameraStream } from './camera-stream';
 import type { ApiContext } from './context';
@@ -18,6 +19,7 @@ export const EVENTS: Record<EventKind, { description: string; data: Schema }> = 
     description: 'A setting has changed.',
     data: objectOf({ name: { type: 'string' }, old: {}, value: {} }, ['name', 'old', 'value']),
   },
+  problem: { description: 'Something went wrong in a scan.', data: PROBLEM },
 };
 
 /** Makes the handlers of the status, the events and the camera's stream. */
@@ -29,7 +31,9 @@ export function watchRoutes(context: ApiContext): Handlers {
     events: {
       GET: (exchange) =>
         streams.stream(exchange, (emit) =>
-          EVENT_KINDS.map((kind) => onPublicEvent(microscope, kind, (data) => emit(data, kind))),
+          DEFAULT_EVENT_KINDS.map((kind) =>
+            onPublicEvent(microscope, kind, (data) => emit(data, kind)),
+          ),
         ),
     },
     event: {
