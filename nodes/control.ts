@@ -5,7 +5,15 @@ import { formOf, textField } from './support/config';
 import { registerNode } from './support/palette-node';
 
 // Any other command of the node's own ignores the payload, so that nothing can spoil a stop.
-const READ_PAYLOAD = [undefined, 'cancel', 'pause', 'resume', 'accept-position'];
+const READ_PAYLOAD = [
+  undefined,
+  'cancel',
+  'pause',
+  'resume',
+  'edit-scan',
+  'accept-position',
+  'find-position',
+];
 
 /** Registers `openflexure-control`. */
 export default function register(RED: NodeAPI): void {

@@ -3,7 +3,7 @@ import type { Node, NodeAPI } from 'node-red';
 import { check } from '../src/core/check';
 import { messageOf } from '../src/core/errors';
 import { labelAt } from '../src/core/schema';
-import { EVENT_KINDS, type EventKind } from '../src/microscope/events';
+import { DEFAULT_EVENT_KINDS, EVENT_KINDS, type EventKind } from '../src/microscope/events';
 import { type Config, formOf, microscopeOf, textField } from './support/config';
 import type { Message } from './support/message';
 import { StatusIndicator } from './support/node-status';
@@ -14,7 +14,7 @@ const KINDS = { type: 'array', items: { type: 'string', enum: EVENT_KINDS } } as
 /** Registers `openflexure-events`, which sends a message for each event of the chosen kinds. */
 export default function register(RED: NodeAPI): void {
   function listen(node: Node, config: Config): void {
-    const { kinds = EVENT_KINDS } = formOf(config, 'kinds');
+    const { kinds = DEFAULT_EVENT_KINDS } = formOf(config, 'kinds');
     const { events } = microscopeOf(RED, config.stage);
     checkOutputFits(RED, config, {} as Message);
     const write = outputWriter(RED, config);

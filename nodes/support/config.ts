@@ -51,10 +51,10 @@ export function microscopeOf(RED: NodeAPI, stageId: unknown): Microscope {
 }
 
 /** Throws `NOT_CONFIGURED` if nothing could ever bring a node's message to `continue`. */
-export function requireWired(node: Node, what: string): void {
+export function requireWired(node: Node, what: string, { output = 0 } = {}): void {
   // Not the config's, since a deploy of modified nodes changes wires without a restart.
   const { wires } = node as Node & Pick<Config, 'wires'>;
-  if (wires?.[0]?.length) return;
+  if (wires?.[output]?.length) return;
   throw new StageError(
     'NOT_CONFIGURED',
     `${what} is not wired, so the stage would never be freed. Wire it on to a continue node.`,

@@ -9,6 +9,8 @@ export type Message = NodeMessageInFlow & Record<string, unknown>;
 export interface Token {
   stage: string;
   token: string;
+  /** The id of the scan that waits for this message before it measures. */
+  prepares?: string;
 }
 
 /** Gives the tokens that a message carries. */
@@ -24,13 +26,20 @@ export function tokenFor(msg: Message, stageId: unknown): string | undefined {
 }
 
 /** Makes a copy of a message that also carries a fresh token. */
-export function withToken(msg: Message, stageId: unknown, token: string): Message {
-  return { ...msg, _openflexure: [...tokensOf(msg), { stage: String(stageId), token }] };
+export function withToken(
+  msg: Message,
+  stageId: unknown,
+  token: string,
+  more: Pick<Token, 'prepares'> = {},
+): Message {
+  return { ...msg, _openflexure: [...tokensOf(msg), { stage: String(stageId), token, ...more }] };
 }
 
-/** Gives the id of the scan that a message is a point of. */
-export function scanIdOf({ scan }: Message): string | undefined {
-  return isRecord(scan) && typeof scan.id === 'string' ? scan.id : undefined;
+/** Gives the id of the scan that a message is a measured point of. */
+export function scanIdOf(msg: Message): string | undefined {
+  const id = isRecord(msg.scan) ? msg.scan.id : undefined;
+  const isPreparing = tokensOf(msg).some(({ prepares }) => prepares === id);
+  return typeof id === 'string' && !isPreparing ? id : undefined;
 }
 
 /** Tells whether a message only releases a Join node, and so must never set off a move. */

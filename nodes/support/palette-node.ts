@@ -37,9 +37,9 @@ export interface InputContext {
   ) => Promise<OutputOf<Name>>;
   /** Puts a value in a message's output property. */
   write: (msg: Message, value: unknown) => void;
-  /** Sends a message from the first output. */
-  send: (msg: Message) => void;
-  /** Sends the input message on from the last output, with its result. */
+  /** Sends a message from the first output, or one for each output. */
+  send: (msg: Message | (Message | null)[]) => void;
+  /** Sends the input message on with its result, from the last of the node's `outputs`. */
   reply: (value: unknown) => void;
 }
 

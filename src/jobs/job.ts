@@ -24,6 +24,12 @@ export interface JobSetup {
 /** How long a request may wait for the stage; without it, there is no limit. */
 export type MaxWait = { seconds: number };
 
+/** The loss of the link or of the position, which ends most jobs that want the stage. */
+export interface Fault {
+  of: 'link' | 'position';
+  reason: Error;
+}
+
 /** One request, from its arrival to its one result or error. */
 export class Job {
   readonly id: string;
@@ -33,12 +39,16 @@ export class Job {
   /** When it arrived, or last joined the queue. */
   waitingSince: number;
 
+  /** The faults that halt the job's present work, but do not end it. */
+  outlasts: readonly string[] = [];
+  /** Such a fault, until `clearFault`. */
+  fault: Fault | undefined;
+
   private readonly stopper = new AbortController();
-  private readonly canceller = new AbortController();
+  private canceller = new AbortController();
+  private endedBy: Error | undefined;
   /** Move no further. */
   readonly stop = this.stopper.signal;
-  /** Tidy up, then end; a stop aborts this too. */
-  readonly cancel = this.canceller.signal;
 
   private readonly ending = deferred();
   /** Resolves when the job has ended, however it did. */
@@ -57,6 +67,11 @@ export class Job {
     this.id = fileStamp(setup.clock);
     this.waitingSince = setup.clock.now();
     setMaxListeners(0, this.stop, this.cancel);
+  }
+
+  /** Tidy up, then end; a stop and a fault abort this too. `clearFault` replaces it. */
+  get cancel(): AbortSignal {
+    return this.canceller.signal;
   }
 
   get summary(): JobSummary {
@@ -132,12 +147,29 @@ export class Job {
   }
 
   requestStop(reason: Error): void {
+    this.endedBy = this.stop.aborted ? this.endedBy : reason;
     this.stopper.abort(reason);
     this.canceller.abort(reason);
   }
 
   requestCancel(): void {
-    this.canceller.abort(new Interruption('cancel'));
+    this.endedBy ??= new Interruption('cancel');
+    this.canceller.abort(this.endedBy);
+  }
+
+  /** Stops the job, or only its present work if it outlasts such a fault. */
+  noteFault(fault: Fault): void {
+    if (this.endedBy || !this.outlasts.includes(fault.of)) return this.requestStop(fault.reason);
+    this.fault ??= fault;
+    this.canceller.abort(fault.reason);
+  }
+
+  /** Lets the job work again after a fault, or throws if it has been stopped or cancelled. */
+  clearFault(): void {
+    if (this.endedBy) throw this.endedBy;
+    if (!this.fault) return;
+    [this.fault, this.canceller] = [undefined, new AbortController()];
+    setMaxListeners(0, this.cancel);
   }
 
   setPaused({ paused }: { paused: boolean }): void {

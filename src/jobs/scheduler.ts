@@ -3,7 +3,7 @@ import type { Clock } from '../core/clock';
 import { StageError } from '../core/errors';
 import { deferred, onAbort } from '../core/waiting';
 import { Interruption } from './interruption';
-import { Job } from './job';
+import { type Fault, Job } from './job';
 import { type Queue, readQueue, stageQueue } from './queue';
 import { type FlowAnswer, StageToken } from './stage-token';
 
@@ -152,6 +152,12 @@ export class Scheduler {
     const jobs = [...this.unfinished].filter(which);
     for (const job of jobs) job.requestStop(reason);
     await Promise.all(jobs.map((job) => job.ended));
+  }
+
+  /** Stops jobs after a fault; those that outlast it only halt their present work. */
+  noteFault(fault: Fault, which: (job: Job) => boolean): void {
+    this.lastStop = { reason: fault.reason };
+    for (const job of [...this.unfinished].filter(which)) job.noteFault(fault);
   }
 
   /** Resolves when the present owner, if there is one, has freed the stage. */

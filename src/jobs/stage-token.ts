@@ -14,6 +14,17 @@ export interface FlowAnswer {
   failure?: string;
 }
 
+/** The `TIMEOUT` of a flow, rather than of a board. */
+export class FlowTimeout extends StageError {
+  constructor(seconds: number) {
+    super(
+      'TIMEOUT',
+      `The message did not reach a continue node within ${seconds} s. End every branch at a ` +
+        'continue node (a Catch node too), keep msg._openflexure, or raise the timeout.',
+    );
+  }
+}
+
 /** Lets the requests that carry it use the stage that a scan or a lock is keeping. */
 export class StageToken {
   readonly id = randomUUID();
@@ -50,7 +61,7 @@ export class StageToken {
       const answer = await withDeadline(unlessAborted(this.answer.promise, cancel), {
         clock,
         ms: seconds * 1000,
-        error: () => timeoutError(seconds),
+        error: () => new FlowTimeout(seconds),
       });
       while (this.requests.size > 0) await unlessAborted(this.requestsEnded(), cancel);
       return answer;
@@ -66,12 +77,4 @@ export class StageToken {
   private requestsEnded(): Promise<unknown> {
     return Promise.all([...this.requests].map((job) => job.ended));
   }
-}
-
-function timeoutError(seconds: number): StageError {
-  return new StageError(
-    'TIMEOUT',
-    `The message did not reach a continue node within ${seconds} s. End every branch at a ` +
-      'continue node (a Catch node too), keep msg._openflexure, or raise the timeout.',
-  );
 }

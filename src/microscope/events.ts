@@ -3,6 +3,7 @@ import { EventEmitter } from 'node:events';
 import { messageOf } from '../core/errors';
 import type { Position } from '../core/position';
 import type { JobSummary } from '../jobs/job-summary';
+import type { Problem } from '../scan/problem';
 import type { SettingChange } from '../settings/current-values';
 import type { Status } from './status';
 
@@ -13,13 +14,17 @@ export interface EventPayloads {
   position: Position;
   job: JobSummary;
   setting: SettingChange;
+  problem: Problem;
 }
 
 /** A kind of event. */
 export type EventKind = keyof EventPayloads;
 
+/** The kinds of event that go to a listener who names none. */
+export const DEFAULT_EVENT_KINDS: readonly EventKind[] = ['state', 'position', 'job', 'setting'];
+
 /** Every kind of event. */
-export const EVENT_KINDS: readonly EventKind[] = ['state', 'position', 'job', 'setting'];
+export const EVENT_KINDS: readonly EventKind[] = [...DEFAULT_EVENT_KINDS, 'problem'];
 
 /** Tells listeners what happens; each gets its own copy, and none can disturb the stage. */
 export class Events {

@@ -4,6 +4,7 @@ import { quote } from '../core/text';
 import { waitAtMost } from '../core/waiting';
 import { Interruption } from '../jobs/interruption';
 import type { Job } from '../jobs/job';
+import type { EditRequest } from '../scan/plan/edit';
 import type { Call } from './action';
 
 const HALTING_MARGIN_MS = 1000;
@@ -42,6 +43,26 @@ export function setPaused(id: string | undefined, call: Call, state: { paused: b
   }
   const scans = job ? [job] : scheduler.jobs.filter((it) => scanJobs.of(it));
   for (const scan of scans) scan.setPaused(state);
+}
+
+/** Edits the time-lapse with this id, or else the only one. */
+export async function editScan(
+  { id, ...request }: EditRequest & { id?: string },
+  call: Call,
+): Promise<void> {
+  const { scheduler, scanJobs } = call.microscope;
+  const job = jobWithId(id, call);
+  const [editor, other] = (job ? [job] : scheduler.jobs).flatMap(
+    (it) => scanJobs.of(it)?.editor ?? [],
+  );
+  if (other) {
+    throw invalidInput(`Several time-lapses are running. Choose one with ${call.labelOf('id')}.`);
+  }
+  if (editor) return editor.edit(request, call);
+  const found = job
+    ? `${call.labelOf('id')} is no time-lapse that has begun`
+    : 'No time-lapse is running';
+  throw invalidInput(`${found}. Only a running scan of several rounds can be edited.`);
 }
 
 function jobWithId(id: string | undefined, { microscope, labelOf }: Call): Job | undefined {

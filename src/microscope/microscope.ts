@@ -175,7 +175,8 @@ export class Microscope {
       onLost: (error) => {
         host.warn(error.message);
         // Requests that wait for a connection arrived after the loss, and each checks for itself.
-        if (this.connection.driver) void this.scheduler.stop(error, (job) => job.wantsStage);
+        if (!this.connection.driver) return;
+        this.scheduler.noteFault({ of: 'position', reason: error }, (job) => job.wantsStage);
       },
     });
   }
@@ -201,8 +202,8 @@ export class Microscope {
       onOutage: (error) =>
         host.warn(`${messageOf(error)} The stage will connect by itself once this is mended.`),
       onLost: (error) => {
-        void scheduler.stop(error, (job) => job.hasStage);
-        void scheduler.stop(notConnected(error), (job) => job.wantsStage);
+        scheduler.noteFault({ of: 'link', reason: error }, (job) => job.hasStage);
+        scheduler.noteFault({ of: 'link', reason: notConnected(error) }, (job) => job.wantsStage);
       },
     });
   }

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
-import { hasCode, StageError } from '../core/errors';
+import { StageError } from '../core/errors';
 import { Pacer } from '../core/pacer';
-import { ignore, sleep } from '../core/waiting';
+import { samePosition } from '../core/position';
+import { deferred, ignore, onAbort, unlessAborted } from '../core/waiting';
 import type { Job } from '../jobs/job';
 import {
   type Detector,
+  failsPoint,
   isTarget,
   type Measurement,
   type ScanRig,
@@ -49,7 +51,7 @@ export class Engine {
 
   constructor(private readonly parts: EngineParts) {}
 
-  /** Resolves when the last point is measured, which may be before it is saved. */
+  /** Resolves when the last point is measured; after a failure, a new engine can go on. */
   async run(): Promise<void> {
     const { detector } = this.parts;
     await this.loop().catch(async (error: unknown) => {
@@ -61,17 +63,17 @@ export class Engine {
   }
 
   private async loop(): Promise<void> {
-    const { strategy, stage, job, elapsed } = this.parts;
+    const { strategy, stage, elapsed } = this.parts;
     const rig: ScanRig = { limits: stage, elapsed, goTo: (target) => this.goTo(target) };
-    const pacer = new Pacer(job.cancel);
+    const pacer = new Pacer();
     for (let next = await strategy.next(rig); next; next = await strategy.next(rig)) {
       if (!isTarget(next)) {
         await this.freeStage(next);
         continue;
       }
-      await this.goTo(next);
+      const failure = await this.goTo(next).then(() => next.failure, pointFailure);
       const { position } = stage;
-      const measurement = await this.reviewed(next, await this.measure(next));
+      const measurement = await this.reviewed(next, await this.measure(next, failure));
       if (!measurement) continue;
       const point = this.pointOf(next, measurement);
       strategy.observe(point, next.site);
@@ -92,32 +94,47 @@ export class Engine {
     }
     this.pointBegan ??= elapsed();
     await stage.moveTo(target.position);
+    const { position } = stage;
     await detector.setUp?.(target);
+    // A flow that prepares may use the stage.
+    if (!samePosition(position, stage.position)) await stage.moveTo(target.position);
   }
 
-  private async freeStage({ waitUntil }: Wait): Promise<void> {
-    const { stage, detector, journal, job, clock, elapsed, ready } = this.parts;
+  private async freeStage(wait: Wait): Promise<void> {
+    const { stage, detector, journal, job, ready } = this.parts;
     await detector.rest?.();
-    await stage.returnToStart();
+    if (stage.isConnected) await stage.returnToStart();
     await journal?.flush();
     await job.releaseStageDuring(async () => {
-      await sleep(clock, (waitUntil - elapsed()) * 1000, job.cancel);
+      await this.sleep(wait);
       await job.whilePaused();
     });
     await ready();
   }
 
-  private async measure(target: Target): Promise<Measurement> {
+  private async sleep({ waitUntil, cutShort }: Wait): Promise<void> {
+    const { job, clock, elapsed } = this.parts;
+    const { promise, resolve } = deferred();
+    const cancels = [
+      clock.after((waitUntil - elapsed()) * 1000, resolve),
+      onAbort(cutShort, resolve),
+    ];
+    await unlessAborted(promise, job.cancel).finally(() => {
+      for (const cancel of cancels) cancel();
+    });
+  }
+
+  private async measure(target: Target, earlier: StageError | undefined): Promise<Measurement> {
     const { detector, job, onError } = this.parts;
-    const measurement: Measurement = target.failure
-      ? { failure: target.failure }
-      : await detector.measure(target).catch((failure: unknown) => {
-          if (!hasCode(failure, 'CAMERA', 'POINT_FAILED')) throw failure;
-          return { failure };
-        });
+    const measurement: Measurement = earlier
+      ? { failure: earlier }
+      : await detector
+          .measure(target)
+          .catch((error: unknown) => ({ failure: pointFailure(error) }));
     const { failure } = measurement;
-    if (failure && onError === 'fail') throw failure;
-    if (failure) job.warn(`Point ${target.index} was skipped. ${failure.message}`);
+    if (!failure) return measurement;
+    if (onError === 'fail' || (onError === 'retry' && failure.code === 'CAMERA')) throw failure;
+    job.warn(`Point ${target.index} was skipped. ${failure.message}`);
     return measurement;
   }
 
@@ -172,4 +189,9 @@ export class Engine {
     const count = `${MAX_FAILURES_IN_A_ROW} points in a row failed, which ends the scan.`;
     throw new StageError(failure.code, `${count} ${failure.message}`);
   }
+}
+
+function pointFailure(error: unknown): StageError {
+  if (!failsPoint(error)) throw error;
+  return error;
 }

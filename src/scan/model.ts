@@ -4,7 +4,7 @@ import type { Position } from '../core/position';
 import type { LightReading } from '../drivers/driver';
 import type { JudgedView } from '../imaging/content';
 import type { Bounds } from '../stage/bounds';
-import type { Site } from './plan/layout';
+import type { Layout, Site } from './plan/layout';
 import type { PlannedTarget } from './plan/targets';
 import type { Point } from './point';
 import type { ScanRecord } from './record';
@@ -35,6 +35,15 @@ export interface Review {
 /** Frees the stage until so many seconds after the scan's start. */
 export interface Wait {
   waitUntil: number;
+  /** Aborts if there is nothing left to wait for. */
+  cutShort?: AbortSignal;
+}
+
+/** An outage that the scan is to outlast. */
+export interface Interrupt {
+  elapsed: number;
+  /** A fault that costs the round which is due; a pause has none. */
+  cause: StageError | undefined;
 }
 
 /** Where the stage may go, for positions in the scan's files. */
@@ -66,6 +75,8 @@ export interface Strategy<Step = Target | Wait> {
   observe: (point: Point, site: Site) => void;
   /** Takes, after those, each failed point that a resume is to take again. */
   retake?: (point: Point) => void;
+  /** Takes an outage, and tells whether it gives the round up rather than wait for a cure. */
+  interrupt?: (interrupt: Interrupt) => boolean;
   /** Gives all that one round could visit, for the dry run, the limits and the disk space. */
   preview: (limits: TravelLimits) => Iterable<PlannedTarget>;
 }
@@ -123,6 +134,8 @@ export interface ScanSink {
   measured?(point: Point, visit: Visit): void;
   /** Takes a point once it is synced; one from before a resume has no visit. */
   point?(saved: Point, visit?: Visit): void;
+  /** Takes a time-lapse's layout after an edit. */
+  edited?(layout: Layout): void;
   /** Called when the record is saved and the stage is free. */
   end?(record: ScanRecord): Promise<void> | void;
 }

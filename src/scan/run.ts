@@ -3,6 +3,8 @@ import { hasCode, messageOf, StageError } from '../core/errors';
 import { ignore } from '../core/waiting';
 import { Interruption } from '../jobs/interruption';
 import { Engine, type EngineParts } from './engine';
+import { type OutageParts, Outages } from './outages';
+import { isTimed } from './plan/layout';
 import { meetsUntil } from './plan/rules';
 import type { Timetable } from './plan/timetable';
 import type { Point } from './point';
@@ -11,6 +13,9 @@ import { ScanFailure, type ScanResult } from './result';
 import type { ScanFolder } from './store/folder';
 import type { Journal } from './store/journal';
 import { Tally } from './tally';
+import { doubtOnBest, withFailures } from './warnings';
+
+const LEFT_THERE = 'The board was away at the end, so the stage stayed where it was.';
 
 /** A scan that has passed every check, and is ready to begin or to go on. */
 export interface RunParts extends Omit<EngineParts, 'journal' | 'elapsed' | 'onError'> {
@@ -19,6 +24,8 @@ export interface RunParts extends Omit<EngineParts, 'journal' | 'elapsed' | 'onE
   folder?: ScanFolder;
   /** The seconds since it began. */
   age: number;
+  onOutage: OutageParts['onOutage'];
+  warnOnce: (text: string) => void;
 }
 
 /** One run of a scan, from its saved points to its result: `open`, `measure`, then `finish`. */
@@ -71,8 +78,9 @@ export class ScanRun {
     await this.close();
   }
 
-  /** Waits for the points that are on their way to the disk. */
+  /** Waits for the points and the edits that are on their way to the disk. */
   async close(): Promise<void> {
+    await this.parts.timetable.close();
     await this.journal?.close();
   }
 
@@ -93,20 +101,33 @@ export class ScanRun {
   }
 
   private async takePoints(): Promise<void> {
-    const { record, timetable, folder, sinks, stage } = this.parts;
+    const { record, timetable, folder } = this.parts;
     const { journal, tally, elapsed } = this;
-    const { onError, goToBest } = record.plan;
+    const { onError } = record.plan;
     // So that a crash in a resumed scan is not taken for the stop that ended it before.
     if (record.status !== 'running') {
       await folder?.saveRecord({ ...record, status: 'running', error: undefined });
     }
-    await new Engine({ ...this.parts, sinks: [tally, ...sinks], journal, elapsed, onError }).run();
+    const parts = { ...this.parts, journal, elapsed, onError };
+    const outages = new Outages({ ...parts, isTimed: isTimed(timetable.layout) });
+    const sinks = [tally, outages, ...parts.sinks];
+    await outages.outlast(() => new Engine({ ...parts, sinks }).run());
+    await timetable.close();
     this.secondsMeasuring = elapsed();
-    if (!goToBest) await stage.returnToStart();
+    await outages.outlast(() => this.goToEnd(outages));
     await journal?.flush();
     if (!meetsUntil(tally.last?.value, record.plan)) tally.markMissedBefore(timetable.rounds);
-    const { best } = tally.summary;
-    if (goToBest) await (best ? stage.moveTo(best.position) : stage.returnToStart());
+  }
+
+  private async goToEnd({ mayEndWithoutBoard }: Outages): Promise<void> {
+    const { record, stage, warnOnce } = this.parts;
+    if (mayEndWithoutBoard) return warnOnce(LEFT_THERE);
+    if (!record.plan.goToBest) return stage.returnToStart();
+    await this.journal?.flush();
+    const { summary } = this.tally;
+    const doubt = doubtOnBest(summary);
+    if (doubt) warnOnce(doubt);
+    return summary.best ? stage.moveTo(summary.best.position) : stage.returnToStart();
   }
 
   private finalRecord(): ScanRecord {
@@ -118,7 +139,8 @@ export class ScanRun {
     // Until it ends, `follow` knows only the most that it could take.
     const total = timetable.layout.follow && !failure ? counts.count : record.total;
     const error = failure && messageOf(failure.error);
-    return { ...record, ...counts, total, status, seconds, error };
+    const warnings = withFailures(record.warnings, { ...counts, first: this.tally.firstFailed });
+    return { ...record, ...counts, total, status, seconds, error, warnings };
   }
 }
 

@@ -38,6 +38,19 @@ export class ScanStage implements TravelLimits {
     return this.stage.position;
   }
 
+  get isConnected(): boolean {
+    try {
+      return !this.stage.driver.lost.aborted;
+    } catch {
+      return false;
+    }
+  }
+
+  /** Its start can be found again, at least once the position is trusted. */
+  get canFindStart(): boolean {
+    return this.stage.tracker.canLocate(this.record.mark);
+  }
+
   bounds(): Bounds {
     return this.stage.bounds();
   }

@@ -11,6 +11,7 @@ type Counted = 'count' | 'failed' | 'best' | 'points' | 'truncated' | 'missed' |
 /** Sums up a scan's saved points, in bounded memory. */
 export class Tally {
   last: Point | undefined;
+  firstFailed: Point | undefined;
   private count = 0;
   private failed = 0;
   private bytes = 0;
@@ -35,7 +36,10 @@ export class Tally {
     this.last = point;
     this.bytes += bytesOf(point.value) + bytesOf(point.error);
     if (this.bytes <= MAX_LISTED_BYTES) keep(this.points, point);
-    if (point.error !== undefined) this.failed++;
+    if (point.error !== undefined) {
+      this.failed++;
+      this.firstFailed ??= point;
+    }
     const highest = (this.best?.value as number | undefined) ?? -Infinity;
     if (typeof point.value === 'number' && point.value > highest) this.best = point;
   }

@@ -1,40 +1,51 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput } from '../../core/errors';
 import { isRecord } from '../../core/plain-data';
-import type { Position } from '../../core/position';
-import { objectOf, STEPS, someAxes } from '../../core/schema';
+import { objectOf, STEPS, someAxes, type TypeOf } from '../../core/schema';
 import { waitAtMost } from '../../core/waiting';
 import { partOf } from '../../drivers/parts';
+import { EDIT_KEYS } from '../../scan/plan/edit';
 import { acceptPosition, zero } from '../../stage/reference';
 import { action, type Call, type Form } from '../action';
-import { cancelJob, setPaused, stopAll } from '../job-control';
+import { cancelJob, editScan, setPaused, stopAll } from '../job-control';
 import type { Microscope } from '../microscope';
 import { findPosition } from '../scan/find-position';
 import { STATUS } from '../status';
 import { isPosition } from '../triggers';
 
 type Command = keyof typeof HANDLERS;
-type Handler = (input: { id?: string; position?: Partial<Position> }, call: Call) => unknown;
+type Keys = TypeOf<typeof KEYS>;
+type Handler = (input: Keys, call: Call) => unknown;
 
-/** What each command does, and the one key that it takes beside its name. */
+const KEYS = objectOf({
+  id: { type: 'string', description: 'The job or the scan that the command is for.' },
+  position: { ...someAxes(STEPS), description: 'Where the stage is, for accept-position.' },
+  ...EDIT_KEYS,
+});
+
+/** What each command does, and the keys that it takes beside its name. */
 export const COMMAND_DETAILS: Record<
   Command,
-  { description: string; takes?: 'id' | 'position'; waitsForStage?: boolean }
+  { description: string; takes?: (keyof Keys)[]; waitsForStage?: boolean }
 > = {
   stop: { description: 'Halts the stage now, and ends all that runs or waits.' },
-  cancel: { description: 'Ends one job tidily, and goes back to its start.', takes: 'id' },
-  pause: { description: 'Pauses a scan after its present point.', takes: 'id' },
-  resume: { description: 'Lets a paused scan go on.', takes: 'id' },
+  cancel: { description: 'Ends one job tidily, and goes back to its start.', takes: ['id'] },
+  pause: { description: 'Pauses a scan after its present point.', takes: ['id'] },
+  resume: { description: 'Lets a paused scan go on.', takes: ['id'] },
+  'edit-scan': {
+    description: 'Moves, adds or drops sites of a running time-lapse, from its next round.',
+    takes: ['id', 'set', 'remove', 'repeat'],
+  },
   'release-motors': { description: 'Switches the coils off.', waitsForStage: true },
   zero: { description: 'Makes the present position 0, 0, 0.', waitsForStage: true },
   'accept-position': {
     description: 'Trusts the position again: the one given, or else the last one read.',
-    takes: 'position',
+    takes: ['position'],
     waitsForStage: true,
   },
   'find-position': {
     description: "Mends a lost position by matching the view to a scan's saved pictures.",
-    takes: 'id',
+    takes: ['id'],
     waitsForStage: true,
   },
   'start-afresh': {
@@ -46,14 +57,9 @@ export const COMMAND_DETAILS: Record<
 /** The commands of the control action. */
 export const COMMANDS = Object.keys(COMMAND_DETAILS) as Command[];
 
-const INPUT = objectOf(
-  {
-    command: { type: 'string', enum: COMMANDS },
-    id: { type: 'string', description: 'The job to cancel, pause or resume.' },
-    position: { ...someAxes(STEPS), description: 'Where the stage is, for accept-position.' },
-  },
-  ['command'],
-);
+const INPUT = objectOf({ command: { type: 'string', enum: COMMANDS }, ...KEYS.properties }, [
+  'command',
+]);
 const MAX_REFRESH_MS = 250;
 // In a flood of requests, the rest give the switches as they were last read.
 const MAX_REFRESHES = 8;
@@ -63,6 +69,7 @@ const HANDLERS = {
   cancel: ({ id }, call) => cancelJob(id, call),
   pause: ({ id }, call) => setPaused(id, call, { paused: true }),
   resume: ({ id }, call) => setPaused(id, call, { paused: false }),
+  'edit-scan': (input, call) => editScan(input, call),
   'release-motors': (_, { microscope, job }) =>
     microscope.withStage(job, (driver) => partOf(driver, 'motors').release()),
   zero: (_, { microscope, job }) => microscope.withStage(job, () => zero(microscope, job)),
@@ -84,13 +91,13 @@ export const control = action(
   expand,
   changes: ({ command }) => !['stop', 'status', 'pause'].includes(command),
   run: async (input, call) => {
-    const { command } = input;
-    const { takes } = COMMAND_DETAILS[command];
-    const unused = (['position', 'id'] as const).find((key) => key !== takes && key in input);
+    const { command, ...keys } = input;
+    const takes: string[] = COMMAND_DETAILS[command].takes ?? [];
+    const unused = Object.keys(keys).find((key) => !takes.includes(key));
     if (unused) {
       throw invalidInput(`${call.labelOf(unused)} has no effect on ${command}. Leave it out.`);
     }
-    await HANDLERS[command](input, call);
+    await HANDLERS[command](keys, call);
     return call.microscope.status;
   },
 });
@@ -105,7 +112,10 @@ function expand(given: unknown, { form }: { form: Form }): unknown {
   }
   // The node's own command stands, and a payload that is not meant for it is only a trigger.
   if (form.command === 'accept-position' && isPosition(given)) return { position: given };
-  const isForIt = isRecord(given) && Object.keys(given).every((key) => key in INPUT.properties);
+  if (form.command === 'edit-scan' && isRecord(given)) return { ...given, command: form.command };
+  const isForIt =
+    isRecord(given) &&
+    Object.keys(given).every((key) => ['command', 'id', 'position'].includes(key));
   return isForIt ? { ...given, command: form.command } : {};
 }
 

@@ -19,7 +19,7 @@ const CHECK = { steps: 250, approaches: 1, frames: 2 };
 export async function dryRunResult(scan: PreparedScan): Promise<ScanResult> {
   const { record, layout, trace } = scan;
   const round = roundSeconds(scan);
-  const measuring = (round - trace.roundSeconds) * layout.rounds;
+  const measuring = ((round - trace.roundSeconds) * record.total) / trace.points;
   const lastRoundEnds = (layout.rounds - 1) * layout.every + round;
   const busy = trace.motorSeconds + measuring;
   const need = await diskNeed(scan, record.total);
@@ -81,7 +81,7 @@ export function roundSeconds(scan: PreparedScan): number {
   const { layout, detector, trace } = scan;
   const positions = trace.points / Math.max(layout.channels.length, 1);
   const previews = previewSeconds(scan, positions / sizeOf(layout.z));
-  const measuring = trace.points * detector.cost.seconds + positions * settleSeconds(scan);
+  const measuring = trace.points * (detector.cost.seconds + settleSeconds(scan));
   return trace.roundSeconds + measuring + previews;
 }
 

@@ -2,15 +2,19 @@
 import type { Geometry } from '../../calibration/mapping-matrix';
 import type { Rig } from '../../calibration/rig';
 import { withOneRetry } from '../../camera/camera';
+import { sleep } from '../../core/waiting';
 import { loadSharp } from '../../imaging/codec';
 import type { JudgedView } from '../../imaging/content';
 import { type Verdict, verdictOn } from '../../imaging/verdict';
+import type { FlowAnswer } from '../../jobs/stage-token';
 import { camera, opticsOf } from '../../scan/detectors/camera/camera';
 import type { Picture } from '../../scan/detectors/camera/tile-judge';
 import { channels } from '../../scan/detectors/channels';
 import { flow } from '../../scan/detectors/flow';
 import { light } from '../../scan/detectors/light';
 import { none } from '../../scan/detectors/none';
+import { prepared } from '../../scan/detectors/prepared';
+import { settled } from '../../scan/detectors/settled';
 import type { Detector, Strategy, Target } from '../../scan/model';
 import type { Layout } from '../../scan/plan/layout';
 import { sizeOf } from '../../scan/plan/offsets';
@@ -28,6 +32,7 @@ import type { Call } from '../action';
 import type { CameraUse } from '../camera/camera-use';
 import { rigFor } from '../camera-work';
 import { withDrift } from './drift';
+import type { Problems } from './problems';
 
 /** A scan that is laid out, and the request that runs it. */
 export interface ScanSetup extends Pick<Call, 'microscope' | 'job'> {
@@ -38,6 +43,9 @@ export interface ScanSetup extends Pick<Call, 'microscope' | 'job'> {
   isResumed: boolean;
   /** There is one if the plan takes pictures. */
   camera: CameraUse | undefined;
+  /** Takes the trial frame, where that is not in the scan's light and must not fix its exposure. */
+  trialCamera?: CameraUse | undefined;
+  problems: Problems;
 }
 
 /** Makes the strategy of one round. */
@@ -57,13 +65,14 @@ export function warnOnceIn({ record, job }: ScanSetup): (text: string) => void {
 
 /** Puts a scan's strategies together, each around those before it. */
 export function strategyOf(setup: ScanSetup): Strategy {
-  const { record, layout, isResumed, job, camera: use } = setup;
+  const { record, layout, timetable, isResumed, job, camera: use, problems } = setup;
   const warnOnce = warnOnceIn(setup);
-  const makeRound = (): Strategy<Target> => roundOf(layout, warnOnce);
-  let strategy = timeLapse({ layout, makeRound, isResumed, warn: (text) => job.warn(text) });
+  const makeRound = (round: Layout): Strategy<Target> => roundOf(round, warnOnce);
+  let strategy = timeLapse({ timetable, makeRound, isResumed, onMissed: problems.missed });
   if (use) {
     const rig = (): Rig => retryingRig(use);
-    const isOnePicture = layout.channels.length <= 1 && sizeOf(layout.z) === 1;
+    const [first, second] = layout.channels;
+    const isOnePicture = !second && !first?.zOffset && sizeOf(layout.z) === 1;
     const judging = { verdictOn: verdictIn(setup), canReview: isOnePicture && !record.plan.wait };
     if (layout.focus) {
       const focused = { ...layout, focus: layout.focus };
@@ -82,21 +91,39 @@ export async function detectorOf(setup: ScanSetup): Promise<Detector> {
   const { microscope, job, record, layout } = setup;
   const { stage, settings } = microscope;
   const sensor = record.plan.measure === 'light' ? light : none;
-  const detector = setup.camera ? await cameraOf(setup, setup.camera) : sensor(stage, job.cancel);
+  const detector = setup.camera ? await cameraOf(setup, setup.camera) : sensor(stage, job);
   return layout.channels.length > 0 ? channels(detector, settings.hold(), stage) : detector;
 }
 
-/** Lets the flow measure at each point, after a scan's own detector. */
-export function withFlow(detector: Detector, setup: ScanSetup, messages: FlowMessages): Detector {
-  const { microscope, job, record } = setup;
-  const { timeout: seconds = METHOD_KEYS.timeout.default, save } = record.plan;
+/** Lets the flow prepare before a scan's own detector and measure after it, if the plan asks. */
+export function withFlow(own: Detector, setup: ScanSetup, messages: FlowMessages): Detector {
+  const { microscope, job, record, layout } = setup;
+  const { stage, scheduler, settings, host } = microscope;
+  const { timeout: seconds = METHOD_KEYS.timeout.default, save, wait, waitBefore } = record.plan;
+  const ask = (onToken: (token: string) => void): Promise<FlowAnswer> =>
+    scheduler.waitForFlow(job, { seconds, onToken });
+  let detector = own;
+  if (waitBefore) {
+    detector = prepared(detector, {
+      ask: (target) =>
+        ask((token) => messages.prepare(target, { position: stage.position, token })),
+      rest: () => messages.rest(),
+    });
+  }
+  if (waitBefore || layout.channels.length > 0) {
+    detector = settled(detector, {
+      isEachPoint: waitBefore === true,
+      wait: async () => {
+        const ms = (settings.values.settleTime ?? own.cost.settleSeconds) * 1000;
+        if (ms > 0) await sleep(host.clock, ms, job.cancel);
+      },
+    });
+  }
+  if (!wait) return detector;
   return flow(detector, {
     isSaved: save !== false,
-    ask: (target, measurement) => {
-      const visit = { target, measurement, position: microscope.stage.position };
-      const onToken = (token: string): void => messages.send(visit, { token });
-      return microscope.scheduler.waitForFlow(job, { seconds, onToken });
-    },
+    ask: (target, measurement) =>
+      ask((token) => messages.send({ target, measurement, position: stage.position }, { token })),
   });
 }
 
@@ -109,7 +136,7 @@ async function cameraOf(setup: ScanSetup, use: CameraUse): Promise<Detector> {
   loadSharp();
   await stage.settle(job.cancel, { seconds: settleSeconds });
   const began = clock.now();
-  const { frame } = await withOneRetry(() => stillOf(use));
+  const { frame } = await withOneRetry(() => stillOf(setup.trialCamera ?? use));
   const trial = { frame, seconds: (clock.now() - began) / 1000 };
   const mapping = settings.values.cameraMapping as Geometry | null;
   record.optics ??= opticsOf(trial.frame, mapping, (text) => record.warnings.push(text));
@@ -123,7 +150,7 @@ async function cameraOf(setup: ScanSetup, use: CameraUse): Promise<Detector> {
     imaging: cameras.imaging,
     verdictOn: verdictIn(setup),
     clock,
-    signal: job.cancel,
+    job,
   });
 }
 

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput, StageError } from '../../core/errors';
-import { subtract } from '../../core/position';
 import { quote } from '../../core/text';
 import { ignore } from '../../core/waiting';
 import type { Detector, Strategy } from '../../scan/model';
 import { inFastestOrder } from '../../scan/plan/fastest';
 import { layOut } from '../../scan/plan/lay-out';
+import { pointsPerRound } from '../../scan/plan/layout';
 import type { Plan } from '../../scan/plan/plan';
 import { Timetable } from '../../scan/plan/timetable';
-import { type PathTrace, tracePath } from '../../scan/plan/trace';
+import type { PathTrace } from '../../scan/plan/trace';
 import type { ScanRecord } from '../../scan/record';
 import { backlashOf, ScanStage } from '../../scan/scan-stage';
 import type { ScanFolder } from '../../scan/store/folder';
@@ -16,7 +16,9 @@ import type { StoredScan } from '../../scan/store/last-scan';
 import { checkBoardTakes, declarationOf } from '../../settings/check-change';
 import type { Call } from '../action';
 import { CameraUse } from '../camera/camera-use';
+import { checkPath } from './check-path';
 import { detectorOf, type ScanSetup, strategyOf } from './parts';
+import { Problems } from './problems';
 
 /** A scan that has passed every check, and is ready to begin or to go on. */
 export interface PreparedScan extends ScanSetup {
@@ -24,6 +26,8 @@ export interface PreparedScan extends ScanSetup {
   detector: Detector;
   stage: ScanStage;
   trace: PathTrace;
+  /** Gives the most points that the rounds before one could have. */
+  pointsBefore: (round: number) => number;
   folder?: ScanFolder;
   /** The ids of the other scans that `"last"` meant when this one was resumed. */
   alsoCutShort?: string[];
@@ -49,7 +53,7 @@ export async function prepareNew(plan: Plan, call: Call): Promise<PreparedScan> 
     plan.camera,
     call,
   );
-  record.total = scan.trace.points * layout.rounds;
+  record.total = scan.pointsBefore(layout.rounds);
   return scan;
 }
 
@@ -61,17 +65,15 @@ export async function prepareResume(plan: Plan, call: Call): Promise<PreparedSca
   const found = isLast ? firstResumable(cutShort, call) : await findById(plan.resume ?? '', call);
   if (!found) return undefined;
   const { folder, record } = found;
-  const waitsForFlow = record.plan.wait ?? false;
-  if (waitsForFlow !== (plan.wait ?? false)) {
-    const [ran, cure] = waitsForFlow ? ['with', 'ticked'] : ['without', 'unticked'];
-    throw invalidInput(
-      `The scan ${record.id} ran ${ran} wait. Resume it from a scan node that has wait ${cure}.`,
-    );
-  }
-  microscope.scanJobs.set(job, { id: record.id, waitsForFlow });
+  checkSameWaits(record, plan);
+  microscope.scanJobs.set(job, { id: record.id, waitsForFlow: record.plan.wait ?? false });
   microscope.stage.tracker.requireTrust();
   const saved = { record, timetable: await folder.readTimetable(), isResumed: true };
   const scan = await assemble(saved, plan.camera ?? record.plan.camera, call);
+  // A crash may have come between an edit and its new total.
+  if (saved.timetable.edits.length > 0 && record.status !== 'completed') {
+    record.total = scan.pointsBefore(saved.timetable.rounds);
+  }
   const alsoCutShort = cutShort.map((it) => it.record.id).filter((id) => id !== record.id);
   return { ...scan, folder, alsoCutShort };
 }
@@ -82,35 +84,43 @@ async function assemble(
   { microscope, job }: Call,
 ): Promise<PreparedScan> {
   const { record, timetable } = laidOut;
-  const { layout } = timetable;
+  const { layout, latest } = timetable;
   const { settings, cameras } = microscope;
+  const { measure, wait, waitBefore } = record.plan;
   const stage = new ScanStage(microscope.stage, job, record);
-  const start = stage.toStagePosition(record.start);
+  // A start that cannot be found again is told of before the camera is tried.
+  stage.toStagePosition(record.start);
   const useCamera = (): CameraUse =>
     new CameraUse({
       microscope,
       job,
       camera: cameras.acrossDeploys(cameraName),
       history: cameras.historyOf(cameraName),
-      isLightSteady: layout.channels.length === 0 && layout.rounds === 1 && !record.plan.wait,
+      isLightSteady: layout.channels.length === 0 && layout.rounds === 1 && !wait && !waitBefore,
     });
-  const camera = record.plan.measure === 'camera' ? useCamera() : undefined;
-  const setup = { ...laidOut, layout, microscope, job, camera };
+  const camera = measure === 'camera' ? useCamera() : undefined;
+  const trialCamera = camera && waitBefore ? useCamera() : undefined;
+  const problems = new Problems(microscope, { id: record.id, job });
+  const setup = { ...laidOut, layout, microscope, job, camera, trialCamera, problems };
   const [strategy, detector] = [strategyOf(setup), await detectorOf(setup)];
-  const { driver, moveStart, longestPiece } = microscope.stage;
   for (const entry of layout.channels.flatMap(({ set }) => Object.entries(set))) {
-    checkBoardTakes(entry, declarationOf(settings.declarations, entry[0]), driver);
+    checkBoardTakes(entry, declarationOf(settings.declarations, entry[0]), microscope.stage.driver);
   }
-  const path = {
-    targets: () => strategy.preview(stage),
-    rounds: layout.rounds,
-    returnTo: record.plan.returnToStart === false ? undefined : start,
-    shift: subtract(start, record.start),
-  };
-  const rules = microscope.stage.rules({ backlash: stage.backlash() });
-  const bounds = stage.bounds();
-  const model = { ...moveStart, rules, bounds, timing: driver.timing, longestPiece };
-  return { ...setup, strategy, detector, stage, trace: await tracePath(path, model, job.cancel) };
+  const trace = await checkPath({ ...setup, stage }, latest);
+  // Only `follow` leaves out some tiles of its grid.
+  const share = trace.points / pointsPerRound(latest);
+  const pointsBefore = (round: number): number => Math.round(share * timetable.pointsBefore(round));
+  return { ...setup, strategy, detector, stage, trace, pointsBefore };
+}
+
+function checkSameWaits({ id, plan: saved }: ScanRecord, plan: Plan): void {
+  for (const key of ['wait', 'waitBefore'] as const) {
+    if ((saved[key] ?? false) === (plan[key] ?? false)) continue;
+    const [ran, cure] = saved[key] ? ['with', 'ticked'] : ['without', 'unticked'];
+    throw invalidInput(
+      `The scan ${id} ran ${ran} ${key}. Resume it from a scan node that has ${key} ${cure}.`,
+    );
+  }
 }
 
 function newRecord(plan: Plan, { microscope: { host, stage, settings }, job }: Call): ScanRecord {

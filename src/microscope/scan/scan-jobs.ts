@@ -1,6 +1,16 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { FieldLabel } from '../../core/schema';
 import type { Job } from '../../jobs/job';
 import type { Scheduler } from '../../jobs/scheduler';
+import type { EditRequest } from '../../scan/plan/edit';
+
+/** Changes a running time-lapse. */
+export interface SiteEditor {
+  /** The names of its first sites, after all the edits. */
+  readonly sites: string[];
+  /** Resolves once the edit is saved, or throws and changes nothing. */
+  edit(request: EditRequest, asker: { job: Job; labelOf: FieldLabel }): Promise<void>;
+}
 
 /** What is known of a scan while its job lasts. */
 export interface ScanJob {
@@ -8,6 +18,8 @@ export interface ScanJob {
   id: string;
   /** It stays at each point until the flow is done there. */
   waitsForFlow: boolean;
+  /** A time-lapse has one once it has begun. */
+  editor?: SiteEditor;
 }
 
 /** Knows which jobs are scans; a dry run is none. */

@@ -16,7 +16,9 @@ export function channels(inner: Detector, hold: Hold, stage: Pick<Stage, 'driver
       await inner.setUp?.(target);
     },
     rest: async () => {
-      if (driver) await hold.release(driver);
+      const held = driver;
+      driver = undefined;
+      if (held) await hold.release(held);
       await inner.rest?.();
     },
   };

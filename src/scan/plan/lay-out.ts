@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-import { invalidInput } from '../../core/errors';
 import { add } from '../../core/position';
-import { checkValue, checkWritable, declarationOf } from '../../settings/check-change';
+import { channelsOf } from './channels';
 import { gridOf } from './grid';
-import { type Channel, type Layout, pointsPerRound } from './layout';
+import { type Layout, pointsPerRound } from './layout';
 import { focusPlanOf } from './pictures';
 import type { Plan } from './plan';
 import { checkSize } from './rules';
@@ -31,24 +30,4 @@ export async function layOut(plan: Plan, context: PlanContext): Promise<Layout> 
 function tileOrderOf({ order = 'snake' }: Plan): Layout['order'] {
   if (order === 'fastest') return 'snake';
   return order === 'follow' ? 'spiral' : order;
-}
-
-function channelsOf(plan: Plan, { values, declarations, labelOf }: PlanContext): Channel[] {
-  return (plan.channels ?? []).map(({ name, set = {} }, index) => {
-    const checked = Object.entries(set).map(([key, value]): [string, unknown] => {
-      const at: typeof labelOf = (...path) => labelOf('channels', index, 'set', key, ...path);
-      const declaration = declarationOf(declarations, key);
-      checkWritable(key, declaration);
-      if (!declaration.perChannel) {
-        throw invalidInput(`${at()} cannot differ between channels. Set it before the scan.`);
-      }
-      if (declaration.board && values[key] === null) {
-        throw invalidInput(
-          `${at()} could not be put back, since its value is not known. Set it before the scan.`,
-        );
-      }
-      return [key, checkValue(declaration, value, { current: values[key], labelOf: at })];
-    });
-    return { name: name ?? `channel-${index + 1}`, set: Object.fromEntries(checked) };
-  });
 }

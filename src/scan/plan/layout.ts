@@ -58,6 +58,11 @@ export interface Layout {
   isAbsolute: boolean;
 }
 
+/** Tells whether a scan's rounds have times, and so can be missed. */
+export function isTimed({ rounds, every }: Layout): boolean {
+  return rounds > 1 && every > 0;
+}
+
 /** Gives the number of tiles in the grid at each site. */
 export function tilesPerSite({ x, y }: Layout): number {
   return sizeOf(x) * sizeOf(y);

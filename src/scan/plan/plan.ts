@@ -65,7 +65,12 @@ export const PLAN_KEYS = {
     type: 'array',
     minItems: 1,
     maxItems: 100,
-    items: objectOf({ name: NAME, set: { type: 'object' } }),
+    items: objectOf({
+      name: NAME,
+      set: { type: 'object' },
+      zOffset: { ...LENGTH, description: "How far above the site's focus to measure." },
+      every: { ...COUNT, description: 'Measure only in every nth round, from the first.' },
+    }),
     description: 'Settings to hold, unsaved, for one measurement each at every position.',
   },
   focus: { type: 'string', enum: ['none', 'site', 'tile', 'surface'], default: 'none' },
@@ -91,7 +96,7 @@ export const PLAN_KEYS = {
     description: 'Completes the scan at the first value above or below this.',
   },
   goToBest: flag(false, 'End at the highest value, not at the start.'),
-  onError: { type: 'string', enum: ['skip', 'fail'], default: 'skip' },
+  onError: { type: 'string', enum: ['skip', 'fail', 'retry'], default: 'skip' },
   units: UNITS,
   backlash: flag(true, 'Correct for backlash, as the setting says.'),
   returnToStart: flag(true, 'Go back to the start at the end.'),
@@ -105,12 +110,13 @@ export const METHOD_KEYS = {
   measure: { type: 'string', enum: ['none', 'light', 'camera'], default: 'none' },
   camera: { type: 'string', description: "The camera node's id; by default the stage's only one." },
   wait: flag(false, 'Stay at each point until its message reaches a continue node.'),
+  waitBefore: flag(false, 'Before each point, wait until the flow has prepared for it.'),
   save: flag(true, 'Keep the scan in a folder.'),
   timeout: {
     type: 'number',
     exclusiveMinimum: 0,
     default: 300,
-    description: 'With wait, the seconds that each point may take.',
+    description: 'With wait or waitBefore, the seconds that the flow may take each time.',
   },
 } as const;
 

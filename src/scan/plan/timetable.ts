@@ -18,10 +18,12 @@ export interface ScanEdit {
 
 /** Says what each round of a scan holds, since edits and a channel's `every` make them differ. */
 export class Timetable {
-  /** The round that began last. */
+  /** The last round that has begun or been missed. */
   begun = -1;
+  /** No round will follow. */
+  isClosed = false;
   private readonly changes = new Sequence();
-  private edited = new AbortController();
+  private ending = new AbortController();
   /** The sites after so many edits, kept since rounds are asked for in order. */
   private applied: { edits: number; sites: Map<number, Site> } | undefined;
   /** The number of sites from each edit's round on. */
@@ -44,14 +46,14 @@ export class Timetable {
     return Math.max(this.begun + 1, this.edits.at(-1)?.round ?? 0);
   }
 
-  /** Aborts at the next edit. */
-  get onEdit(): AbortSignal {
-    return this.edited.signal;
+  /** Aborts when an edit leaves no round to wait for. */
+  get noRoundsLeft(): AbortSignal {
+    return this.ending.signal;
   }
 
-  /** Gives a round's sites, in the order of their visits. */
-  sitesIn(round: number): Site[] {
-    return this.edits.length === 0 ? this.layout.sites : [...this.sitesByIndex(round).values()];
+  /** The layout after all the edits. */
+  get latest(): Layout {
+    return { ...this.layout, sites: this.sitesIn(Infinity), rounds: this.rounds };
   }
 
   /** Gives a round's own layout, with only its sites and channels. */
@@ -84,11 +86,22 @@ export class Timetable {
     return this.changes.run(async () => task());
   }
 
+  /** Ends the time for edits, and resolves when one that is under way has ended. */
+  close(): Promise<void> {
+    this.isClosed = true;
+    return this.changes.settled();
+  }
+
   add(edit: ScanEdit): void {
     this.edits = [...this.edits, edit];
     this.stretches = this.countSites();
-    this.edited.abort();
-    this.edited = new AbortController();
+    if (this.rounds > this.begun + 1) return;
+    this.ending.abort();
+    this.ending = new AbortController();
+  }
+
+  private sitesIn(round: number): Site[] {
+    return this.edits.length === 0 ? this.layout.sites : [...this.sitesByIndex(round).values()];
   }
 
   private countSites(): Timetable['stretches'] {

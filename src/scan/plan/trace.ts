@@ -41,6 +41,8 @@ export interface ScanPath {
   returnTo: Position | undefined;
   /** What a zero has added to the positions since they were planned. */
   shift?: Position;
+  /** Names a point in an error. */
+  nameOf?: ((target: PlannedTarget, to: Position) => string) | undefined;
 }
 
 /** What a plan would do. */
@@ -81,16 +83,17 @@ type Move = { to: Position; what: () => string };
 
 // It leaves the model of the stage where the round ends.
 async function traceRound(
-  { targets, returnTo, shift = ORIGIN }: ScanPath,
+  { targets, returnTo, shift = ORIGIN, nameOf = byIndex }: ScanPath,
   stage: StageModel,
   signal: AbortSignal,
 ): Promise<RoundTrace> {
   const bounds = perAxis((): [number, number] => [Infinity, -Infinity]);
   const trace: RoundTrace = { bounds, points: 0, path: [], moves: 0, motorSeconds: 0 };
   const pacer = new Pacer(signal);
-  for (const { index, position: planned } of targets()) {
+  for (const target of targets()) {
+    const { position: planned } = target;
     const to = add(planned, shift);
-    addMove(trace, stage, { to, what: () => `Point ${index} of the plan (${formatPosition(to)})` });
+    addMove(trace, stage, { to, what: () => nameOf(target, to) });
     trace.points++;
     const isNew = trace.path.at(-1) !== planned;
     if (isNew && trace.path.length < MAX_PATH_LENGTH) trace.path.push(planned);
@@ -102,6 +105,10 @@ async function traceRound(
   }
   if (returnTo) addMove(trace, stage, { to: returnTo, what: () => 'The way back to the start' });
   return trace;
+}
+
+function byIndex({ index }: PlannedTarget, to: Position): string {
+  return `Point ${index} of the plan (${formatPosition(to)})`;
 }
 
 function addMove(trace: RoundTrace, stage: StageModel, { to, what }: Move): void {

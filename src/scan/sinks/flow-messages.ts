@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import type { Position } from '../../core/position';
 import type { Measurement, ScanSink, Target, Visit } from '../model';
+import type { Channel } from '../plan/layout';
 import { indicesOf, type Point, type PointIndices } from '../point';
 import type { ScanRecord } from '../record';
 
@@ -17,8 +18,22 @@ export interface PointReport extends Pick<Measurement, 'value' | 'light' | 'flag
   token?: string;
 }
 
+/** A point that the flow is to prepare for. */
+export interface PrepareRequest extends Pick<PointReport, 'position' | 'scan'> {
+  channel: Pick<Channel, 'name' | 'set'> | undefined;
+  token: string;
+}
+
+/** Lets a flow drive its own instruments. */
+export interface PrepareOutlet {
+  prepare(request: PrepareRequest): void;
+  rest(scan: { id: string; total: number }): void;
+}
+
 /** Takes a scan's points as they come. */
 export interface PointOutlet {
+  /** Only a scan node with `waitBefore` has this output. */
+  before?: PrepareOutlet | undefined;
   point(report: PointReport): void;
   /** Fewer points came than `parts.count` said. */
   endedEarly(scan: { id: string; total: number }): void;
@@ -60,6 +75,20 @@ export class FlowMessages implements ScanSink {
     const parts = { index: this.sent++, count: this.countFrom(target) };
     const scan = { id, total, ...indicesOf(target) };
     this.outlet?.point({ scan, parts, value, light, flags, position, ...more });
+  }
+
+  /** Asks the flow to prepare for a point. */
+  prepare(target: Target, more: Pick<PrepareRequest, 'position' | 'token'>): void {
+    const { id, total } = this.setup.record;
+    const scan = { id, total, ...indicesOf(target) };
+    const channel = target.channel && { name: target.channel.name, set: target.channel.set };
+    this.outlet?.before?.prepare({ scan, channel: structuredClone(channel), ...more });
+  }
+
+  /** Tells the flow to put its instruments back. */
+  rest(): void {
+    const { id, total } = this.setup.record;
+    this.outlet?.before?.rest({ id, total });
   }
 
   /** Tells the flow if fewer points came than `parts.count` said, so that a Join node goes on. */

@@ -49,7 +49,8 @@ export function thumbnailPath(index: number): string {
   return `thumbnails/${String(index).padStart(6, '0')}.jpg`;
 }
 
+// The count is the scan's first one, so that an edit renames no folder, and may number past it.
 function part(kind: string, [number, count]: [number, number], name = ''): string | false {
   const padded = String(number).padStart(String(count - 1).length, '0');
-  return count > 1 && [kind, padded, safeName(name)].filter(Boolean).join('-');
+  return (count > 1 || number > 0) && [kind, padded, safeName(name)].filter(Boolean).join('-');
 }

@@ -6,6 +6,7 @@ import { ignore, unlessAborted } from '../../../core/waiting';
 import { toJpeg } from '../../../imaging/codec';
 import { withExif } from '../../../imaging/exif';
 import type { Imaging } from '../../../imaging/imaging';
+import type { Job } from '../../../jobs/job';
 import type { Attachment, Target } from '../../model';
 import type { Optics } from '../../record';
 import { thumbnailPath, thumbnailSize } from '../../store/tile-names';
@@ -16,7 +17,7 @@ export interface TileSetup {
   imaging: Pick<Imaging, 'shrink'>;
   clock: Clock;
   /** A stop saves the tiles that are waiting, but does not wait for their flags and thumbnails. */
-  signal: AbortSignal;
+  job: Pick<Job, 'cancel'>;
 }
 
 /** Adds EXIF to a frame and shrinks it, while the stage moves on. */
@@ -39,7 +40,8 @@ export function processTile(
 }
 
 async function thumbnailOf(frame: Frame, setup: TileSetup): Promise<Buffer | undefined> {
-  const { imaging, signal } = setup;
+  const { imaging } = setup;
+  const { cancel: signal } = setup.job;
   const size = thumbnailSize(frame);
   signal.throwIfAborted();
   return size && toJpeg(await unlessAborted(imaging.shrink(frame, size), signal));

@@ -22,18 +22,23 @@ export class ScanMap {
   readonly folder: string | undefined;
   /** The points added so far. */
   count = 0;
-  private readonly mapGrid: MapGrid;
+  private mapGrid: MapGrid;
   private readonly cells = new Map<string, { count: number; cell: MapCell }>();
   private outlined: Promise<Outline> | undefined;
 
   constructor(
-    /** Tells this run from every other of the same stage, a resumed one included. */
-    readonly serial: number,
+    /** Tells this run and layout from every other of the same stage, a resumed one included. */
+    public serial: number,
     { record, layout, folder }: MappedScan,
   ) {
     this.record = record;
     this.folder = folder?.name;
     this.mapGrid = new MapGrid(layout);
+  }
+
+  /** Takes the layout after an edit; the new serial has each viewer fetch the map again. */
+  change(serial: number, layout: Layout): void {
+    [this.serial, this.mapGrid, this.outlined] = [serial, new MapGrid(layout), undefined];
   }
 
   add({ index, position, value, tile, error }: Point): void {
@@ -74,6 +79,10 @@ export class ScanMaps {
     const map = new ScanMap(++this.begun, scan);
     return {
       start: () => this.show(map),
+      edited: (layout) => {
+        map.change(++this.begun, layout);
+        this.show(map);
+      },
       point: (point) => {
         map.add(point);
         this.show(map);
