@@ -15,6 +15,8 @@ export interface Dialog {
   input?: string;
   /** What leaves by each output. */
   outputs?: string[];
+  /** One more output, which the node has only with some values. */
+  extraOutput?: { label: string; when(values: Values): boolean };
   items: Item[];
 }
 
@@ -24,8 +26,8 @@ const MAX_LABEL_LENGTH = 44;
 const prefixOf = (dialog: Dialog): string => `node-${dialog.paletteLabel ? '' : 'config-'}input`;
 const startOf = (field: Field): unknown => field.initial ?? field.fallback ?? '';
 
-function defaultsOf({ items }: Dialog): Values {
-  const defaults: Values = {};
+function defaultsOf({ items, outputs, extraOutput }: Dialog): Values {
+  const defaults: Values = extraOutput ? { outputs: { value: outputs?.length } } : {};
   for (const field of fieldsOf(items)) {
     const { key, native } = field;
     if (native === 'password') continue;
@@ -71,7 +73,8 @@ function open(node: EditorNode, { items }: Dialog): DrawnForm {
 }
 
 /** Stores what the user changed, and clears the fields that those changes have hidden. */
-function save(node: EditorNode, { items }: Dialog, form: DrawnForm): void {
+function save(node: EditorNode, dialog: Dialog, form: DrawnForm): void {
+  const { items, outputs = [], extraOutput } = dialog;
   form.collect();
   const [before, after] = [resolve(items, node), resolve(items, form.stored)];
   const wasShown = shownFields(items, before, before);
@@ -84,6 +87,7 @@ function save(node: EditorNode, { items }: Dialog, form: DrawnForm): void {
       if (!shows && wasShown.includes(field)) node[key] = fallback;
     }
   }
+  if (extraOutput) node.outputs = outputs.length + Number(extraOutput.when(after));
 }
 
 function labelOf(node: EditorNode, dialog: Dialog): string {
@@ -101,7 +105,7 @@ function paletteParts(name: string, dialog: Dialog): Values {
     inputs: dialog.input ? 1 : 0,
     inputLabels: dialog.input,
     outputs: dialog.outputs?.length ?? 0,
-    outputLabels: dialog.outputs,
+    outputLabels: dialog.outputs?.concat(dialog.extraOutput?.label ?? []),
     labelStyle(this: EditorNode): string {
       return this.name ? 'node_label_italic' : '';
     },

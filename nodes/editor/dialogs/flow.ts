@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { inputFields, nameAndStage, nameField, outputField, seconds } from '../fields';
 import { section, select, someOf } from '../form/controls';
-import { itemsOf, textOf } from '../form/values';
+import { itemsOf, textOf, type Values } from '../form/values';
 import type { Dialog } from '../register';
 
 const COMMANDS = {
@@ -9,10 +9,12 @@ const COMMANDS = {
   cancel: 'Cancel: end the job and go back to its start',
   pause: 'Pause the running scan',
   resume: 'Resume the paused scan',
+  'edit-scan': 'Edit the sites of the running time-lapse',
   status: 'Report the status',
   'release-motors': 'Release the motors',
   zero: 'Zero: call this position 0, 0, 0',
   'accept-position': 'Accept the position as right',
+  'find-position': 'Find the position from a scan’s pictures',
   'start-afresh': 'Start afresh: give up a folder that is gone',
   '': 'The one named in the message',
 };
@@ -23,8 +25,16 @@ const INPUT_HINTS: Record<string, string> = {
   cancel: ONE_JOB,
   pause: ONE_JOB,
   resume: ONE_JOB,
+  'edit-scan': 'Such as {"set": {"A": [100, 0, 20]}, "remove": ["B"]}.',
+  'find-position': '{"id": …} picks the scan. Anything else only starts the command.',
   'accept-position': 'An {x, y, z} there, in steps, is taken as where the stage is.',
 };
+
+function commandProblem({ useForm, command }: Values): string | undefined {
+  if (useForm !== true) return undefined;
+  if (command === 'edit-scan') return 'The edit comes in the message, so clear "Use the form".';
+  return command ? undefined : 'Choose a command, or clear "Use the form".';
+}
 
 /** The dialog of the lock node. */
 export const lock: Dialog = {
@@ -67,8 +77,7 @@ export const control: Dialog = {
       icon: 'hand-paper-o',
       fallback: '',
       initial: 'stop',
-      problem: ({ useForm, command }) =>
-        useForm === true && !command ? 'Choose a command, or clear "Use the form".' : undefined,
+      problem: commandProblem,
     }),
     inputFields(({ command }) => INPUT_HINTS[textOf(command)], {
       when: ({ command }) => Object.hasOwn(INPUT_HINTS, textOf(command)),
@@ -77,12 +86,22 @@ export const control: Dialog = {
   ],
 };
 
-const KINDS = { state: 'State', position: 'Position', job: 'Jobs', setting: 'Settings' };
+const KINDS = {
+  state: 'State',
+  position: 'Position',
+  job: 'Jobs',
+  setting: 'Settings',
+  problem: 'Problems in scans',
+};
 
 /** The dialog of the events node. */
 export const events: Dialog = {
   paletteLabel: 'events',
   label: ({ kinds }) => `${itemsOf(kinds).join(', ') || 'all'} events`,
   outputs: ['event, with its kind in msg.topic'],
-  items: [...nameAndStage, someOf('kinds', 'Changes of', KINDS, { icon: 'bell-o' }), outputField()],
+  items: [
+    ...nameAndStage,
+    someOf('kinds', 'Changes of', KINDS, { icon: 'bell-o', notByDefault: ['problem'] }),
+    outputField(),
+  ],
 };

@@ -8,6 +8,8 @@ import { plan, planOf } from '../scan/plan';
 import { drawPreview } from '../scan/preview';
 
 const MEASURES = { none: 'Nothing', light: 'The light sensor', camera: 'A picture' };
+const PREPARE_HINT =
+  'A third output sends the topic “prepare”, which must reach a continue node, and “rest”.';
 
 function countOf(axis: unknown): string {
   return Array.isArray(axis) ? `${axis.length}` : textOf(valuesOf(axis).count);
@@ -41,6 +43,8 @@ export const scan: Dialog = {
   label: scanLabel,
   input: 'trigger or plan',
   outputs: ['each point', 'result of the whole scan'],
+  // An environment variable may tick it too.
+  extraOutput: { label: 'prepare, or rest', when: ({ waitBefore }) => waitBefore !== false },
   items: [
     ...nameAndStage,
     inputFields(suchAs('{"x": {"count": 5, "step": 800}}')),
@@ -50,10 +54,16 @@ export const scan: Dialog = {
       cameraField({
         when: ({ measure }) => measure === 'camera',
       }),
+      checkbox('waitBefore', 'First let the flow prepare, such as a filter wheel', {
+        hint: ({ waitBefore }) => (waitBefore === true ? PREPARE_HINT : undefined),
+      }),
       checkbox('wait', 'Wait until the point’s message reaches a continue node', {
         hint: ({ wait }) => (wait === true ? 'Its payload then is the point’s value.' : undefined),
       }),
-      seconds('timeout', 'Wait at most', { fallback: 300, when: ({ wait }) => wait === true }),
+      seconds('timeout', 'Wait at most', {
+        fallback: 300,
+        when: ({ wait, waitBefore }) => wait === true || waitBefore === true,
+      }),
     ]),
     section('Where to go', [subform('plan', plan, { fallback: {} })]),
     section('Results', [

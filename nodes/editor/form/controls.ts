@@ -116,26 +116,27 @@ export function checkbox(key: string, words: string, options: FieldOptions = {})
   return { key, fallback, check, control, ...options };
 }
 
-/** Makes a set of tick boxes, stored as a list in which empty means all of them. */
+/** Makes a set of tick boxes, stored as a list in which empty means all but `notByDefault`. */
 export function someOf(
   key: string,
   label: string,
   choices: Choices,
-  options: FieldOptions = {},
+  { notByDefault = [], ...options }: FieldOptions & { notByDefault?: string[] } = {},
 ): Field {
   const all = Object.keys(choices);
+  const usual = all.filter((each) => !notByDefault.includes(each));
   const control = (binding: Binding): JQuery => {
     const stored = itemsOf(binding.stored[key]);
-    const ticked = new Set(stored.length === 0 ? all : stored);
+    const ticked = new Set(stored.length === 0 ? usual : stored);
     const ticks = Object.entries(choices).map(([value, words]) =>
       drawTick(words, { isTicked: ticked.has(value) }, (isTicked) => {
         if (isTicked) ticked.add(value);
         else ticked.delete(value);
         const chosen = all.filter((each) => ticked.has(each));
-        binding.change({ [key]: chosen.length === all.length ? [] : chosen });
+        binding.change({ [key]: chosen.join() === usual.join() ? [] : chosen });
       }),
     );
-    // An empty list means all, so the last tick must stay.
+    // An empty list is the default, so the last tick must stay.
     binding.onPaint(() => {
       const checked = element.find('input').prop('disabled', false).filter(':checked');
       checked.prop('disabled', checked.length === 1);

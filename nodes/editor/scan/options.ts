@@ -13,6 +13,13 @@ const FOCUS = {
   surface: 'At a few tiles, then follow the surface',
 };
 
+const ON_ERROR = {
+  skip: 'Note the failed point, and go on',
+  retry: 'Wait for the camera or the board',
+  fail: 'End the scan',
+};
+const RETRY_HINT = 'A time-lapse misses rounds meanwhile. A lost position pauses the scan.';
+
 /** Tells whether the points of a scan node have values that can be compared. */
 function givesNumbers(node: Values): boolean {
   return node.measure === 'light' || node.wait === true;
@@ -72,15 +79,10 @@ const items: Item[] = [
           : undefined,
     },
   ),
-  select(
-    'onError',
-    'A failed point',
-    { skip: 'Is noted, and the scan goes on', fail: 'Ends the scan' },
-    {
-      icon: 'warning',
-      when: (_, node) => node.measure === 'camera' || node.wait === true,
-    },
-  ),
+  select('onError', 'After a fault', ON_ERROR, {
+    icon: 'warning',
+    hint: ({ onError }) => (onError === 'retry' ? RETRY_HINT : undefined),
+  }),
   unitsField(),
   checkbox('backlash', 'Correct for backlash, if the stage has it set', { fallback: true }),
   checkbox('dryRun', 'Dry run: only count the points and estimate the time'),

@@ -2,7 +2,7 @@
 import { AXES } from '../../../src/core/position';
 import { formatNumber } from '../../../src/results/report/format';
 import { MAX_POINTS } from '../../../src/scan/plan/plan';
-import { section, select, text } from '../form/controls';
+import { checkbox, section, select, text } from '../form/controls';
 import type { SubformSpec } from '../form/nested';
 import {
   compact,
@@ -67,9 +67,10 @@ function read(stored: unknown): Values {
 }
 
 function write(values: Values, original: unknown): Values {
-  const unknown = omit(planOf(original), [...KEYS, 'resume']);
+  const unknown = omit(planOf(original), [...KEYS, 'resume', 'findPosition']);
   if (values.task) {
-    return { resume: values.task === 'last' ? 'last' : (values.scanId ?? ' '), ...unknown };
+    const resume = values.task === 'last' ? 'last' : (values.scanId ?? ' ');
+    return { resume, ...compact({ findPosition: values.findPosition }), ...unknown };
   }
   const written = Object.assign({}, ...PARTS.map((part) => part.write(values, planOf(original))));
   return { ...compact({ ...pick(values, KEYS), ...written }), ...unknown };
@@ -84,6 +85,9 @@ export const plan: SubformSpec = {
       when: ({ task }) => task === 'id',
       required: true,
       check: (id) => (String(id).trim() ? undefined : 'Fill this in.'),
+    }),
+    checkbox('findPosition', 'If the position is lost, find it from the scan’s pictures', {
+      when: ({ task }) => task !== 'new',
     }),
     section(
       undefined,

@@ -50,7 +50,8 @@ function notesOn(preview: Preview, node: Values): string {
     isGuess
       ? 'The stage is not running, so this assumes its usual speed and reach.'
       : 'Drawn from where the stage is now.',
-    node.wait === true && 'Your flow’s time at each point comes on top.',
+    (node.wait === true || node.waitBefore === true) &&
+      'Your flow’s time at each point comes on top.',
     isOpenEnded(node) && 'A message may change this plan.',
     path.length >= 5000 && 'Only the first 5,000 positions are drawn.',
     ...warnings,
@@ -85,7 +86,7 @@ export function drawPreview(binding: Binding): JQuery {
     paint(canvas, preview);
   });
   binding.onPaint((_, node) => {
-    const request = JSON.stringify([requestOf(node), node.wait, node.useForm]);
+    const request = JSON.stringify([requestOf(node), node.wait, node.waitBefore, node.useForm]);
     if (request !== lastRequest) refresh();
     lastRequest = request;
   });

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { formatDuration } from '../../../src/results/report/format';
-import { seconds } from '../fields';
-import { fold, number, row, text } from '../form/controls';
+import { checkLength, seconds } from '../fields';
+import { checkbox, fold, number, row, text } from '../form/controls';
 import { list, type SubformSpec } from '../form/nested';
 import { suggested } from '../form/rich-controls';
 import {
@@ -11,6 +11,7 @@ import {
   jsonOrText,
   jsonTextOf,
   omit,
+  pick,
   textOf,
   type Values,
   valuesOf,
@@ -26,11 +27,15 @@ function spanHint({ rounds, every }: Values): string {
 
 /** The rounds of a time-lapse. */
 export const repeat: PlanPart = {
-  keys: ['repeat'],
+  keys: ['repeat', 'drift'],
   items: [
     fold('Time-lapse', [
       number('rounds', 'Repeat', { icon: 'repeat', suffix: 'rounds', whole: true, min: 1 }),
       seconds('every', 'Every', { min: 0, when: ({ rounds }) => isGiven(rounds), hint: spanHint }),
+      checkbox('drift', 'Correct for drift: keep each point on its first picture', {
+        hint: ({ drift }) => (drift === true ? 'Map the camera first.' : undefined),
+        when: ({ rounds }, node) => isGiven(rounds) && node.measure === 'camera',
+      }),
     ]),
   ],
   read: (plan) => ({ rounds: valuesOf(plan.repeat).count, every: valuesOf(plan.repeat).every }),
@@ -58,19 +63,35 @@ const heldSetting: SubformSpec = {
   write: ({ setting, value }) => [textOf(setting), jsonOrText(textOf(value))],
 };
 
+const CHANNEL_KEYS = ['name', 'zOffset', 'every'];
+
 const channel: SubformSpec = {
   items: [
     text('name', 'Channel', { placeholder: 'such as bright' }),
+    row(undefined, [
+      number('zOffset', 'Channel z offset', {
+        prefix: 'z offset',
+        placeholder: '0',
+        problem: ({ zOffset }, node) =>
+          isGiven(zOffset) ? checkLength(zOffset, valuesOf(node.plan)) : undefined,
+      }),
+      number('every', 'Channel in every nth round', {
+        prefix: 'one round in',
+        placeholder: '1',
+        whole: true,
+        min: 1,
+      }),
+    ]),
     list('held', 'setting', heldSetting),
   ],
   read: (stored) => ({
-    name: valuesOf(stored).name,
+    ...pick(valuesOf(stored), CHANNEL_KEYS),
     held: Object.entries(valuesOf(valuesOf(stored).set)),
   }),
-  write: ({ name, held }, original) => ({
-    ...compact({ name }),
+  write: ({ held, ...values }, original) => ({
+    ...compact(pick(values, CHANNEL_KEYS)),
     set: Object.fromEntries(itemsOf(held) as [string, unknown][]),
-    ...omit(valuesOf(original), ['name', 'set']),
+    ...omit(valuesOf(original), [...CHANNEL_KEYS, 'set']),
   }),
 };
 

@@ -13,6 +13,7 @@ import { type Allowed, fold, onChange, type PanelContext, type PanelPart, reveal
 import { pastScans } from './past-scans';
 import { places } from './places';
 import { quickScan } from './quick-scan';
+import { sites } from './sites';
 
 const SHIFT_PAUSE_MS = 800;
 
@@ -81,16 +82,16 @@ function sections(context: PanelContext): { element: JQuery; parts: PanelPart[] 
   const chart = new StageMap(context);
   const [view, pad, spots] = [camera(context), jogPad(context), places(context)];
   const hooks = { cameraId: view.cameraId, showPreview: chart.showPreview.bind(chart) };
-  const [form, past] = [quickScan(context, hooks), pastScans(context)];
+  const [form, past, lapses] = [quickScan(context, hooks), pastScans(context), sites(context)];
   const columns = [
-    box('column', fold('Camera', view.element), fold('Move', pad.element)),
+    box('column', fold('Camera', view.element), fold('Move', pad.element), lapses.element),
     box('column', fold('Map', chart.element), fold('Scan around here', form.element)),
     box('column', fold('Places', spots.element), fold('Past scans', past.element)),
   ];
   const lost = lostPositionPart(context);
   return {
     element: box('sections', lost.element, box('columns', columns)),
-    parts: [lost, view, pad, spots, chart, form, past],
+    parts: [lost, view, pad, spots, chart, form, past, lapses],
   };
 }
 
