@@ -51,12 +51,12 @@ export class Overview {
   }
 
   async add(point: Point): Promise<void> {
-    const { of } = this.series;
+    const { of, shown } = this.series;
     if (of === 'round' && point.slice !== this.pictureScan.pictures.middleSlice) return;
-    await this.rows
-      .get(`${point.site} ${point.channel ?? ''}`)
-      ?.mosaics.get(point[of])
-      ?.add(point);
+    // An added site or a rare channel may not be in a shown round, and then shows its next.
+    const step = shown.findLast((it) => it <= point[of]) ?? point[of];
+    const mosaic = this.rows.get(`${point.site} ${point.channel ?? ''}`)?.mosaics.get(step);
+    if ((mosaic?.first ?? point)[of] === point[of]) await mosaic?.add(point);
   }
 
   async section(): Promise<Section> {

@@ -36,7 +36,7 @@ export class Placement {
     maxCellsAlong: number,
   ) {
     const { width, height } = pictureScan.pictures;
-    const { range, grid } = extent;
+    const { tiles: range, grid } = extent;
     const at = (across: 'min' | 'max', up: 'min' | 'max'): XY =>
       this.unshifted({ x: range.x[across], y: range.y[up] }, grid.column[across], grid.row[up]);
     const corners = [at('min', 'min'), at('min', 'max'), at('max', 'min'), at('max', 'max')];
@@ -59,8 +59,8 @@ export class Placement {
     this.perRow = up.x === 0 && up.y === 0 ? beside(this.perColumn) : up;
   }
 
-  centreOf({ position, column, row }: Point): XY {
-    const { x, y } = this.unshifted(position, column, row);
+  centreOf(point: Point): XY {
+    const { x, y } = this.unshifted(this.extent.tileAt(point), point.column, point.row);
     return { x: x - this.corner.x, y: y - this.corner.y };
   }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { isRecord, numberIn } from '../../core/plain-data';
-import { AXES, type PerAxis, perAxis } from '../../core/position';
+import { AXES, type PerAxis, perAxis, type XY } from '../../core/position';
 import { FLAG, type Point } from '../../scan/point';
 import { shorten } from './format';
 import { entryOf, Range } from './range';
@@ -24,6 +24,9 @@ export class Extent {
   /** The coordinates that occur, until there are more than a map can show. */
   readonly distinct: PerAxis<Set<number>> = perAxis(() => new Set());
   readonly grid = { column: new Range(), row: new Range() };
+  /** Where its tiles would lie if no edit or drift had moved the site after its first round. */
+  readonly tiles = { x: new Range(), y: new Range() };
+  private readonly firstOfRound = new Map<number, XY>();
 
   constructor(readonly label: string) {}
 
@@ -34,6 +37,20 @@ export class Extent {
       this.range[axis].add(position[axis]);
       if (this.distinct[axis].size <= MAX_CELLS) this.distinct[axis].add(position[axis]);
     }
+  }
+
+  addTile(point: Point): void {
+    if (!this.firstOfRound.has(point.round)) this.firstOfRound.set(point.round, point.position);
+    const { x, y } = this.tileAt(point);
+    this.tiles.x.add(x);
+    this.tiles.y.add(y);
+  }
+
+  /** Gives a tile's place among `tiles`; each round begins at the same one. */
+  tileAt({ position, round }: Point): XY {
+    const [first = position] = this.firstOfRound.values();
+    const own = this.firstOfRound.get(round) ?? first;
+    return { x: position.x - own.x + first.x, y: position.y - own.y + first.y };
   }
 }
 
@@ -64,6 +81,8 @@ export class PointStats {
   /** The field that is charted when the values are objects. */
   field: string | undefined;
 
+  constructor(private readonly scan: { pictures?: unknown }) {}
+
   add(point: Point): void {
     const { ranges, sites } = this;
     this.count++;
@@ -71,7 +90,9 @@ export class PointStats {
     for (const key of RANGED) ranges[key].add(point[key]);
     if (sites.has(point.site) || sites.size < MAX_SITES) {
       const make = (): Extent => new Extent(shorten(point.name || `Site ${point.site}`, 60));
-      entryOf(sites, point.site, make).add(point);
+      const site = entryOf(sites, point.site, make);
+      site.add(point);
+      if (this.scan.pictures) site.addTile(point);
     } else this.hasMoreSites = true;
     if (point.slice < LABELLED_SLICES) {
       entryOf(this.sliceHeights, point.slice, () => new Range()).add(point.position.z);

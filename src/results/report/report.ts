@@ -24,7 +24,7 @@ export async function renderReport(
   scan: ReportScan,
   readPoints: () => AsyncIterable<Point>,
 ): Promise<string> {
-  const stats = new PointStats();
+  const stats = new PointStats(scan);
   for await (const point of readPoints()) stats.add(point);
   const { pictures } = scan;
   const sections: (Section | undefined)[] = [
