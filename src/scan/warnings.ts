@@ -8,7 +8,9 @@ const FAILURES = /^\d+ of \d+ points failed\./;
 /** Values that differ by less than this share of the highest show no peak. */
 const MIN_CONTRAST = 0.05;
 const MIN_TIED = 3;
-const MIN_TRIPLES = 7;
+const MIN_TRIPLES = 9;
+// Noise turns at two readings in three, and a peak once in a line.
+const MIN_SHARE_OF_TURNS = 0.4;
 // In shorter lines a peak's own curve cannot be told from noise.
 const MIN_SHARE_IN_LINES = 0.55;
 // The median size of a second difference of normal noise, in standard deviations.
@@ -53,13 +55,15 @@ function isFlat(points: readonly Point[], highest: number): boolean {
   return highest - (median(values) ?? 0) < byChance;
 }
 
-// It comes from each three neighbours in a line, and is 0 if there are too few.
+// It comes from each three neighbours in a line, and is 0 if they are few or follow a curve.
 function noiseOf(points: readonly Point[]): number {
-  const bends = points.slice(2).flatMap((c, at) => {
+  const slopes = points.slice(2).flatMap((c, at): [number, number][] => {
     const [a, b] = [points[at]!, points[at + 1]!];
     const isLine = samePosition(subtract(b.position, a.position), subtract(c.position, b.position));
-    return isLine ? Math.abs(Number(a.value) - 2 * Number(b.value) + Number(c.value)) : [];
+    return isLine ? [[Number(b.value) - Number(a.value), Number(c.value) - Number(b.value)]] : [];
   });
-  const isEnough = bends.length >= Math.max(MIN_TRIPLES, MIN_SHARE_IN_LINES * points.length);
-  return isEnough ? (median(bends) ?? 0) / SECOND_DIFFERENCE : 0;
+  const turns = slopes.filter(([before, after]) => before * after <= 0).length;
+  if (slopes.length < MIN_TRIPLES || turns < MIN_SHARE_OF_TURNS * slopes.length) return 0;
+  if (slopes.length < MIN_SHARE_IN_LINES * points.length) return 0;
+  return (median(slopes, ([before, after]) => Math.abs(after - before)) ?? 0) / SECOND_DIFFERENCE;
 }
