@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { XY } from '../../core/position';
 import type { SlideCanvas } from './canvas';
-import type { Specimen } from './options';
-import { type Random, smoothstep } from './random';
+import type { Culture, Specimen } from './options';
+import { type Random, seededRandom, smoothstep } from './random';
 import { scatter } from './scatter';
 
 const WHITE_CELL_SHARE = 0.06;
@@ -10,13 +10,34 @@ const WHITE_CELL_SHARE = 0.06;
 /** Paints single cells on bare glass. */
 export function paintCells(
   canvas: SlideCanvas,
-  { kind, spacing, seed }: Extract<Specimen, { spacing: number }> & { seed: number },
+  {
+    kind,
+    spacing,
+    seed,
+  }: Exclude<Extract<Specimen, { spacing: number }>, Culture> & { seed: number },
 ): void {
   scatter({ canvas, seed }, spacing, (middle, random) => {
     const x = middle.x + random(-0.5, 0.5) * spacing;
     const y = middle.y + random(-0.5, 0.5) * spacing;
     const isRed = kind === 'smear' && random(0, 1) > WHITE_CELL_SHARE;
     (isRed ? paintRedCell : paintNucleatedCell)(canvas, { x, y }, random);
+  });
+}
+
+/** Paints a culture as it is at some time; each square holds one cell after another. */
+export function paintCulture(
+  canvas: SlideCanvas,
+  culture: Culture & { seed: number; seconds: number },
+): void {
+  const { spacing, lifeSeconds, crawl, stillShare, seed, seconds } = culture;
+  scatter({ canvas, seed, margin: crawl / 2 }, spacing, (middle, ofSquare) => {
+    const lives = seconds / lifeSeconds + ofSquare(0, 1);
+    const random = seededRandom(seed, Math.floor(ofSquare(0, 2 ** 30)), Math.floor(lives));
+    const distance = random(0, 1) < stillShare ? 0 : crawl * ((lives % 1) - 0.5);
+    const heading = random(0, 2 * Math.PI);
+    const x = middle.x + random(-0.5, 0.5) * spacing + distance * Math.cos(heading);
+    const y = middle.y + random(-0.5, 0.5) * spacing + distance * Math.sin(heading);
+    paintNucleatedCell(canvas, { x, y }, random);
   });
 }
 

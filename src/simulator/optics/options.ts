@@ -3,14 +3,27 @@ import type { XY } from '../../core/position';
 
 /**
  * What is on the slide: tissue everywhere, one ragged piece of it, nothing, a ruled grid, or cells
- * that lie about `spacing` steps apart, which are blood or else shine in a dark field.
+ * that lie about `spacing` steps apart, which are blood or else shine in a dark field, or
+ * a living culture.
  */
 export type Specimen =
   | { kind: 'dense' }
   | { kind: 'patch'; centre: XY; radius: number }
   | { kind: 'empty' }
   | { kind: 'grid'; pitch: number }
-  | { kind: 'smear' | 'fluorescent'; spacing: number };
+  | { kind: 'smear' | 'fluorescent'; spacing: number }
+  | ({ kind: 'culture' } & Culture);
+
+/** Living cells, which come, crawl straight on in any direction, and go. */
+export interface Culture {
+  spacing: number;
+  /** How long each cell is there. */
+  lifeSeconds: number;
+  /** The steps that a cell crawls in its life. */
+  crawl: number;
+  /** The share of the cells that do not crawl. */
+  stillShare: number;
+}
 
 /** The z of best focus: `offset + tilt·(x, y) + curvature·r²`, with r measured from `apex`. */
 interface TrueFocus {

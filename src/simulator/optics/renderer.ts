@@ -18,6 +18,8 @@ export interface Exposure {
   lamp: number;
   /** Chooses the fresh noise. */
   frame: number;
+  /** The time, on which only a living specimen depends. */
+  seconds?: number;
 }
 
 // Farther out the blur stops growing, which bounds a frame's cost; the contrast fades instead.
@@ -33,8 +35,8 @@ export class Renderer {
     this.flatField = flatFieldOf(optics);
   }
 
-  pixels({ sample, lamp, frame }: Exposure): Pixels {
-    return readOut(this.defocused(sample), {
+  pixels({ sample, lamp, frame, seconds = 0 }: Exposure): Pixels {
+    return readOut(this.defocused(sample, seconds), {
       flatField: this.flatField,
       isDarkField: this.optics.specimen.kind === 'fluorescent',
       brightness: lamp / NORMAL_LAMP,
@@ -43,12 +45,12 @@ export class Renderer {
     });
   }
 
-  private defocused(sample: Position): Stains {
+  private defocused(sample: Position, seconds: number): Stains {
     const { width, height, field, blur, blurShape } = this.optics;
     const spread = blur * Math.abs(sample.z - focusAt(this.optics, sample.x, sample.y));
     const down = (Math.min(spread, MAX_BLUR_STEPS) * height) / field.height;
     const across = (Math.min(spread, MAX_BLUR_STEPS) * width) / field.width;
-    const canvas = this.painted(sample, blurReach(Math.max(down, across)));
+    const canvas = this.painted(sample, blurReach(Math.max(down, across)), seconds);
     const size = { width: width + 2 * blurReach(across), height: height + 2 * blurReach(down) };
     const blurred = (stain: Float32Array): Float32Array => {
       const middle = middleOf(stain, canvas.width, size);
@@ -64,13 +66,13 @@ export class Renderer {
     return { width, height, pink: blurred(canvas.pink), purple: blurred(canvas.purple) };
   }
 
-  private painted({ x, y }: XY, margin: number): SlideCanvas {
+  private painted({ x, y }: XY, margin: number, seconds: number): SlideCanvas {
     const { last, optics } = this;
     if (last?.centre.x === x && last.centre.y === y && last.margin >= margin) return last.canvas;
     const [width, height] = [optics.width + 2 * margin, optics.height + 2 * margin];
     const canvas = new SlideCanvas(width, height, trueMatrix(optics), { x, y });
-    paintSpecimen(canvas, optics);
-    this.last = { centre: { x, y }, margin, canvas };
+    paintSpecimen(canvas, optics, seconds);
+    if (optics.specimen.kind !== 'culture') this.last = { centre: { x, y }, margin, canvas };
     return canvas;
   }
 }

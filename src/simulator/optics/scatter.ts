@@ -5,11 +5,11 @@ import { hash, type Random, seededRandom } from './random';
 
 /** Visits the squares of the slide near a view; each has its own seed, the same from any view. */
 export function scatter(
-  { canvas, seed }: { canvas: SlideCanvas; seed: number },
+  { canvas, seed, margin = 0 }: { canvas: SlideCanvas; seed: number; margin?: number },
   spacing: number,
   paint: (middle: XY, random: Random) => void,
 ): void {
-  const { min, max } = canvas.bounds(spacing);
+  const { min, max } = canvas.bounds(spacing + margin);
   for (let j = Math.ceil(min.y / spacing); j * spacing < max.y; j++) {
     const stagger = hash(seed, j, spacing);
     for (let i = Math.ceil(min.x / spacing - stagger); (i + stagger) * spacing < max.x; i++) {

@@ -52,7 +52,8 @@ export class SimulatedCamera {
     const { format, width, height } = this.optics;
     await sleep(clock, FRAME_MS, signal);
     if (this.isClosed) throw closedError();
-    const exposure = { sample: sample(), lamp: lamp(), frame: this.frames++ };
+    const seconds = clock.now() / 1000;
+    const exposure = { sample: sample(), lamp: lamp(), frame: this.frames++, seconds };
     const pixels = await unlessAborted(this.render(exposure), signal);
     return { bytes: await encodeFrame(pixels, this.optics), format, width, height };
   }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { SlideCanvas } from './canvas';
-import { paintCells } from './cells';
+import { paintCells, paintCulture } from './cells';
 import type { OpticsOptions } from './options';
 import { smoothstep } from './random';
 import { paintTissue } from './tissue';
@@ -9,10 +9,18 @@ import { depthInPatch } from './truth';
 const RULING_WIDTH = 36;
 
 /** Paints whatever is on the slide onto an empty canvas. */
-export function paintSpecimen(canvas: SlideCanvas, { specimen, seed }: OpticsOptions): void {
+export function paintSpecimen(
+  canvas: SlideCanvas,
+  { specimen, seed }: OpticsOptions,
+  seconds = 0,
+): void {
   if (specimen.kind === 'empty') return;
   if (specimen.kind === 'grid') {
     paintGrid(canvas, specimen.pitch);
+    return;
+  }
+  if (specimen.kind === 'culture') {
+    paintCulture(canvas, { ...specimen, seed, seconds });
     return;
   }
   if ('spacing' in specimen) {
