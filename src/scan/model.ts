@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { StageError } from '../core/errors';
+import { hasCode, type StageError } from '../core/errors';
 import type { Position } from '../core/position';
 import type { LightReading } from '../drivers/driver';
 import type { JudgedView } from '../imaging/content';
 import type { Bounds } from '../stage/bounds';
+import type { Layout, Site } from './plan/layout';
 import type { PlannedTarget } from './plan/targets';
 import type { Point } from './point';
 import type { ScanRecord } from './record';
@@ -34,6 +35,15 @@ export interface Review {
 /** Frees the stage until so many seconds after the scan's start. */
 export interface Wait {
   waitUntil: number;
+  /** Aborts if there is nothing left to wait for. */
+  cutShort?: AbortSignal;
+}
+
+/** An outage that the scan is to outlast. */
+export interface Interrupt {
+  elapsed: number;
+  /** A fault that costs the round which is due; a pause has none. */
+  cause: StageError | undefined;
 }
 
 /** Where the stage may go, for positions in the scan's files. */
@@ -58,10 +68,15 @@ export interface ScanRig {
 export interface Strategy<Step = Target | Wait> {
   /** Gives the same point until that is observed, and `undefined` when the scan is complete. */
   next: (rig: ScanRig) => Promise<Step | undefined>;
-  /** Takes each point. A resume replays the saved ones, so it must learn from nothing else. */
-  observe: (point: Point) => void;
+  /**
+   * Takes each point, with its site as it was then; `site.since` changes when a user moves that.
+   * A resume replays the saved points, so it must learn from nothing else.
+   */
+  observe: (point: Point, site: Site) => void;
   /** Takes, after those, each failed point that a resume is to take again. */
   retake?: (point: Point) => void;
+  /** Takes an outage, and tells whether it gives the round up rather than wait for a cure. */
+  interrupt?: (interrupt: Interrupt) => boolean;
   /** Gives all that one round could visit, for the dry run, the limits and the disk space. */
   preview: (limits: TravelLimits) => Iterable<PlannedTarget>;
 }
@@ -119,8 +134,15 @@ export interface ScanSink {
   measured?(point: Point, visit: Visit): void;
   /** Takes a point once it is synced; one from before a resume has no visit. */
   point?(saved: Point, visit?: Visit): void;
+  /** Takes a time-lapse's layout after an edit. */
+  edited?(layout: Layout): void;
   /** Called when the record is saved and the stage is free. */
   end?(record: ScanRecord): Promise<void> | void;
+}
+
+/** Tells whether an error of the camera or the flow fails one point, rather than the scan. */
+export function failsPoint(error: unknown): error is StageError {
+  return hasCode(error, 'CAMERA', 'POINT_FAILED');
 }
 
 /** Tells a target from a wait, and from the end. */
