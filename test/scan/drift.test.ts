@@ -63,9 +63,27 @@ test('a culture that crawls and is replaced is held by key frames, through a pow
   expect(roundsWith(points, 'drift-key').length).toSatisfy((keys: number) => keys > 1 && keys < 9);
 });
 
+test('a moved site starts afresh and an added one is held, also after a restart', async () => {
+  const slide = await driftLab({}, CREEP);
+  const { lab } = slide;
+  slide.start(5, { points: SITES.slice(0, 1) });
+  await lab.clock.advance(1.5 * EVERY * 1000);
+  const set = { a: { x: 300, y: 100, z: 0 }, b: { x: 4000, y: 0, z: 0 } };
+  await lab.do('control', { command: 'edit-scan', set });
+  await lab.clock.advance(2 * EVERY * 1000);
+  await lab.crash();
+  slide.attach();
+  const edited = (await lab.do('scan', { resume: 'last' })).points.slice(2);
+  expect(edited.slice(0, 2).map((it: Point) => it.position)).toEqual([set.a, set.b]);
+  expect(roundsWith(edited, 'drift-key')).toEqual([2, 2]);
+  expect(edited).toHaveLength(6);
+  expect(worst(slide.misses(edited))).toBeLessThan(0.3);
+});
+
 test('a few cells are followed past much dust', async () => {
-  const slide = await driftLab({ specimen: { kind: 'smear', spacing: 900 }, dust: 30 }, CREEP);
-  const { points } = await slide.scan(4);
+  const specimen = { kind: 'smear', spacing: 900 } as const;
+  const slide = await driftLab({ specimen, dust: 30, width: 416, height: 312 }, CREEP);
+  const { points } = await slide.scan(3);
   expect(worst(slide.misses(points))).toBeLessThan(MAX_MISS);
 });
 

@@ -59,7 +59,7 @@ async function lookWith(use: CameraUse): ReturnType<DriftCamera['look']> {
   places.add(view, shot.at);
   return {
     ...use.judge(view, shot.at),
-    knowsOtherPlace: places.elsewhere(view, shot.at).length > 0,
+    elsewhere: places.elsewhere(view, shot.at),
   };
 }
 

@@ -3,18 +3,17 @@ import { forWidth, type Geometry, pixelsToSteps } from '../../../calibration/map
 import type { Rig } from '../../../calibration/rig';
 import { greatest } from '../../../core/d3';
 import { add, ORIGIN, type Position, round, samePosition } from '../../../core/position';
-import type { JudgedView } from '../../../imaging/content';
 import { sampleProblem } from '../../../imaging/gates';
 import type { Match } from '../../../imaging/register';
 import { isSameSize, type MeasuredView } from '../../../imaging/view';
-import { matchSample } from './match-sample';
+import { matchSample, type SiteView } from './match-sample';
 import type { Reference, References } from './references';
 import type { SiteTravel } from './travel';
 
 /** The camera and the saved pictures, as drift correction uses them. */
 export interface DriftCamera {
-  /** Takes a picture like a tile, and tells whether the camera has seen any other place. */
-  look: () => Promise<JudgedView & { knowsOtherPlace: boolean }>;
+  /** Takes a picture of the same kind as a tile. */
+  look: () => Promise<SiteView>;
   /** Measures a saved tile, unless it is gone or damaged. */
   readTile: (path: string) => Promise<MeasuredView | undefined>;
   rig: () => Pick<Rig, 'match' | 'gates'>;
@@ -36,7 +35,7 @@ export interface Correction {
   steps: Position;
   /** With `key`, the next picture is to be a key frame. */
   outcome: 'key' | 'matched' | 'unsure' | 'limit';
-  view: JudgedView;
+  view: SiteView;
 }
 
 type Found = Reference & { picture: MeasuredView; match: Match };
@@ -65,11 +64,11 @@ export async function findCorrection(visit: SiteVisit, camera: DriftCamera): Pro
 }
 
 // Dust matches itself perfectly, and only a picture of another place tells it from sample.
-async function firstLook(visit: SiteVisit, { look }: DriftCamera): Promise<JudgedView> {
+async function firstLook(visit: SiteVisit, { look }: DriftCamera): Promise<SiteView> {
   const { held, travel, goTo } = visit;
   await goTo(held);
   const view = await look();
-  if (view.knowsOtherPlace) return view;
+  if (view.elsewhere.length > 0) return view;
   const places = SIDESTEPS.map((step) => travel.nearest(add(held, step)));
   await goTo(greatest(places, ({ x, y }) => Math.hypot(x - held.x, y - held.y))!);
   await look();
@@ -79,7 +78,7 @@ async function firstLook(visit: SiteVisit, { look }: DriftCamera): Promise<Judge
 
 async function search(
   references: readonly Reference[],
-  view: JudgedView,
+  view: SiteView,
   camera: DriftCamera,
 ): Promise<{ found?: Found; hasPictures: boolean }> {
   let hasPictures = false;
@@ -95,7 +94,7 @@ async function search(
 
 async function clearMatch(
   picture: MeasuredView,
-  view: JudgedView,
+  view: SiteView,
   camera: DriftCamera,
 ): Promise<Match | undefined> {
   const rig = camera.rig();
@@ -105,7 +104,7 @@ async function clearMatch(
 
 // Gives nothing if a move does not bring the picture nearer, as with a wrong match or mapping.
 async function follow(
-  first: { found: Found; view: JudgedView },
+  first: { found: Found; view: SiteView },
   { held, travel, goTo }: SiteVisit,
   camera: DriftCamera,
 ): Promise<Correction | undefined> {

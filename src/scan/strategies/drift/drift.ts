@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { hasCode } from '../../../core/errors';
+
+import { least } from '../../../core/d3';
 import {
   add,
   ORIGIN,
@@ -10,8 +11,8 @@ import {
 } from '../../../core/position';
 import type { JudgedView } from '../../../imaging/content';
 import type { Verdict } from '../../../imaging/verdict';
-import { isTarget, type ScanRig, type Strategy, type Target } from '../../model';
-import type { Layout, Site } from '../../plan/layout';
+import { failsPoint, isTarget, type ScanRig, type Strategy, type Target } from '../../model';
+import type { Channel, Layout, Site } from '../../plan/layout';
 import { nearestOn, offsetAt } from '../../plan/offsets';
 import { tilePosition } from '../../plan/targets';
 import { flagsFor, type Point } from '../../point';
@@ -41,21 +42,22 @@ const WARNINGS: Partial<Record<Correction['outcome'], string>> = {
 /** Shifts each site in x and y to where its sample has gone, which is found at its first point. */
 export function drift(inner: Strategy, parts: DriftParts): Strategy {
   const { layout } = parts;
-  const planned = new Map(layout.sites.map((site) => [site.index, site]));
   const sites = new Map<number, SiteDrift>();
-  const driftOf = (site: number): SiteDrift => {
-    if (!sites.has(site)) sites.set(site, new SiteDrift());
-    return sites.get(site)!;
+  const driftOf = ({ index, since }: Site): SiteDrift => {
+    const known = sites.get(index);
+    const site = known && known.since === since ? known : new SiteDrift(since);
+    sites.set(index, site);
+    return site;
   };
   return {
     ...inner,
     next: async (rig) => {
       const heldAt = (site: Site): Position =>
-        travelAt(site, rig, parts).nearest(driftOf(site.index).correction);
+        travelAt(site, rig, parts).nearest(driftOf(site).correction);
       const goTo = (it: Target): Promise<void> => rig.goTo(shifted(it, heldAt(it.site)));
       const target = await inner.next({ ...rig, goTo });
       if (!isTarget(target)) return target;
-      const site = driftOf(target.site.index);
+      const site = driftOf(target.site);
       const isDue = !site.isCorrectedIn(target.round) && !target.failure;
       const found = isDue ? await corrected(target, site, { rig, parts }) : undefined;
       const given = found ?? shifted(target, heldAt(target.site));
@@ -64,12 +66,12 @@ export function drift(inner: Strategy, parts: DriftParts): Strategy {
       const nextPosition = add(review.nextPosition, heldAt(following.site));
       return { ...given, review: { ...review, nextPosition } };
     },
-    observe: (point) => {
-      const tile = tilePosition(layout, planned.get(point.site)!, [point.column, point.row]);
+    observe: (point, site) => {
+      const tile = tilePosition(layout, site, [point.column, point.row]);
       const correction = { ...subtract(point.position, tile), z: 0 };
       const isReference = isReferencePicture(point, layout);
-      driftOf(point.site).observe(point, { correction, isReference });
-      inner.observe(withoutDriftFlags(shifted(point, subtract(ORIGIN, correction))));
+      driftOf(site).observe(point, { correction, isReference });
+      inner.observe(withoutDriftFlags(shifted(point, subtract(ORIGIN, correction))), site);
     },
   };
 }
@@ -83,17 +85,24 @@ function travelAt(site: Site, rig: ScanRig, parts: DriftParts): ReturnType<typeo
   return travelOf(site, { layout, limits: rig.limits, geometry: geometry(), slack: slack() });
 }
 
+// One that is taken only now and then may be meant to spare the sample its light.
+function referenceChannel({ channels }: Layout): Channel | undefined {
+  return least(channels, ({ every = 1 }) => every);
+}
+
 // Another channel or slice may be dark or blurred.
-function isReferencePicture({ slice, channel }: Point, { z, channels }: Layout): boolean {
-  return slice === nearestOn(z, 0) && channel === channels[0]?.name;
+function isReferencePicture({ slice, channel }: Point, layout: Layout): boolean {
+  return slice === nearestOn(layout.z, 0) && channel === referenceChannel(layout)?.name;
 }
 
 function referenceTarget(target: Target, site: SiteDrift, layout: Layout): Target {
   const [column, row] = site.firstTile ?? [target.column, target.row];
   const slice = nearestOn(layout.z, 0);
   const tile = tilePosition(layout, target.site, [column, row]);
-  const z = Math.round(target.site.at.z + offsetAt(layout.z, slice)) + (target.focusOffset ?? 0);
-  return { ...target, column, row, slice, channel: layout.channels[0], position: { ...tile, z } };
+  const channel = referenceChannel(layout);
+  const above = (target.focusOffset ?? 0) + (channel?.zOffset ?? 0);
+  const z = Math.round(target.site.at.z + offsetAt(layout.z, slice)) + above;
+  return { ...target, column, row, slice, channel, position: { ...tile, z } };
 }
 
 async function corrected(
@@ -116,7 +125,7 @@ async function corrected(
     if (warning) parts.warnOnce(warning);
     return flagged(shifted(target, found.steps), found, parts);
   } catch (failure) {
-    if (!hasCode(failure, 'CAMERA')) throw failure;
+    if (!failsPoint(failure)) throw failure;
     return { ...shifted(target, held), failure };
   }
 }

@@ -29,6 +29,9 @@ export class SiteDrift {
   firstTile: Tile | undefined;
   private round: { number: number; placement: Placement | undefined } | undefined;
 
+  /** `since` is the round from which an edit has put the site where it is. */
+  constructor(readonly since: number | undefined) {}
+
   isCorrectedIn(round: number): boolean {
     return this.round?.number === round;
   }
