@@ -78,10 +78,10 @@ export function strategyOf(setup: ScanSetup): Strategy {
       const focused = { ...layout, focus: layout.focus };
       strategy = focus(strategy, { ...judging, layout: focused, rig, job, warnOnce });
     }
-    if (record.plan.drift) strategy = withDrift(strategy, { ...setup, camera: use, rig, warnOnce });
     if (layout.follow) {
       strategy = sampleCheck(strategy, { ...judging, layout, look: () => rig().look() });
     }
+    if (record.plan.drift) strategy = withDrift(strategy, { ...setup, camera: use, rig, warnOnce });
   }
   return record.plan.until ? until(strategy, record.plan) : strategy;
 }
