@@ -151,10 +151,10 @@ test('it follows only as far as the limits let the whole grid go', async () => {
 });
 
 test('it follows for two fields of view, and no farther', async () => {
-  const slide = await driftLab({ width: 128, height: 96 }, { drift: perRound(-900, 0) });
-  const { points } = await slide.scan(10);
+  const slide = await driftLab({ width: 128, height: 96 }, { drift: perRound(-470, 0) });
+  const { points } = await slide.scan(17);
   expect(points.at(-1).position.x / 1.02 / 3300).toBeCloseTo(2, 1);
-  expect(roundsWith(points, 'drift-limit')).toEqual([8, 9]);
+  expect(roundsWith(points, 'drift-limit')).toEqual([15, 16]);
 });
 
 test('without a mapping or saved pictures it is refused, and nothing moves', async () => {

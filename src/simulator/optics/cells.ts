@@ -30,10 +30,10 @@ export function paintCulture(
   culture: Culture & { seed: number; seconds: number },
 ): void {
   const { spacing, lifeSeconds, crawl, stillShare, seed, seconds } = culture;
-  scatter({ canvas, seed, margin: crawl / 2 }, spacing, (middle, ofSquare) => {
+  scatter({ canvas, seed, margin: crawl }, spacing, (middle, ofSquare) => {
     const lives = seconds / lifeSeconds + ofSquare(0, 1);
     const random = seededRandom(seed, Math.floor(ofSquare(0, 2 ** 30)), Math.floor(lives));
-    const distance = random(0, 1) < stillShare ? 0 : crawl * ((lives % 1) - 0.5);
+    const distance = random(0, 1) < stillShare ? 0 : random(0, 2) * crawl * ((lives % 1) - 0.5);
     const heading = random(0, 2 * Math.PI);
     const x = middle.x + random(-0.5, 0.5) * spacing + distance * Math.cos(heading);
     const y = middle.y + random(-0.5, 0.5) * spacing + distance * Math.sin(heading);

@@ -19,7 +19,7 @@ export interface Culture {
   spacing: number;
   /** How long each cell is there. */
   lifeSeconds: number;
-  /** The steps that a cell crawls in its life. */
+  /** The steps that a cell crawls in its life, on average. */
   crawl: number;
   /** The share of the cells that do not crawl. */
   stillShare: number;
