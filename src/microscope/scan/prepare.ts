@@ -123,7 +123,9 @@ function checkSameWaits({ id, plan: saved }: ScanRecord, plan: Plan): void {
   }
 }
 
-function newRecord(plan: Plan, { microscope: { host, stage, settings }, job }: Call): ScanRecord {
+/** Makes the record of a scan that begins where the stage is. */
+export function newRecord(plan: Plan, { microscope, job }: Call): ScanRecord {
+  const { host, stage, settings } = microscope;
   const shown = Object.entries(settings.values).filter(
     ([name]) => !settings.declarations.get(name)?.hidden,
   );
@@ -154,6 +156,7 @@ async function findById(id: string, { microscope, labelOf }: Call): Promise<Stor
   for (const folder of await microscope.scans.list()) {
     const record = folder.name.startsWith(id) ? await folder.readRecord() : undefined;
     if (!record || (record.id !== id && folder.name !== id)) continue;
+    if ('align' in record.plan) throw invalidInput(`${id} is an alignment. Start it anew.`);
     if (!microscope.scanJobs.find(record.id)) return { folder, record };
     throw new StageError('BUSY', `The scan ${record.id} is still running, so it needs no resume.`);
   }
@@ -165,7 +168,7 @@ async function findById(id: string, { microscope, labelOf }: Call): Promise<Stor
 
 function firstResumable(scans: StoredScan[], { microscope, job }: Call): StoredScan | undefined {
   return scans.find(({ record }) => {
-    if (microscope.scanJobs.find(record.id)) return false;
+    if (microscope.scanJobs.find(record.id) || 'align' in record.plan) return false;
     if (microscope.stage.tracker.canLocate(record.mark)) return true;
     job.warn(`The unfinished scan ${record.id} was set aside: its start cannot be found again.`);
     return false;
