@@ -18,6 +18,7 @@ export function chooseFigures(data: FigureData): Figure[] {
       ? [mapFigure(data, { ...mapAxes, isGrid: false })]
       : [];
   }
+  if ('align' in scan.plan) return [timeFigure(data)];
   const maps = mapAxes ? [mapFigure(data, mapAxes)] : [];
   const figures: Figure[] = [];
   const isStationary = movingAxes(stats).length === 0 && stats.count > stats.channels.size;

@@ -99,7 +99,7 @@ export class PointStats {
     }
     if (this.firstPoints.length < LISTED_POINTS) this.firstPoints.push(point);
     if (point.error && this.firstFailures.length < LISTED_FAILURES) this.firstFailures.push(point);
-    if (point.flags?.some((flag) => flag !== FLAG.focused && flag !== FLAG.empty)) {
+    if (point.flags?.some((flag) => ![FLAG.focused, FLAG.empty, 'drift-key'].includes(flag))) {
       if (this.flagged.total++ < LISTED_FAILURES) this.flagged.first.push(point);
     }
     this.addRound(point.round);
