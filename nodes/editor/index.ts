@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { align } from './dialogs/align';
 import { api } from './dialogs/api';
 import { lightSensor, query, settings } from './dialogs/board';
 import { autofocus, cameraMapping, rangeOfMotion } from './dialogs/calibration';
@@ -28,6 +29,7 @@ const DIALOGS: Record<string, Dialog> = {
   autofocus,
   'camera-mapping': cameraMapping,
   'range-of-motion': rangeOfMotion,
+  align,
   api,
 };
 

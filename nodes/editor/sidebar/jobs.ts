@@ -15,6 +15,7 @@ const ACTIVITIES: Record<string, string> = {
   autofocus: 'Focusing',
   'camera-mapping': 'Mapping the camera',
   'range-of-motion': 'Measuring the range',
+  align: 'Aligning',
 };
 
 /** Says what an action does while it has the stage. */
