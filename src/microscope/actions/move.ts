@@ -5,22 +5,17 @@ import { invalidInput } from '../../core/errors';
 import { AXES, ORIGIN, type Position, perAxis, round } from '../../core/position';
 import { LENGTH, objectOf, POSITION, type TypeOf, UNITS } from '../../core/schema';
 import { quote } from '../../core/text';
+import { PIXELS } from '../../scan/plan/written-point';
 import { backIfCancelled } from '../../stage/go-back';
 import { inUnits, lengthReader, placeNamed } from '../../stage/units';
 import { action, type Call, type Form } from '../action';
 
-const OFFSET = { type: 'number', minimum: -20_000, maximum: 20_000 } as const;
 const INPUT = objectOf({
   x: LENGTH,
   y: LENGTH,
   z: LENGTH,
   place: { type: 'string', minLength: 1, description: 'The name of a place to go to.' },
-  pixels: {
-    ...objectOf({ x: OFFSET, y: OFFSET, width: { type: 'integer', minimum: 16 } }, ['x', 'y']),
-    description:
-      'A spot to centre, as its offset right and down from the centre of a picture that is ' +
-      '"width" wide, or else as wide as the camera mapping.',
-  },
+  pixels: PIXELS,
   mode: { type: 'string', enum: ['relative', 'absolute'], default: 'relative' },
   axis: { type: 'string', enum: AXES, description: 'The axis that a bare number moves.' },
   units: UNITS,

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
+import { forWidth, pixelsToSteps } from '../../calibration/mapping-matrix';
+import { storedGeometry } from '../../calibration/stored-geometry';
 import { invalidInput } from '../../core/errors';
 import { AXES, type Axis, ORIGIN, type Position, perAxis } from '../../core/position';
 import type { FieldLabel, Path } from '../../core/schema';
@@ -19,7 +21,7 @@ export interface PlanContext {
   warn: (text: string) => void;
 }
 
-/** A point in steps; that of a place is a position, whether or not the plan is absolute. */
+/** A point in steps; that of a place or a spot is a position, whether or not the plan is absolute. */
 export interface ReadPoint {
   steps: Partial<Position>;
   name?: string;
@@ -30,19 +32,38 @@ export interface ReadPoint {
 export function readPoint(
   point: WrittenPoint,
   { path, units = 'steps' }: { path: Path; units: Plan['units'] },
-  { values, labelOf }: PlanContext,
+  context: PlanContext,
 ): ReadPoint {
+  const { values, labelOf } = context;
   const toSteps = lengthReader(units, values);
   if (typeof point === 'string') {
     return { steps: placeNamed(point, values, labelOf(...path)), name: point, isPlace: true };
   }
   const isList = Array.isArray(point);
+  if (!isList && (point.at || point.pixels)) return readSpot(point, path, context);
   const steps = perAxis((axis) => {
     const key = isList ? AXES.indexOf(axis) : axis;
     const length = isList ? point[AXES.indexOf(axis)] : point[axis];
     return length === undefined ? undefined : toSteps(length, axis, () => labelOf(...path, key));
   });
   return { steps, name: isList ? undefined : point.name, isPlace: false };
+}
+
+function readSpot(
+  point: Exclude<WrittenPoint, string | number[]>,
+  path: Path,
+  { values, labelOf }: PlanContext,
+): ReadPoint {
+  const { at, pixels, name } = point;
+  if (!at || !pixels || AXES.some((axis) => point[axis] !== undefined)) {
+    throw invalidInput(
+      `${labelOf(...path)} is a spot in a picture. Give it both "at" and "pixels", and put its ` +
+        'x, y and z inside "at".',
+    );
+  }
+  const mapping = storedGeometry(values, labelOf(...path, 'pixels'));
+  const { x, y } = pixelsToSteps(pixels.width ? forWidth(mapping, pixels.width) : mapping, pixels);
+  return { steps: { x: at.x + x, y: at.y + y, z: at.z }, name, isPlace: true };
 }
 
 /** Gives a point's position; an axis that it leaves out stays at the start. */
@@ -56,7 +77,7 @@ export function positionOf(
   });
 }
 
-/** Lists a plan's sites, and tells whether any is a place. */
+/** Lists a plan's sites, and tells whether any is a place or a spot in a picture. */
 export async function sitesOf(
   plan: Plan,
   context: PlanContext,
@@ -80,7 +101,9 @@ export async function sitesOf(
           siteOf(readPoint(point, { path: ['points', index], units }, context), index),
         );
   if (hasPlaces && plan.origin) {
-    throw invalidInput(`${labelOf('origin')} cannot move places. Leave it out, or give numbers.`);
+    throw invalidInput(
+      `${labelOf('origin')} cannot move places or pixels. Leave it out, or give numbers.`,
+    );
   }
   return { sites, hasPlaces };
 }
