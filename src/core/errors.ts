@@ -20,6 +20,7 @@ export const ERROR_CODES = [
   'POINT_FAILED',
   'NO_SAMPLE',
   'PARASITIC_MOTION',
+  'NO_SIGNAL',
 ] as const;
 
 /** One of the contract's error codes. */

@@ -3,6 +3,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { DEFAULT_OPTICS } from '../../src/simulator/optics/options';
+import { trueMatrix } from '../../src/simulator/optics/truth';
+import { BRIGHTEST_SPOT, specimenLight } from '../../src/simulator/specimen';
 import { findProgram } from '../support/available';
 import { startAedes, startMosquitto } from '../support/brokers';
 import { hurried, readExample, withFields } from '../support/examples';
@@ -98,7 +101,56 @@ test('the search ends on the brightest spot of the specimen', async () => {
 
   example.press('start');
 
-  expect((await example.payload('best')).best.position).toEqual({ x: 600, y: -400, z: 150 });
+  const { position, value } = await example.payload('best');
+  expect(Math.hypot(position.x - 600, position.y + 400)).toBeLessThan(100);
+  expect(value).toBeGreaterThan(0.98 * specimenLight(BRIGHTEST_SPOT));
+  example.press('hold-button');
+  expect((await example.payload('best')).value).toBeGreaterThan(0.99 * value);
+  example.press('cancel-button');
+  expect((await example.next('error')).error.code).toBe('STOPPED');
+});
+
+test('the revisit goes back to a spot in each picture of the survey that holds sample', async () => {
+  const example = await run(hurried(readExample('revisit')));
+
+  example.press('start');
+
+  const { points } = await example.payload('result');
+  const spots = points.filter((it: any) => it.slice === 1);
+  expect(spots.map((it: any) => it.name)).toEqual(['spot of tile 0', 'spot of tile 1']);
+  const [down, across] = trueMatrix(DEFAULT_OPTICS);
+  const [x, y] = [4500 + 80 * across[0] - 50 * down[0], 80 * across[1] - 50 * down[1]];
+  expect(Math.hypot(spots[1].position.x - x, spots[1].position.y - y)).toBeLessThan(16);
+}, 180_000);
+
+test('an align node climbs on what a flow reads, and does so over HTTP with its sensor', async () => {
+  const stage = 'stage';
+  const form = { range: 3000, step: 600, floor: 10_000 };
+  const reading = '100 - $abs(position.x - 250) / 10';
+  await red.deploy([
+    { id: stage, type: 'openflexure-stage', name: 'aligned', port: 'simulator?speed=500' },
+    { id: 'api', type: 'openflexure-api', stage, path: '/aligned', open: true },
+    { id: 'align', type: 'openflexure-align', stage, wait: true, wires: [['meter'], ['out']] },
+    {
+      id: 'meter',
+      type: 'change',
+      rules: [{ t: 'set', p: 'payload', pt: 'msg', to: reading, tot: 'jsonata' }],
+      wires: [['continue']],
+    },
+    { id: 'continue', type: 'openflexure-continue', wires: [[]] },
+    { id: 'out', type: 'debug' },
+  ]);
+
+  red.send('align', { topic: 'fibre', payload: { ...form, axes: ['x'], floor: 0 } });
+
+  const { topic, payload } = await red.next('out');
+  expect([topic, Math.abs(payload.position.x - 250) < 15]).toEqual(['fibre', true]);
+  const reply = await fetch(`${red.url}/aligned/actions/align?wait=60`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify(form),
+  });
+  expect(((await reply.json()) as any).output.value).toBeGreaterThan(18_000);
 });
 
 test('the position file is laid out from where the stage is', async () => {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Action } from '../action';
+import { align } from './align';
 import { autofocus } from './autofocus';
 import { cameraMapping } from './camera-mapping';
 import { capture } from './capture';
@@ -29,6 +30,7 @@ export const ACTIONS = {
   autofocus,
   'camera-mapping': cameraMapping,
   'range-of-motion': rangeOfMotion,
+  align,
 };
 
 /** The name of an action. */
