@@ -8,9 +8,11 @@ import type { Microscope } from '../../microscope/microscope';
 import { roundOf } from '../../microscope/scan/parts';
 import type { Target, TravelLimits } from '../../scan/model';
 import { layOut } from '../../scan/plan/lay-out';
+import { pointsPerRound } from '../../scan/plan/layout';
 import { type Plan, SCAN_REQUEST } from '../../scan/plan/plan';
 import { checkPlan } from '../../scan/plan/rules';
 import type { PlanContext } from '../../scan/plan/sites';
+import { Timetable } from '../../scan/plan/timetable';
 import { type PathTrace, tracePath } from '../../scan/plan/trace';
 import { BUILT_IN_SETTINGS, type SettingValues } from '../../settings/built-in';
 import type { Declarations } from '../../settings/setting';
@@ -98,5 +100,7 @@ async function estimate(
   });
   const { bounds, points, path, motorSeconds, roundSeconds } = trace;
   const seconds = Math.max(motorSeconds, (layout.rounds - 1) * layout.every + roundSeconds);
-  return { count: points * layout.rounds, seconds, path, bounds, warnings, fault };
+  const share = points / pointsPerRound(layout);
+  const count = Math.round(share * new Timetable(layout).pointsBefore(layout.rounds));
+  return { count, seconds, path, bounds, warnings, fault };
 }
