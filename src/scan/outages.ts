@@ -23,6 +23,7 @@ const FIRST_RETRY_MS = 1000;
 // Each attempt may light the sample.
 const MAX_RETRY_MS = 30_000;
 const AFTER_MISSED_ROUND_MS = 10;
+const AWAITED = { link: 'board', camera: 'camera', position: 'position' };
 const PAUSED =
   'The scan is paused, since the position is lost. Mend that, and send the control node "resume".';
 
@@ -95,6 +96,8 @@ export class Outages {
     const isMissed = strategy.interrupt?.({ elapsed: elapsed(), cause }) ?? false;
     const ms = isMissed ? AFTER_MISSED_ROUND_MS : this.retryMs;
     if (!isMissed) this.retryMs = Math.min(2 * ms, MAX_RETRY_MS);
+    const { done = 0, total } = job.summary.progress ?? {};
+    job.progress({ done, total, text: `waiting for the ${AWAITED[outage.of]}` });
     await job.releaseStageDuring(async () => {
       await sleep(clock, ms, job.cancel);
       await job.whilePaused();

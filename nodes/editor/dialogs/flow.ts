@@ -97,7 +97,7 @@ const KINDS = {
 /** The dialog of the events node. */
 export const events: Dialog = {
   paletteLabel: 'events',
-  label: ({ kinds }) => `${itemsOf(kinds).join(', ') || 'all'} events`,
+  label: ({ kinds }) => `${itemsOf(kinds).join(', ') || 'stage'} events`,
   outputs: ['event, with its kind in msg.topic'],
   items: [
     ...nameAndStage,

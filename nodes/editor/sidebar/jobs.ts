@@ -22,10 +22,11 @@ export function activityOf(action: string): string {
   return ACTIVITIES[action] ?? 'Working';
 }
 
-function titleOf({ action, paused, pausing, status, hasStage }: ListedJob): string {
+function titleOf({ action, paused, pausing, status, hasStage, progress }: ListedJob): string {
   if (paused) return pausing ? 'Pausing…' : 'Paused';
   if (status === 'pending') return `Waiting its turn: ${action}`;
-  return hasStage ? activityOf(action) : 'Between rounds';
+  if (hasStage) return activityOf(action);
+  return progress?.text ? 'Interrupted' : 'Between rounds';
 }
 
 function progressOf({ progress }: ListedJob): string | undefined {
