@@ -96,11 +96,12 @@ export class Outages {
     const isMissed = strategy.interrupt?.({ elapsed: elapsed(), cause }) ?? false;
     const ms = isMissed ? AFTER_MISSED_ROUND_MS : this.retryMs;
     if (!isMissed) this.retryMs = Math.min(2 * ms, MAX_RETRY_MS);
-    const { done = 0, total } = job.summary.progress ?? {};
-    job.progress({ done, total, text: `waiting for the ${AWAITED[outage.of]}` });
+    const { progress = { done: 0 } } = job.summary;
+    if (!isMissed) job.progress({ ...progress, text: `waiting for the ${AWAITED[outage.of]}` });
     await job.releaseStageDuring(async () => {
       await sleep(clock, ms, job.cancel);
       await job.whilePaused();
+      job.progress(progress);
     });
     if (!isMissed || stage.isConnected) await ready();
   }
