@@ -126,6 +126,7 @@ function homed(before: Track, count: Position, { end, axis }: Switch): Track {
     switches: { ...track.switches, [end]: { ...track.switches[end], [axis]: atSwitch } },
     lost,
     lostBecause: lost.length > 0 ? track.lostBecause : undefined,
+    uncertainty: undefined,
     trustEpoch: track.trustEpoch + 1,
   };
 }

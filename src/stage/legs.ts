@@ -91,9 +91,17 @@ export function longestPiece(
   if (!traits.deafWhileMoving) return traits.longestLeg;
   // A ramp longer than the allowance must not turn a move into single steps.
   const microseconds = Math.max(maxMoveTime * 1e6 - timing.rampTime, (maxMoveTime * 1e6) / 4);
-  const slowest = THREE_AXES_STEP_US + (modules.endstops ? THREE_SWITCHES_US : 0);
-  const steps = Math.floor(microseconds / Math.max(timing.stepTime, slowest));
+  const steps = Math.floor(microseconds / Math.max(timing.stepTime, slowestStepTime(modules)));
   return clamp(steps, 1, traits.longestLeg);
+}
+
+/** Tells whether the board keeps up with its step time, so that its axes move in proportion. */
+export function movesStraight({ timing, modules }: Pick<Driver, 'timing' | 'modules'>): boolean {
+  return timing.stepTime >= slowestStepTime(modules);
+}
+
+function slowestStepTime({ endstops }: Driver['modules']): number {
+  return THREE_AXES_STEP_US + (endstops ? THREE_SWITCHES_US : 0);
 }
 
 /** Gives the ends of equal pieces of a straight leg. */

@@ -1,15 +1,25 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
 import { messageOf } from '../core/errors';
-import { type Axis, add, formatPosition, ORIGIN, type Position, perAxis } from '../core/position';
+import {
+  type Axis,
+  add,
+  formatPosition,
+  ORIGIN,
+  type Position,
+  perAxis,
+  subtract,
+} from '../core/position';
 import { ignore, sleep } from '../core/waiting';
 import { type AllowedLeg, type Driver, MoveRefused } from '../drivers/driver';
+import type { Job } from '../jobs/job';
 import type { Settings } from '../settings/settings';
 import { allowedLeg, type Bounds, checkLegs, UNBOUNDED } from './bounds';
 import { longestPiece, type MoveRules, type MoveStart, pieces, waypoints } from './legs';
-import { faultOfMove, trustError } from './move-fault';
+import { faultOfMove, type MoveFault, trustError } from './move-fault';
+import { longestLoggedPiece, withHeights } from './picture-log';
 import { Reversals } from './slack';
-import { arrived, distrusted, unwrapped } from './track';
+import { arrived, distrusted, physical, type Track, unwrapped } from './track';
 import type { Tracker } from './tracker';
 
 /** How one move is made. */
@@ -31,6 +41,7 @@ export class Stage {
   /** The clock's time when x or y last stopped. */
   sidewaysStillSince = -Infinity;
   private readonly reversals = new Reversals();
+  private readonly pictureScans = new Map<Job, string>();
   private stillSince = -Infinity;
   private cancelRelease: (() => void) | undefined;
 
@@ -79,6 +90,16 @@ export class Stage {
     return add(add(this.position, shift), tracker.flip(ahead));
   }
 
+  /** Runs a picture scan, or a search for it, in short moves that are each synced before. */
+  async loggingMoves<T>(scan: { id: string; job: Job }, work: () => Promise<T>): Promise<T> {
+    this.pictureScans.set(scan.job, scan.id);
+    try {
+      return await work();
+    } finally {
+      this.pictureScans.delete(scan.job);
+    }
+  }
+
   /** Moves to a target; nothing moves unless every leg is within the bounds. */
   async moveTo(target: Position, options: MoveOptions): Promise<void> {
     const what = (): string => `The move to ${formatPosition(target)}`;
@@ -86,7 +107,7 @@ export class Stage {
     checkLegs(this.position, ends, { bounds: this.bounds(options), what });
     const flip = (leg: Position): Position => this.tracker.flip(leg);
     for (const end of ends) {
-      for (const piece of pieces(this.position, end, this.longestPiece)) {
+      for (const piece of pieces(this.position, end, this.longestPieceTo(end))) {
         // The limits may have been narrowed since the move began.
         const leg = allowedLeg(this.position, piece, { bounds: this.bounds(options), what, flip });
         await this.sendLeg(leg, { stop: options.signal });
@@ -107,21 +128,25 @@ export class Stage {
     stop.throwIfAborted();
     const { driver, tracker } = this;
     const [from, to] = [tracker.track.count, add(tracker.track.count, leg)];
+    const scan = this.pictureScan;
+    const move = async (before: Track): Promise<{ track: Track; fault?: MoveFault | false }> => {
+      // The link may have gone while the move was being recorded.
+      const { lost, traits } = driver;
+      if (lost.aborted) throw new MoveRefused('NOT_CONNECTED', messageOf(lost.reason));
+      const count = unwrapped(await driver.moveBy(leg, stop), to, traits.countRange);
+      const found = await faultOfMove(driver, { from, to, count, wasStopped: stop.aborted });
+      const track = arrived(before, count);
+      this.reversals.note(before.travelSinceReversal, track.travelSinceReversal);
+      const isSought = seeking !== undefined && found?.code === 'ENDSTOP';
+      // Only a min switch renumbers the count.
+      if (!found && scan) return { track: withMoveLogged(scan, before, track) };
+      if (!found || (isSought && seeking === 'max')) return { track };
+      const because = isSought ? 'homing has not finished' : found.because;
+      return { track: distrusted(track, because, found.axes), fault: !isSought && found };
+    };
+    const isSynced = scan !== undefined;
     const { fault } = await this.whileMotorsTurn(() =>
-      tracker.changeCount({ to }, async (before) => {
-        // The link may have gone while the move was being recorded.
-        const { lost, traits } = driver;
-        if (lost.aborted) throw new MoveRefused('NOT_CONNECTED', messageOf(lost.reason));
-        const count = unwrapped(await driver.moveBy(leg, stop), to, traits.countRange);
-        const found = await faultOfMove(driver, { from, to, count, wasStopped: stop.aborted });
-        const track = arrived(before, count);
-        this.reversals.note(before.travelSinceReversal, track.travelSinceReversal);
-        const isSought = seeking !== undefined && found?.code === 'ENDSTOP';
-        // Only a min switch renumbers the count.
-        if (!found || (isSought && seeking === 'max')) return { track };
-        const because = isSought ? 'homing has not finished' : found.because;
-        return { track: distrusted(track, because, found.axes), fault: !isSought && found };
-      }),
+      tracker.changeCount({ to }, move, { isSynced }),
     );
     if (leg.x !== 0 || leg.y !== 0) this.sidewaysStillSince = this.stillSince;
     if (!fault) return;
@@ -163,4 +188,24 @@ export class Stage {
     this.cancelRelease?.();
     return this.tracker.close();
   }
+
+  // Another client's moves are in no record, so there a log would prove nothing.
+  private get pictureScan(): string | undefined {
+    for (const [job, id] of this.pictureScans) {
+      if (job.hasStage && !this.driver.traits.movedByOthers) return id;
+    }
+    return undefined;
+  }
+
+  private longestPieceTo(end: Position): number {
+    if (this.pictureScan === undefined) return this.longestPiece;
+    const [leg, isLost] = [subtract(end, this.position), !this.tracker.isTrusted];
+    return Math.min(this.longestPiece, longestLoggedPiece(leg, { isLost }));
+  }
+}
+
+function withMoveLogged(scan: string, before: Track, after: Track): Track {
+  if (after.lost.length > 0) return after;
+  const heights = [physical(before).z, physical(after).z];
+  return { ...after, pictureLog: withHeights(after.pictureLog, scan, heights) };
 }

@@ -15,11 +15,17 @@ import { firstTrack, type Track } from './track';
 const VERSION = 1;
 const REST_MS = 1000;
 // `last-move.json` is overwritten in place, so it always has the same length.
-const LAST_MOVE_LENGTH = 1024;
+const LAST_MOVE_LENGTH = 2048;
 
 const POWER_CUT = 'the computer lost power or restarted while the stage moved';
 
 const COUNT = allAxes(INTEGER);
+const FLAG = { type: 'boolean' } as const;
+const PICTURE_LOG = objectWith({
+  scan: TEXT,
+  heights: { type: 'array', items: INTEGER },
+  approaches: { type: 'array', items: objectWith({ index: INTEGER, x: INTEGER, y: INTEGER }) },
+});
 const TRACK = objectWith(
   {
     count: COUNT,
@@ -32,14 +38,24 @@ const TRACK = objectWith(
     doubts: INTEGER,
     switches: objectWith({ min: someAxes(INTEGER), max: someAxes(INTEGER) }),
   },
-  { lostBecause: TEXT, pending: objectOf({ to: COUNT, because: TEXT }) },
+  {
+    lostBecause: TEXT,
+    uncertainty: objectWith({ from: COUNT, to: COUNT, isStraight: FLAG }),
+    pending: objectOf({ to: COUNT, because: TEXT, towards: COUNT }),
+    pictureLog: PICTURE_LOG,
+  },
 );
-const SAVED = objectWith({ version: INTEGER, serial: INTEGER, track: TRACK }, { boot: TEXT });
+const SAVED = objectWith(
+  { version: INTEGER, serial: INTEGER, track: TRACK },
+  { boot: TEXT, isLast: FLAG },
+);
 
 /** What both files hold; the one with the higher `serial` is the later. */
 interface Saved {
   serial: number;
   boot?: string;
+  /** No later move is sent before its own record is synced. */
+  isLast?: boolean;
   /** Under its stored keys. */
   track: object;
 }
@@ -48,6 +64,7 @@ interface Saved {
  * Keeps the track on the disk, with one sync each time that the stage starts from rest.
  * `position.json` has it at rest. `last-move.json` is overwritten at each move, and while it is the
  * later of the two the stage counts as moving: after a power cut, that file may be out of date.
+ * A picture scan has each of its moves synced, so that a search knows where to look.
  */
 export class TrackFile {
   private readonly file: VersionedFile<Saved>;
@@ -58,6 +75,7 @@ export class TrackFile {
   private lastMove: DiskFile | undefined;
   /** It is `stale` during a write that is waited for, and after any that has failed. */
   private state: 'at rest' | 'moving' | 'stale' = 'at rest';
+  private isEachMoveSynced = false;
   private cancelRest: (() => void) | undefined;
 
   constructor(
@@ -82,20 +100,24 @@ export class TrackFile {
     if (mayBeStale || (lastMove && !lastMove.content)) {
       track = { ...(track ?? firstTrack(ORIGIN)), pending: { because: 'its record was damaged' } };
     } else if (track && inMotion && inMotion.boot !== this.boot) {
-      track = { ...track, pending: { because: track.pending?.because ?? POWER_CUT } };
+      const { because, to = track.count } = track.pending ?? {};
+      const towards = inMotion.isLast && because === undefined ? to : undefined;
+      track = { ...track, pending: { because: because ?? POWER_CUT, towards } };
     }
     // Otherwise a stage that a crash left as moving would be untrusted after the host's restart.
     if (track) void this.saveOrWarn(track);
     return track;
   }
 
-  /** Records a move before it is sent; only the first from rest waits for a sync. */
-  beforeMove(track: Track): Promise<void> {
+  /** Records a move before it is sent; the first from rest always waits for a sync. */
+  beforeMove(track: Track, { isSynced = false } = {}): Promise<void> {
     this.cancelRest?.();
     return this.sequence.run(async () => {
       if (!this.lastMove) await this.saveAtRest({ ...track, pending: undefined });
       // A zero or a homing is always synced, so that it is known of after a power cut.
-      const sync = this.state !== 'moving' || track.pending?.because !== undefined;
+      const isRenumbered = track.pending?.because !== undefined;
+      const sync = this.state !== 'moving' || isRenumbered || isSynced || this.isEachMoveSynced;
+      this.isEachMoveSynced = isSynced;
       this.state = 'stale';
       await this.writeLastMove(track, { sync });
       this.state = 'moving';
@@ -107,7 +129,20 @@ export class TrackFile {
     this.cancelRest?.();
     // If this fails, the next move fails too, or else mends the file.
     this.sequence.run(() => this.writeLastMove(track)).catch(() => (this.state = 'stale'));
-    this.cancelRest = this.host.clock.after(REST_MS, () => void this.saveOrWarn(track));
+    this.restLater(track);
+  }
+
+  /** Syncs the track of a stage that stands between two moves; at rest, only if it has changed. */
+  async betweenMoves(track: Track, { hasChanged }: { hasChanged: boolean }): Promise<void> {
+    this.cancelRest?.();
+    if (this.state !== 'at rest') this.restLater(track);
+    await this.sequence.run(async () => {
+      if (this.state === 'at rest' && !hasChanged) return;
+      if (this.state !== 'moving' || !this.lastMove) return this.saveAtRest(track);
+      this.state = 'stale';
+      await this.writeLastMove(track, { sync: true });
+      this.state = 'moving';
+    });
   }
 
   /** Saves the track of a stage at rest. */
@@ -133,6 +168,10 @@ export class TrackFile {
     await this.closeLastMove();
   }
 
+  private restLater(track: Track): void {
+    this.cancelRest = this.host.clock.after(REST_MS, () => void this.saveOrWarn(track));
+  }
+
   private async closeLastMove(): Promise<void> {
     await this.lastMove?.close().catch(ignore);
     this.lastMove = undefined;
@@ -156,7 +195,14 @@ export class TrackFile {
 
   private writeLastMove(track: Track, { sync = false } = {}): Promise<void> {
     const { serial, boot } = this;
-    const saved = { version: VERSION, serial: serial + 1, boot, track: toStoredKeys(track) };
+    const isLast = this.isEachMoveSynced || undefined;
+    const saved = {
+      version: VERSION,
+      serial: serial + 1,
+      boot,
+      isLast,
+      track: toStoredKeys(track),
+    };
     return this.usingLastMove(async () => {
       await this.lastMove?.write(JSON.stringify(saved).padEnd(LAST_MOVE_LENGTH), 0);
       if (sync) await this.lastMove?.sync();

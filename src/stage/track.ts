@@ -13,6 +13,11 @@ import {
 } from '../core/position';
 import type { Driver } from '../drivers/driver';
 import { type TravelSinceReversal, travelAfter } from './legs';
+import type { PictureLog } from './picture-log';
+import { extentOf, NO_UNCERTAINTY, shifted, type Uncertainty, widened } from './uncertainty';
+
+// A power cut while the board stores its count can leave the low byte of another count.
+const TORN_COUNT_STEPS = 256;
 
 /**
  * All that is known of where the stage is, in the board's directions. `count + countOffset` is the
@@ -31,11 +36,14 @@ export interface Track {
   /** The axes whose count cannot be trusted, and why. */
   lost: Axis[];
   lostBecause?: string;
+  /** How far out a lost position can be, if the records leave no move unaccounted for. */
+  uncertainty?: Uncertainty;
   /** Grows whenever an untrusted position changes its meaning. */
   trustEpoch: number;
   /** The physical position of each switch that the stage has homed to. */
   switches: Record<'min' | 'max', Partial<Position>>;
   pending?: Pending;
+  pictureLog?: PictureLog;
 }
 
 /** Something that changes the count, and whose end has not been seen. */
@@ -44,6 +52,8 @@ export interface Pending {
   to?: Position;
   /** Otherwise, why the position is untrusted if its end is never seen. */
   because?: string;
+  /** After a power cut, the count that the last move was sent to, if that is certain. */
+  towards?: Position;
 }
 
 /** Starts the track of a stage that is seen for the first time. */
@@ -72,7 +82,8 @@ export function renumbered(track: Track, count: Position): Track {
 /** Marks axes as not to be trusted. */
 export function distrusted(track: Track, because: string, axes: readonly Axis[] = AXES): Track {
   const lost = AXES.filter((axis) => axes.includes(axis) || track.lost.includes(axis));
-  return { ...track, lost, lostBecause: because, trustEpoch: track.trustEpoch + 1 };
+  const trustEpoch = track.trustEpoch + 1;
+  return { ...track, lost, lostBecause: because, uncertainty: undefined, trustEpoch };
 }
 
 /** Gives the count nearest to the one expected that a wrapping counter's reading can mean. */
@@ -108,14 +119,49 @@ export function reconciled(track: Track, reading: Position, driver: Driver): Tra
     ? `the end of the last move was not seen, and ${shown}, which does not confirm it`
     : `${shown} where ${formatPosition(expected)} was expected: it was reset, or moved by others`;
   const because = pending?.because ?? found;
-  return distrusted(wasReset ? renumbered(track, count) : arrived(track, count), because);
+  const lost = distrusted(wasReset ? renumbered(track, count) : arrived(track, count), because);
+  const uncertainty = uncertaintyOf(track, wasReset ? undefined : count, driver);
+  if (!uncertainty) return lost;
+  return { ...lost, uncertainty: shifted(uncertainty, subtract(physical(track), physical(lost))) };
+}
+
+// From the position last recorded, given the board's count unless it has forgotten that.
+function uncertaintyOf(
+  track: Track,
+  count: Position | undefined,
+  driver: Driver,
+): Uncertainty | undefined {
+  const { pending, count: from } = track;
+  const before = track.lost.length === 0 ? NO_UNCERTAINTY : track.uncertainty;
+  const to = pending ? (pending.to ?? pending.towards) : from;
+  if (!before || !to || driver.traits.movedByOthers) return undefined;
+  const move = subtract(to, from);
+  if (!count) return widened(before, move);
+  if (samePosition(count, to) && axesEndingAtZero(from, to, driver).length === 0) {
+    return shifted(before, move);
+  }
+  const { min, max } = extentOf({ from, to, isStraight: true });
+  const isOnTheWay = AXES.every(
+    (axis) => Math.max(min[axis] - count[axis], count[axis] - max[axis]) < TORN_COUNT_STEPS,
+  );
+  return isOnTheWay && !samePosition(from, to) ? widened(before, move) : undefined;
 }
 
 /** Trusts the stage to be at a physical position. */
 export function accepted(track: Track, at: Position): Track {
   const countOffset = subtract(at, track.count);
   const trustEpoch = track.trustEpoch + (samePosition(countOffset, track.countOffset) ? 0 : 1);
-  return { ...track, countOffset, trustEpoch, anchor: at, lost: [], lostBecause: undefined };
+  const trust = { trustEpoch, lost: [], lostBecause: undefined, uncertainty: undefined };
+  return { ...track, ...trust, countOffset, anchor: at };
+}
+
+/** Trusts a position that a search has found to be out by so much; the reach stays where it was. */
+export function corrected(track: Track, error: Position): Track {
+  const { anchor, uncertainty, travelSinceReversal: travel } = track;
+  // If z made an unknown part of a move, the next corrected move must take up its slack.
+  const z = uncertainty?.from.z === uncertainty?.to.z ? travel.z : 1;
+  const trusted = accepted(track, add(physical(track), error));
+  return { ...trusted, anchor, travelSinceReversal: { ...travel, z } };
 }
 
 /** Makes the present position zero; a lost one begins new coordinates. */

@@ -7,6 +7,7 @@ import type { Settings } from '../settings/settings';
 import { type Bounds, boundsOf } from './bounds';
 import type { Mark } from './mark';
 import { trustError } from './move-fault';
+import { withApproach, withHeights } from './picture-log';
 import { firstTrack, type Pending, physical, reconciled, type Track, unwrapped } from './track';
 import type { TrackFile } from './track-file';
 
@@ -144,12 +145,13 @@ export class Tracker {
   async changeCount<Result extends { track: Track }>(
     pending: Pending,
     work: (track: Track) => Promise<Result>,
+    options: { isSynced?: boolean } = {},
   ): Promise<Result> {
     const before = this.track;
     this.motion = deferred();
     try {
       const underWay = { ...before, pending };
-      await this.file.beforeMove(underWay);
+      await this.file.beforeMove(underWay, options);
       this.known = underWay;
       const result = await work(before);
       this.finishMove(result.track);
@@ -168,6 +170,16 @@ export class Tracker {
   async replace(track: Track): Promise<void> {
     await this.file.save(track);
     this.set(track);
+  }
+
+  /** Records that a scan is about to take a picture here, and how the gears stand for it. */
+  async logPicture(scan: string, index: number): Promise<void> {
+    const { track } = this;
+    if (!this.isTrusted) return;
+    const log = withHeights(track.pictureLog, scan, [physical(track).z]);
+    const pictureLog = withApproach(log, index, track.travelSinceReversal);
+    this.known = { ...track, pictureLog };
+    await this.file.betweenMoves(this.known, { hasChanged: pictureLog !== log });
   }
 
   /** Writes the record anew, since its folder has been away. */

@@ -162,6 +162,17 @@ export class Lab {
     this.boot();
     await this.connected();
   }
+
+  /** Cuts the power of the computer and the board at once, and starts both again. */
+  async blackout({ downMs = 5000 } = {}) {
+    this.kill();
+    this.board.faults.unplug({ losePower: true });
+    this.disk.powerCut();
+    await this.clock.advance(downMs);
+    this.board.faults.plugIn();
+    this.boot();
+    await this.connected();
+  }
 }
 
 /** Makes a lab whose board is connected. */

@@ -1,18 +1,21 @@
 // SPDX-License-Identifier: Apache-2.0
-import { invalidInput, messageOf } from '../../core/errors';
+import { hasCode, invalidInput, messageOf } from '../../core/errors';
 import { isRecord } from '../../core/plain-data';
 import { quote } from '../../core/text';
+import type { Detector } from '../../scan/model';
 import { METHOD_KEYS, type Plan, SCAN_REQUEST } from '../../scan/plan/plan';
 import { checkPlan } from '../../scan/plan/rules';
 import { isMicroManagerList } from '../../scan/positions/micro-manager';
 import { SCAN_RESULT, type ScanResult } from '../../scan/result';
+import type { ScanRun } from '../../scan/run';
 import type { PointOutlet } from '../../scan/sinks/flow-messages';
 import { Tally } from '../../scan/tally';
 import { declarationOf } from '../../settings/check-change';
 import { action, type Call } from '../action';
 import { declarationsFor } from '../read-settings';
 import { dryRunResult } from '../scan/dry-run';
-import { prepareNew, prepareResume } from '../scan/prepare';
+import { findPosition } from '../scan/find-position';
+import { type PreparedScan, prepareNew, prepareResume } from '../scan/prepare';
 import { runScan } from '../scan/run';
 import { withoutTrigger } from '../triggers';
 
@@ -63,12 +66,44 @@ async function run(plan: Plan, call: Call<ScanHooks>): Promise<ScanResult> {
   microscope.scanJobs.set(job, { id: job.id, waitsForFlow: plan.wait === true });
   const measured = await job.withStage(async () => {
     await microscope.ready(job);
-    const prepared = await (plan.resume ? prepareResume(plan, call) : prepareNew(plan, call));
-    return prepared && runScan(prepared, hooks.outlet);
+    const prepared = await (plan.resume ? findAndResume(plan, call) : prepareNew(plan, call));
+    return prepared && runLogged(prepared, (logged) => runScan(logged, hooks.outlet));
   });
   if (measured) return measured.finish();
   const nothing = { id: null, total: 0, seconds: 0, warnings: [] };
   return { ...new Tally().summary, ...nothing, status: 'completed' };
+}
+
+// The search comes after all checks that need no position, so that a bad request moves nothing.
+async function findAndResume(plan: Plan, call: Call): Promise<PreparedScan | undefined> {
+  const { microscope, job } = call;
+  const { scanJobs, stage } = microscope;
+  const before = scanJobs.of(job);
+  return prepareResume(plan, call).catch(async (error: unknown) => {
+    const isLost = hasCode(error, 'POSITION_LOST') && !stage.tracker.isTrusted;
+    if (!plan.findPosition || !isLost || job.cancel.aborted) throw error;
+    const id = plan.resume === 'last' ? undefined : plan.resume;
+    await findPosition({ id, camera: plan.camera }, call);
+    // Otherwise the scan would be taken for one that is running already.
+    if (before) scanJobs.set(job, before);
+    return prepareResume(plan, call);
+  });
+}
+
+// A scan that saves pictures leaves the records from which a lost position can be found again.
+function runLogged(
+  prepared: PreparedScan,
+  start: (scan: PreparedScan) => Promise<ScanRun>,
+): Promise<ScanRun> {
+  const { microscope, job, record, detector } = prepared;
+  const { stage } = microscope;
+  if (record.plan.measure !== 'camera' || record.plan.save === false) return start(prepared);
+  const measure: Detector['measure'] = async (target) => {
+    await stage.tracker.logPicture(record.id, target.index);
+    return detector.measure(target);
+  };
+  const logged = { ...prepared, detector: { ...detector, measure } };
+  return stage.loggingMoves({ id: record.id, job }, () => start(logged));
 }
 
 function expand(given: unknown, { source }: { source: string }): unknown {
