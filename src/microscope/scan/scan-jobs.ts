@@ -3,6 +3,7 @@ import type { FieldLabel } from '../../core/schema';
 import type { Job } from '../../jobs/job';
 import type { Scheduler } from '../../jobs/scheduler';
 import type { EditRequest } from '../../scan/plan/edit';
+import type { PointOutlet } from '../../scan/sinks/flow-messages';
 
 /** Changes a running time-lapse. */
 export interface SiteEditor {
@@ -20,6 +21,8 @@ export interface ScanJob {
   waitsForFlow: boolean;
   /** A time-lapse has one once it has begun. */
   editor?: SiteEditor;
+  /** Where its messages go, once it has begun. */
+  outlet?: PointOutlet | undefined;
 }
 
 /** Knows which jobs are scans; a dry run is none. */
