@@ -106,7 +106,8 @@ export class ScanRun {
     const { onError } = record.plan;
     // So that a crash in a resumed scan is not taken for the stop that ended it before.
     if (record.status !== 'running') {
-      await folder?.saveRecord({ ...record, status: 'running', error: undefined });
+      const running = { ...record, status: 'running', error: undefined } as const;
+      await timetable.inOrder(() => folder?.saveRecord(running));
     }
     const parts = { ...this.parts, journal, elapsed, onError };
     const outages = new Outages({ ...parts, isTimed: isTimed(timetable.layout) });

@@ -18,6 +18,8 @@ const CHANNELS = [
   { name: 'dim', set: { illumination: 0.16 }, zOffset: 20, every: 4 },
 ];
 const FAULTS = ['cable', 'board power', 'camera', 'deploy', 'edit', 'power cut'] as const;
+// So that even a short run has a missed round, and each other fault in a move.
+const FIRST_OFFSETS = [-1000, 3000, 3000, 3000, 3000, 3000];
 const ROUND_MS = 25_000;
 
 type Sites = Record<string, Position>;
@@ -164,7 +166,7 @@ export async function runWeek({ rounds, seed, faultShare, maxMinutes, width = 19
   let faults = 0;
   for (let round = 1; round < rounds - 1; round++) {
     if (random() >= faultShare) continue;
-    const offset = random() * (random() < 0.7 ? ROUND_MS : EVERY * 1000);
+    const offset = FIRST_OFFSETS[faults] ?? random() * (random() < 0.7 ? ROUND_MS : EVERY * 1000);
     const wait = began + round * EVERY * 1000 + offset - lab.clock.now();
     if (wait < 0) continue;
     await lab.clock.advance(wait);

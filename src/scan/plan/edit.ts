@@ -20,6 +20,7 @@ import { NAME } from './written-point';
 
 /** The most sites and counts that all the edits of one scan may change. */
 const MAX_CHANGES = 5000;
+const MAX_SITES = 10_000;
 // A hint that lists more names than this helps nobody, and is slow.
 const MAX_SUGGESTED = 200;
 
@@ -107,6 +108,9 @@ function checkCounts(request: EditRequest, { timetable, labelOf }: EditContext):
   if (siteChanges === 0 && !repeat) {
     throw invalidInput(`${labelOf()} changes nothing. Give "set", "remove" or "repeat".`);
   }
+  if (timetable.layout.sites.length > MAX_SITES) {
+    throw invalidInput(`A scan of over ${MAX_SITES} sites cannot be edited. Start a new scan.`);
+  }
   if (rounds <= timetable.begun) {
     throw invalidInput(
       `${labelOf('repeat', 'count')} is ${rounds}, but ${timetable.begun + 1} rounds have begun ` +
@@ -125,6 +129,7 @@ function checkCounts(request: EditRequest, { timetable, labelOf }: EditContext):
 // A site that comes back keeps its number, and with it its folder.
 function siteMaker({ timetable, start }: EditContext): (name: string, source: string) => Site {
   const all = [...timetable.layout.sites, ...timetable.edits.flatMap(({ set }) => set)];
+  const byName = new Map(all.map((site) => [nameOf(site), site]));
   let count = all.reduce((most, { index }) => Math.max(most, index + 1), 0);
   return (name, source) => {
     if (name.trim() === '' || name.length > NAME.maxLength || /\p{Cc}/u.test(name)) {
@@ -132,7 +137,7 @@ function siteMaker({ timetable, start }: EditContext): (name: string, source: st
         `${source} needs a name of 1 to ${NAME.maxLength} characters, on one line.`,
       );
     }
-    return all.findLast((site) => nameOf(site) === name) ?? { index: count++, name, at: start };
+    return byName.get(name) ?? { index: count++, name, at: start };
   };
 }
 

@@ -64,6 +64,9 @@ export class Timetable {
 
   /** Gives a saved point's site as it was in that point's round. */
   siteOf({ site, round }: { site: number; round: number }): Site | undefined {
+    const listed = this.layout.sites[site];
+    // This spares a long list the memory of a map.
+    if (this.edits.length === 0 && listed?.index === site) return listed;
     return this.sitesByIndex(round).get(site);
   }
 

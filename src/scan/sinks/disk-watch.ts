@@ -12,7 +12,7 @@ export function diskWatch(
   needAfter: (point: Point) => Promise<DiskNeed>,
   report: ReportProblem,
 ): ScanSink {
-  let checkedAt = -Infinity;
+  let checkedAt = 0;
   let wasFull = false;
   const check = async (point: Point): Promise<void> => {
     const message = nearlyFull(await needAfter(point));
