@@ -42,6 +42,15 @@ test('a grid of stacks in two channels moves as one, and stays in focus', async 
   expect(worst(defocus)).toBeLessThan(15);
 });
 
+test('a followed area with a focus surface is taken where its sample has gone', async () => {
+  const slide = await driftLab({ width: 128, height: 96 }, CREEP);
+  const area = { x: { count: 3, step: 2000 }, y: { count: 2, step: 1500 }, order: 'follow' };
+  const { points } = await slide.scan(2, { ...area, focus: 'surface' });
+  expect(points).toHaveLength(12);
+  expect(points[0].flags).toEqual(['focused', 'drift-key']);
+  expect(worst(slide.misses(points))).toBeLessThan(0.3);
+});
+
 test('small corrections get through slack that the scan does not correct', async () => {
   const slide = await driftLab({}, { slack: 200, drift: perRound(25, -25) });
   const { points } = await slide.scan(5, { backlash: false, returnToStart: false });
