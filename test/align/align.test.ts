@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
 import { AXES, ORIGIN } from '../../src/core/position';
+import type { Job } from '../../src/jobs/job';
 import { makeLab } from '../support/lab';
 import { beamLab, ON_BEAM, PEAK, REQUEST } from './beam';
 
@@ -134,6 +135,28 @@ test('hold waits through the dark and an outage without a move, and then goes on
   Object.assign(beam, { power: 1, centre: { x: 25, y: 0, z: -20 } });
   await lab.clock.advance(600_000);
   expect(held.count).toBe(2);
+  expect(coupling()).toBeGreaterThan(0.98);
+});
+
+test.each(['the light', 'the cable'])('hold outlasts the loss of %s in a climb', async (lost) => {
+  const { lab, beam, coupling } = await beamLab({ ...ON_BEAM, noise: { ofPeak: 0.002 } });
+  let countdown = Infinity;
+  const shown: unknown[] = [];
+  const onReading = () => {
+    if (--countdown !== 0) return;
+    if (lost === 'the light') beam.power = 0;
+    else lab.board.faults.unplug();
+  };
+  const onProgress = (job: Job) => shown.push(job.summary.progress?.text);
+  lab.start('align', { ...REQUEST, hold: { every: 600 } }, { onReading, onProgress } as object);
+  await lab.clock.advance(300_000);
+  expect(shown.at(-1)).toBe('holding');
+  [beam.centre, countdown] = [{ x: 25, y: 0, z: 0 }, 3];
+  await lab.clock.advance(600_000);
+  expect(shown.at(-1)).toBe('waiting for a signal');
+  beam.power = 1;
+  lab.board.faults.plugIn();
+  await lab.clock.advance(600_000);
   expect(coupling()).toBeGreaterThan(0.98);
 });
 

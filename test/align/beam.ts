@@ -51,7 +51,7 @@ export async function beamLab({ seed = 1, centre, noise, slant, ...mechanics }: 
     coupling: () => shareAt(lab.board.mechanics.sample),
     align: (request: object = {}) => lab.do('align', { ...REQUEST, ...request }),
     /** Starts to hold the peak, and collects the results. */
-    hold(every: number, request: object = {}) {
+    hold: (every: number, request: object = {}) => {
       const held = { count: 0, last: undefined as any };
       const onHeld = (last: unknown) => Object.assign(held, { count: held.count + 1, last });
       const all = { ...REQUEST, hold: { every }, ...request };

@@ -123,13 +123,21 @@ test('the revisit goes back to a spot in each picture of the survey that holds s
   expect(Math.hypot(spots[1].position.x - x, spots[1].position.y - y)).toBeLessThan(16);
 }, 180_000);
 
-test('an align node climbs on what a flow reads, and does so over HTTP with its sensor', async () => {
+test('align climbs on what a flow reads, and on its sensor over HTTP and by command', async () => {
   const stage = 'stage';
   const form = { range: 3000, step: 600, floor: 10_000 };
   const reading = '100 - $abs(position.x - 250) / 10';
   await red.deploy([
     { id: stage, type: 'openflexure-stage', name: 'aligned', port: 'simulator?speed=500' },
-    { id: 'api', type: 'openflexure-api', stage, path: '/aligned', open: true },
+    {
+      id: 'api',
+      type: 'openflexure-api',
+      stage,
+      path: '/aligned',
+      open: true,
+      wires: [['answer']],
+    },
+    { id: 'answer', type: 'debug' },
     { id: 'align', type: 'openflexure-align', stage, wait: true, wires: [['meter'], ['out']] },
     {
       id: 'meter',
@@ -151,6 +159,8 @@ test('an align node climbs on what a flow reads, and does so over HTTP with its 
     body: JSON.stringify(form),
   });
   expect(((await reply.json()) as any).output.value).toBeGreaterThan(18_000);
+  red.send('api', { payload: { action: 'align', input: form } });
+  expect((await red.next('answer')).payload.output.value).toBeGreaterThan(18_000);
 });
 
 test('the position file is laid out from where the stage is', async () => {

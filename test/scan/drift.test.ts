@@ -115,7 +115,7 @@ test('it catches up after rounds in the dark and without a camera', async () => 
   await lab.set({ illumination: 0 });
   await lab.clock.advance(EVERY * 1000);
   await lab.set({ illumination: 0.32 });
-  const { frame } = camera;
+  const frame = camera.frame.bind(camera);
   camera.frame = () => Promise.reject(new StageError('CAMERA', 'It is unplugged.'));
   await lab.clock.advance(EVERY * 1000);
   camera.frame = frame;

@@ -37,7 +37,7 @@ function distances(key: string, label: string, options: { icon: string; hint: st
 const hold = subform('hold', {
   items: [
     seconds('every', 'Hold', {
-      min: 0.1,
+      min: 0.5,
       max: 1e6,
       prefix: 'check every',
       hint: ({ every }) =>

@@ -54,7 +54,12 @@ export class AlignLog {
   async add({ at, value, isSaturated }: Reading): Promise<void> {
     const { record, round } = this;
     const point: Point = {
-      ...{ index: record.count++, round, site: 0, column: 0, row: 0, slice: 0 },
+      index: record.count++,
+      round,
+      site: 0,
+      column: 0,
+      row: 0,
+      slice: 0,
       position: add(record.start, at),
       time: new Date(this.call.microscope.host.clock.wallTime()).toISOString(),
       elapsed: this.elapsed(),

@@ -2,7 +2,7 @@
 import { climb, type Peak } from '../../calibration/align/climb';
 import { findFirstSignal } from '../../calibration/align/first-signal';
 import type { AlignRig, Reading } from '../../calibration/align/model';
-import { hasCode } from '../../core/errors';
+import { type ErrorCode, StageError } from '../../core/errors';
 import { Pacer } from '../../core/pacer';
 import { ORIGIN, type Position } from '../../core/position';
 import { sleep } from '../../core/waiting';
@@ -21,12 +21,14 @@ export interface AlignParts extends Pick<Call, 'microscope' | 'job'> {
 
 /** Of the peak's height above the floor; a smaller fall is no reason to move. */
 const TOLERATED_FALL = 0.02;
+/** A job's progress is not shown if it comes sooner after the last reading's. */
+const STATUS_DELAY_MS = 300;
 
 const SATURATED =
   'The sensor is saturated at the peak, so the stage is in the middle of the flat top. Lower the ' +
   'gain or the light for a finer result.';
 const UNSETTLED = 'The readings did not settle on a peak. Check the step, and steady the light.';
-const PAUSES: Partial<Record<string, string>> = {
+const PAUSES: Partial<Record<ErrorCode, string>> = {
   NO_SIGNAL: 'The signal is below the floor, so the stage stays where it is until that is back.',
   NOT_CONNECTED: 'The board is away, so the peak is not held until that is back.',
   POINT_FAILED: "The flow's reading failed, so the peak is not held until it gives a number again.",
@@ -57,26 +59,32 @@ export class Alignment {
     const { microscope, job, log } = this.parts;
     job.outlasts = ['link'];
     for (let pause: string | undefined; ; ) {
-      job.progress({
-        done: log.summary.readings,
-        text: pause ? 'waiting for a signal' : 'holding',
-      });
       log.round++;
       const before = pause;
       try {
-        await job.releaseStageDuring(() => sleep(microscope.host.clock, every * 1000, job.cancel));
+        await job.releaseStageDuring(() =>
+          this.rest(every, pause ? 'waiting for a signal' : 'holding'),
+        );
         await microscope.ready(job);
         const reading = await this.check();
         pause = reading ? undefined : PAUSES.NO_SIGNAL;
         if (reading) onHeld(reading);
       } catch (error) {
-        if (!job.fault && !hasCode(error, 'NO_SIGNAL', 'NOT_CONNECTED', 'POINT_FAILED'))
-          throw error;
-        pause = PAUSES[hasCode(error, 'NO_SIGNAL', 'POINT_FAILED') ? error.code : 'NOT_CONNECTED'];
+        const code = job.fault ? 'NOT_CONNECTED' : error instanceof StageError && error.code;
+        pause = code ? PAUSES[code] : undefined;
+        if (!pause) throw error;
         job.clearFault();
       }
       if (pause && pause !== before) log.warn(pause);
     }
+  }
+
+  private async rest(seconds: number, text: string): Promise<void> {
+    const { microscope, job, log } = this.parts;
+    const { clock } = microscope.host;
+    await sleep(clock, STATUS_DELAY_MS, job.cancel);
+    job.progress({ done: log.summary.readings, text });
+    await sleep(clock, seconds * 1000 - STATUS_DELAY_MS, job.cancel);
   }
 
   // Gives nothing in the dark.

@@ -28,7 +28,7 @@ export const ALIGN_REQUEST = objectOf(
     step: { anyOf: DISTANCES, description: "About the peak's width, in steps." },
     floor: { type: 'number', description: 'A reading below this is dark.' },
     hold: {
-      ...objectOf({ every: { type: 'number', minimum: 0.1, maximum: 1e6 } }, ['every']),
+      ...objectOf({ every: { type: 'number', minimum: 0.5, maximum: 1e6 } }, ['every']),
       description: 'Stay on the peak until stopped, and check it every so many seconds.',
     },
     wait: { ...METHOD_KEYS.wait, description: 'The flow gives each reading to a continue node.' },

@@ -115,8 +115,9 @@ async function corrected(
   const held = travel.nearest(site.correction);
   const goTo = async (steps: Position): Promise<void> => {
     const { approach } = travel;
-    if (!samePosition(approach, ORIGIN))
+    if (!samePosition(approach, ORIGIN)) {
       await rig.goTo(shifted(reference, subtract(steps, approach)));
+    }
     await rig.goTo(shifted(reference, steps));
   };
   try {
