@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES, longestAxis, type Position, subtract } from '../../src/core/position';
+import { deferred } from '../../src/core/waiting';
+import type { Request } from '../../src/microscope/invoke';
 import type { OpticsOptions } from '../../src/simulator/optics/options';
 import { focusAt, trueMatrix } from '../../src/simulator/optics/truth';
 import type { Family } from '../../src/simulator/simulator';
@@ -8,10 +10,12 @@ import { makeLab } from '../support/lab';
 import { randomMicroscope } from '../support/random-microscope';
 import { StreamingCamera } from '../support/streaming-camera';
 
+export type Slide = Partial<OpticsOptions>;
+
 export interface CutLabOptions {
   seed: number;
   firmware?: Family;
-  optics?: Partial<OpticsOptions>;
+  optics?: Slide;
   settings?: Record<string, unknown>;
   drift?: Partial<Position>;
   /** The camera has a late stream, so that focusing is done in motion. */
@@ -20,16 +24,10 @@ export interface CutLabOptions {
 
 /** A mapped and focused microscope whose true path is watched, and whose power can be cut. */
 export async function cutLab({ seed, firmware, settings, streams, ...given }: CutLabOptions) {
-  const drawn = randomMicroscope(seed, { optics: given.optics });
-  const { optics } = drawn;
-  optics.focus = given.optics?.focus ?? {
-    ...optics.focus,
-    offset: optics.focus.offset - focusAt(optics, 0, 0),
-  };
-  const lab = await makeLab({
-    firmware,
-    mechanics: { ...drawn.mechanics, drift: given.drift ?? {} },
-  });
+  const small = { width: 256, height: 192, format: 'png', ...given.optics } as const;
+  const { optics, mechanics: drawn } = randomMicroscope(seed, { optics: small });
+  optics.focus = { ...optics.focus, offset: optics.focus.offset - focusAt(optics, 0, 0) };
+  const lab = await makeLab({ firmware, mechanics: { ...drawn, drift: given.drift ?? {} } });
   const { mechanics } = lab.board;
   // A real mapping is a little out.
   const matrix = trueMatrix(optics).map((row) => row.map((steps) => steps * 1.01));
@@ -37,13 +35,15 @@ export async function cutLab({ seed, firmware, settings, streams, ...given }: Cu
     cameraMapping: { matrix, resolution: [optics.height, optics.width] },
     backlash: { x: 350, y: 350, z: 0 },
     settleTime: 0.2,
-    ...settings,
   });
   await lab.do('move', { x: -400, y: -400, z: -400 });
   await lab.do('move', { x: 400, y: 400, z: 400 });
+  if (settings) await lab.set(settings);
+  const truePosition = () => lab.microscope.stage.tracker.flip(mechanics.motor);
+
   /** Each still that was taken at a trusted position. */
   const exposures: { shown: Position; sample: Position }[] = [];
-  const attach = (slide: Partial<OpticsOptions> = {}) => {
+  const attach = (slide: Slide = {}) => {
     const seen = { ...optics, ...slide };
     const camera = attachCamera(lab, seen);
     if (streams) {
@@ -62,67 +62,64 @@ export async function cutLab({ seed, firmware, settings, streams, ...given }: Cu
   };
   attach();
 
-  // No axis reverses within a command, so the ends of the commands are the ends of the path.
-  const path = { scan: [mechanics.motor], search: [] as Position[] };
-  let isLost = false;
-  const note = () => (isLost ? path.search : path.scan).push(mechanics.motor);
-  lab.board.onLine(note);
-  const trustedPath = { length: Infinity };
-  lab.onSend = () => {
-    if (isLost && lab.status.positionTrusted)
-      trustedPath.length = Math.min(trustedPath.length, path.search.length + 1);
+  // No axis reverses within a command, so the path turns only where the board reads a line.
+  const scanned = { lowest: truePosition().z, highest: truePosition().z };
+  let [isLost, trespass] = [false, 0];
+  const watch = () => {
+    const at = truePosition();
+    const { zTowardSample, limits } = lab.microscope.settings.values;
+    if (!isLost) {
+      scanned.lowest = Math.min(scanned.lowest, at.z);
+      scanned.highest = Math.max(scanned.highest, at.z);
+      return;
+    }
+    if (zTowardSample !== -1) trespass = Math.max(trespass, at.z - scanned.highest);
+    if (zTowardSample !== 1) trespass = Math.max(trespass, scanned.lowest - at.z);
+    for (const axis of AXES) {
+      const [min, max] = limits[axis] ?? [null, null];
+      trespass = Math.max(trespass, (min ?? at[axis]) - at[axis], at[axis] - (max ?? at[axis]));
+    }
+    isLost = !lab.status.positionTrusted;
   };
-  const searched = () => path.search.slice(0, trustedPath.length);
-  const extent = (positions: Position[]) => {
-    const heights = positions.map(({ z }) => z);
-    return { lowest: Math.min(...heights), highest: Math.max(...heights) };
-  };
-  const firstError = subtract(lab.status.position!, signed(mechanics.motor));
-  function signed({ x, y, z }: Position): Position {
-    const { invert } = lab.microscope.settings.values;
-    return { x: invert.x ? -x : x, y: invert.y ? -y : y, z: invert.z ? -z : z };
-  }
+  let stopWatching = lab.board.onLine(watch);
+
   return {
     lab,
     optics,
-    searched,
     exposures,
+    attach,
+    truePosition,
     /** Cuts the power; the microscope may come back with another slide. */
-    async cut(slide?: Partial<OpticsOptions>) {
-      note();
-      isLost = true;
+    async cut(slide?: Slide) {
+      watch();
+      stopWatching();
       await lab.blackout();
+      isLost = !lab.status.positionTrusted;
+      stopWatching = lab.board.onLine(watch);
       attach(slide);
     },
-    /** The steps by which the position shown misses the motors. */
-    error: () =>
-      longestAxis(subtract(subtract(lab.status.position!, signed(mechanics.motor)), firstError)),
-    /** The steps by which a search has gone nearer the slide than the scan, or past a limit. */
-    trespass() {
-      const { zTowardSample, limits } = lab.microscope.settings.values;
-      const [scan, search] = [extent(path.scan.map(signed)), extent(searched().map(signed))];
-      const pastLimits = searched().flatMap((motor) =>
-        AXES.map((axis) => {
-          const [min, max] = limits[axis] ?? [null, null];
-          const at = signed(motor)[axis];
-          return Math.max((min ?? at) - at, at - (max ?? at));
-        }),
+    /** The steps by which the position shown misses the motors, which must be at rest. */
+    error: () => longestAxis(subtract(lab.status.position!, truePosition())),
+    /** The most steps that a search has gone nearer the slide than the scan, or past a limit. */
+    trespass: () => trespass,
+    /** Resumes with findPosition, and lets time pass until the position is trusted or that fails. */
+    async resume(request: Request = {}, plan: object = {}) {
+      const { result } = lab.scan(
+        { resume: 'last', findPosition: true, ...plan },
+        () => {},
+        request,
       );
-      const above = zTowardSample === -1 ? 0 : search.highest - scan.highest;
-      const below = zTowardSample === 1 ? 0 : scan.lowest - search.lowest;
-      return Math.max(0, above, below, ...pastLimits);
-    },
-    /** Resumes with findPosition, and stops after some points; it gives how that ended. */
-    async resume({ points = 2 } = {}) {
-      const first = exposures.length;
-      const { result, points: taken } = lab.scan({ resume: 'last', findPosition: true }, () => {
-        if (taken.length === points) void lab.start('control', 'stop');
+      const trusted = deferred();
+      const stopListening = lab.microscope.events.on('state', ({ positionTrusted }) => {
+        if (positionTrusted) trusted.resolve();
       });
-      const failure = await lab.run(result).then(
+      if (lab.status.positionTrusted) trusted.resolve();
+      const failure = await lab.run(Promise.race([trusted.promise, result])).then(
         () => undefined,
-        (error) => (error.code === 'STOPPED' ? undefined : error),
+        (error) => error,
       );
-      return { failure, points: taken.length, exposures: exposures.slice(first) };
+      stopListening();
+      return { failure, result };
     },
   };
 }

@@ -91,7 +91,7 @@ async function estimate(
   if (PLANE_AXES.some((axis) => !hadRoom[axis] && from[axis] !== to[axis])) {
     throw new NoMatch('the limits leave no room to take up the slack');
   }
-  const [at, view] = [rig.position(), await rig.look()];
+  const [view, at] = [await rig.look(), rig.position()];
   const match = await rig.match(picture.view, view);
   const problem = matchProblem(match, { frames: [view], gates: strict(rig.gates) });
   if (problem) return problem;

@@ -67,7 +67,7 @@ async function run(plan: Plan, call: Call<ScanHooks>): Promise<ScanResult> {
   const measured = await job.withStage(async () => {
     await microscope.ready(job);
     const prepared = await (plan.resume ? findAndResume(plan, call) : prepareNew(plan, call));
-    return prepared && runLogged(prepared, (logged) => runScan(logged, hooks.outlet));
+    return prepared && runLogged(prepared, hooks.outlet);
   });
   if (measured) return measured.finish();
   const nothing = { id: null, total: 0, seconds: 0, warnings: [] };
@@ -75,15 +75,15 @@ async function run(plan: Plan, call: Call<ScanHooks>): Promise<ScanResult> {
 }
 
 // The search comes after all checks that need no position, so that a bad request moves nothing.
-async function findAndResume(plan: Plan, call: Call): Promise<PreparedScan | undefined> {
-  const { microscope, job } = call;
+async function findAndResume(plan: Plan, call: Call<ScanHooks>): Promise<PreparedScan | undefined> {
+  const { microscope, job, hooks } = call;
   const { scanJobs, stage } = microscope;
   const before = scanJobs.of(job);
   return prepareResume(plan, call).catch(async (error: unknown) => {
     const isLost = hasCode(error, 'POSITION_LOST') && !stage.tracker.isTrusted;
     if (!plan.findPosition || !isLost || job.cancel.aborted) throw error;
     const id = plan.resume === 'last' ? undefined : plan.resume;
-    await findPosition({ id, camera: plan.camera }, call);
+    await findPosition({ id, camera: plan.camera, outlet: hooks.outlet }, call);
     // Otherwise the scan would be taken for one that is running already.
     if (before) scanJobs.set(job, before);
     return prepareResume(plan, call);
@@ -91,19 +91,19 @@ async function findAndResume(plan: Plan, call: Call): Promise<PreparedScan | und
 }
 
 // A scan that saves pictures leaves the records from which a lost position can be found again.
-function runLogged(
-  prepared: PreparedScan,
-  start: (scan: PreparedScan) => Promise<ScanRun>,
-): Promise<ScanRun> {
+function runLogged(prepared: PreparedScan, outlet: PointOutlet | undefined): Promise<ScanRun> {
   const { microscope, job, record, detector } = prepared;
-  const { stage } = microscope;
-  if (record.plan.measure !== 'camera' || record.plan.save === false) return start(prepared);
+  const { stage, scanJobs } = microscope;
+  if (record.plan.measure !== 'camera' || record.plan.save === false)
+    return runScan(prepared, outlet);
+  const known = scanJobs.of(job);
+  if (known) known.outlet = outlet;
   const measure: Detector['measure'] = async (target) => {
     await stage.tracker.logPicture(record.id, target.index);
     return detector.measure(target);
   };
   const logged = { ...prepared, detector: { ...detector, measure } };
-  return stage.loggingMoves({ id: record.id, job }, () => start(logged));
+  return stage.loggingMoves({ id: record.id, job }, () => runScan(logged, outlet));
 }
 
 function expand(given: unknown, { source }: { source: string }): unknown {

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { NoMatch } from '../../calibration/locate/search-rig';
-import { hasCode, invalidInput, messageOf, StageError } from '../../core/errors';
+import { invalidInput, messageOf, StageError } from '../../core/errors';
 import { formatPosition, ORIGIN, type Position } from '../../core/position';
 import { quote } from '../../core/text';
 import { ignore } from '../../core/waiting';
+import { failsPoint } from '../../scan/model';
+import type { PointOutlet } from '../../scan/sinks/flow-messages';
 import type { StoredScan } from '../../scan/store/last-scan';
 import { goBack } from '../../stage/go-back';
 import { corrected } from '../../stage/track';
@@ -15,17 +17,20 @@ export interface ScanChoice {
   id: string | undefined;
   /** In place of the scan's own camera. */
   camera?: string | undefined;
+  /** The flow that lights a scan with `waitBefore`, unless that scan is running. */
+  outlet?: PointOutlet | undefined;
 }
 
 /** Mends a lost position from a saved scan's pictures, or throws `POSITION_LOST`. */
-export async function findPosition({ id, camera }: ScanChoice, call: Call): Promise<void> {
+export async function findPosition({ id, camera, outlet }: ScanChoice, call: Call): Promise<void> {
   const { microscope, job } = call;
-  const { stage } = microscope;
+  const { stage, scanJobs } = microscope;
   const named = id === undefined ? undefined : await namedScan(id, call);
   if (stage.tracker.isTrusted) return;
   try {
     const scan = named ?? (await lastScan(call));
-    const search = await PositionSearch.prepare({ ...scan, camera }, call);
+    const flow = outlet ?? scanJobs.of(scanJobs.find(scan.record.id))?.outlet;
+    const search = await PositionSearch.prepare({ ...scan, camera, outlet: flow }, call);
     await stage.loggingMoves({ id: scan.record.id, job }, async () => {
       const error = await backUnlessFound(call, () => search.run());
       await stage.tracker.replace(corrected(stage.tracker.track, error));
@@ -33,7 +38,7 @@ export async function findPosition({ id, camera }: ScanChoice, call: Call): Prom
       await search.restoreGears();
     });
   } catch (error) {
-    if (!(error instanceof NoMatch) && !hasCode(error, 'CAMERA')) throw error;
+    if (!(error instanceof NoMatch) && !failsPoint(error)) throw error;
     throw new StageError(
       'POSITION_LOST',
       `The position was not found again: ${messageOf(error).replace(/\.$/, '')}. ` +

@@ -19,10 +19,8 @@ import {
   subtract,
   type XY,
 } from '../../core/position';
-import { ignore } from '../../core/waiting';
 import { type JudgedView, judge } from '../../imaging/content';
-import type { Layout } from '../../scan/plan/layout';
-import { endsOf } from '../../scan/plan/offsets';
+import { depthOf } from '../../scan/plan/layout';
 import type { Point } from '../../scan/point';
 import { backlashOf } from '../../scan/scan-stage';
 import type { StoredScan } from '../../scan/store/last-scan';
@@ -33,16 +31,20 @@ import type { Call } from '../action';
 import { CameraUse } from '../camera/camera-use';
 import { rigFor } from '../camera-work';
 import { bestPictureOf, readSavedTiles, type SavedTiles, type TilePicture } from './saved-pictures';
+import { type LightSetup, withLightOf } from './search-light';
 
 /** In steps: more than the slack of a usual stage. */
 const MIN_TAKE_UP = 400;
 /** In fields: how much further off than the nearest picture another may be, to be tried too. */
 const MAX_DETOUR = 1.5;
 
-interface SearchSetup extends StoredScan, Pick<Call, 'microscope' | 'job'> {
-  layout: Layout;
+/** A saved scan, and what the search is to use in place of its own. */
+export interface SearchedScan extends StoredScan, Pick<LightSetup, 'outlet'> {
+  camera: string | undefined;
+}
+
+interface SearchSetup extends StoredScan, LightSetup {
   saved: SavedTiles;
-  use: CameraUse;
   geometry: Geometry;
   uncertainty: Uncertainty;
   /** The position shown before the search. */
@@ -59,7 +61,7 @@ export class PositionSearch {
 
   /** Reads all that the search needs, and throws `NoMatch` if there can be none. */
   static async prepare(
-    { folder, record, camera = record.plan.camera }: StoredScan & { camera?: string | undefined },
+    { folder, record, outlet, camera = record.plan.camera }: SearchedScan,
     { microscope, job }: Call,
   ): Promise<PositionSearch> {
     const { stage, settings, cameras } = microscope;
@@ -74,8 +76,14 @@ export class PositionSearch {
     const isStraight = onBoard.isStraight && movesStraight(stage.driver);
     const chosen = { camera: cameras.choose(camera), history: cameras.historyOf(camera) };
     return new PositionSearch({
-      ...{ microscope, job, folder, record, start, shift },
-      layout: await folder.readLayout(),
+      microscope,
+      job,
+      folder,
+      record,
+      outlet,
+      start,
+      shift,
+      timetable: await folder.readTimetable(),
       saved: await readSavedTiles(folder, subtract(start, shift)),
       use: new CameraUse({ microscope, job, ...chosen, isLightSteady: false }),
       geometry: forWidth(mapping, record.optics.width),
@@ -86,10 +94,10 @@ export class PositionSearch {
 
   /** Gives the true position less the one shown, in the board's directions, or throws `NoMatch`. */
   async run(): Promise<Position> {
-    const { microscope, job, folder, layout } = this.setup;
+    const { microscope, job, folder, timetable } = this.setup;
     const { stage, settings, cameras } = microscope;
     const { minTexture } = settings.values.tracking;
-    const scan = { folder, layout, imaging: cameras.imaging, minTexture };
+    const scan = { folder, layout: timetable.layout, imaging: cameras.imaging, minTexture };
     let failure: NoMatch | undefined;
     for (const [done, points] of this.tilesToTry().entries()) {
       job.progress({ done, text: 'finding the position' });
@@ -126,34 +134,23 @@ export class PositionSearch {
     return saved.nearest.filter((it) => away(it) <= away(nearest) + MAX_DETOUR * Math.max(x, y));
   }
 
-  private async locateBy({ point, view, focusZ }: TilePicture, travel: XY): Promise<Position> {
-    const { microscope, layout, use, geometry, uncertainty, start, shift } = this.setup;
-    const { driver } = microscope.stage;
-    const hold = microscope.settings.hold();
-    const { set = {} } = layout.channels.find(({ name }) => name === point.channel) ?? {};
+  private locateBy({ point, view, focusZ }: TilePicture, travel: XY): Promise<Position> {
+    const { timetable, use, geometry, uncertainty, start, shift } = this.setup;
     const { gates, match } = rigFor(use);
-    const rig: SearchRig = {
-      ...{ ...this.mover(), gates, match, geometry, uncertainty },
-      bounds: searchBounds(this.allowedAt(point), { start, uncertainty }),
-      mayDrift: layout.rounds > 1,
-      look: async () => {
-        await hold.apply(new Map(Object.entries(set)), driver);
-        return withOneRetry(() => this.look());
-      },
-    };
-    const position = add(point.position, shift);
+    const bounds = searchBounds(this.allowedAt(point), { start, uncertainty });
+    const mayDrift = timetable.rounds > 1;
+    const rig = { ...this.mover(), gates, match, geometry, uncertainty, bounds, mayDrift };
     const picture = {
       view,
-      position,
+      position: add(point.position, shift),
       approach: travel,
       focusZ: focusZ === undefined ? undefined : focusZ + shift.z,
     };
-    return locate(rig, picture).finally(() => hold.release(driver).catch(ignore));
-  }
-
-  private async look(): Promise<JudgedView> {
-    const { use } = this.setup;
-    return judge(await use.measure(await use.shoot('still')));
+    const still = async (): Promise<JudgedView> =>
+      judge(await use.measure(await use.shoot('still')));
+    return withLightOf(point, this.setup, (light) =>
+      locate({ ...rig, look: () => light().then(() => withOneRetry(still)) }, picture),
+    );
   }
 
   private mover(): Pick<SearchRig, 'slack' | 'position' | 'moveTo'> {
@@ -185,13 +182,14 @@ export class PositionSearch {
   }
 
   // As in the scan itself, the stack and the approach from below come on top of the reach.
-  private focusReachAt({ site, position }: Point): Interval {
-    const { layout, shift } = this.setup;
-    const planned = layout.sites.find(({ index }) => index === site)?.at.z ?? position.z;
+  private focusReachAt(point: Point): Interval {
+    const { timetable, shift } = this.setup;
+    const [{ layout }, { position }] = [timetable, point];
+    const planned = timetable.siteOf(point)?.at.z ?? position.z;
     const { reach = Infinity } = layout.focus ?? {};
-    const [lowest, highest] = endsOf(layout.z);
-    const min = Math.min(position.z, planned - reach + Math.min(0, lowest)) - this.backlash().z;
-    const max = Math.max(position.z, planned + reach + Math.max(0, highest));
+    const [below, above] = depthOf(layout);
+    const min = Math.min(position.z, planned - reach + below) - this.backlash().z;
+    const max = Math.max(position.z, planned + reach + above);
     return [Math.ceil(min + shift.z), Math.floor(max + shift.z)];
   }
 

@@ -3,7 +3,6 @@ import { peakThrough } from '../../calibration/focus-curve';
 import { scoreIn } from '../../calibration/focus-metric';
 import { greatest, group } from '../../core/d3';
 import { hasCode } from '../../core/errors';
-import { fieldOf } from '../../core/plain-data';
 import type { XY } from '../../core/position';
 import { type JudgedView, judge } from '../../imaging/content';
 import { sniffImage } from '../../imaging/image-header';
@@ -84,7 +83,7 @@ export async function bestPictureOf(
 
 function isAtFocus({ flags = [], channel }: Point, { z, channels }: Layout): boolean {
   const [first] = channels;
-  const isPlain = sizeOf(z) === 1 && channel === first?.name && !fieldOf(first, 'zOffset');
+  const isPlain = sizeOf(z) === 1 && channel === first?.name && !first?.zOffset;
   return isPlain && flags.includes(FLAG.focused);
 }
 
