@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: Apache-2.0
+import { expect, onTestFinished, test } from 'vitest';
+import { DEFAULT_OPTICS } from '../../src/simulator/optics/options';
+import { trueMatrix } from '../../src/simulator/optics/truth';
+import { CHROMIUM, openEditor } from '../support/browser';
+import { sink, startNodeRed } from '../support/node-red-process';
+import { ours, sidebarOf, soon } from './sidebar-page';
+
+test.skipIf(!CHROMIUM)('the sidebar finds a position that a crash has lost', async () => {
+  const flows = [
+    { id: 's', type: 'openflexure-stage', port: 'simulator?speed=5' },
+    { id: 'c', type: 'openflexure-camera', stage: 's', source: 'simulator' },
+    ours('set', 'settings', { action: 'set' }),
+    ours('where', 'position'),
+    ours('scan', 'scan', { measure: 'camera', wires: [['out'], []] }),
+    sink('out'),
+  ];
+  const red = await startNodeRed({ flows });
+  onTestFinished(() => red.stop());
+  const run = (id: string, payload: unknown) => {
+    red.send(id, { payload });
+    return red.next('out');
+  };
+  const cameraMapping = { matrix: trueMatrix(DEFAULT_OPTICS), resolution: [312, 416] };
+  await run('set', { cameraMapping });
+  await run('scan', { x: [0, 40_000] });
+  await soon(async () => (await run('where', {})).payload.x).toBeGreaterThan(500);
+  await red.kill();
+  await red.start();
+  const editor = await openEditor(red.url);
+  onTestFinished(() => editor.close());
+  const { bar, see, button, answer } = sidebarOf(() => editor);
+
+  await see('Position lost');
+  await bar().screenshot({ path: '/tmp/w/locate/offer.png' });
+  await button('Find it from the pictures').click();
+  await editor.page.waitForTimeout(800);
+  await editor.page.screenshot({ path: '/tmp/w/locate/offer2.png' });
+  await answer('Find it').click();
+  await see('finding the position');
+  await editor.page.screenshot({ path: '/tmp/w/locate/offer3.png' });
+  await see('Ready');
+  expect(editor.faults).toEqual([]);
+});
