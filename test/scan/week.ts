@@ -44,6 +44,8 @@ class Incubator {
   readonly toldMissed = new Set<number>();
   readonly surprises: string[] = [];
   result: ScanResult | undefined;
+  /** Why the last resume or search failed. */
+  lastError = '';
   private readonly awayUntil = { board: 0, camera: 0 };
   private boots = 0;
 
@@ -68,7 +70,10 @@ class Incubator {
       void lab
         .start('control', 'find-position')
         .then(() => lab.start('control', 'resume'))
-        .catch(() => later(MINUTE, mend));
+        .catch((error) => {
+          this.lastError = String(error);
+          later(MINUTE, mend);
+        });
     lab.microscope.events.on('problem', ({ code, round, index }) => {
       if (round !== undefined && index === undefined) this.toldMissed.add(round);
       if (code !== 'POSITION_LOST') return;
@@ -89,6 +94,7 @@ class Incubator {
         // A resume that cannot begin is sent again, but only a deploy may end one that has begun.
         const isExpected = error.result ? error.result.status === 'interrupted' : error.code;
         if (!isExpected) this.surprises.push(String(error));
+        this.lastError = String(error);
         if (!error.result) this.count(`resumes put off by ${error.code}`);
       },
     );
@@ -177,7 +183,7 @@ export async function runWeek({ rounds, seed, faultShare, maxMinutes, width = 19
   while (!incubator.result && lab.clock.now() < end) await lab.clock.advance(MINUTE);
   const { result, counts, surprises } = incubator;
   if (!result)
-    throw new Error(`It never ended: ${JSON.stringify([lab.status, counts, surprises])}`);
+    throw new Error(`It never ended: ${JSON.stringify([incubator.lastError, counts, surprises])}`);
   const saved: Point[] = [];
   const disk = lab.microscope.host.disk;
   for await (const { point } of readPointsCsv(disk, `${result.folder}/points.csv`))
