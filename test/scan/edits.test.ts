@@ -130,7 +130,7 @@ test('a moved site is focused afresh, and an added one has its folder and its pi
   await lab.clock.advance(100_000);
   await slide.crash();
   const heights: number[] = [];
-  lab.microscope.events.on('position', ({ x, z }) => void (x === 9000 && heights.push(z)));
+  lab.microscope.events.on('position', ({ x, z }) => x === 9000 && heights.push(z));
   const { points, folder } = await lab.do('scan', LAST);
   expect(points.filter((it: any) => Math.abs(slide.defocusAt(it.position)) < 15)).toHaveLength(5);
   expect(Math.max(...heights)).toBeLessThan(points[1].position.z + 400);

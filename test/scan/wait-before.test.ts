@@ -74,7 +74,7 @@ describe('waitBefore', () => {
     const lab = await makeLab();
     const asked: unknown[] = [];
     const measuredAt: unknown[] = [];
-    lab.onSend = (line) => void (line.includes('intensity') && measuredAt.push(lab.board.count));
+    lab.onSend = (line) => line.includes('intensity') && measuredAt.push(lab.board.count);
     const plan = { measure: 'light', x: [100], channels: FILTERS };
     const { result } = withWheel(lab, plan, ({ position, channel, token }) => {
       asked.push([position, channel, lab.board.count, Math.round(lab.board.lampLevel * 100)]);

@@ -89,7 +89,9 @@ class Incubator {
 
   follow(scan: Promise<ScanResult>) {
     scan.then(
-      (result) => void (result.id && (this.result = result)),
+      (result) => {
+        if (result.id) this.result = result;
+      },
       (error) => {
         // A resume that cannot begin is sent again, but only a deploy may end one that has begun.
         const isExpected = error.result ? error.result.status === 'interrupted' : error.code;
@@ -105,9 +107,9 @@ class Incubator {
     const ms = 2000 * ((this.maxMinutes * MINUTE) / 2000) ** this.random();
     if (fault === 'edit') return this.edit();
     this.count(fault);
-    if (fault === 'camera')
+    if (fault === 'camera') {
       this.awayUntil.camera = Math.max(this.awayUntil.camera, lab.clock.now() + ms);
-    else if (fault !== 'deploy') this.unplug(ms, { losePower: fault !== 'cable' });
+    } else if (fault !== 'deploy') this.unplug(ms, { losePower: fault !== 'cable' });
     if (fault !== 'deploy' && fault !== 'power cut') return;
     this.boots++;
     if (fault === 'deploy') await lab.run(lab.microscope.close());
@@ -122,8 +124,9 @@ class Incubator {
 
   private unplug(ms: number, how: { losePower: boolean }) {
     const { clock, board } = this.slide.lab;
-    if (how.losePower && this.slide.lab.microscope.stage.tracker.isMoving)
+    if (how.losePower && this.slide.lab.microscope.stage.tracker.isMoving) {
       this.count('power lost in a move');
+    }
     board.faults.unplug(how);
     this.awayUntil.board = Math.max(this.awayUntil.board, clock.now() + ms - 1);
     clock.after(ms, () => clock.now() >= this.awayUntil.board && board.faults.plugIn());
@@ -182,12 +185,14 @@ export async function runWeek({ rounds, seed, faultShare, maxMinutes, width = 19
   const end = began + rounds * EVERY * 1000 + 2 * maxMinutes * MINUTE;
   while (!incubator.result && lab.clock.now() < end) await lab.clock.advance(MINUTE);
   const { result, counts, surprises } = incubator;
-  if (!result)
+  if (!result) {
     throw new Error(`It never ended: ${JSON.stringify([incubator.lastError, counts, surprises])}`);
+  }
   const saved: Point[] = [];
   const disk = lab.microscope.host.disk;
-  for await (const { point } of readPointsCsv(disk, `${result.folder}/points.csv`))
+  for await (const { point } of readPointsCsv(disk, `${result.folder}/points.csv`)) {
     saved.push(point);
+  }
   const hasPicture = ({ tile }: Point) => lab.disk.bytes(`${result.folder}/${tile}`) !== undefined;
   return {
     result,
@@ -219,10 +224,11 @@ function judgeRounds(
   let applied = 0;
   for (let round = 0; round < rounds; round++) {
     let isRight = true;
-    for (; fileEdits[applied]?.round <= round; applied++)
+    for (; fileEdits[applied]?.round <= round; applied++) {
       homes.delete(edits[applied + 1]!.set ?? '');
+    }
     // An edit must hold at the latest from the first round that is due after it.
-    if (edits[applied + 1]?.time! < startedAt + round * EVERY * 1000 - 1000) {
+    if ((edits[applied + 1]?.time ?? Infinity) < startedAt + round * EVERY * 1000 - 1000) {
       isRight = !saved.some((it) => it.round === round);
     }
     const { sites } = edits[applied]!;
@@ -235,8 +241,9 @@ function judgeRounds(
     isRight &&= taken.map((it) => `${it.name} ${it.channel}`).join() === expected.join();
     for (const point of taken) {
       const [name, truth] = [point.name!, slide.sampleAt(point)];
-      if (!homes.has(name))
+      if (!homes.has(name)) {
         isRight &&= point.position.x === sites[name]?.x && point.position.y === sites[name]?.y;
+      }
       const home = homes.get(name) ?? truth;
       homes.set(name, home);
       const steps = Math.hypot(truth.x - home.x, truth.y - home.y);

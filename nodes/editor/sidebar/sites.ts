@@ -47,8 +47,9 @@ function siteList(actions: SiteActions): { element: JQuery; show: (names: string
   const add = button({ icon: 'plus', words: 'Add a site here' }, async () => {
     const name = String(input.val()).trim() || freeName(known);
     if (known.includes(name)) return askToMove(name, actions);
-    if (await actions.edit({ set: { [name]: actions.here() } }, `“${name}” is added`))
+    if (await actions.edit({ set: { [name]: actions.here() } }, `“${name}” is added`)) {
       input.val('');
+    }
   });
   const list = box('items');
   const show = onChange((names: string[]) => {
