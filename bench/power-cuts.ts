@@ -14,7 +14,7 @@ import { judge } from './support/figures';
 
 const [CUTS, FIRST_SEED] = [Number(process.argv[2] ?? 200), Number(process.argv[3] ?? 1)];
 const ONLY = process.argv[4];
-const CUTS_PER_SCAN = 6;
+const CUTS_PER_SCAN = 9;
 const MAX_ERROR = 10;
 const FIRMWARE = ['v1.0.4', 'v0.5.1'] as const;
 const KINDS = ['grid', 'stack', 'focusing', 'time-lapse'] as const;
@@ -78,7 +78,7 @@ async function* cutsOfScan(sample: string, seed: number): AsyncGenerator<Cut> {
   const backlash = random(0, 1) < 0.7 ? { x: 350, y: 350, z: 0 } : null;
   const limits = { x: [-15_000, 15_000], y: [-15_000, 15_000] };
   const settings = { zTowardSample: either(random, null, null, 1, -1), backlash, limits };
-  const streams = kind === 'focusing' && random(0, 1) < 0.3;
+  const streams = seed % 12 === 10;
   const rig = await cutLab({ seed, firmware, settings, optics, streams });
   const { lab } = rig;
   const plan = { measure: 'camera', ...planOf(kind, rig.optics, random) };

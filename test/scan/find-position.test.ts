@@ -5,7 +5,6 @@ import { DATA } from '../support/lab';
 import { type CutLab, type CutLabOptions, cutLab } from './power-cut-trials';
 
 const ROW = { x: { count: 3, step: 2600 } };
-const SMALL = { width: 192, height: 144 };
 
 /** Starts a scan, and lets it run until some time into a move that follows so many points. */
 async function scanUntil(
@@ -31,13 +30,9 @@ async function scanUntil(
 
 async function lostIn(
   plan: object,
-  {
-    optics,
-    at,
-    ...options
-  }: Partial<CutLabOptions> & { at?: Parameters<typeof scanUntil>[2] } = {},
+  { at, ...options }: Partial<CutLabOptions> & { at?: Parameters<typeof scanUntil>[2] } = {},
 ) {
-  const rig = await cutLab({ seed: 3, optics: { ...SMALL, ...optics }, ...options });
+  const rig = await cutLab({ seed: 3, ...options });
   await scanUntil(rig, plan, at);
   await rig.cut();
   expect(rig.lab.status.positionTrusted).toBe(false);
@@ -82,7 +77,7 @@ describe('after a power cut in a move', () => {
   test('without a correction, the sample is where an uncut scan would have had it', async () => {
     const plan = { x: { count: 2, step: 2600 }, y: { count: 2, step: -2000 } };
     const options = { settings: { backlash: null, invert: { x: true, z: true } } };
-    const uncut = await cutLab({ seed: 3, optics: SMALL, ...options });
+    const uncut = await cutLab({ seed: 3, ...options });
     await uncut.lab.do('scan', { measure: 'camera', ...plan });
     const rig = await lostIn(plan, { ...options, at: { points: 3, ms: 2000 } });
 
@@ -116,7 +111,7 @@ describe('after a power cut in a move', () => {
   });
 
   test('with waitBefore, the flow is asked for its light', async () => {
-    const rig = await cutLab({ seed: 3, optics: SMALL, settings: { illumination: 0 } });
+    const rig = await cutLab({ seed: 3, settings: { illumination: 0 } });
     const { lab } = rig;
     const heard: string[] = [];
     const before = {
@@ -156,7 +151,7 @@ describe('the position stays lost, and the stage goes back', () => {
   });
 
   test('without a move, if a move that was not synced may have followed the scan', async () => {
-    const rig = await cutLab({ seed: 3, optics: SMALL });
+    const rig = await cutLab({ seed: 3 });
     const { lab } = rig;
     const { result } = await scanUntil(rig, { ...ROW, returnToStart: false });
     await lab.do('control', 'stop');
@@ -204,7 +199,7 @@ describe('a search', () => {
   });
 
   test('mends a time-lapse that a reset of the board has paused', async () => {
-    const rig = await cutLab({ seed: 3, optics: SMALL });
+    const rig = await cutLab({ seed: 3 });
     const { lab } = rig;
     const plan = { x: [0, 9000], repeat: { count: 2, every: 200 }, onError: 'retry' };
     const { result } = await scanUntil(rig, plan, { ms: 5000 });
@@ -219,7 +214,7 @@ describe('a search', () => {
   });
 
   test('does nothing on a trusted position, and refuses an unknown scan', async () => {
-    const { lab } = await cutLab({ seed: 3, optics: SMALL });
+    const { lab } = await cutLab({ seed: 3 });
     const [moves, track] = [lab.moves.length, lab.microscope.stage.tracker.track];
     await lab.do('control', 'find-position');
     await lab.do('scan', { resume: 'last', findPosition: true });
@@ -230,7 +225,7 @@ describe('a search', () => {
 });
 
 test('each move of a picture scan is on the disk before it is sent, and no other scan waits so', async () => {
-  const { lab } = await cutLab({ seed: 3, optics: SMALL });
+  const { lab } = await cutLab({ seed: 3 });
   const isSynced: boolean[] = [];
   const path = `${DATA}/last-move.json`;
   lab.onSend = (line) => {

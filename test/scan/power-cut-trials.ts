@@ -24,7 +24,7 @@ export interface CutLabOptions {
 
 /** A mapped and focused microscope whose true path is watched, and whose power can be cut. */
 export async function cutLab({ seed, firmware, settings, streams, ...given }: CutLabOptions) {
-  const small = { width: 256, height: 192, format: 'png', ...given.optics } as const;
+  const small = { width: 192, height: 144, format: 'png', ...given.optics } as const;
   const { optics, mechanics: drawn } = randomMicroscope(seed, { optics: small });
   optics.focus = { ...optics.focus, offset: optics.focus.offset - focusAt(optics, 0, 0) };
   const lab = await makeLab({ firmware, mechanics: { ...drawn, drift: given.drift ?? {} } });
