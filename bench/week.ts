@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-// Runs a week's time-lapse through random outages, deploys, edits and power cuts, on a virtual clock,
-// and judges it against where the simulated sample truly was.
+// Runs a week's time-lapse through random outages, deploys, edits and power cuts, on a virtual
+// clock, and judges it against where the simulated sample truly was.
 // Usage: week.ts [rounds] [seeds] [first seed] [frame width]
 import { runWeek } from '../test/scan/week';
 import { judge } from './support/figures';
@@ -15,9 +15,8 @@ async function main(): Promise<void> {
     const { missed, late, status } = result;
     const faults = Object.entries(week.counts).map(([what, count]) => `${count} ${what}`);
     console.log(`Seed ${seed}: ${faults.join(', ')}`);
-    console.log(
-      `It is ${status}: ${saved.length} pictures, ${missed.length} rounds missed, ${late.length} late.`,
-    );
+    const rounds = `${missed.length} rounds missed, ${late.length} late`;
+    console.log(`It is ${status}: ${saved.length} pictures, ${rounds}.`);
     for (const { point, pixels } of misses.filter((it) => it.pixels > 2).slice(0, 10)) {
       console.log(`  ${pixels.toFixed(1)} px: ${JSON.stringify(point)}`);
     }

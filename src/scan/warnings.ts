@@ -39,7 +39,7 @@ export function doubtOnBest({
   }
   const rivals = points.filter((it) => it.channel === best.channel && typeof it.value === 'number');
   if (rivals.length > 1 && isFlat(rivals, Number(best.value))) {
-    return `${highest} hardly stands out: the result is flat. Check the light, or scan more widely.`;
+    return `${highest} hardly stands out: the result is flat. Check the light, or scan wider.`;
   }
   const tied = rivals.filter(({ value }) => value === best.value);
   const places = new Set(tied.map(({ position }) => formatPosition(position))).size;

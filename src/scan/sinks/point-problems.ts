@@ -27,7 +27,8 @@ export function pointProblems(layout: Layout, report: ReportProblem): ScanSink {
         report({ code: failure.code, message, index, round });
       } else if (isNewTile && (flags?.includes(FLAG.unfocused) || hasVanished(point, target))) {
         const where = [name, formatPosition(position)].filter(Boolean).join(', at ');
-        const message = `No focus was found for point ${index} (${where}). Check the sample and the lamp.`;
+        const cure = 'Check the sample and the lamp.';
+        const message = `No focus was found for point ${index} (${where}). ${cure}`;
         report({ code: 'NO_SAMPLE', message, index, round });
       }
     },
