@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { DEFAULT_OPTICS } from '../../src/simulator/optics/options';
 import { trueMatrix } from '../../src/simulator/optics/truth';
@@ -6,9 +8,9 @@ import { CHROMIUM, openEditor } from '../support/browser';
 import { sink, startNodeRed } from '../support/node-red-process';
 import { ours, sidebarOf, soon } from './sidebar-page';
 
-test.skipIf(!CHROMIUM)('the sidebar finds a position that a crash has lost', async () => {
+test.skipIf(!CHROMIUM)('the sidebar finds a position that a power cut has lost', async () => {
   const flows = [
-    { id: 's', type: 'openflexure-stage', port: 'simulator?speed=5' },
+    { id: 's', type: 'openflexure-stage', port: 'simulator?speed=5', dataDir: 'data' },
     { id: 'c', type: 'openflexure-camera', stage: 's', source: 'simulator' },
     ours('set', 'settings', { action: 'set' }),
     ours('where', 'position'),
@@ -26,19 +28,24 @@ test.skipIf(!CHROMIUM)('the sidebar finds a position that a crash has lost', asy
   await run('scan', { x: [0, 40_000] });
   await soon(async () => (await run('where', {})).payload.x).toBeGreaterThan(500);
   await red.kill();
+  const record = join(red.userDir, 'data/simulator/last-move.json');
+  writeFileSync(
+    record,
+    JSON.stringify({ ...JSON.parse(readFileSync(record, 'utf8')), boot: 'earlier' }),
+  );
   await red.start();
   const editor = await openEditor(red.url);
   onTestFinished(() => editor.close());
   const { bar, see, button, answer } = sidebarOf(() => editor);
 
   await see('Position lost');
-  await bar().screenshot({ path: '/tmp/w/locate/offer.png' });
+  await bar().screenshot({ path: '/tmp/locate-runs/offer.png' });
   await button('Find it from the pictures').click();
   await editor.page.waitForTimeout(800);
-  await editor.page.screenshot({ path: '/tmp/w/locate/offer2.png' });
+  await editor.page.screenshot({ path: '/tmp/locate-runs/offer2.png' });
   await answer('Find it').click();
   await see('finding the position');
-  await editor.page.screenshot({ path: '/tmp/w/locate/offer3.png' });
+  await editor.page.screenshot({ path: '/tmp/locate-runs/offer3.png' });
   await see('Ready');
   expect(editor.faults).toEqual([]);
 });

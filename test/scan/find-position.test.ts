@@ -147,7 +147,7 @@ describe('the position stays lost, and the stage goes back', () => {
   test('on another slide, however often it is tried, and within the limits', async () => {
     const rig = await lostIn(ROW, { settings: { limits: { x: [-1500, 6000] } } });
     rig.attach({ seed: 99 });
-    for (let attempt = 0; attempt < 3; attempt++) await expectStillLost(rig, /do not match/);
+    for (let attempt = 0; attempt < 3; attempt++) await expectStillLost(rig, /does not match/);
   });
 
   test('without a move, if a move that was not synced may have followed the scan', async () => {

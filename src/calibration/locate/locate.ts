@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { greatest } from '../../core/d3';
 import { add, type Position, subtract, type XY } from '../../core/position';
-import { type Gates, matchProblem } from '../../imaging/gates';
+import { type Gates, sampleProblem } from '../../imaging/gates';
+import type { Match } from '../../imaging/register';
 import { fieldInSteps, PLANE_AXES, shiftToSteps } from '../mapping-matrix';
-import { errorsToTry, type Fit, fitted } from './errors';
 import { zErrorByFocus } from './height';
+import { errorsToTry, type Fit, fitted } from './position-errors';
 import { approach, NoMatch, type SavedPicture, type SearchRig } from './search-rig';
 
 // A wrong match here costs a sample, so the tracking setting can only make these stricter.
@@ -13,8 +14,8 @@ const MAX_LOOKS = 40;
 const Z_SPACING = 100;
 /** In fields: between two looks, between the two that confirm, and between two that agree. */
 const SHARE = { spacing: 0.5, aside: 0.06, sameSpot: 0.04, misfit: 0.15 };
-/** In pixels of a frame that is 200 wide, which is about how frames are matched. */
-const MAX_DISAGREEMENT = 1;
+/** By how much two looks may disagree: a share of the field, and of the move between them. */
+const MAX_DISAGREEMENT = { ofField: 0.005, ofMove: 0.03 };
 /** In steps: how far a match may be out, and how far a living sample is taken to drift. */
 const SIDEWAYS_DOUBT = { match: 5, drift: 50 };
 const MAX_Z_DOUBT = 6;
@@ -73,8 +74,9 @@ async function confirm(rig: SearchRig, picture: SavedPicture, guess: Position): 
   const wanted = subtract(picture.position, guess);
   const isPastPicture = PLANE_AXES.every((axis) => one.at[axis] > wanted[axis]);
   const other = await lookAside(isPastPicture ? -aside - distance(one.at, wanted) : -aside);
-  if (distance(one.at, other.at) < aside) throw new NoMatch('the limits leave no room to look');
-  if (distance(one, other) > (MAX_DISAGREEMENT * field) / 200 + 0.03 * distance(one.at, other.at)) {
+  const moved = distance(one.at, other.at);
+  if (moved < aside) throw new NoMatch('the limits leave no room to look');
+  if (distance(one, other) > MAX_DISAGREEMENT.ofField * field + MAX_DISAGREEMENT.ofMove * moved) {
     throw new NoMatch('the view does not move with the stage as the camera mapping says');
   }
   return { x: (one.x + other.x) / 2, y: (one.y + other.y) / 2 };
@@ -93,7 +95,7 @@ async function estimate(
   }
   const [view, at] = [await rig.look(), rig.position()];
   const match = await rig.match(picture.view, view);
-  const problem = matchProblem(match, { frames: [view], gates: strict(rig.gates) });
+  const problem = sampleProblem(view, rig.gates) ?? problemOf(match, rig.gates);
   if (problem) return problem;
   const moved = shiftToSteps(rig.geometry, match);
   const { x, y } = subtract(picture.position, at);
@@ -105,9 +107,12 @@ function isHeightKnown({ mayDrift }: SearchRig, { slope, misfit }: Fit): boolean
   return slope * doubt <= MAX_Z_DOUBT;
 }
 
-function strict(gates: Gates): Gates {
-  const minScore = Math.max(gates.minScore, STRICT.minScore);
-  return { ...gates, minScore, maxRatio: Math.min(gates.maxRatio, STRICT.maxRatio) };
+function problemOf({ score, ratio }: Match, gates: Gates): string | undefined {
+  if (score < Math.max(gates.minScore, STRICT.minScore)) {
+    return 'the view does not match the saved picture';
+  }
+  const isAmbiguous = ratio > Math.min(gates.maxRatio, STRICT.maxRatio);
+  return isAmbiguous ? 'the view matches the saved picture in several ways' : undefined;
 }
 
 function fieldOf({ geometry }: SearchRig): number {

@@ -97,7 +97,13 @@ export class PositionSearch {
     const { microscope, job, folder, timetable } = this.setup;
     const { stage, settings, cameras } = microscope;
     const { minTexture } = settings.values.tracking;
-    const scan = { folder, layout: timetable.layout, imaging: cameras.imaging, minTexture };
+    const scan = {
+      folder,
+      layout: timetable.layout,
+      imaging: cameras.imaging,
+      minTexture,
+      signal: job.cancel,
+    };
     let failure: NoMatch | undefined;
     for (const [done, points] of this.tilesToTry().entries()) {
       job.progress({ done, text: 'finding the position' });

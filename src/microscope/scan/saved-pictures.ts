@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { peakThrough } from '../../calibration/focus-curve';
+import { byHeight, peakThrough, sharpest } from '../../calibration/focus-curve';
 import { scoreIn } from '../../calibration/focus-metric';
 import { greatest, group } from '../../core/d3';
 import { hasCode } from '../../core/errors';
@@ -15,6 +15,8 @@ import type { ScanFolder } from '../../scan/store/folder';
 const MAX_TILES = 4;
 /** Of a deeper stack or more channels, only so many are read. */
 const MAX_PICTURES = 40;
+/** The shares of the best slice's score between which a slice helps to place the focus. */
+const FLANK = { least: 0.25, most: 0.9 };
 const BLANK: readonly string[] = [FLAG.empty, FLAG.dark, FLAG.unreadable];
 
 /** What a search needs of a scan's points, in the coordinates of its files. */
@@ -63,11 +65,18 @@ export async function readSavedTiles(folder: ScanFolder, spot: XY): Promise<Save
 /** Gives the crispest picture of a tile's brightest channel, which bleaches the sample least. */
 export async function bestPictureOf(
   points: Point[],
-  scan: { folder: ScanFolder; layout: Layout; imaging: Imaging; minTexture: number },
+  scan: {
+    folder: ScanFolder;
+    layout: Layout;
+    imaging: Imaging;
+    minTexture: number;
+    signal: AbortSignal;
+  },
 ): Promise<TilePicture | undefined> {
   const stride = Math.ceil(points.length / MAX_PICTURES);
   const pictures: Omit<TilePicture, 'focusZ'>[] = [];
   for (const point of points.filter(({ slice }) => slice % stride === 0).slice(0, MAX_PICTURES)) {
+    scan.signal.throwIfAborted();
     const view = await viewOf(point, scan);
     if (view && view.detail >= scan.minTexture) pictures.push({ point, view });
   }
@@ -88,11 +97,14 @@ function isAtFocus({ flags = [], channel }: Point, { z, channels }: Layout): boo
 }
 
 function peakOf(stack: Omit<TilePicture, 'focusZ'>[], best: JudgedView): number | undefined {
-  const slices = stack.toSorted((a, b) => a.point.position.z - b.point.position.z);
-  const at = slices.findIndex(({ view }) => view === best);
-  const three = slices.slice(Math.max(0, at - 1), at + 2);
-  const samples = three.map(({ point, view }) => ({ ...view, z: point.position.z }));
-  const peak = peakThrough(samples, scoreIn(best, best.sample));
+  const slices = byHeight(stack.map(({ point, view }) => ({ ...view, z: point.position.z })));
+  const score = scoreIn(best, best.sample);
+  const top = sharpest(slices, score);
+  const at = slices.indexOf(top);
+  const flanks = [slices.slice(0, at).reverse(), slices.slice(at + 1)]
+    .flatMap((side) => side.find((it) => score(it) <= FLANK.most * score(top)) ?? [])
+    .filter((it) => score(it) >= FLANK.least * score(top));
+  const peak = peakThrough([top, ...flanks], score);
   return peak && Math.round(peak.z);
 }
 
