@@ -115,6 +115,8 @@ export interface Detector {
   rest?: () => Promise<void>;
   /** For the dry run: one measurement, the usual wait after a move, and the disk that one takes. */
   cost: { seconds: number; settleSeconds: number; bytes?: number };
+  /** The picture that a camera took before the scan's first move. */
+  trialImage?: Buffer;
 }
 
 /** How a point was taken in this run. */

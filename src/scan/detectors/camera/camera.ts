@@ -36,6 +36,7 @@ export function camera(setup: CameraSetup): Detector {
   };
   return {
     cost: { seconds: trial.seconds, settleSeconds, bytes: bytesPerTile(trial.frame) },
+    trialImage: trial.frame.bytes,
     measure: async (target) => {
       const picture = await withOneRetry(take);
       const { frame } = picture;
