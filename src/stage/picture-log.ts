@@ -14,6 +14,8 @@ export interface PictureLog {
   scan: string;
   /** The lowest and the highest physical z that it is known to have reached. */
   heights: number[];
+  /** A search has since found z, and may have left it a few steps out. */
+  wasZFound?: boolean;
   /** How far x and y had gone since they last reversed, for the pictures from each index on. */
   approaches: (XY & { index: number })[];
 }
@@ -26,8 +28,8 @@ export function longestLoggedPiece(leg: Position, { isLost }: { isLost: boolean 
 
 /** Adds heights that a scan has reached; the log of any other scan is dropped. */
 export function withHeights(log: PictureLog | undefined, scan: string, z: number[]): PictureLog {
-  const { heights, approaches } = log?.scan === scan ? log : { heights: [], approaches: [] };
-  return { scan, heights: [Math.min(...heights, ...z), Math.max(...heights, ...z)], approaches };
+  const own = log?.scan === scan ? log : { scan, heights: [], approaches: [] };
+  return { ...own, heights: [Math.min(...own.heights, ...z), Math.max(...own.heights, ...z)] };
 }
 
 /** Adds how the gears stand for a picture, and gives the same log if that is nothing new. */

@@ -21,11 +21,14 @@ const POWER_CUT = 'the computer lost power or restarted while the stage moved';
 
 const COUNT = allAxes(INTEGER);
 const FLAG = { type: 'boolean' } as const;
-const PICTURE_LOG = objectWith({
-  scan: TEXT,
-  heights: { type: 'array', items: INTEGER },
-  approaches: { type: 'array', items: objectWith({ index: INTEGER, x: INTEGER, y: INTEGER }) },
-});
+const PICTURE_LOG = objectWith(
+  {
+    scan: TEXT,
+    heights: { type: 'array', items: INTEGER },
+    approaches: { type: 'array', items: objectWith({ index: INTEGER, x: INTEGER, y: INTEGER }) },
+  },
+  { wasZFound: FLAG },
+);
 const TRACK = objectWith(
   {
     count: COUNT,

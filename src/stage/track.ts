@@ -157,11 +157,12 @@ export function accepted(track: Track, at: Position): Track {
 
 /** Trusts a position that a search has found to be out by so much; the reach stays where it was. */
 export function corrected(track: Track, error: Position): Track {
-  const { anchor, uncertainty, travelSinceReversal: travel } = track;
-  // If z made an unknown part of a move, the next corrected move must take up its slack.
-  const z = uncertainty?.from.z === uncertainty?.to.z ? travel.z : 1;
-  const trusted = accepted(track, add(physical(track), error));
-  return { ...trusted, anchor, travelSinceReversal: { ...travel, z } };
+  const { anchor, uncertainty, pictureLog: log } = track;
+  const trusted = { ...accepted(track, add(physical(track), error)), anchor };
+  if (uncertainty?.from.z === uncertainty?.to.z) return trusted;
+  // z made an unknown part of a move, so the next corrected move must take up its slack.
+  const travelSinceReversal = { ...track.travelSinceReversal, z: 1 };
+  return { ...trusted, travelSinceReversal, pictureLog: log && { ...log, wasZFound: true } };
 }
 
 /** Makes the present position zero; a lost one begins new coordinates. */

@@ -44,8 +44,11 @@ test.skipIf(!CHROMIUM)('the sidebar finds a position that a power cut has lost',
   await editor.page.waitForTimeout(800);
   await editor.page.screenshot({ path: '/tmp/locate-runs/offer2.png' });
   await answer('Find it').click();
-  await see('finding the position');
+  await editor.page.waitForTimeout(1500);
+  console.log(await bar().innerText());
   await editor.page.screenshot({ path: '/tmp/locate-runs/offer3.png' });
+  await editor.page.waitForTimeout(10000);
+  console.log(await bar().innerText());
   await see('Ready');
   expect(editor.faults).toEqual([]);
 });

@@ -15,7 +15,9 @@ async function scanUntil(
   const { lab } = rig;
   let taken = 0;
   const reached = new Promise<void>((resolve) => {
-    lab.onSend = (line) => void (taken >= points && move.test(line) && resolve());
+    lab.onSend = (line) => {
+      if (taken >= points && move.test(line)) resolve();
+    };
   });
   const frames = rig.exposures;
   const push = frames.push.bind(frames);
@@ -100,6 +102,12 @@ describe('after a power cut in a move', () => {
     const at = { points: 1, move: /^mr 0 0 \d/, ms: 70 };
     const rig = await lostIn({ z: [0, 100] }, { at });
     await expectStillLost(rig, /z may not move|height of z/);
+  });
+
+  test('before the first picture, the view at the start serves', async () => {
+    const rig = await lostIn({ x: [3000, 6000] }, { at: { points: 0, ms: 2000 } });
+    expect(rig.error()).toBeGreaterThan(1000);
+    await expectFound(rig);
   });
 
   test('a dark sample is lit by the channel, and the lamp is put back', async () => {

@@ -40,6 +40,7 @@ export async function locate(rig: SearchRig, picture: SavedPicture): Promise<Pos
     throw new NoMatch(`the sample lies ${steps} steps from where the stage can have stopped`);
   }
   if (isHeightKnown(rig, fit)) return fit.error;
+  if (!picture.isFromBelow) throw new NoMatch('no picture of the scan tells the height of z yet');
   return { ...fit.error, z: await zErrorByFocus(rig, picture, measured) };
 }
 

@@ -14,6 +14,8 @@ export interface SavedPicture {
   position: Position;
   /** How far x and y had gone since they last reversed, which says where the slack was. */
   approach: XY;
+  /** z came up to it, as to all but the view at a scan's start; only then does it tell a height. */
+  isFromBelow: boolean;
   /** The z at which its tile was sharpest, if the scan shows that. */
   focusZ: number | undefined;
 }

@@ -17,6 +17,7 @@ import { dryRunResult } from '../scan/dry-run';
 import { findPosition } from '../scan/find-position';
 import { type PreparedScan, prepareNew, prepareResume } from '../scan/prepare';
 import { runScan } from '../scan/run';
+import { saveStartPicture } from '../scan/start-picture';
 import { withoutTrigger } from '../triggers';
 
 /** What a scan node adds to its request. */
@@ -91,13 +92,20 @@ async function findAndResume(plan: Plan, call: Call<ScanHooks>): Promise<Prepare
 }
 
 // A scan that saves pictures leaves the records from which a lost position can be found again.
-function runLogged(prepared: PreparedScan, outlet: PointOutlet | undefined): Promise<ScanRun> {
+async function runLogged(
+  prepared: PreparedScan,
+  outlet: PointOutlet | undefined,
+): Promise<ScanRun> {
   const { microscope, job, record, detector } = prepared;
   const { stage, scanJobs } = microscope;
-  if (record.plan.measure !== 'camera' || record.plan.save === false)
-    return runScan(prepared, outlet);
+  const savesPictures = record.plan.measure === 'camera' && record.plan.save !== false;
+  if (!savesPictures) return runScan(prepared, outlet);
   const known = scanJobs.of(job);
   if (known) known.outlet = outlet;
+  const { trialImage: image } = detector;
+  if (image && !prepared.isResumed && !record.plan.waitBefore) {
+    await saveStartPicture(microscope, { id: record.id, image });
+  }
   const measure: Detector['measure'] = async (target) => {
     await stage.tracker.logPicture(record.id, target.index);
     return detector.measure(target);

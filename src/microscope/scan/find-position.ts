@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { NoMatch } from '../../calibration/locate/search-rig';
-import { invalidInput, messageOf, StageError } from '../../core/errors';
+import { hasCode, invalidInput, messageOf, StageError } from '../../core/errors';
 import { formatPosition, ORIGIN, type Position } from '../../core/position';
 import { quote } from '../../core/text';
 import { ignore } from '../../core/waiting';
-import { failsPoint } from '../../scan/model';
 import type { PointOutlet } from '../../scan/sinks/flow-messages';
 import type { StoredScan } from '../../scan/store/last-scan';
 import { goBack } from '../../stage/go-back';
@@ -38,7 +37,8 @@ export async function findPosition({ id, camera, outlet }: ScanChoice, call: Cal
       await search.restoreGears();
     });
   } catch (error) {
-    if (!(error instanceof NoMatch) && !failsPoint(error)) throw error;
+    const isHindered = hasCode(error, 'CAMERA', 'POINT_FAILED', 'OUT_OF_LIMITS');
+    if (!isHindered && !(error instanceof NoMatch)) throw error;
     throw new StageError(
       'POSITION_LOST',
       `The position was not found again: ${messageOf(error).replace(/\.$/, '')}. ` +

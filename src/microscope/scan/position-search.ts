@@ -30,11 +30,20 @@ import type { Uncertainty } from '../../stage/uncertainty';
 import type { Call } from '../action';
 import { CameraUse } from '../camera/camera-use';
 import { rigFor } from '../camera-work';
-import { bestPictureOf, readSavedTiles, type SavedTiles, type TilePicture } from './saved-pictures';
+import {
+  bestPictureOf,
+  readSavedTiles,
+  type SavedTiles,
+  type TilePicture,
+  viewOf,
+} from './saved-pictures';
 import { type LightSetup, withLightOf } from './search-light';
+import { readStartPicture, START_INDEX, startPoint } from './start-picture';
 
 /** In steps: more than the slack of a usual stage. */
 const MIN_TAKE_UP = 400;
+/** In steps: how far an earlier search may have left z out. */
+const FOUND_Z_DOUBT = 10;
 /** In fields: how much further off than the nearest picture another may be, to be tried too. */
 const MAX_DETOUR = 1.5;
 
@@ -94,22 +103,13 @@ export class PositionSearch {
 
   /** Gives the true position less the one shown, in the board's directions, or throws `NoMatch`. */
   async run(): Promise<Position> {
-    const { microscope, job, folder, timetable } = this.setup;
-    const { stage, settings, cameras } = microscope;
-    const { minTexture } = settings.values.tracking;
-    const scan = {
-      folder,
-      layout: timetable.layout,
-      imaging: cameras.imaging,
-      minTexture,
-      signal: job.cancel,
-    };
+    const { microscope, job } = this.setup;
+    const { stage } = microscope;
+    job.progress({ done: 0, text: 'finding the position' });
     let failure: NoMatch | undefined;
-    for (const [done, points] of this.tilesToTry().entries()) {
-      job.progress({ done, text: 'finding the position' });
-      const picture = await bestPictureOf(points, scan);
-      const travel = picture && this.approachTo(picture.point);
-      if (!picture || !travel) continue;
+    for await (const picture of this.pictures()) {
+      const travel = this.approachTo(picture.point);
+      if (!travel) continue;
       try {
         return stage.tracker.flip(await this.locateBy(picture, travel));
       } catch (error) {
@@ -128,6 +128,20 @@ export class PositionSearch {
     if (!saved.last || !travel || (x !== 0 && y !== 0)) return;
     const target = add(saved.last.position, shift);
     await approach({ ...this.mover(), bounds: this.allowedAt(saved.last) }, target, travel);
+  }
+
+  private async *pictures(): AsyncGenerator<TilePicture> {
+    const { microscope, job, folder, record, timetable, saved, log } = this.setup;
+    const { minTexture } = microscope.settings.values.tracking;
+    const { imaging } = microscope.cameras;
+    const reader = { folder, layout: timetable.layout, imaging, minTexture, signal: job.cancel };
+    for (const points of this.tilesToTry()) {
+      const picture = await bestPictureOf(points, reader);
+      if (picture) yield picture;
+    }
+    if (saved.last || !log || !approachOf(log, START_INDEX)) return;
+    const view = await viewOf(await readStartPicture(microscope), reader);
+    if (view) yield { point: startPoint(record), view, focusZ: undefined };
   }
 
   private tilesToTry(): Point[][] {
@@ -150,6 +164,7 @@ export class PositionSearch {
       view,
       position: add(point.position, shift),
       approach: travel,
+      isFromBelow: point.index !== START_INDEX,
       focusZ: focusZ === undefined ? undefined : focusZ + shift.z,
     };
     const still = async (): Promise<JudgedView> =>
@@ -181,7 +196,9 @@ export class PositionSearch {
       ...[record.start.z, ...saved.heights].map((z) => z + shift.z),
       ...(log?.heights ?? []).map((z) => stage.tracker.toUser({ ...ORIGIN, z }).z),
     ];
-    const heights = noNearerThan(reached, stage.rules().zTowardSample);
+    const [lowest, highest] = noNearerThan(reached, stage.rules().zTowardSample);
+    const doubt = log?.wasZFound ? FOUND_Z_DOUBT : 0;
+    const heights: Interval = [lowest + doubt, highest - doubt];
     const bounds = stage.bounds();
     const limits = perAxis((axis): Interval => [bounds[axis].min, bounds[axis].max]);
     return { ...limits, z: intersect(limits.z, heights, this.focusReachAt(point)) };

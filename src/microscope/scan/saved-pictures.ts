@@ -36,6 +36,15 @@ export interface TilePicture {
   focusZ: number | undefined;
 }
 
+/** What a scan's pictures are read and judged with. */
+export interface PictureReader {
+  folder: ScanFolder;
+  layout: Layout;
+  imaging: Imaging;
+  minTexture: number;
+  signal: AbortSignal;
+}
+
 /** Reads a scan's points in bounded memory, and keeps those that show sample near a spot. */
 export async function readSavedTiles(folder: ScanFolder, spot: XY): Promise<SavedTiles> {
   const away = ([first]: Point[]): number =>
@@ -65,20 +74,14 @@ export async function readSavedTiles(folder: ScanFolder, spot: XY): Promise<Save
 /** Gives the crispest picture of a tile's brightest channel, which bleaches the sample least. */
 export async function bestPictureOf(
   points: Point[],
-  scan: {
-    folder: ScanFolder;
-    layout: Layout;
-    imaging: Imaging;
-    minTexture: number;
-    signal: AbortSignal;
-  },
+  scan: PictureReader,
 ): Promise<TilePicture | undefined> {
   const stride = Math.ceil(points.length / MAX_PICTURES);
   const pictures: Omit<TilePicture, 'focusZ'>[] = [];
   for (const point of points.filter(({ slice }) => slice % stride === 0).slice(0, MAX_PICTURES)) {
     scan.signal.throwIfAborted();
-    const view = await viewOf(point, scan);
-    if (view && view.detail >= scan.minTexture) pictures.push({ point, view });
+    const view = await viewOf(await scan.folder.read(point.tile ?? ''), scan);
+    if (view) pictures.push({ point, view });
   }
   const stacks = group(pictures, ({ point }) => point.channel).values();
   const stack = greatest(stacks, ([first]) => first!.view.brightness) ?? [];
@@ -100,7 +103,7 @@ function peakOf(stack: Omit<TilePicture, 'focusZ'>[], best: JudgedView): number 
   const slices = byHeight(stack.map(({ point, view }) => ({ ...view, z: point.position.z })));
   const score = scoreIn(best, best.sample);
   const top = sharpest(slices, score);
-  const at = slices.indexOf(top);
+  const at = slices.findIndex((it) => it === top);
   const flanks = [slices.slice(0, at).reverse(), slices.slice(at + 1)]
     .flatMap((side) => side.find((it) => score(it) <= FLANK.most * score(top)) ?? [])
     .filter((it) => score(it) >= FLANK.least * score(top));
@@ -108,15 +111,15 @@ function peakOf(stack: Omit<TilePicture, 'focusZ'>[], best: JudgedView): number 
   return peak && Math.round(peak.z);
 }
 
-async function viewOf(
-  { tile = '' }: Point,
-  { folder, imaging }: { folder: ScanFolder; imaging: Imaging },
+/** Measures a saved picture, unless it is missing, damaged or shows too little. */
+export async function viewOf(
+  bytes: Buffer | undefined,
+  { imaging, minTexture }: Pick<PictureReader, 'imaging' | 'minTexture'>,
 ): Promise<JudgedView | undefined> {
-  const bytes = await folder.read(tile);
   const header = bytes && sniffImage(bytes);
   if (!bytes || typeof header !== 'object') return undefined;
-  return imaging.view({ ...header, bytes }).then(judge, (error: unknown) => {
+  const view = await imaging.view({ ...header, bytes }).then(judge, (error: unknown) => {
     if (!hasCode(error, 'CAMERA')) throw error;
-    return undefined;
   });
+  return view && view.detail >= minTexture ? view : undefined;
 }
