@@ -36,19 +36,12 @@ test.skipIf(!CHROMIUM)('the sidebar finds a position that a power cut has lost',
   await red.start();
   const editor = await openEditor(red.url);
   onTestFinished(() => editor.close());
-  const { bar, see, button, answer } = sidebarOf(() => editor);
+  const { see, button, answer } = sidebarOf(() => editor);
 
   await see('Position lost');
-  await bar().screenshot({ path: '/tmp/locate-runs/offer.png' });
   await button('Find it from the pictures').click();
-  await editor.page.waitForTimeout(800);
-  await editor.page.screenshot({ path: '/tmp/locate-runs/offer2.png' });
   await answer('Find it').click();
-  await editor.page.waitForTimeout(1500);
-  console.log(await bar().innerText());
-  await editor.page.screenshot({ path: '/tmp/locate-runs/offer3.png' });
-  await editor.page.waitForTimeout(10000);
-  console.log(await bar().innerText());
+  await see('Finding the position');
   await see('Ready');
   expect(editor.faults).toEqual([]);
 });

@@ -17,6 +17,8 @@ function stateOf(snapshot: StageSnapshot): [colour: string, words: string] {
   if (jobs.some(({ pausing }) => pausing)) return ['blue', 'Pausing…'];
   // A time-lapse that is paused between rounds leaves the stage to others.
   const owner = jobs.find(({ hasStage }) => hasStage);
+  // No other command of control keeps the stage for long enough to be seen.
+  if (lostBecause && owner?.action === 'control') return ['blue', 'Finding the position'];
   if (owner && !owner.paused) return ['blue', activityOf(owner.action)];
   if (state === 'paused') return ['yellow', 'Paused'];
   if (lostBecause) return ['yellow', 'Position lost'];
