@@ -144,9 +144,13 @@ test('each channel and slice has a folder, and each frame its own light', async 
   expect(lab.disk.text(`${folder}/report.html`)).not.toContain('<b>');
 });
 
+// The stage does wait for these, before each move.
+const POSITION_RECORDS = /last-move|position\.json|stage$/;
+
 test('a tile is synced before it is reported, and the stage does not wait', async () => {
   const { lab } = await slideLab();
   lab.disk.syncMs = 400;
+  lab.disk.quickFor = POSITION_RECORDS;
   const seen: unknown[] = [];
   const running = lab.scan({ measure: 'camera', ...ROW }, ({ file, position }) => {
     seen.push([
@@ -168,6 +172,7 @@ async function scanHeavyTiles(onSaved: (slide: SlideLab) => void = () => {}) {
     return { ...frame, bytes: Buffer.concat([frame.bytes, Buffer.alloc(5e6)]) };
   });
   slide.lab.disk.syncMs = 2000;
+  slide.lab.disk.quickFor = POSITION_RECORDS;
   const ahead: number[] = [];
   const plan = { measure: 'camera', x: { count: 8, step: 1000 } };
   const { result } = slide.lab.scan(plan, ({ scan }) => {

@@ -18,6 +18,8 @@ export class MemoryDisk {
   /** Writes to the paths that this matches fail as on a broken disk. */
   brokenFor: RegExp | undefined;
   syncMs = 5;
+  /** The paths that this matches are synced at once, however slow the rest is. */
+  quickFor: RegExp | undefined;
   syncs = 0;
   free = 1e12;
   private boot = 1;
@@ -87,9 +89,9 @@ export class MemoryDisk {
       <Args extends unknown[], T>(call: (...args: Args) => T | Promise<T>) =>
       async (...args: Args) =>
         isAlive() ? call(...args) : new Promise<never>(() => {});
-    const sync = async (apply: () => void) => {
+    const sync = async (path: string, apply: () => void) => {
       this.syncs++;
-      await sleep(clock, this.syncMs);
+      await sleep(clock, this.quickFor?.test(path) ? 0 : this.syncMs);
       apply();
     };
     const open = (path: string, mode: string): DiskFile => {
@@ -107,7 +109,7 @@ export class MemoryDisk {
         }),
         sync: alive(() => {
           const { data } = inode;
-          return sync(() => (inode.synced = data));
+          return sync(path, () => (inode.synced = data));
         }),
         close: alive(() => {}),
       };
@@ -131,7 +133,7 @@ export class MemoryDisk {
       makeFolder: alive((path: string) => {
         for (let at = path; !this.names.has(at); at = dirname(at)) this.names.set(at, 'folder');
       }),
-      syncFolder: alive((path: string) => sync(() => this.keepNamesIn(path))),
+      syncFolder: alive((path: string) => sync(path, () => this.keepNamesIn(path))),
       list: alive((path: string) =>
         this.paths()
           .filter((name) => dirname(name) === path && name !== path)
