@@ -135,12 +135,11 @@ export class TrackFile {
     this.restLater(track);
   }
 
-  /** Syncs the track of a stage that stands between two moves; at rest, only if it has changed. */
-  async betweenMoves(track: Track, { hasChanged }: { hasChanged: boolean }): Promise<void> {
+  /** Syncs the track of a stage that stands between two moves. */
+  async betweenMoves(track: Track): Promise<void> {
     this.cancelRest?.();
     if (this.state !== 'at rest') this.restLater(track);
     await this.sequence.run(async () => {
-      if (this.state === 'at rest' && !hasChanged) return;
       if (this.state !== 'moving' || !this.lastMove) return this.saveAtRest(track);
       this.state = 'stale';
       await this.writeLastMove(track, { sync: true });

@@ -24,6 +24,8 @@ const FORWARDS = { x: 1, y: 1, z: 1 };
 export class Tracker {
   private known: Track | undefined;
   private isLoaded = false;
+  /** The last move had a part in z, and no picture has followed it. */
+  private hasZMoved = false;
   private motion: Deferred<void> | undefined;
 
   constructor(
@@ -153,6 +155,7 @@ export class Tracker {
       const underWay = { ...before, pending };
       await this.file.beforeMove(underWay, options);
       this.known = underWay;
+      this.hasZMoved = pending.to?.z !== before.count.z;
       const result = await work(before);
       this.finishMove(result.track);
       return result;
@@ -179,7 +182,10 @@ export class Tracker {
     const log = withHeights(track.pictureLog, scan, [physical(track).z]);
     const pictureLog = withApproach(log, index, track.travelSinceReversal);
     this.known = { ...track, pictureLog };
-    await this.file.betweenMoves(this.known, { hasChanged: pictureLog !== log });
+    // An exposure takes long, and a search that knows z to have arrived needs no focus sweep.
+    if (pictureLog === log && !this.hasZMoved) return;
+    this.hasZMoved = false;
+    await this.file.betweenMoves(this.known);
   }
 
   /** Writes the record anew, since its folder has been away. */
