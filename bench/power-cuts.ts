@@ -122,10 +122,12 @@ async function* cutsOfScan(sample: string, seed: number): AsyncGenerator<Cut> {
 async function cutsOn(sample: string, count: number): Promise<Cut[]> {
   const cuts: Cut[] = [];
   for (let seed = FIRST_SEED; cuts.length < count; seed++) {
+    // The other samples get few cuts, so they are spread over more slides.
+    const enough = sample === 'dense' ? count : Math.min(count, cuts.length + 2);
     for await (const cut of cutsOfScan(sample, seed)) {
       const ending = cut.why ?? `${cut.wasLost ? 'found' : 'not lost'}, ${cut.error} steps out`;
       console.log(`  ${sample} ${seed}, ${cut.kind}, ${cut.seconds.toFixed(0)} s: ${ending}`);
-      if (cuts.push(cut) === count) break;
+      if (cuts.push(cut) === enough) break;
     }
   }
   return cuts;
