@@ -15,7 +15,9 @@ async function scanUntil(
   const { lab } = rig;
   let taken = 0;
   const reached = new Promise<void>((resolve) => {
-    lab.onSend = (line) => void (taken >= points && move.test(line) && resolve());
+    lab.onSend = (line) => {
+      if (taken >= points && move.test(line)) resolve();
+    };
   });
   const frames = rig.exposures;
   const push = frames.push.bind(frames);
@@ -102,6 +104,12 @@ describe('after a power cut in a move', () => {
     await expectStillLost(rig, /z may not move|height of z/);
   });
 
+  test('before the first picture, the view at the start serves', async () => {
+    const rig = await lostIn({ x: [3000, 6000] }, { at: { points: 0, ms: 2000 } });
+    expect(rig.error()).toBeGreaterThan(1000);
+    await expectFound(rig);
+  });
+
   test('a dark sample is lit by the channel, and the lamp is put back', async () => {
     const channels = [{ name: 'bright', set: { illumination: 0.32 } }];
     const rig = await lostIn({ ...ROW, channels }, { settings: { illumination: 0 } });
@@ -147,7 +155,7 @@ describe('the position stays lost, and the stage goes back', () => {
   test('on another slide, however often it is tried, and within the limits', async () => {
     const rig = await lostIn(ROW, { settings: { limits: { x: [-1500, 6000] } } });
     rig.attach({ seed: 99 });
-    for (let attempt = 0; attempt < 3; attempt++) await expectStillLost(rig, /do not match/);
+    for (let attempt = 0; attempt < 3; attempt++) await expectStillLost(rig, /does not match/);
   });
 
   test('without a move, if a move that was not synced may have followed the scan', async () => {
