@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { clamp } from '../../core/numbers';
-import { type PerAxis, type Position, perAxis, round, type XY } from '../../core/position';
+import { add, type PerAxis, type Position, perAxis, round, type XY } from '../../core/position';
 import type { JudgedView } from '../../imaging/content';
 import type { Uncertainty } from '../../stage/uncertainty';
 import type { Geometry } from '../mapping-matrix';
@@ -43,7 +43,7 @@ export class NoMatch extends Error {}
 type Mover = Pick<SearchRig, 'bounds' | 'slack' | 'position' | 'moveTo'>;
 
 /** Gives the nearest position within the bounds. */
-export function within(bounds: PerAxis<Interval>, position: Position): Position {
+function within(bounds: PerAxis<Interval>, position: Position): Position {
   return round(perAxis((axis) => clamp(position[axis], ...bounds[axis])));
 }
 
@@ -72,16 +72,8 @@ export async function approach(
   });
   const target = within(bounds, within(room, wanted));
   const below = target.z === rig.position().z ? 0 : -slack.z;
-  for (const offset of [
-    { ...first, z: below },
-    { ...last, z: below },
-  ]) {
-    await rig.moveTo(
-      within(
-        bounds,
-        perAxis((axis) => target[axis] + offset[axis]),
-      ),
-    );
+  for (const offset of [first, last]) {
+    await rig.moveTo(within(bounds, add(target, { ...offset, z: below })));
   }
   await rig.moveTo(target);
   return perAxis((axis) => room[axis][0] <= room[axis][1]);
