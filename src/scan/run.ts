@@ -3,22 +3,29 @@ import { hasCode, messageOf, StageError } from '../core/errors';
 import { ignore } from '../core/waiting';
 import { Interruption } from '../jobs/interruption';
 import { Engine, type EngineParts } from './engine';
-import type { Layout } from './plan/layout';
+import { type OutageParts, Outages } from './outages';
+import { isTimed } from './plan/layout';
 import { meetsUntil } from './plan/rules';
+import type { Timetable } from './plan/timetable';
 import type { Point } from './point';
 import type { ScanRecord } from './record';
 import { ScanFailure, type ScanResult } from './result';
 import type { ScanFolder } from './store/folder';
 import type { Journal } from './store/journal';
 import { Tally } from './tally';
+import { doubtOnBest, withFailures } from './warnings';
+
+const LEFT_THERE = 'The board was away at the end, so the stage stayed where it was.';
 
 /** A scan that has passed every check, and is ready to begin or to go on. */
 export interface RunParts extends Omit<EngineParts, 'journal' | 'elapsed' | 'onError'> {
   record: ScanRecord;
-  layout: Layout;
+  timetable: Timetable;
   folder?: ScanFolder;
   /** The seconds since it began. */
   age: number;
+  onOutage: OutageParts['onOutage'];
+  warnOnce: (text: string) => void;
 }
 
 /** One run of a scan, from its saved points to its result: `open`, `measure`, then `finish`. */
@@ -45,10 +52,12 @@ export class ScanRun {
 
   /** Replays the saved points to the strategy and the sinks, which is all that a resume is. */
   async open(): Promise<void> {
-    const { record, folder, strategy, sinks, clock, age } = this.parts;
+    const { record, timetable, folder, strategy, sinks, clock, age } = this.parts;
     for (const sink of sinks) sink.start?.(record);
     const observe = (point: Point): void => {
-      strategy.observe(point);
+      const site = timetable.siteOf(point);
+      if (!site) throw unknownSite(point, folder?.path);
+      strategy.observe(point, site);
       for (const sink of [this.tally, ...sinks]) sink.point?.(point);
     };
     const retake = record.status === 'completed' ? undefined : (strategy.retake ?? ignore);
@@ -69,8 +78,9 @@ export class ScanRun {
     await this.close();
   }
 
-  /** Waits for the points that are on their way to the disk. */
+  /** Waits for the points and the edits that are on their way to the disk. */
   async close(): Promise<void> {
+    await this.parts.timetable.close();
     await this.journal?.close();
   }
 
@@ -92,31 +102,54 @@ export class ScanRun {
   }
 
   private async takePoints(): Promise<void> {
-    const { record, layout, folder, sinks, stage } = this.parts;
+    const { record, timetable, folder } = this.parts;
     const { journal, tally, elapsed } = this;
-    const { onError, goToBest } = record.plan;
+    const { onError } = record.plan;
     // So that a crash in a resumed scan is not taken for the stop that ended it before.
     if (record.status !== 'running') {
-      await folder?.saveRecord({ ...record, status: 'running', error: undefined });
+      const running = { ...record, status: 'running', error: undefined } as const;
+      await timetable.inOrder(() => folder?.saveRecord(running));
     }
-    await new Engine({ ...this.parts, sinks: [tally, ...sinks], journal, elapsed, onError }).run();
+    const parts = { ...this.parts, journal, elapsed, onError };
+    const outages = new Outages({ ...parts, isTimed: isTimed(timetable.layout) });
+    const sinks = [tally, outages, ...parts.sinks];
+    await outages.outlast(() => new Engine({ ...parts, sinks }).run());
+    await timetable.close();
     this.secondsMeasuring = elapsed();
-    if (!goToBest) await stage.returnToStart();
+    await outages.outlast(() => this.goToEnd(outages));
     await journal?.flush();
-    if (!meetsUntil(tally.last?.value, record.plan)) tally.markMissedBefore(layout.rounds);
-    const { best } = tally.summary;
-    if (goToBest) await (best ? stage.moveTo(best.position) : stage.returnToStart());
+    if (!meetsUntil(tally.last?.value, record.plan)) tally.markMissedBefore(timetable.rounds);
+  }
+
+  private async goToEnd({ mayEndWithoutBoard }: Outages): Promise<void> {
+    const { record, stage, warnOnce } = this.parts;
+    if (mayEndWithoutBoard) return warnOnce(LEFT_THERE);
+    if (!record.plan.goToBest) return stage.returnToStart();
+    await this.journal?.flush();
+    const { summary } = this.tally;
+    const doubt = doubtOnBest(summary);
+    if (doubt) warnOnce(doubt);
+    return summary.best ? stage.moveTo(summary.best.position) : stage.returnToStart();
   }
 
   private finalRecord(): ScanRecord {
-    const { record, layout } = this.parts;
+    const { record, timetable } = this.parts;
     if (record.status === 'completed') return record;
     const { failure, status } = this;
     const { points: _points, truncated: _truncated, ...counts } = this.tally.summary;
     const seconds = (failure ? undefined : this.secondsMeasuring) ?? this.elapsed();
     // Until it ends, `follow` knows only the most that it could take.
-    const total = layout.follow && !failure ? counts.count : record.total;
+    const total = timetable.layout.follow && !failure ? counts.count : record.total;
     const error = failure && messageOf(failure.error);
-    return { ...record, ...counts, total, status, seconds, error };
+    const warnings = withFailures(record.warnings, { ...counts, first: this.tally.firstFailed });
+    return { ...record, ...counts, total, status, seconds, error, warnings };
   }
+}
+
+function unknownSite({ index, site }: Point, folder: string | undefined): StageError {
+  return new StageError(
+    'STORAGE',
+    `Point ${index} in ${folder} is of site ${site}, which neither layout.json nor edits.json ` +
+      'has. Put the original files back, or start a new scan.',
+  );
 }

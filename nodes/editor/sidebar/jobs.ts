@@ -16,6 +16,7 @@ const ACTIVITIES: Record<string, string> = {
   autofocus: 'Focusing',
   'camera-mapping': 'Mapping the camera',
   'range-of-motion': 'Measuring the range',
+  align: 'Aligning',
 };
 
 /** Says what an action does while it has the stage. */
@@ -27,7 +28,8 @@ function titleOf({ action, paused, pausing, status, hasStage, progress }: Listed
   if (paused) return pausing ? 'Pausing…' : 'Paused';
   if (status === 'pending') return `Waiting its turn: ${action}`;
   if (action === 'stitch' || progress?.text?.startsWith('stitching')) return activityOf('stitch');
-  return hasStage ? activityOf(action) : 'Between rounds';
+  if (hasStage) return activityOf(action);
+  return progress?.text ? 'Interrupted' : 'Between rounds';
 }
 
 function progressOf({ progress }: ListedJob): string | undefined {

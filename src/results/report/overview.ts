@@ -54,10 +54,11 @@ export class Overview {
   }
 
   async add(point: Point): Promise<void> {
-    const { stats, pictures } = this.pictureScan;
-    if (point.round !== stats.ranges.round.min || point.slice !== pictures.middleSlice) return;
+    if (point.slice !== this.pictureScan.pictures.middleSlice) return;
     const picture = this.shown.get(`${point.site} ${point.channel ?? ''}`);
-    if (!picture?.stitched) await picture?.mosaic.add(point);
+    if (!picture || picture.stitched) return;
+    // A site that was added later shows its own first round.
+    if ((picture.mosaic.first ?? point).round === point.round) await picture.mosaic.add(point);
   }
 
   async section(): Promise<Section> {
@@ -81,7 +82,7 @@ export class Overview {
     return note(
       isLoose && pictures.geometry && "Tiles lie at the stage's positions, and are not stitched.",
       isLoose && !pictures.geometry && 'The camera was not mapped, so tiles lie by column and row.',
-      stats.countOf('round') > 1 && `This is round ${stats.ranges.round.min}.`,
+      stats.countOf('round') > 1 && 'Each picture shows its first round.',
       stats.countOf('slice') > 1 &&
         mosaics.length > 0 &&
         `Each stack of tiles shows slice ${pictures.middleSlice}.`,

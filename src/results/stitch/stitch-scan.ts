@@ -124,8 +124,7 @@ export class ScanStitcher {
   }): Pick<Mosaic, 'base' | 'title'> {
     const { record, layout } = this.scan;
     const { site, name, round } = of;
-    // A site that was added to a running time-lapse is not in its layout.
-    const sitePart = namePart('site', [site, Math.max(layout.sites.length, site + 1)], name);
+    const sitePart = namePart('site', [site, layout.sites.length], name);
     const roundPart = round !== undefined && namePart('round', [round, layout.rounds]);
     return {
       base: [safeName(record.name ?? '') || 'scan', sitePart, roundPart].filter(Boolean).join('_'),

@@ -55,6 +55,7 @@ export function namePart(
   [number, count]: [number, number],
   name = '',
 ): string | false {
+  // The count is the scan's first one, so that an edit renames no folder, and may number past it.
   const padded = String(number).padStart(String(count - 1).length, '0');
-  return count > 1 && [kind, padded, safeName(name)].filter(Boolean).join('-');
+  return (count > 1 || number > 0) && [kind, padded, safeName(name)].filter(Boolean).join('-');
 }
