@@ -148,7 +148,10 @@ test.each(['the light', 'the cable'])('hold outlasts the loss of %s in a climb',
     else lab.board.faults.unplug();
   };
   const onProgress = (job: Job) => shown.push(job.summary.progress?.text);
-  lab.start('align', { ...REQUEST, hold: { every: 600 } }, { onReading, onProgress } as object);
+  void lab.start('align', { ...REQUEST, hold: { every: 600 } }, {
+    onReading,
+    onProgress,
+  } as object);
   await lab.clock.advance(300_000);
   expect(shown.at(-1)).toBe('holding');
   [beam.centre, countdown] = [{ x: 25, y: 0, z: 0 }, 3];

@@ -96,8 +96,9 @@ export class Catalogue {
     this.images.clear();
     for (const image of images) {
       const channels: string[] = [];
-      for (const name of image.channels)
+      for (const name of image.channels) {
         channels.push(freeName(name, (it) => channels.includes(it)));
+      }
       entryOf(this.images, image.site, () => new Map()).set(image.round, { ...image, channels });
     }
     this.series = series;
