@@ -167,7 +167,13 @@ describe('a delete', () => {
     expect((await remove(first)).json).toMatchObject({ status: 409, code: 'BUSY' });
     expect((await remove()).status).toBe(204);
     await api.run('stop');
-    await soon(async () => (await remove(first)).status).toBe(204);
+    await soon(() => api.microscope.scheduler.jobs).toEqual([]);
+
+    // A new scan that waits its turn resumes nothing.
+    await api.post('move', { x: 20_000 });
+    await api.post('scan', { x: [0, 1] });
+    expect((await remove(first)).status).toBe(204);
+    await api.run('stop');
   });
 });
 

@@ -64,7 +64,7 @@ async function run(plan: Plan, call: Call<ScanHooks>): Promise<ScanResult> {
     const cure = 'Use a scan node, or leave it out.';
     throw invalidInput(`${labelOf('wait')} needs a flow to measure. ${cure}`);
   }
-  microscope.scanJobs.set(job, { id: job.id, waitsForFlow: plan.wait === true });
+  microscope.scanJobs.set(job, { id: job.id, resumes: plan.resume, waitsForFlow: !!plan.wait });
   const measured = await job.withStage(async () => {
     await microscope.ready(job);
     const prepared = await (plan.resume ? findAndResume(plan, call) : prepareNew(plan, call));

@@ -17,6 +17,8 @@ export interface SiteEditor {
 export interface ScanJob {
   /** The job's own id, or that of the saved scan which it resumes. */
   id: string;
+  /** What a request is to resume, until its turn has come and it has found that. */
+  resumes?: string | undefined;
   /** It stays at each point until the flow is done there. */
   waitsForFlow: boolean;
   /** A time-lapse has one once it has begun. */

@@ -32,9 +32,10 @@ function useOf(microscope: Microscope, folder: ScanFolder, record: ScanRecord): 
   if (scanJobs.find(record.id)) return 'is running. Cancel it, or let it end, and then delete it.';
   if (stitching.isAt(folder.path)) return 'is being stitched. Delete it when that has ended.';
   // A request looks for the scan that it resumes only when its turn has come.
-  const mayResume = (job: Job): boolean => scanJobs.of(job)?.id === job.id && !job.summary.progress;
+  const names = ['last', record.id, folder.name];
+  const mayResume = (job: Job): boolean => names.includes(scanJobs.of(job)?.resumes ?? '');
   if (record.status !== 'completed' && scheduler.jobs.some(mayResume)) {
-    return 'is unfinished, and a scan that is about to begin may resume it. Wait, or cancel that.';
+    return 'is unfinished, and a request that waits its turn may resume it. Wait, or cancel that.';
   }
   if ([...scans.downloads].some(({ path }) => path === folder.path)) {
     return 'is being downloaded. Delete it when that has ended.';
