@@ -134,6 +134,7 @@ export async function addStitched(
     allInFocus: allInFocus && pyramid('.all-in-focus.ome.tif', allInFocus),
     ...{ origin: { x: 0, y: 0 }, micronsPerPixel: null, tiles: 1, unmatched: 0, residual: 0 },
     missingChannels: [],
+    previewChannel: 0,
     display: pages.map(() => ({ white: 255 })),
     ...given,
   };

@@ -47,7 +47,7 @@ export class Overview {
   async addStitched(): Promise<void> {
     const { stats, pictures } = this.pictureScan;
     for (const image of pictures.viewer.stitched.images) {
-      const picture = this.shown.get(`${image.site} ${image.channels[0]}`);
+      const picture = this.shown.get(`${image.site} ${image.channels[image.previewChannel]}`);
       if (!picture || image.round !== stats.ranges.round.min) continue;
       picture.stitched = await drawStitched(pictures, image, this.side);
     }

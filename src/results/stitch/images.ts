@@ -29,8 +29,10 @@ export interface StitchedImage extends Size {
   round: number;
   /** A pyramidal OME-TIFF, whose page for a channel and a slice is `slice * channels + channel`. */
   file: string;
-  /** A JPEG of the first channel, and for a stack all in focus. */
+  /** A JPEG of one channel, and for a stack all in focus. */
   preview: string;
+  /** The channel in the preview: the first that was taken. */
+  previewChannel: number;
   /** The tiles' corners in the image, in Fiji's form. */
   positions: string;
   /** For a stack, an OME-TIFF of the same size with one page for each channel. */

@@ -46,6 +46,7 @@ export async function writeImage(
     ...{ site, name, round, elapsed, channels, slices, origin, unmatched },
     file: `${base}.ome.tif`,
     preview: `${base}.jpg`,
+    previewChannel: survey.lights.findIndex(Boolean),
     positions: `${base}.registered.txt`,
     allInFocus: slices > 1 ? `${base}_all-in-focus.ome.tif` : undefined,
     width: extent.width,
@@ -62,16 +63,19 @@ export async function writeImage(
   const planes = channels.length * (slices > 1 ? slices + 1 : 1);
   const outputs = await Outputs.open(folder, { bytes: planes * bytesPerPlane(extent, mosaic) });
   const shown = await writeTiffs(composition, { image, outputs, onProgress });
-  await outputs.add(image.preview, (path) => {
-    const level = openLevel({ file: shown, page: 0, level: levelWithin(extent, PREVIEW.side) });
-    return forDisplay(level, image, 0).jpeg({ quality: PREVIEW.quality }).toFile(path);
-  });
+  await outputs.add(image.preview, (path) => writePreview(path, image, shown));
   const lines = corners.map((it, at) =>
     fijiLine(survey.fields[at]!.name, offsetBetween(origin, it)),
   );
   await outputs.add(image.positions, (path) => writeFile(path, FIJI_HEADER + lines.join('')));
   await outputs.finish(descriptionName(base, 'image'), image);
   return image;
+}
+
+function writePreview(path: string, image: StitchedImage, file: string): Promise<unknown> {
+  const page = image.previewChannel;
+  const level = openLevel({ file, page, level: levelWithin(image, PREVIEW.side) });
+  return forDisplay(level, image, page).jpeg({ quality: PREVIEW.quality }).toFile(path);
 }
 
 function compose(mosaic: Mosaic, survey: Survey, corners: readonly XY[]): Composition {

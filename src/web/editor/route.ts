@@ -36,7 +36,7 @@ export function editorError(error: unknown): EditorError {
 /** Answers a request, whatever becomes of it. */
 export async function serve(route: Route, exchange: Exchange): Promise<void> {
   const { request, response } = exchange;
-  // Any web page can post a form here, but none from another origin can post JSON unasked.
+  // Any web page can post a form here. To post JSON, its origin must be one that Node-RED allows.
   if (route.method === 'post' && !request.is('json')) {
     return sendJson(response, { message: 'Send JSON.' }, { status: 415 });
   }

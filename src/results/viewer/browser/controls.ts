@@ -57,8 +57,8 @@ export class Controls {
     const [visit, channel] = [this.visits[at], this.channel.value];
     const image = site && visit && imageOf(this.catalogue, { site, visit });
     const stitched = image !== undefined && this.stitched.checked;
-    // From disk there is only the preview, which is of the first channel.
-    const isReadable = this.situation.isServed || channel === image?.channels[0];
+    // From disk there is only the preview, which is of one channel.
+    const isReadable = this.situation.isServed || channel === image?.channels[image.previewChannel];
     const hasAllInFocus = stitched && image.allInFocus !== undefined && isReadable;
     showRows({
       site: sites.size > 1,

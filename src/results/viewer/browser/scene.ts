@@ -101,7 +101,7 @@ export function sceneOf(catalogue: Catalogue, choice: Choice, situation: Situati
     const pyramid = { image, box, file, page, white: Math.round(white) };
     return { ...stitched, hidesTiles: true, pyramid };
   }
-  const hasPreview = number === 0 && (allInFocus || image.slices === 1);
+  const hasPreview = number === image.previewChannel && (allInFocus || image.slices === 1);
   return {
     ...stitched,
     tiles: registered(tiles, visit, image),
