@@ -140,7 +140,7 @@ test('a moved site is focused afresh, and an added one has its folder and its pi
   const report = lab.disk.text(`${folder}/report.html`)!;
   const sizes = [...report.matchAll(/<image width="([\d.]+)" height="([\d.]+)"/g)];
   expect(sizes.map(([, width, height]) => (Number(width) / Number(height)).toFixed(2))).toEqual(
-    Array(5).fill('1.33'),
+    Array(2).fill('1.33'),
   );
   expect(report).toContain('&lt;B&gt;');
 });

@@ -9,9 +9,28 @@ interface Timer {
   callback: () => void;
 }
 
+const sharpJobs = new Set<Promise<unknown>>();
+const watched = new WeakSet<object>();
+
+// Sharp's own counters miss the reading of a header, and the instant at which a job begins.
+function watchJobs({ prototype }: any) {
+  watched.add(prototype);
+  for (const name of ['toBuffer', 'metadata']) {
+    const begin = prototype[name];
+    prototype[name] = function (...options: unknown[]) {
+      const job = begin.apply(this, options);
+      sharpJobs.add(job);
+      return job.finally(() => sharpJobs.delete(job));
+    };
+  }
+}
+
 function isSharpBusy() {
-  const counters = require.cache[SHARP]?.exports.counters();
-  return counters !== undefined && counters.queue + counters.process > 0;
+  const sharp = require.cache[SHARP]?.exports;
+  if (!sharp) return false;
+  if (!watched.has(sharp.prototype)) watchJobs(sharp);
+  const counters = sharp.counters();
+  return sharpJobs.size + counters.queue + counters.process > 0;
 }
 
 // Long work shares the event loop through immediates, or is sharp's, and takes no virtual time.
