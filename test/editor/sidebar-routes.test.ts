@@ -80,7 +80,7 @@ test('a request that is sent twice moves once, and a posted form not at all', as
 
 test("a ticket opens one scan's files without a login, and nothing else", async () => {
   await act('scan', { name: 'one', x: [0, 10], measure: 'light' });
-  const [scan] = (await ask(viewer, 'stages/s/scans')).scans;
+  const [scan] = await ask(viewer, 'stages/s/scans');
   const { base, files } = await ask(viewer, `stages/s/scans/${scan.folder}`);
   const get = (file: string) => fetch(`${red.url}/${base}${file}`);
 
@@ -92,7 +92,7 @@ test("a ticket opens one scan's files without a login, and nothing else", async 
 
 test('a link outlasts kill -9, and says in words why it no longer works', async () => {
   await act('scan', { x: [0] });
-  const [{ folder }] = (await ask(viewer, 'stages/s/scans')).scans;
+  const [{ folder }] = await ask(viewer, 'stages/s/scans');
   const { base } = await ask(viewer, `stages/s/links/${folder}`);
   await red.kill();
   await red.start();

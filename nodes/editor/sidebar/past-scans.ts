@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
-import type { PastScans, ScanUpdate } from '../../../src/web/editor/protocol';
+import type { DiskSpace, ScanUpdate } from '../../../src/web/editor/protocol';
+import type { SavedScan } from '../../../src/web/scans/list';
 import type { ScanSummary } from '../../../src/web/scans/summary';
 import { fetchJson, mayWrite, stagePath } from '../runtime';
 import { box, button, showText } from '../widgets';
@@ -48,8 +49,12 @@ class ScanList {
     this.loading?.abort();
     const { signal } = (this.loading = new AbortController());
     try {
-      const path = stagePath(this.context.stage, 'scans');
-      this.draw(await fetchJson<PastScans>(path, { query: { most: this.most }, signal }));
+      const { stage } = this.context;
+      // One more than is shown tells whether there are older ones.
+      const query = { most: this.most + 1 };
+      this.draw(await fetchJson<SavedScan[]>(stagePath(stage, 'scans'), { query, signal }));
+      const { freeBytes } = await fetchJson<DiskSpace>(stagePath(stage, 'disk-space'), { signal });
+      showText(this.space, freeBytes === undefined ? undefined : `${bytesInWords(freeBytes)} free`);
     } catch (error) {
       return signal.aborted ? undefined : showText(this.note, messageOf(error));
     }
@@ -68,7 +73,8 @@ class ScanList {
     return this.load();
   }
 
-  private draw({ scans, hasOlder, freeBytes }: PastScans): void {
+  private draw(listed: SavedScan[]): void {
+    const scans = listed.slice(0, this.most);
     const { context, items, allowed, rows: before } = this;
     this.rows = new Map();
     for (const scan of scans) {
@@ -86,9 +92,8 @@ class ScanList {
       previous = element;
     }
     this.showCount(this.latest);
-    this.older.prop('hidden', !hasOlder);
+    this.older.prop('hidden', listed.length === scans.length);
     showText(this.note, scans.length === 0 ? 'Each saved scan will be listed here.' : undefined);
-    showText(this.space, freeBytes === undefined ? undefined : `${bytesInWords(freeBytes)} free`);
   }
 }
 

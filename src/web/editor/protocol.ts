@@ -8,7 +8,6 @@ import type { MapCell, Outline } from '../../scan/sinks/map/types';
 import type { SettingValues } from '../../settings/built-in';
 import type { SettingDescription } from '../../settings/describe';
 import type { Bounds } from '../../stage/bounds';
-import type { SavedScan } from '../scans/list';
 
 /** A stage or a camera, as a list shows it. */
 export interface NamedNode {
@@ -83,10 +82,8 @@ export interface Preview {
   isGuess: boolean;
 }
 
-/** The newest saved scans, and the room for more. */
-export interface PastScans {
-  scans: SavedScan[];
-  hasOlder: boolean;
+/** The room for more scans, unless the disk does not say. */
+export interface DiskSpace {
   freeBytes?: number;
 }
 

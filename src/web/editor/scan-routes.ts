@@ -3,11 +3,11 @@ import { ignore } from '../../core/waiting';
 import { countIn, type Exchange } from '../exchange';
 import { deleteScan } from '../scans/delete';
 import { folderNamed } from '../scans/find';
-import { listScanFiles, listScans, statusNow } from '../scans/list';
+import { listScanFiles, listScans, type SavedScan, statusNow } from '../scans/list';
 import { sendScanFile } from '../scans/send-file';
 import { checkRoomForZip, sendScanZip } from '../scans/send-zip';
 import type { Panel, Panels } from './panels';
-import type { PastScans, ScanFiles, ScanLink } from './protocol';
+import type { DiskSpace, ScanFiles, ScanLink } from './protocol';
 import { get, NotFound, post, type Route } from './route';
 import { claimOf, VALID_DAYS } from './tickets';
 
@@ -34,6 +34,7 @@ export function scanRoutes(panels: Panels): Route[] {
     get('stages/:stage/scans/:folder', 'read', byName(listFiles)),
     get('stages/:stage/scans/:folder/*', 'read', byName(sendFile)),
     post('stages/:stage/scans/:folder/delete', 'write', byName(remove)),
+    get('stages/:stage/disk-space', 'read', byName(diskSpace)),
     get('stages/:stage/summaries/:folder', 'read', byName(summary)),
     get('stages/:stage/links/:folder', 'read', byName(link)),
     get('files/:ticket.zip', 'ticket', byTicket(sendZip)),
@@ -52,14 +53,13 @@ async function redeem(panels: Panels, ticket: string): Promise<Omit<ScanExchange
   );
 }
 
-async function pastScans({ panel: { microscope }, query }: ScanExchange): Promise<PastScans> {
-  const most = countIn(query, 'most') ?? Infinity;
-  const saved = await listScans(microscope, { limit: most + 1 });
-  return {
-    scans: saved.slice(0, most).map((scan) => ({ ...scan, status: statusNow(microscope, scan) })),
-    hasOlder: saved.length > most,
-    freeBytes: await microscope.scans.freeBytes(),
-  };
+async function pastScans({ panel: { microscope }, query }: ScanExchange): Promise<SavedScan[]> {
+  const saved = await listScans(microscope, { limit: countIn(query, 'most') ?? Infinity });
+  return saved.map((scan) => ({ ...scan, status: statusNow(microscope, scan) }));
+}
+
+async function diskSpace({ panel }: ScanExchange): Promise<DiskSpace> {
+  return { freeBytes: await panel.microscope.scans.freeBytes() };
 }
 
 async function link({ panel, stage, folder, query }: ScanExchange): Promise<ScanLink> {
