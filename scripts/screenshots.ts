@@ -3,7 +3,7 @@
 import { mkdirSync, statSync } from 'node:fs';
 import type { Locator, Page } from 'playwright-core';
 import { type Editor, openEditor } from '../test/support/browser';
-import { hurried, readExample } from '../test/support/examples';
+import { readExample } from '../test/support/examples';
 import { startNodeRed } from '../test/support/node-red-process';
 import { saveSmallPng } from './small-png';
 
@@ -39,15 +39,7 @@ async function widenSidebar(page: Page, by: number): Promise<void> {
 
 async function shootSidebar(page: Page, bar: Locator): Promise<void> {
   await widenSidebar(page, 320);
-  await press(bar, 'Map camera');
-  await bar.getByText('The camera is mapped').waitFor();
-  await bar.getByLabel('Measure').selectOption('camera');
-  await bar.getByLabel('Points in x').fill('4');
-  await bar.getByLabel('Points in y').fill('4');
-  await bar.getByLabel('Scan name').fill('slide-3');
-  await bar.getByText('16 points').waitFor();
-  await press(bar, 'Start scan');
-  await bar.getByText(/slide-3: 1\d of/).waitFor();
+  await bar.getByText(/whole-slide: 1\d /).waitFor();
   await press(bar, 'Pause');
   await bar.getByText('Paused').first().waitFor();
   // For the last tiles and the next frame.
@@ -63,25 +55,23 @@ async function shootReport(page: Page, bar: Locator): Promise<void> {
   await press(bar, 'Report');
   const report = await opened;
   await report.setViewportSize({ width: 760, height: 860 });
-  await report.getByRole('heading', { name: 'slide-3' }).waitFor();
-  await report.waitForLoadState();
+  await report.getByRole('heading', { name: 'whole-slide' }).waitFor();
+  await report.waitForLoadState('networkidle');
   await save('scan', report.screenshot());
 }
 
 async function main(): Promise<void> {
-  const example = hurried(readExample('first scan'), 4);
-  const stage = example.find(({ type }) => type === 'openflexure-stage');
-  const flows = example.map((node) => (node === stage ? { ...node, name: 'microscope' } : node));
-  flows.push({ id: 'camera', type: 'openflexure-camera', stage: stage?.id, source: 'simulator' });
   mkdirSync(FOLDER, { recursive: true });
-  const red = await startNodeRed({ flows });
+  const red = await startNodeRed({ flows: readExample('scan a whole slide') });
   let editor: Editor | undefined;
   try {
     editor = await openEditor(red.url, { width: 1500, height: 860 });
     const { page } = editor;
+    page.setDefaultTimeout(180_000);
     const bar = page.locator('.openflexure-sidebar');
     await bar.getByText('Ready').waitFor();
     await shootFlow(editor);
+    await editor.node('openflexure-slide-start').locator('.red-ui-flow-node-button-button').click();
     await shootSidebar(page, bar);
     await shootReport(page, bar);
   } finally {
