@@ -2,7 +2,7 @@
 import { StageError } from '../core/errors';
 import { ORIGIN } from '../core/position';
 import type { JudgedView } from '../imaging/content';
-import type { Shift } from '../imaging/register';
+import type { Shift } from '../imaging/pixels';
 import { type DeadBandFit, fitDeadBand } from './dead-band';
 import { type CameraMapping, invert, type PlaneAxis } from './mapping-matrix';
 import { cannotTrack, type Rig, shiftBetween } from './rig';

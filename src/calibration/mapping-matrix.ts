@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { XY } from '../core/position';
-import type { Shift } from '../imaging/register';
+import type { Shift } from '../imaging/pixels';
 
 /** The axes that move the image. */
 export const PLANE_AXES = ['x', 'y'] as const;

@@ -6,7 +6,8 @@ import { type Axis, formatPosition, type Position } from '../core/position';
 import { ignore } from '../core/waiting';
 import type { JudgedView } from '../imaging/content';
 import { type Gates, matchProblem } from '../imaging/gates';
-import type { Match, MatchOptions, Shift } from '../imaging/register';
+import type { Shift } from '../imaging/pixels';
+import type { Match, MatchOptions } from '../imaging/register';
 import type { MeasuredView } from '../imaging/view';
 
 /** How one move of a procedure is made. */

@@ -5,8 +5,8 @@ import { type MeasuredView, measureView } from './view';
 /** What the worker thread can do: each takes one value and gives one, both plain data. */
 export const operations = {
   measure: measureView,
-  register: ({ from, to, near }: Record<'from' | 'to', MeasuredView> & MatchOptions): Match =>
-    register(from, to, { near }),
+  register: ({ from, to, ...options }: Record<'from' | 'to', MeasuredView> & MatchOptions): Match =>
+    register(from, to, options),
 };
 
 /** The name of an operation. */

@@ -15,3 +15,9 @@ export interface EncodedImage {
   bytes: Uint8Array;
   format: 'jpeg' | 'png';
 }
+
+/** How far features moved from one frame to the next, in pixels: right and down. */
+export interface Shift {
+  dx: number;
+  dy: number;
+}

@@ -4,13 +4,9 @@ import { clamp } from '../core/numbers';
 import { correlate } from './correlate';
 import { withoutFixedParts } from './fixed-parts';
 import type { GreyImage } from './grey-image';
+import type { Shift } from './pixels';
+import { shiftOfStillParts } from './still-parts';
 import { isSameSize, type MeasuredView } from './view';
-
-/** How far features moved from one frame to the next, in pixels: right and down. */
-export interface Shift {
-  dx: number;
-  dy: number;
-}
 
 /** The likeliest shift between two frames, with the figures that say how reliable it is. */
 export interface Match extends Shift {
@@ -24,6 +20,8 @@ export interface Match extends Shift {
 export interface MatchOptions {
   /** Only shifts near this one count. */
   near?: Shift | undefined;
+  /** Part of the specimen may have moved by itself, as in a living culture. */
+  isAlive?: boolean | undefined;
 }
 
 type Peak = Shift & { score: number };
@@ -130,7 +128,8 @@ function cautiousScore(a: GreyImage, b: GreyImage, peak: Peak): number {
 }
 
 /** Finds how far features moved between two frames of one size, up to 60% of the field. */
-export function register(from: MeasuredView, to: MeasuredView, { near }: MatchOptions = {}): Match {
+export function register(from: MeasuredView, to: MeasuredView, options: MatchOptions = {}): Match {
+  const { near, isAlive } = options;
   if (!isSameSize(from, to)) {
     throw new Error(
       `frames changed size, from ${from.width} x ${from.height} to ${to.width} x ${to.height}`,
@@ -145,9 +144,10 @@ export function register(from: MeasuredView, to: MeasuredView, { near }: MatchOp
     ({ dx, dy }) => Math.hypot(dx - best.dx, dy - best.dy) > MIN_PEAK_DISTANCE,
   );
   const peak = refine(a.fine, b.fine, { dx: 2 * best.dx, dy: 2 * best.dy });
+  const { dx, dy } = isAlive ? shiftOfStillParts(a.fine, b.fine, peak) : peak;
   return {
-    dx: (peak.dx * from.width) / a.fine.width,
-    dy: (peak.dy * from.height) / a.fine.height,
+    dx: (dx * from.width) / a.fine.width,
+    dy: (dy * from.height) / a.fine.height,
     score: cautiousScore(a.fine, b.fine, peak),
     ratio: Math.max(0, runnerUp?.score ?? 0) / best.score,
   };

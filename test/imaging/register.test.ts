@@ -31,6 +31,15 @@ const match = (a: GreyImage, b: GreyImage) =>
   compare(viewOf(throughCamera(a, 1)), viewOf(throughCamera(b, 2, 0.9)));
 const doubt = (a: GreyImage, b: GreyImage) => match(a, b).problem;
 
+test('a part that crawls by itself does not pull the shift of a living specimen', () => {
+  const [still, crawling] = [-23.4, -25].map((left) => blotches(1, { left }));
+  const mixed = draw(320, 240, (x, y) => (x < 200 ? still : crawling).data[y * 320 + x]);
+  const missOf = (isAlive: boolean) =>
+    Math.abs(register(viewOf(blotches(1)), viewOf(mixed), { isAlive }).dx - 23.4);
+  expect(missOf(false)).toBeGreaterThan(0.4);
+  expect(missOf(true)).toBeLessThan(0.1);
+});
+
 test('features that move right and down give a positive shift, to a fraction of a pixel', () => {
   const within = (most: number) => fc.double({ min: -most, max: most, noNaN: true });
   const property = fc.property(within(160), within(120), (dx, dy) => {

@@ -38,7 +38,12 @@ export interface Correction {
   view: SiteView;
 }
 
-type Found = Reference & { picture: MeasuredView; match: Match };
+interface Found {
+  picture: MeasuredView;
+  match: Match;
+  /** No key frame matches well any more. */
+  needsNewKey: boolean;
+}
 
 /** In steps: far enough for cells to be told from dust, which stays. */
 const SIDESTEP = 700;
@@ -48,7 +53,11 @@ const SIDESTEPS = [SIDESTEP, -SIDESTEP].flatMap((steps) => [
 ]);
 /** As a share of the width: a move up to this long is right without another look. */
 const UNCHECKED_SHIFT = 0.005;
+/** The same before a new key frame, whose error every later round takes on. */
+const UNCHECKED_SHIFT_OF_KEY = 0.0003;
 const MAX_MOVES = 3;
+/** A key frame is replaced while it still matches clearly, so that the next is placed by it. */
+const GOOD_SCORE = 0.5;
 
 /** Finds where a site's sample has gone, and leaves the stage there; in doubt, where it was. */
 export async function findCorrection(visit: SiteVisit, camera: DriftCamera): Promise<Correction> {
@@ -82,14 +91,18 @@ async function search(
   camera: DriftCamera,
 ): Promise<{ found?: Found; hasPictures: boolean }> {
   let hasPictures = false;
-  for (const reference of references) {
-    const picture = await camera.readTile(reference.tile);
+  let found: Found | undefined;
+  for (const { tile, isKey } of references) {
+    if (found && !isKey) break;
+    const picture = await camera.readTile(tile);
     if (!picture || !isSameSize(picture, view)) continue;
     hasPictures = true;
     const match = await clearMatch(picture, view, camera);
-    if (match) return { found: { ...reference, picture, match }, hasPictures };
+    if (!match || match.score <= (found?.match.score ?? 0)) continue;
+    found = { picture, match, needsNewKey: !isKey || match.score < GOOD_SCORE };
+    if (!found.needsNewKey) break;
   }
-  return { hasPictures };
+  return { found, hasPictures };
 }
 
 async function clearMatch(
@@ -108,7 +121,7 @@ async function follow(
   { held, travel, goTo }: SiteVisit,
   camera: DriftCamera,
 ): Promise<Correction | undefined> {
-  const { picture, isKey } = first.found;
+  const { picture, needsNewKey } = first.found;
   const geometry = forWidth(camera.geometry(), picture.width);
   let [steps, match, view] = [held, first.found.match, first.view];
   for (let moves = 1; moves <= MAX_MOVES; moves++) {
@@ -118,13 +131,15 @@ async function follow(
     if (!samePosition(allowed, steps)) await goTo(allowed);
     steps = allowed;
     if (!samePosition(steps, wanted)) return { steps, outcome: 'limit', view };
-    const distance = Math.hypot(match.dx, match.dy);
-    if (distance <= UNCHECKED_SHIFT * view.width) {
-      return { steps, outcome: isKey ? 'matched' : 'key', view };
-    }
+    const shiftOf = ({ dx, dy }: Match): number => Math.hypot(dx, dy) / picture.width;
+    const isNear = shiftOf(match) <= UNCHECKED_SHIFT;
+    if (isNear && !needsNewKey) return { steps, outcome: 'matched', view };
+    const isExact = shiftOf(match) <= UNCHECKED_SHIFT_OF_KEY;
+    if (isExact || (isNear && moves === MAX_MOVES)) return { steps, outcome: 'key', view };
     view = await camera.look();
     const again = await matchSample(picture, view, camera.rig());
-    if (again.score <= 0 || Math.hypot(again.dx, again.dy) > 0.75 * distance) return undefined;
+    const hasHelped = shiftOf(again) <= Math.max(UNCHECKED_SHIFT, 0.75 * shiftOf(match));
+    if (again.score <= 0 || !hasHelped) return undefined;
     match = again;
   }
   return undefined;

@@ -22,7 +22,7 @@ export function matchSample(
 ): Promise<Match> {
   const isFixed = fixedBlocksOf(view);
   const to = masked({ ...view, elsewhere: [] }, isFixed);
-  return match(masked({ ...to, ...earlier }, isFixed), to);
+  return match(masked({ ...to, ...earlier }, isFixed), to, { isAlive: true });
 }
 
 // A cell beside a speck is given up, since a little dust would hold the match at no shift.
