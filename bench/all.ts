@@ -17,6 +17,10 @@ const HEADLINE = [
   'start-and-idle',
   'stop',
   'soak',
+  'week',
+  'drift',
+  'power-cuts',
+  'align',
 ];
 const names = process.argv.length > 2 ? process.argv.slice(2) : HEADLINE;
 

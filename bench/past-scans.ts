@@ -19,6 +19,7 @@ import { choosePort } from '../src/microscope/port';
 import { HttpApi } from '../src/web/http/api';
 import { ScanSummaries } from '../src/web/scans/summary';
 import { serveOnLoopback } from '../test/support/loopback';
+import { judge } from './support/figures';
 
 const [FILES = 100_000, GIGABYTES = 0] = process.argv.slice(2).map(Number);
 const SCANS = 5000;
@@ -40,10 +41,10 @@ async function measure(name: string, work: () => Promise<string>): Promise<void>
   const figures = [
     `${((performance.now() - start) / 1000).toFixed(2)} s`,
     `${((user + system) / 1e6).toFixed(2)} s of CPU`,
-    `longest stall ${Math.round(delay.max / 1e6)} ms`,
     `${Math.round((peak[0] - before[0]) / 1e6)} MB and ${peak[1] - before[1]} open files more`,
   ];
   console.log(`${name}: ${figures.join(', ')} (${outcome})`);
+  judge('  Longest stall, ms', delay.max / 1e6, { atMost: 100 });
 }
 
 function fill(folder: string): void {

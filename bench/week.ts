@@ -5,7 +5,7 @@
 import { runWeek } from '../test/scan/week';
 import { judge } from './support/figures';
 
-const [ROUNDS = 672, SEEDS = 1, FIRST_SEED = 1, WIDTH = 192] = process.argv.slice(2).map(Number);
+const [ROUNDS = 672, SEEDS = 1, FIRST_SEED = 1, WIDTH = 416] = process.argv.slice(2).map(Number);
 const FAULTS = { faultShare: 0.2, maxMinutes: 120 };
 
 async function main(): Promise<void> {
