@@ -39,7 +39,7 @@ async function widenSidebar(page: Page, by: number): Promise<void> {
 
 async function shootSidebar(page: Page, bar: Locator): Promise<void> {
   await widenSidebar(page, 320);
-  await bar.getByText(/whole-slide: 1\d /).waitFor();
+  await bar.getByText(/whole-slide: [2-9] /).waitFor();
   await press(bar, 'Pause');
   await bar.getByText('Paused').first().waitFor();
   // For the last tiles and the next frame.
