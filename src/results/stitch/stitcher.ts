@@ -6,8 +6,15 @@ import { type Deferred, deferred, unlessAborted } from '../../core/waiting';
 import { moduleBeside } from '../../core/worker-thread';
 import type { Operations, Reporter, StitchReply } from './operations';
 
-// Without these, each of sharp's threads would keep memory of its own.
-const ENVIRONMENT = { MALLOC_ARENA_MAX: '2', VIPS_CONCURRENCY: '1' };
+const ENVIRONMENT = {
+  // Without these two, each of sharp's threads would keep memory of its own.
+  MALLOC_ARENA_MAX: '2',
+  VIPS_CONCURRENCY: '1',
+  // A picture that is freed goes back to the system, and leaves no hole too small for the next.
+  MALLOC_MMAP_THRESHOLD_: '1000000',
+};
+/** Frees pictures sooner after their last use. */
+const FREQUENT_COLLECTION = '--max-semi-space-size=4';
 
 /**
  * Stitches in a process of its own, at a low priority. In Node-RED's, sharp would share its
@@ -47,8 +54,12 @@ export class Stitcher {
 
   private start(): { child: ChildProcess; ended: Promise<void> } {
     const { path, execArgv } = moduleBeside(__filename, 'process');
-    const env = { ...process.env, ...ENVIRONMENT };
-    const child = fork(path, { execArgv, env, serialization: 'advanced', stdio: 'ignore' });
+    const child = fork(path, {
+      execArgv: [...execArgv, FREQUENT_COLLECTION],
+      env: { ...process.env, ...ENVIRONMENT },
+      serialization: 'advanced',
+      stdio: 'ignore',
+    });
     const ending = deferred();
     const lost = (cause: string): void => {
       ending.resolve();
