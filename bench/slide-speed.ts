@@ -13,6 +13,7 @@ import { sleep } from '../src/core/waiting';
 import { invoke } from '../src/microscope/invoke';
 import { Microscope } from '../src/microscope/microscope';
 import { choosePort } from '../src/microscope/port';
+import { viewerCode } from '../src/results/viewer/bundle';
 import { DEFAULT_OPTICS } from '../src/simulator/optics/options';
 import { trueMatrix } from '../src/simulator/optics/truth';
 import { drawPictures } from './support/pictures';
@@ -45,6 +46,8 @@ async function main(): Promise<void> {
   const form = { measure: 'camera', x: { count }, y: { count }, overlap: 0.3 };
   const planned = await invoke(microscope, 'scan', { form: { ...form, dryRun: true } }).result;
   const ideal = (planned.motorSeconds ?? 0) + planned.count * (SETTLE_S + EXPOSURE_S);
+  // An installed package has this ready, but the source builds it on first use.
+  viewerCode();
   const delay = monitorEventLoopDelay();
   delay.enable();
   const began = clock.now();
