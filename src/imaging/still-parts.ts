@@ -18,11 +18,13 @@ export function shiftOfStillParts(from: GreyImage, to: GreyImage, start: Shift):
   for (let pass = 0; pass < PASSES; pass++) {
     const { dx, dy } = bestStep(compare(from, shiftedBack(to, shift)));
     shift = { dx: shift.dx + dx, dy: shift.dy + dy };
+    // Frames with no detail give no number at all.
     if (!(Math.hypot(shift.dx - start.dx, shift.dy - start.dy) <= MAX_CHANGE)) return start;
   }
   return shift;
 }
 
+// A pixel that is 0 is masked, and NaN carries that on to each one that is made from it.
 function shiftedBack({ width, height, data }: GreyImage, { dx, dy }: Shift): GreyImage {
   const [left, top] = [Math.floor(dx), Math.floor(dy)];
   const [right, down] = [dx - left, dy - top];
