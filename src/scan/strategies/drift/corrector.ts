@@ -123,6 +123,7 @@ async function follow(
 ): Promise<Correction | undefined> {
   const { picture, needsNewKey } = first.found;
   const geometry = forWidth(camera.geometry(), picture.width);
+  const shiftOf = ({ dx, dy }: Match): number => Math.hypot(dx, dy) / picture.width;
   let [steps, match, view] = [held, first.found.match, first.view];
   for (let moves = 1; moves <= MAX_MOVES; moves++) {
     const shift = pixelsToSteps(geometry, { x: match.dx, y: match.dy });
@@ -131,7 +132,6 @@ async function follow(
     if (!samePosition(allowed, steps)) await goTo(allowed);
     steps = allowed;
     if (!samePosition(steps, wanted)) return { steps, outcome: 'limit', view };
-    const shiftOf = ({ dx, dy }: Match): number => Math.hypot(dx, dy) / picture.width;
     const isNear = shiftOf(match) <= UNCHECKED_SHIFT;
     if (isNear && !needsNewKey) return { steps, outcome: 'matched', view };
     const isExact = shiftOf(match) <= UNCHECKED_SHIFT_OF_KEY;
