@@ -5,7 +5,7 @@ import { formatPosition, ORIGIN, type Position } from '../../core/position';
 import { quote } from '../../core/text';
 import { ignore } from '../../core/waiting';
 import type { PointOutlet } from '../../scan/sinks/flow-messages';
-import type { StoredScan } from '../../scan/store/last-scan';
+import type { StoredScan } from '../../scan/store/scan-store';
 import { goBack } from '../../stage/go-back';
 import { corrected } from '../../stage/track';
 import type { Call } from '../action';
@@ -62,7 +62,7 @@ async function backUnlessFound(
 }
 
 async function namedScan(id: string, call: Call): Promise<StoredScan> {
-  const scan = await savedScan(id, call);
+  const scan = await call.microscope.scans.find(id);
   if (scan) return scan;
   throw invalidInput(
     `${call.labelOf('id')} is ${quote(id)}, but this stage has no such saved scan. ` +
@@ -75,7 +75,7 @@ async function lastScan(call: Call): Promise<StoredScan> {
   const { scheduler, scanJobs, stage } = call.microscope;
   const scans: StoredScan[] = [];
   for (const { id } of scheduler.jobs.flatMap((job) => scanJobs.of(job) ?? [])) {
-    const scan = await savedScan(id, call);
+    const scan = await call.microscope.scans.find(id);
     if (scan) scans.push(scan);
   }
   scans.push(...(await call.microscope.lastScan.candidates(ignore)));
@@ -84,12 +84,4 @@ async function lastScan(call: Call): Promise<StoredScan> {
   const scan = withPictures.find(({ record }) => record.id === movedLast) ?? withPictures[0];
   if (!scan) throw new NoMatch('no scan with pictures was cut short');
   return scan;
-}
-
-async function savedScan(id: string, { microscope }: Call): Promise<StoredScan | undefined> {
-  for (const folder of await microscope.scans.list()) {
-    const record = folder.name.startsWith(id) ? await folder.readRecord() : undefined;
-    if (record && (record.id === id || folder.name === id)) return { folder, record };
-  }
-  return undefined;
 }

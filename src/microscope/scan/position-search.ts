@@ -23,7 +23,7 @@ import { type JudgedView, judge } from '../../imaging/content';
 import { depthOf } from '../../scan/plan/layout';
 import type { Point } from '../../scan/point';
 import { backlashOf } from '../../scan/scan-stage';
-import type { StoredScan } from '../../scan/store/last-scan';
+import type { StoredScan } from '../../scan/store/scan-store';
 import { movesStraight } from '../../stage/legs';
 import { approachOf, type PictureLog } from '../../stage/picture-log';
 import type { Uncertainty } from '../../stage/uncertainty';

@@ -12,7 +12,7 @@ import type { PathTrace } from '../../scan/plan/trace';
 import type { ScanRecord } from '../../scan/record';
 import { backlashOf, ScanStage } from '../../scan/scan-stage';
 import type { ScanFolder } from '../../scan/store/folder';
-import type { StoredScan } from '../../scan/store/last-scan';
+import type { StoredScan } from '../../scan/store/scan-store';
 import { checkBoardTakes, declarationOf } from '../../settings/check-change';
 import type { Call } from '../action';
 import { CameraUse } from '../camera/camera-use';
@@ -153,17 +153,17 @@ export function newRecord(plan: Plan, { microscope, job }: Call): ScanRecord {
 }
 
 async function findById(id: string, { microscope, labelOf }: Call): Promise<StoredScan> {
-  for (const folder of await microscope.scans.list()) {
-    const record = folder.name.startsWith(id) ? await folder.readRecord() : undefined;
-    if (!record || (record.id !== id && folder.name !== id)) continue;
-    if ('align' in record.plan) throw invalidInput(`${id} is an alignment. Start it anew.`);
-    if (!microscope.scanJobs.find(record.id)) return { folder, record };
-    throw new StageError('BUSY', `The scan ${record.id} is still running, so it needs no resume.`);
+  const found = await microscope.scans.find(id);
+  if (!found) {
+    throw invalidInput(
+      `${labelOf('resume')} is ${quote(id)}, but this stage has no such saved scan. ` +
+        'Give the id from a result or from scan.json, or "last".',
+    );
   }
-  throw invalidInput(
-    `${labelOf('resume')} is ${quote(id)}, but this stage has no such saved scan. ` +
-      'Give the id from a result or from scan.json, or "last".',
-  );
+  const { record } = found;
+  if ('align' in record.plan) throw invalidInput(`${id} is an alignment. Start it anew.`);
+  if (!microscope.scanJobs.find(record.id)) return found;
+  throw new StageError('BUSY', `The scan ${record.id} is still running, so it needs no resume.`);
 }
 
 function firstResumable(scans: StoredScan[], { microscope, job }: Call): StoredScan | undefined {

@@ -10,7 +10,7 @@ import { REGISTERING_SHARE, ScanStitcher } from '../../results/stitch/stitch-sca
 import { stitchedResult, unmatchedWarning } from '../../results/stitch/stitched-result';
 import type { Stitcher } from '../../results/stitch/stitcher';
 import type { Stitched } from '../../scan/stitched';
-import type { StoredScan } from '../../scan/store/last-scan';
+import type { StoredScan } from '../../scan/store/scan-store';
 import type { Call } from '../action';
 import { showProgress, Warnings } from './feedback';
 import { rewriteReport } from './report';

@@ -4,7 +4,7 @@ import { invalidInput } from '../../core/errors';
 import { quote } from '../../core/text';
 import { ignore } from '../../core/waiting';
 import { ScanFolder } from '../../scan/store/folder';
-import type { StoredScan } from '../../scan/store/last-scan';
+import type { ScanStore, StoredScan } from '../../scan/store/scan-store';
 import type { Call } from '../action';
 
 /** What is to be stitched: a scan, which may be another stage's, or any folder of tiles. */
@@ -18,18 +18,22 @@ export function pathOf(source: Source): string {
 /** Finds one of the stage's scans by its id or its folder's name, or the newest with pictures. */
 export async function ownScan(id: string, { microscope, labelOf }: Call): Promise<Source> {
   const isLast = id === 'last';
-  for (const folder of await microscope.scans.list()) {
-    if (!isLast && !folder.name.startsWith(id)) continue;
-    const record = await (isLast ? folder.readRecord().catch(ignore) : folder.readRecord());
-    const isMeant = isLast ? record?.optics : [record?.id, folder.name].includes(id);
-    if (record && isMeant) return { folder, record, isOwn: true };
-  }
+  const found = await (isLast ? newestWithPictures(microscope.scans) : microscope.scans.find(id));
+  if (found) return { ...found, isOwn: true };
   throw invalidInput(
     isLast
       ? 'This stage has no saved scan with pictures. Run one, with measure set to "camera".'
       : `${labelOf('scan')} is ${quote(id)}, but this stage has no such saved scan. Give the id ` +
           'from a result, or "last".',
   );
+}
+
+async function newestWithPictures(scans: ScanStore): Promise<StoredScan | undefined> {
+  for (const folder of await scans.list()) {
+    const record = await folder.readRecord().catch(ignore);
+    if (record?.optics) return { folder, record };
+  }
+  return undefined;
 }
 
 /** Finds what a folder holds; over the network, only the stage's own scans can be named. */

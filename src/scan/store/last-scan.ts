@@ -6,19 +6,12 @@ import { fieldOf, jsonIn } from '../../core/plain-data';
 import { usingPath, writeAtomically } from '../../core/safe-files';
 import { onAbort, Sequence } from '../../core/waiting';
 import type { Job } from '../../jobs/job';
-import { type ScanRecord, wasCutShort } from '../record';
-import type { ScanFolder } from './folder';
-import type { ScanStore } from './scan-store';
+import { wasCutShort } from '../record';
+import type { ScanStore, StoredScan } from './scan-store';
 
 const VERSION = 1;
 // The longest that one shutdown takes to end all of a stage's scans.
 const SHUTDOWN_MS = 10_000;
-
-/** A scan on the disk. */
-export interface StoredScan {
-  folder: ScanFolder;
-  record: ScanRecord;
-}
 
 /**
  * Knows which scan `"last"` means, by the order of events, since a Pi's date can jump. Its file

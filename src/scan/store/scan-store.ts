@@ -19,6 +19,17 @@ export interface ScanRoots {
   allRoots(): Promise<string[]>;
 }
 
+/** A scan on the disk. */
+export interface StoredScan {
+  folder: ScanFolder;
+  record: ScanRecord;
+}
+
+/** Tells whether a request means this scan, by its id or its folder's name. */
+export function isNamed({ folder, record }: StoredScan, id: string | undefined): boolean {
+  return record.id === id || folder.name === id;
+}
+
 /** A stage's saved scans, wherever they are. */
 export class ScanStore {
   /** The path of each folder that is being sent whole, for as long as that lasts. */
@@ -43,6 +54,15 @@ export class ScanStore {
       }
     }
     return [...byName.values()].sort((a, b) => (a.name < b.name ? 1 : -1));
+  }
+
+  /** Finds a scan by its id or its folder's name. */
+  async find(id: string): Promise<StoredScan | undefined> {
+    for (const folder of await this.list()) {
+      const record = folder.name.startsWith(id) ? await folder.readRecord() : undefined;
+      if (record && isNamed({ folder, record }, id)) return { folder, record };
+    }
+    return undefined;
   }
 
   /** Gives the folders where a scan of this name could be, in the order in which `list` looks. */

@@ -6,6 +6,7 @@ import type { Job } from '../../jobs/job';
 import type { Microscope } from '../../microscope/microscope';
 import type { ScanRecord } from '../../scan/record';
 import type { ScanFolder } from '../../scan/store/folder';
+import { isNamed } from '../../scan/store/scan-store';
 import { folderNamed } from './find';
 
 // The rest of a large scan's files go after the answer, which would hold a browser's connection.
@@ -32,8 +33,10 @@ function useOf(microscope: Microscope, folder: ScanFolder, record: ScanRecord): 
   if (scanJobs.find(record.id)) return 'is running. Cancel it, or let it end, and then delete it.';
   if (stitching.isAt(folder.path)) return 'is being stitched. Delete it when that has ended.';
   // A request looks for the scan that it resumes only when its turn has come.
-  const names = ['last', record.id, folder.name];
-  const mayResume = (job: Job): boolean => names.includes(scanJobs.of(job)?.resumes ?? '');
+  const mayResume = (job: Job): boolean => {
+    const id = scanJobs.of(job)?.resumes;
+    return id === 'last' || isNamed({ folder, record }, id);
+  };
   if (record.status !== 'completed' && scheduler.jobs.some(mayResume)) {
     return 'is unfinished, and a request that waits its turn may resume it. Wait, or cancel that.';
   }
