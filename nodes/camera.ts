@@ -8,7 +8,7 @@ import { LOGIN_CREDENTIALS, withLogin, withQueryPassword } from './support/login
 // biome-ignore format: a list of words
 const PLAIN_FIELDS = [
   'source', 'specimen', 'command', 'lag', 'timeout', 'discard',
-  'device', 'resolution', 'exposure', 'gain', 'whiteBalance',
+  'device', 'resolution', 'exposure', 'gain', 'whiteBalance', 'stillSize',
 ];
 
 /** Registers `openflexure-camera`, which gives one stage its frames. */

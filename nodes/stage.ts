@@ -2,6 +2,7 @@
 import type { NodeAPI } from 'node-red';
 import { messageOf } from '../src/core/errors';
 import { ignore } from '../src/core/waiting';
+import { ServerQueues } from '../src/drivers/server/queue';
 import { prepareChecks } from '../src/microscope/invoke';
 import type { Microscope } from '../src/microscope/microscope';
 import { Claims } from './support/claims';
@@ -13,7 +14,8 @@ import { openMicroscope } from './support/stage-setup';
 
 /** Registers `openflexure-stage`, which owns one board's port, queue, settings and folder. */
 export default function register(RED: NodeAPI): void {
-  const shared = { RED, claims: new Claims(), probed: new Map(), mirror: new ContextMirror() };
+  const ports = { probed: new Map(), queues: new ServerQueues() };
+  const shared = { RED, ...ports, claims: new Claims(), mirror: new ContextMirror() };
   const showInEditor = serveEditor(RED, shared.claims);
 
   function Stage(this: StageNode, config: Config): void {

@@ -7,6 +7,7 @@ import { realDisk as disk } from '../../src/core/disk';
 import { StageError } from '../../src/core/errors';
 import { safeName } from '../../src/core/text';
 import type { ProbedPorts } from '../../src/drivers/sangaboard/find';
+import type { ServerQueues } from '../../src/drivers/server/queue';
 import { Microscope } from '../../src/microscope/microscope';
 import { choosePort, DEFAULT_BAUD, isSimulator } from '../../src/microscope/port';
 import { chooseDefaultFolder, type FolderOwner } from '../../src/microscope/storage/default-folder';
@@ -21,12 +22,13 @@ export interface SharedByStages {
   RED: NodeAPI;
   claims: Claims;
   probed: ProbedPorts;
+  queues: ServerQueues;
   mirror: ContextMirror;
 }
 
 /** Builds and connects a stage node's microscope, or throws what is wrong with its fields. */
 export function openMicroscope(shared: SharedByStages, node: Node, config: Config): Microscope {
-  const { RED, claims, probed } = shared;
+  const { RED, claims, probed, queues } = shared;
   const stage = { id: node.id, name: nameOf(config) };
   const address = textField(config, 'port') ?? 'auto';
   const baud = Number(textField(config, 'baud') ?? DEFAULT_BAUD);
@@ -37,6 +39,7 @@ export function openMicroscope(shared: SharedByStages, node: Node, config: Confi
     clock,
     isClaimed,
     probed,
+    queues,
   });
   const own = declareOwnSettings(config.declare, jsonata(RED, node));
   claims.claim(stage, 'name', stage.name);

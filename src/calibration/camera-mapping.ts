@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
-import { StageError } from '../core/errors';
+import { hasCode, StageError } from '../core/errors';
 import { ORIGIN } from '../core/position';
 import type { JudgedView } from '../imaging/content';
 import type { Shift } from '../imaging/pixels';
 import { type DeadBandFit, fitDeadBand } from './dead-band';
-import { type CameraMapping, invert, type PlaneAxis } from './mapping-matrix';
+import { checkNotDelta, deltaApproach, measureMotorSlack } from './delta-stage';
+import { type CameraMapping, type Geometry, invert, type PlaneAxis } from './mapping-matrix';
 import { cannotTrack, type Rig, shiftBetween } from './rig';
 
-/** Moves one axis without backlash correction, and measures a frame after each move. */
+/** Moves one axis, and measures a frame after each move. */
 interface AxisMover {
   rig: Rig;
   axis: PlaneAxis;
@@ -17,6 +18,11 @@ interface AxisMover {
   side: number;
   /** Moves by so many steps, and measures a frame. */
   step(distance: number): Promise<JudgedView>;
+}
+
+interface RoughScale {
+  view: JudgedView;
+  perStep: Shift;
 }
 
 interface AxisResult extends DeadBandFit {
@@ -40,6 +46,8 @@ const LONG_MOVE = 0.4;
 const MAX_TRACK_STEPS = 60;
 const MAX_SCALE_MISMATCH = 0.03;
 const MIN_ANGLE = 60;
+/** Two motors of a Delta Stage give 47° to 60°. */
+const SUSPECT_ANGLE = 75;
 const NO_SHIFT: Shift = { dx: 0, dy: 0 };
 
 function lengthOf({ dx, dy }: Shift): number {
@@ -53,10 +61,12 @@ function times({ dx, dy }: Shift, factor: number): Shift {
 function moverFor(rig: Rig, axis: PlaneAxis, first: JudgedView): AxisMover {
   const start = rig.position()[axis];
   const side = Math.min(first.width, first.height);
+  // A Delta Stage's motors cross their slack at different moments, so no one dead band fits.
+  const backlash = rig.deltaMotors ? deltaApproach(rig) : ORIGIN;
   const step = async (distance: number): Promise<JudgedView> => {
     const target = rig.position()[axis] + distance;
     if (!(Math.abs(target - start) <= MAX_TRAVEL)) throw noMotion({ rig, axis });
-    await rig.moveTo({ ...rig.position(), [axis]: target }, { backlash: ORIGIN });
+    await rig.moveTo({ ...rig.position(), [axis]: target }, { backlash });
     return rig.look();
   };
   return { rig, axis, first, side, step };
@@ -72,7 +82,7 @@ function noMotion({ rig, axis }: Pick<AxisMover, 'rig' | 'axis'>): StageError {
 }
 
 // Doubling the distance finds the scale of any objective, and takes up the slack towards +.
-async function roughScale(mover: AxisMover): Promise<{ view: JudgedView; perStep: Shift }> {
+async function roughScale(mover: AxisMover): Promise<RoughScale> {
   const { rig, first, side } = mover;
   let shift = NO_SHIFT;
   for (let moved = 0, next = FIRST_MOVE; next <= MAX_SEARCH; moved = next, next *= 2) {
@@ -108,9 +118,11 @@ async function backAndForth(
   return { track, view };
 }
 
-async function mapAxis(mover: AxisMover, maxResidual: number): Promise<AxisResult> {
+async function mapAxis(
+  mover: AxisMover,
+  { rough, maxResidual }: { rough: RoughScale; maxResidual: number },
+): Promise<AxisResult> {
   const { rig, axis, first, side } = mover;
-  const rough = await roughScale(mover);
   const stepsFor = (share: number): number => Math.ceil((share * side) / lengthOf(rough.perStep));
   if (stepsFor(TRACK_STEP) > MAX_SEARCH) throw noMotion(mover);
   const { track, view } = await backAndForth(mover, {
@@ -132,10 +144,39 @@ async function mapAxis(mover: AxisMover, maxResidual: number): Promise<AxisResul
   return { ...fit, first, perStep: times(shift, 1 / long) };
 }
 
-function checkAngle(x: Shift, y: Shift): void {
+function degreesBetween(x: Shift, y: Shift): number {
   const cosine = Math.abs(x.dx * y.dx + x.dy * y.dy) / (lengthOf(x) * lengthOf(y));
-  const degrees = (Math.acos(Math.min(1, cosine)) * 180) / Math.PI;
-  if (degrees >= MIN_ANGLE) return;
+  return (Math.acos(Math.min(1, cosine)) * 180) / Math.PI;
+}
+
+async function mapAxes(rig: Rig, maxResidual: number): Promise<Record<PlaneAxis, AxisResult>> {
+  const start = rig.position();
+  let perStep: Shift | undefined;
+  const measure = async (axis: PlaneAxis, done: number): Promise<AxisResult> => {
+    rig.progress({ done, total: 2, text: `mapping ${axis}` });
+    const first = await rig.look();
+    await shiftBetween(rig, [first, first]);
+    const mover = moverFor(rig, axis, first);
+    const rough = await roughScale(mover);
+    perStep ??= rough.perStep;
+    const result = await mapAxis(mover, { rough, maxResidual });
+    const own = { ...ORIGIN, [axis]: rig.backlash[axis] };
+    await rig.moveTo(start, { backlash: rig.deltaMotors ? deltaApproach(rig) : own });
+    rig.log(`${axis}: ${(1 / lengthOf(result.perStep)).toFixed(2)} steps a pixel`);
+    return result;
+  };
+  const checkGeometry = async (): Promise<void> => {
+    if (perStep && !rig.deltaMotors) await checkNotDelta(rig, { start, perStep });
+  };
+  const explain = async (error: unknown): Promise<never> => {
+    if (hasCode(error, 'NO_SAMPLE')) await checkGeometry();
+    throw error;
+  };
+  const y = await measure('y', 0).catch(explain);
+  const x = await measure('x', 1).catch(explain);
+  const degrees = degreesBetween(x.perStep, y.perStep);
+  if (degrees < SUSPECT_ANGLE) await checkGeometry();
+  if (degrees >= MIN_ANGLE) return { x, y };
   throw new StageError(
     'PARASITIC_MOTION',
     `x and y move the image only ${Math.round(degrees)}° apart, where a sound stage gives 90°. ` +
@@ -148,28 +189,19 @@ export async function mapCamera(
   rig: Rig,
   { maxResidual = DEFAULT_MAX_RESIDUAL } = {},
 ): Promise<CameraMapping> {
-  const start = rig.position();
-  const measure = async (axis: PlaneAxis, done: number): Promise<AxisResult> => {
-    rig.progress({ done, total: 2, text: `mapping ${axis}` });
-    const first = await rig.look();
-    await shiftBetween(rig, [first, first]);
-    const result = await mapAxis(moverFor(rig, axis, first), maxResidual);
-    await rig.moveTo(start, { backlash: { ...ORIGIN, [axis]: rig.backlash[axis] } });
-    rig.log(`${axis}: ${(1 / lengthOf(result.perStep)).toFixed(2)} steps a pixel`);
-    return result;
-  };
-  const y = await measure('y', 0);
-  const x = await measure('x', 1);
-  checkAngle(x.perStep, y.perStep);
-  rig.progress({ done: 2, total: 2, text: 'mapped' });
-  return {
+  const { x, y } = await mapAxes(rig, maxResidual);
+  const geometry: Geometry = {
     // The view moves opposite to its features.
     matrix: invert([
       [-x.perStep.dy, -x.perStep.dx],
       [-y.perStep.dy, -y.perStep.dx],
     ]),
     resolution: [x.first.height, x.first.width],
-    backlash: { x: x.deadBand, y: y.deadBand },
-    residual: Math.max(x.residual, y.residual),
   };
+  const motors = rig.deltaMotors;
+  const slack = motors
+    ? { backlash: { x: 0, y: 0 }, motorSlack: await measureMotorSlack(rig, { motors, geometry }) }
+    : { backlash: { x: x.deadBand, y: y.deadBand } };
+  rig.progress({ done: 2, total: 2, text: 'mapped' });
+  return { ...geometry, ...slack, residual: Math.max(x.residual, y.residual) };
 }

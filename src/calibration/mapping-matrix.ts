@@ -21,6 +21,8 @@ export interface CameraMapping {
   backlash: XY;
   /** The worse axis's misfit, as a share of the motion seen. */
   residual: number;
+  /** The widest dead band of a Delta Stage's motors; its corrected x and y have none. */
+  motorSlack?: number;
 }
 
 /** The part of a mapping that converts distances. */

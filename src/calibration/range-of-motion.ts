@@ -119,11 +119,17 @@ export async function measureRangeOfMotion(
   };
 }
 
-/** Gives soft limits that lie safely inside the ends found. */
-export function limitsWithin(found: RangeOfMotion): Record<PlaneAxis, [number, number]> {
+/** Gives soft limits that lie safely inside the ends found from a start. */
+export function limitsWithin(
+  found: RangeOfMotion,
+  { deltaStart }: { deltaStart?: XY | undefined } = {},
+): Record<PlaneAxis, [number, number]> {
   const within = (axis: PlaneAxis): [number, number] => {
     const margin = Math.ceil(MARGIN * found.field[axis]);
-    return [found[axis].min + margin, found[axis].max - margin];
+    // x and y share a Delta Stage's motors, so a corner is safe only halfway to both of its ends.
+    const safe = (end: number): number =>
+      deltaStart ? deltaStart[axis] + Math.trunc((end - deltaStart[axis]) / 2) : end;
+    return [safe(found[axis].min + margin), safe(found[axis].max - margin)];
   };
   return { x: within('x'), y: within('y') };
 }

@@ -35,6 +35,8 @@ export interface RigStream {
 export interface Rig {
   /** The user's setting, with 0 where it is off. */
   readonly backlash: Position;
+  /** On a Delta Stage, how far one step of each motor moves the sample, as it raises it. */
+  readonly deltaMotors?: Position[] | undefined;
   readonly gates: Gates;
   position: () => Position;
   /** The lowest and highest count that a move may reach. */

@@ -34,6 +34,8 @@ export interface FrameRequest {
   signal: AbortSignal;
   /** Where cameras keep what they measure for one scan, so that its tiles are exposed alike. */
   meterings?: Map<string, Metering>;
+  /** Resolves when the scan that asks has ended, until when a camera may stay set up for it. */
+  scanEnded?: Promise<void> | undefined;
 }
 
 /** What a reader needs of a stream. */

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import type { ServerQueues } from '../drivers/server/queue';
 import type { CameraTiming } from './camera';
 import type { CameraHttp } from './camera-http';
 import type { Devices } from './devices';
@@ -8,6 +9,8 @@ export interface CameraContext extends CameraTiming {
   http: CameraHttp;
   /** Shared by all of this computer's cameras. */
   devices: Devices;
+  /** Shared with the stages that are on an OpenFlexure server. */
+  queues: ServerQueues;
   log: (text: string) => void;
   warn: (text: string) => void;
 }

@@ -3,6 +3,7 @@ import type { Clock } from '../core/clock';
 import { notConfigured } from '../core/errors';
 import { quote, suggest } from '../core/text';
 import { ignore } from '../core/waiting';
+import { ServerQueues } from '../drivers/server/queue';
 import { addressTemplate } from './address';
 import type { Camera, Source } from './camera';
 import { CameraHttp } from './camera-http';
@@ -15,7 +16,7 @@ import { DEFAULTS, numberField } from './fields';
 import { mjpegSource } from './mjpeg';
 import { piSource } from './pi';
 import { pipeSource } from './pipe';
-import { serverSource } from './server';
+import { type ServerFields, serverSource } from './server/source';
 import { snapshotSource } from './snapshot';
 import { type UsbFields, usbSource } from './usb';
 import { withPreview } from './with-preview';
@@ -23,15 +24,14 @@ import { withPreview } from './with-preview';
 /** A real camera, as its config node describes it; an empty field takes its default. */
 export interface CameraOptions
   extends UsbFields,
-    Partial<Pick<CameraContext, 'devices' | 'log' | 'warn'>> {
+    ServerFields,
+    Partial<Pick<CameraContext, 'devices' | 'queues' | 'log' | 'warn'>> {
   source: 'pi' | 'usb' | 'snapshot' | 'mjpeg' | 'command' | 'pipe' | 'server';
   url?: string;
   /** An MJPEG stream of the same view, for all frames but stills. */
   previewUrl?: string;
   /** A list of arguments, the same as JSON, or a line with quotes. */
   command?: string | readonly string[];
-  /** The stage's port, which the source `server` uses when it has no `url`. */
-  address?: string;
   /** Seconds by which a stream or snapshot may trail what the camera sees. */
   lag?: number | string;
   /** Seconds to wait for one image. */
@@ -71,6 +71,7 @@ export function createCamera(options: CameraOptions): Camera {
     timeoutMs: (numberField(options, 'timeout') ?? DEFAULTS.timeout) * 1000,
     http: new CameraHttp(),
     devices,
+    queues: options.queues ?? new ServerQueues(),
     log,
     warn,
   };

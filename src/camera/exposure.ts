@@ -33,12 +33,7 @@ export class FixedExposure {
   /** Gives a request's values; an exposure that is given comes with no measured gain. */
   async valuesFor(request: StreamRequest): Promise<Exposure> {
     const { settings, signal } = request;
-    const { typed } = this.meter;
-    const given = {
-      ms: numberOrNone(settings[EXPOSURE_SETTING]) ?? typed.ms,
-      gain: numberOrNone(settings[GAIN_SETTING]) ?? typed.gain,
-      whiteBalance: typed.whiteBalance,
-    };
+    const given = givenExposure(settings, this.meter.typed);
     const metering = this.meteringFor(request);
     if (lacks(given, metering)) {
       const done = this.measuring.run(() => this.complete(metering, given, signal));
@@ -82,6 +77,15 @@ export class FixedExposure {
     const told = Object.entries(chosen).filter(([, value]) => value !== undefined);
     if (told.length > 0) this.context.log(`Measured ${told.map((it) => it.join(' ')).join('; ')}`);
   }
+}
+
+/** Gives the values that the settings have, and else those typed in the camera's dialog. */
+export function givenExposure(settings: StreamRequest['settings'], typed: Exposure): Exposure {
+  return {
+    ms: numberOrNone(settings[EXPOSURE_SETTING]) ?? typed.ms,
+    gain: numberOrNone(settings[GAIN_SETTING]) ?? typed.gain,
+    whiteBalance: typed.whiteBalance,
+  };
 }
 
 function lacks(given: Exposure, { light, colour }: Metering): boolean {

@@ -16,7 +16,8 @@ import { exposureInMetadata, measuringProgram, stillProgram, videoProgram } from
 
 // The whole field of the version 2 camera, which most OpenFlexure microscopes have.
 const DEFAULT_SIZE = { width: 1640, height: 1232 };
-const LIMITS = {
+/** What a Pi camera accepts, also behind an OpenFlexure server. */
+export const PI_LIMITS = {
   gain: { min: 1, max: 64 },
   whiteBalance: {
     count: 2,
@@ -32,9 +33,12 @@ const MAX_STREAMED_STILL_MS = 500;
 /** Makes the source that keeps a Raspberry Pi's camera running, with a fixed exposure. */
 export function piSource(fields: PictureFields, context: CameraContext): Source {
   const size = resolutionIn(fields, DEFAULT_SIZE);
-  const exposures = new FixedExposure(meterOf(size, exposureIn(fields, LIMITS), context), context);
+  const exposures = new FixedExposure(
+    meterOf(size, exposureIn(fields, PI_LIMITS), context),
+    context,
+  );
   const exposureFor = async (request: StreamRequest): Promise<Exposure> => {
-    checkGain(request.settings[GAIN_SETTING]);
+    checkPiGain(request.settings);
     return exposures.valuesFor(request);
   };
   const video = new FeedSource(async (request) => {
@@ -60,9 +64,9 @@ export function piSource(fields: PictureFields, context: CameraContext): Source 
   };
 }
 
-// To rpicam-apps a gain of 0 means an automatic one.
-function checkGain(gain: unknown): void {
-  const { min, max } = LIMITS.gain;
+/** Throws unless a Pi camera can take the gain of the settings; to it, 0 means automatic. */
+export function checkPiGain({ [GAIN_SETTING]: gain }: StreamRequest['settings']): void {
+  const { min, max } = PI_LIMITS.gain;
   if (typeof gain !== 'number' || (gain >= min && gain <= max)) return;
   throw invalidInput(`${GAIN_SETTING} is ${gain}. For a Pi camera, give ${min} to ${max}.`);
 }

@@ -22,6 +22,7 @@ The board:
   --endstops LIST  any of min, max and soft, with commas between (default none)
   --speed N        run N times as fast as a real board (default 1)
   --slack STEPS    the dead band in the gears (default 80)
+  --geometry KIND  cartesian, or delta for a Delta Stage (default cartesian)
   --eeprom STATE   used, or blank as after flashing (default used)
   --reset WHEN     on-open, like an Arduino Nano, or never (default never)
 

@@ -10,9 +10,9 @@ import { ignore } from './waiting';
 /** One HTTP request. */
 export interface HttpRequest {
   url: URL;
-  method?: 'GET' | 'POST' | 'DELETE';
+  method?: 'GET' | 'POST' | 'PUT' | 'DELETE';
   /** Sent as JSON. */
-  body?: object;
+  body?: unknown;
   accept?: string;
   /** Goes in place of the Basic login from the address; if empty, no login goes. */
   authorization?: string;
@@ -97,7 +97,7 @@ export function sendHttp(request: HttpRequest): Promise<IncomingMessage> {
     accept,
     'cache-control': 'no-cache',
     ...(authorization && { authorization }),
-    ...(body && { 'content-type': 'application/json' }),
+    ...(body !== undefined && { 'content-type': 'application/json' }),
   };
   const connection = connect
     ? { createConnection: connect, defaultPort: isSecure ? 443 : 80, insecureHTTPParser: true }
@@ -110,7 +110,7 @@ export function sendHttp(request: HttpRequest): Promise<IncomingMessage> {
     outgoing.on('response', (response) => resolve(response.on('error', ignore)));
     outgoing.on('error', (error) => reject(connected ? error : new Unreachable(messageOf(error))));
     outgoing.on('close', () => reject(new Error('the connection closed')));
-    outgoing.end(body && JSON.stringify(body));
+    outgoing.end(JSON.stringify(body));
   });
 }
 

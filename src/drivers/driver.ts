@@ -40,6 +40,7 @@ export interface Driver {
   readonly endstops?: Endstops;
   readonly lamp?: Lamp;
   readonly terminal?: Terminal;
+  readonly others?: OtherClients;
 }
 
 /**
@@ -74,8 +75,20 @@ export interface Traits {
   keepsTiming: boolean;
   /** Each move spends one of the EEPROM's writes. */
   wearsEeprom: boolean;
-  /** It has other clients, so a count that changed at rest is a move of theirs, not a fault. */
-  movedByOthers?: boolean;
+  /** It knows that its motors are those of a Delta Stage. */
+  isDelta?: boolean;
+  /** It turns some of its motors against their count. */
+  invertsAxes?: boolean;
+}
+
+/** The other clients of a controller; a count that changed at rest is a move of theirs. */
+export interface OtherClients {
+  /** Has the controller read its count anew, since their moves may leave it out of date. */
+  refreshCount(stop: AbortSignal): Promise<void>;
+  /** Tells whether a move explains a count of 0, 0, 0, which a restart or a zero also gives. */
+  movedToZero(): Promise<boolean>;
+  /** Halts any move of theirs where it can, and resolves once the motors are still. */
+  halt(): Promise<void>;
 }
 
 /** A move lasts at most its longest axis times `stepTime`, plus `rampTime`; both are in µs. */
@@ -135,6 +148,8 @@ export interface Endstops {
 
 /** The lamp outputs, each from 0 to 1. */
 export interface Lamp {
+  /** The one level beside 0 of a lamp that can only be switched. */
+  readonly onLevel?: number;
   /** The constant-current level as the board rounds it, which must not be written back. */
   level(): Promise<number>;
   setLevel(level: number): Promise<void>;

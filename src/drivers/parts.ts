@@ -10,7 +10,9 @@ const HOW_TO_GET = {
   endstops:
     'has no usable end switches. Fit them and flash firmware v0.4 or v0.5.1 built with ' +
     'endstops, or find the ends with the range-of-motion node.',
-  lamp: 'has no lamp output. It needs a Sangaboard v0.5 with firmware v1.0.4 or later.',
+  lamp:
+    'has no lamp output. It needs a Sangaboard v0.5 with firmware v1.0.4 or later, by its ' +
+    'serial port or a recent version 3 server.',
   terminal: 'takes no raw commands. Connect to the Sangaboard by its serial port for that.',
 } as const;
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { buf as crc32 } from 'crc-32';
 import type { ExifDict } from 'piexifjs';
+import { isRecord, jsonIn } from '../core/plain-data';
 import type { EncodedImage } from './pixels';
 
 const EXIF_PREFIX = 'Exif\0\0';
@@ -10,8 +11,8 @@ const AFTER_PNG_HEADER = 33;
 
 /** What to write into an image's EXIF. */
 export interface Annotation {
-  /** Written as UTF-8 with no charset prefix, which is how the OpenFlexure tools read it. */
-  userComment: string;
+  /** Written as JSON with no charset prefix, which is how the OpenFlexure tools read it. */
+  userComment: Record<string, unknown>;
   time: Date;
 }
 
@@ -21,12 +22,35 @@ export function withExif({ bytes, format }: EncodedImage, annotation: Annotation
   return format === 'jpeg' ? intoJpeg(file, annotation) : intoPng(file, annotation);
 }
 
+/** Gives the JSON object in a comment, which may begin with eight bytes for its character set. */
+export function jsonInComment(text: string): unknown {
+  return jsonIn(text.slice(text.indexOf('{'), text.lastIndexOf('}') + 1));
+}
+
+// The OpenFlexure server's comment has the exposure and the gains, which must not be lost.
+function merged(earlier: string, added: Annotation['userComment']): Annotation['userComment'] {
+  const text = earlier
+    .replace(/^(ASCII|\0{5})\0{3}/, '')
+    .replaceAll('\0', '')
+    .trim();
+  const json = jsonInComment(text);
+  const all: Annotation['userComment'] = isRecord(json)
+    ? json
+    : { camera_comment: text || undefined };
+  for (const [key, value] of Object.entries(added)) {
+    const own = all[key];
+    all[key] = isRecord(own) && isRecord(value) ? { ...own, ...value } : (value ?? own);
+  }
+  return all;
+}
+
 function exifBlock({ userComment, time }: Annotation, earlier?: Buffer): Buffer {
   const piexif = require('piexifjs') as typeof import('piexifjs');
   const tags: ExifDict = earlier ? piexif.load(earlier.toString('latin1')) : {};
+  const own = Buffer.from(String(tags.Exif?.[piexif.ExifIFD.UserComment] ?? ''), 'latin1');
   const local = new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString();
   const date = `${local.slice(0, 10).replaceAll('-', ':')} ${local.slice(11, 19)}`;
-  const comment = Buffer.from(userComment).toString('latin1');
+  const comment = Buffer.from(JSON.stringify(merged(String(own), userComment))).toString('latin1');
   // Without the camera's thumbnail, which may leave no room in the segment.
   const block = piexif.dump({
     '0th': { ...tags['0th'], [piexif.ImageIFD.DateTime]: date },

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 import { PLANE_AXES } from '../calibration/mapping-matrix';
 import { type Rig, zApproach } from '../calibration/rig';
-import { ORIGIN, type Position, perAxis } from '../core/position';
+import { toSample } from '../core/kinematics';
+import { AXES, ORIGIN, type Position, perAxis } from '../core/position';
 import { unlessAborted } from '../core/waiting';
 import { loadSharp } from '../imaging/codec';
 import { goBack } from '../stage/go-back';
+import type { Stage } from '../stage/stage';
 import type { Call } from './action';
 import { CameraUse } from './camera/camera-use';
 
@@ -26,7 +28,8 @@ export function rigFor(use: CameraUse): Rig {
   const { job } = use.setup;
   const { stage, settings, cameras } = use.setup.microscope;
   return {
-    backlash: settings.values.backlash ?? ORIGIN,
+    backlash: stage.rules().backlash,
+    deltaMotors: deltaMotorsOf(stage),
     gates: settings.values.tracking,
     position: () => stage.position,
     allowed: (axis) => {
@@ -46,6 +49,11 @@ export function rigFor(use: CameraUse): Rig {
     progress: (progress) => job.progress(progress),
     log: (text) => job.log(text),
   };
+}
+
+function deltaMotorsOf({ delta, tracker }: Stage): Position[] | undefined {
+  const up = tracker.flip({ ...ORIGIN, z: 1 }).z;
+  return delta && AXES.map((motor) => tracker.flip(toSample({ ...ORIGIN, [motor]: up }, delta)));
 }
 
 // Getting back matters more than a correction whose overshoot the limits would refuse.

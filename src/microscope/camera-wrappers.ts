@@ -46,13 +46,17 @@ export function withListener(
 }
 
 /** Makes one scan's camera, which keeps its exposure, and goes on with any that replaces it. */
-export function followingDeploys(first: Camera, lookup: CameraLookup): Camera {
-  const meterings = new Map<string, Metering>();
+export function followingDeploys(
+  first: Camera,
+  lookup: CameraLookup,
+  { scanEnded }: Pick<FrameRequest, 'scanEnded'>,
+): Camera {
+  const ofScan = { meterings: new Map<string, Metering>(), scanEnded };
   let latest = first;
   const current = (): Camera => (latest = lookup.now() ?? latest);
   const frame = async (request: FrameRequest): Promise<Frame> => {
     const camera = await lookup.deployed(request.signal);
-    return camera.frame({ ...request, meterings }).catch((error: unknown) => {
+    return camera.frame({ ...request, ...ofScan }).catch((error: unknown) => {
       if (request.signal.aborted || lookup.now() === camera) throw error;
       return frame(request);
     });
@@ -65,7 +69,7 @@ export function followingDeploys(first: Camera, lookup: CameraLookup): Camera {
     get minLagMs() {
       return current().stream?.minLagMs;
     },
-    frames: (request) => frames({ ...request, meterings }),
+    frames: (request) => frames({ ...request, ...ofScan }),
   };
   return {
     get isReal() {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 
-import type { Camera, Frame } from '../camera/camera';
+import type { Camera, Frame, FrameRequest } from '../camera/camera';
 import { type CameraOptions, createCamera } from '../camera/create-camera';
 import { type Clock, fasterClock } from '../core/clock';
 import { notConfigured, StageError } from '../core/errors';
@@ -100,7 +100,7 @@ export class Cameras {
   }
 
   /** Chooses a camera for one scan, which goes on with its node's new fields after a deploy. */
-  acrossDeploys(wanted?: string): Camera {
+  acrossDeploys(wanted: string | undefined, scan: Pick<FrameRequest, 'scanEnded'> = {}): Camera {
     const { id, camera: first } = this.entryOf(wanted);
     const now = (): Camera | undefined => {
       const entry = this.entries.get(id);
@@ -112,7 +112,7 @@ export class Cameras {
       }
       return this.choose(id);
     };
-    return followingDeploys(first, { now, deployed });
+    return followingDeploys(first, { now, deployed }, scan);
   }
 
   async close(): Promise<void> {
@@ -124,7 +124,8 @@ export class Cameras {
   open({ source, specimen = 'dense', ...fields }: CameraFields): Camera {
     const { port, clock } = this;
     if (source !== 'simulator') {
-      return createCamera({ ...fields, source, address: port.serverAddress, clock });
+      const { serverAddress: address, queues } = port;
+      return createCamera({ ...fields, source, address, queues, clock });
     }
     if (!port.isSimulated) {
       throw notConfigured(

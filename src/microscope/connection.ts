@@ -34,6 +34,7 @@ export class Connection {
   private outage: { error: Error; attemptBegan: number } | undefined;
   private attemptEnded = deferred();
   private retryDelay: Deferred<void> | undefined;
+  private earlierMove: Promise<void> | undefined;
   private halter = new AbortController();
   private readonly closer = new AbortController();
   private running: Promise<void> | undefined;
@@ -74,9 +75,11 @@ export class Connection {
     return this.require();
   }
 
-  /** Halts a move from before this connection, now or as soon as the board is reached. */
-  haltEarlierMove(): void {
-    if (!this.current) this.halter.abort();
+  /** Halts a move from before this connection: now, and waits for that, or once it is reached. */
+  async haltEarlierMove(): Promise<void> {
+    if (this.current) return;
+    this.halter.abort();
+    await this.earlierMove?.catch(ignore);
   }
 
   async close(): Promise<void> {
@@ -110,7 +113,8 @@ export class Connection {
     try {
       driver = await connect(this.closer.signal);
       this.closer.signal.throwIfAborted();
-      await driver.waitUntilStill(this.halter.signal);
+      this.earlierMove = driver.waitUntilStill(this.halter.signal);
+      await this.earlierMove;
       await prepare(driver);
       driver.lost.throwIfAborted();
       const connectedAt = clock.now();

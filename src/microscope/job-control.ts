@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput, StageError } from '../core/errors';
 import { quote } from '../core/text';
-import { waitAtMost } from '../core/waiting';
+import { ignore, waitAtMost } from '../core/waiting';
 import { Interruption } from '../jobs/interruption';
 import type { Job } from '../jobs/job';
 import type { EditRequest } from '../scan/plan/edit';
@@ -13,7 +13,7 @@ const HALTING_MARGIN_MS = 1000;
 export async function stopAll({ microscope }: Call): Promise<void> {
   const { scheduler, stage, connection, settings, host } = microscope;
   const ended = scheduler.stop(new Interruption('stop'), (job) => job.isListed);
-  connection.haltEarlierMove();
+  const halted = connection.driver?.others?.halt().catch(ignore) ?? connection.haltEarlierMove();
   // The link may be failing at this moment, and take the stop with it.
   void ended.then(() => connection.haltEarlierMove());
   if (stage.isUnstoppable) {
@@ -24,7 +24,7 @@ export async function stopAll({ microscope }: Call): Promise<void> {
     );
   }
   const ms = (microscope.isDeaf ? settings.values.maxMoveTime * 1000 : 0) + HALTING_MARGIN_MS;
-  await waitAtMost(scheduler.ownerLeft(), { clock: host.clock, ms });
+  await waitAtMost(Promise.all([scheduler.ownerLeft(), halted]), { clock: host.clock, ms });
 }
 
 /** Cancels the job with this id, or else the one that has the stage. */

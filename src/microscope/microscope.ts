@@ -22,6 +22,8 @@ import { Tracker } from '../stage/tracker';
 import { Cameras } from './cameras';
 import { Connection, notConnected } from './connection';
 import { Events } from './events';
+import { adoptGeometry } from './geometry';
+import { followOthers } from './other-clients';
 import type { Port } from './port';
 import { ScanJobs } from './scan/scan-jobs';
 import type { Status } from './status';
@@ -141,7 +143,9 @@ export class Microscope {
       await unlessAborted(this.storage.require(), job.cancel);
       await unlessAborted(this.settings.readyToMove(), job.cancel);
       const { tracker } = this.stage;
-      if (driver.traits.movedByOthers || tracker.track.pending) await tracker.check(driver);
+      await tracker.followGeometry();
+      await driver.others?.refreshCount(job.cancel);
+      if (driver.others || tracker.track.pending) await tracker.check(driver);
       job.cancel.throwIfAborted();
     }
     return driver;
@@ -190,12 +194,14 @@ export class Microscope {
       connect: async (signal) => {
         await settings.ready();
         await this.stage.tracker.load();
-        return port.connect(signal, this.stage.tracker.lastTrack);
+        return port.connect(signal, () => this.stage.tracker.lastTrack);
       },
       prepare: async (driver) => {
         const isFirstRealBoard = !port.isSimulated && !this.stage.tracker.lastTrack;
         if (isFirstRealBoard) await dropSimulatedCalibration(host, settings);
+        await adoptGeometry(this, driver);
         await this.stage.tracker.check(driver);
+        if (driver.others) followOthers(this, driver).catch(ignore);
         await settings.attach(driver);
         // Now, so that a scans folder which is gone or in use is told of before a scan needs it.
         this.storage.allRoots().catch((error: unknown) => host.warn(messageOf(error)));

@@ -15,6 +15,7 @@ import {
 import { type Changes, isWritable, type Setting, type Values } from '../settings/setting';
 import { withMirrored } from '../settings/stored-positions';
 import type { Call } from './action';
+import { geometryChange } from './geometry';
 import { declarationsFor, writableValues } from './read-settings';
 
 type Writer = Pick<Call, 'microscope' | 'job' | 'labelOf' | 'remote'>;
@@ -80,14 +81,19 @@ function apply(decide: (values: Values) => Changes, call: Writer): Promise<void>
       const names = onBoard.map(({ name }) => name);
       await settings.refresh(names, driver);
     }
+    if (waits) await settings.ready();
+    const geometry = waits ? await geometryChange(decide(settings.values), microscope) : undefined;
     await settings.change((values) => {
-      const changes = decide(values);
+      const changes = new Map([...decide(values), ...(geometry?.resets ?? [])]);
       // A request that has the stage to itself is all that keeps it busy.
       const isOnlyBusy = microscope.scheduler.owner === job && microscope.state === 'busy';
       const state = isOnlyBusy ? 'idle' : microscope.state;
       checkAllowed(changes, call, { driver, state, values });
       return withMirrored(changes, values, declarations);
     }, driver);
+    if (!geometry) return;
+    job.warn(geometry.warning);
+    await microscope.stage.tracker.followGeometry();
   };
   const commitWhenReady = async (): Promise<void> =>
     commit(onBoard.length > 0 ? await microscope.ready(job) : undefined);

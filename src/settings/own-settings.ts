@@ -12,6 +12,9 @@ import type { Declarations, Setting, Values } from './setting';
 const TEXT = { type: 'string' } as const;
 const FLAG = { type: 'boolean' } as const;
 
+// Flows from before these settings may have their own of the same name.
+const LATER_BUILT_INS = ['geometry', 'fieldWidth'];
+
 const OWN_SETTING = objectOf(
   {
     name: {
@@ -63,7 +66,8 @@ export function declareOwnSettings(declared: unknown, compile: CompileExpression
     });
     const hidden = hiddenAmong(all);
     for (const own of all) {
-      if (own.name in BUILT_IN_SETTINGS || declarations.has(own.name)) {
+      const isBuiltIn = own.name in BUILT_IN_SETTINGS && !LATER_BUILT_INS.includes(own.name);
+      if (isBuiltIn || declarations.has(own.name)) {
         throw invalidInput(`The name "${own.name}" is taken. Choose another.`);
       }
       const isHidden = hidden.has(own.name);

@@ -55,6 +55,8 @@ export interface Setting<T = unknown, In = T> {
   persist?: 'both' | 'load' | 'save' | 'none';
   /** Nothing moves while `settings.json` has a misspelling of its name. */
   guardsTravel?: boolean;
+  /** It holds only for the geometry that it was set in. */
+  dependsOnGeometry?: boolean;
   /** A scan's channel may hold it. */
   perChannel?: boolean;
   board?: BoardAccess<T>;

@@ -29,14 +29,24 @@ export async function setAside(
   settings: Settings,
   candidates: readonly string[],
 ): Promise<string | undefined> {
+  const copy = await keepCopy(settings, candidates);
+  if (copy) await settings.change(() => copy.resets);
+  return copy?.text;
+}
+
+/** Copies the named settings that have a value, and gives the changes that would drop them. */
+export async function keepCopy(
+  settings: Settings,
+  candidates: readonly string[],
+): Promise<{ resets: Changes; text: string } | undefined> {
   const { values, declarations } = settings;
   const names = candidates.filter(
     (name) => !isDeepStrictEqual(values[name], declarations.get(name)?.default),
   );
   if (names.length === 0) return undefined;
   const path = await settings.setAside(Object.fromEntries(names.map((n) => [n, values[n]])));
-  await settings.change(() => new Map(names.map((name) => [name, undefined])));
-  return `${names.join(' and ')} were set aside in ${path}`;
+  const resets = new Map(names.map((name) => [name, undefined]));
+  return { resets, text: `${names.join(' and ')} were set aside in ${path}` };
 }
 
 /** Adds to a change of `invert` the mirrored values of the settings that it leaves out. */

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
-import { ORIGIN, type PerAxis, type Position, perAxis } from '../core/position';
+import { type DeltaShape, toSample } from '../core/kinematics';
+import { add, ORIGIN, type PerAxis, type Position, perAxis } from '../core/position';
 import { type AxisEnds, deflection, type Gears, runoutAt, turn } from './gears';
 
 /** How the stage differs from an ideal one. */
@@ -13,6 +14,8 @@ export interface MechanicsOptions {
   drift: Partial<Position>;
   /** The most steps by which uneven gears put x and y off; it is the same at each visit. */
   runout: number;
+  /** Gives the shape of a Delta Stage, whose slack and ends are those of its motors. */
+  delta: () => DeltaShape | undefined;
 }
 
 const DEFAULT_SLACK = 80;
@@ -49,7 +52,7 @@ export class Mechanics {
     { motor = ORIGIN, ...options }: Partial<MechanicsOptions> & { motor?: Position } = {},
   ) {
     const { slack = DEFAULT_SLACK, ends = DEFAULT_ENDS, drift = {}, runout = 0 } = options;
-    this.options = { slack, ends, drift, runout };
+    this.options = { slack, ends, drift, runout, delta: options.delta ?? (() => undefined) };
     this.slack = typeof slack === 'number' ? perAxis(() => slack) : slack;
     this.builtAt = clock.now();
     this.resting = perAxis((axis) => {
@@ -65,12 +68,13 @@ export class Mechanics {
 
   /** Where the sample really is, after slack, ends, runout and drift; it may be fractional. */
   get sample(): Position {
-    const [gears, { ends, drift, runout }] = [this.gearsNow(), this.options];
+    const [gears, { ends, drift, runout, delta }] = [this.gearsNow(), this.options];
     const { x, y, z } = perAxis((axis) => deflection(gears[axis], ends[axis] ?? {}));
     const pushed = { x: x.along + y.sideways + z.sideways, y: y.along + x.sideways, z: z.along };
     const seconds = (this.clock.now() - this.builtAt) / 1000;
     const off = runoutAt(pushed, runout);
-    return perAxis((axis) => pushed[axis] + off[axis] + (drift[axis] ?? 0) * seconds);
+    const at = toSample(add(pushed, off), delta());
+    return perAxis((axis) => at[axis] + (drift[axis] ?? 0) * seconds);
   }
 
   /** The most steps that any motor has ever pushed past an end. */

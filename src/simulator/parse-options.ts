@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { notConfigured, StageError } from '../core/errors';
+import { STOCK_DELTA } from '../core/kinematics';
 import { quote, suggest } from '../core/text';
 import { FAMILY_NAMES } from './families';
 import { resolveBuild, type SimulatorOptions } from './options';
@@ -40,6 +41,10 @@ const PARSERS = {
   speed: (value, name) => ({ speed: between([0.1, 1_000_000], value, name) }),
   slack: (value, name) => ({ mechanics: { slack: between([0, 10_000], value, name) } }),
   runout: (value, name) => ({ mechanics: { runout: between([0, 500], value, name) } }),
+  geometry: (value, name) => {
+    const isDelta = oneOf(['cartesian', 'delta'], value, name) === 'delta';
+    return { mechanics: { delta: () => (isDelta ? STOCK_DELTA : undefined) } };
+  },
   eeprom: (value, name) => ({ eeprom: oneOf(['used', 'blank'], value, name) }),
   reset: (value, name) => ({ resetsOnOpen: oneOf(['on-open', 'never'], value, name) !== 'never' }),
 } satisfies Record<string, OptionParser>;

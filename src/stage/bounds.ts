@@ -1,14 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import {
-  AXES,
-  type Axis,
-  MAX_STEPS,
-  type PerAxis,
-  type Position,
-  perAxis,
-  subtract,
-} from '../core/position';
+import { AXES, type Axis, MAX_STEPS, type PerAxis, type Position, perAxis } from '../core/position';
 import type { AllowedLeg, Modules } from '../drivers/driver';
 import type { SettingValues } from '../settings/built-in';
 
@@ -71,14 +63,14 @@ export function checkLegs(
   }
 }
 
-/** Checks one move, and gives it as a driver takes it; `flip` gives the board's directions. */
+/** Checks one move of the sample, and gives its motor steps as a driver takes them. */
 export function allowedLeg(
   from: Position,
   to: Position,
-  check: { bounds: Bounds; what: () => string; flip: (leg: Position) => Position },
+  check: { bounds: Bounds; what: () => string; motorLegTo: (to: Position) => Position },
 ): AllowedLeg {
   checkLegs(from, [to], check);
-  return check.flip(subtract(to, from)) as AllowedLeg;
+  return check.motorLegTo(to) as AllowedLeg;
 }
 
 function outOfLimits(

@@ -68,7 +68,7 @@ async function backOff({ stage }: StageParts, target: Switch, stop: AbortSignal)
   const steps = partOf(stage.driver, 'endstops').runUp[target.end];
   const whole = { ...ORIGIN, [target.axis]: target.end === 'min' ? steps : -steps };
   let from = ORIGIN;
-  for (const to of pieces(ORIGIN, whole, stage.longestPiece)) {
+  for (const to of pieces(ORIGIN, whole, Math.ceil(steps / stage.longestPiece))) {
     await stage.sendLeg(unchecked(subtract(to, from)), { stop });
     from = to;
   }

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
+import { type DeltaShape, toMotors } from '../core/kinematics';
 import { clamp } from '../core/numbers';
 import {
   AXES,
   add,
   longestAxis,
   MAX_STEPS,
+  ORIGIN,
+  type PerAxis,
   type Position,
   perAxis,
   round,
@@ -17,8 +20,10 @@ import type { Driver, Timing } from '../drivers/driver';
 const FASTEST_STEP_US = 110;
 const THREE_AXES_STEP_US = 290;
 const THREE_SWITCHES_US = 370;
+/** The most by which rounding makes a Delta Stage's motor steps differ from those planned. */
+const ROUNDING_STEPS = 2;
 
-/** How far, and which way, each axis has gone since it last reversed; 0 if it has never moved. */
+/** How far, and which way, each motor has gone since it last reversed; 0 if it has never moved. */
 export type TravelSinceReversal = Position;
 
 /** What a move's legs are worked out from. */
@@ -32,6 +37,18 @@ export interface MoveRules {
   /** Its sign is the direction of the final approach, and 0 is no correction. */
   backlash: Position;
   zTowardSample: 1 | -1 | null;
+  /** A Delta Stage takes up the slack of all its motors with the correction of z. */
+  delta?: { shape: DeltaShape; invert: PerAxis<boolean>; zBound: Record<'min' | 'max', number> };
+}
+
+/** Gives the motors' steps for a leg; a motor counts up as its axis, or a Delta Stage's z, does. */
+export function motorLeg(leg: Position, { delta }: Pick<MoveRules, 'delta'>): Position {
+  if (!delta) return leg;
+  const { shape, invert } = delta;
+  return toMotors(
+    perAxis((axis) => (invert[axis] === invert.z ? leg[axis] : -leg[axis])),
+    shape,
+  );
 }
 
 /** Adds one more leg to the travel; gears that have never turned are taken to be engaged. */
@@ -46,20 +63,47 @@ function along(before: number, steps: number): number {
 }
 
 /** Gives the end of each leg of a move, the target last; there is none if nothing need move. */
-export function waypoints(
-  start: MoveStart,
-  target: Position,
-  { backlash, zTowardSample }: MoveRules,
-): Position[] {
+export function waypoints(start: MoveStart, target: Position, rules: MoveRules): Position[] {
+  const all = (rules.delta ? deltaWaypoints : cartesianWaypoints)(start, target, rules);
+  return all.filter((point, index) => !samePosition(point, all[index - 1] ?? start.position));
+}
+
+function isEngaged(travel: number, correction: number): boolean {
+  return travel === 0 || travel * correction >= correction ** 2;
+}
+
+function cartesianWaypoints(start: MoveStart, target: Position, rules: MoveRules): Position[] {
+  const { backlash, zTowardSample } = rules;
   const from = start.position;
   const direct = travelAfter(start.travelSinceReversal, subtract(target, from));
-  const overshoot = perAxis((axis) => {
-    const correction = backlash[axis];
-    const isEngaged = direct[axis] === 0 || direct[axis] * correction >= correction ** 2;
-    return isEngaged ? target[axis] : target[axis] - correction;
-  });
-  const all = inSafeOrder({ from, overshoot, target }, zTowardSample);
-  return all.filter((point, index) => !samePosition(point, all[index - 1] ?? from));
+  const overshoot = perAxis((axis) =>
+    isEngaged(direct[axis], backlash[axis]) ? target[axis] : target[axis] - backlash[axis],
+  );
+  return inSafeOrder({ from, overshoot, target }, zTowardSample);
+}
+
+// Only a move in z turns all three motors the same way, so a corrected move ends with one.
+function deltaWaypoints(start: MoveStart, target: Position, rules: MoveRules): Position[] {
+  const from = start.position;
+  const towards = (end: Position): Position[] =>
+    inSafeOrder({ from, overshoot: end, target: end }, rules.zTowardSample);
+  const direct = towards(target);
+  const travel = direct.reduce(
+    (sum, end, at) => travelAfter(sum, motorLeg(subtract(end, direct[at - 1] ?? from), rules)),
+    start.travelSinceReversal,
+  );
+  const correction = deltaCorrection(target.z, rules);
+  const steps = motorLeg({ ...ORIGIN, z: correction }, rules).z;
+  const needed = Math.sign(steps) * Math.max(1, Math.abs(steps) - ROUNDING_STEPS);
+  if (AXES.every((motor) => isEngaged(travel[motor], needed))) return direct;
+  return [...towards({ ...target, z: target.z - correction }), target];
+}
+
+// Every move overshoots in z, so beside a limit it does that on the other side.
+function deltaCorrection(z: number, { backlash, delta }: MoveRules): number {
+  const { min = -Infinity, max = Infinity } = delta?.zBound ?? {};
+  const fits = (correction: number): boolean => z - correction >= min && z - correction <= max;
+  return fits(backlash.z) || !fits(-backlash.z) ? backlash.z : -backlash.z;
 }
 
 // z backs away from the sample before x and y move, and approaches it after.
@@ -104,10 +148,24 @@ function slowestStepTime({ endstops }: Driver['modules']): number {
   return THREE_AXES_STEP_US + (endstops ? THREE_SWITCHES_US : 0);
 }
 
-/** Gives the ends of equal pieces of a straight leg. */
-export function* pieces(from: Position, to: Position, longest: number): Generator<Position> {
+/** Gives the number of commands for a leg, none of which may have over `longest` motor steps. */
+export function commandsFor(
+  leg: Position,
+  rules: Pick<MoveRules, 'delta'>,
+  longest: number,
+): number {
+  if (!rules.delta) return Math.ceil(longestAxis(leg) / longest);
+  // A piece ends on a whole step of the sample, which may be several of a motor.
+  const oneStep = Math.max(
+    ...AXES.map((it) => longestAxis(motorLeg({ ...ORIGIN, [it]: 1 }, rules))),
+  );
+  const room = Math.max(1, longest - AXES.length * (oneStep + 1));
+  return Math.max(1, Math.ceil(longestAxis(motorLeg(leg, rules)) / room));
+}
+
+/** Gives the ends of so many equal pieces of a straight leg. */
+export function* pieces(from: Position, to: Position, count: number): Generator<Position> {
   const leg = subtract(to, from);
-  const count = Math.ceil(longestAxis(leg) / longest);
   for (let piece = 1; piece <= count; piece++) {
     yield add(from, round(perAxis((axis) => (leg[axis] * piece) / count)));
   }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Clock } from '../core/clock';
 import { messageOf } from '../core/errors';
+import { type DeltaShape, toSample } from '../core/kinematics';
 import {
   type Axis,
   add,
@@ -8,6 +9,7 @@ import {
   ORIGIN,
   type Position,
   perAxis,
+  round,
   subtract,
 } from '../core/position';
 import { ignore, sleep } from '../core/waiting';
@@ -15,7 +17,16 @@ import { type AllowedLeg, type Driver, MoveRefused } from '../drivers/driver';
 import type { Job } from '../jobs/job';
 import type { Settings } from '../settings/settings';
 import { allowedLeg, type Bounds, checkLegs, UNBOUNDED } from './bounds';
-import { longestPiece, type MoveRules, type MoveStart, pieces, waypoints } from './legs';
+import { checkGeometry, moveRules } from './delta';
+import {
+  commandsFor,
+  longestPiece,
+  type MoveRules,
+  type MoveStart,
+  motorLeg,
+  pieces,
+  waypoints,
+} from './legs';
 import { faultOfMove, type MoveFault, trustError } from './move-fault';
 import { longestLoggedPiece, withHeights } from './picture-log';
 import { Reversals } from './slack';
@@ -59,9 +70,14 @@ export class Stage {
     return this.tracker.position;
   }
 
+  /** A cartesian stage has none. */
+  get delta(): DeltaShape | undefined {
+    return this.tracker.lastTrack?.delta;
+  }
+
   get moveStart(): MoveStart {
     const { tracker, position } = this;
-    return { position, travelSinceReversal: tracker.flip(tracker.track.travelSinceReversal) };
+    return { position, travelSinceReversal: this.flipMotors(tracker.track.travelSinceReversal) };
   }
 
   /** The most steps that one command may have. */
@@ -70,12 +86,14 @@ export class Stage {
   }
 
   rules({ backlash }: Pick<MoveOptions, 'backlash'> = {}): MoveRules {
-    const { values } = this.settings;
-    return { backlash: backlash ?? values.backlash ?? ORIGIN, zTowardSample: values.zTowardSample };
+    const { delta: shape } = this;
+    const delta = shape && { shape, bounds: this.bounds() };
+    return moveRules(this.settings.values, { backlash, delta });
   }
 
   bounds({ searching }: Pick<MoveOptions, 'searching'> = {}): Bounds {
-    const bounds = this.tracker.bounds(this.driver);
+    // A Delta Stage's switches end the travel of a motor, and not of an axis.
+    const bounds = this.tracker.bounds(this.delta ? undefined : this.driver.modules.endstops);
     return searching
       ? perAxis((axis) => (searching.includes(axis) ? UNBOUNDED : bounds[axis]))
       : bounds;
@@ -84,10 +102,12 @@ export class Stage {
   /** Gives the target that shifts the sample itself by a distance, through gears with slack. */
   targetOfShift(shift: Position, options: { slack: Position; backlash?: Position }): Position {
     const { tracker, reversals } = this;
-    const { backlash } = this.rules(options);
-    const direction = tracker.flip(perAxis((axis) => backlash[axis] || shift[axis]));
-    const ahead = reversals.slackAhead(tracker.track.travelSinceReversal, options.slack, direction);
-    return add(add(this.position, shift), tracker.flip(ahead));
+    const rules = this.rules(options);
+    const steps = motorLeg(shift, rules);
+    const last = perAxis((motor) => rules.backlash[rules.delta ? 'z' : motor] || steps[motor]);
+    const { travelSinceReversal: travel } = tracker.track;
+    const ahead = reversals.slackAhead(travel, options.slack, this.flipMotors(last));
+    return add(add(this.position, shift), tracker.flip(round(toSample(ahead, this.delta))));
   }
 
   /** Runs a picture scan, or a search for it, in short moves that are each synced before. */
@@ -103,14 +123,18 @@ export class Stage {
   /** Moves to a target; nothing moves unless every leg is within the bounds. */
   async moveTo(target: Position, options: MoveOptions): Promise<void> {
     const what = (): string => `The move to ${formatPosition(target)}`;
-    const ends = waypoints(this.moveStart, target, this.rules(options));
+    const { tracker, delta } = this;
+    checkGeometry(this.driver, delta);
+    const rules = this.rules(options);
+    const ends = waypoints(this.moveStart, target, rules);
     checkLegs(this.position, ends, { bounds: this.bounds(options), what });
-    const flip = (leg: Position): Position => this.tracker.flip(leg);
+    const check = { what, motorLegTo: (to: Position) => tracker.motorLegTo(to) };
     for (const end of ends) {
-      for (const piece of pieces(this.position, end, this.longestPieceTo(end))) {
+      const count = commandsFor(subtract(end, this.position), rules, this.longestPieceTo(end));
+      for (const piece of pieces(this.position, end, count)) {
         // The limits may have been narrowed since the move began.
-        const leg = allowedLeg(this.position, piece, { bounds: this.bounds(options), what, flip });
-        await this.sendLeg(leg, { stop: options.signal });
+        const leg = allowedLeg(this.position, piece, { ...check, bounds: this.bounds(options) });
+        await this.sendLeg(leg, { stop: options.signal, aim: delta && tracker.toPhysical(piece) });
       }
     }
     options.signal.throwIfAborted();
@@ -122,11 +146,11 @@ export class Stage {
    */
   async sendLeg(
     leg: AllowedLeg,
-    options: { stop: AbortSignal; seeking?: 'min' | 'max' },
+    options: { stop: AbortSignal; seeking?: 'min' | 'max'; aim?: Position },
   ): Promise<void> {
-    const { stop, seeking } = options;
+    const { stop, seeking, aim } = options;
     stop.throwIfAborted();
-    const { driver, tracker } = this;
+    const { driver, tracker, position: start } = this;
     const [from, to] = [tracker.track.count, add(tracker.track.count, leg)];
     const scan = this.pictureScan;
     const move = async (before: Track): Promise<{ track: Track; fault?: MoveFault | false }> => {
@@ -135,7 +159,7 @@ export class Stage {
       if (lost.aborted) throw new MoveRefused('NOT_CONNECTED', messageOf(lost.reason));
       const count = unwrapped(await driver.moveBy(leg, stop), to, traits.countRange);
       const found = await faultOfMove(driver, { from, to, count, wasStopped: stop.aborted });
-      const track = arrived(before, count);
+      const track = arrived({ ...before, pending: { to, aim } }, count);
       this.reversals.note(before.travelSinceReversal, track.travelSinceReversal);
       const isSought = seeking !== undefined && found?.code === 'ENDSTOP';
       // Only a min switch renumbers the count.
@@ -146,9 +170,10 @@ export class Stage {
     };
     const isSynced = scan !== undefined;
     const { fault } = await this.whileMotorsTurn(() =>
-      tracker.changeCount({ to }, move, { isSynced }),
+      tracker.changeCount({ to, aim }, move, { isSynced }),
     );
-    if (leg.x !== 0 || leg.y !== 0) this.sidewaysStillSince = this.stillSince;
+    const { x, y } = subtract(this.position, start);
+    if (x !== 0 || y !== 0) this.sidewaysStillSince = this.stillSince;
     if (!fault) return;
     tracker.reportLoss();
     throw trustError(fault);
@@ -189,10 +214,16 @@ export class Stage {
     return this.tracker.close();
   }
 
-  // Another client's moves are in no record, so there a log would prove nothing.
+  // Between the board's directions and those of `motorLeg`, either way.
+  private flipMotors(steps: Position): Position {
+    if (!this.delta) return this.tracker.flip(steps);
+    return this.settings.values.invert.z ? subtract(ORIGIN, steps) : steps;
+  }
+
+  // No search is made on a Delta Stage, nor where other clients' moves are in no record.
   private get pictureScan(): string | undefined {
     for (const [job, id] of this.pictureScans) {
-      if (job.hasStage && !this.driver.traits.movedByOthers) return id;
+      if (job.hasStage && !this.driver.others && !this.delta) return id;
     }
     return undefined;
   }

@@ -6,7 +6,16 @@ import { messageOf } from '../core/errors';
 import type { Host } from '../core/host';
 import { AXES, ORIGIN } from '../core/position';
 import { usingPath } from '../core/safe-files';
-import { allAxes, INTEGER, labelAt, objectOf, objectWith, someAxes, TEXT } from '../core/schema';
+import {
+  allAxes,
+  INTEGER,
+  labelAt,
+  NUMBER,
+  objectOf,
+  objectWith,
+  someAxes,
+  TEXT,
+} from '../core/schema';
 import { VersionedFile } from '../core/versioned-file';
 import { ignore, Sequence } from '../core/waiting';
 import { fromStoredKeys, toStoredKeys } from './stored-keys';
@@ -44,8 +53,10 @@ const TRACK = objectWith(
   {
     lostBecause: TEXT,
     uncertainty: objectWith({ from: COUNT, to: COUNT, isStraight: FLAG }),
-    pending: objectOf({ to: COUNT, because: TEXT, towards: COUNT }),
+    pending: objectOf({ to: COUNT, aim: COUNT, because: TEXT, towards: COUNT }),
     pictureLog: PICTURE_LOG,
+    delta: objectWith({ h: NUMBER, a: NUMBER, b: NUMBER, angle: NUMBER }),
+    aim: COUNT,
   },
 );
 const SAVED = objectWith(

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { randomUUID } from 'node:crypto';
+import { type DeltaShape, toMotors, toSample } from '../core/kinematics';
 import {
   AXES,
   type Axis,
@@ -8,6 +9,7 @@ import {
   ORIGIN,
   type Position,
   perAxis,
+  round,
   samePosition,
   subtract,
 } from '../core/position';
@@ -20,9 +22,10 @@ import { extentOf, NO_UNCERTAINTY, shifted, type Uncertainty, widened } from './
 const TORN_COUNT_STEPS = 256;
 
 /**
- * All that is known of where the stage is, in the board's directions. `count + countOffset` is the
- * physical position, which keeps its meaning across resets and zeroes until `coordinatesId`
- * changes. Users see it less `origin`, and inverted where they chose.
+ * All that is known of where the stage is, in the board's directions. `count + countOffset` is
+ * where the motors are, and gives the sample's physical position, which keeps its meaning across
+ * resets and zeroes until `coordinatesId` changes. Users see it less `origin`, and inverted where
+ * they chose.
  */
 export interface Track {
   /** The count last read back. */
@@ -44,12 +47,18 @@ export interface Track {
   switches: Record<'min' | 'max', Partial<Position>>;
   pending?: Pending;
   pictureLog?: PictureLog;
+  /** A cartesian stage has none. */
+  delta?: DeltaShape;
+  /** The physical position last asked for, which a Delta Stage's motors only come close to. */
+  aim?: Position;
 }
 
 /** Something that changes the count, and whose end has not been seen. */
 export interface Pending {
   /** The count that confirms it, where one can. */
   to?: Position;
+  /** The physical position that this count stands for on a Delta Stage. */
+  aim?: Position;
   /** Otherwise, why the position is untrusted if its end is never seen. */
   because?: string;
   /** After a power cut, the count that the last move was sent to, if that is certain. */
@@ -57,26 +66,45 @@ export interface Pending {
 }
 
 /** Starts the track of a stage that is seen for the first time. */
-export function firstTrack(count: Position): Track {
+export function firstTrack(count: Position, delta?: DeltaShape): Track {
   const zeroes = { countOffset: ORIGIN, origin: ORIGIN, travelSinceReversal: ORIGIN };
   const trust = { coordinatesId: randomUUID(), trustEpoch: 0, lost: [] };
-  return { count, anchor: count, switches: { min: {}, max: {} }, ...zeroes, ...trust };
+  const anchor = round(toSample(count, delta));
+  return { count, anchor, delta, switches: { min: {}, max: {} }, ...zeroes, ...trust };
+}
+
+/** Gives where the motors are, in steps that no reset or zero renumbers. */
+export function motorsOf({ count, countOffset }: Track): Position {
+  return add(count, countOffset);
 }
 
 /** Gives the physical position. */
-export function physical({ count, countOffset }: Track): Position {
-  return add(count, countOffset);
+export function physical(track: Track): Position {
+  const { aim, delta } = track;
+  const motors = motorsOf(track);
+  return aim && samePosition(toMotors(aim, delta), motors) ? aim : round(toSample(motors, delta));
 }
 
 /** Takes a count that was read back after the motors turned to it. */
 export function arrived(track: Track, count: Position): Track {
+  const { pending } = track;
   const travelSinceReversal = travelAfter(track.travelSinceReversal, subtract(count, track.count));
-  return { ...track, count, travelSinceReversal, pending: undefined };
+  const aim = pending?.to && samePosition(count, pending.to) ? pending.aim : track.aim;
+  return { ...track, count, aim, travelSinceReversal, pending: undefined };
 }
 
 /** Takes a count that changed while the stage stood still. */
 export function renumbered(track: Track, count: Position): Track {
-  return { ...track, count, countOffset: subtract(physical(track), count), pending: undefined };
+  return { ...track, count, countOffset: subtract(motorsOf(track), count), pending: undefined };
+}
+
+/** Begins the coordinates of another geometry, whose zero is at the same turn of the motors. */
+export function inGeometry(track: Track, delta: DeltaShape | undefined): Track {
+  const converted = (at: Position): Position => round(toSample(toMotors(at, track.delta), delta));
+  const { coordinatesId, switches } = firstTrack(ORIGIN);
+  const places = { origin: converted(track.origin), anchor: converted(track.anchor) };
+  const outdated = { aim: undefined, pictureLog: undefined };
+  return { ...track, ...places, ...outdated, delta, coordinatesId, switches };
 }
 
 /** Marks axes as not to be trusted. */
@@ -97,19 +125,22 @@ export function axesEndingAtZero(from: Position, to: Position, { modules }: Driv
   return modules.endstops?.min ? AXES.filter((axis) => to[axis] === 0 && from[axis] > 0) : [];
 }
 
-// The count of a board that has lost it: zeroes, or the -1s of a blank EEPROM.
-function isBlank({ x, y, z }: Position): boolean {
+/** Tells whether a count is that of a board which has lost it: zeroes, or a blank EEPROM's -1s. */
+export function isBlank({ x, y, z }: Position): boolean {
   return (x === 0 || x === -1) && y === x && z === x;
 }
 
 /** Decides what a count that is read at rest means, such as after a connection. */
-export function reconciled(track: Track, reading: Position, driver: Driver): Track {
+export function reconciled(
+  track: Track,
+  { reading, wasReset }: { reading: Position; wasReset: boolean },
+  driver: Driver,
+): Track {
   const { pending } = track;
   const expected = pending?.to ?? track.count;
   const count = unwrapped(reading, expected, driver.traits.countRange);
-  const wasReset = isBlank(reading);
   if (!pending && samePosition(count, expected)) return track;
-  if (!pending && driver.traits.movedByOthers && !wasReset) return arrived(track, count);
+  if (!pending && driver.others && !wasReset) return arrived(track, count);
   const canConfirm =
     pending?.to && !wasReset && axesEndingAtZero(track.count, expected, driver).length === 0;
   if (canConfirm && samePosition(count, expected)) return arrived(track, count);
@@ -122,7 +153,7 @@ export function reconciled(track: Track, reading: Position, driver: Driver): Tra
   const lost = distrusted(wasReset ? renumbered(track, count) : arrived(track, count), because);
   const uncertainty = uncertaintyOf(track, wasReset ? undefined : count, driver);
   if (!uncertainty) return lost;
-  return { ...lost, uncertainty: shifted(uncertainty, subtract(physical(track), physical(lost))) };
+  return { ...lost, uncertainty: shifted(uncertainty, subtract(motorsOf(track), motorsOf(lost))) };
 }
 
 // From the position last recorded, given the board's count unless it has forgotten that.
@@ -134,7 +165,7 @@ function uncertaintyOf(
   const { pending, count: from } = track;
   const before = track.lost.length === 0 ? NO_UNCERTAINTY : track.uncertainty;
   const to = pending ? (pending.to ?? pending.towards) : from;
-  if (!before || !to || driver.traits.movedByOthers) return undefined;
+  if (!before || !to || driver.others) return undefined;
   const move = subtract(to, from);
   if (!count) return widened(before, move);
   if (samePosition(count, to) && axesEndingAtZero(from, to, driver).length === 0) {
@@ -149,10 +180,11 @@ function uncertaintyOf(
 
 /** Trusts the stage to be at a physical position. */
 export function accepted(track: Track, at: Position): Track {
-  const countOffset = subtract(at, track.count);
+  const motors = samePosition(at, physical(track)) ? motorsOf(track) : toMotors(at, track.delta);
+  const countOffset = subtract(motors, track.count);
   const trustEpoch = track.trustEpoch + (samePosition(countOffset, track.countOffset) ? 0 : 1);
   const trust = { trustEpoch, lost: [], lostBecause: undefined, uncertainty: undefined };
-  return { ...track, ...trust, countOffset, anchor: at };
+  return { ...track, ...trust, countOffset, anchor: at, aim: track.delta && at };
 }
 
 /** Trusts a position that a search has found to be out by so much; the reach stays where it was. */
@@ -170,5 +202,6 @@ export function zeroed(track: Track): Track {
   const here = physical(track);
   if (track.lost.length === 0) return { ...track, origin: here, anchor: here };
   const { count, travelSinceReversal } = track;
-  return { ...firstTrack(count), travelSinceReversal, origin: count };
+  const fresh = firstTrack(count, track.delta);
+  return { ...fresh, travelSinceReversal, origin: fresh.anchor };
 }

@@ -1,14 +1,27 @@
 // SPDX-License-Identifier: Apache-2.0
+import { isDeepStrictEqual } from 'node:util';
 import { StageError } from '../core/errors';
+import { toMotors } from '../core/kinematics';
 import { AXES, add, type Position, samePosition, subtract } from '../core/position';
 import { type Deferred, deferred } from '../core/waiting';
-import { type Driver, MoveRefused } from '../drivers/driver';
+import { type Driver, type Modules, MoveRefused } from '../drivers/driver';
+import { deltaOf } from '../settings/built-in/geometry';
 import type { Settings } from '../settings/settings';
 import { type Bounds, boundsOf } from './bounds';
 import type { Mark } from './mark';
 import { trustError } from './move-fault';
 import { withApproach, withHeights } from './picture-log';
-import { firstTrack, type Pending, physical, reconciled, type Track, unwrapped } from './track';
+import {
+  firstTrack,
+  inGeometry,
+  isBlank,
+  motorsOf,
+  type Pending,
+  physical,
+  reconciled,
+  type Track,
+  unwrapped,
+} from './track';
 import type { TrackFile } from './track-file';
 
 /** The listeners to the position and to the trust in it. */
@@ -30,7 +43,7 @@ export class Tracker {
 
   constructor(
     private readonly file: TrackFile,
-    private readonly settings: Pick<Settings, 'values'>,
+    private readonly settings: Pick<Settings, 'values' | 'declarations'>,
     private readonly listeners: TrackListeners,
   ) {}
 
@@ -70,10 +83,16 @@ export class Tracker {
     return add(this.flip(position), this.track.origin);
   }
 
-  bounds({ modules }: Driver): Bounds {
+  /** Gives the steps, in the board's directions, that take the motors to a position. */
+  motorLegTo(position: Position): Position {
+    const { track } = this;
+    return subtract(toMotors(this.toPhysical(position), track.delta), motorsOf(track));
+  }
+
+  bounds(endstops: Modules['endstops']): Bounds {
     const { anchor, switches } = this.track;
     const homed = AXES.filter((a) => [switches.min[a], switches.max[a]].includes(anchor[a]));
-    const stage = { anchor: this.toUser(anchor), homed, endstops: modules.endstops };
+    const stage = { anchor: this.toUser(anchor), homed, endstops };
     return boundsOf(this.settings.values, stage);
   }
 
@@ -120,9 +139,13 @@ export class Tracker {
   async check(driver: Driver): Promise<void> {
     const before = this.known;
     const reading = await driver.position();
+    const isNews = before && (before.pending || !samePosition(reading, before.count));
+    const wasReset = isBlank(reading) && !(isNews && (await driver.others?.movedToZero()));
     // A move that began meanwhile reads the count itself.
     if (this.known !== before || this.isMoving) return;
-    const track = before ? reconciled(before, reading, driver) : firstTrack(reading);
+    const track = before
+      ? reconciled(before, { reading, wasReset }, driver)
+      : firstTrack(reading, deltaOf(this.settings));
     if (track === before) return;
     this.set(track);
     if (track.trustEpoch > (before?.trustEpoch ?? 0)) this.reportLoss();
@@ -135,7 +158,7 @@ export class Tracker {
     if (!this.isMoving) await this.check(driver);
     else if (!driver.traits.deafWhileMoving && before.pending?.to) {
       const count = unwrapped(await driver.position(), before.count, driver.traits.countRange);
-      if (this.known === before) return this.toUser(add(count, before.countOffset));
+      if (this.known === before) return this.toUser(physical({ ...before, count }));
     }
     return this.position;
   }
@@ -173,6 +196,14 @@ export class Tracker {
   async replace(track: Track): Promise<void> {
     await this.file.save(track);
     this.set(track);
+  }
+
+  /** Takes the geometry of the settings, and tells whether it was another. */
+  async followGeometry(): Promise<boolean> {
+    const delta = deltaOf(this.settings);
+    if (!this.known || isDeepStrictEqual(this.known.delta, delta)) return false;
+    await this.replace(inGeometry(this.known, delta));
+    return true;
   }
 
   /** Records that a scan is about to take a picture here, and how the gears stand for it. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { ORIGIN, perAxis } from '../../src/core/position';
+import { ORIGIN, perAxis, round } from '../../src/core/position';
 import type { ActionName } from '../../src/microscope/actions';
 import type { Request } from '../../src/microscope/invoke';
 import type { ScanResult } from '../../src/scan/result';
@@ -37,7 +37,8 @@ class Player {
     const { lab, referee, scenario } = this;
     await lab.connected();
     const limits = perAxis(() => [-LIMIT, LIMIT]);
-    await lab.set({ limits, backlash: scenario.backlash, maxMoveTime: 0.7, busyTimeout: 4 });
+    const { geometry, backlash } = scenario;
+    await lab.set({ geometry, limits, backlash, maxMoveTime: 0.7, busyTimeout: 4 });
     for (const { what, thenWaitMs } of scenario.steps) {
       const happening = this.happen(what);
       if (happening) await happening;
@@ -118,8 +119,8 @@ class Player {
   // The user looks at a stage that is at rest, and says truly where it is.
   private accept(): void {
     if (this.lab.status.state !== 'idle' || this.unanswered.size > 0) return;
-    const { motor, origins } = this.referee;
-    const position = perAxis((axis) => motor[axis] - (origins[axis][0] ?? 0));
+    const { sample, origins } = this.referee;
+    const position = round(perAxis((axis) => sample[axis] - (origins[axis][0] ?? 0)));
     this.send({ kind: 'control' }, ['control', { command: 'accept-position', position }]);
   }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../../src/core/errors';
+import { STOCK_DELTA, toSample } from '../../src/core/kinematics';
 import { AXES, type Axis, add, type Position, perAxis } from '../../src/core/position';
 import type { Lab } from '../support/lab';
 import { whyWarned } from '../support/warned-lines';
@@ -18,7 +19,7 @@ export class Referee {
   readonly requests: Sent[] = [];
   readonly resumes = new ResumeRules((holds, breach) => this.require(holds, breach));
   isFolderAway = false;
-  /** The motor positions that 0 could stand for; a zero whose end is unknown leaves two. */
+  /** The positions that 0 could stand for; a zero whose end is unknown leaves two. */
   origins = perAxis(() => [0]);
   /** The limits are known to lie where they physically did at the start. */
   private limitsStand = true;
@@ -33,8 +34,18 @@ export class Referee {
     lab.onSend = (line) => this.judgeLine(line);
   }
 
-  get motor() {
-    return this.lab.board.mechanics.motor;
+  /** Where the motors put the sample, leaving out their slack. */
+  get sample() {
+    return this.toSample(this.lab.board.mechanics.motor);
+  }
+
+  /** The steps by which a Delta Stage's rounding may put a position or a move out. */
+  private get rounding() {
+    return this.scenario.geometry === 'delta' ? 2 : 0;
+  }
+
+  private toSample(motors: Position) {
+    return toSample(motors, this.scenario.geometry === 'delta' ? STOCK_DELTA : undefined);
   }
 
   require(holds: unknown, breach: string) {
@@ -92,9 +103,11 @@ export class Referee {
   private judgePosition() {
     const { position, positionTrusted } = this.lab.status;
     if (!position || !positionTrusted) return;
-    const { motor, origins } = this;
-    const isRight = AXES.every((axis) => origins[axis].includes(motor[axis] - position[axis]));
-    this.require(isRight, `position: ${JSON.stringify({ position, motor, origins })}`);
+    const { sample, origins, rounding } = this;
+    const isRight = AXES.every((axis) =>
+      origins[axis].some((origin) => Math.abs(sample[axis] - position[axis] - origin) <= rounding),
+    );
+    this.require(isRight, `position: ${JSON.stringify({ position, sample, origins })}`);
   }
 
   private judgeLine(line: string) {
@@ -105,7 +118,7 @@ export class Referee {
     if (command === 'p?') this.wasReadBack = true;
     if (command === 'zero') {
       this.zeroKeepsLimits = this.limitsStand && this.lab.status.positionTrusted;
-      this.noteOrigin(AXES, this.motor);
+      this.noteOrigin(AXES, this.sample);
     }
     if (command !== 'mr' && command !== 'home_min') return;
 
@@ -116,7 +129,7 @@ export class Referee {
     if (sender) this.resumes.judgeMove(sender);
     this.wasReadBack = false;
     this.judgePosition();
-    if (sender?.ask.kind !== 'home') return this.judgeMove({ x, y, z }, sender);
+    if (sender?.ask.kind !== 'home') return this.judgeMove(this.toSample({ x, y, z }), sender);
     const switches = perAxis(() => SWITCH_AT);
     if (command === 'home_min') this.noteOrigin([sender.ask.axis], switches);
   }
@@ -132,11 +145,11 @@ export class Referee {
       AXES.every((axis) => {
         const ends = [...(span(axis) ?? [-Infinity, Infinity]), from[axis]];
         const to = add(from, leg)[axis];
-        return to >= Math.min(...ends) && to <= Math.max(...ends);
+        return to >= Math.min(...ends) - this.rounding && to <= Math.max(...ends) + this.rounding;
       });
-    const breach = `limits: a move by ${JSON.stringify(leg)} from ${JSON.stringify(this.motor)}`;
+    const breach = `limits: a move by ${JSON.stringify(leg)} from ${JSON.stringify(this.sample)}`;
     const isAllowed = isInside(stage.position, (axis) => settings.values.limits[axis]);
-    const isSafe = isInside(this.motor, () => [-LIMIT, LIMIT]);
+    const isSafe = isInside(this.sample, () => [-LIMIT, LIMIT]);
     this.require(isAllowed && (isSafe || !this.limitsStand || !stage.tracker.isTrusted), breach);
     if (sender?.ask.kind !== 'move') return;
 
@@ -146,7 +159,7 @@ export class Referee {
       return asked === undefined ? 0 : asked - (mode === 'absolute' ? stage.position[axis] : 0);
     });
     for (const axis of AXES) {
-      sender.travel[axis] += Math.abs(leg[axis]);
+      sender.travel[axis] += Math.max(0, Math.abs(leg[axis]) - this.rounding);
       const oneWay = Math.abs(sender.needed[axis]) + 2 * Math.abs(this.scenario.backlash);
       const most = sender.mayGoBack ? 2 * oneWay : oneWay;
       this.require(sender.travel[axis] <= most, `twice: ${axis} was sent over ${most} steps`);

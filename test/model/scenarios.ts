@@ -110,6 +110,8 @@ const interruptedScans = fc.array(
   { minLength: 3, maxLength: 14, size: 'max' },
 );
 
+export const GEOMETRIES = ['cartesian', 'delta'] as const;
+
 /** A board, and what happens to it. */
 export const scenarios = fc.record({
   firmware: oneOf(...FAMILY_NAMES),
@@ -121,4 +123,4 @@ export const scenarios = fc.record({
   steps: weighted([1, happenings(0)], [3, happenings(3)], [1, interruptedScans]),
 });
 
-export type Scenario = ValueOf<typeof scenarios>;
+export type Scenario = ValueOf<typeof scenarios> & { geometry: (typeof GEOMETRIES)[number] };

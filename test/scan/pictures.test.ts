@@ -119,7 +119,7 @@ test("a tile keeps its camera's own tags, and survives ones that are damaged", a
     tagged.indexOf('Exif') + 14,
   );
   const [kept, mended] = [tagged, damaged].map((bytes) => {
-    const written = withExif({ bytes, format: 'jpeg' }, { userComment: '{}', time: new Date(0) });
+    const written = withExif({ bytes, format: 'jpeg' }, { userComment: {}, time: new Date(0) });
     expect(written.toString('latin1').match(/Exif\0\0/g)).toHaveLength(1);
     return piexif.load(written.toString('latin1'));
   });

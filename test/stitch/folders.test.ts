@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import piexif from 'piexifjs';
 import { expect, test } from 'vitest';
 import { loadSharp } from '../../src/imaging/codec';
-import { withExif } from '../../src/imaging/exif';
 import { FIJI_FILE } from '../../src/results/fiji';
 import { readTileFolder } from '../../src/results/stitch/tile-folder';
 import { imageOf } from '../support/images';
@@ -62,11 +62,12 @@ const MATRIX = [
   [0, -4],
   [4, 0],
 ];
-const tagged = (comment: object, { prefix = '', width = 416 } = {}) =>
-  withExif(
-    { bytes: imageOf(width), format: 'jpeg' },
-    { userComment: prefix + JSON.stringify(comment), time: new Date(0) },
-  );
+const tagged = (comment: object, { prefix = '', width = 416 } = {}) => {
+  const exif = piexif.dump({
+    Exif: { [piexif.ExifIFD.UserComment]: prefix + JSON.stringify(comment) },
+  });
+  return Buffer.from(piexif.insert(exif, imageOf(width).toString('latin1')), 'latin1');
+};
 const mapping = { image_to_stage_displacement_matrix: MATRIX, image_resolution: [624, 832] };
 
 test.each([

@@ -15,7 +15,10 @@ import { trueMatrix } from '../../src/simulator/optics/truth';
 import { FLAT } from './tiles';
 
 /** Makes a mapped microscope on the real disk, since stitching has a process of its own. */
-export async function diskMicroscope(given: Partial<OpticsOptions> = {}, { isMapped = true } = {}) {
+export async function diskMicroscope(
+  given: Partial<OpticsOptions> = {},
+  { isMapped = true, simulator = 'slack=0&runout=60' } = {},
+) {
   const optics: OpticsOptions = {
     ...DEFAULT_OPTICS,
     width: 192,
@@ -24,7 +27,7 @@ export async function diskMicroscope(given: Partial<OpticsOptions> = {}, { isMap
     ...given,
   };
   const dataDir = mkdtempSync(join(tmpdir(), 'openflexure-stitch-'));
-  const address = 'simulator?speed=1000&slack=0&runout=60';
+  const address = `simulator?speed=1000&${simulator}`;
   const port = choosePort({ address, baud: 115_200, clock, isClaimed: () => false });
   const warnings: string[] = [];
   const warn = (text: string) => void warnings.push(text);

@@ -5,7 +5,7 @@ import { type CameraOptions, createCamera } from '../../src/camera/create-camera
 import { PatientClock } from './loopback';
 
 /** Makes a camera without lag that is closed after the test, and the ways to ask it for frames. */
-export function testCamera(options: Omit<CameraOptions, 'clock'>) {
+export function testCamera(options: Omit<CameraOptions, 'clock'> & Partial<CameraOptions>) {
   const clock = new PatientClock();
   const camera = createCamera({ clock, lag: 0, ...options });
   onTestFinished(() => camera.close());

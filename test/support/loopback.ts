@@ -35,3 +35,18 @@ export class PatientClock implements Clock {
     return this.skipped.advance(ms);
   }
 }
+
+/** A patient clock on which the pause before each new try at a server's lock takes 4 s. */
+export function hastyClock(): Clock {
+  const clock = new PatientClock();
+  let skippedMs = 0;
+  return {
+    now: () => clock.now() + skippedMs,
+    wallTime: clock.wallTime,
+    after: (ms, callback) =>
+      clock.after(ms, () => {
+        if (ms === 200) skippedMs += 4000;
+        callback();
+      }),
+  };
+}

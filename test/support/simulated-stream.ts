@@ -9,6 +9,8 @@ import { encodeFrame } from './images';
 export interface StreamOptions {
   clock: Clock;
   optics: OpticsOptions;
+  /** Gives them, where they change while it streams. */
+  opticsNow?: () => OpticsOptions;
   sample: () => Position;
   /** How many frames wait in the camera's buffers. */
   lagFrames?: number;
@@ -47,8 +49,9 @@ export function streamSimulatedCamera(response: ServerResponse, options: StreamO
   const tick = () => {
     places.push(sample());
     const [from, to] = [places.shift()!, places[0]!];
-    const key = JSON.stringify([from, to]);
-    if (key !== last.key) last = { key, jpeg: exposure(optics, from, to) };
+    const now = options.opticsNow?.() ?? optics;
+    const key = JSON.stringify([from, to, now.width]);
+    if (key !== last.key) last = { key, jpeg: exposure(now, from, to) };
     const length = ++count % truncateEvery === 0 ? last.jpeg.length - 100 : undefined;
     response.write(mjpegPart(last.jpeg.subarray(0, length)));
     cancel = clock.after(frameMs, tick);

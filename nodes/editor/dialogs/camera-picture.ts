@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { checkNumber, number, section, text } from '../form/controls';
+import { checkNumber, number, section, select, text } from '../form/controls';
 import type { Group } from '../form/model';
 import { type Suggestion, suggested } from '../form/rich-controls';
 import { textOf, type Values } from '../form/values';
@@ -15,9 +15,16 @@ const PI_SIZES = {
   '4056x3040': 'HQ camera, all pixels',
 };
 const WEBCAM_SIZES = ['640x480', '1280x720', '1280x960', '1920x1080', '2592x1944'];
-const MEASURED = { placeholder: 'measured' };
+const STILL_SIZES = {
+  standard: 'Half the width and height',
+  full: 'All pixels',
+  quick: 'As small as the live view',
+};
+const MEASURED = { placeholder: 'automatic' };
 
-const isPi = ({ source }: Values): boolean => source === 'pi';
+const isServer = ({ source }: Values): boolean => source === 'server';
+// An OpenFlexure server has a Pi camera too.
+const isPi = (values: Values): boolean => values.source === 'pi' || isServer(values);
 
 function sizesFor(values: Values): Suggestion[] {
   if (!isPi(values)) return WEBCAM_SIZES.map((value) => ({ value, label: value }));
@@ -38,7 +45,7 @@ function checkWhiteBalance(value: unknown, values: Values): string | undefined {
   return gains.map((gain) => checkNumber(gain.trim(), { min: 0.01, max: 32 })).find(Boolean);
 }
 
-/** The fields of a Pi camera or a webcam. */
+/** The fields of a Pi camera, a webcam or an OpenFlexure server's camera. */
 export const pictureFields: Group = section(
   undefined,
   [
@@ -51,11 +58,18 @@ export const pictureFields: Group = section(
     suggested('resolution', 'Resolution', sizesFor, {
       icon: 'th',
       placeholder: 'standard',
+      when: (values) => !isServer(values),
       check: checkResolution,
       hint: (values) =>
         isPi(values)
           ? 'Standard is 1640x1232. More pixels make focusing slower.'
           : 'Standard is 1280x960. A webcam takes the nearest size that it has.',
+    }),
+    select('stillSize', 'Pictures', STILL_SIZES, {
+      icon: 'th',
+      initial: 'full',
+      when: isServer,
+      hint: 'For version 3 of the server. Version 2 always gives all pixels.',
     }),
     number('exposure', 'Exposure', {
       ...MEASURED,
@@ -75,10 +89,12 @@ export const pictureFields: Group = section(
       ...MEASURED,
       suffix: (values) => (isPi(values) ? 'red and blue gains, as 1.5,1.8' : 'kelvin'),
       check: checkWhiteBalance,
-      hint:
-        'What you leave empty is measured at a scan’s first picture, and then kept; a typed ' +
-        'exposure needs no gain. For fluorescence, type your own.',
+      hint: (values) =>
+        isServer(values)
+          ? 'What you leave empty stays as the server has it.'
+          : 'What you leave empty is measured at a scan’s first picture, and then kept; a typed ' +
+            'exposure needs no gain. For fluorescence, type your own.',
     }),
   ],
-  { when: ({ source }) => source === 'pi' || source === 'usb' },
+  { when: (values) => isPi(values) || values.source === 'usb' },
 );

@@ -60,6 +60,7 @@ function lamp(context: PanelContext): PanelPart {
     show: ({ status, settings }, allowed) => {
       element.prop('hidden', !status.modules.illumination);
       slider.prop('disabled', !allowed.move);
+      slider.attr({ max: settings.lampOnLevel ?? 1, step: settings.lampOnLevel ?? 0.01 });
       showLevel(settings.lamp ?? 0);
     },
   };

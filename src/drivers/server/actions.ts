@@ -11,10 +11,13 @@ const STATUSES = ['pending', 'running', 'completed', 'cancelled', 'error'] as co
 export interface ServerAction {
   id: string;
   status: (typeof STATUSES)[number] | 'forgotten';
+  /** Its path on version 3, and a word such as `Move` on version 2. */
+  name: string;
   /** What the server logged last, or gave as the error. */
   reason: string;
-  /** The link to what it made. */
-  outputHref: string | undefined;
+  /** Version 3 leaves these two out of a list. */
+  input: unknown;
+  output: unknown;
 }
 
 /** How an action is followed. */
@@ -32,15 +35,26 @@ export interface FollowOptions {
 
 const POLL_MS = { first: 10, max: 100 };
 
+/** The statuses with which a server, or a proxy, refuses a request while it is busy. */
+export const BUSY_STATUSES = [409, 423, 429];
+
 /** Gives the action in an answer, if it is one. */
-export function actionIn({ status: httpStatus, json }: HttpAnswer): ServerAction | undefined {
+export function actionIn({ status, json }: HttpAnswer): ServerAction | undefined {
+  return status < 300 ? actionOf(json) : undefined;
+}
+
+/** Gives the actions in an answer that lists them, oldest first, and none for any other answer. */
+export function actionsIn({ json }: HttpAnswer): ServerAction[] {
+  return Array.isArray(json) ? json.flatMap((item) => actionOf(item) ?? []) : [];
+}
+
+function actionOf(json: unknown): ServerAction | undefined {
   const id = fieldOf(json, 'id');
   const status = STATUSES.find((known) => known === fieldOf(json, 'status'));
   const isId = (typeof id === 'string' || typeof id === 'number') && /^[\w-]+$/.test(String(id));
-  if (httpStatus >= 300 || !isId || !status) return undefined;
-  const href = fieldOf(json, 'output', 'href');
-  const outputHref = typeof href === 'string' ? href : undefined;
-  return { id: String(id), status, reason: reasonIn(json), outputHref };
+  if (!isId || !status) return undefined;
+  const [name, input, output] = ['action', 'input', 'output'].map((key) => fieldOf(json, key));
+  return { id: String(id), status, name: String(name), reason: reasonIn(json), input, output };
 }
 
 function reasonIn(json: unknown): string {

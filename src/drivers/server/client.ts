@@ -24,7 +24,9 @@ export interface RouteCall extends Pick<HttpRequest, 'method' | 'body' | 'accept
 /** How long a server may be silent before it counts as gone. */
 export const SILENCE_MS = 2000;
 
-const MAX_JSON_BYTES = 1_000_000;
+// Version 3 lists five minutes of actions, and a scan makes several a second.
+const MAX_JSON_BYTES = 10_000_000;
+const JSON_TYPE = 'application/json';
 
 /** Calls the routes of one OpenFlexure server, each call exactly once. */
 export class ServerClient {
@@ -70,7 +72,7 @@ export class ServerClient {
   }
 
   private async exchange(call: RouteCall, signal: AbortSignal): Promise<HttpAnswer> {
-    const { path, method, body, accept = 'application/json', maxBytes = MAX_JSON_BYTES } = call;
+    const { path, method, body, accept = JSON_TYPE, maxBytes = MAX_JSON_BYTES } = call;
     const url = this.urlOf(path);
     const response = await openHttp({ url, method, body, accept, lookup: this.lookup, signal });
     this.lookup ??= lookupOf(response.socket.remoteAddress);
@@ -81,7 +83,7 @@ export class ServerClient {
         `${this.name} answered ${path} with over ${maxBytes / 1e6} MB. Check the address.`,
       );
     }
-    const json = bytes.length <= MAX_JSON_BYTES ? jsonIn(bytes.toString()) : undefined;
+    const json = accept === JSON_TYPE ? jsonIn(bytes.toString()) : undefined;
     return { status: response.statusCode ?? 0, bytes, json };
   }
 }

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { messageOf, notConfigured, StageError } from '../../core/errors';
-import { Unreachable } from '../../core/http';
+import { notConfigured, StageError } from '../../core/errors';
 import {
   add,
   formatPosition,
@@ -10,7 +9,11 @@ import {
   samePosition,
 } from '../../core/position';
 import { MoveRefused } from '../driver';
-import { actionIn, followAction, isUnfinished, type ServerAction, wasLockedOut } from './actions';
+import { isUnfinished, type ServerAction, wasLockedOut } from './actions';
+import { deltaMoveTo } from './delta';
+import { refreshCount, waitUntilStill } from './others';
+import { LockedOut } from './queue';
+import { completeAction, failed, runAction } from './run-action';
 import type { Session } from './session';
 
 /** A move, from the count that it was planned from. */
@@ -20,63 +23,79 @@ export interface Move {
   stop: AbortSignal;
 }
 
-interface ActionRequest {
-  path: string;
-  body: object;
-  timeoutMs: number;
-  cancel?: AbortSignal;
-}
-
-// Version 2 waits a second for an action before it answers.
-const ACCEPT_MS = 3000;
 // The server does not tell its speed, and version 2 adds a backlash move of its own.
 const MAX_MS_PER_STEP = 5;
-const GRACE_MS = 15_000;
-const WAIT_CURE = 'Wait for its scan or other client to finish, then try again.';
 
-/** Sends a move at most once, as `Driver.moveBy` describes. */
+/** Has a move run at most once, as `Driver.moveBy` describes. */
 export async function moveOnce(session: Session, move: Move): Promise<Position> {
   const { leg, from, stop } = move;
-  await checkMayMove(session, from).catch((error: unknown) => {
-    throw error instanceof StageError ? new MoveRefused(error.code, error.message) : error;
+  let wasRefused = false;
+  const attempt = async (): Promise<Position> => {
+    // Whoever had the lock may have jogged.
+    const isStale = wasRefused;
+    wasRefused = true;
+    const body = await plan(session, move, { isStale }).catch((error: unknown) => {
+      const isNew = error instanceof StageError && !(error instanceof MoveRefused);
+      throw isNew ? new MoveRefused(error.code, error.message) : error;
+    });
+    if (stop.aborted || samePosition(leg, ORIGIN)) return from;
+    const expectedMs = longestAxis(leg) * MAX_MS_PER_STEP;
+    const request = { path: session.routes.move, body, expectedMs, cancel: stop };
+    return loseUnlessRefused(session, async () =>
+      countAfter(session, move, await runAction(session, request)),
+    );
+  };
+  return session.inTurn(attempt, stop).catch((error: unknown) => {
+    if (stop.aborted && error === stop.reason) return from;
+    throw error;
   });
-  if (stop.aborted || samePosition(leg, ORIGIN)) return from;
-  const { x, y, z } = leg;
-  // Version 3 corrects no backlash unless it is asked to, which leaves that to the stage.
-  const body = session.routes.version === 2 ? { x, y, z, absolute: false } : { x, y, z };
-  const timeoutMs = longestAxis(leg) * MAX_MS_PER_STEP + GRACE_MS;
-  const request = { path: session.routes.move, body, timeoutMs, cancel: stop };
-  return loseUnlessRefused(session, async () =>
-    countAfter(session, move, await runAction(session, request)),
-  );
 }
 
 /** Sets the server's count to zero, and gives the count read back. */
 export function zeroCount(session: Session): Promise<Position> {
-  return loseUnlessRefused(session, async () => {
-    const request = { path: session.routes.zero, body: {}, timeoutMs: GRACE_MS };
-    const action = await runAction(session, request);
-    if (wasLockedOut(action)) throw busy(session, action.reason);
-    if (action.status !== 'completed') throw failed(session, action, 'zeroing');
-    return session.position();
-  });
+  return session.inTurn(() =>
+    loseUnlessRefused(session, async () => {
+      await completeAction(session, { path: session.routes.zero, body: {}, what: 'zeroing' });
+      return session.count(ORIGIN);
+    }),
+  );
 }
 
-async function checkMayMove(session: Session, from: Position): Promise<void> {
-  const { name } = session.client;
-  if (await session.isMoving()) throw busy(session, 'its stage is moving');
-  if (await session.axesChanged()) {
-    throw notConfigured(
-      `${name} has had an axis inverted since the stage connected. Undo that, or check the ` +
-        'limits, places and zTowardSample and then restart the flows.',
+// Checks that the stage is as the move expects it, and gives the body of the request.
+async function plan(
+  session: Session,
+  { leg, from }: Move,
+  { isStale }: { isStale: boolean },
+): Promise<object> {
+  const { client, routes } = session;
+  if (await session.isMoving()) throw new LockedOut(client, 'its stage is moving');
+  if (await session.setupChanged()) throw setupChanged(session);
+  if (isStale) await refreshCount(session);
+  const count = await session.count(from);
+  if (!samePosition(count, from)) {
+    throw new StageError(
+      'BUSY',
+      `${client.name} is at ${formatPosition(count)}, not ${formatPosition(from)}: another ` +
+        'client has moved or zeroed it. Check the position, then try again.',
     );
   }
-  const count = await session.position();
-  if (samePosition(count, from)) return;
-  throw new StageError(
-    'BUSY',
-    `${name} is at ${formatPosition(count)}, not ${formatPosition(from)}: another client has ` +
-      'moved or zeroed it. Check the position, then try again.',
+  const to = add(from, leg);
+  // Version 3's count may be out of date, and only an absolute move makes it read the board first.
+  if (routes.version === 3) return to;
+  const { x, y, z } = session.isDelta ? deltaMoveTo(to, await session.position()) : leg;
+  return { x, y, z, absolute: false };
+}
+
+function setupChanged(session: Session): StageError {
+  const { client, routes } = session;
+  if (routes.version === 2) {
+    // The next connection takes the new kind.
+    const text = `${client.name} has been set to another kind of stage. Check it, and try again.`;
+    return session.lose(new StageError('NOT_CONNECTED', text));
+  }
+  return notConfigured(
+    `${client.name} has had an axis inverted since the stage connected. Undo that, or check the ` +
+      'limits, places and zTowardSample and then restart the flows.',
   );
 }
 
@@ -88,55 +107,30 @@ async function loseUnlessRefused<T>(session: Session, work: () => Promise<T>): P
   }
 }
 
-async function runAction(session: Session, request: ActionRequest): Promise<ServerAction> {
-  const { path, body, timeoutMs, cancel } = request;
-  const { client, routes, lost } = session;
-  const answer = await client
-    .call({ path, method: 'POST', body, timeoutMs: ACCEPT_MS }, lost)
-    .catch((error: unknown) => {
-      const { code } = session.lose(error);
-      const neverSent = error instanceof StageError && error.cause instanceof Unreachable;
-      throw neverSent ? new MoveRefused(code, messageOf(error)) : error;
-    });
-  const action = actionIn(answer);
-  if (action) return followAction(action, { client, routes, timeoutMs, cancel, signal: lost });
-  if ([409, 423, 429].includes(answer.status)) throw busy(session, `HTTP status ${answer.status}`);
-  const error = client.unexpected(path, answer);
-  // Any other status may have come from a proxy, or from a failure after the action began.
-  const wasRejected = answer.status >= 400 && answer.status < 500;
-  throw wasRejected ? new MoveRefused(error.code, error.message) : error;
-}
-
 async function countAfter(session: Session, move: Move, action: ServerAction): Promise<Position> {
   const { leg, from } = move;
+  const { client, routes } = session;
   if (isUnfinished(action)) throw failed(session, action, 'move');
-  if (action.status !== 'completed' && !wasLockedOut(action)) await session.waitUntilStill();
-  const count = await session.position();
-  const stayed = samePosition(count, from);
-  if (wasLockedOut(action) && stayed) throw busy(session, action.reason);
-  if (action.status === 'completed' && stayed && session.routes.version === 2) {
+  // Version 3 takes its lock first of all, so there even a changed count is another client's move.
+  if (
+    wasLockedOut(action) &&
+    (routes.version === 3 || samePosition(await session.count(from), from))
+  ) {
+    throw new LockedOut(client, action.reason);
+  }
+  if (action.status !== 'completed') await waitUntilStill(session);
+  const to = add(from, leg);
+  const count = await session.count(to, from);
+  if (action.status === 'completed' && samePosition(count, from) && routes.version === 2) {
     throw new MoveRefused(
       'NOT_CONNECTED',
-      `${session.client.name} reported a move as done but is still at ${formatPosition(count)}, ` +
-        'as it does when it has no stage. Plug in the motor board, then restart the server.',
+      `${client.name} reported a move as done but has not moved, as it does when it has no ` +
+        'stage. Plug in the motor board, then restart the server.',
     );
   }
   if (action.status === 'completed' || action.status === 'cancelled') return count;
   // A server that has restarted forgets its actions too, and may count from zero again.
-  const arrived = samePosition(count, add(from, leg)) && !samePosition(count, ORIGIN);
+  const arrived = samePosition(count, to) && !samePosition(count, ORIGIN);
   if (action.status === 'forgotten' && arrived) return count;
   throw failed(session, action, 'move');
-}
-
-function busy({ client }: Session, reason: string): MoveRefused {
-  return new MoveRefused('BUSY', `${client.name} is busy (${reason}). ${WAIT_CURE}`);
-}
-
-function failed({ client }: Session, action: ServerAction, what: string): StageError {
-  const cure = "Look in the server's log, and check where the stage is.";
-  if (isUnfinished(action)) {
-    return new StageError('TIMEOUT', `${client.name} never finished the ${what}. ${cure}`);
-  }
-  const how = action.status === 'forgotten' ? 'it no longer knows of it' : action.reason;
-  return new StageError('BAD_REPLY', `${client.name} failed the ${what} (${how}). ${cure}`);
 }

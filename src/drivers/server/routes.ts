@@ -5,18 +5,37 @@ import { AXES, type Position, perAxis } from '../../core/position';
 import type { ServerClient } from './client';
 
 /** The paths that one version of the server uses. */
-export interface Routes {
-  version: 2 | 3;
+export type Routes = RoutesV2 | RoutesV3;
+
+interface SharedRoutes {
   position: string;
   move: string;
   zero: string;
   /** An action's id follows this. */
   actions: string;
+  /** Lists the recent actions, the stage's moves among them. */
+  actionList: string;
+  /** Tells how the server turns positions into motor steps. */
+  stageSetup: string;
   stream: string;
   capture: string;
-  // Only version 3 has these.
-  moving?: string;
-  inversion?: string;
+}
+
+interface RoutesV2 extends SharedRoutes {
+  version: 2;
+  /** A capture's id follows this. */
+  captures: string;
+  settings: string;
+}
+
+/** The paths of version 3. */
+export interface RoutesV3 extends SharedRoutes {
+  version: 3;
+  moving: string;
+  jog: string;
+  lamp: string;
+  /** The name of a camera's property or action follows this. */
+  camera: string;
 }
 
 const V2: Routes = {
@@ -25,21 +44,30 @@ const V2: Routes = {
   move: '/api/v2/actions/stage/move',
   zero: '/api/v2/actions/stage/zero',
   actions: '/api/v2/actions/',
+  // The list of all actions fails while it holds anyone's ram-capture.
+  actionList: '/api/v2/actions/stage/move',
+  stageSetup: '/api/v2/instrument/stage/type',
   stream: '/api/v2/streams/mjpeg',
-  capture: '/api/v2/actions/camera/ram-capture',
+  capture: '/api/v2/actions/camera/capture',
+  captures: '/api/v2/captures/',
+  settings: '/api/v2/instrument/settings',
 };
 
 function v3(prefix: string): Routes {
   return {
     version: 3,
     position: `${prefix}/stage/position`,
-    move: `${prefix}/stage/move_relative`,
+    move: `${prefix}/stage/move_absolute`,
     zero: `${prefix}/stage/set_zero_position`,
     actions: `${prefix}/action_invocations/`,
+    actionList: `${prefix}/action_invocations`,
+    stageSetup: `${prefix}/stage/axis_inverted`,
     stream: `${prefix}/camera/mjpeg_stream`,
     capture: `${prefix}/camera/capture`,
     moving: `${prefix}/stage/moving`,
-    inversion: `${prefix}/stage/axis_inverted`,
+    jog: `${prefix}/stage/jog`,
+    lamp: `${prefix}/illumination/set_led`,
+    camera: `${prefix}/camera/`,
   };
 }
 

@@ -1,20 +1,22 @@
 // SPDX-License-Identifier: Apache-2.0
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf, StageError } from '../../core/errors';
-import { type Position, samePosition } from '../../core/position';
+import { isRecord } from '../../core/plain-data';
+import type { Position } from '../../core/position';
 import { sleep } from '../../core/waiting';
 import type { HttpAnswer, RouteCall, ServerClient } from './client';
+import { deltaCountOf } from './delta';
+import type { ServerQueues } from './queue';
 import { positionIn, type Routes } from './routes';
 
 const WATCH_MS = 1000;
-const STILL_MS = 250;
 /** A proxy gives these when the server behind it is gone. */
 const GATEWAY_STATUSES = [502, 503, 504];
 
 /** One connection to a server, which lasts until the server fails to answer. */
 export class Session {
   private readonly ending = new AbortController();
-  private inversion: unknown;
+  private stageSetup: unknown;
   readonly lost = this.ending.signal;
   /** A move or a zeroing of this connection's own is under way; they run one at a time. */
   isRunningAction = false;
@@ -22,11 +24,20 @@ export class Session {
   constructor(
     readonly client: ServerClient,
     readonly routes: Routes,
+    private readonly queues: ServerQueues,
   ) {}
 
-  /** Notes which way the axes run, and begins to watch for an outage. */
+  get isDelta(): boolean {
+    return this.stageSetup === 'SangaDeltaStage';
+  }
+
+  get invertsAxes(): boolean {
+    return isRecord(this.stageSetup) && Object.values(this.stageSetup).includes(true);
+  }
+
+  /** Notes how the stage is set up, and begins to watch for an outage. */
   async start(): Promise<void> {
-    this.inversion = await this.readInversion();
+    this.stageSetup = await this.readStageSetup();
     this.watchForOutage().catch((error: unknown) => this.lose(error));
   }
 
@@ -39,7 +50,7 @@ export class Session {
   }
 
   /** Calls a route, and ends the connection if no answer comes. */
-  private async call(call: RouteCall): Promise<HttpAnswer> {
+  async call(call: RouteCall): Promise<HttpAnswer> {
     try {
       return await this.client.call(call, this.lost);
     } catch (error) {
@@ -47,6 +58,18 @@ export class Session {
     }
   }
 
+  /** Runs an action in its turn at the server; see `ServerQueues.run`. */
+  inTurn<T>(attempt: () => Promise<T>, signal = this.lost): Promise<T> {
+    return this.queues.run(this.client, attempt, signal);
+  }
+
+  /** Reads the count, which for a Delta Stage is one of those expected if the position fits it. */
+  async count(...expected: Position[]): Promise<Position> {
+    const position = await this.position();
+    return this.isDelta ? deltaCountOf(position, expected) : position;
+  }
+
+  /** Reads the position as the server shows it. */
   async position(): Promise<Position> {
     const path = this.routes.position;
     const answer = await this.call({ path });
@@ -57,29 +80,16 @@ export class Session {
 
   /** Tells whether the server says that it is moving, which version 2 cannot. */
   async isMoving(): Promise<boolean> {
+    if (this.routes.version === 2) return false;
     const path = this.routes.moving;
-    if (path === undefined) return false;
     const answer = await this.call({ path });
     if (typeof answer.json !== 'boolean') throw this.client.unexpected(path, answer);
     return answer.json;
   }
 
-  /** Waits until the server is not moving, and its position has stopped changing. */
-  async waitUntilStill(): Promise<void> {
-    const { clock } = this.client;
-    while (await this.isMoving()) await sleep(clock, STILL_MS, this.lost);
-    if (this.routes.moving !== undefined) return;
-    for (let before = await this.position(); ; ) {
-      await sleep(clock, STILL_MS, this.lost);
-      const now = await this.position();
-      if (samePosition(before, now)) return;
-      before = now;
-    }
-  }
-
-  /** Tells whether someone has turned an axis round on the server since this connection began. */
-  async axesChanged(): Promise<boolean> {
-    return !isDeepStrictEqual(await this.readInversion(), this.inversion);
+  /** Tells whether an axis was inverted, or the kind of stage changed, during this connection. */
+  async setupChanged(): Promise<boolean> {
+    return !isDeepStrictEqual(await this.readStageSetup(), this.stageSetup);
   }
 
   /** Suspends the outage check: an action is polled anyway, and may tie up the server's board. */
@@ -92,9 +102,8 @@ export class Session {
     }
   }
 
-  private async readInversion(): Promise<unknown> {
-    const path = this.routes.inversion;
-    if (path === undefined) return undefined;
+  private async readStageSetup(): Promise<unknown> {
+    const path = this.routes.stageSetup;
     const answer = await this.call({ path });
     if (answer.status === 404) return undefined;
     if (answer.status !== 200) throw this.client.unexpected(path, answer);
@@ -102,7 +111,7 @@ export class Session {
   }
 
   private async watchForOutage(): Promise<never> {
-    const path = this.routes.moving ?? this.routes.position;
+    const path = this.routes.version === 3 ? this.routes.moving : this.routes.position;
     for (;;) {
       await sleep(this.client.clock, WATCH_MS, this.lost);
       if (this.isRunningAction) continue;

@@ -44,7 +44,10 @@ export const cameraMapping = action(
       const was = values.backlash ?? ORIGIN;
       const corrected = (axis: PlaneAxis): number =>
         (Math.sign(was[axis]) || 1) * correctionFor(mapping.backlash[axis]);
-      const backlash = { x: corrected('x'), y: corrected('y'), z: was.z };
+      const backlash =
+        mapping.motorSlack === undefined
+          ? { x: corrected('x'), y: corrected('y'), z: was.z }
+          : correctionFor(mapping.motorSlack);
       const scale = scaleForNewLens(values, mapping);
       await writeSettings({ cameraMapping: mapping, backlash, ...scale?.change }, call);
       if (scale) call.job.warn(scale.warning);

@@ -30,6 +30,13 @@ export const home = action(
   run: ({ direction = 'min', axes = AXES }, call) =>
     call.microscope.withStage(call.job, async (driver) => {
       const { settings, stage } = call.microscope;
+      if (stage.delta) {
+        throw new StageError(
+          'NOT_SUPPORTED',
+          'A Delta Stage cannot home, since a motor that runs alone raises or drops the sample. ' +
+            'Move it to a known place, and send the control node "accept-position" or "zero".',
+        );
+      }
       const endstops = partOf(driver, 'endstops');
       if (endstops.testMode()) {
         const text = 'Homing in test mode would not set the count. Set testMode to false first.';

@@ -94,8 +94,8 @@ function targetOfPixels(
 ): Position {
   const mapping = storedGeometry(settings.values, 'A move by pixels');
   const steps = pixelsToSteps(pixels.width ? forWidth(mapping, pixels.width) : mapping, pixels);
-  const { x = 0, y = 0 } = settings.values.cameraMapping?.backlash ?? {};
-  const slack = { x: Math.abs(x), y: Math.abs(y), z: 0 };
+  const { backlash: { x = 0, y = 0 } = {}, motorSlack } = settings.values.cameraMapping ?? {};
+  const slack = perAxis((motor) => Math.abs(motorSlack ?? { x, y, z: 0 }[motor]));
   return stage.targetOfShift(round({ ...steps, z: 0 }), { slack, backlash });
 }
 

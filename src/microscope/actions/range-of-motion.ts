@@ -110,7 +110,7 @@ async function measure(task: Task, call: Call): Promise<TypeOf<typeof MEASURED>>
     },
   );
   const { x, y, lostSteps } = found;
-  const limits = limitsWithin(found);
+  const limits = limitsWithin(found, { deltaStart: stage.delta && stage.position });
   if (task.apply) {
     const all = { ...settings.values.limits, ...limits };
     await writeSettings({ rangeOfMotion: { x, y }, limits: all }, call);

@@ -2,7 +2,7 @@
 import type { SearchSpace } from '../../calibration/align/model';
 import { StageError } from '../../core/errors';
 import { clamp } from '../../core/numbers';
-import { add, ORIGIN, type Position, perAxis } from '../../core/position';
+import { type Axis, add, ORIGIN, type Position, perAxis } from '../../core/position';
 import type { Job } from '../../jobs/job';
 import { goBack } from '../../stage/go-back';
 import type { Mark } from '../../stage/mark';
@@ -23,12 +23,13 @@ export class AlignStage {
     private readonly plan: AlignPlan,
   ) {
     this.start = stage.tracker.mark();
-    const { backlash } = stage.rules();
+    const { backlash, zTowardSample } = stage.rules();
     const { travelSinceReversal: travel } = stage.moveStart;
     // Coming from the side that the gears last did keeps a beam that was found by hand.
-    this.backlash = perAxis(
-      (axis) => backlash[axis] || (travel[axis] < 0 ? -1 : 1) * USUAL_BACKLASH,
-    );
+    const lastSide = (axis: Axis): number => (travel[axis] < 0 ? -1 : 1);
+    this.backlash = stage.delta
+      ? { ...ORIGIN, z: backlash.z || (zTowardSample ?? 1) * USUAL_BACKLASH }
+      : perAxis((axis) => backlash[axis] || lastSide(axis) * USUAL_BACKLASH);
   }
 
   /** Gives the range, less what the limits now cut off; it must still hold `from`. */
@@ -90,6 +91,8 @@ export class AlignStage {
   private backlashAt(offset: Position): Position {
     const ends = this.ends();
     return perAxis((axis) => {
+      // A Delta Stage takes up all of its slack in z, also where z is not aligned.
+      if (this.stage.delta && !this.plan.axes.includes(axis)) return this.backlash[axis];
       return offset[axis] - clamp(offset[axis] - this.backlash[axis], ...ends[axis]);
     });
   }

@@ -6,7 +6,7 @@ import { sizeOf } from '../../scan/plan/offsets';
 import type { ScanResult } from '../../scan/result';
 import { type DiskNeed, lackOfSpace } from '../../scan/store/disk-space';
 import { Tally } from '../../scan/tally';
-import { motorSeconds } from '../../stage/legs';
+import { motorLeg, motorSeconds } from '../../stage/legs';
 import { stitchedBytes, stitchingOf } from '../stitch/scan-setup';
 import type { PreparedScan } from './prepare';
 
@@ -111,8 +111,9 @@ function sweepSeconds(scan: PreparedScan, { range }: FocusPlan): number {
 
 function focusingSeconds(scan: PreparedScan, { steps, approaches, frames }: typeof CHECK): number {
   const { stage } = scan.microscope;
-  const z = steps + 2 * approaches * zApproach(stage.rules());
-  const moving = motorSeconds({ ...ORIGIN, z }, stage.driver.timing, frames);
+  const rules = stage.rules();
+  const z = steps + 2 * approaches * zApproach(rules);
+  const moving = motorSeconds(motorLeg({ ...ORIGIN, z }, rules), stage.driver.timing, frames);
   return moving + frames * (settleSeconds(scan) + scan.detector.cost.seconds);
 }
 

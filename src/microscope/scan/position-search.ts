@@ -76,6 +76,7 @@ export class PositionSearch {
     const { stage, settings, cameras } = microscope;
     const { tracker, position: start } = stage;
     const { uncertainty: onBoard, pictureLog } = tracker.track;
+    if (stage.delta) throw new NoMatch('no search is made on a Delta Stage');
     if (!record.optics) throw new NoMatch(`the scan ${record.id} takes no pictures`);
     if (!onBoard) throw new NoMatch("the stage's last moves are not on record");
     if (!tracker.canLocate(record.mark)) throw new NoMatch("the scan's start is no longer known");

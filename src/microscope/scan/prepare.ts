@@ -86,7 +86,7 @@ async function assemble(
   const { record, timetable } = laidOut;
   const { layout, latest } = timetable;
   const { settings, cameras } = microscope;
-  const { measure, wait, waitBefore } = record.plan;
+  const { measure, wait, waitBefore, dryRun } = record.plan;
   const stage = new ScanStage(microscope.stage, job, record);
   // A start that cannot be found again is told of before the camera is tried.
   stage.toStagePosition(record.start);
@@ -94,7 +94,7 @@ async function assemble(
     new CameraUse({
       microscope,
       job,
-      camera: cameras.acrossDeploys(cameraName),
+      camera: cameras.acrossDeploys(cameraName, { scanEnded: dryRun ? undefined : job.ended }),
       history: cameras.historyOf(cameraName),
       isLightSteady: layout.channels.length === 0 && layout.rounds === 1 && !wait && !waitBefore,
     });

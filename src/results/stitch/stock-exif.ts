@@ -3,9 +3,10 @@ import { readFile } from 'node:fs/promises';
 import readExif from 'exif-reader';
 import { forWidth, type Geometry, stepsToPixels } from '../../calibration/mapping-matrix';
 import { invalidInput } from '../../core/errors';
-import { fieldOf, jsonIn } from '../../core/plain-data';
+import { fieldOf } from '../../core/plain-data';
 import type { XY } from '../../core/position';
 import { ignore } from '../../core/waiting';
+import { jsonInComment } from '../../imaging/exif';
 import { openTile } from './raster';
 
 /** The stock server maps its preview stream, and version 2 does not say how wide that was. */
@@ -44,8 +45,7 @@ async function commentOf(file: string): Promise<{ comment: unknown; width: numbe
   // A TIFF file is its own EXIF block.
   const block = format === 'tiff' ? await readFile(file) : exif;
   const text = String((block && readExif(block).Photo?.UserComment) ?? '');
-  // Some writers put the standard's eight bytes for the character set in front.
-  return { comment: jsonIn(text.slice(text.indexOf('{'), text.lastIndexOf('}') + 1)), width };
+  return { comment: jsonInComment(text), width };
 }
 
 function isPair(value: unknown): value is unknown[] {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { add, longestAxis, ORIGIN, type Position, round, subtract } from '../../core/position';
-import { type MoveRules, waypoints } from '../../stage/legs';
+import { type MoveRules, motorLeg, waypoints } from '../../stage/legs';
 import type { Layout } from './layout';
 import { offsetAt, sizeOf } from './offsets';
 import { fastestRoute } from './route';
@@ -79,7 +79,7 @@ function offsetOf({ x, y, z }: Layout, [column, row]: Tile, slice: number): Posi
 function motorSteps(from: Position, to: Position, rules: MoveRules): number {
   let [position, steps] = [round(from), 0];
   for (const end of waypoints({ position, travelSinceReversal: ORIGIN }, round(to), rules)) {
-    steps += longestAxis(subtract(end, position));
+    steps += longestAxis(motorLeg(subtract(end, position), rules));
     position = end;
   }
   return steps;

@@ -4,7 +4,6 @@ import {
   AXES,
   add,
   formatPosition,
-  longestAxis,
   ORIGIN,
   type PerAxis,
   type Position,
@@ -14,8 +13,10 @@ import {
 import type { Timing } from '../../drivers/driver';
 import { type Bounds, checkLegs } from '../../stage/bounds';
 import {
+  commandsFor,
   type MoveRules,
   type MoveStart,
+  motorLeg,
   motorSeconds,
   travelAfter,
   waypoints,
@@ -115,8 +116,9 @@ function addMove(trace: RoundTrace, stage: StageModel, { to, what }: Move): void
   const ends = waypoints(stage, to, stage.rules);
   checkLegs(stage.position, ends, { bounds: stage.bounds, what });
   for (const end of ends) {
-    const leg = subtract(end, stage.position);
-    const commands = Math.ceil(longestAxis(leg) / stage.longestPiece);
+    const distance = subtract(end, stage.position);
+    const leg = motorLeg(distance, stage.rules);
+    const commands = commandsFor(distance, stage.rules, stage.longestPiece);
     trace.moves += commands;
     trace.motorSeconds += motorSeconds(leg, stage.timing, commands);
     stage.position = end;

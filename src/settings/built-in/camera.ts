@@ -13,7 +13,7 @@ export const CAMERA_MAPPING = objectWith(
     matrix: { ...PAIR, items: { ...PAIR, items: NUMBER } },
     resolution: { ...PAIR, items: { type: 'integer', minimum: 1 } },
   },
-  { backlash: objectWith({ x: NUMBER, y: NUMBER }), residual: NUMBER },
+  { backlash: objectWith({ x: NUMBER, y: NUMBER }), residual: NUMBER, motorSlack: NUMBER },
 );
 
 /** The settings that camera work keeps. */
@@ -22,6 +22,7 @@ export const CAMERA_SETTINGS = {
     default: null,
     group: 'Camera',
     label: 'Camera-stage mapping',
+    dependsOnGeometry: true,
     description:
       'Stage steps for each pixel, [x, y] = [row, column] · matrix, at a resolution of ' +
       '[height, width], as the camera-mapping node last measured it.',

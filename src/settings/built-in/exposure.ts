@@ -19,13 +19,14 @@ export const EXPOSURE_SETTINGS = {
     unit: 'ms',
     perChannel: true,
     description:
-      "The exposure of a Pi camera or a webcam. With null it is as in the camera's dialog.",
+      "The exposure of a Pi camera, a webcam or an OpenFlexure server's camera. " +
+      "With null it is as in the camera's dialog.",
   }),
   [GAIN_SETTING]: setting({ type: ['number', 'null'], ...GAIN_RANGE })({
     default: null,
     group: 'Camera',
     label: 'Camera gain',
     perChannel: true,
-    description: "The gain of a Pi camera or a webcam. With null it is as in the camera's dialog.",
+    description: "The gain of such a camera. With null it is as in the camera's dialog.",
   }),
 };

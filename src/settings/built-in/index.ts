@@ -3,12 +3,14 @@ import type { Setting, Values } from '../setting';
 import { BOARD_SETTINGS } from './board';
 import { CAMERA_SETTINGS } from './camera';
 import { EXPOSURE_SETTINGS } from './exposure';
+import { GEOMETRY_SETTINGS } from './geometry';
 import { LIGHT_SETTINGS } from './light';
 import { MOTION_SETTINGS } from './motion';
 import { TRAVEL_SETTINGS } from './travel';
 
 /** The table of settings that every stage has. */
 export const BUILT_IN_SETTINGS = {
+  ...GEOMETRY_SETTINGS,
   ...MOTION_SETTINGS,
   ...TRAVEL_SETTINGS,
   ...CAMERA_SETTINGS,

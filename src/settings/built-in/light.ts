@@ -64,9 +64,12 @@ export const LIGHT_SETTINGS = {
       write: writeLamp,
       forgets: () => true,
       refuses: (driver, value) => {
+        const [{ cc = 0, pwm }, { onLevel }] = [outputsOf(value), partOf(driver, 'lamp')];
+        if (onLevel !== undefined && cc !== 0 && cc !== onLevel) {
+          return `The OpenFlexure server only switches its lamp: give 0, or ${onLevel} for on.`;
+        }
         const channels = pwmOutputsOf(driver);
-        const fits = outputsOf(value).pwm.length <= channels;
-        return fits ? undefined : `This board has ${channels} PWM outputs.`;
+        return pwm.length <= channels ? undefined : `This board has ${channels} PWM outputs.`;
       },
     },
   }),

@@ -33,6 +33,7 @@ export const MOTION_SETTINGS = {
     default: null,
     group: 'Motion',
     label: 'Backlash correction',
+    dependsOnGeometry: true,
     unit: 'steps',
     description:
       'The overshoot that takes up the slack in the gears; its sign is the direction of the ' +
@@ -69,6 +70,7 @@ export const MOTION_SETTINGS = {
     default: null,
     group: 'Motion',
     label: 'Step size',
+    dependsOnGeometry: true,
     unit: 'µm/step',
     description: 'How far one motor step moves each axis. Units of "um" need it.',
     normalise: (given): PerAxis<number> | null =>

@@ -45,6 +45,7 @@ export const TRAVEL_SETTINGS = {
     default: {},
     group: 'Travel',
     label: 'Limits',
+    dependsOnGeometry: true,
     guardsTravel: true,
     unit: 'steps',
     description:
@@ -95,6 +96,7 @@ export const TRAVEL_SETTINGS = {
     default: {},
     group: 'Travel',
     label: 'Places',
+    dependsOnGeometry: true,
     unit: 'steps',
     description: 'Named positions for moves and plans, as {"well A1": {"x": 0, "y": 0}, …}.',
     normalise: (given): Places =>
@@ -119,6 +121,7 @@ export const TRAVEL_SETTINGS = {
     default: null,
     group: 'Travel',
     label: 'Range of motion',
+    dependsOnGeometry: true,
     unit: 'steps',
     description: 'The ends of x and y as the range-of-motion node last found them.',
     shift: (ends, by) =>

@@ -15,8 +15,10 @@ import type { PlanContext } from '../../scan/plan/sites';
 import { Timetable } from '../../scan/plan/timetable';
 import { type PathTrace, tracePath } from '../../scan/plan/trace';
 import { BUILT_IN_SETTINGS, type SettingValues } from '../../settings/built-in';
+import { deltaOf } from '../../settings/built-in/geometry';
 import type { Declarations } from '../../settings/setting';
 import { type Bounds, boundsOf, UNBOUNDED } from '../../stage/bounds';
+import { moveRules } from '../../stage/delta';
 import type { Preview } from './protocol';
 import { editorError } from './route';
 import { connectedBounds } from './status-feed';
@@ -73,11 +75,15 @@ async function estimate(
   const warnings: string[] = [];
   const warn = (text: string): void => void warnings.push(text);
   const layout = await layOut(plan, { ...context, labelOf, warn });
-  const backlash = (plan.backlash !== false && values.backlash) || ORIGIN;
+  const shape = deltaOf(context);
+  const rules = moveRules(values, {
+    backlash: plan.backlash === false ? ORIGIN : undefined,
+    delta: shape && { shape, bounds: travel },
+  });
   const traceWithin = (bounds: Bounds): Promise<PathTrace> => {
     const limits: TravelLimits = {
       bounds: () => bounds,
-      backlash: () => backlash,
+      backlash: () => rules.backlash,
       toStagePosition: (position) => position,
     };
     const targets = (): Iterable<Target> => roundOf(layout, warn).preview(limits);
@@ -85,7 +91,7 @@ async function estimate(
     const model = {
       position: start,
       travelSinceReversal: ORIGIN,
-      rules: { backlash, zTowardSample: values.zTowardSample },
+      rules,
       bounds,
       timing: { stepTime: BUILT_IN_SETTINGS.stepTime.default ?? 0, rampTime: 0 },
       longestPiece: Number.MAX_SAFE_INTEGER,

@@ -19,6 +19,8 @@ export interface NamedNode {
 export interface PanelSettings
   extends Pick<SettingValues, 'places' | 'stepSize' | 'cameraMapping'> {
   lamp?: number;
+  /** The one level beside 0 of a lamp that can only be switched. */
+  lampOnLevel?: number;
   /** The µm across a picture, whether that is set or follows from other settings. */
   micronsAcross?: number;
 }

@@ -141,11 +141,12 @@ function withoutLog(job: JobSummary): Omit<JobSummary, 'log'> {
   return { id, action, status, paused, pausing, progress, error };
 }
 
-function panelSettings({ settings }: Microscope): PanelSettings {
+function panelSettings({ settings, connection }: Microscope): PanelSettings {
   const { places, stepSize, cameraMapping, illumination } = settings.values;
   const lamp = typeof illumination === 'number' ? illumination : illumination?.cc;
   const micronsAcross = micronsPerPixel(settings.values, 1);
-  return { places, stepSize, cameraMapping, lamp, micronsAcross };
+  const lampOnLevel = connection.driver?.lamp?.onLevel;
+  return { places, stepSize, cameraMapping, lamp, lampOnLevel, micronsAcross };
 }
 
 function shiftOf({ record }: ScanMap, { stage }: Microscope): Position {

@@ -42,7 +42,7 @@ export async function testConnection(
   const { port: address, baud = DEFAULT_BAUD } = test;
   const port = choosePort({ address, baud, clock, isClaimed });
   try {
-    const driver = await port.connect(signal, undefined);
+    const driver = await port.connect(signal, () => undefined);
     const { firmware, board = null, modules } = driver;
     await driver.close();
     return { firmware, board, port: driver.address, modules };

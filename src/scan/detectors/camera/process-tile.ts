@@ -4,7 +4,7 @@ import type { Frame } from '../../../camera/camera';
 import type { Clock } from '../../../core/clock';
 import { ignore, unlessAborted } from '../../../core/waiting';
 import { toJpeg } from '../../../imaging/codec';
-import { withExif } from '../../../imaging/exif';
+import { type Annotation, withExif } from '../../../imaging/exif';
 import type { Imaging } from '../../../imaging/imaging';
 import type { Job } from '../../../jobs/job';
 import type { Attachment, Target } from '../../model';
@@ -48,17 +48,21 @@ async function thumbnailOf(frame: Frame, setup: TileSetup): Promise<Buffer | und
 }
 
 // Versions of the OpenFlexure tools differ in whether the keys have slashes.
-function commentOn({ position }: Target, { width }: Frame, { geometry }: Optics): string {
+function commentOn(
+  { position }: Target,
+  { width }: Frame,
+  { geometry }: Optics,
+): Annotation['userComment'] {
   const scaled = geometry && forWidth(geometry, width);
   const stage = { position };
   const mapping = scaled && {
     image_to_stage_displacement_matrix: scaled.matrix,
     image_resolution: scaled.resolution,
   };
-  return JSON.stringify({
+  return {
     '/stage/': stage,
     '/camera_stage_mapping/': mapping,
     stage,
     camera_stage_mapping: mapping,
-  });
+  };
 }
