@@ -2,14 +2,17 @@
 // Plays random sequences of requests and faults: `npx tsx bench/model.ts [sequences] [first seed]`.
 import fc from 'fast-check';
 import { play } from '../test/model/play';
-import { scenarios } from '../test/model/scenarios';
+import { GEOMETRIES, scenarios } from '../test/model/scenarios';
 
 const BATCH = 250;
 const [sequences = 20_000, firstSeed = 1000] = process.argv.slice(2).map(Number);
+const onBothGeometries = fc
+  .tuple(scenarios, fc.constantFrom(...GEOMETRIES))
+  .map(([scenario, geometry]) => ({ ...scenario, geometry }));
 
 async function main(): Promise<void> {
   const outcomes: Record<string, number> = {};
-  const property = fc.asyncProperty(scenarios, async (scenario) => {
+  const property = fc.asyncProperty(onBothGeometries, async (scenario) => {
     for (const outcome of await play(scenario)) outcomes[outcome] = (outcomes[outcome] ?? 0) + 1;
   });
   let played = 0;

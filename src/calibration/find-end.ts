@@ -90,8 +90,10 @@ async function confirmEnd(
   for (;;) {
     const previous = motions.length > 1 ? motions.at(-1)!.rate : Infinity;
     const motion = await tracker.step(direction, allowedSteps(search, SHORT_STEP), { keepZ: true });
-    checkMotion(tracker.rig, motion, search);
     motions.push(motion);
+    // With one of a Delta Stage's motors at its end, refocusing pulls the sample back.
+    if (tracker.rig.deltaMotors && motion.rate < STALLED) return { motions, isEnd: true };
+    checkMotion(tracker.rig, motion, search);
     const { rate, sideways, steps } = motion;
     const isMoving = rate >= motionTolerance;
     const isStraight = sideways <= parasiticTolerance;
@@ -113,8 +115,10 @@ async function backOut(
   const overdrive = Math.min(stepsIn(motions), shortfallOf(motions) / (1 - rate));
   const retreats = [await tracker.step(back, Math.max(1, Math.round(overdrive)))];
   let at = tracker.sample[axis];
-  // A soft end may give way gradually, and so begin well before its shortfall suggests.
-  while (rate >= STALLED && retreats.length <= MAX_RETREATS) {
+  // A soft end may give way gradually, and so begin well before its shortfall suggests. At
+  // any end of a Delta Stage, the motors that are still free hide some of the shortfall.
+  const isGradual = rate >= STALLED || tracker.rig.deltaMotors !== undefined;
+  while (isGradual && retreats.length <= MAX_RETREATS) {
     retreats.push(await tracker.step(back, Math.ceil(RETREAT * tracker.field[axis])));
     if (retreats.at(-1)!.rate >= FULL_RATE) break;
     at = tracker.sample[axis];

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 import { isDeepStrictEqual } from 'node:util';
 import { invalidInput } from '../core/errors';
+import type { Host } from '../core/host';
 import type { Driver } from '../drivers/driver';
 import { deltaOf, hasGeometry } from '../settings/built-in/geometry';
 import type { Changes } from '../settings/setting';
+import type { Settings } from '../settings/settings';
 import { keepCopy } from '../settings/stored-positions';
-import type { Microscope } from './microscope';
+import type { Stage } from '../stage/stage';
+import type { Connection } from './connection';
 
 /** What a change of the geometry brings with it. */
 export interface GeometryChange {
@@ -17,7 +20,7 @@ export interface GeometryChange {
 /** Prepares for changes of settings, and gives nothing if they leave the geometry as it is. */
 export async function geometryChange(
   changes: Changes,
-  { settings, connection }: Pick<Microscope, 'settings' | 'connection'>,
+  { settings, connection }: { settings: Settings; connection: Connection },
 ): Promise<GeometryChange | undefined> {
   const { values, declarations } = settings;
   const changed = [...changes].map(([name, it]) => [name, it ?? declarations.get(name)?.default]);
@@ -40,7 +43,7 @@ export async function geometryChange(
 
 /** Takes the geometry that a controller has just named, or that `settings.json` has been given. */
 export async function adoptGeometry(
-  { settings, stage, host }: Pick<Microscope, 'settings' | 'stage' | 'host'>,
+  { settings, stage, host }: { settings: Settings; stage: Stage; host: Host },
   { traits }: Driver,
 ): Promise<void> {
   const isFound = traits.isDelta && hasGeometry(settings.declarations) && !deltaOf(settings);

@@ -1,9 +1,16 @@
 // SPDX-License-Identifier: Apache-2.0
 import { StageError } from '../core/errors';
-import { AXES, type Axis, formatPosition, type Position, samePosition } from '../core/position';
+import {
+  AXES,
+  type Axis,
+  longestAxis,
+  type Position,
+  samePosition,
+  subtract,
+} from '../core/position';
 import type { Driver } from '../drivers/driver';
 import { isBetween } from './legs';
-import { axesEndingAtZero } from './track';
+import { axesEndingAtZero } from './reconcile';
 
 /** Why a move that did not end as sent makes some axes untrusted. */
 export interface MoveFault {
@@ -27,7 +34,7 @@ export async function faultOfMove(
   if (suspects.length === 0) return undefined;
   const lost: MoveFault = {
     code: 'POSITION_LOST',
-    because: `the board counted ${formatPosition(count)} after a move to ${formatPosition(to)}`,
+    because: `a move ended ${longestAxis(subtract(count, to))} steps from where it was sent`,
     axes: AXES,
   };
   const state = await driver.endstops?.state().catch(() => 'unread' as const);

@@ -29,8 +29,9 @@ import {
 } from './legs';
 import { faultOfMove, type MoveFault, trustError } from './move-fault';
 import { longestLoggedPiece, withHeights } from './picture-log';
+import { unwrapped } from './reconcile';
 import { Reversals } from './slack';
-import { arrived, distrusted, physical, type Track, unwrapped } from './track';
+import { arrived, distrusted, physical, type Track } from './track';
 import type { Tracker } from './tracker';
 
 /** How one move is made. */

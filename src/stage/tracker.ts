@@ -11,17 +11,8 @@ import { type Bounds, boundsOf } from './bounds';
 import type { Mark } from './mark';
 import { trustError } from './move-fault';
 import { withApproach, withHeights } from './picture-log';
-import {
-  firstTrack,
-  inGeometry,
-  isBlank,
-  motorsOf,
-  type Pending,
-  physical,
-  reconciled,
-  type Track,
-  unwrapped,
-} from './track';
+import { END_NOT_SEEN, isBlank, reconciled, unwrapped } from './reconcile';
+import { firstTrack, inGeometry, motorsOf, type Pending, physical, type Track } from './track';
 import type { TrackFile } from './track-file';
 
 /** The listeners to the position and to the trust in it. */
@@ -67,6 +58,12 @@ export class Tracker {
 
   get isTrusted(): boolean {
     return this.known?.lost.length === 0 && (this.isMoving || !this.known.pending);
+  }
+
+  /** Why the position cannot be trusted, if it cannot. */
+  get lostBecause(): string {
+    const unseen = this.isMoving ? undefined : this.known?.pending?.because;
+    return unseen ?? this.known?.lostBecause ?? END_NOT_SEEN;
   }
 
   /** Turns a distance in the board's directions into the user's, or the other way. */
@@ -235,9 +232,7 @@ export class Tracker {
   }
 
   lostError(): StageError {
-    const { pending, lostBecause = 'the end of the last move was not seen' } = this.known ?? {};
-    const unseen = this.isMoving ? undefined : pending?.because;
-    return trustError({ code: 'POSITION_LOST', because: unseen ?? lostBecause });
+    return trustError({ code: 'POSITION_LOST', because: this.lostBecause });
   }
 
   private finishMove(track: Track): void {

@@ -6,10 +6,10 @@ import { exactMotors, STOCK_DELTA } from '../../src/core/kinematics';
 import { longestAxis, perAxis } from '../../src/core/position';
 import type { MechanicsOptions } from '../../src/simulator/mechanics';
 import { DEFAULT_OPTICS } from '../../src/simulator/optics/options';
-import { trueFocus, trueMatrix } from '../../src/simulator/optics/truth';
+import { focusAt, trueMatrix } from '../../src/simulator/optics/truth';
 import { diskMicroscope } from '../stitch/microscope';
 import { cornersIn, missesOf } from '../stitch/tiles';
-import { failure } from '../support/board-rig';
+import { at, failure } from '../support/board-rig';
 import { makeCameraLab, makeStreamingLab } from '../support/camera-lab';
 
 const optics = { ...DEFAULT_OPTICS, width: 192, height: 144, rotation: 20 };
@@ -61,28 +61,35 @@ test('it focuses in motion', async () => {
   await lab.do('move', [-900, 400, 300]);
   await lab.do('autofocus');
   const { sample } = lab.board.mechanics;
-  expect(Math.abs(sample.z - trueFocus(optics, sample))).toBeLessThan(10);
+  expect(Math.abs(sample.z - focusAt(optics, sample.x, sample.y))).toBeLessThan(10);
   expect(Math.hypot(sample.x + 900, sample.y - 400)).toBeLessThan(2);
 });
 
-test("the range of motion gives limits whose corners are within every motor's travel", async () => {
-  const END = 6000;
-  const ends = perAxis(
-    () => ({ min: { at: -END, kind: 'hard' }, max: { at: END, kind: 'hard' } }) as const,
-  );
+test.each(['hard', 'soft'] as const)(
+  "the range's limits keep each motor from %s ends",
+  async (kind) => {
+    const END = 6000;
+    const ends = perAxis(() => ({ min: { at: -END, kind }, max: { at: END, kind } }));
+    const lab = await deltaLab({ ends });
+    await lab.do('camera-mapping');
+    const { x, y, limits, field } = await lab.do('range-of-motion');
+    expect(Math.abs(x.max - END / 0.6928)).toBeLessThan(0.1 * field.x);
+    expect(Math.abs(y.min + END / 1.0667)).toBeLessThan(0.1 * field.y);
+    expect(lab.board.mechanics.farthestPastEnd).toBeLessThan(0.75 * field.x);
+    for (const corner of limits.x.flatMap((x: number) => limits.y.map((y: number) => at(x, y)))) {
+      expect(longestAxis(exactMotors(corner, STOCK_DELTA))).toBeLessThan(END);
+    }
+    expect(lab.status.positionTrusted).toBe(true);
+  },
+);
+
+test('steps that one motor loses at its end cost the trust in z', async () => {
+  const end = (at: number, losesSteps = false) => ({ at, kind: 'hard', losesSteps }) as const;
+  const ends = perAxis((motor) => ({ min: end(-6000), max: end(6000, motor === 'z') }));
   const lab = await deltaLab({ ends });
   await lab.do('camera-mapping');
-  const { x, y, limits, field } = await lab.do('range-of-motion');
-  expect(Math.abs(x.max - END / 0.6928)).toBeLessThan(0.15 * field.x);
-  expect(Math.abs(y.min + END / 1.0667)).toBeLessThan(0.15 * field.y);
-  expect(lab.board.mechanics.farthestPastEnd).toBeLessThan(0.75 * field.x);
-  for (const cornerX of limits.x) {
-    for (const cornerY of limits.y) {
-      expect(longestAxis(exactMotors({ x: cornerX, y: cornerY, z: 0 }, STOCK_DELTA))).toBeLessThan(
-        END,
-      );
-    }
-  }
+  expect((await lab.do('range-of-motion')).lostSteps.y).toBeGreaterThan(0);
+  expect(lab.status).toMatchObject({ positionTrusted: false, problem: /z limits/ });
 });
 
 test('a focused, stitched scan matches the specimen', async () => {
@@ -100,6 +107,6 @@ test('a focused, stitched scan matches the specimen', async () => {
   }));
   expect(missesOf(cornersIn(images[0].positions), truth).worst).toBeLessThan(0.3);
   for (const { position } of points) {
-    expect(Math.abs(position.z - trueFocus(scope.optics, position))).toBeLessThan(25);
+    expect(Math.abs(position.z - focusAt(scope.optics, position.x, position.y))).toBeLessThan(25);
   }
 });

@@ -45,7 +45,10 @@ it('deletes the file of a still that was given up on, too', async () => {
   const { server, frame } = await cameraOf('v2');
   server.quirks.stillMs = 300;
   const giveUp = new AbortController();
-  server.intercept = ({ method }) => void (method === 'POST' && giveUp.abort('enough'));
+  server.intercept = ({ method }) => {
+    if (method === 'POST') giveUp.abort('enough');
+    return undefined;
+  };
   await expect(frame({ signal: giveUp.signal })).rejects.toBe('enough');
   await vi.waitUntil(() => server.requests.at(-1)?.method === 'DELETE', { timeout: 60_000 });
   expect(server.files.size).toBe(0);

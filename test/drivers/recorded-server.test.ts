@@ -16,9 +16,10 @@ interface Exchange {
   response: any;
 }
 
-// An action's input repeats the axes that were sent, and its times fill in as it runs.
+// An action's input repeats the axes that were sent, and its times fill in as it runs. A list
+// has one shape however often its items repeat.
 function shapeOf(value: any, key = ''): unknown {
-  if (Array.isArray(value)) return value.map((item) => shapeOf(item));
+  if (Array.isArray(value)) return [...new Set(value.map((it) => JSON.stringify(shapeOf(it))))];
   if (key === 'status' && /^(pending|running)$/.test(value)) return 'unfinished';
   if (['status', 'action', 'title'].includes(key) && typeof value === 'string') return value;
   if (value === null || typeof value !== 'object') return value === null ? null : typeof value;
@@ -100,6 +101,9 @@ async function exchangesOfV3() {
   await Promise.all([poll(still), get('camera/capture')]);
   await call('GET', new URL((await follow(still)).output.href).pathname);
   await get('camera/capture');
+  const second = await capture();
+  await get('camera/capture');
+  await follow(second);
   for (const name of ['stage/move_relative', 'stage/move_absolute']) {
     await follow(await post(name, { x: 10 }));
     const long = await post(name, { x: 900_000 });

@@ -120,4 +120,19 @@ describe.skipIf(!CHROMIUM)("the stage's dialog", () => {
 
     expect(await errors()).toBe(0);
   });
+
+  test('asks which kind of stage it is, and changes that only after a warning', async () => {
+    await editor.load(red.url);
+    await editor.open('s');
+    const kind = editor.field('Kind of stage').first();
+    await kind.selectOption('Delta Stage');
+    await editor.page.getByText(/calibrations will be set aside/).waitFor();
+    expect([await kind.inputValue(), (await stored()).geometry]).toEqual([
+      'cartesian',
+      'cartesian',
+    ]);
+    await editor.page.getByRole('button', { name: 'It is a Delta Stage' }).click();
+    await soon(() => kind.inputValue()).toBe('delta');
+    expect(await stored()).toMatchObject({ geometry: 'delta', limits: {} });
+  });
 });

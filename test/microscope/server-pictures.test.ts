@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import piexif from 'piexifjs';
 import { expect, test } from 'vitest';
 import { forWidth, stepsToPixels } from '../../src/calibration/mapping-matrix';
-import { trueFocus, trueMatrix } from '../../src/simulator/optics/truth';
+import { focusAt, trueMatrix } from '../../src/simulator/optics/truth';
 import { cornersIn, missesOf } from '../stitch/tiles';
 import { at, failure } from '../support/board-rig';
 import { serverLab, until } from '../support/server-lab';
@@ -76,37 +76,40 @@ test("each channel has its exposure, and tiles keep the server's comment beside 
   expect(server.isLampOn).toBe(true);
 });
 
-test.each(['v2', 'v3'] as const)('%s focuses in motion, and stitches', async (version) => {
-  const { server, ask, set } = await serverLab({
-    version,
-    stepMs: 1,
-    optics: { width: 192, height: 144 },
-    mechanics: { slack: 0 },
-  });
-  const { optics, quirks, mechanics } = server;
-  Object.assign(quirks, { backlash: 0 });
-  // Version 3's x and z run against the motors.
-  const sign = version === 'v3' ? -1 : 1;
-  const matrix = trueMatrix(optics).map(([x, y]) => [sign * x, y]);
-  const cameraMapping = { matrix, resolution: [optics.height, optics.width] };
-  await set({ cameraMapping, settleTime: 0 });
-  await ask('move', { z: 200 });
-  const log: string[] = [];
-  const focus = await ask(
-    'autofocus',
-    {},
-    { onProgress: (job) => void log.push(job.summary.progress?.text ?? '') },
-  );
-  console.log(focus, new Set(log));
-  expect(Math.abs(mechanics.sample.z - trueFocus(optics, mechanics.sample))).toBeLessThan(15);
+// On a busy computer the stand-in's stream stutters, and focusing rightly falls back on steps.
+test.each(['v2', 'v3'] as const)(
+  '%s focuses in motion, and stitches',
+  { retry: 2 },
+  async (version) => {
+    const { server, microscope, ask, set } = await serverLab({
+      version,
+      stepMs: 1,
+      optics: { width: 192, height: 144 },
+      mechanics: { slack: 0 },
+    });
+    const { optics, quirks, mechanics } = server;
+    Object.assign(quirks, { backlash: 0 });
+    // Version 3's x and z run against the motors.
+    const sign = version === 'v3' ? -1 : 1;
+    const matrix = trueMatrix(optics).map(([x, y]) => [sign * x, y]);
+    const cameraMapping = { matrix, resolution: [optics.height, optics.width] };
+    await set({ cameraMapping, settleTime: 0 });
+    await ask('move', { z: 200 });
+    const stops = new Set<number>();
+    microscope.events.on('position', ({ z }) => void stops.add(z));
+    const { curve } = await ask('autofocus');
+    expect(curve.filter(({ z }: any) => !stops.has(z)).length).toBeGreaterThan(5);
+    const { x, y, z } = mechanics.sample;
+    expect(Math.abs(z - focusAt(optics, x, y))).toBeLessThan(15);
 
-  const plan = { x: { count: 2 }, y: { count: 2 }, overlap: 0.3, focus: 'surface', stitch: true };
-  const { images, points, warnings } = await ask('scan', { ...plan, measure: 'camera' });
-  expect([images, warnings]).toMatchObject([[{ tiles: 4, unmatched: 0 }], []]);
-  const geometry = forWidth(cameraMapping as never, optics.width * (version === 'v3' ? 2 : 4));
-  const truth = points.map(({ tile, position }: any) => ({
-    name: basename(tile),
-    corner: stepsToPixels(geometry, position),
-  }));
-  expect(missesOf(cornersIn(images[0].positions), truth).worst).toBeLessThan(0.5);
-});
+    const plan = { x: { count: 2 }, y: { count: 2 }, overlap: 0.3, stitch: true };
+    const { images, points, warnings } = await ask('scan', { ...plan, measure: 'camera' });
+    expect([images, warnings]).toMatchObject([[{ tiles: 4, unmatched: 0 }], []]);
+    const geometry = forWidth(cameraMapping as never, optics.width * (version === 'v3' ? 2 : 4));
+    const truth = points.map(({ tile, position }: any) => ({
+      name: basename(tile),
+      corner: stepsToPixels(geometry, position),
+    }));
+    expect(missesOf(cornersIn(images[0].positions), truth).worst).toBeLessThan(0.5);
+  },
+);

@@ -13,8 +13,11 @@ export const never = () => new AbortController().signal;
 export const at = (x: number, y = 0, z = 0) => ({ x, y, z });
 
 /** Matches a `StageError` by its code and part of its text. */
-export const failure = (code: string, text = '') =>
-  expect.objectContaining({ code, message: expect.stringContaining(text) });
+export const failure = (code: string, text: string | RegExp = '') =>
+  expect.objectContaining({
+    code,
+    message: typeof text === 'string' ? expect.stringContaining(text) : expect.stringMatching(text),
+  });
 
 /** A simulated board on a virtual clock; the test fails if the board is sent a harmful line. */
 export function makeBoard(options: Options = {}) {

@@ -8,6 +8,7 @@ import { fetchJson, mayWrite, runAction } from '../runtime';
 import { removalOf, type StageSnapshot, type Watcher, watch, whileVisible } from '../watch';
 import { box, button, showText } from '../widgets';
 import { settingsFold } from './settings';
+import { stageKind } from './stage-kind';
 
 function factsOf({ firmware, board, port, modules }: BoardFound): JQuery[] {
   const parts = [
@@ -79,16 +80,19 @@ function connectionOf(binding: Binding): { element: JQuery; onUpdate: Watcher['o
   return { element, onUpdate };
 }
 
-/** Draws the test of the port, the board, the ways to mend a lost position, and the settings. */
+/** Draws the test of the port, the ways to mend a lost position, the kind and the settings. */
 export function drawLiveParts(binding: Binding): JQuery {
   const stage = textOf(binding.stored.id);
   const [connection, settings] = [connectionOf(binding), settingsFold(stage)];
-  const element = $('<div>').append(connection.element, settings.element);
+  const kind = stageKind(stage);
+  const element = $('<div>').append(connection.element, kind.element, settings.element);
   // One watch for both: each holds one of the browser's six connections, and Stop needs one.
   const watcher: Watcher = {
-    onError: settings.onError,
+    onError: (text) => {
+      for (const part of [kind, settings]) part.onError(text);
+    },
     onUpdate: (snapshot) => {
-      for (const part of [connection, settings]) part.onUpdate(snapshot);
+      for (const part of [connection, kind, settings]) part.onUpdate(snapshot);
     },
   };
   whileVisible(element, (hidden) => watch(stage, watcher, hidden), removalOf(element));

@@ -10,7 +10,13 @@ import { isNullable, type ValueEditor, valueEditor } from './schema-form';
 const PART_NAMES = new Map<string, Record<string, string>>([
   [
     'cameraMapping',
-    { matrix: 'Matrix', resolution: 'Resolution', backlash: 'Backlash', residual: 'Misfit' },
+    {
+      matrix: 'Matrix',
+      resolution: 'Resolution',
+      backlash: 'Backlash',
+      residual: 'Misfit',
+      motorSlack: 'Motor slack',
+    },
   ],
   [
     'tracking',
@@ -45,14 +51,17 @@ function editorOf({ name, schema, value, label, readOnly }: SettingWithValue): V
   return editor;
 }
 
-function save(
+async function save(
   stage: string,
   { name: setting, schema }: SettingWithValue,
   value: unknown,
-): Promise<unknown> {
+): Promise<void> {
   const isReset = value === undefined && !isNullable(valuesOf(schema));
   const input = isReset ? { action: 'reset' } : { action: 'set', value: value ?? null };
-  return runAction(stage, 'settings', { ...input, setting });
+  const { warnings } = await runAction(stage, 'settings', { ...input, setting });
+  for (const text of warnings) {
+    RED.notify($('<p>').text(text), { type: 'warning', timeout: 15_000 });
+  }
 }
 
 /** One setting's row, which follows its value unless the user is in it or has an unsaved edit. */

@@ -85,8 +85,9 @@ function motionOf(
       },
       movedToZero: () => movedToZero(session),
       async halt() {
-        if (routes.version === 3)
+        if (routes.version === 3) {
           await turns.run(() => waitUntilStill(session, AbortSignal.abort()));
+        }
       },
     },
   };

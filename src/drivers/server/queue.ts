@@ -31,8 +31,9 @@ export class ServerQueues {
         return await this.inTurn(publicAddress(client.root), attempt, signal);
       } catch (error) {
         refusedAt ??= clock.now();
-        if (!(error instanceof LockedOut) || clock.now() - refusedAt >= LOCK_PATIENCE_MS)
+        if (!(error instanceof LockedOut) || clock.now() - refusedAt >= LOCK_PATIENCE_MS) {
           throw error;
+        }
       }
       await sleep(clock, RETRY_MS, signal);
     }

@@ -120,6 +120,8 @@ async function measure(task: Task, call: Call): Promise<TypeOf<typeof MEASURED>>
       `The motors lost ${lostSteps.x} steps in x and ${lostSteps.y} in y. The ends found allow ` +
         'for that, but places and limits from before are now off by as much.',
     );
+    const because = "a motor lost steps at an end, which puts a Delta Stage's z limits off too";
+    if (stage.delta) await tracker.replace(distrusted(tracker.track, because, ['z']));
   }
   return { ...found, limits, seconds: Math.round(host.clock.now() - began) / 1000 };
 }

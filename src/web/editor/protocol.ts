@@ -18,6 +18,8 @@ export interface NamedNode {
 /** The settings that the control panel shows or needs. */
 export interface PanelSettings
   extends Pick<SettingValues, 'places' | 'stepSize' | 'cameraMapping'> {
+  /** A stage that has a setting of its own by this name has none. */
+  geometry?: SettingValues['geometry'];
   lamp?: number;
   /** The one level beside 0 of a lamp that can only be switched. */
   lampOnLevel?: number;

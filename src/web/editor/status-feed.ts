@@ -11,6 +11,7 @@ import { EVENT_KINDS } from '../../microscope/events';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
 import type { ScanMap } from '../../scan/sinks/map/scan-map';
+import { hasGeometry } from '../../settings/built-in/geometry';
 import type { Bounds } from '../../stage/bounds';
 import { ChangeNotifier } from '../change-notifier';
 import type { PanelSettings, ScanUpdate, StatusUpdate } from './protocol';
@@ -95,13 +96,12 @@ export class StatusFeed {
       at: host.clock.now(),
     };
     const isLost = status.position !== null && !status.positionTrusted;
-    const lostBecause = stage.tracker.lastTrack?.lostBecause ?? 'a move did not end as it should';
     const known = map?.serial === seen?.map ? Number(seen?.points) : 0;
     const jobs = scheduler.jobs.filter((job, index) => job.hasStage || index < MAX_JOBS);
     return {
       cursor: JSON.stringify(cursor),
       status,
-      lostBecause: isLost ? lostBecause : undefined,
+      lostBecause: isLost ? stage.tracker.lostBecause : undefined,
       missingFolder: microscope.storage.missing,
       travel: connectedBounds(microscope),
       cameras: cameras.names.map(({ id, name }) => ({ id, name: name ?? 'camera' })),
@@ -146,7 +146,8 @@ function panelSettings({ settings, connection }: Microscope): PanelSettings {
   const lamp = typeof illumination === 'number' ? illumination : illumination?.cc;
   const micronsAcross = micronsPerPixel(settings.values, 1);
   const lampOnLevel = connection.driver?.lamp?.onLevel;
-  return { places, stepSize, cameraMapping, lamp, lampOnLevel, micronsAcross };
+  const geometry = hasGeometry(settings.declarations) ? settings.values.geometry : undefined;
+  return { places, stepSize, cameraMapping, geometry, lamp, lampOnLevel, micronsAcross };
 }
 
 function shiftOf({ record }: ScanMap, { stage }: Microscope): Position {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import piexif from 'piexifjs';
 import { type Clock, realClock } from '../../../src/core/clock';
@@ -82,6 +83,7 @@ export class Machine {
 
   constructor(readonly options: StandInOptions) {
     this.clock = options.clock ?? realClock;
+    setMaxListeners(0, this.closing.signal);
     const delta = () => (options.isDelta ? STOCK_DELTA : undefined);
     this.mechanics = new Mechanics(this.clock, { delta, ...options.mechanics });
     this.optics = { ...DEFAULT_OPTICS, ...options.optics };

@@ -92,8 +92,9 @@ export function v2Routes(machine: Machine): Record<string, Handler> {
   return {
     ...Object.fromEntries(settings),
     'PUT /api/v2/instrument/settings': (response, body) => {
-      for (const [name, own] of Object.entries(controls))
+      for (const [name, own] of Object.entries(controls)) {
         camera[own] = body.camera.picamera[name] ?? camera[own];
+      }
       json(response, 200, {});
     },
     'GET /api/v2/instrument/state/stage/position': (response) =>

@@ -82,8 +82,9 @@ export function v3Routes(machine: Machine): Record<string, Handler> {
   ): Record<string, Handler> => ({
     [`GET ${prefix}/camera/${name}`]: (response) => json(response, 200, camera[own]),
     [`PUT ${prefix}/camera/${name}`]: (response, body) => {
-      if (machine.isLocked('global'))
+      if (machine.isLocked('global')) {
         return json(response, 409, { detail: 'GlobalLockBusyError()' });
+      }
       camera[own] = body;
       return json(response, 201, null);
     },
