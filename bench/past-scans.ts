@@ -17,6 +17,7 @@ import { invoke } from '../src/microscope/invoke';
 import { Microscope } from '../src/microscope/microscope';
 import { choosePort } from '../src/microscope/port';
 import { HttpApi } from '../src/web/http/api';
+import { openPanel } from '../src/web/panel/panel';
 import { ScanSummaries } from '../src/web/scans/summary';
 import { serveOnLoopback } from '../test/support/loopback';
 import { judge } from './support/figures';
@@ -67,7 +68,8 @@ async function main(): Promise<void> {
   const microscope = new Microscope({ host: { clock, disk, dataDir, warn: console.warn }, port });
   const access = { token: undefined, open: true };
   const setup = { microscope, access, title: '', id: '', camera: undefined, requester: {} };
-  const server = await serveOnLoopback(express().use(new HttpApi({ ...setup, path: '' }).router));
+  const api = new HttpApi({ ...setup, path: '', panel: () => openPanel(setup.microscope) });
+  const server = await serveOnLoopback(express().use(api.router));
   const saved = join(dataDir, 'answer');
   const curl = (path: string, method = 'GET') =>
     run('curl', '-sSfX', method, '-o', saved, '-w', '%{size_download} bytes', server.url + path);

@@ -5,6 +5,7 @@ import { ignore } from '../src/core/waiting';
 import { ServerQueues } from '../src/drivers/server/queue';
 import { prepareChecks } from '../src/microscope/invoke';
 import type { Microscope } from '../src/microscope/microscope';
+import { openPanel, type Panel } from '../src/web/panel/panel';
 import { Claims } from './support/claims';
 import type { Config, StageNode } from './support/config';
 import { ContextMirror } from './support/context-mirror';
@@ -20,6 +21,8 @@ export default function register(RED: NodeAPI): void {
 
   function Stage(this: StageNode, config: Config): void {
     RED.nodes.createNode(this, config);
+    let panel: Panel | undefined;
+    this.panel = () => (panel ??= openPanel(this.microscope()));
     showInEditor(this, config);
     let microscope: Microscope;
     try {
@@ -35,6 +38,7 @@ export default function register(RED: NodeAPI): void {
     this.microscope = () => microscope;
     prepareChecks().catch(ignore);
     this.on('close', (done: () => void) => {
+      panel?.feed.changes.notify();
       shared.claims.release(this.id);
       const closing = microscope.close().catch((error: unknown) => this.warn(messageOf(error)));
       void closing.then(() => done());

@@ -50,7 +50,7 @@ async function shootSidebar(page: Page, bar: Locator): Promise<void> {
 }
 
 async function shootReport(page: Page, bar: Locator): Promise<void> {
-  await bar.locator('.openflexure-jobs').waitFor({ state: 'hidden' });
+  await bar.locator('.of-jobs').waitFor({ state: 'hidden' });
   const opened = page.waitForEvent('popup');
   await press(bar, 'Report');
   const report = await opened;

@@ -30,7 +30,7 @@ test('every source file starts with its licence', () => {
     readdirSync(folder, { recursive: true }).map((file) => `${folder}/${String(file)}`),
   );
   const sources = files.filter(
-    (file) => /\.(ts|mjs)$/.test(file) && !file.includes('node_modules'),
+    (file) => /\.(tsx?|mjs)$/.test(file) && !file.includes('node_modules'),
   );
   const unmarked = sources.filter(
     (file) =>

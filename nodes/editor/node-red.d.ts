@@ -9,7 +9,7 @@ interface EditorNode extends Record<string, unknown> {
 
 declare const RED: {
   nodes: {
-    registerType(type: string, definition: object): void;
+    createExportableNodeSet: (set: EditorNode[], options?: object) => EditorNode[];
     node(id: string): EditorNode | undefined;
     filterNodes(filter: { z: string }): EditorNode[];
     eachConfig(visit: (node: EditorNode) => void): void;
@@ -28,9 +28,12 @@ declare const RED: {
   };
 };
 
+/** A node's page, which asks the bundle for its definition and then registers its type. */
+type NodePage = (prepare: (name: string) => object) => void;
+
 interface Window {
-  /** The names of the nodes whose pages have loaded, which may be before this bundle has. */
-  openflexureNodes?: string[] | { push(name: string): void };
+  /** The pages that have loaded, which may be before this bundle has. */
+  openflexureNodes?: NodePage[] | { push(page: NodePage): void };
 }
 
 interface JQuery {

@@ -1,59 +1,26 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { EditorError, RequestState } from '../../src/web/editor/protocol';
-
-/** The error that one of the editor's routes answered with. */
-export class RouteError extends Error {
-  readonly code: string | undefined;
-
-  constructor({ code, message }: EditorError) {
-    super(message);
-    this.code = code;
-  }
-}
-
-/** The options of a request to a route. */
-export interface RequestOptions {
-  /** Makes it a POST. */
-  body?: unknown;
-  query?: Record<string, string | number>;
-  signal?: AbortSignal;
-}
-
-/** A file, with the headers that came with it. */
-export interface FetchedFile {
-  blob: Blob;
-  header(name: string): string | null;
-}
+import { jsonAnswer, pathOf, withQuery } from '../../src/panel/answers';
+import { StageClient } from '../../src/panel/client';
+import type { PanelHost, Question, RequestOptions } from '../../src/panel/host';
 
 /** Tells whether this user may move stages and change their settings. */
 export function mayWrite(): boolean {
   return RED.user.hasPermission('openflexure.write');
 }
 
-/** Gives the path of one of a stage's routes. */
-export function stagePath(stage: string, ...parts: string[]): string {
-  return ['stages', stage, ...parts].map(encodeURIComponent).join('/');
+function responseOf(request: XMLHttpRequest): Response {
+  const { status } = request;
+  if (status === 0) throw new TypeError('No answer came.');
+  const headers = { 'openflexure-frame': request.getResponseHeader('openflexure-frame') ?? '{}' };
+  return new Response(status === 204 ? null : (request.response as Blob), { status, headers });
 }
 
-async function errorOf(request: XMLHttpRequest): Promise<RouteError> {
-  if (request.status === 401) return new RouteError({ message: 'Your login does not allow this.' });
-  try {
-    return new RouteError(JSON.parse(await (request.response as Blob).text()) as EditorError);
-  } catch {
-    return new RouteError({ message: 'Node-RED did not answer. Check that it is running.' });
-  }
-}
-
-/** Fetches a file through jQuery, to which the editor adds its login; a 204 gives none. */
-export function fetchFile(
-  path: string,
-  options: RequestOptions = {},
-): Promise<FetchedFile | undefined> {
-  const { body, query, signal } = options;
+// Through jQuery, to which the editor adds its login.
+async function send(path: string, { body, query, signal }: RequestOptions): Promise<Response> {
   signal?.throwIfAborted();
   const request = new XMLHttpRequest();
   const sent = $.ajax({
-    url: `openflexure/${path}${query ? `?${$.param(query)}` : ''}`,
+    url: withQuery(`openflexure/${path}`, query),
     xhr: () => request,
     xhrFields: { responseType: 'blob' },
     dataType: 'binary',
@@ -65,38 +32,56 @@ export function fetchFile(
   });
   const abort = (): void => sent.abort();
   signal?.addEventListener('abort', abort);
-  const header = (name: string): string | null => request.getResponseHeader(name);
-  return Promise.resolve(sent)
-    .then(
-      (blob: Blob | undefined) => blob && { blob, header },
-      async () => Promise.reject(signal?.aborted ? signal.reason : await errorOf(request)),
-    )
-    .finally(() => signal?.removeEventListener('abort', abort));
+  await Promise.allSettled([sent]);
+  signal?.removeEventListener('abort', abort);
+  return responseOf(request);
 }
 
-/** Fetches JSON from one of the editor's routes. */
-export async function fetchJson<T>(path: string, options?: RequestOptions): Promise<T> {
-  const answer = await fetchFile(path, options);
-  return JSON.parse((await answer?.blob.text()) ?? 'null') as T;
+/** Fetches JSON from one of the editor's own routes. */
+export function fetchJson<T>(path: string, options: RequestOptions = {}): Promise<T> {
+  return jsonAnswer<T>(send(path, options));
 }
 
-/** What an action gave. */
-export type ActionResult = Extract<RequestState, { status: 'completed' }>;
-
-/** Runs an action to its end; a long scan is followed through the status updates instead. */
-export async function runAction(
-  stage: string,
-  action: string,
-  input: object,
-): Promise<ActionResult> {
-  const id = crypto.getRandomValues(new Uint32Array(3)).join('-');
-  let outcome = await fetchJson<RequestState>(stagePath(stage, 'requests'), {
-    body: { id, action, input },
+/** Asks in a notice that is not modal, as a shade would cover Stop. */
+export function ask({ text, yes }: Question, signal: AbortSignal): Promise<boolean> {
+  return new Promise((resolve) => {
+    const answer = (isYes: boolean) => (): void => {
+      notice.close();
+      resolve(isYes);
+    };
+    const notice = RED.notify($('<div>').append(text.map((line) => $('<p>').text(line))), {
+      type: 'warning',
+      fixed: true,
+      buttons: [
+        { text: 'Cancel', click: answer(false) },
+        { text: yes, class: 'primary', click: answer(true) },
+      ],
+    });
+    signal.addEventListener('abort', answer(false));
   });
-  while (outcome.status === 'running') {
-    if (action === 'scan') return { status: 'completed', output: null, warnings: [] };
-    outcome = await fetchJson<RequestState>(stagePath(stage, 'requests', id));
-  }
-  if (outcome.status === 'error') throw new RouteError(outcome.error);
-  return outcome;
+}
+
+function openConfig(type: string, id: string): void {
+  const isOpen = $(`#${type}-dialog`).length > 0;
+  if (!isOpen && (id === '_ADD_' || RED.nodes.node(id))) RED.editor.editConfig('', type, id);
+}
+
+/** Makes the editor the home of one stage's control panel. */
+export function editorHost(stage: string): PanelHost {
+  return {
+    stageKey: stage,
+    send: (path, options) => send(`${pathOf('stages', stage)}/${path}`, options),
+    addressOf: (link) => new URL(`${RED.settings.apiRootUrl ?? ''}${link}`, document.baseURI).href,
+    mayWrite,
+    ask,
+    editor: {
+      openStage: () => openConfig('openflexure-stage', stage),
+      addCamera: () => openConfig('openflexure-camera', '_ADD_'),
+    },
+  };
+}
+
+/** Makes a client of a deployed stage, for a dialog. */
+export function clientOf(stage: string): StageClient {
+  return new StageClient(editorHost(stage));
 }

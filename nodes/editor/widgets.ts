@@ -34,29 +34,11 @@ export function showText(element: JQuery, text: string | null | undefined): void
   element.prop('hidden', !text);
 }
 
-/** Asks before something that is hard to undo, and calls back once on a yes. */
-export function confirmFirst(
-  question: { text: string[]; yes: string },
-  onYes: () => unknown,
-): void {
-  let isAnswered = false;
-  const answer = (then?: () => unknown) => (): void => {
-    // The buttons still work while the notice slides away.
-    if (isAnswered) return;
-    isAnswered = true;
-    notice.close();
-    then?.();
-  };
-  const paragraphs = question.text.map((text) => $('<p>').text(text));
-  const notice = RED.notify($('<div>').append(paragraphs), {
-    type: 'warning',
-    modal: true,
-    fixed: true,
-    buttons: [
-      { text: 'Cancel', click: answer() },
-      { text: question.yes, class: 'primary', click: answer(onYes) },
-    ],
-  });
+/** Gives a signal that aborts when an element is taken off the page, as its dialog closes. */
+export function removalOf(element: JQuery): AbortSignal {
+  const removal = new AbortController();
+  element.on('remove', () => removal.abort());
+  return removal.signal;
 }
 
 /** Makes a function that calls `work` once its calls have stopped, and aborts the run before. */

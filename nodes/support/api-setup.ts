@@ -6,7 +6,7 @@ import { quote } from '../../src/core/text';
 import type { Requester } from '../../src/jobs/scheduler';
 import type { Access } from '../../src/web/http/access';
 import { HttpApi } from '../../src/web/http/api';
-import { type Config, isTicked, microscopeOf, textField } from './config';
+import { type Config, isTicked, microscopeOf, type StageNode, textField } from './config';
 import type { WebMount } from './web-mount';
 
 const DEFAULT_PATH = '/microscope';
@@ -21,10 +21,12 @@ export function serveHttp(
 ): () => Promise<void> {
   const microscope = microscopeOf(RED, config.stage);
   const [path, access] = [pathOf(config), accessOf(node, config)];
+  const stage = RED.nodes.getNode(String(config.stage)) as StageNode;
   const api = new HttpApi({
     microscope,
+    panel: () => stage.panel(),
     path,
-    title: RED.nodes.getNode(String(config.stage)).name || 'stage',
+    title: stage.name || 'stage',
     // A flow that is copied to each of a fleet's computers has the same ids on them all.
     id: `${hostname()} ${microscope.host.dataDir} ${node.id}`,
     camera: textField(config, 'camera'),

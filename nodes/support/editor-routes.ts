@@ -3,9 +3,9 @@ import type { NodeAPI } from 'node-red';
 import { realClock as clock } from '../../src/core/clock';
 import type { Microscope } from '../../src/microscope/microscope';
 import { Panels } from '../../src/web/editor/panels';
-import { serve } from '../../src/web/editor/route';
 import { editorRoutes } from '../../src/web/editor/routes';
 import { exchangeOf } from '../../src/web/exchange';
+import { serve } from '../../src/web/panel/route';
 import { type Claims, isSamePort } from './claims';
 import { type Config, type StageNode, textField } from './config';
 
@@ -40,7 +40,8 @@ export function serveEditor(
   return (node, config) => {
     const name = textField(config, 'name') ?? 'stage';
     const port = textField(config, 'port') ?? 'auto';
-    const remove = panels.add({ id: node.id, name, port, microscope: () => node.microscope() });
+    const parts = { microscope: () => node.microscope(), panel: () => node.panel() };
+    const remove = panels.add({ id: node.id, name, port, ...parts });
     node.on('close', () => remove());
   };
 }

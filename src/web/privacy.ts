@@ -5,6 +5,8 @@ import type { Microscope } from '../microscope/microscope';
 import type { Status } from '../microscope/status';
 import { masked } from '../settings/mask';
 
+const KEYS_WITH_TEXT = ['message', 'problem', 'log', 'warnings', 'text'];
+
 function publicSummary(microscope: Microscope, job: JobSummary): JobSummary {
   const log = job.log.map((line) => masked(microscope.settings, line));
   if (!job.error) return { ...job, log };
@@ -24,6 +26,17 @@ export function publicStatus(microscope: Microscope, status: Status): Status {
     job: job && publicSummary(microscope, job),
     problem: problem && masked(microscope.settings, problem),
   };
+}
+
+/** Masks hidden settings wherever an answer to the operator's page has a message. */
+export function withoutSecrets<T>({ settings }: Microscope, answer: T): T {
+  const mask = (value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map(mask);
+    return typeof value === 'string' ? masked(settings, value) : value;
+  };
+  const replacer = (key: string, value: unknown): unknown =>
+    KEYS_WITH_TEXT.includes(key) ? mask(value) : value;
+  return JSON.parse(JSON.stringify(answer, replacer)) as T;
 }
 
 /** Listens to the events that the network may see, and returns the way to stop. */

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
 import { deferred } from '../../src/core/waiting';
-import { LiveView } from '../../src/web/editor/live-view';
-import type { StatusUpdate } from '../../src/web/editor/protocol';
-import { StatusFeed } from '../../src/web/editor/status-feed';
+import { LiveView } from '../../src/web/panel/live-view';
+import type { StatusUpdate } from '../../src/web/panel/protocol';
+import { StatusFeed } from '../../src/web/panel/status-feed';
 import { type Lab, makeLab } from '../support/lab';
 
 const { signal } = new AbortController();

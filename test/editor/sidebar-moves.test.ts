@@ -137,8 +137,8 @@ describe.skipIf(!CHROMIUM)('what moves the stage from the editor', () => {
   });
 
   test('a scan is "Pausing" until its point is done, in the sidebar and on its node', async () => {
-    const state = () => bar().locator('.openflexure-state').innerText();
-    const title = () => bar().locator('.openflexure-job strong').innerText();
+    const state = () => bar().locator('.of-state').innerText();
+    const title = () => bar().locator('.of-job strong').innerText();
     red.send('held');
     const point = await red.next('point');
     await button('Pause').click();

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { sizeInWords } from '../../nodes/editor/map/preview';
 import { realClock } from '../../src/core/clock';
+import { sizeInWords } from '../../src/panel/map/preview';
 import { Panels } from '../../src/web/editor/panels';
 import { editorRoutes } from '../../src/web/editor/routes';
 import { type NodeRedProcess, startNodeRed } from '../support/node-red-process';

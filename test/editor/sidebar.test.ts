@@ -141,7 +141,7 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await button('Resume').click();
     await answer('Resume').click();
     await see('slide: 25 of 25 points');
-    await bar().locator('.openflexure-badge').waitFor({ state: 'detached' });
+    await bar().locator('.of-badge').waitFor({ state: 'detached' });
 
     await button('Files').click();
     const download = editor.page.waitForEvent('download');

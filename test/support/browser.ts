@@ -165,12 +165,17 @@ function skipAnimations() {
   browser.document.adoptedStyleSheets = [sheet];
 }
 
-/** Opens Node-RED's editor in Chromium, which may reach no other host. */
-export async function openEditor(url: string, viewport = { width: 1400, height: 900 }) {
-  const browser = await chromium.launch({
+/** Starts Chromium, which may reach no other host. */
+export function launchBrowser() {
+  return chromium.launch({
     executablePath: CHROMIUM,
     args: ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
   });
+}
+
+/** Opens Node-RED's editor in Chromium. */
+export async function openEditor(url: string, viewport = { width: 1400, height: 900 }) {
+  const browser = await launchBrowser();
   const page = await browser.newPage({ viewport, locale: 'en-US' });
   page.setDefaultTimeout(60_000);
   // Under tsx, the functions given to page.evaluate call this helper.

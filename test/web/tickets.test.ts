@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
-import { claimOf, Tickets } from '../../src/web/editor/tickets';
+import { claimOf, Tickets } from '../../src/web/panel/tickets';
 import { DATA, makeLab } from '../support/lab';
 
 const SCOPE = { stage: 's', folder: 'f' };

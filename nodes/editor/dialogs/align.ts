@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../../src/core/position';
+import type { Dialog } from '../definition';
 import { inputFields, nameAndStage, outputField, seconds, suchAs } from '../fields';
 import { checkbox, number, row, section, someOf } from '../form/controls';
 import type { Field } from '../form/model';
 import { subform } from '../form/nested';
 import { compact, isGiven, isValues, itemsOf, textOf, type Values, valuesOf } from '../form/values';
-import type { Dialog } from '../register';
 
 const axesOf = ({ axes }: Values): unknown[] =>
   itemsOf(axes).length > 0 ? itemsOf(axes) : ['x', 'y'];

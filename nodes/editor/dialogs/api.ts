@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Dialog } from '../definition';
 import { cameraField, nameAndStage, nativeInput, outputField } from '../fields';
 import { checkbox, text } from '../form/controls';
 import { textOf } from '../form/values';
-import type { Dialog } from '../register';
 
 /** The dialog of the API node. */
 export const api: Dialog = {

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Dialog } from '../definition';
 import { inputFields, nameAndStage, outputField, seconds, suchAs } from '../fields';
 import { checkbox, fold, number, select, text } from '../form/controls';
 import { type Suggestion, suggested } from '../form/rich-controls';
 import { isValues, jsonOrText, textOf, type Values } from '../form/values';
 import { checkCommand, checkPattern } from '../patterns';
-import type { Dialog } from '../register';
 import { settingSuggestion, settingsOf } from '../stages';
 
 /** The dialog of the light sensor node. */

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Dialog } from '../definition';
 import { cameraField, inputFields, nameAndStage, outputField, suchAs } from '../fields';
 import { checkbox, fold, number, select } from '../form/controls';
 import { isGiven, textOf } from '../form/values';
-import type { Dialog } from '../register';
 
 /** The dialog of the autofocus node. */
 export const autofocus: Dialog = {

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Dialog } from '../definition';
 import { cameraField, nameAndStage, nameField, outputField, seconds, stageField } from '../fields';
 import { checkbox, extra, number, select, text } from '../form/controls';
 import { isGiven, textOf, type Values } from '../form/values';
 import { checkNoLogin, drawSecretWarning, loginFields } from '../login';
-import type { Dialog } from '../register';
 import { pictureFields } from './camera-picture';
 
 const SOURCES = {

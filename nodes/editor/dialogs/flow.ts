@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Dialog } from '../definition';
 import { inputFields, nameAndStage, nameField, outputField, seconds } from '../fields';
 import { section, select, someOf } from '../form/controls';
 import { itemsOf, textOf, type Values } from '../form/values';
-import type { Dialog } from '../register';
 
 const COMMANDS = {
   stop: 'Stop: halt now, and move no further',

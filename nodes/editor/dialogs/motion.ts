@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../../src/core/position';
+import type { Dialog } from '../definition';
 import {
   checkLength,
   inputFields,
@@ -12,7 +13,6 @@ import {
 import { checkbox, fold, number, row, select, someOf, text } from '../form/controls';
 import type { Field } from '../form/model';
 import { isGiven, itemsOf, textOf, type Values } from '../form/values';
-import type { Dialog } from '../register';
 
 /** Node-RED keeps a node's place on the canvas in `x` and `y`, and its tab in `z`. */
 const keyOf = (axis: string): string => `move${axis.toUpperCase()}`;

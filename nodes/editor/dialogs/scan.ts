@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Dialog } from '../definition';
 import { cameraField, inputFields, nameAndStage, outputField, seconds, suchAs } from '../fields';
 import { checkbox, extra, section, select } from '../form/controls';
 import { subform } from '../form/nested';
 import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';
-import type { Dialog } from '../register';
 import { plan, planOf } from '../scan/plan';
 import { drawPreview } from '../scan/preview';
 

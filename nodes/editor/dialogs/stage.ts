@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Dialog } from '../definition';
 import { type Choices, extra, fold, number, select, text } from '../form/controls';
 import { type Suggestion, suggested } from '../form/rich-controls';
 import { itemsOf, textOf, type Values } from '../form/values';
 import { checkNoLogin, loginFields } from '../login';
-import type { Dialog } from '../register';
 import { fetchJson } from '../runtime';
 import { drawLiveParts } from '../stage/live-parts';
 import { declarations } from './declarations';

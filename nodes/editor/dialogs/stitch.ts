@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
+
+import type { Dialog } from '../definition';
 import { inputFields, nameAndStage, outputField, suchAs } from '../fields';
 import { checkbox, number, text } from '../form/controls';
-import type { Dialog } from '../register';
 
 /** The dialog of the stitch node. */
 export const stitch: Dialog = {

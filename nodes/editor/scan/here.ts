@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
 import { AXES, type Position, perAxis } from '../../../src/core/position';
-import type { StatusUpdate } from '../../../src/web/editor/protocol';
+import type { StatusUpdate } from '../../../src/web/panel/protocol';
 import type { Binding } from '../form/model';
 import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';
-import { fetchJson, stagePath } from '../runtime';
+import { clientOf } from '../runtime';
 import { box, button, showText } from '../widgets';
 
 const CLASH = 'Positions of the stage cannot be combined with an area around each point.';
@@ -16,7 +16,7 @@ export function chosenStage(): string {
 }
 
 async function positionIn(units: unknown): Promise<Position> {
-  const { status, settings } = await fetchJson<StatusUpdate>(stagePath(chosenStage(), 'news'));
+  const { status, settings } = await clientOf(chosenStage()).json<StatusUpdate>('news');
   const { position, positionTrusted, problem } = status;
   if (!position || !positionTrusted) throw new Error(problem ?? 'The stage is not connected.');
   if (units !== 'um') return position;

@@ -1,12 +1,19 @@
 // SPDX-License-Identifier: Apache-2.0
 import { AXES } from '../../../src/core/position';
+import {
+  clearMap,
+  drawPath,
+  drawScale,
+  drawStage,
+  drawTravel,
+} from '../../../src/panel/map/canvas';
+import { extentOf, previewOrFault, sizeInWords } from '../../../src/panel/map/preview';
+import { areaOf, orientationOf } from '../../../src/panel/map/transform';
 import { formatNumber } from '../../../src/results/report/format';
-import type { Preview } from '../../../src/web/editor/protocol';
+import type { Preview } from '../../../src/web/panel/protocol';
 import type { Binding } from '../form/model';
 import { compact, isGiven, pick, type Values } from '../form/values';
-import { clearMap, drawPath, drawScale, drawStage, drawTravel } from '../map/canvas';
-import { extentOf, fetchPreview, sizeInWords } from '../map/preview';
-import { areaOf, orientationOf } from '../map/transform';
+import { fetchJson } from '../runtime';
 import { afterTyping, box, showText } from '../widgets';
 import { chosenStage } from './here';
 import { isOpenEnded } from './part';
@@ -69,7 +76,8 @@ export function drawPreview(binding: Binding): JQuery {
   const refresh = afterTyping(async (signal) => {
     const [node, stage] = [binding.node(), chosenStage()];
     const plan = canvas.isConnected ? requestOf(node) : undefined;
-    const preview = plan && (await fetchPreview({ stage, plan }, signal));
+    const preview =
+      plan && (await previewOrFault(fetchJson('preview', { body: { stage, plan }, signal })));
     if (signal.aborted) return;
     const { code = '', message } = preview?.fault ?? {};
     // An open-ended plan may be incomplete on purpose.

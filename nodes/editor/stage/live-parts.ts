@@ -1,14 +1,21 @@
 // SPDX-License-Identifier: Apache-2.0
+import { h, render } from 'preact';
 import { messageOf } from '../../../src/core/errors';
-import type { BoardFound } from '../../../src/web/editor/protocol';
+import type { StageClient } from '../../../src/panel/client';
+import type { Question } from '../../../src/panel/host';
+import { LostPosition } from '../../../src/panel/lost-position';
+import { watchVisibility } from '../../../src/panel/visibility';
+import { type StageSnapshot, type Watcher, watch } from '../../../src/panel/watch';
+import type { BoardFound } from '../../../src/web/panel/protocol';
 import type { Binding } from '../form/model';
 import { textOf } from '../form/values';
-import { lostPosition } from '../lost-position';
-import { fetchJson, mayWrite, runAction } from '../runtime';
-import { removalOf, type StageSnapshot, type Watcher, watch, whileVisible } from '../watch';
-import { box, button, showText } from '../widgets';
+import { ask, clientOf, fetchJson, mayWrite } from '../runtime';
+import { box, button, removalOf, showText } from '../widgets';
 import { settingsFold } from './settings';
 import { stageKind } from './stage-kind';
+
+/** A part of the dialog that follows the running stage. */
+type LivePart = Pick<Watcher, 'onUpdate'> & { element: JQuery };
 
 function factsOf({ firmware, board, port, modules }: BoardFound): JQuery[] {
   const parts = [
@@ -27,12 +34,25 @@ function factsOf({ firmware, board, port, modules }: BoardFound): JQuery[] {
   );
 }
 
-/** Runs an action, and gives its warnings or its failure in words. */
-function runAndDescribe(stage: string, action: string, input: object): Promise<string> {
-  return runAction(stage, action, input).then(({ warnings }) => warnings.join(' '), messageOf);
+function lostPositionOf(client: StageClient, say: (text: string) => void): LivePart {
+  const home = document.createElement('div');
+  const element = $(home).addClass('of-root');
+  const closed = removalOf(element);
+  const run = (action: string, input: object): Promise<void> =>
+    client
+      .run(action, input)
+      .then(({ warnings }) => warnings.join(' '), messageOf)
+      .then(say);
+  const confirm = (question: Question, work: () => unknown): void =>
+    void ask(question, closed).then((isYes) => isYes && work());
+  const onUpdate = (snapshot: StageSnapshot): void => {
+    const mayMove = mayWrite() && snapshot.status.state === 'idle';
+    render(h(LostPosition, { snapshot, mayMove, run, confirm }), home);
+  };
+  return { element, onUpdate };
 }
 
-function connectionOf(binding: Binding): { element: JQuery; onUpdate: Watcher['onUpdate'] } {
+function connectionOf(binding: Binding, client: StageClient): LivePart {
   const [stage, openedWith] = [textOf(binding.stored.id), binding.stored.port];
   const [facts, fault] = [$('<dl class="openflexure-facts">'), box('error').prop('hidden', true)];
   const testResult = $('<span role="status" class="openflexure-saved">');
@@ -56,9 +76,7 @@ function connectionOf(binding: Binding): { element: JQuery; onUpdate: Watcher['o
     tester.prop('disabled', false);
   };
   const tester = button({ icon: 'plug', words: 'Test the connection' }, test);
-  const lost = lostPosition(async (action, input) =>
-    showText(fault, await runAndDescribe(stage, action, input)),
-  );
+  const lost = lostPositionOf(client, (text) => showText(fault, text));
   const element = box('aside', box('line', tester, testResult), facts, fault, lost.element);
   const closed = removalOf(element);
   tester.prop('disabled', !mayWrite());
@@ -69,7 +87,7 @@ function connectionOf(binding: Binding): { element: JQuery; onUpdate: Watcher['o
   let wasAway = false;
   const onUpdate = (snapshot: StageSnapshot): void => {
     const { status } = snapshot;
-    lost.show(snapshot, { move: mayWrite() && status.state === 'idle' });
+    lost.onUpdate(snapshot);
     if (binding.stored.port !== openedWith) return;
     facts.empty().append(status.firmware ? factsOf(status) : []);
     // While the board is there, the line belongs to the buttons.
@@ -82,20 +100,26 @@ function connectionOf(binding: Binding): { element: JQuery; onUpdate: Watcher['o
 
 /** Draws the test of the port, the ways to mend a lost position, the kind and the settings. */
 export function drawLiveParts(binding: Binding): JQuery {
-  const stage = textOf(binding.stored.id);
-  const [connection, settings] = [connectionOf(binding), settingsFold(stage)];
-  const kind = stageKind(stage);
+  const client = clientOf(textOf(binding.stored.id));
+  const connection = connectionOf(binding, client);
+  const [kind, settings] = [stageKind(client), settingsFold(client)];
   const element = $('<div>').append(connection.element, kind.element, settings.element);
   // One watch for both: each holds one of the browser's six connections, and Stop needs one.
   const watcher: Watcher = {
-    onError: (text) => {
-      for (const part of [kind, settings]) part.onError(text);
+    onError: (error) => {
+      for (const part of [kind, settings]) part.onError(error);
     },
     onUpdate: (snapshot) => {
       for (const part of [connection, kind, settings]) part.onUpdate(snapshot);
     },
   };
-  whileVisible(element, (hidden) => watch(stage, watcher, hidden), removalOf(element));
+  let watching: AbortController | undefined;
+  const follow = (isVisible: boolean): void => {
+    watching?.abort();
+    watching = new AbortController();
+    if (isVisible) void watch(client, watcher, watching.signal);
+  };
+  watchVisibility(element[0] as Element, follow, removalOf(element));
   return element;
 }
 

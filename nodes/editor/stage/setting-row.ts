@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
-import type { SettingWithValue } from '../../../src/web/editor/protocol';
+import type { StageClient } from '../../../src/panel/client';
+import type { SettingWithValue } from '../../../src/web/panel/protocol';
 import { isSame, isValues, textOf, valuesOf } from '../form/values';
-import { mayWrite, runAction } from '../runtime';
+import { mayWrite } from '../runtime';
 import { box, button, showText } from '../widgets';
 import { isNullable, type ValueEditor, valueEditor } from './schema-form';
 
@@ -52,13 +53,13 @@ function editorOf({ name, schema, value, label, readOnly }: SettingWithValue): V
 }
 
 async function save(
-  stage: string,
+  client: StageClient,
   { name: setting, schema }: SettingWithValue,
   value: unknown,
 ): Promise<void> {
   const isReset = value === undefined && !isNullable(valuesOf(schema));
   const input = isReset ? { action: 'reset' } : { action: 'set', value: value ?? null };
-  const { warnings } = await runAction(stage, 'settings', { ...input, setting });
+  const { warnings } = await client.run('settings', { ...input, setting });
   for (const text of warnings) {
     RED.notify($('<p>').text(text), { type: 'warning', timeout: 15_000 });
   }
@@ -78,7 +79,7 @@ export class SettingRow {
   private saving: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly stage: string,
+    private readonly client: StageClient,
     private setting: SettingWithValue,
   ) {
     const discard = button({ icon: 'undo', words: 'Discard this change' }, () => this.discard());
@@ -137,7 +138,7 @@ export class SettingRow {
       const value = this.editor.read();
       // In order, or an earlier edit could overwrite this one.
       await this.saving;
-      await save(this.stage, this.setting, value);
+      await save(this.client, this.setting, value);
     } catch (error) {
       problem = `Not saved. ${messageOf(error)}`;
     }

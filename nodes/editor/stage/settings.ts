@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
-import type { SettingWithValue } from '../../../src/web/editor/protocol';
-import { fetchJson, stagePath } from '../runtime';
-import type { StageSnapshot, Watcher } from '../watch';
+import type { StageClient } from '../../../src/panel/client';
+import type { StageSnapshot, Watcher } from '../../../src/panel/watch';
+import type { SettingWithValue } from '../../../src/web/panel/protocol';
 import { box, showText } from '../widgets';
 import { SettingRow } from './setting-row';
 import { guardUpdate } from './update-guard';
@@ -16,7 +16,7 @@ export interface SettingsFold extends Watcher {
 }
 
 /** Makes forms for the deployed stage's settings, from their declarations. */
-export function settingsFold(stage: string): SettingsFold {
+export function settingsFold(client: StageClient): SettingsFold {
   const note = box('hint').text('Loading…');
   const list = box('settings', note);
   const element = $('<details class="openflexure-group">');
@@ -35,21 +35,21 @@ export function settingsFold(stage: string): SettingsFold {
       `${HOW}${isPartial ? ' The board’s own settings appear once it is connected.' : ''}`,
     );
     for (const setting of all.filter(({ available }) => available)) {
-      const row = rows.get(setting.name) ?? new SettingRow(stage, setting);
+      const row = rows.get(setting.name) ?? new SettingRow(client, setting);
       if (!rows.has(setting.name)) groupOf(setting.group).append(row.element);
       rows.set(setting.name, row);
       row.show(setting);
     }
   };
-  const onError = (text: string): void =>
-    showText(note, `Settings belong to a running stage. ${text}`);
+  const onError = (error: unknown): void =>
+    showText(note, `Settings belong to a running stage. ${messageOf(error)}`);
   let loading: AbortController | undefined;
   const load = (): void => {
     loading?.abort();
     if (!element.prop('open')) return;
     const { signal } = (loading = new AbortController());
-    fetchJson<SettingWithValue[]>(stagePath(stage, 'settings'), { signal }).then(show, (error) => {
-      if (!signal.aborted) onError(messageOf(error));
+    client.json<SettingWithValue[]>('settings', { signal }).then(show, (error) => {
+      if (!signal.aborted) onError(error);
     });
   };
   let last: unknown;

@@ -1,33 +1,29 @@
 // SPDX-License-Identifier: Apache-2.0
 import { messageOf } from '../../../src/core/errors';
-import { mayWrite, runAction } from '../runtime';
-import type { Watcher } from '../watch';
-import { box, confirmFirst, showText } from '../widgets';
-
-const KINDS = { cartesian: 'Standard microscope', delta: 'Delta Stage' };
-const HOW_TO_TELL = 'A Delta Stage has three like motors in a ring around the sample.';
-const QUESTION = [
-  'Positions then mean something else, so limits, places and calibrations will be set aside.',
-  'With the wrong kind, a sideways move can drive the sample into the lens.',
-];
+import type { StageClient } from '../../../src/panel/client';
+import { HOW_TO_TELL, kindQuestion, STAGE_KINDS } from '../../../src/panel/guide/stage-kinds';
+import type { Watcher } from '../../../src/panel/watch';
+import { ask, mayWrite } from '../runtime';
+import { box, removalOf, showText } from '../widgets';
 
 /** Makes the row that asks which stage this is, which must be right before the first move. */
-export function stageKind(stage: string): Watcher & { element: JQuery } {
+export function stageKind(client: StageClient): Watcher & { element: JQuery } {
   const list = $('<select id="openflexure-kind">').prop('disabled', true);
-  list.append(Object.entries(KINDS).map(([value, words]) => new Option(words, value)));
+  list.append(Object.entries(STAGE_KINDS).map(([value, words]) => new Option(words, value)));
   const [hint, fault] = [box('hint').text(HOW_TO_TELL), box('error').prop('hidden', true)];
   const label = $('<label for="openflexure-kind">').text('Kind of stage');
   const element = box('row', label, box('body', box('cell', list), hint, fault));
   let saved = 'cartesian';
   const save = (value: unknown): Promise<void> =>
-    runAction(stage, 'settings', { action: 'set', setting: 'geometry', value }).then(
+    client.run('settings', { action: 'set', setting: 'geometry', value }).then(
       () => showText(fault, undefined),
       (error: unknown) => showText(fault, messageOf(error)),
     );
+  const closed = removalOf(element);
   list.on('change', () => {
-    const [value, yes] = [list.val(), `It is a ${list.find(':selected').text()}`];
+    const kind = list.val() as keyof typeof STAGE_KINDS;
     list.val(saved);
-    confirmFirst({ text: QUESTION, yes }, () => save(value));
+    void ask(kindQuestion(kind), closed).then((isYes) => (isYes ? save(kind) : undefined));
   });
   return {
     element,

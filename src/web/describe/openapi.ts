@@ -108,6 +108,7 @@ function generalPaths(): PathItem[] {
     get('thing', 'getThing', 'The Thing Description', thing),
     get('openapi', 'getOpenApi', 'This description', ok({ type: 'object' })),
     get('client', 'getPythonClient', 'A Python client for this API', ok(TEXT, 'text/x-python')),
+    get('panel', 'getPanel', "The operator's page, for a browser", ok(TEXT, 'text/html')),
     get('status', 'getStatus', 'The status, at once', ok(ref('Status'))),
     get('events', 'watchEvents', 'All events, each named by its kind', events),
     get('event', 'watchEvent', 'The events of one kind', events),

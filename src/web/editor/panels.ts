@@ -1,12 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Microscope } from '../../microscope/microscope';
-import { ScanSummaries } from '../scans/summary';
-import { LiveView } from './live-view';
-import type { NamedNode } from './protocol';
-import { Requests } from './requests';
-import { NotFound } from './route';
-import { StatusFeed } from './status-feed';
-import { Tickets } from './tickets';
+import type { Panel } from '../panel/panel';
+import type { NamedNode } from '../panel/protocol';
+import { NotFound } from '../panel/route';
 
 /** A stage node, as the editor's routes know it. */
 export interface DeployedStage extends NamedNode {
@@ -14,21 +10,12 @@ export interface DeployedStage extends NamedNode {
   port: string;
   /** Gives the microscope, or throws why this stage could not be set up. */
   microscope(): Microscope;
+  panel(): Panel;
 }
 
-/** What serves one stage's control panel. */
-export interface Panel {
-  microscope: Microscope;
-  feed: StatusFeed;
-  liveView: LiveView;
-  requests: Requests;
-  summaries: ScanSummaries;
-  tickets: Tickets;
-}
-
-/** The deployed stages; one that no editor has looked at has no panel, and costs nothing. */
+/** The deployed stages. */
 export class Panels {
-  private readonly deployed = new Map<string, DeployedStage & { panel?: Panel }>();
+  private readonly deployed = new Map<string, DeployedStage>();
 
   get stages(): DeployedStage[] {
     return [...this.deployed.values()];
@@ -36,11 +23,9 @@ export class Panels {
 
   /** Adds a stage, and gives the way to remove it. */
   add(stage: DeployedStage): () => void {
-    const entry: DeployedStage & { panel?: Panel } = { ...stage };
-    this.deployed.set(stage.id, entry);
+    this.deployed.set(stage.id, stage);
     return () => {
-      if (this.deployed.get(stage.id) === entry) this.deployed.delete(stage.id);
-      entry.panel?.feed.changes.notify();
+      if (this.deployed.get(stage.id) === stage) this.deployed.delete(stage.id);
     };
   }
 
@@ -48,15 +33,7 @@ export class Panels {
   of(id = ''): Panel {
     const stage = this.deployed.get(id);
     if (!stage) throw new NotFound('This stage is not running. Press Deploy.');
-    const microscope = stage.microscope();
-    return (stage.panel ??= {
-      microscope,
-      feed: new StatusFeed(microscope),
-      liveView: new LiveView(microscope),
-      requests: new Requests(microscope),
-      summaries: new ScanSummaries(microscope),
-      tickets: new Tickets(microscope.host),
-    });
+    return stage.panel();
   }
 
   /** Gives a stage's microscope, if it is deployed and could be set up. */

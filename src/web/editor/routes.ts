@@ -1,34 +1,44 @@
 // SPDX-License-Identifier: Apache-2.0
 import { check } from '../../core/check';
 import { labelAt, objectOf, type TypeOf } from '../../core/schema';
+import { ignore } from '../../core/waiting';
 import { couldBeSangaboard } from '../../drivers/sangaboard/find';
 import { invoke } from '../../microscope/invoke';
 import { listPorts } from '../../serial/list-ports';
 import type { SettingDescription } from '../../settings/describe';
-import { type Exchange, send } from '../exchange';
-import type { Panel, Panels } from './panels';
-import { changePlace } from './places';
-import { preview } from './preview';
-import type { SettingWithValue } from './protocol';
-import { get, post, type Route } from './route';
-import { scanRoutes } from './scan-routes';
+import type { Exchange } from '../exchange';
+import type { PanelExchange } from '../panel/panel';
+import { preview } from '../panel/preview';
+import type { SettingWithValue } from '../panel/protocol';
+import { get, mounted, post, type Route } from '../panel/route';
+import { PANEL_ROUTES } from '../panel/routes';
+import { expiredLink, type FileExchange, TICKET_ROUTES } from '../panel/scan-routes';
+import { claimOf } from '../panel/tickets';
+import type { Panels } from './panels';
 import { type PortsInUse, testConnection } from './test-connection';
 
 const PREVIEW = objectOf({ stage: { type: 'string' }, plan: { type: 'object' } }, ['plan']);
 
-async function sendFrame({ liveView }: Panel, { query, response, gone }: Exchange): Promise<void> {
-  const wanted = { after: Number(query.get('after')), signal: gone };
-  const frame = await liveView.frame(query.get('camera') ?? '', wanted);
-  if (!frame) return void response.status(204).end();
-  const { bytes, format, serial, position } = frame;
-  response.set('openflexure-frame', JSON.stringify({ serial, position }));
-  send(response, bytes, { type: `image/${format}` });
+function withStage(panels: Panels, exchange: Exchange): PanelExchange {
+  const { stage = '' } = exchange.params;
+  const panel = panels.of(stage);
+  const linkTo = async (folder: string): Promise<string> =>
+    `openflexure/files/${await panel.tickets.issue({ stage, folder })}/`;
+  return { ...exchange, panel, body: exchange.request.body, linkTo };
 }
 
-async function describeSettings(
-  { microscope }: Panel,
-  { gone: closed }: Exchange,
-): Promise<SettingWithValue[]> {
+async function redeem(panels: Panels, exchange: Exchange): Promise<FileExchange> {
+  const { ticket = '' } = exchange.params;
+  const claim = claimOf(ticket);
+  const panel = claim && panels.running(claim.stage) && panels.of(claim.stage);
+  if (panel && (await panel.tickets.isValid(ticket).catch(ignore))) {
+    return { ...exchange, panel, folder: claim.folder };
+  }
+  throw expiredLink('Open the scan again from Past scans, in the sidebar of the Node-RED editor.');
+}
+
+async function describeSettings(exchange: PanelExchange): Promise<SettingWithValue[]> {
+  const [{ microscope }, closed] = [exchange.panel, exchange.gone];
   const ask = (action: string): Promise<unknown> =>
     invoke(microscope, 'settings', { form: { action }, closed, remote: true }).result;
   // The `get` reads the board, but leaves out the read-only values.
@@ -45,6 +55,7 @@ async function describePorts(): Promise<object[]> {
 
 /** Every route that the editor uses. */
 export function editorRoutes(panels: Panels, ports: PortsInUse): Route[] {
+  const ofStage = [...PANEL_ROUTES, get('settings', 'read', describeSettings)];
   return [
     get('ports', 'read', describePorts),
     post('test-connection', 'write', ({ request, gone }) =>
@@ -55,20 +66,7 @@ export function editorRoutes(panels: Panels, ports: PortsInUse): Route[] {
       return preview(plan, { microscope: panels.running(stage), signal: gone });
     }),
     get('stages', 'read', () => panels.stages.map(({ id, name }) => ({ id, name }))),
-    get('stages/:stage/news', 'read', ({ params, query, gone }) =>
-      panels.of(params.stage).feed.after(query.get('cursor'), gone),
-    ),
-    get('stages/:stage/frame', 'read', (it) => sendFrame(panels.of(it.params.stage), it)),
-    get('stages/:stage/settings', 'read', (it) => describeSettings(panels.of(it.params.stage), it)),
-    post('stages/:stage/requests', 'write', ({ params, request }) =>
-      panels.of(params.stage).requests.start(request.body),
-    ),
-    get('stages/:stage/requests/:id', 'write', ({ params }) =>
-      panels.of(params.stage).requests.follow(params.id ?? ''),
-    ),
-    post('stages/:stage/places', 'write', ({ params, request }) =>
-      changePlace(panels.of(params.stage).microscope, request.body),
-    ),
-    ...scanRoutes(panels),
+    ...mounted('stages/:stage/', ofStage, (exchange) => withStage(panels, exchange)),
+    ...mounted('', TICKET_ROUTES, (exchange) => redeem(panels, exchange)),
   ];
 }

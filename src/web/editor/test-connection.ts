@@ -7,7 +7,7 @@ import { quote } from '../../core/text';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
 import { choosePort, DEFAULT_BAUD } from '../../microscope/port';
-import type { BoardFound } from './protocol';
+import type { BoardFound } from '../panel/protocol';
 
 const TEST_REQUEST = objectOf(
   { stage: { type: 'string' }, port: { type: 'string' }, baud: { type: 'integer', minimum: 1 } },

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
-import type { Request } from 'express';
+import type { Request, Response } from 'express';
 import { quote } from '../../core/text';
 import type { Exchange } from '../exchange';
 import { type ApiExchange, HttpError } from './exchange';
@@ -64,21 +64,31 @@ export function listeningKey({ token, open }: Access): string | undefined {
   return createHmac('sha256', token).update('listening').digest('base64url');
 }
 
+/** Tells whether the API is open, or the request has the token. */
+export function isLetIn(request: Request, { token, open }: Access): boolean {
+  return open || tokensIn(request).some((given) => isSame(given, token));
+}
+
+/** Tells whether a person has opened this address in a browser. */
+export function isBrowser({ headers }: Request): boolean {
+  return headers.accept?.includes('text/html') ?? false;
+}
+
+/** Tells a client that was not let in how it may send the token. */
+export function challenge(response: Response, ...schemes: string[]): void {
+  const challenges = schemes.map((scheme) => `${scheme} realm="OpenFlexure"`);
+  response.setHeader('www-authenticate', challenges);
+}
+
 /** Throws 401 unless the API is open, or the request has the token. */
 export function checkToken(exchange: Exchange, access: Access, route?: RouteName): void {
   const { request, response, query } = exchange;
-  const { token, open } = access;
-  if (open || tokensIn(request).some((given) => isSame(given, token))) return;
+  if (isLetIn(request, access)) return;
   const isListening = route && LISTENING_ROUTES.includes(route);
   if (isListening && isSame(query.get('key'), listeningKey(access))) return;
   // A browser then asks for a password, and keeps it for the links in a report.
-  const isBrowser = request.headers.accept?.includes('text/html');
-  const schemes = isBrowser ? ['Bearer', 'Basic'] : ['Bearer'];
-  response.setHeader(
-    'www-authenticate',
-    schemes.map((scheme) => `${scheme} realm="OpenFlexure"`),
-  );
-  throw token
+  challenge(response, 'Bearer', ...(isBrowser(request) ? ['Basic'] : []));
+  throw access.token
     ? new HttpError(401, 'The token is missing or wrong. Send "Authorization: Bearer <token>".')
     : new HttpError(401, 'This API is closed. Give the api node a token.', 'NOT_CONFIGURED');
 }

@@ -7,13 +7,16 @@ import { openApi } from '../describe/openapi';
 import { thingDescription } from '../describe/thing';
 import { type Exchange, exchangeOf, send, sendJson } from '../exchange';
 import { publicError } from '../outcome';
+import { serve } from '../panel/route';
+import { withoutSecrets } from '../privacy';
 import { pythonClient } from '../python/client';
-import { checkOrigin, checkToken, publicRoot } from './access';
+import { challenge, checkOrigin, checkToken, isBrowser, isLetIn, publicRoot } from './access';
 import type { ApiContext, ApiSetup } from './context';
 import { type Handler, type Handlers, HttpError, sendProblem } from './exchange';
 import { jobRoutes } from './job-routes';
 import { JobStore } from './job-store';
 import { OpenStreams } from './open-streams';
+import { pageRoutes, sendPage } from './page-routes';
 import { propertyRoutes } from './property-routes';
 import { ROUTES, type RouteName, urlsUnder } from './routes';
 import { scanRoutes } from './scan-routes';
@@ -50,6 +53,7 @@ function routerOf(context: ApiContext): Router {
     ...jobRoutes(context),
     ...watchRoutes(context),
     ...scanRoutes(context.microscope),
+    panel: { GET: (exchange: Exchange) => sendPage(exchange) },
   };
   for (const name of Object.keys(ROUTES) as RouteName[]) {
     const route = router.route(`${context.path}/${ROUTES[name]}`);
@@ -58,6 +62,12 @@ function routerOf(context: ApiContext): Router {
       route[method.toLowerCase() as 'get'](guarded(context, handler, name));
     }
     route.all(guarded(context, refuseMethod(Object.keys(methods).join(', ')), name));
+  }
+  for (const route of pageRoutes(context)) {
+    const handler: Handler = (exchange) =>
+      serve(route, exchange, (content) => withoutSecrets(context.microscope, content));
+    const name = route.needs === 'ticket' ? 'ticket' : undefined;
+    router[route.method](`${context.path}/${route.path}`, guarded(context, handler, name));
   }
   // The router's one error is for a path that it cannot decode.
   const onError: ErrorRequestHandler = (_error, request, response, _next) =>
@@ -69,14 +79,20 @@ function routerOf(context: ApiContext): Router {
 function guarded(
   { access, microscope, path }: ApiContext,
   handler: Handler,
-  route?: RouteName,
+  route?: RouteName | 'ticket',
 ): (request: Request, response: Response) => void {
   const answer = async (request: Request, response: Response): Promise<void> => {
     // Node-RED's editor, when it shares the root, lets every origin read every answer.
     response.removeHeader('access-control-allow-origin');
     const begun = exchangeOf(request, response);
     const exchange = { ...begun, urlOf: urlsUnder(publicRoot(request) + path) };
-    checkToken(exchange, access, route);
+    if (route === 'panel' && isBrowser(request) && !isLetIn(request, access)) {
+      // The page asks for the token itself, and remembers it.
+      challenge(response, 'Bearer');
+      return sendPage(exchange, 401);
+    }
+    // A ticket is checked by its own route.
+    if (route !== 'ticket') checkToken(exchange, access, route);
     checkOrigin(exchange, access);
     const content = await handler(exchange);
     if (content !== undefined) sendJson(response, content);

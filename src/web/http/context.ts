@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Requester } from '../../jobs/scheduler';
 import type { Microscope } from '../../microscope/microscope';
+import type { Panel } from '../panel/panel';
 import type { Access } from './access';
 import type { JobStore } from './job-store';
 import type { OpenStreams } from './open-streams';
@@ -8,6 +9,8 @@ import type { OpenStreams } from './open-streams';
 /** What an api node makes its HTTP API from. */
 export interface ApiSetup {
   microscope: Microscope;
+  /** Gives what serves the operator's page, which is made only when somebody looks. */
+  panel: () => Panel;
   /** The API's root, with a first slash and no last one. */
   path: string;
   /** The stage's name. */

@@ -4,6 +4,7 @@ export const ROUTES = {
   thing: '',
   openapi: 'openapi.json',
   client: 'openflexure_client.py',
+  panel: 'panel',
   status: 'status',
   properties: 'properties',
   property: 'properties/:name',
@@ -37,7 +38,7 @@ export const HREF = { type: 'string', format: 'uri' } as const;
 export const LISTENING_ROUTES: readonly RouteName[] = ['changes', 'events', 'event', 'stream'];
 
 /** Matches the paths below the root that take a body. */
-export const TAKES_BODY = /^\/(actions\/[^/]+|properties(\/[^/]+)?)\/?$/;
+export const TAKES_BODY = /^\/(actions\/[^/]+|properties(\/[^/]+)?|panel\/.+)\/?$/;
 
 const PARAMETER = /:(\w+)(\(\.\+\))?/g;
 

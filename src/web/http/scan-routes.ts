@@ -32,7 +32,7 @@ export function scanRoutes(microscope: Microscope): Handlers {
       GET: async ({ urlOf, query, response }) => {
         const page = { limit: countIn(query, 'limit'), after: query.get('after') ?? undefined };
         await sendJsonList(response, await listScans(microscope, page), (saved) => {
-          const { needsFlow: _needsFlow, ...scan } = saved;
+          const { needsFlow: _needsFlow, isLocated: _isLocated, ...scan } = saved;
           return { ...scan, href: urlOf('scan', { folder: scan.folder }) };
         });
       },

@@ -22,8 +22,14 @@ export const SAVED_SCAN = objectOf(
   ['id', 'folder', 'status', 'startedAt', 'count', 'total'],
 );
 
-/** A saved scan; one that `needsFlow` to measure its points is resumed only by a scan node. */
-export type SavedScan = TypeOf<typeof SAVED_SCAN> & { status: ScanStatus; needsFlow: boolean };
+/** A saved scan, with what a control panel needs to offer a resume. */
+export type SavedScan = TypeOf<typeof SAVED_SCAN> & {
+  status: ScanStatus;
+  /** A flow measures its points, so only a scan node can resume it. */
+  needsFlow: boolean;
+  /** Its place on the stage is still known. */
+  isLocated: boolean;
+};
 
 type ScanStatus = ScanRecord['status'];
 
@@ -36,7 +42,7 @@ export interface ScanPage {
 
 /** Lists a stage's readable scans, newest first. */
 export async function listScans(
-  { scans }: Microscope,
+  { scans, stage: { tracker } }: Microscope,
   { limit = Infinity, after }: ScanPage = {},
 ): Promise<SavedScan[]> {
   const found: SavedScan[] = [];
@@ -47,8 +53,9 @@ export async function listScans(
     if (!record) continue;
     const { id, name, status, startedAt, total, plan } = record;
     const count = await countOf(folder, record);
-    const needsFlow = plan.wait === true;
-    found.push({ id, folder: folder.name, name, status, startedAt, count, total, needsFlow });
+    const isLocated = !tracker.lastTrack || tracker.canLocate(record.mark);
+    const resuming = { needsFlow: plan.wait === true, isLocated };
+    found.push({ id, folder: folder.name, name, status, startedAt, count, total, ...resuming });
   }
   return found;
 }

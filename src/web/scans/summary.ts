@@ -29,6 +29,8 @@ export interface ScanSummary {
   /** Its plan asked for focusing, which succeeded at no tile. */
   wasNeverFocused: boolean;
   stitched: Download[];
+  /** The path of the JPEG of its first stitched image. */
+  preview?: string;
 }
 
 /** Sums up a stage's saved scans, each again only when its folder has changed. */
@@ -68,6 +70,7 @@ export class ScanSummaries {
       failedPoints: failed,
       wasNeverFocused: tile !== undefined && wantsFocus(record.plan) && !wasFocused,
       stitched: downloads,
+      preview: preview?.file,
     };
   }
 }

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: Apache-2.0
+import type { ComponentChildren, RefObject, VNode } from 'preact';
+import { useMemo, useRef, useState } from 'preact/hooks';
+import { useActions } from './actions';
+import { LinkFault } from './alerts';
+import { StageClient } from './client';
+import { allowedIn, type Choices, PANEL, type PanelContext, useChoices } from './context';
+import { Jobs, NoticeLine } from './footer';
+import { Header, type StageLink } from './header';
+import { useLatest, useShifting, useTask, useVisible } from './hooks';
+import type { PanelHost } from './host';
+import { watch } from './watch';
+import type { Holding } from './widgets';
+
+const NOTHING_ALLOWED = { write: false, move: false, saveHere: false };
+
+interface PanelProps extends Holding {
+  host: PanelHost;
+  /** The stage's name, or the list of stages. */
+  title: ComponentChildren;
+  /** What the home has to say below the header, and below all else. */
+  above?: ComponentChildren;
+  below?: ComponentChildren;
+  /** The camera to show first. */
+  camera?: string;
+  showResults?: () => void;
+}
+
+// A panel that is out of sight asks nothing of Node-RED.
+function useLink(client: StageClient, { isVisible }: { isVisible: boolean }): StageLink {
+  const [link, setLink] = useState<StageLink>({ isLive: false });
+  useTask(
+    (signal) => {
+      if (!isVisible) return setLink((last) => ({ ...last, isLive: false }));
+      const onError = (fault: StageLink['fault']): void =>
+        setLink(({ snapshot }) => ({ snapshot, fault, isLive: false }));
+      const onUpdate = (snapshot: StageLink['snapshot']): void =>
+        setLink({ snapshot, isLive: true });
+      return watch(client, { onUpdate, onError }, signal);
+    },
+    [isVisible],
+  );
+  return link;
+}
+
+// By where the user last was, since a button that turns itself off loses the focus.
+function useEscape(root: RefObject<Element | null>, host: PanelHost, stop?: () => void): void {
+  const latest = useLatest(stop);
+  useTask((signal) => {
+    let isInside = !host.editor;
+    const follow = ({ target }: Event): void => {
+      isInside = !host.editor || (root.current?.contains(target as Node) ?? false);
+    };
+    const onKey = (event: KeyboardEvent): void => {
+      if (event.key !== 'Escape' || !isInside || !latest.current) return;
+      // Or the editor would also close its dialog.
+      event.stopPropagation();
+      if (!event.repeat) latest.current();
+    };
+    const options = { signal, capture: true };
+    document.addEventListener('pointerdown', follow, options);
+    document.addEventListener('focusin', follow, options);
+    document.addEventListener('keydown', onKey, options);
+  }, []);
+}
+
+function layoutOf({ snapshot, fault }: StageLink, choices: Choices): string | undefined {
+  const { lostBecause, missingFolder, status } = snapshot ?? {};
+  const alerts = [fault, lostBecause, missingFolder, status?.problem].map(Boolean);
+  return snapshot && [...alerts, choices.isGuideOpen, choices.isGuideDeclined].join();
+}
+
+/** One stage's control panel: the header with Stop, the home's arrangement of parts, the jobs. */
+export function Panel({ host, title, above, below, children, ...rest }: PanelProps): VNode {
+  const root = useRef<HTMLDivElement>(null);
+  const [isVisible, client] = [useVisible(root), useMemo(() => new StageClient(host), [])];
+  const link = useLink(client, { isVisible });
+  const { snapshot, fault, isLive } = link;
+  const { actions, notice } = useActions(client, link);
+  const chosen = useChoices({ camera: rest.camera });
+  const isShifting = useShifting(layoutOf(link, chosen.choices));
+  useEscape(root, host, isVisible && host.mayWrite() ? actions.stop : undefined);
+
+  const ids = snapshot?.cameras.map(({ id }) => id) ?? [];
+  const camera = ids.find((id) => id === chosen.choices.camera) ?? ids[0];
+  const allowed = snapshot && isLive && host.mayWrite() ? allowedIn(snapshot) : NOTHING_ALLOWED;
+  const shared = { ...actions, ...chosen, host, client, isLive, allowed, camera };
+  const context: PanelContext | undefined = snapshot && { ...shared, snapshot };
+  const isEditor = host.editor !== undefined;
+  return (
+    <div class="of-panel" ref={root}>
+      <PANEL.Provider value={context}>
+        <Header host={host} link={link} stop={actions.stop}>
+          {title}
+        </Header>
+        {above}
+        {fault && <LinkFault fault={fault} isEditor={isEditor} />}
+        <fieldset class="of-body" disabled={!isLive} data-shifting={isShifting}>
+          {context && children}
+        </fieldset>
+        <footer class="of-foot">
+          {notice && (
+            <NoticeLine
+              notice={notice}
+              hasDetailsOpen={isEditor}
+              dismiss={() => actions.notify(undefined)}
+              showResults={rest.showResults}
+            />
+          )}
+          {context && <Jobs />}
+        </footer>
+        {context && below}
+      </PANEL.Provider>
+    </div>
+  );
+}
