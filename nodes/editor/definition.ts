@@ -34,7 +34,8 @@ function defaultsOf({ items, outputs, extraOutput }: Dialog): Values {
     // Node-RED shows a validator's text only if the function declares two parameters.
     function validate(this: EditorNode, _value: unknown, _options: unknown): true | string {
       const values = resolve(items, this);
-      return problemsOf(items, values, values).find((it) => it.key === key)?.text ?? true;
+      const problems = problemsOf(items, values, { ...values, id: this.id });
+      return problems.find((it) => it.key === key)?.text ?? true;
     }
     defaults[key] = native
       ? { value: '', type: native.configType, required: native.required, label: field.label }
@@ -61,7 +62,7 @@ export function addTemplate(name: string, dialog: Dialog): void {
 function open(node: EditorNode, { items }: Dialog): DrawnForm {
   let stored: Values = node;
   const form = drawForm(items, node, {
-    node: () => resolve(items, stored),
+    node: () => ({ ...resolve(items, stored), id: node.id }),
     change: () => {
       form.collect();
       form.paint();

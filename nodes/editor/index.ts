@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { addTemplate, definitionOf } from './definition';
 import { DIALOGS } from './dialogs';
+import { revalidateStagesOnChange } from './dialogs/stage';
 import { exportCamerasWithStages } from './export-cameras';
 import type { Values } from './form/values';
 import { addSidebar } from './sidebar/tab';
@@ -9,7 +10,10 @@ function prepare(name: string): Values {
   const dialog = DIALOGS[name];
   if (!dialog) throw new Error(`There is no dialog for ${name}.`);
   addTemplate(name, dialog);
-  if (name === 'stage') addSidebar();
+  if (name === 'stage') {
+    addSidebar();
+    revalidateStagesOnChange();
+  }
   if (name === 'camera') exportCamerasWithStages();
   return definitionOf(name, dialog);
 }

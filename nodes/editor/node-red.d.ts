@@ -11,11 +11,20 @@ declare const RED: {
   nodes: {
     createExportableNodeSet: (set: EditorNode[], options?: object) => EditorNode[];
     node(id: string): EditorNode | undefined;
-    filterNodes(filter: { z: string }): EditorNode[];
+    workspace(id: string): { disabled?: boolean } | undefined;
+    filterNodes(filter: { z: string } | { type: string }): EditorNode[];
     eachConfig(visit: (node: EditorNode) => void): void;
   };
-  settings: { apiRootUrl?: string; context?: { default?: string; stores?: string[] } };
-  editor: { editConfig(name: string, type: string, id: string): void };
+  settings: {
+    apiRootUrl?: string;
+    httpNodeRoot?: string;
+    context?: { default?: string; stores?: string[] };
+  };
+  editor: {
+    editConfig(name: string, type: string, id: string): void;
+    validateNode(node: EditorNode): boolean;
+  };
+  view: { redraw(): void };
   workspaces: { active(): string };
   user: { hasPermission(permission: string): boolean };
   sidebar: { addTab(tab: object): void; removeTab(id: string): void; show(id: string): void };
@@ -54,6 +63,7 @@ interface SettingSummary {
   unit?: string;
   readOnly: boolean;
   perChannel: boolean;
+  isText?: boolean;
 }
 
 /** The runtime's table of settings, which the build writes into the bundle. */

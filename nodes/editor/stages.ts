@@ -11,6 +11,15 @@ export function configNodes(type: string): EditorNode[] {
   return found;
 }
 
+/** Checks nodes again, after something outside them has changed. */
+export function revalidate(nodes: EditorNode[]): void {
+  for (const node of nodes) {
+    RED.editor.validateNode(node);
+    node.dirty = true;
+  }
+  RED.view.redraw();
+}
+
 /** Gives the stage, if there is exactly one. */
 export function onlyStage(): EditorNode | undefined {
   const [only, ...others] = configNodes('openflexure-stage');
@@ -20,12 +29,13 @@ export function onlyStage(): EditorNode | undefined {
 /** Lists the settings of a node's stage: the user's own, then those built in. */
 export function settingsOf(node: Values): SettingSummary[] {
   const declared = itemsOf(RED.nodes.node(textOf(node.stage))?.declare).map(valuesOf);
-  const own = declared.map(({ name, label, unit, readOnly, compute, setOnce }) => ({
+  const own = declared.map(({ name, label, unit, readOnly, compute, setOnce, type, schema }) => ({
     name: textOf(name),
     label: textOf(label),
     unit: textOf(unit),
     readOnly: Boolean(readOnly || compute),
     perChannel: !readOnly && !compute && !setOnce,
+    isText: (type ?? valuesOf(schema).type ?? 'string') === 'string',
   }));
   return [...own, ...BUILT_IN_SETTINGS];
 }

@@ -5,7 +5,7 @@ import type { Node, NodeAPI } from 'node-red';
 import { realClock as clock } from '../../src/core/clock';
 import { realDisk as disk } from '../../src/core/disk';
 import { StageError } from '../../src/core/errors';
-import { safeName } from '../../src/core/text';
+import { safeName } from '../../src/core/safe-name';
 import type { ProbedPorts } from '../../src/drivers/sangaboard/find';
 import type { ServerQueues } from '../../src/drivers/server/queue';
 import { Microscope } from '../../src/microscope/microscope';

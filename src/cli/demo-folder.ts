@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { invalidInput, messageOf } from '../core/errors';
+import { isSimulator } from '../microscope/port';
 
 /** One node of a flow file. */
 export interface FlowNode extends Record<string, unknown> {
@@ -9,6 +10,10 @@ export interface FlowNode extends Record<string, unknown> {
   type: string;
 }
 
+/** The id of the demo's api node. */
+export const PAGE_NODE = 'openflexure-demo-page';
+
+const TAB = 'openflexure-first-scan-tab';
 const STAGE = 'openflexure-first-scan-stage';
 const RESULT = 'openflexure-first-scan-result';
 const EXAMPLE = 'examples/01 first scan.json';
@@ -28,6 +33,15 @@ function readFlows(path: string): FlowNode[] {
   } catch (error) {
     throw invalidInput(`Cannot read ${path}: ${messageOf(error)}. Mend it, or move it away.`);
   }
+}
+
+/** Gives the api node that serves the control page, and a camera if the stage is simulated. */
+function pageNodes(port = 'simulator'): FlowNode[] {
+  // The demo listens only on this computer, so its page needs no token.
+  const api = { type: 'openflexure-api', name: 'control page', open: true, wires: [[]] };
+  const camera = { id: 'openflexure-demo-camera', type: 'openflexure-camera', source: 'simulator' };
+  const placed = { ...api, id: PAGE_NODE, z: TAB, x: 130, y: 460 };
+  return [placed, ...(isSimulator(port) ? [camera] : [])].map((it) => ({ ...it, stage: STAGE }));
 }
 
 /** Gives the first example, made to print its folder in the terminal too. */
@@ -75,7 +89,7 @@ export function prepareFolder(options: { root: string; userDir: string; port?: s
     writeFileSync(settingsFile, `module.exports = ${JSON.stringify(SETTINGS, null, 2)};\n`);
   }
   const isNew = !existsSync(flowFile);
-  const flows = isNew ? firstFlows(root) : readFlows(flowFile);
+  const flows = isNew ? [...firstFlows(root), ...pageNodes(port)] : readFlows(flowFile);
   if (port !== undefined) setPort(flows, port);
   if (isNew || port !== undefined) writeFileSync(flowFile, JSON.stringify(flows, null, 2));
 }

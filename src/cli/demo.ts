@@ -7,7 +7,7 @@ import { parseArgs } from 'node:util';
 import { invalidInput, messageOf } from '../core/errors';
 import { quote } from '../core/text';
 import { isSimulator } from '../microscope/port';
-import { type FlowNode, prepareFolder, stagesIn } from './demo-folder';
+import { type FlowNode, PAGE_NODE, prepareFolder, stagesIn } from './demo-folder';
 import { readTcpPort } from './tcp-port';
 
 const ROOT = resolve(__dirname, '../../..');
@@ -72,21 +72,30 @@ function startNodeRed({
   return child;
 }
 
+// The folder's settings may name other flows than ours, so Node-RED is asked what it runs.
+async function runningFlows(address: string): Promise<FlowNode[]> {
+  const flows: unknown = await (await fetch(`${address}flows`)).json();
+  if (!Array.isArray(flows)) throw new Error('Node-RED did not list its flows.');
+  return flows;
+}
+
 /** Presses the demo's button unless a real stage could move, and tells whether it did. */
-async function startScanIfSimulated(address: string): Promise<boolean> {
-  // The folder's settings may name other flows than ours, so Node-RED is asked what it runs.
-  const flows = (await (await fetch(`${address}flows`)).json()) as FlowNode[];
+async function startScanIfSimulated(address: string, flows: FlowNode[]): Promise<boolean> {
   // The user may have wired the button to anything, so every stage counts.
   if (!stagesIn(flows).every(({ port }) => isSimulator(String(port)))) return false;
   return (await fetch(`${address}inject/${START_BUTTON}`, { method: 'POST' })).ok;
 }
 
 async function welcome(address: string, { userDir }: Options): Promise<void> {
-  const isScanning = await startScanIfSimulated(address).catch(() => false);
+  const flows = await runningFlows(address).catch(() => undefined);
+  const isScanning = flows && (await startScanIfSimulated(address, flows).catch(() => false));
   console.log(`\nThe editor is at ${address}`);
+  if (flows?.some(({ id, path }) => id === PAGE_NODE && !path)) {
+    console.log(`The control page is at ${address}microscope/panel`);
+  }
   console.log(`Your flows and readings are kept in ${userDir}`);
   if (isScanning) console.log('A demo scan is running on the simulator.');
-  else console.log('Nothing moves until you ask for it in the editor.');
+  else console.log('Nothing moves until you ask for it.');
   console.log('Press Ctrl+C to stop.\n');
 }
 

@@ -20,6 +20,16 @@ export function labelAt(root: string): FieldLabel {
     root + path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${key}`)).join('');
 }
 
+/** Makes the label of a dialog's field from its path, in words: `point 3 x`, `max distance`. */
+export function labelInWords(root: string): FieldLabel {
+  const wordsOf = (key: string | number, at: number, path: Path): string => {
+    if (typeof key === 'number') return String(key + 1);
+    const words = at === 0 ? key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`) : key;
+    return typeof path[at + 1] === 'number' ? words.replace(/s$/, '') : words;
+  };
+  return (...path) => (path.length > 0 ? `${root}'s ${path.map(wordsOf).join(' ')}` : root);
+}
+
 /** The schema of an object that refuses unknown keys. */
 export interface ObjectSchema<Properties, Required> {
   type: 'object';

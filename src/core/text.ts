@@ -25,13 +25,3 @@ export function suggest(wrong: string, valid: readonly string[]): string {
   }
   return `Use one of: ${valid.slice(0, 30).join(', ')}.`;
 }
-
-/** Reduces a user's name to letters, digits, `_` and `-`, so that it is safe in a path or key. */
-export function safeName(name: string): string {
-  return name
-    .normalize('NFKD')
-    .replace(/\p{M}/gu, '')
-    .replace(/[^\w-]+/g, '-')
-    .replace(/^-+|-+$/g, '')
-    .slice(0, 60);
-}

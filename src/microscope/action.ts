@@ -10,6 +10,8 @@ export interface Call<Hooks = object> {
   job: Job;
   /** Names a part of the input in an error. */
   labelOf: FieldLabel;
+  /** Tells whether a key of the input came from a form, and not from a message. */
+  isInForm: (key: string) => boolean;
   /** It came over the network, where hidden settings do not exist. */
   remote?: boolean;
   /** What only a flow can add to a request, which each action declares for itself. */

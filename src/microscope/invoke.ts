@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { check, validatorOf } from '../core/check';
 import { invalidInput } from '../core/errors';
 import { isRecord, parseIfJson, toPlainData } from '../core/plain-data';
-import { type FieldLabel, labelAt } from '../core/schema';
+import { type FieldLabel, labelAt, labelInWords } from '../core/schema';
 import { quote } from '../core/text';
 import type { Requester, Started } from '../jobs/scheduler';
 import type { Action, Call, Form } from './action';
@@ -39,7 +39,7 @@ export function invoke<Name extends ActionName>(
   const action = ACTIONS[name] as Action<unknown, OutputOf<Name>>;
   const { scheduler } = microscope;
   if (name !== 'control') scheduler.checkRoom(name);
-  const { input, labelOf } = checkInput(action, request);
+  const { input, ...labels } = checkInput(action, request);
   if (request.retained && action.changes(input)) {
     throw invalidInput(
       'msg.retain is true: the broker kept this message, and repeats it at every start. ' +
@@ -50,7 +50,7 @@ export function invoke<Name extends ActionName>(
   return scheduler.start(name, request, (job) => {
     const read: Call['read'] = (work, queue = scheduler.readsOf(name)) =>
       scheduler.isTokenLive(token) ? job.withStage(work) : queue.run(work, job.cancel);
-    return action.run(input, { microscope, job, labelOf, remote, read, hooks: request });
+    return action.run(input, { microscope, job, ...labels, remote, read, hooks: request });
   });
 }
 
@@ -65,10 +65,11 @@ export async function prepareChecks(): Promise<void> {
 function checkInput(
   action: Action,
   { given, form = {} }: Request,
-): { input: unknown; labelOf: FieldLabel } {
-  const fromForm: FieldLabel = (key, ...rest) =>
-    key === undefined ? 'The form' : labelAt(`The form's ${key}`)(...rest);
-  if (!given) return { input: check(action.input, form, fromForm), labelOf: fromForm };
+): { input: unknown } & Pick<Call, 'labelOf' | 'isInForm'> {
+  const fromForm = labelInWords('The form');
+  if (!given) {
+    return { input: check(action.input, form, fromForm), labelOf: fromForm, isInForm: () => true };
+  }
 
   const { source, under } = given;
   const parsed = under ? given.value : parseIfJson(given.value, source);
@@ -92,5 +93,6 @@ function checkInput(
   return {
     input: check(action.input, merged, labelOf, { inPlace: parsed !== given.value }),
     labelOf,
+    isInForm: (key) => keys[key] === undefined,
   };
 }

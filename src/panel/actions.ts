@@ -31,6 +31,8 @@ export interface Actions {
   confirm: (question: Question, work: () => unknown) => void;
   stop: () => void;
   notify: (notice: Notice | undefined) => void;
+  /** Takes the notice away if it is of this kind. */
+  dismiss: (kind: Notice['kind']) => void;
 }
 
 function noticeOf(error: unknown, unanswered?: string): Notice | undefined {
@@ -77,5 +79,7 @@ export function useActions(
     withdraw();
     void attempt(client.run('control', { command: 'stop' }), NOT_STOPPED);
   };
-  return { actions: { run, attempt, confirm, stop, notify }, notice };
+  const dismiss: Actions['dismiss'] = (kind) =>
+    notify((it) => (it?.kind === kind ? undefined : it));
+  return { actions: { run, attempt, confirm, stop, notify, dismiss }, notice };
 }

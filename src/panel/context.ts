@@ -26,7 +26,8 @@ export interface Choices {
   /** The ends of a known length in the picture, while the scale is being set. */
   marks?: XY[];
   isGuideOpen?: boolean;
-  isGuideDeclined?: boolean;
+  /** Counts the offers and notices that the user has closed, each of which bares other buttons. */
+  closings?: number;
 }
 
 /** What the parts of one stage's panel share. */

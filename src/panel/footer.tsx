@@ -79,18 +79,13 @@ export function Jobs(): VNode | null {
 
 interface NoticeLineProps {
   notice: Notice;
-  hasDetailsOpen: boolean;
+  isEditor: boolean;
   dismiss: () => void;
   showResults?: () => void;
 }
 
 /** The line for the outcome of the last request, which the user can dismiss. */
-export function NoticeLine({
-  notice,
-  hasDetailsOpen,
-  dismiss,
-  showResults,
-}: NoticeLineProps): VNode {
+export function NoticeLine({ notice, isEditor, dismiss, showResults }: NoticeLineProps): VNode {
   const open = (): void => {
     dismiss();
     showResults?.();
@@ -98,7 +93,7 @@ export function NoticeLine({
   return (
     <div class="of-notice" data-kind={notice.kind}>
       <div class="of-grow" role={notice.kind === 'good' ? 'status' : 'alert'}>
-        {notice.text} {notice.said && <Said said={notice.said} isOpen={hasDetailsOpen} />}
+        {notice.text} {notice.said && <Said said={notice.said} isOpen={isEditor} />}
       </div>
       {notice.hasResult && showResults && (
         <Button look="primary" onClick={open}>

@@ -53,7 +53,7 @@ export function plainMessage({ code, message }: PanelError): PlainMessage {
   const [cause, cure] = WORDINGS[code as ErrorCode] ?? UNKNOWN;
   // What follows a cause that was dropped may refer to it, so it goes too.
   const sentences = isPlain(first) ? [first, ...rest.filter(isPlain)] : [cause];
-  const lacksCure = sentences.length === 1 && (rest.length > 0 || !isPlain(first));
+  const lacksCure = !isPlain(first) || (code && sentences.length === 1 && rest.length > 0);
   const text = [...sentences, ...(lacksCure && cure ? [cure] : [])].join(' ');
   return {
     text,

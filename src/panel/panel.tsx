@@ -9,6 +9,7 @@ import { Jobs, NoticeLine } from './footer';
 import { Header, type StageLink } from './header';
 import { useLatest, useShifting, useTask, useVisible } from './hooks';
 import type { PanelHost } from './host';
+import { isLong } from './job-words';
 import { watch } from './watch';
 import type { Holding } from './widgets';
 
@@ -65,19 +66,20 @@ function useEscape(root: RefObject<Element | null>, host: PanelHost, stop?: () =
 }
 
 function layoutOf({ snapshot, fault }: StageLink, choices: Choices): string | undefined {
-  const { lostBecause, missingFolder, status } = snapshot ?? {};
-  const alerts = [fault, lostBecause, missingFolder, status?.problem].map(Boolean);
-  return snapshot && [...alerts, choices.isGuideOpen, choices.isGuideDeclined].join();
+  const { lostBecause, missingFolder, status, jobs } = snapshot ?? {};
+  const shown = [fault, lostBecause, missingFolder, status?.problem, jobs?.some(isLong)];
+  return snapshot && [...shown.map(Boolean), choices.isGuideOpen, choices.closings].join();
 }
 
 /** One stage's control panel: the header with Stop, the home's arrangement of parts, the jobs. */
-export function Panel({ host, title, above, below, children, ...rest }: PanelProps): VNode {
+export function Panel(props: PanelProps): VNode {
+  const { host, title, above, below, children, showResults } = props;
   const root = useRef<HTMLDivElement>(null);
   const [isVisible, client] = [useVisible(root), useMemo(() => new StageClient(host), [])];
   const link = useLink(client, { isVisible });
   const { snapshot, fault, isLive } = link;
   const { actions, notice } = useActions(client, link);
-  const chosen = useChoices({ camera: rest.camera });
+  const chosen = useChoices({ camera: props.camera });
   const isShifting = useShifting(layoutOf(link, chosen.choices));
   useEscape(root, host, isVisible && host.mayWrite() ? actions.stop : undefined);
 
@@ -87,6 +89,10 @@ export function Panel({ host, title, above, below, children, ...rest }: PanelPro
   const shared = { ...actions, ...chosen, host, client, isLive, allowed, camera };
   const context: PanelContext | undefined = snapshot && { ...shared, snapshot };
   const isEditor = host.editor !== undefined;
+  const dismiss = (): void => {
+    actions.notify(undefined);
+    chosen.choose({ closings: (chosen.choices.closings ?? 0) + 1 });
+  };
   return (
     <div class="of-panel" ref={root}>
       <PANEL.Provider value={context}>
@@ -99,14 +105,7 @@ export function Panel({ host, title, above, below, children, ...rest }: PanelPro
           {context && children}
         </fieldset>
         <footer class="of-foot">
-          {notice && (
-            <NoticeLine
-              notice={notice}
-              hasDetailsOpen={isEditor}
-              dismiss={() => actions.notify(undefined)}
-              showResults={rest.showResults}
-            />
-          )}
+          {notice && <NoticeLine {...{ notice, isEditor, dismiss, showResults }} />}
           {context && <Jobs />}
         </footer>
         {context && below}

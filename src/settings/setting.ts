@@ -37,6 +37,8 @@ export interface Setting<T = unknown, In = T> {
   /** A setting on the board may have none. */
   default?: T;
   label: string;
+  /** What its form calls the items of a pair. */
+  itemNames?: readonly string[];
   description: string;
   unit?: string;
   /** The heading that it stands under in forms and on the reference page. */

@@ -9,6 +9,8 @@ export interface Bound {
   min: number;
   max: number;
   setBy: Record<'min' | 'max', 'limits' | 'maxReach'>;
+  /** Where the travel was found to end. */
+  measured?: Record<'min' | 'max', number>;
 }
 
 /** Where the stage may go. */
@@ -23,7 +25,7 @@ export const UNBOUNDED: Bound = {
 
 /** Works out each end of each axis from its limit, else from its switch and the reach. */
 export function boundsOf(
-  { limits, maxReach, invert }: SettingValues,
+  { limits, maxReach, invert, rangeOfMotion }: SettingValues,
   stage: { anchor: Position; homed: readonly Axis[]; endstops: Modules['endstops'] },
 ): Bounds {
   const { min = false, max = false } = stage.endstops ?? {};
@@ -40,6 +42,7 @@ export function boundsOf(
         min: low === null ? 'maxReach' : 'limits',
         max: high === null ? 'maxReach' : 'limits',
       },
+      measured: axis === 'z' ? undefined : rangeOfMotion?.[axis],
     };
   });
 }
@@ -73,12 +76,21 @@ export function allowedLeg(
   return check.motorLegTo(to) as AllowedLeg;
 }
 
+function cureAt({ setBy, measured }: Bound, end: 'min' | 'max'): string {
+  if (setBy[end] === 'maxReach') {
+    return 'Driving past an end cracks the stage: if there is room, set limits or raise maxReach.';
+  }
+  return measured
+    ? `Choose a nearer target: the travel was measured to end at ${Math.round(measured[end])}.`
+    : 'Choose a nearer target, or widen the limits setting.';
+}
+
 function outOfLimits(
   what: string,
-  { min, max, setBy }: Bound,
+  bound: Bound,
   leg: { axis: Axis; end: 'min' | 'max'; reached: number; target: number },
 ): StageError {
-  const { axis, end, reached, target } = leg;
+  const [{ min, max, setBy }, { axis, end, reached, target }] = [bound, leg];
   const setting = setBy[end];
   const oneEnd = end === 'min' ? `at least ${min}` : `at most ${max}`;
   const allowed = setBy.min === setBy.max ? `${min} to ${max}` : oneEnd;
@@ -86,10 +98,7 @@ function outOfLimits(
   const where = onlyOvershoot
     ? `${reached} (the backlash overshoot on the way to ${target})`
     : String(target);
-  const cure =
-    setting === 'limits'
-      ? 'Choose a nearer target, or widen the limits setting.'
-      : 'Driving past an end cracks the stage: if there is room, set limits or raise maxReach.';
+  const cure = cureAt(bound, end);
   return new StageError(
     'OUT_OF_LIMITS',
     `${what} would take ${axis} to ${where}, outside ${setting} (${allowed}). ${cure}`,

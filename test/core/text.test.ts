@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
 import { messageOf } from '../../src/core/errors';
-import { quote, safeName, suggest } from '../../src/core/text';
+import { safeName } from '../../src/core/safe-name';
+import { quote, suggest } from '../../src/core/text';
 
 test('a near miss is suggested, and a far one lists the choices', () => {
   expect(suggest('backlsh', ['limits', 'backlash'])).toBe('Did you mean "backlash"?');

@@ -44,7 +44,9 @@ test('the demo scans on the simulator, and says where the editor and readings ar
   const address = await demo.printed(/The editor is at (http:\/\/127\.0\.0\.1:\d+\/)/);
   const folder = await demo.printed(/The 20 readings are in (.+?)'?\s*\n/);
 
-  expect((await fetch(address)).status).toBe(200);
+  const page = await demo.printed(/The control page is at (\S+)/);
+
+  expect([(await fetch(address)).status, (await fetch(page)).status]).toEqual([200, 200]);
   expect(readFileSync(join(folder, 'points.csv'), 'utf8').trim().split('\n')).toHaveLength(21);
   await demo.stop();
   await expect(fetch(address)).rejects.toThrow();

@@ -40,7 +40,9 @@ describe.skipIf(!CHROMIUM)('in the editor', () => {
 
   async function expectUnchanged(id: string) {
     // Node-RED itself writes an empty text for a config node or a secret that is not given.
-    const json = async () => ({ camera: '', ...(await editor.exported(id)), credentials: null });
+    // It also moves a node when it first draws its label.
+    const blank = { credentials: null, x: null };
+    const json = async () => ({ camera: '', ...(await editor.exported(id)), ...blank });
     const before = await json();
     await editor.open(id);
     expect(await errors()).toEqual([]);

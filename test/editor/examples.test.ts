@@ -192,7 +192,7 @@ test('the time-lapse resumes by itself after a restart', async () => {
   const example = await run(
     withFields(hurried(readExample('time-lapse')), 'openflexure-scan', sooner),
   );
-  expect(await example.payload('result')).toMatchObject({ count: 0 });
+  await red.waitForStatus(example.idOf('resume'), /./);
 
   example.press('start');
   const [{ scan }] = await example.take('point', 4);
@@ -203,6 +203,16 @@ test('the time-lapse resumes by itself after a restart', async () => {
   expect(result).toMatchObject({ id: scan.id, status: 'completed', count: indexes.length });
   expect(indexes.length).toBeGreaterThanOrEqual(4);
   expect(indexes).toEqual([...new Set(indexes)]);
+});
+
+test('the slide example says so when there is nothing to resume', async () => {
+  const example = await run(hurried(readExample('whole slide')));
+  const before = red.unread(example.idOf('result')).length;
+
+  example.press('resume-button');
+
+  await example.next('nothing');
+  expect(red.unread(example.idOf('result'))).toHaveLength(before);
 });
 
 test('20 HTTP requests at once each get their own result, and a wrong plan gets 400', async () => {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { existsSync, readFileSync } from 'node:fs';
+import { transformSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { ERROR_CODES } from '../../src/core/errors';
 import { EXAMPLES, NODE_TYPES, readExample } from '../support/examples';
@@ -22,9 +23,19 @@ test.each(NODE_TYPES)('%s has help with real error codes, an icon and an example
 });
 
 test('the editor code is shipped once', () => {
-  const carriers = NODE_TYPES.filter((type) => pageOf(type).includes('registerType'));
+  const carriers = NODE_TYPES.filter((type) => pageOf(type).length > 50_000);
 
   expect(carriers).toEqual(['openflexure-stage']);
+});
+
+test.each(NODE_TYPES)('%s is registered as the flow library looks for it', (type) => {
+  const [, code] = /<script type="text\/javascript">(.*?)<\/script>/s.exec(pageOf(type))!;
+
+  expect(() => transformSync(code, { target: 'es5' })).not.toThrow();
+  expect(code).toContain(`RED.nodes.registerType('${type}', {`);
+  expect(code).toMatch(/defaults: \{ \w+:/);
+  if (CONFIG_TYPES.includes(type)) expect(code).toContain('category: "config"');
+  else expect(code).toMatch(/color: "#\w+",\s+icon: ".+\.svg",.*inputs: \d,.*outputs: \d,/s);
 });
 
 test('examples share no id, stage name or web path, so they import side by side', () => {

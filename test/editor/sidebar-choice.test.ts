@@ -46,7 +46,7 @@ describe.skipIf(!CHROMIUM)('the sidebar, with two stages', () => {
   /** Jogs, and gives the stage that was asked to move. */
   async function jogged() {
     await see('Ready');
-    const request = editor.page.waitForRequest(/\/requests$/);
+    const request = editor.page.waitForRequest(/\/requests\?/);
     await button('x+').click();
     return /stages\/(\w+)/.exec((await request).url())?.[1];
   }

@@ -38,7 +38,7 @@ describe.skipIf(!CHROMIUM)('what moves the stage from the editor', () => {
     red = await startNodeRed({ flows });
     editor = await openEditor(red.url);
     editor.page.on('request', (it) => {
-      if (it.url().endsWith('/requests')) requests.push(it.postDataJSON());
+      if (it.url().includes('/requests?')) requests.push(it.postDataJSON());
     });
     await see('Ready');
   });
@@ -178,6 +178,37 @@ describe.skipIf(!CHROMIUM)('what moves the stage from the editor', () => {
     await see('Ready');
     expect(requests).toMatchObject([{ action: 'home', input: { direction: 'min' } }]);
     expect(await run('control', 'status')).toMatchObject({ positionTrusted: true });
+  });
+
+  test('a grid that cannot be scanned cannot be started', async () => {
+    await bar().getByLabel('Points in x').fill('2.5');
+    await see('Grid needs two whole numbers');
+
+    expect(await button('Start scan').isDisabled()).toBe(true);
+    await bar().getByLabel('Points in x').fill('2');
+  });
+
+  test('Esc stops from anywhere in the panel, and not from outside it', async () => {
+    red.send('held');
+    await red.next('point');
+    await editor.page.locator('#red-ui-workspace-chart').click({ position: { x: 400, y: 400 } });
+    await editor.page.keyboard.press('Escape');
+    await bar().getByText('Scanning · simulator').click();
+    await editor.page.keyboard.press('Escape');
+    await see('Ready');
+
+    expect(actions()).toEqual(['control']);
+  });
+
+  test('after a new start, an earlier scan leaves the map and cannot be resumed', async () => {
+    await button('Resume').waitFor();
+    await losePosition();
+    await button('Start again from here').click();
+    await answer('Start again').click();
+
+    await see('It cannot be resumed');
+    await see(/The stage stays within/);
+    expect(await button('Resume').count()).toBe(0);
   });
 
   test("the stage's dialog tells what mending the position has set aside", async () => {

@@ -62,7 +62,7 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await bar().getByRole('group', { name: 'Jog pad' }).focus();
     let letThrough!: () => void;
     const gate = new Promise<void>((resolve) => (letThrough = resolve));
-    await page.route('**/requests', (route) => gate.then(() => route.continue()), { times: 1 });
+    await page.route(/\/requests\?/, (route) => gate.then(() => route.continue()), { times: 1 });
     for (let repeat = 0; repeat < 10; repeat++) await page.keyboard.down('ArrowUp');
     await page.keyboard.up('ArrowUp');
     for (let tap = 0; tap < 5; tap++) await page.keyboard.press('ArrowUp');
@@ -231,7 +231,21 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     }
   });
 
-  test('an exported flow runs in a fresh Node-RED, and is given a camera there', async () => {
+  test('a login that has ended is called that', async () => {
+    const token = await logIn(red.url, 'owner');
+    await editor.load(`${red.url}/?access_token=${token}`);
+    await editor.page.evaluate(() => RED.sidebar.show('openflexure'));
+    await see('Ready');
+    const headers = { authorization: `Bearer ${token}` };
+    const body = new URLSearchParams({ token });
+    await fetch(`${red.url}/auth/revoke`, { method: 'POST', headers, body });
+
+    await see('Logged out');
+    await see('Reload this page, and log in again.');
+    await editor.load(`${red.url}/?access_token=${await logIn(red.url, 'owner')}`);
+  });
+
+  test('an exported flow runs in a fresh Node-RED, with the camera that no node names', async () => {
     const { page } = editor;
     await page.evaluate(() => RED.actions.invoke('core:show-export-dialog'));
     await page.locator('#red-ui-clipboard-dialog-export-rng-flow').click();
@@ -249,12 +263,8 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
 
     await see('Scan: 3 of 3 points');
     expect(json).not.toMatch(/A1|matrix|limits/);
-
-    await button('Add a camera…').click();
-    await editor.field('Source').waitFor();
-    await editor.save();
-    await editor.deploy();
-    await button('Autofocus').waitFor();
+    await button('Autofocus').click();
+    await see(/In focus at z/);
   });
 
   test('a step size that is chosen for one stage is not used on another', async () => {
@@ -279,6 +289,12 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await soon(() => isChosen('20')).toBe('true');
     await choose('a');
     await soon(() => isChosen('500')).toBe('true');
+
+    await button('Add a camera…').click();
+    await editor.fill({ Stage: 'a' });
+    await editor.save();
+    await editor.deploy();
+    await button('Autofocus').waitFor();
     // Before its Node-RED stops.
     await editor.page.goto('about:blank');
   });

@@ -343,3 +343,12 @@ describe('limits and reach', () => {
     await expect(lab.do('move', { x: 50_000 })).rejects.toEqual(failure('ENDSTOP'));
   });
 });
+
+test('at limits that were measured, the advice is not to widen them', async () => {
+  const lab = await makeLab();
+  const span = { min: -1000, max: 1000, range: 2000 };
+  await lab.set({ rangeOfMotion: { x: span, y: span }, limits: { x: [-900, 900], z: [0, 9] } });
+
+  await expect(lab.do('move', { x: 950 })).rejects.toThrow(/was measured to end at 1000\.$/);
+  await expect(lab.do('move', { z: 10 })).rejects.toThrow(/or widen the limits/);
+});

@@ -2,8 +2,22 @@
 
 import type { Dialog } from '../definition';
 import { cameraField, nameAndStage, nativeInput, outputField } from '../fields';
-import { checkbox, text } from '../form/controls';
+import { checkbox, extra, text } from '../form/controls';
+import type { Binding } from '../form/model';
 import { textOf } from '../form/values';
+import { box } from '../widgets';
+
+function drawPageLink(binding: Binding): JQuery {
+  const link = $('<a target="_blank" rel="noopener">');
+  binding.onPaint(({ path }) => {
+    const parts = `${RED.settings.httpNodeRoot ?? ''}/${textOf(path) || 'microscope'}/panel`.split(
+      '/',
+    );
+    const address = `${location.origin}/${parts.filter(Boolean).map(encodeURIComponent).join('/')}`;
+    link.attr('href', address).text(address);
+  });
+  return box('aside', box('hint').text('Once deployed, the control page is at'), link);
+}
 
 /** The dialog of the API node. */
 export const api: Dialog = {
@@ -28,7 +42,7 @@ export const api: Dialog = {
       icon: 'key',
       native: 'password',
       when: ({ open }) => open !== true,
-      hint: 'A long secret that HTTP callers send. Without one, HTTP stays closed.',
+      hint: 'A long secret, for the control page and for programs. Without one, both stay closed.',
       control: (binding) => nativeInput('token', binding),
     },
     checkbox('open', 'Open: ask for no token', {
@@ -36,5 +50,6 @@ export const api: Dialog = {
         open === true ? 'Anyone who can reach this computer can move the stage.' : undefined,
     }),
     outputField(),
+    extra(drawPageLink),
   ],
 };

@@ -4,6 +4,7 @@ import { fieldsOf, type Item } from '../form/model';
 import { list, type SubformSpec } from '../form/nested';
 import {
   compact,
+  isEnv,
   isGiven,
   isValues,
   itemsOf,
@@ -64,6 +65,24 @@ const splitChoices = (value: unknown): string[] =>
     .split(',')
     .map((choice) => choice.trim())
     .filter(Boolean);
+
+function checkDefault(value: unknown, values: Values): string | undefined {
+  const { type, choices, nullable } = values;
+  const hasChoices = isGiven(choices) && !isEnv(choices) && type !== 'boolean' && type !== 'json';
+  // As one text, since a choice that was imported may hold a comma.
+  const listed = (list: unknown): string =>
+    `,${splitChoices(list)
+      .map((it) => (isNumeric(values) ? Number(it) : it))
+      .join()},`;
+  const isAllowed =
+    !hasChoices ||
+    (nullable === true && value === 'null') ||
+    listed(choices).includes(listed(value));
+  return (
+    checkTyped(value, values) ??
+    (isAllowed ? undefined : `Use one of the choices: ${textOf(choices)}.`)
+  );
+}
 
 const checkObject = (value: unknown): string | undefined =>
   isValues(jsonOrText(textOf(value))) ? undefined : 'Write a JSON object, in { and }.';
@@ -133,7 +152,7 @@ const items: Item[] = [
     select('type', 'Type', TYPES),
   ]),
   row('Default', [
-    text('default', 'Default', { check: checkTyped }),
+    text('default', 'Default', { check: checkDefault }),
     text('unit', 'Unit', { placeholder: 'unit', when: isNumeric }),
   ]),
   fold('Description and allowed values', [

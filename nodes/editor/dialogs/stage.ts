@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 
+import { safeName } from '../../../src/core/safe-name';
 import type { Dialog } from '../definition';
 import { type Choices, extra, fold, number, select, text } from '../form/controls';
 import { type Suggestion, suggested } from '../form/rich-controls';
-import { itemsOf, textOf, type Values } from '../form/values';
+import { isEnv, itemsOf, textOf, type Values, valuesOf } from '../form/values';
 import { checkNoLogin, loginFields } from '../login';
 import { fetchJson } from '../runtime';
 import { drawLiveParts } from '../stage/live-parts';
+import { configNodes, revalidate } from '../stages';
 import { declarations } from './declarations';
 
 /** A serial port, as the runtime lists it. */
@@ -57,6 +59,28 @@ function portHint(values: Values): string {
   return 'A serial port, tcp://host:port, or the http:// address of an OpenFlexure server.';
 }
 
+function isInUse({ d, z }: Values): boolean {
+  return !d && !RED.nodes.workspace(textOf(z))?.disabled;
+}
+
+// The runtime compares the names as they are in a folder's name.
+function nameClash({ name }: Values, { id }: Values): string | undefined {
+  const keyOf = (it: unknown): string => (safeName(textOf(it)) || 'stage').toLowerCase();
+  const other = configNodes('openflexure-stage').find(
+    (it) => it.id !== id && isInUse(it) && !isEnv(it.name) && keyOf(it.name) === keyOf(name),
+  );
+  if (!other || !isInUse(RED.nodes.node(textOf(id)) ?? {})) return undefined;
+  return `Another stage is named “${textOf(other.name) || 'stage'}”. Use that one, or change this name.`;
+}
+
+/** Checks every stage again when one has changed, as it may have freed a name or taken one. */
+export function revalidateStagesOnChange(): void {
+  const check = (node: unknown): void => {
+    if (valuesOf(node).type === 'openflexure-stage') revalidate(configNodes('openflexure-stage'));
+  };
+  for (const event of ['editor:save', 'nodes:remove']) RED.events.on(event, check);
+}
+
 function stores(): Choices {
   const names = RED.settings.context?.stores ?? [];
   return { '': 'The default store', ...Object.fromEntries(names.map((name) => [name, name])) };
@@ -70,6 +94,7 @@ export const stage: Dialog = {
     text('name', 'Name', {
       icon: 'tag',
       fallback: 'stage',
+      problem: nameClash,
       hint: 'Each stage needs its own. It names the folder for settings and scans.',
     }),
     suggested('port', 'Port', suggestPorts, {

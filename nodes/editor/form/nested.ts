@@ -8,9 +8,9 @@ import { isEnv, isSame, itemsOf, textOf, type Values } from './values';
 export interface SubformSpec {
   items: Item[];
   /** Spreads the stored value over the form's fields. */
-  read(value: unknown): Values;
+  read(value: unknown, node: Values): Values;
   /** Builds the value from the fields that apply and differ from their fallbacks. */
-  write(values: Values, original: unknown): unknown;
+  write(values: Values, original: unknown, node: Values): unknown;
 }
 
 interface NestedEditor extends DrawnForm {
@@ -21,14 +21,14 @@ interface NestedEditor extends DrawnForm {
 const MAX_LIST_LENGTH = 200;
 
 function problemsIn(spec: SubformSpec, value: unknown, node: Values): string[] {
-  const values = resolve(spec.items, spec.read(value));
+  const values = resolve(spec.items, spec.read(value, node));
   return problemsOf(spec.items, values, node).map((problem) => problem.text);
 }
 
 function drawEditor(spec: SubformSpec, original: unknown, binding: Binding): NestedEditor {
-  const form = drawForm(spec.items, spec.read(original), binding);
+  const form = drawForm(spec.items, spec.read(original, binding.node()), binding);
   const written = (): unknown =>
-    spec.write(effective(spec.items, form.stored, binding.node()), original);
+    spec.write(effective(spec.items, form.stored, binding.node()), original, binding.node());
   form.collect();
   const untouched = written();
   // Until the user changes its meaning, a value keeps the very form in which it was imported.
@@ -85,7 +85,11 @@ export function list(
       sortable: true,
       scrollOnAdd: false,
       addItem: (entry: JQuery, _: number, { value }: { value?: unknown }) => {
-        const editor = drawEditor(spec, value ?? spec.write({}, undefined), binding);
+        const editor = drawEditor(
+          spec,
+          value ?? spec.write({}, undefined, binding.node()),
+          binding,
+        );
         entry.data('editor', editor).append(editor.element);
         changed();
       },

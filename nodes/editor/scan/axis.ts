@@ -13,17 +13,23 @@ import {
   valuesOf,
 } from '../form/values';
 
-/** Reads a list of numbers; among spaces, "0,5" stays whole rather than pass for 0 and 5. */
+const MAY_BE_THOUSANDS = /^[-+]?[1-9]\d{0,2}(,\d{3})+$|\d,0\d\d/;
+
+/** Reads a list of numbers; "-1,000", and among spaces "0,5", stay whole rather than pass for two. */
 export function splitNumbers(value: unknown): (number | string)[] {
   const typed = textOf(value).trim();
-  const pieces = typed.split(/[\s;]/.test(typed) ? /\s*;\s*|,?\s+|,$/ : ',');
+  const isSpaced = /[\s;]/.test(typed) || MAY_BE_THOUSANDS.test(typed);
+  const pieces = typed.split(isSpaced ? /\s*;\s*|,?\s+|,$/ : ',');
   return pieces.filter(Boolean).map(numberOrText);
 }
 
-const checkNumbers = (value: unknown, values: Values): string | undefined =>
-  splitNumbers(value)
-    .map((each) => checkLength(each, values))
-    .find(Boolean);
+/** Says what is wrong with a list of lengths. */
+export function checkNumbers(value: unknown, values: Values): string | undefined {
+  const pieces = splitNumbers(value);
+  const unclear = pieces.find((each) => /\d,\d/.test(String(each)));
+  if (unclear === undefined) return pieces.map((each) => checkLength(each, values)).find(Boolean);
+  return `“${unclear}” could be one number or several. Write 1000 or 0.5, and put a space after each comma.`;
+}
 
 /** Tells whether a region sets the count of an axis. */
 export const fillsRegion = (axis: string, values: Values): boolean =>

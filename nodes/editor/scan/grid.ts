@@ -6,6 +6,7 @@ import type { Field, Item } from '../form/model';
 import { compact, isGiven, isValues, textOf, type Values, valuesOf } from '../form/values';
 import {
   axisRow,
+  checkNumbers,
   fillsRegion,
   isListed,
   isScanned,
@@ -21,6 +22,8 @@ function corner(key: string, label: string): Field {
     placeholder: 'x, y or the name of a place',
     when: ({ fill }) => fill === true,
     required: true,
+    check: (typed, values) =>
+      /^[\d\s;.+-]+,[\d\s,;.+-]+$/.test(textOf(typed)) ? checkNumbers(typed, values) : undefined,
   });
 }
 

@@ -12,7 +12,7 @@ import { areaOf, orientationOf } from '../../../src/panel/map/transform';
 import { formatNumber } from '../../../src/results/report/format';
 import type { Preview } from '../../../src/web/panel/protocol';
 import type { Binding } from '../form/model';
-import { compact, isGiven, pick, type Values } from '../form/values';
+import { compact, isEnv, isGiven, omit, pick, type Values } from '../form/values';
 import { fetchJson } from '../runtime';
 import { afterTyping, box, showText } from '../widgets';
 import { chosenStage } from './here';
@@ -23,9 +23,13 @@ import { planOf } from './plan';
 const HIDDEN_CODES = ['NOT_CONFIGURED'];
 const MAY_COME_FIRST = 'An earlier node of the flow can do this.';
 
+function usesEnv(value: unknown): boolean {
+  return typeof value === 'object' && value ? Object.values(value).some(usesEnv) : isEnv(value);
+}
+
 function requestOf(node: Values): Values | undefined {
   const plan = planOf(node.plan);
-  const isKnown = !isGiven(plan.resume) && !/\$[{(]/.test(JSON.stringify(node.plan ?? ''));
+  const isKnown = !isGiven(plan.resume) && !usesEnv(omit(plan, ['name']));
   if (!isKnown || Object.keys(plan).length === 0) return undefined;
   const camera = node.measure === 'camera' ? $('#node-input-camera').val() : undefined;
   const measure = /^\w+$/.test(String(node.measure)) ? pick(node, ['measure']) : {};
@@ -69,7 +73,7 @@ function notesOn(preview: Preview, node: Values): string {
 /** Draws the plan's path, its count and its time, and says what would keep it from running. */
 export function drawPreview(binding: Binding): JQuery {
   const canvas = document.createElement('canvas');
-  $(canvas).addClass('openflexure-map').attr({ role: 'img', 'aria-label': 'The planned path' });
+  $(canvas).attr({ role: 'img', 'aria-label': 'The planned path' });
   const [size, fault, notes] = [$('<strong>'), box('error').attr('role', 'alert'), box('hint')];
   const element = box('preview', $(canvas), box('grow', size, fault, notes)).prop('hidden', true);
   let lastRequest = '';

@@ -44,6 +44,10 @@ export const repeat: PlanPart = {
   }),
 };
 
+function holdsText(setting: unknown, node: Values): boolean {
+  return settingsOf(node).some(({ name, isText }) => name === setting && isText);
+}
+
 const heldSetting: SubformSpec = {
   items: [
     row(undefined, [
@@ -59,8 +63,17 @@ const heldSetting: SubformSpec = {
       text('value', 'Channel value', { prefix: '=', placeholder: 'value', required: true }),
     ]),
   ],
-  read: (entry) => ({ setting: itemsOf(entry)[0], value: jsonTextOf(itemsOf(entry)[1]) }),
-  write: ({ setting, value }) => [textOf(setting), jsonOrText(textOf(value))],
+  read: (entry, node) => {
+    const [setting, value] = itemsOf(entry);
+    const isPlain =
+      holdsText(setting, node) && typeof value === 'string' && !/^(".*"|null)$/.test(value);
+    return { setting, value: isPlain ? value : jsonTextOf(value) };
+  },
+  write: ({ setting, value }, _, node) => {
+    const parsed = jsonOrText(textOf(value));
+    const isMisread = holdsText(setting, node) && parsed !== null && typeof parsed !== 'string';
+    return [textOf(setting), isMisread ? textOf(value) : parsed];
+  },
 };
 
 const CHANNEL_KEYS = ['name', 'zOffset', 'every'];

@@ -6,6 +6,7 @@ import type { Item } from '../form/model';
 import { list, type SubformSpec } from '../form/nested';
 import { fileText } from '../form/rich-controls';
 import { isEnv, isGiven, omit, type Values, valuesOf } from '../form/values';
+import { positionFileCheck } from './file-check';
 import { addPointHere } from './here';
 import { isOpenEnded, type PlanPart } from './part';
 
@@ -76,6 +77,7 @@ const items: Item[] = [
     placeholder: 'Paste or choose a CSV with x, y and z columns,\nor a Micro-Manager .pos file.',
     when: isAt('file'),
     required: true,
+    check: positionFileCheck(),
     hint: 'The text is kept in the flow. Files in µm or mm need the stepSize setting.',
   }),
   select(

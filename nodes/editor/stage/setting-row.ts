@@ -89,9 +89,15 @@ export class SettingRow {
     this.element = box('setting', label, body).attr('data-setting', setting.name);
     this.editor = this.draw();
     this.controls.on('input', () => void (this.edits.typed += 1));
-    this.controls.on('change focusout', () => {
-      if (this.edits.sent !== this.edits.typed) this.send();
-    });
+    // Half of a pair, such as a new min with the old max, may well be refused.
+    const sendIf = (isFinished: boolean): void => {
+      if (isFinished && this.edits.sent !== this.edits.typed) this.send();
+    };
+    this.controls.on('change', ({ target }) => sendIf(!$(target).is('[type="text"]')));
+    this.controls.on('keydown', ({ key }) => sendIf(key === 'Enter'));
+    this.controls.on('focusout', ({ relatedTarget, currentTarget }) =>
+      sendIf(!currentTarget.contains(relatedTarget as Node | null)),
+    );
     this.controls.on('focusout', () => setTimeout(() => this.show(this.setting)));
   }
 

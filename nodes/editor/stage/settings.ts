@@ -8,7 +8,7 @@ import { SettingRow } from './setting-row';
 import { guardUpdate } from './update-guard';
 
 const HOW =
-  'A change takes effect as you leave its box: it needs no deploy, and Cancel does not undo it.';
+  'A change takes effect as you leave its row: it needs no deploy, and Cancel does not undo it.';
 
 /** The fold with a stage's settings. */
 export interface SettingsFold extends Watcher {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { invalidInput } from '../../core/errors';
 import { isRecord, parseIfJson } from '../../core/plain-data';
-import { objectOf, type TypeOf } from '../../core/schema';
+import { type FieldLabel, objectOf, type TypeOf } from '../../core/schema';
 import { quote } from '../../core/text';
 import { declarationOf } from '../../settings/check-change';
 import { describeSetting } from '../../settings/describe';
@@ -42,11 +42,21 @@ export const settings = action(INPUT, {
   },
 });
 
+// As the stage's dialog has it, such as "Limits z max".
+function labelInForm(call: Call): FieldLabel {
+  return (name, ...path) => {
+    const { label, itemNames } = declarationOf(declarationsFor(call), String(name));
+    const words = path.map((it) => (typeof it === 'number' ? (itemNames?.[it] ?? it + 1) : it));
+    return [label || name, ...words].join(' ');
+  };
+}
+
 function set({ setting: name, value }: Input, call: Call): Promise<void> {
   const { labelOf } = call;
+  const inForm = call.isInForm('value') ? labelInForm(call) : undefined;
   if (name !== undefined && value !== undefined) {
     const from = (_: unknown, ...path: (string | number)[]): string => labelOf('value', ...path);
-    return writeSettings({ [name]: value }, { ...call, labelOf: from });
+    return writeSettings({ [name]: value }, { ...call, labelOf: inForm ?? from });
   }
   const values = parseIfJson(value, labelOf('value'));
   if (!isRecord(values)) {
@@ -55,7 +65,8 @@ function set({ setting: name, value }: Input, call: Call): Promise<void> {
         'Send values by name, as in {"backlash": 128}, or choose one setting and send its value.',
     );
   }
-  return writeSettings(values, { ...call, labelOf: (...path) => labelOf('value', ...path) });
+  const from: FieldLabel = (...path) => labelOf('value', ...path);
+  return writeSettings(values, { ...call, labelOf: inForm ?? from });
 }
 
 // A mere trigger resets all, but values by name were meant for some, and must not drop the limits.

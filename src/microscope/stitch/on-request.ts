@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { basename, join } from 'node:path';
 import { invalidInput, StageError } from '../../core/errors';
-import { safeName } from '../../core/text';
+import { safeName } from '../../core/safe-name';
 import { recordSoFar } from '../../results/folder-report';
 import { STITCHED_FOLDER } from '../../results/stitch/images';
 import type { Mosaic, StitchOptions } from '../../results/stitch/mosaic';

@@ -5,8 +5,8 @@ import { check } from '../../core/check';
 import { messageOf } from '../../core/errors';
 import type { Host } from '../../core/host';
 import { fieldOf, jsonIn } from '../../core/plain-data';
+import { safeName } from '../../core/safe-name';
 import { labelAt, objectOf, type TypeOf } from '../../core/schema';
-import { safeName } from '../../core/text';
 import { VersionedFile } from '../../core/versioned-file';
 
 const MAX_REMEMBERED = 20;

@@ -30,10 +30,10 @@ export function GuideOffer(): VNode | null {
   const { host, choices, choose } = usePanel();
   const [isDeclined, decline] = useStored(`declinedGuide.${host.stageKey}`);
   const isWanted = !useIsSetUp() && !isDeclined && host.mayWrite();
-  if (!isWanted || choices.isGuideOpen || choices.isGuideDeclined) return null;
+  if (!isWanted || choices.isGuideOpen) return null;
   const dismiss = (): void => {
     decline('true');
-    choose({ isGuideDeclined: true });
+    choose({ closings: (choices.closings ?? 0) + 1 });
   };
   return (
     <div class="of-card of-offer of-line" data-kind="good">

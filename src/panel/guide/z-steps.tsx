@@ -33,11 +33,14 @@ export function DirectionStep(): VNode {
   );
   return (
     <>
-      <p>Take the slide out. Hold z+ and watch the gap where it would lie, from the side.</p>
+      <p>
+        Take the slide out. Press z+ a few times, and watch from the side: does the lens come closer
+        to where the slide would lie?
+      </p>
       <JogPad onlyZ />
       <div class="of-answers">
-        {answer(1, 'z+ closes the gap')}
-        {answer(-1, 'z+ opens the gap')}
+        {answer(1, 'It comes closer')}
+        {answer(-1, 'It moves away')}
       </div>
     </>
   );

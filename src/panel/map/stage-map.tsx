@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { interpolateViridis } from 'd3-scale-chromatic';
+import { ZoomIn, ZoomOut } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { XY } from '../../core/position';
@@ -29,14 +30,12 @@ function captionOf({ snapshot, planned, zoom }: Scene): string {
   if (zoom === 'scan' && scan) {
     const { name = 'Scan', count, total, startedAt } = scan;
     const points = `${name}: ${formatNumber(count)} of ${formatNumber(total)} points`;
-    return isScanning(snapshot)
-      ? points
-      : `${points}. An earlier scan, of ${timeInWords(startedAt)}`;
+    return isScanning(snapshot) ? points : `Last scan, ${timeInWords(startedAt)}. ${points}`;
   }
   if (!travel) return '';
   return hasLimits(travel)
     ? 'The stage stays within these limits.'
-    : 'The stage stays within the dashes, as x and y have no limits yet.';
+    : 'The stage stays within the dashes.';
 }
 
 // One at a time, so that Stop always finds a free connection.
@@ -114,19 +113,14 @@ export function StageMap(): VNode {
     <div class="of-stack of-map-box">
       <canvas ref={canvas} class="of-map" role="img" aria-label="Map of the travel" {...pointing} />
       {range && <ColourKey range={range} />}
-      <div class="of-line of-caption">
-        <div class="of-hint of-grow">{captionOf(scene)}</div>
-        {(scan || planned) && (
-          <div class="of-choices">
-            <Button aria-pressed={zoom === 'scan'} onClick={() => setZoom('scan')}>
-              Close-up
-            </Button>
-            <Button aria-pressed={zoom === 'travel'} onClick={() => setZoom('travel')}>
-              Travel
-            </Button>
-          </div>
-        )}
-      </div>
+      <div class="of-hint of-caption">{captionOf(scene)}</div>
+      {(scan || planned) && (
+        <Button
+          icon={zoom === 'scan' ? ZoomOut : ZoomIn}
+          title={zoom === 'scan' ? 'Show the whole travel' : 'Show the scan'}
+          onClick={() => setZoom(zoom === 'scan' ? 'travel' : 'scan')}
+        />
+      )}
     </div>
   );
 }

@@ -43,10 +43,11 @@ export function useTabs(): TabChoice {
 
 /** The row of tabs, which gives way to the guide. */
 export function TabBar({ tab, isWide, open }: TabChoice): VNode | null {
-  const { choices, choose } = usePanel();
+  const { choices, choose, dismiss } = usePanel();
   const names = (Object.keys(TABS) as Tab[]).filter((name) => !isWide || name !== 'Move');
   const show = (name: Tab): void => {
     choose({ marks: undefined });
+    dismiss('good');
     open(name);
   };
   if (choices.isGuideOpen) return null;

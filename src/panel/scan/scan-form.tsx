@@ -112,9 +112,10 @@ function usePreview(
   return plan && answer?.preview;
 }
 
-function Verdict({ preview }: { preview: Preview | undefined }): VNode | null {
+function Verdict({ preview, isOffered }: { preview?: Preview; isOffered: boolean }): VNode | null {
   const { host } = usePanel();
-  const warnings = preview?.warnings.join(' ');
+  // The offer to map the camera says it better than the warning does.
+  const warnings = preview?.warnings.filter((it) => !isOffered || !/mapped/.test(it)).join(' ');
   const said = preview?.fault ?? (warnings ? { message: warnings } : undefined);
   if (!said) return null;
   return (
@@ -141,7 +142,10 @@ export function ScanForm(): VNode {
   const measures = measuresOf(snapshot).map(([value]) => value);
   const measure = measures.find((it) => it === typed.measure) ?? measures[0] ?? 'none';
   const [form, isMapped] = [{ ...typed, measure }, snapshot.settings.cameraMapping !== null];
-  const overlaps = measure === 'camera' && isMapped;
+  const [overlaps, needsMapping] = [
+    measure === 'camera' && isMapped,
+    measure === 'camera' && !isMapped,
+  ];
   const { plan, wrong } = gridPlan(form, { camera, overlaps });
   const preview = usePreview(plan, { isVisible: useVisible(element), isEdited });
   const [isStarting, start] = useOneAtATime();
@@ -156,9 +160,13 @@ export function ScanForm(): VNode {
   const isRefused = !plan || preview?.fault?.code === 'OUT_OF_LIMITS';
   return (
     <div class="of-stack" ref={element}>
-      {measure === 'camera' && !isMapped && <MappingOffer />}
+      {needsMapping && <MappingOffer />}
       <Fields form={form} overlaps={overlaps} wrongKey={wrong?.key} edit={edit} />
-      {wrong ? <div class="of-error">{wrong.text}</div> : <Verdict preview={preview} />}
+      {wrong ? (
+        <div class="of-error">{wrong.text}</div>
+      ) : (
+        <Verdict preview={preview} isOffered={needsMapping} />
+      )}
       <div class="of-line">
         <div class="of-hint of-grow">{preview && sizeInWords(preview)}</div>
         <Button

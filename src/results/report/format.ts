@@ -34,9 +34,15 @@ export function formatDuration(seconds: number): string {
   return shown.map((part) => part.join(' ')).join(' ');
 }
 
-/** Writes an ISO date to the second: `2030-01-01 09:30:00 UTC`. */
+/** Writes an ISO date in this computer's time, with its zone: `2030-01-01 10:30:00 UTC+1`. */
 export function formatTime(iso: string): string {
-  return iso.replace(/^(.{10})T(.{8})(\.\d+)?Z$/, '$1 $2 UTC');
+  const date = new Date(iso);
+  if (Number.isNaN(date.getTime())) return iso;
+  const ahead = -date.getTimezoneOffset();
+  const local = new Date(date.getTime() + ahead * 60_000).toISOString();
+  const [hours, minutes] = [Math.floor(Math.abs(ahead) / 60), Math.abs(ahead) % 60];
+  const offset = `${ahead < 0 ? '−' : '+'}${hours}${minutes ? `:${minutes}` : ''}`;
+  return `${local.slice(0, 10)} ${local.slice(11, 19)} UTC${ahead ? offset : ''}`;
 }
 
 /** Cuts text that is over `length` characters long. */

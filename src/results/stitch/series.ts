@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { join } from 'node:path';
 import { messageOf } from '../../core/errors';
-import { safeName } from '../../core/text';
+import { safeName } from '../../core/safe-name';
 import { descriptionName, type StitchedImage, type StitchedSeries } from './images';
 import type { Mosaic } from './mosaic';
 import { writeMovie } from './movie';

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { group } from '../../core/d3';
-import { safeName } from '../../core/text';
+import { safeName } from '../../core/safe-name';
 import { tilesPerSite } from '../../scan/plan/layout';
 import { sizeOf } from '../../scan/plan/offsets';
 import type { Point } from '../../scan/point';

@@ -2,7 +2,7 @@
 import { dirname, join } from 'node:path';
 import type { Disk } from '../../core/disk';
 import { usingPath } from '../../core/safe-files';
-import { safeName } from '../../core/text';
+import { safeName } from '../../core/safe-name';
 import { ignore } from '../../core/waiting';
 import type { Layout } from '../plan/layout';
 import type { ScanRecord } from '../record';

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Frame } from '../../camera/camera';
-import { safeName } from '../../core/text';
+import { safeName } from '../../core/safe-name';
 import type { Size } from '../../imaging/pixels';
 import { workingSize } from '../../imaging/view';
 import { type Layout, tilesPerSite } from '../plan/layout';

@@ -45,6 +45,7 @@ export const TRAVEL_SETTINGS = {
     default: {},
     group: 'Travel',
     label: 'Limits',
+    itemNames: ['min', 'max'],
     dependsOnGeometry: true,
     guardsTravel: true,
     unit: 'steps',

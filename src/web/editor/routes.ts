@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 import { check } from '../../core/check';
+import { messageOf } from '../../core/errors';
 import { labelAt, objectOf, type TypeOf } from '../../core/schema';
 import { ignore } from '../../core/waiting';
 import { couldBeSangaboard } from '../../drivers/sangaboard/find';
 import { invoke } from '../../microscope/invoke';
+import { readPositionFile } from '../../scan/positions/read';
 import { listPorts } from '../../serial/list-ports';
 import type { SettingDescription } from '../../settings/describe';
 import type { Exchange } from '../exchange';
@@ -18,6 +20,7 @@ import type { Panels } from './panels';
 import { type PortsInUse, testConnection } from './test-connection';
 
 const PREVIEW = objectOf({ stage: { type: 'string' }, plan: { type: 'object' } }, ['plan']);
+const FILE = objectOf({ text: { type: 'string' } }, ['text']);
 
 function withStage(panels: Panels, exchange: Exchange): PanelExchange {
   const { stage = '' } = exchange.params;
@@ -49,6 +52,14 @@ async function describeSettings(exchange: PanelExchange): Promise<SettingWithVal
   }));
 }
 
+async function checkPositionFile({ request: { body } }: Exchange): Promise<{ problem?: string }> {
+  const { text } = check<TypeOf<typeof FILE>>(FILE, body, labelAt('file'));
+  return readPositionFile(text, { source: 'this node' }).then(
+    () => ({}),
+    (error: unknown) => ({ problem: messageOf(error) }),
+  );
+}
+
 async function describePorts(): Promise<object[]> {
   return (await listPorts()).map((port) => ({ ...port, likely: couldBeSangaboard(port) }));
 }
@@ -65,6 +76,7 @@ export function editorRoutes(panels: Panels, ports: PortsInUse): Route[] {
       const { stage = '', plan } = check<TypeOf<typeof PREVIEW>>(PREVIEW, body, labelAt('form'));
       return preview(plan, { microscope: panels.running(stage), signal: gone });
     }),
+    post('position-file', 'read', checkPositionFile),
     get('stages', 'read', () => panels.stages.map(({ id, name }) => ({ id, name }))),
     ...mounted('stages/:stage/', ofStage, (exchange) => withStage(panels, exchange)),
     ...mounted('', TICKET_ROUTES, (exchange) => redeem(panels, exchange)),

@@ -2,7 +2,7 @@
 import { check } from '../../core/check';
 import { hasCode } from '../../core/errors';
 import { ORIGIN, perAxis } from '../../core/position';
-import type { FieldLabel } from '../../core/schema';
+import { labelInWords } from '../../core/schema';
 import { invoke } from '../../microscope/invoke';
 import type { Microscope } from '../../microscope/microscope';
 import { roundOf } from '../../microscope/scan/parts';
@@ -28,8 +28,7 @@ const DEFAULTS = Object.fromEntries(
   [...DECLARATIONS].map(([name, it]) => [name, it.default]),
 ) as SettingValues;
 
-const labelOf: FieldLabel = (...path) =>
-  path.length > 0 ? `The plan's ${path.join('.')}` : 'The plan';
+const labelOf = labelInWords('The form');
 
 /** Says what a plan would do, as well as can be known of a stage that may not be there yet. */
 export async function preview(

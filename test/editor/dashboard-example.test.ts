@@ -4,6 +4,7 @@ import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest'
 import { CHROMIUM, type Editor, openEditor } from '../support/browser';
 import { DASHBOARD_EXAMPLE, hurried, readExample } from '../support/examples';
 import { type NodeRedProcess, sink, startNodeRed } from '../support/node-red-process';
+import { OperatorPage } from '../support/operator-page';
 import { unsteadyLink } from '../support/unsteady-link';
 import { soon } from './sidebar-page';
 
@@ -19,7 +20,7 @@ const probes = [
   { ...onItsTab, ...sink('out') },
 ];
 
-describe.skipIf(!CHROMIUM || !DASHBOARD)("the operator's page", () => {
+describe.skipIf(!CHROMIUM || !DASHBOARD)('the dashboard example', () => {
   let red: NodeRedProcess;
   let editor: Editor;
   let page: Page;
@@ -69,9 +70,29 @@ describe.skipIf(!CHROMIUM || !DASHBOARD)("the operator's page", () => {
     expect(width).toBeGreaterThan(100);
   });
 
+  test('Stop stays in sight under an error and a scroll, and an old result goes', async () => {
+    await page.setViewportSize({ width: 390, height: 500 });
+    await button('Scan around here').click();
+    await see('20 points, brightest at');
+    await run('set', { stepTime: 100_000 });
+    await openPage();
+    await button('Scan around here').click();
+    await see('not finished');
+    await button('Autofocus').click();
+    await see(/was ignored/);
+    await page.getByRole('link', { name: 'Open the full control page' }).scrollIntoViewIfNeeded();
+    const sight = await new OperatorPage(page).sightOf(button('Stop'));
+    await run('control', 'stop');
+    await run('set', { stepTime: 1000 });
+    await page.setViewportSize({ width: 1400, height: 900 });
+
+    expect([sight.height >= 44, sight.isClear]).toEqual([true, true]);
+    await page.getByRole('link', { name: 'Open the full control page' }).click();
+    await see(/must give its api node a token/);
+  });
+
   test('taps while it is offline do not run when it is back', async () => {
     link.drop();
-    await see('Connection Lost');
     await see(/No link to the microscope/);
     for (const name of ['Stop', 'y +', 'Scan around here']) {
       await button(name).click({ force: true });

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: Apache-2.0
+import { jsonOrText, textOf, valuesOf } from '../form/values';
+import { fetchJson } from '../runtime';
+import { revalidate } from '../stages';
+import { afterTyping } from '../widgets';
+
+const OPEN_FILE = '#openflexure-scan-dialog [data-field="pointText"] textarea';
+
+function scanNodes(): EditorNode[] {
+  return RED.nodes.filterNodes({ type: 'openflexure-scan' });
+}
+
+function filesInUse(): string[] {
+  const stored = scanNodes().map(({ plan }) =>
+    typeof plan === 'string' ? valuesOf(jsonOrText(plan)).points : valuesOf(plan).points,
+  );
+  const typed = textOf($(OPEN_FILE).val());
+  return [typed, ...stored].filter((it): it is string => typeof it === 'string' && it !== '');
+}
+
+/** Makes the check of a position file, which only the runtime can read, and so answers later. */
+export function positionFileCheck(): (text: unknown) => string | undefined {
+  let problems = new Map<string, string | undefined>();
+  const refresh = afterTyping(async (signal) => {
+    const found = new Map<string, string | undefined>();
+    for (const text of filesInUse()) {
+      const ask = (): Promise<{ problem?: string }> =>
+        fetchJson<{ problem?: string }>('position-file', { body: { text }, signal }).catch(
+          () => ({}),
+        );
+      found.set(text, problems.has(text) ? problems.get(text) : (await ask()).problem);
+    }
+    const isNews = [...found].some(([text, problem]) => problem && !problems.has(text));
+    if (signal.aborted) return;
+    problems = found;
+    if (!isNews) return;
+    revalidate(scanNodes());
+    $(OPEN_FILE).trigger('input');
+  });
+  return (text) => {
+    if (!problems.has(textOf(text))) refresh();
+    return problems.get(textOf(text));
+  };
+}
