@@ -37,7 +37,7 @@ export function GuideOffer(): VNode | null {
   };
   return (
     <div class="of-card of-offer of-line" data-kind="good">
-      <div class="of-grow">Not set up yet</div>
+      <div class="of-grow">First time?</div>
       <GuideButton look="primary" />
       <Button icon={X} look="quiet" title="Do not offer the guide" onClick={dismiss} />
     </div>

@@ -127,7 +127,7 @@ function Verdict({ preview, isOffered }: { preview?: Preview; isOffered: boolean
 
 function MappingOffer(): VNode {
   return (
-    <div class="of-card of-line">
+    <div class="of-card of-line of-wrap">
       <div class="of-grow">For one stitched picture, focus and map the camera first.</div>
       <ProcedureButton name="mapping" />
     </div>
