@@ -5,8 +5,10 @@ import type { Setting } from '../src/settings/setting';
 
 const INTRODUCTION = `# Settings reference
 
-The build writes this page from the settings' declarations. [Settings](settings.md) says how to read
-and change them.
+Every built-in setting, under the name that a flow or an error uses. [Settings](settings.md) says how to
+change them. Its home is where it is kept: on the computer (host), or on the motor board.
+
+<!-- The build writes this page from the settings' declarations. -->
 `;
 
 function row(it: SettingDescription): string {

@@ -16,6 +16,6 @@ export function notMapped(what: string): StageError {
   return new StageError(
     'NOT_CALIBRATED',
     `${what} needs a measured camera mapping. Focus on a sample, and press Map camera in the ` +
-      'sidebar or run the camera-mapping node.',
+      'control panel or run the camera-mapping node.',
   );
 }

@@ -116,7 +116,7 @@ export function missingError({ label, path }: MissingFolder): StageError {
   return new StageError(
     'STORAGE',
     `The stage's ${label} ${path} is gone. Mount its disk, or put it back. If it is gone for ` +
-      'good, press Start afresh in the sidebar, or send the control node "start-afresh".',
+      'good, press Start afresh in the panel, or send the control node "start-afresh".',
   );
 }
 
