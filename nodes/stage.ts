@@ -5,7 +5,7 @@ import { ignore } from '../src/core/waiting';
 import { ServerQueues } from '../src/drivers/server/queue';
 import { prepareChecks } from '../src/microscope/invoke';
 import type { Microscope } from '../src/microscope/microscope';
-import { openPanel, type Panel } from '../src/web/panel/panel';
+import { openPanel, type PanelService } from '../src/web/panel/panel';
 import { Claims } from './support/claims';
 import type { Config, StageNode } from './support/config';
 import { ContextMirror } from './support/context-mirror';
@@ -21,7 +21,7 @@ export default function register(RED: NodeAPI): void {
 
   function Stage(this: StageNode, config: Config): void {
     RED.nodes.createNode(this, config);
-    let panel: Panel | undefined;
+    let panel: PanelService | undefined;
     this.panel = () => (panel ??= openPanel(this.microscope()));
     showInEditor(this, config);
     let microscope: Microscope;

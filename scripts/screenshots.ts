@@ -74,7 +74,7 @@ async function slide(running: Running): Promise<void> {
   await shootFlow(page, 'slide-flow');
   running.red.send('openflexure-slide-start');
   await widenSidebar(page, 320);
-  await sidebar.see(/whole-slide: [2-9] /);
+  await sidebar.see(/whole-slide: [23]\d /);
   await pause(sidebar);
   await save('sidebar', page.locator('#red-ui-sidebar').screenshot());
   await sidebar.press('Continue');
@@ -89,7 +89,7 @@ async function otherGuides(running: Running): Promise<void> {
   const fibre = await show(running, hurried(readExample('brightest spot')));
   red.send('openflexure-brightest-start');
   await red.next('openflexure-brightest-best');
-  await shootReport(fibre, 'fibre', 560);
+  await shootReport(fibre, 'fibre', 680);
   const lapse = await show(running, readExample('two-channel'));
   red.send('openflexure-sites-start');
   await red.next('openflexure-sites-result');

@@ -31,7 +31,7 @@ declare const RED: {
   comms: { subscribe(topic: string, listener: () => void): void };
   events: { on(event: string, listener: (subject: unknown) => void): void };
   actions: { invoke(action: string): void };
-  notify(content: JQuery, options: object): { close(): void };
+  notify(content: JQuery, options: object): HTMLElement & { close(): void };
   utils: {
     validateTypedProperty(value: string, type: string, options: object): boolean | string;
   };

@@ -57,6 +57,7 @@ export function ask({ text, yes }: Question, signal: AbortSignal): Promise<boole
         { text: yes, class: 'primary', click: answer(true) },
       ],
     });
+    notice.classList.add('of-question');
     signal.addEventListener('abort', answer(false));
   });
 }

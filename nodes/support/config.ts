@@ -4,7 +4,7 @@ import { StageError } from '../../src/core/errors';
 import { quote } from '../../src/core/text';
 import type { Form } from '../../src/microscope/action';
 import type { Microscope } from '../../src/microscope/microscope';
-import type { Panel } from '../../src/web/panel/panel';
+import type { PanelService } from '../../src/web/panel/panel';
 
 /** A node's fields as a flow file has them: any may be missing, blank, or text from `${ENV}`. */
 export type Config = NodeDef & { wires?: string[][] } & Record<string, unknown>;
@@ -14,7 +14,7 @@ export interface StageNode extends Node {
   /** Gives the microscope, or throws why this stage could not be set up. */
   microscope(): Microscope;
   /** Gives what serves its control panel, which costs nothing until somebody looks. */
-  panel(): Panel;
+  panel(): PanelService;
 }
 
 /** Gives the named fields that are filled in. */

@@ -7,7 +7,7 @@ const PASSES = 6;
 /** In pixels; a shift that ends farther from its start has found something else. */
 const MAX_CHANGE = 1.5;
 /** As a squared distance in pixels: all blocks that agree better than this count alike. */
-const LEAST_MISFIT = 0.01;
+const MIN_MISFIT = 0.01;
 
 /** How two frames differ at each pixel, and how that changes with a shift; 0 where masked. */
 type Comparison = Record<'difference' | 'across' | 'down', GreyImage>;
@@ -65,7 +65,7 @@ function bestStep({ difference, across, down }: Comparison): Shift {
   const [xx, xy, yy] = [perBlock(across, across), perBlock(across, down), perBlock(down, down)];
   const weights = perBlock(difference, difference).map((squares, block) => {
     const detail = xx[block]! + yy[block]!;
-    return detail > 0 ? 1 / (squares / detail + LEAST_MISFIT) : 0;
+    return detail > 0 ? 1 / (squares / detail + MIN_MISFIT) : 0;
   });
   const total = (values: Float32Array): number =>
     values.reduce((sum, it, block) => sum + it * weights[block]!, 0);

@@ -37,7 +37,7 @@ export class StageClient {
   }
 
   /** Waits for the update that follows a cursor. */
-  async news(cursor: string | undefined, signal: AbortSignal): Promise<StatusUpdate> {
+  async nextUpdate(cursor: string | undefined, signal: AbortSignal): Promise<StatusUpdate> {
     const query = { cursor, within: NEWS_WITHIN_MS };
     const update = await this.promptly<StatusUpdate>('news', { query, signal });
     // After a break, it may be a restarted computer with another clock.

@@ -3,20 +3,12 @@ import { Settings, Square } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { AXES } from '../core/position';
 import { formatNumber } from '../results/report/format';
-import type { RequestError } from './answers';
 import type { PanelHost } from './host';
 import { type StateWords, stateOf } from './job-words';
-import type { StageSnapshot } from './watch';
+import type { WatchState } from './watch';
 import { Button, type Holding } from './widgets';
 
-/** The last that was heard of a stage, and why nothing is heard now. */
-export interface StageLink {
-  snapshot?: StageSnapshot;
-  fault?: RequestError;
-  isLive: boolean;
-}
-
-function wordsOf({ snapshot, fault }: StageLink): StateWords {
+function wordsOf({ snapshot, fault }: WatchState): StateWords {
   if (fault?.status === 401) return ['red', 'Logged out'];
   if (fault) return ['red', fault.status ? 'Not running' : 'No link'];
   if (!snapshot) return ['yellow', 'Connecting…'];
@@ -24,7 +16,7 @@ function wordsOf({ snapshot, fault }: StageLink): StateWords {
   return [colour, snapshot.status.port === 'simulator' ? `${words} · simulator` : words];
 }
 
-function Position({ snapshot, fault }: StageLink): VNode {
+function Position({ snapshot, fault }: WatchState): VNode {
   const { status, settings } = snapshot ?? {};
   const isDoubted = !!fault || !status?.positionTrusted || status.state === 'disconnected';
   const readouts = AXES.map((axis) => {
@@ -48,7 +40,7 @@ function Position({ snapshot, fault }: StageLink): VNode {
 
 interface HeaderProps extends Holding {
   host: PanelHost;
-  link: StageLink;
+  link: WatchState;
   stop: () => void;
 }
 

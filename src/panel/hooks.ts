@@ -29,13 +29,15 @@ export function useVisible(element: RefObject<Element | null>): boolean {
   return isVisible;
 }
 
-/** Holds a choice that this browser keeps. */
+/** Holds a choice that this browser keeps, and that all parts of this window share. */
 export function useStored(key: string): [string | undefined, (value: string) => void] {
   const name = `openflexure.${key}`;
-  const [value, setValue] = useState(() => localStorage.getItem(name) ?? undefined);
+  const read = (): string | undefined => localStorage.getItem(name) ?? undefined;
+  const [value, setValue] = useState(read);
+  useTask((signal) => window.addEventListener(name, () => setValue(read), { signal }), [name]);
   const store = (chosen: string): void => {
     localStorage.setItem(name, chosen);
-    setValue(chosen);
+    window.dispatchEvent(new Event(name));
   };
   return [value, store];
 }

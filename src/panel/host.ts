@@ -12,6 +12,8 @@ export interface Question {
   text: string[];
   /** The words on the button that goes ahead. */
   yes: string;
+  /** A yes moves the stage, and so counts only if the stage is still free. */
+  moves?: boolean;
 }
 
 /** What the control panel needs from its home: the editor's sidebar, or the operator's page. */
@@ -24,7 +26,7 @@ export interface PanelHost {
   addressOf(link: string): string;
   /** Tells whether this user may move the stage and change its settings. */
   mayWrite(): boolean;
-  /** Asks without covering Stop; the answer is no if the signal aborts first. */
+  /** Asks in an element of the class `of-question`, clear of Stop; an abort answers no. */
   ask(question: Question, signal: AbortSignal): Promise<boolean>;
   /** What only the flow editor can do. */
   editor?: { openStage: () => void; addCamera: () => void };

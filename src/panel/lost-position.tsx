@@ -79,7 +79,7 @@ interface LostPositionProps extends Pick<Actions, 'confirm'> {
 export function LostPosition({ snapshot, mayMove, run, confirm }: LostPositionProps): VNode | null {
   if (!snapshot.lostBecause) return null;
   const apply = ({ question, request }: Remedy): unknown =>
-    question ? confirm(question, () => run(...request)) : run(...request);
+    question ? confirm({ ...question, moves: true }, () => run(...request)) : run(...request);
   return (
     <div class="of-card of-stack" data-kind="warning">
       <strong>

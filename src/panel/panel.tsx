@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { ComponentChildren, RefObject, VNode } from 'preact';
 import { useMemo, useRef, useState } from 'preact/hooks';
-import { useActions } from './actions';
+import { type Actions, useActions } from './actions';
 import { LinkFault } from './alerts';
+import { allowedIn } from './allowed';
 import { StageClient } from './client';
-import { allowedIn, type Choices, PANEL, type PanelContext, useChoices } from './context';
+import { PANEL, type PanelChoices, type PanelContext, useChoices } from './context';
 import { Jobs, NoticeLine } from './footer';
-import { Header, type StageLink } from './header';
+import { Header } from './header';
 import { useLatest, useShifting, useTask, useVisible } from './hooks';
 import type { PanelHost } from './host';
 import { isLong } from './job-words';
-import { watch } from './watch';
+import { type WatchState, watch } from './watch';
 import type { Holding } from './widgets';
 
 const NOTHING_ALLOWED = { write: false, move: false, saveHere: false };
@@ -28,14 +29,14 @@ interface PanelProps extends Holding {
 }
 
 // A panel that is out of sight asks nothing of Node-RED.
-function useLink(client: StageClient, { isVisible }: { isVisible: boolean }): StageLink {
-  const [link, setLink] = useState<StageLink>({ isLive: false });
+function useLink(client: StageClient, { isVisible }: { isVisible: boolean }): WatchState {
+  const [link, setLink] = useState<WatchState>({ isLive: false });
   useTask(
     (signal) => {
       if (!isVisible) return setLink((last) => ({ ...last, isLive: false }));
-      const onError = (fault: StageLink['fault']): void =>
+      const onError = (fault: WatchState['fault']): void =>
         setLink(({ snapshot }) => ({ snapshot, fault, isLive: false }));
-      const onUpdate = (snapshot: StageLink['snapshot']): void =>
+      const onUpdate = (snapshot: WatchState['snapshot']): void =>
         setLink({ snapshot, isLive: true });
       return watch(client, { onUpdate, onError }, signal);
     },
@@ -50,6 +51,7 @@ function useEscape(root: RefObject<Element | null>, host: PanelHost, stop?: () =
   useTask((signal) => {
     let isInside = !host.editor;
     const follow = ({ target }: Event): void => {
+      if (target instanceof Element && target.closest('.of-question')) return;
       isInside = !host.editor || (root.current?.contains(target as Node) ?? false);
     };
     const onKey = (event: KeyboardEvent): void => {
@@ -65,7 +67,17 @@ function useEscape(root: RefObject<Element | null>, host: PanelHost, stop?: () =
   }, []);
 }
 
-function layoutOf({ snapshot, fault }: StageLink, choices: Choices): string | undefined {
+// Someone who only means "cancel" must not end a time-lapse that waits for its next round.
+function onEscape(
+  { withdraw, stop, choices, choose }: Actions & Pick<PanelContext, 'choices' | 'choose'>,
+  { snapshot }: WatchState,
+): void {
+  const hasClosed = withdraw() || choices.marks !== undefined;
+  choose({ marks: undefined });
+  if (!hasClosed || snapshot?.jobs.some(({ hasStage }) => hasStage)) stop();
+}
+
+function layoutOf({ snapshot, fault }: WatchState, choices: PanelChoices): string | undefined {
   const { lostBecause, missingFolder, status, jobs } = snapshot ?? {};
   const shown = [fault, lostBecause, missingFolder, status?.problem, jobs?.some(isLong)];
   return snapshot && [...shown.map(Boolean), choices.isGuideOpen, choices.closings].join();
@@ -81,7 +93,8 @@ export function Panel(props: PanelProps): VNode {
   const { actions, notice } = useActions(client, link);
   const chosen = useChoices({ camera: props.camera });
   const isShifting = useShifting(layoutOf(link, chosen.choices));
-  useEscape(root, host, isVisible && host.mayWrite() ? actions.stop : undefined);
+  const escape = (): void => onEscape({ ...actions, ...chosen }, link);
+  useEscape(root, host, isVisible && host.mayWrite() ? escape : undefined);
 
   const ids = snapshot?.cameras.map(({ id }) => id) ?? [];
   const camera = ids.find((id) => id === chosen.choices.camera) ?? ids[0];

@@ -19,6 +19,13 @@ export interface StageSnapshot extends Omit<StatusUpdate, 'settings' | 'scan'> {
   scan?: WatchedScan;
 }
 
+/** The last that was heard of a stage, and why nothing is heard now. */
+export interface WatchState {
+  snapshot?: StageSnapshot;
+  fault?: RequestError;
+  isLive: boolean;
+}
+
 /** The callbacks of `watch`. */
 export interface Watcher {
   onUpdate: (snapshot: StageSnapshot) => void;
@@ -62,7 +69,7 @@ export async function watch(
   let last: StageSnapshot | undefined;
   while (!signal.aborted) {
     try {
-      last = merged(await client.news(last?.cursor, signal), last);
+      last = merged(await client.nextUpdate(last?.cursor, signal), last);
     } catch (error) {
       last = undefined;
       if (!signal.aborted) watcher.onError(requestError(error));

@@ -29,7 +29,7 @@ export function Button({ icon: Icon, look, children, ...rest }: ButtonProps): VN
 }
 
 /** A row of controls with a word before it. */
-export function Field({ word, children }: Holding & { word: ComponentChildren }): VNode {
+export function LabelledRow({ word, children }: Holding & { word: ComponentChildren }): VNode {
   return (
     <div class="of-line">
       <span class="of-word">{word}</span>

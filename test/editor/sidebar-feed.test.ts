@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { expect, test } from 'vitest';
 import { deferred } from '../../src/core/waiting';
-import { LiveView } from '../../src/web/panel/live-view';
+import { LiveFrames } from '../../src/web/panel/live-frames';
 import type { StatusUpdate } from '../../src/web/panel/protocol';
 import { StatusFeed } from '../../src/web/panel/status-feed';
 import { type Lab, makeLab } from '../support/lab';
@@ -85,7 +85,7 @@ test("the live view takes no frame while a job uses the camera, and shows that j
       return { bytes: Buffer.from(quality), format: 'jpeg', width: 4, height: 3 };
     },
   }));
-  const view = new LiveView(lab.microscope);
+  const view = new LiveFrames(lab.microscope);
   const look = (after = 0) => lab.run(view.frame('c', { after, signal }));
 
   expect(await look()).toMatchObject({ position: { x: 0, y: 0, z: 0 } });

@@ -200,6 +200,14 @@ describe.skipIf(!CHROMIUM)('what moves the stage from the editor', () => {
     expect(actions()).toEqual(['control']);
   });
 
+  test('Esc still stops after a question was answered', async () => {
+    await button('Find range…').click();
+    await answer('Cancel').click();
+    await editor.page.keyboard.press('Escape');
+
+    await soon(actions).toEqual(['control']);
+  });
+
   test('after a new start, an earlier scan leaves the map and cannot be resumed', async () => {
     await button('Resume').waitFor();
     await losePosition();

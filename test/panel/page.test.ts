@@ -171,6 +171,47 @@ describe.skipIf(!CHROMIUM).each(['phone', 'desktop'] as const)('the page on a %s
     await user.see('Ready');
   });
 
+  test('Stop ends a jog whose arrow is still held', async () => {
+    await user.open('Move');
+    const from = await user.at('y');
+    await user.button('y+').dispatchEvent('pointerdown', { button: 0 });
+    await soon(() => user.at('y')).toBeGreaterThan(from);
+    const stopped = user.page.waitForResponse((it) => /"stop"/.test(it.request().postData() ?? ''));
+    await user.button('Stop').dispatchEvent('click');
+    await stopped;
+    const { position } = await run('control', 'status');
+    for (let frame = 0; frame < 6; frame++) await user.page.waitForResponse(/\/frame/);
+
+    expect(await run('control', 'status')).toMatchObject({ position, job: null });
+  });
+
+  test('a yes starts nothing if the stage was taken while the question was open', async () => {
+    await user.open('Set-up');
+    await user.press('Find range…');
+    await startLongScan();
+    await user.answer('Measure the range');
+    await user.see('Something else has taken the stage');
+
+    expect(await run('control', 'status')).toMatchObject({ queued: 0 });
+    await user.press('Stop');
+    await user.see('Ready');
+  });
+
+  test('a question goes when the limits change, and Esc on one leaves a time-lapse alone', async () => {
+    const question = user.page.getByRole('alertdialog');
+    await user.press('Find range…');
+    await run('set', { limits: { z: [null, 600] } });
+    await question.waitFor({ state: 'detached' });
+    red.send('scan', { payload: { repeat: { count: 2, every: 3600 } } });
+    await user.see('Between rounds');
+    await user.press('Find range…');
+    await question.press('Escape');
+    await question.waitFor({ state: 'detached' });
+
+    expect(await run('control', 'status')).toMatchObject({ job: { action: 'scan' } });
+    await run('control', 'stop');
+  });
+
   test('with the link cut the controls are off, and nothing is sent later', async () => {
     await user.open('Set-up');
     await user.press('Find range…');

@@ -11,7 +11,7 @@ import { choosePort } from '../../src/microscope/port';
 import { declareOwnSettings } from '../../src/settings/own-settings';
 import type { Access } from '../../src/web/http/access';
 import { HttpApi } from '../../src/web/http/api';
-import { openPanel, type Panel } from '../../src/web/panel/panel';
+import { openPanel, type PanelService } from '../../src/web/panel/panel';
 import { PatientClock, serveOnLoopback } from '../support/loopback';
 
 export const TOKEN = 'a-long-test-token';
@@ -73,7 +73,7 @@ export async function serve({
     own: declareOwnSettings(declare, (text) => async (values) => computed[text](values)),
   });
   const setup = { microscope, access, title: 'stage', id: 'api', camera: undefined, requester: {} };
-  let panel: Panel | undefined;
+  let panel: PanelService | undefined;
   const api = new HttpApi({ ...setup, path: '', panel: () => (panel ??= openPanel(microscope)) });
   const server = await serveOnLoopback(express().use(api.router));
   onTestFinished(async () => {

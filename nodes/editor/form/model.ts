@@ -72,7 +72,7 @@ export interface Group extends ItemBase {
 export type Item = Field | Group;
 
 /** A fault, and the field that it is reported on. */
-export interface Problem {
+export interface FormProblem {
   key: string | undefined;
   text: string;
 }
@@ -121,8 +121,8 @@ export function ownProblem(item: Item, values: Values, node: Values): string | u
 }
 
 /** Lists all that is wrong with the parts that apply to resolved values. */
-export function problemsOf(items: Item[], values: Values, node: Values): Problem[] {
-  return items.flatMap((item): Problem[] => {
+export function problemsOf(items: Item[], values: Values, node: Values): FormProblem[] {
+  return items.flatMap((item): FormProblem[] => {
     if (item.when?.(values, node) === false) return [];
     const key = fieldsOf([item]).find((field) => !field.native)?.key;
     const own = ownProblem(item, values, node);

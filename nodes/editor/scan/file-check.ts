@@ -18,17 +18,19 @@ function filesInUse(): string[] {
   return [typed, ...stored].filter((it): it is string => typeof it === 'string' && it !== '');
 }
 
+function ask(text: string, signal: AbortSignal): Promise<{ problem?: string } | undefined> {
+  const asked = fetchJson<{ problem?: string }>('position-file', { body: { text }, signal });
+  return asked.catch(() => undefined);
+}
+
 /** Makes the check of a position file, which only the runtime can read, and so answers later. */
 export function positionFileCheck(): (text: unknown) => string | undefined {
   let problems = new Map<string, string | undefined>();
   const refresh = afterTyping(async (signal) => {
     const found = new Map<string, string | undefined>();
     for (const text of filesInUse()) {
-      const ask = (): Promise<{ problem?: string }> =>
-        fetchJson<{ problem?: string }>('position-file', { body: { text }, signal }).catch(
-          () => ({}),
-        );
-      found.set(text, problems.has(text) ? problems.get(text) : (await ask()).problem);
+      const answer = problems.has(text) ? { problem: problems.get(text) } : await ask(text, signal);
+      if (answer) found.set(text, answer.problem);
     }
     const isNews = [...found].some(([text, problem]) => problem && !problems.has(text));
     if (signal.aborted) return;

@@ -2,12 +2,12 @@
 import { Download, Microscope } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { Folds } from '../../../src/panel/folds';
 import { useTask } from '../../../src/panel/hooks';
 import { Panel } from '../../../src/panel/panel';
 import { Button, type Holding, List } from '../../../src/panel/widgets';
 import type { NamedNode } from '../../../src/web/panel/protocol';
 import { editorHost } from '../runtime';
+import { Folds } from './folds';
 import { recallStage, rememberStage, stagesOfFlow } from './stage-choice';
 
 /** The running stages, the chosen one, and the way for the user to choose another. */

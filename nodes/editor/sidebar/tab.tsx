@@ -24,11 +24,16 @@ function stagesInEditor(): NamedNode[] {
 /** Keeps the sidebar up to date with the deployed stages, and gives the way to look again. */
 function showStages(element: HTMLElement, closed: AbortSignal): () => void {
   let [stages, isVisible] = [undefined as NamedNode[] | undefined, false];
+  let asking: AbortController | undefined;
   const refresh = async (): Promise<void> => {
+    asking?.abort();
     if (!isVisible) return;
+    const { signal } = (asking = new AbortController());
+    const listed = await fetchJson<NamedNode[]>('stages', { signal }).catch(() => undefined);
+    if (signal.aborted) return;
     // A panel says by itself that Node-RED cannot be reached, or that the login has ended.
-    stages = await fetchJson<NamedNode[]>('stages').catch(() => stages ?? stagesInEditor());
-    if (isVisible) render(<Sidebar stages={stages} />, element);
+    stages = listed ?? stages ?? stagesInEditor();
+    render(<Sidebar stages={stages} />, element);
   };
   const onVisibility = (isShown: boolean): void => {
     isVisible = isShown;

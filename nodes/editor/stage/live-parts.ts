@@ -15,7 +15,7 @@ import { settingsFold } from './settings';
 import { stageKind } from './stage-kind';
 
 /** A part of the dialog that follows the running stage. */
-type LivePart = Pick<Watcher, 'onUpdate'> & { element: JQuery };
+type LivePart = Watcher & { element: JQuery };
 
 function factsOf({ firmware, board, port, modules }: BoardFound): JQuery[] {
   const parts = [
@@ -37,19 +37,24 @@ function factsOf({ firmware, board, port, modules }: BoardFound): JQuery[] {
 function lostPositionOf(client: StageClient, say: (text: string) => void): LivePart {
   const home = document.createElement('div');
   const element = $(home).addClass('of-root');
-  const closed = removalOf(element);
-  const run = (action: string, input: object): Promise<void> =>
-    client
-      .run(action, input)
-      .then(({ warnings }) => warnings.join(' '), messageOf)
-      .then(say);
-  const confirm = (question: Question, work: () => unknown): void =>
-    void ask(question, closed).then((isYes) => isYes && work());
-  const onUpdate = (snapshot: StageSnapshot): void => {
-    const mayMove = mayWrite() && snapshot.status.state === 'idle';
-    render(h(LostPosition, { snapshot, mayMove, run, confirm }), home);
+  let asking = new AbortController();
+  element.on('remove', () => asking.abort());
+  const run = (action: string, input: object): Promise<void> => {
+    asking.abort();
+    const outcome = client.run(action, input).then(({ warnings }) => warnings.join(' '), messageOf);
+    return outcome.then(say);
   };
-  return { element, onUpdate };
+  const confirm = (question: Question, work: () => unknown): void => {
+    asking.abort();
+    asking = new AbortController();
+    void ask(question, asking.signal).then((isYes) => isYes && work());
+  };
+  const show = (snapshot?: StageSnapshot): void => {
+    const mayMove = mayWrite() && snapshot?.status.state === 'idle';
+    if (!mayMove || !snapshot.lostBecause) asking.abort();
+    render(snapshot && h(LostPosition, { snapshot, mayMove, run, confirm }), home);
+  };
+  return { element, onUpdate: show, onError: () => show() };
 }
 
 function connectionOf(binding: Binding, client: StageClient): LivePart {
@@ -95,7 +100,7 @@ function connectionOf(binding: Binding, client: StageClient): LivePart {
     else if (wasAway) showText(fault, undefined);
     wasAway = !status.firmware;
   };
-  return { element, onUpdate };
+  return { element, onUpdate, onError: lost.onError };
 }
 
 /** Draws the test of the port, the ways to mend a lost position, the kind and the settings. */
@@ -107,7 +112,7 @@ export function drawLiveParts(binding: Binding): JQuery {
   // One watch for both: each holds one of the browser's six connections, and Stop needs one.
   const watcher: Watcher = {
     onError: (error) => {
-      for (const part of [kind, settings]) part.onError(error);
+      for (const part of [connection, kind, settings]) part.onError(error);
     },
     onUpdate: (snapshot) => {
       for (const part of [connection, kind, settings]) part.onUpdate(snapshot);

@@ -4,7 +4,7 @@ import { searchLine } from './line-search';
 import type { AlignRig, Reading } from './model';
 
 /** Where a climb ended, which is where the stage then is. */
-export interface Peak extends Reading {
+export interface LightPeak extends Reading {
   /** The axes along which the readings did not fall before the end of the range. */
   openAxes: Axis[];
   /** More passes would have found nothing better. */
@@ -17,7 +17,7 @@ const NO_GAIN = 0.005;
 const LITTLE = { shareOfStep: 0.1, gain: 0.02 };
 
 /** Climbs from a lit place to its peak, or rejects with `NO_SIGNAL` if the light goes out. */
-export async function climb(from: Reading, rig: AlignRig): Promise<Peak> {
+export async function climb(from: Reading, rig: AlignRig): Promise<LightPeak> {
   let reading = from;
   let endOfLastPass: Position | undefined;
   for (let pass = 1; ; pass++) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-import { climb, type Peak } from '../../calibration/align/climb';
+import { climb, type LightPeak } from '../../calibration/align/climb';
 import { findFirstSignal } from '../../calibration/align/first-signal';
 import type { AlignRig, Reading } from '../../calibration/align/model';
 import { type ErrorCode, StageError } from '../../core/errors';
@@ -98,7 +98,7 @@ export class Alignment {
     return this.stage.backOnFailure(held.at, async () => this.settleOn(await climb(reading, rig)));
   }
 
-  private settleOn(peak: Peak): Reading {
+  private settleOn(peak: LightPeak): Reading {
     const { log } = this.parts;
     this.held = { at: peak.at, value: peak.value };
     if (peak.isSaturated) log.warnOnce(SATURATED);

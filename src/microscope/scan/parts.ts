@@ -8,7 +8,7 @@ import type { JudgedView } from '../../imaging/content';
 import { type Verdict, verdictOn } from '../../imaging/verdict';
 import type { FlowAnswer } from '../../jobs/stage-token';
 import { camera, opticsOf } from '../../scan/detectors/camera/camera';
-import type { Picture } from '../../scan/detectors/camera/tile-judge';
+import type { TileFrame } from '../../scan/detectors/camera/tile-judge';
 import { channels } from '../../scan/detectors/channels';
 import { flow } from '../../scan/detectors/flow';
 import { light } from '../../scan/detectors/light';
@@ -154,7 +154,7 @@ async function cameraOf(setup: ScanSetup, use: CameraUse): Promise<Detector> {
   });
 }
 
-async function stillOf(use: CameraUse): Promise<Picture> {
+async function stillOf(use: CameraUse): Promise<TileFrame> {
   const shot = await use.shoot('still');
   await use.checkNotFrozen(shot.frame, { quality: 'still' });
   return {

@@ -15,7 +15,7 @@ import type { Call } from '../action';
 import { showProgress, Warnings } from './feedback';
 import { rewriteReport } from './report';
 import { fieldCount, geometryOf, scaleOf } from './scan-setup';
-import { pathOf, type Source } from './source';
+import { pathOf, type StitchSource } from './source';
 
 type Choices = StitchOptions & Pick<Mosaic, 'micronsPerPixel'>;
 
@@ -27,7 +27,7 @@ interface Work extends Call {
 
 /** Stitches a saved scan or a folder of tiles anew, which needs neither the board nor the stage. */
 export async function stitchSource(
-  source: Source,
+  source: StitchSource,
   choices: Choices,
   call: Call,
 ): Promise<Stitched & { warnings: string[] }> {
@@ -49,7 +49,7 @@ export async function stitchSource(
   return { ...made, warnings };
 }
 
-async function outputFolderOf(source: Source, { microscope }: Call): Promise<string> {
+async function outputFolderOf(source: StitchSource, { microscope }: Call): Promise<string> {
   if ('isOwn' in source && source.isOwn) {
     const { record, folder } = source;
     if (record.plan.stitch && microscope.scanJobs.find(record.id)) {

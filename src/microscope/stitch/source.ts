@@ -8,15 +8,15 @@ import type { ScanStore, StoredScan } from '../../scan/store/scan-store';
 import type { Call } from '../action';
 
 /** What is to be stitched: a scan, which may be another stage's, or any folder of tiles. */
-export type Source = (StoredScan & { isOwn: boolean }) | { tiles: string };
+export type StitchSource = (StoredScan & { isOwn: boolean }) | { tiles: string };
 
 /** Gives the folder that is read. */
-export function pathOf(source: Source): string {
+export function pathOf(source: StitchSource): string {
   return 'tiles' in source ? source.tiles : source.folder.path;
 }
 
 /** Finds one of the stage's scans by its id or its folder's name, or the newest with pictures. */
-export async function ownScan(id: string, { microscope, labelOf }: Call): Promise<Source> {
+export async function ownScan(id: string, { microscope, labelOf }: Call): Promise<StitchSource> {
   const isLast = id === 'last';
   const found = await (isLast ? newestWithPictures(microscope.scans) : microscope.scans.find(id));
   if (found) return { ...found, isOwn: true };
@@ -37,7 +37,7 @@ async function newestWithPictures(scans: ScanStore): Promise<StoredScan | undefi
 }
 
 /** Finds what a folder holds; over the network, only the stage's own scans can be named. */
-export async function folderSource(path: string, call: Call): Promise<Source> {
+export async function folderSource(path: string, call: Call): Promise<StitchSource> {
   const { microscope, labelOf, remote } = call;
   const scans = await microscope.scans.list();
   const own = scans.find(

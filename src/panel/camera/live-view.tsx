@@ -3,7 +3,7 @@ import { Plus } from 'lucide-preact';
 import type { TargetedMouseEvent, VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { type Position, samePosition } from '../../core/position';
-import { type RequestError, requestError } from '../answers';
+import { RequestError } from '../answers';
 import type { StageClient } from '../client';
 import { usePanel } from '../context';
 import { useTask, useVisible } from '../hooks';
@@ -15,6 +15,7 @@ import { ScaleBar } from './scale';
 const RETRY_MS = 3000;
 // A scan's stills are far larger than any screen.
 const MAX_WIDTH = 1600;
+const UNREADABLE = { message: 'The camera’s picture is damaged. Check its cable.' };
 const MAP_FIRST = 'To centre a spot by pointing at it, focus on a sample and press “Map camera”.';
 
 /** What is known of the frame on the canvas. */
@@ -49,7 +50,8 @@ async function followCamera(
       onShown({ ...shown, aspect: canvas.width / canvas.height });
     } catch (error) {
       after = undefined;
-      onShown({ fault: signal.aborted ? undefined : requestError(error) });
+      const fault = error instanceof RequestError ? error : new RequestError(UNREADABLE);
+      onShown({ fault: signal.aborted ? undefined : fault });
       await delay(RETRY_MS, signal);
     }
   }

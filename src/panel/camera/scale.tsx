@@ -20,9 +20,9 @@ function lengthInWords(microns: number): string {
 export function ScaleBar(): VNode | null {
   const { micronsAcross } = usePanel().snapshot.settings;
   if (!micronsAcross) return null;
-  const most = micronsAcross * MAX_BAR;
-  const power = 10 ** Math.floor(Math.log10(most));
-  const microns = power * ([5, 2].find((digit) => digit * power <= most) ?? 1);
+  const longest = micronsAcross * MAX_BAR;
+  const power = 10 ** Math.floor(Math.log10(longest));
+  const microns = power * ([5, 2].find((digit) => digit * power <= longest) ?? 1);
   return (
     <div class="of-scale-bar" style={{ width: `${(100 * microns) / micronsAcross}%` }}>
       {lengthInWords(microns)}

@@ -7,7 +7,7 @@ import { formatNumber } from '../../results/report/format';
 import { usePanel } from '../context';
 import { useOneAtATime, useTask } from '../hooks';
 import type { Question } from '../host';
-import { Button, Field, List } from '../widgets';
+import { Button, LabelledRow, List } from '../widgets';
 
 /** An action that works with the camera, and the button for it. */
 interface Procedure {
@@ -47,20 +47,15 @@ const PROCEDURES = {
         'Use a sample that you can spare, in focus, with detail across the whole travel.',
       ],
       yes: 'Measure the range',
+      moves: true,
     },
     outcome: ({ x, y }: Record<'x' | 'y', { range: number }>) =>
       `The travel is ${formatNumber(x.range)} by ${formatNumber(y.range)} steps, and the limits are set.`,
   },
 } satisfies Record<string, Procedure>;
 
-interface ProcedureProps {
-  name: keyof typeof PROCEDURES;
-  look?: 'primary';
-  onDone?: () => void;
-}
-
 /** The button for autofocus, camera mapping or the range of motion, if there is a camera. */
-export function ProcedureButton({ name, look, onDone }: ProcedureProps): VNode | null {
+export function ProcedureButton({ name }: { name: keyof typeof PROCEDURES }): VNode | null {
   const { camera, allowed, run, confirm, notify } = usePanel();
   const [isBusy, start] = useOneAtATime();
   const procedure: Procedure = PROCEDURES[name];
@@ -70,18 +65,11 @@ export function ProcedureButton({ name, look, onDone }: ProcedureProps): VNode |
     if (!done) return;
     const [text, message] = [procedure.outcome(done.output), done.warnings.join(' ')];
     notify(message ? { kind: 'warning', text, said: { message } } : { kind: 'good', text });
-    onDone?.();
   };
   const press = (): void => (question ? confirm(question, () => start(work)) : start(work));
   if (!camera) return null;
   return (
-    <Button
-      icon={icon}
-      look={look}
-      title={title}
-      disabled={!allowed.move || isBusy}
-      onClick={press}
-    >
+    <Button icon={icon} title={title} disabled={!allowed.move || isBusy} onClick={press}>
       {words}
     </Button>
   );
@@ -104,7 +92,7 @@ export function Lamp(): VNode | null {
     </>
   );
   return (
-    <Field word={word}>
+    <LabelledRow word={word}>
       <input
         type="range"
         class="of-slider"
@@ -117,7 +105,7 @@ export function Lamp(): VNode | null {
         onInput={({ currentTarget }) => setDragged(currentTarget.valueAsNumber)}
         onChange={({ currentTarget }) => void set(currentTarget.valueAsNumber)}
       />
-    </Field>
+    </LabelledRow>
   );
 }
 
@@ -128,8 +116,8 @@ export function CameraList(): VNode | null {
   if (options.length < 2) return null;
   const show = (id: string): void => choose({ camera: id, marks: undefined });
   return (
-    <Field word="Camera">
+    <LabelledRow word="Camera">
       <List label="Camera" value={camera} options={options} onChoice={show} />
-    </Field>
+    </LabelledRow>
   );
 }

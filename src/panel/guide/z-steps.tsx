@@ -21,12 +21,18 @@ export function zEndsOf({ settings: { limits, zTowardSample } }: StageSnapshot):
 
 /** The step that asks which way z brings the lens to the slide. */
 export function DirectionStep(): VNode {
-  const { snapshot, allowed, run } = usePanel();
+  const { snapshot, allowed, run, confirm } = usePanel();
+  const choose = (value: 1 | -1): unknown => {
+    const save = (): unknown => run('settings', { action: 'set', setting: 'zTowardSample', value });
+    const text = ['That is the opposite of what was set. Check the z limits afterwards.'];
+    const isReversal = snapshot.settings.zTowardSample === -value;
+    return isReversal ? confirm({ text, yes: 'Change it' }, save) : save();
+  };
   const answer = (value: 1 | -1, words: string): VNode => (
     <Button
       aria-pressed={snapshot.settings.zTowardSample === value}
       disabled={!allowed.move}
-      onClick={() => void run('settings', { action: 'set', setting: 'zTowardSample', value })}
+      onClick={() => choose(value)}
     >
       {words}
     </Button>

@@ -20,7 +20,7 @@ const MAX_PLACES = 400;
 const MAX_LABELS = 20;
 
 /** All that the panel's map shows. */
-export interface Scene {
+export interface MapScene {
   snapshot: StageSnapshot;
   thumbnails: Thumbnails;
   /** A plan that has not been started; it takes the place of the last scan. */
@@ -39,7 +39,7 @@ function fieldCorners({ settings }: StageSnapshot): XY[] {
   return field ? corners.map(([x, y]) => field.transformPoint({ x: x / 2, y: y / 2 })) : [];
 }
 
-function areaShown({ snapshot, planned, zoom }: Scene): Area {
+function areaShown({ snapshot, planned, zoom }: MapScene): Area {
   const { scan } = snapshot;
   const here = snapshot.status.position ?? { x: 0, y: 0 };
   if (zoom === 'scan' && planned) return areaOf(extentOf(planned));
@@ -92,7 +92,7 @@ function drawField(
 }
 
 /** Draws a scene, and gives how it lies on the canvas. */
-export function drawScene(canvas: HTMLCanvasElement, scene: Scene): MapTransform | undefined {
+export function drawScene(canvas: HTMLCanvasElement, scene: MapScene): MapTransform | undefined {
   const { snapshot, thumbnails, planned } = scene;
   const { travel, settings, status, scan } = snapshot;
   const map = clearMap(canvas, areaShown(scene), orientationOf(settings.cameraMapping));

@@ -13,7 +13,7 @@ import { delay, type StageSnapshot } from '../watch';
 import { Button } from '../widgets';
 import { hasLimits } from './canvas';
 import { cellAt, rangeOf } from './scan-layer';
-import { drawScene, type Scene } from './scene';
+import { drawScene, type MapScene } from './scene';
 import { Thumbnails } from './thumbnails';
 import type { MapTransform } from './transform';
 
@@ -24,7 +24,7 @@ function isScanning({ jobs }: StageSnapshot): boolean {
   return jobs.some(({ action, status }) => action === 'scan' && status === 'running');
 }
 
-function captionOf({ snapshot, planned, zoom }: Scene): string {
+function captionOf({ snapshot, planned, zoom }: MapScene): string {
   const { travel, scan } = snapshot;
   if (zoom === 'scan' && planned) return 'The scan that you are planning';
   if (zoom === 'scan' && scan) {
@@ -94,7 +94,7 @@ export function StageMap(): VNode {
   const [{ scan }, { planned }] = [snapshot, choices];
   const canvas = useRef<HTMLCanvasElement>(null);
   const transform = useRef<MapTransform | undefined>(undefined);
-  const [[zoom, setZoom], [, setDrawn]] = [useState<Scene['zoom']>('scan'), useState({})];
+  const [[zoom, setZoom], [, setDrawn]] = [useState<MapScene['zoom']>('scan'), useState({})];
   const [isVisible, redraw] = [useVisible(canvas), () => setDrawn({})];
   const scene = { snapshot, planned, zoom, thumbnails: useThumbnails({ isVisible }, redraw) };
   useTask(() => setZoom('scan'), [scan?.key, planned]);

@@ -7,7 +7,7 @@ import { usePanel } from '../context';
 import { useStored, useTask } from '../hooks';
 import { orientationOf } from '../map/transform';
 import type { StageSnapshot } from '../watch';
-import { Button, Field } from '../widgets';
+import { Button, LabelledRow } from '../widgets';
 import { HoldRepeater } from './hold';
 
 const SIZES = { 'x, y': [10, 100, 1000, 5000], z: [5, 20, 100, 500] } as const;
@@ -36,7 +36,7 @@ function useStepSize(axes: keyof typeof SIZES): [size: number, chooser: VNode] {
   const sizes: readonly number[] = SIZES[axes];
   const size = sizes.find((it) => String(it) === stored) ?? SIZES[axes][1];
   const chooser = (
-    <Field word={`Step ${axes}`}>
+    <LabelledRow word={`Step ${axes}`}>
       <div class="of-choices of-grow" role="group" aria-label={`Step in ${axes}`}>
         {sizes.map((steps) => (
           <Button key={steps} aria-pressed={steps === size} onClick={() => store(String(steps))}>
@@ -44,12 +44,13 @@ function useStepSize(axes: keyof typeof SIZES): [size: number, chooser: VNode] {
           </Button>
         ))}
       </div>
-    </Field>
+    </LabelledRow>
   );
   return [size, chooser];
 }
 
-function useHold({ mayMove }: { mayMove: boolean }): HoldRepeater {
+function useHold(): HoldRepeater {
+  const { allowed, stops } = usePanel();
   const hold = useMemo(() => new HoldRepeater(), []);
   useTask(
     (signal) => {
@@ -60,7 +61,7 @@ function useHold({ mayMove }: { mayMove: boolean }): HoldRepeater {
       window.addEventListener('blur', release, { signal });
       signal.addEventListener('abort', release);
     },
-    [mayMove],
+    [allowed.move, stops],
   );
   return hold;
 }
@@ -110,7 +111,7 @@ function Arrow({ jog, press, release }: Pressing & { jog: JogKey }): VNode {
 /** The buttons and keys that move the stage a step at a time. */
 export function JogPad({ onlyZ = false }: { onlyZ?: boolean }): VNode {
   const { snapshot, allowed, run } = usePanel();
-  const hold = useHold({ mayMove: allowed.move });
+  const hold = useHold();
   const [[xyStep, xyChooser], [zStep, zChooser]] = [useStepSize('x, y'), useStepSize('z')];
   const keys = JOG_KEYS.filter(({ along }) => along === 'z' || !onlyZ);
   const press = (jog: JogKey): void => {

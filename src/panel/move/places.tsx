@@ -10,9 +10,9 @@ import { Button, NameInput } from '../widgets';
 const MAX_SHOWN = 100;
 
 /** Gives the first of "place 1", "place 2" and so on that is not taken. */
-export function freeName(noun: string, taken: string[]): string {
+export function freeName(noun: string, taken: string[], { from = 1 } = {}): string {
   const names = new Set(taken);
-  let number = 1;
+  let number = from;
   while (names.has(`${noun} ${number}`)) number++;
   return `${noun} ${number}`;
 }

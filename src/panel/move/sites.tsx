@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import { Plus } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useRef, useState } from 'preact/hooks';
 import { formatPosition, ORIGIN } from '../../core/position';
 import { usePanel } from '../context';
 import type { StageSnapshot } from '../watch';
@@ -49,7 +49,10 @@ function useSiteEdits(id: string): SiteEdits {
 function SiteList({ id, names }: { id: string; names: string[] }): VNode {
   const { add, move, drop, mayDrop, mayUseHere } = useSiteEdits(id);
   const [typed, setTyped] = useState('');
-  const suggested = freeName('site', names);
+  // Past every name that was seen, as a dropped site's name would bring back its data.
+  const seen = useRef(new Set<string>()).current;
+  for (const name of names) seen.add(name);
+  const suggested = freeName('site', [...seen], { from: seen.size + 1 });
   const addHere = async (): Promise<void> => {
     const name = typed.trim() || suggested;
     if (names.includes(name)) move(name);

@@ -79,15 +79,17 @@ function Page(): VNode {
     },
     [attempt],
   );
-  const tryToken = (next: string): void => {
-    setToken(next);
+  const retry = (): void => {
     setState({});
     setAttempt({});
   };
+  const tryToken = (next: string): void => {
+    setToken(next);
+    retry();
+  };
   const { subject, fault } = state;
   if (!subject) return <SignIn fault={fault} wasWrong={token !== ''} onToken={tryToken} />;
-  const [onRefused, logOut] = [() => tryToken(token), () => tryToken('')];
-  return <Controls subject={subject} token={token} onRefused={onRefused} logOut={logOut} />;
+  return <Controls subject={subject} token={token} onRefused={retry} logOut={() => tryToken('')} />;
 }
 
 render(<Page />, document.body);

@@ -9,11 +9,11 @@ import { Button } from '../widgets';
 // The second half of a double tap must not give the answer.
 const MIN_READING_MS = 500;
 
-interface OpenQuestion extends Question {
+interface AskedQuestion extends Question {
   answer: (isYes: boolean) => void;
 }
 
-function QuestionSheet({ text, yes, answer }: OpenQuestion): VNode {
+function QuestionSheet({ text, yes, answer }: AskedQuestion): VNode {
   const sheet = useRef<HTMLDivElement>(null);
   const [isRead, setRead] = useState(false);
   useTask(async (signal) => {
@@ -46,7 +46,7 @@ function QuestionSheet({ text, yes, answer }: OpenQuestion): VNode {
 
 /** Gives the page's way to ask a question, and the sheet that shows the open one. */
 export function useQuestions(): [ask: PanelHost['ask'], sheet: VNode | undefined] {
-  const [open, setOpen] = useState<OpenQuestion | undefined>(undefined);
+  const [open, setOpen] = useState<AskedQuestion | undefined>(undefined);
   const ask: PanelHost['ask'] = (question, signal) =>
     new Promise((resolve) => {
       const answer = (isYes: boolean): void => {

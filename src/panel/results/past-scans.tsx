@@ -29,13 +29,13 @@ type Update = (change: (listing: Listing) => Partial<Listing>) => void;
 
 async function load(
   client: StageClient,
-  { most, signal }: { most: number; signal: AbortSignal },
+  { limit, signal }: { limit: number; signal: AbortSignal },
   update: Update,
 ): Promise<void> {
   // One more than is shown tells whether there are older ones.
-  const listed = await client.json<SavedScan[]>('scans', { query: { most: most + 1 }, signal });
-  const scans = listed.slice(0, most);
-  update(() => ({ scans, hasOlder: listed.length > most, fault: undefined }));
+  const listed = await client.json<SavedScan[]>('scans', { query: { most: limit + 1 }, signal });
+  const scans = listed.slice(0, limit);
+  update(() => ({ scans, hasOlder: listed.length > limit, fault: undefined }));
   const { freeBytes } = await client.json<DiskSpace>('disk-space', { signal });
   update(() => ({ freeBytes }));
   // One at a time, since a browser has six connections and Stop must find one free.
@@ -66,20 +66,20 @@ function withLatestCount(saved: SavedScan, { scan }: StageSnapshot): SavedScan {
 export function PastScans(): VNode {
   const { client, snapshot, isLive, host } = usePanel();
   const [listing, setListing] = useState<Listing>({ summaries: new Map() });
-  const [wanted, setWanted] = useState({ most: PAGE });
-  const { most } = wanted;
+  const [wanted, setWanted] = useState({ limit: PAGE });
+  const { limit } = wanted;
   useTask(
     (signal) => {
       const update: Update = (change) => {
         if (!signal.aborted) setListing((before) => ({ ...before, ...change(before) }));
       };
       const fail = (error: unknown): void => update(() => ({ fault: requestError(error) }));
-      return isLive && load(client, { most, signal }, update).catch(fail);
+      return isLive && load(client, { limit, signal }, update).catch(fail);
     },
     [versionOf(snapshot), wanted, isLive],
   );
   const { scans, summaries, hasOlder, freeBytes, fault } = listing;
-  const showOlder = (): void => setWanted({ most: Math.max(most + 3 * PAGE, 2 * most) });
+  const showOlder = (): void => setWanted({ limit: Math.max(limit + 3 * PAGE, 2 * limit) });
   return (
     <>
       <ul class="of-items">

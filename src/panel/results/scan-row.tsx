@@ -48,7 +48,7 @@ function Resume({ scan }: { scan: SavedScan }): VNode {
           kind: 'warning',
           text: `Only the flow that measures this scan can resume it. ${how}`,
         })
-      : confirm({ text, yes: 'Resume' }, () => run('scan', { resume: scan.id }));
+      : confirm({ text, yes: 'Resume', moves: true }, () => run('scan', { resume: scan.id }));
   return (
     <Button
       icon={Play}

@@ -8,7 +8,7 @@ import { usePanel } from '../context';
 import { useOneAtATime, useTask, useVisible } from '../hooks';
 import { previewOrFault, sizeInWords } from '../map/preview';
 import { delay, type StageSnapshot } from '../watch';
-import { Button, Field, List, NameInput, Said } from '../widgets';
+import { Button, LabelledRow, List, NameInput, Said } from '../widgets';
 import { FIRST_FORM, type GridForm, gridPlan } from './grid-plan';
 
 const TYPING_MS = 250;
@@ -53,31 +53,31 @@ function Fields({ form, overlaps, wrongKey, edit }: FieldsProps): VNode {
   const isPicture = form.measure === 'camera';
   return (
     <>
-      <Field word="Measure">
+      <LabelledRow word="Measure">
         <List label="Measure" value={form.measure} options={measures} onChoice={set('measure')} />
-      </Field>
-      <Field word="Grid">
+      </LabelledRow>
+      <LabelledRow word="Grid">
         {number('columns', 'Points in x')}×{number('rows', 'Points in y')}
         {isPicture ? 'tiles' : 'points'}
-      </Field>
+      </LabelledRow>
       {overlaps ? (
-        <Field word="Overlap">{number('overlap', 'Overlap')}%</Field>
+        <LabelledRow word="Overlap">{number('overlap', 'Overlap')}%</LabelledRow>
       ) : (
-        <Field word="Spacing">{number('spacing', 'Steps between points')}steps</Field>
+        <LabelledRow word="Spacing">{number('spacing', 'Steps between points')}steps</LabelledRow>
       )}
       {isPicture && (
-        <Field word="Focus">
+        <LabelledRow word="Focus">
           <List label="Focus" value={form.focus} options={FOCUS_CHOICES} onChoice={set('focus')} />
-        </Field>
+        </LabelledRow>
       )}
-      <Field word="Name">
+      <LabelledRow word="Name">
         <NameInput
           label="Scan name"
           value={form.name}
           placeholder="such as slide-3"
           onInput={set('name')}
         />
-      </Field>
+      </LabelledRow>
     </>
   );
 }

@@ -21,7 +21,7 @@ export function jpegImage(jpeg: Uint8Array, attributes: Attributes): string {
 }
 
 /** One picture of a site's tiles, pasted one at a time into a canvas of bounded size. */
-export class Mosaic {
+export class ReportMosaic {
   private readonly scale: { canvas: number; page: number };
   /** The last point before any that could not be read. */
   private lastIndex = -1;

@@ -3,7 +3,7 @@ import type { Point } from '../../scan/point';
 import { VIEWER_MARKUP } from '../viewer/markup';
 import { counted, shorten } from './format';
 import { element, note, textElement } from './markup';
-import { Mosaic } from './mosaic';
+import { ReportMosaic } from './mosaic';
 import { type PictureScan, Placement } from './placement';
 import { drawStitched } from './stitched-picture';
 import type { Section } from './types';
@@ -17,7 +17,7 @@ interface Picture {
   site: number;
   channel: string;
   title: string;
-  mosaic: Mosaic;
+  mosaic: ReportMosaic;
   stitched?: string;
 }
 
@@ -38,7 +38,7 @@ export class Overview {
     for (const { site, extent, channel } of all.slice(0, count)) {
       const parts = [stats.sites.size > 1 && extent.label, shorten(channel, 40)];
       const title = parts.filter(Boolean).join(' · ');
-      const mosaic = new Mosaic(pictures, new Placement(pictureScan, extent), this.side);
+      const mosaic = new ReportMosaic(pictures, new Placement(pictureScan, extent), this.side);
       this.shown.set(`${site} ${channel}`, { site, channel, title, mosaic });
     }
   }

@@ -7,7 +7,7 @@ import type { Field } from './mosaic';
 import { type DetailPyramid, detailOf } from './place/detail';
 import { matchPair, type PairMatch } from './place/match-pair';
 import { earlierNeighbours } from './place/neighbours';
-import { type Link, type Placement, solveCorners } from './place/solve-corners';
+import { type SolvedCorners, solveCorners, type TilePair } from './place/solve-corners';
 import { brightnessOf } from './raster';
 import { offsetBetween } from './region';
 import { TileReader } from './tile-reader';
@@ -20,7 +20,7 @@ const REACH = { usual: 0.12, wide: 0.3 };
 const MIN_MATCHED_SHARE = 0.5;
 
 /** Two neighbours, and their match if they have one. */
-type Pair = Pick<Link, 'from' | 'to'> & { match?: PairMatch | undefined };
+type Pair = Pick<TilePair, 'from' | 'to'> & { match?: PairMatch | undefined };
 
 /** Takes an image's fields one at a time, registers each with its neighbours and learns the light. */
 export class Survey {
@@ -63,7 +63,7 @@ export class Survey {
   }
 
   /** Gives each field's corner, in the tiles' own pixels. */
-  async place(): Promise<Placement> {
+  async place(): Promise<SolvedCorners> {
     this.isComplete = true;
     await this.registerNew();
     await this.registerDoubtful();

@@ -6,7 +6,7 @@ import type { XY } from '../../core/position';
 import { FIJI_HEADER, fijiLine } from '../fiji';
 import { BlendedPlane, type PlacedTile } from './compose/blend';
 import { descriptionName, type StitchedImage } from './images';
-import { ChannelLight, type Correction } from './light/channel-light';
+import { ChannelLight, type LightCorrection } from './light/channel-light';
 import type { Field, Mosaic } from './mosaic';
 import { bytesPerPlane, Outputs } from './outputs';
 import type { RasterFormat } from './raster';
@@ -28,7 +28,7 @@ interface Composition {
   extent: Region & RasterFormat;
   /** Each field's place in the image. */
   places: Region[];
-  corrections: Correction[];
+  corrections: LightCorrection[];
 }
 
 /** Places a survey's fields, and writes the image with all its files. */

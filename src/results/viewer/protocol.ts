@@ -57,7 +57,7 @@ export interface ViewerImage extends StitchedImage {
 }
 
 /** All that stitching has made of a scan. */
-export interface Stitched {
+export interface StitchedFiles {
   /** The folder of their files, within the scan's. */
   folder: string;
   images: ViewerImage[];
@@ -84,17 +84,17 @@ export interface ViewerData {
   isRunning: boolean;
   total: number;
   list: TileList;
-  stitched: Stitched;
+  stitched: StitchedFiles;
 }
 
 /** What has become of a scan since a served report last asked. */
-export interface News {
+export interface ViewerUpdate {
   status: string;
   list: TileList;
   /** Changes when stitching has written something. */
   stamp: string;
   /** Absent if the report has given that stamp. */
-  stitched?: Stitched;
+  stitched?: StitchedFiles;
   /** The facts at the top of the page, once they are final. */
   facts?: { term: string; text: string }[];
 }

@@ -10,7 +10,7 @@ import type { ScanFolder } from '../../scan/store/folder';
 import { thumbnailSize } from '../../scan/store/tile-names';
 import type { PixelSize } from '../report/scale-bar';
 import { STITCHED_FOLDER, stitchedImages, stitchedSeries } from '../stitch/images';
-import type { Stitched, ViewerData, ViewerImage, ViewerLayout } from './protocol';
+import type { StitchedFiles, ViewerData, ViewerImage, ViewerLayout } from './protocol';
 import { listTiles } from './tile-list';
 
 // About 5 MB of a report. One that is served asks for the rest.
@@ -39,8 +39,8 @@ export async function viewerData(
 }
 
 /** Reads the descriptions of a scan's stitched images and series. */
-export async function readStitched(folder: ScanFolder): Promise<Stitched> {
-  const stitched: Stitched = { folder: STITCHED_FOLDER, images: [], series: [] };
+export async function readStitched(folder: ScanFolder): Promise<StitchedFiles> {
+  const stitched: StitchedFiles = { folder: STITCHED_FOLDER, images: [], series: [] };
   for await (const image of stitchedImages(folder)) stitched.images.push(image);
   for await (const series of stitchedSeries(folder)) stitched.series.push(series);
   return stitched;

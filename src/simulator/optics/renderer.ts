@@ -12,7 +12,7 @@ import { paintSpecimen } from './specimen';
 import { focusAt, trueMatrix } from './truth';
 
 /** The state of the microscope while one frame is exposed. */
-export interface Exposure {
+export interface RenderRequest {
   /** The sample's true position, which may lie between steps. */
   sample: Position;
   lamp: number;
@@ -35,7 +35,7 @@ export class Renderer {
     this.flatField = flatFieldOf(optics);
   }
 
-  pixels({ sample, lamp, frame, seconds = 0 }: Exposure): Pixels {
+  pixels({ sample, lamp, frame, seconds = 0 }: RenderRequest): Pixels {
     return readOut(this.defocused(sample, seconds), {
       flatField: this.flatField,
       isDarkField: this.optics.specimen.kind === 'fluorescent',

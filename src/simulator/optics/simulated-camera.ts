@@ -7,7 +7,7 @@ import { startWorkerBeside, WorkerThread } from '../../core/worker-thread';
 import type { Pixels } from '../../imaging/pixels';
 import { encodeFrame } from './encode';
 import { DEFAULT_OPTICS, type OpticsOptions } from './options';
-import { type Exposure, Renderer } from './renderer';
+import { Renderer, type RenderRequest } from './renderer';
 
 /** What a simulated camera looks at. */
 export interface SimulatedCameraOptions {
@@ -33,7 +33,7 @@ export class SimulatedCamera {
   readonly optics: OpticsOptions;
   /** The number of frames exposed so far. */
   frames = 0;
-  private readonly thread = new WorkerThread<Exposure, Pixels>({
+  private readonly thread = new WorkerThread<RenderRequest, Pixels>({
     startWorker: () => startWorkerBeside(__filename, 'worker', { workerData: this.optics }),
     failedError: (cause) =>
       new StageError('CAMERA', `The simulated camera failed (${messageOf(cause)}). Try again.`),
@@ -63,7 +63,7 @@ export class SimulatedCamera {
     await this.thread.close();
   }
 
-  private async render(exposure: Exposure): Promise<Pixels> {
+  private async render(exposure: RenderRequest): Promise<Pixels> {
     if (!this.options.inThread) return this.thread.ask(exposure);
     this.renderer ??= new Renderer(this.optics);
     return this.renderer.pixels(exposure);

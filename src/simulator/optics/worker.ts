@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 import { parentPort, workerData } from 'node:worker_threads';
 import type { OpticsOptions } from './options';
-import { type Exposure, Renderer } from './renderer';
+import { Renderer, type RenderRequest } from './renderer';
 
 const renderer = new Renderer(workerData as OpticsOptions);
 
-parentPort?.on('message', (exposure: Exposure) =>
+parentPort?.on('message', (exposure: RenderRequest) =>
   parentPort?.postMessage(renderer.pixels(exposure)),
 );

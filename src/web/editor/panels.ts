@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Microscope } from '../../microscope/microscope';
-import type { Panel } from '../panel/panel';
+import type { PanelService } from '../panel/panel';
 import type { NamedNode } from '../panel/protocol';
 import { NotFound } from '../panel/route';
 
@@ -10,7 +10,7 @@ export interface DeployedStage extends NamedNode {
   port: string;
   /** Gives the microscope, or throws why this stage could not be set up. */
   microscope(): Microscope;
-  panel(): Panel;
+  panel(): PanelService;
 }
 
 /** The deployed stages. */
@@ -30,7 +30,7 @@ export class Panels {
   }
 
   /** Gives a stage's panel, or throws why there is none. */
-  of(id = ''): Panel {
+  of(id = ''): PanelService {
     const stage = this.deployed.get(id);
     if (!stage) throw new NotFound('This stage is not running. Press Deploy.');
     return stage.panel();

@@ -14,7 +14,7 @@ const BOUNDARY = 'openflexure-frame';
 const MIN_GAP_MS = 100;
 
 /** Serves the camera as MJPEG: all viewers share its frames, and it is idle without any. */
-export class CameraStream {
+export class MjpegServer {
   private readonly viewers = new Set<Response>();
   private watching: AbortController | undefined;
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { Requester } from '../../jobs/scheduler';
 import type { Microscope } from '../../microscope/microscope';
-import type { Panel } from '../panel/panel';
+import type { PanelService } from '../panel/panel';
 import type { Access } from './access';
 import type { JobStore } from './job-store';
 import type { OpenStreams } from './open-streams';
@@ -10,7 +10,7 @@ import type { OpenStreams } from './open-streams';
 export interface ApiSetup {
   microscope: Microscope;
   /** Gives what serves the operator's page, which is made only when somebody looks. */
-  panel: () => Panel;
+  panel: () => PanelService;
   /** The API's root, with a first slash and no last one. */
   path: string;
   /** The stage's name. */

@@ -6,7 +6,7 @@ import { DEFAULT_EVENT_KINDS, EVENT_KINDS, type EventKind } from '../../microsco
 import { STATUS } from '../../microscope/status';
 import { PROBLEM } from '../../scan/problem';
 import { onPublicEvent, publicStatus } from '../privacy';
-import { CameraStream } from './camera-stream';
+import { MjpegServer } from './camera-stream';
 import type { ApiContext } from './context';
 import { type Handlers, HttpError } from './exchange';
 
@@ -25,7 +25,7 @@ export const EVENTS: Record<EventKind, { description: string; data: Schema }> = 
 /** Makes the handlers of the status, the events and the camera's stream. */
 export function watchRoutes(context: ApiContext): Handlers {
   const { microscope, streams } = context;
-  const cameraStream = new CameraStream(context);
+  const cameraStream = new MjpegServer(context);
   return {
     status: { GET: () => publicStatus(microscope, microscope.status) },
     events: {

@@ -2,16 +2,16 @@
 import type { Microscope } from '../../microscope/microscope';
 import type { Exchange } from '../exchange';
 import { ScanSummaries } from '../scans/summary';
-import { LiveView } from './live-view';
+import { LiveFrames } from './live-frames';
 import { Requests } from './requests';
 import { StatusFeed } from './status-feed';
 import { Tickets } from './tickets';
 
 /** What serves one stage's control panel, in every sidebar and on every operator's page. */
-export interface Panel {
+export interface PanelService {
   microscope: Microscope;
   feed: StatusFeed;
-  liveView: LiveView;
+  liveFrames: LiveFrames;
   requests: Requests;
   summaries: ScanSummaries;
   tickets: Tickets;
@@ -19,18 +19,18 @@ export interface Panel {
 
 /** A request from a control panel whose user has been let in. */
 export interface PanelExchange extends Exchange {
-  panel: Panel;
+  panel: PanelService;
   body: unknown;
   /** Makes the address under which one scan's files open without a login. */
   linkTo: (folder: string) => Promise<string>;
 }
 
 /** Makes what serves a microscope's control panel. */
-export function openPanel(microscope: Microscope): Panel {
+export function openPanel(microscope: Microscope): PanelService {
   return {
     microscope,
     feed: new StatusFeed(microscope),
-    liveView: new LiveView(microscope),
+    liveFrames: new LiveFrames(microscope),
     requests: new Requests(microscope),
     summaries: new ScanSummaries(microscope),
     tickets: new Tickets(microscope.host),

@@ -12,7 +12,7 @@ const PLAN = { type: 'object' } as const;
 
 async function sendFrame({ panel, query, response, gone }: PanelExchange): Promise<void> {
   const wanted = { after: Number(query.get('after')), signal: gone };
-  const frame = await panel.liveView.frame(query.get('camera') ?? '', wanted);
+  const frame = await panel.liveFrames.frame(query.get('camera') ?? '', wanted);
   if (!frame) return void response.status(204).end();
   const { bytes, format, serial, position } = frame;
   response.set('openflexure-frame', JSON.stringify({ serial, position }));

@@ -5,7 +5,7 @@ import { folderNamed } from '../scans/find';
 import { listScanFiles, listScans, type SavedScan, statusNow } from '../scans/list';
 import { sendScanFile } from '../scans/send-file';
 import { checkRoomForZip, sendScanZip } from '../scans/send-zip';
-import type { Panel, PanelExchange } from './panel';
+import type { PanelExchange, PanelService } from './panel';
 import type { DiskSpace, ScanFiles, ScanLink } from './protocol';
 import { get, NotFound, post, type Route } from './route';
 import { VALID_DAYS } from './tickets';
@@ -14,7 +14,7 @@ const FILES_PER_PAGE = 500;
 const SCAN_IS_GONE = 'This scan is no longer in the scans folder.';
 
 /** A request for the files of one saved scan. */
-export type FileExchange = Exchange & { panel: Panel; folder: string };
+export type FileExchange = Exchange & { panel: PanelService; folder: string };
 
 type ScanExchange = PanelExchange & FileExchange;
 

@@ -8,7 +8,7 @@ import {
 } from '../../results/stitch/images';
 import type { ScanFolder } from '../../scan/store/folder';
 import { pathIn } from './find';
-import type { Picture } from './thumbnail';
+import type { PictureFile } from './thumbnail';
 
 /** A stitched file, by its path in the scan's folder, with words that tell it from the others. */
 export interface Download {
@@ -19,7 +19,7 @@ export interface Download {
 /** Lists a scan's stitched files by site, and gives the picture that stands for the scan. */
 export async function stitchedFiles(
   folder: ScanFolder,
-): Promise<{ downloads: Download[]; preview?: Picture }> {
+): Promise<{ downloads: Download[]; preview?: PictureFile }> {
   if (!(await pathIn(folder, STITCHED_FOLDER))) return { downloads: [] };
   const sites = new Map<number, StitchedImage[]>();
   for await (const image of stitchedImages(folder)) {

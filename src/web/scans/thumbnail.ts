@@ -13,12 +13,12 @@ import { pathIn } from './find';
 const SIDE = 128;
 
 /** A picture in a scan's folder; its width and height give only its shape. */
-export interface Picture extends Size {
+export interface PictureFile extends Size {
   file: string;
 }
 
 /** Gives the files that show a tile, the smallest first. */
-export function picturesOfTile(point: Point | undefined, size: Size | undefined): Picture[] {
+export function picturesOfTile(point: Point | undefined, size: Size | undefined): PictureFile[] {
   if (!point?.tile || !size) return [];
   const { width, height } = size;
   return [thumbnailPath(point.index), point.tile].map((file) => ({ file, width, height }));
@@ -27,10 +27,10 @@ export function picturesOfTile(point: Point | undefined, size: Size | undefined)
 /** Shrinks the first of some pictures that can be read, and gives it as a `data:` address. */
 export async function thumbnailOf(
   folder: ScanFolder,
-  pictures: readonly Picture[],
+  pictures: readonly PictureFile[],
   imaging: Pick<Imaging, 'shrink'>,
 ): Promise<string | undefined> {
-  const shrink = async ({ file, width, height }: Picture): Promise<Buffer | undefined> => {
+  const shrink = async ({ file, width, height }: PictureFile): Promise<Buffer | undefined> => {
     const path = await pathIn(folder, file);
     if (!path || !(await stat(path)).isFile()) return undefined;
     const scale = SIDE / Math.max(width, height);

@@ -9,7 +9,7 @@ import type { Microscope } from '../../microscope/microscope';
 import { headlineFacts } from '../../results/report/text-sections';
 import { STITCHED_FOLDER } from '../../results/stitch/images';
 import { cutSquare } from '../../results/viewer/cut-square';
-import { type News, VIEWER_PATHS } from '../../results/viewer/protocol';
+import { VIEWER_PATHS, type ViewerUpdate } from '../../results/viewer/protocol';
 import { listTiles } from '../../results/viewer/tile-list';
 import { readStitched } from '../../results/viewer/viewer-data';
 import type { ScanFolder } from '../../scan/store/folder';
@@ -33,7 +33,7 @@ export const VIEWER_FILES: ReadonlyMap<string, Answer> = new Map([
 async function sendNews({ microscope, folder }: Scan, exchange: Exchange): Promise<boolean> {
   const { query, response, gone } = exchange;
   const after = wholeNumber(query, 'after');
-  const read = async (): Promise<News | undefined> => {
+  const read = async (): Promise<ViewerUpdate | undefined> => {
     // In this order, so that a scan which is said to have ended has all its points listed.
     const record = await folder.readRecord();
     if (!record) return undefined;

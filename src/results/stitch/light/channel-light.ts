@@ -20,7 +20,7 @@ const BRIGHT_FIELD = 0.4;
 const AS_IT_IS: Lighting = { shading: () => 0, levels: [] };
 
 /** How to even out one channel's tiles. */
-export interface Correction extends ChannelDisplay {
+export interface LightCorrection extends ChannelDisplay {
   flatField: FlatField;
   gainsOf: (field: number) => number[];
 }
@@ -57,7 +57,7 @@ export class ChannelLight {
   }
 
   /** Works out the correction for tiles at these corners, or one that changes nothing. */
-  correction(corners: readonly XY[], { evenLighting = true }: StitchOptions): Correction {
+  correction(corners: readonly XY[], { evenLighting = true }: StitchOptions): LightCorrection {
     const { format, working } = this;
     const fields = [...this.thumbnails.keys()];
     const ofColour = (colour: number): Thumbnail[] =>

@@ -16,13 +16,13 @@ const SPARSE_REACH = { share: 0.05, times: 3 };
 const MIN_PAIRS_FOR_MAPPING = 6;
 
 /** Two tiles that were registered. */
-export interface Link extends PairMatch {
+export interface TilePair extends PairMatch {
   from: number;
   to: number;
 }
 
 /** Where all the tiles of an image lie. */
-export interface Placement {
+export interface SolvedCorners {
   corners: XY[];
   /** The tiles that only the stage placed. */
   unmatched: number;
@@ -30,7 +30,11 @@ export interface Placement {
 }
 
 /** Solves all the corners at once; each connected piece lies, on average, where it was planned. */
-export function solveCorners(stage: readonly XY[], found: readonly Link[], tile: Size): Placement {
+export function solveCorners(
+  stage: readonly XY[],
+  found: readonly TilePair[],
+  tile: Size,
+): SolvedCorners {
   const planned = withMappingMended(
     stage,
     found.filter((link) => !link.isSparse),
@@ -51,7 +55,7 @@ export function solveCorners(stage: readonly XY[], found: readonly Link[], tile:
   }
 }
 
-function fit(planned: readonly XY[], links: readonly Link[]): XY[] {
+function fit(planned: readonly XY[], links: readonly TilePair[]): XY[] {
   const along = (axis: keyof XY): Float64Array =>
     solveDifferences(
       planned.length,
@@ -66,8 +70,12 @@ function fit(planned: readonly XY[], links: readonly Link[]): XY[] {
   return planned.map(({ x, y }, at) => ({ x: x + xs[at]!, y: y + ys[at]! }));
 }
 
-function withoutFarSparse(planned: readonly XY[], links: readonly Link[], tile: Size): Link[] {
-  const missFromPlan = (link: Link): number => distance(missOf(planned, link));
+function withoutFarSparse(
+  planned: readonly XY[],
+  links: readonly TilePair[],
+  tile: Size,
+): TilePair[] {
+  const missFromPlan = (link: TilePair): number => distance(missOf(planned, link));
   const usual = median(links, missFromPlan) ?? 0;
   const share = SPARSE_REACH.share * Math.max(tile.width, tile.height);
   const reach = Math.max(share, SPARSE_REACH.times * usual);
@@ -75,7 +83,7 @@ function withoutFarSparse(planned: readonly XY[], links: readonly Link[], tile: 
 }
 
 // A mapping that is 2% off would leave the empty tiles at a slide's rim half a tile astray.
-function withMappingMended(planned: readonly XY[], links: readonly Link[]): readonly XY[] {
+function withMappingMended(planned: readonly XY[], links: readonly TilePair[]): readonly XY[] {
   if (links.length < MIN_PAIRS_FOR_MAPPING) return planned;
   const equationsOf = (axis: keyof XY): { terms: number[]; value: number; weight: number }[] =>
     links.map((link) => {
@@ -95,7 +103,7 @@ function withMappingMended(planned: readonly XY[], links: readonly Link[]): read
   return misfit(mended) < misfit(planned) / 2 ? mended : planned;
 }
 
-function missOf(corners: readonly XY[], { from, to, offset }: Link): XY {
+function missOf(corners: readonly XY[], { from, to, offset }: TilePair): XY {
   return offsetBetween(offsetBetween(corners[from]!, corners[to]!), offset);
 }
 

@@ -2,7 +2,7 @@
 import { formatNumber } from '../../report/format';
 import { scaleBar } from '../../report/scale-bar';
 import { type Box, distance, overlaps } from './box';
-import type { Catalogue, Tile } from './catalogue';
+import type { Catalogue, ViewerTile } from './catalogue';
 import { addressOf, part, setText } from './page';
 import { type Choice, imageOf, type Scene } from './scene';
 
@@ -20,7 +20,7 @@ export function showScale({ pixelSize }: Scene, view: Box): void {
 
 /** Names the point in the middle of the view, with a link to its tile. */
 export function showPoint({ tiles }: Scene, view: Box): void {
-  let nearest: Tile | undefined;
+  let nearest: ViewerTile | undefined;
   for (const tile of tiles) {
     if (!overlaps(tile, view)) continue;
     if (!nearest || distance(tile, view) < distance(nearest, view)) nearest = tile;

@@ -6,7 +6,7 @@ import { type AxisOffsets, endsOf, offsetAt, sizeOf } from '../../../scan/plan/o
 import { entryOf } from '../../report/range';
 import type { StitchedSeries } from '../../stitch/images';
 import {
-  type Stitched,
+  type StitchedFiles,
   type TileList,
   type TileRow,
   UNMAPPED_PITCH,
@@ -16,7 +16,7 @@ import {
 import { around, type Box } from './box';
 
 /** One saved picture, where the stage took it. */
-export interface Tile extends Box {
+export interface ViewerTile extends Box {
   index: number;
   path: string;
   /** Its column and row, which it shares with its other channels and slices. */
@@ -26,19 +26,19 @@ export interface Tile extends Box {
 }
 
 /** What was taken at a site in one round. */
-export interface Visit {
+export interface SiteRound {
   round: number;
   elapsed: number;
   /** The tiles by their cell, for each `layerKey`. */
-  layers: Map<string, Map<string, Tile>>;
+  layers: Map<string, Map<string, ViewerTile>>;
 }
 
 /** All that is known of a site. */
-export interface Site {
+export interface ViewerSite {
   index: number;
   label: string;
   bounds?: Box;
-  visits: Map<number, Visit>;
+  visits: Map<number, SiteRound>;
 }
 
 /** Names one channel of one slice. */
@@ -48,7 +48,7 @@ export function layerKey(slice: number, channel: string): string {
 
 /** A scan's pictures so far, by site, round, slice and channel. */
 export class Catalogue {
-  readonly sites = new Map<number, Site>();
+  readonly sites = new Map<number, ViewerSite>();
   readonly channels = new Set<string>();
   /** The stitched images, by site and then by round. */
   readonly images = new Map<number, Map<number, ViewerImage>>();
@@ -92,7 +92,7 @@ export class Catalogue {
     Object.assign(this.read, { end, hasMore });
   }
 
-  setStitched({ folder, images, series }: Stitched): void {
+  setStitched({ folder, images, series }: StitchedFiles): void {
     this.images.clear();
     for (const image of images) {
       const channels: string[] = [];
@@ -111,7 +111,7 @@ export class Catalogue {
     const site = entryOf(
       this.sites,
       number,
-      (): Site => ({
+      (): ViewerSite => ({
         index: number,
         label: name || `Site ${number}`,
         visits: new Map(),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { formatDuration, shorten } from '../../report/format';
-import { type Catalogue, layerKey, type Visit } from './catalogue';
+import { type Catalogue, layerKey, type SiteRound } from './catalogue';
 import { part, setText } from './page';
 import { type Choice, imageOf, type Situation } from './scene';
 
@@ -14,7 +14,7 @@ export class Controls {
   private readonly slice = part<HTMLInputElement>('slice');
   private readonly stitched = part<HTMLInputElement>('stitched');
   private readonly allInFocus = part<HTMLInputElement>('all-in-focus');
-  private visits: Visit[] = [];
+  private visits: SiteRound[] = [];
   /** `Infinity` follows a running scan's newest round. */
   private wantedRound: number;
   private player: number | undefined;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { formatDuration, formatNumber } from '../../report/format';
-import { type News, VIEWER_PATHS } from '../protocol';
+import { VIEWER_PATHS, type ViewerUpdate } from '../protocol';
 import type { Catalogue } from './catalogue';
 import { addressOf, part, setText } from './page';
 
@@ -16,13 +16,14 @@ export class NewsReader {
   ) {}
 
   /** Gives `refused` if a server answers but has no news, and `silent` if none answers. */
-  async read(): Promise<News | 'refused' | 'silent'> {
+  async read(): Promise<ViewerUpdate | 'refused' | 'silent'> {
     const { catalogue, stamp } = this;
     const address = addressOf(VIEWER_PATHS.news, { after: catalogue.read.end, stamp });
     const signal = AbortSignal.timeout(TIME_LIMIT_MS);
     const answer = await fetch(address, { signal }).catch(() => undefined);
     if (!answer) return 'silent';
-    const news = answer.ok && ((await answer.json().catch(() => undefined)) as News | undefined);
+    const news =
+      answer.ok && ((await answer.json().catch(() => undefined)) as ViewerUpdate | undefined);
     if (!news) return 'refused';
     this.stamp = news.stamp;
     if (news.list.points > 0 && !catalogue.read.hasMore) part('outdated').hidden = false;
@@ -32,7 +33,7 @@ export class NewsReader {
     return news;
   }
 
-  private updateHeading({ status, facts, list }: News): void {
+  private updateHeading({ status, facts, list }: ViewerUpdate): void {
     const badge = document.querySelector('.status')!;
     setText(badge, status);
     badge.classList.toggle('completed', status === 'completed');

@@ -2,7 +2,13 @@
 import type { PixelSize } from '../../report/scale-bar';
 import type { MosaicLabel, ViewerImage } from '../protocol';
 import { around, type Box } from './box';
-import { type Catalogue, layerKey, type Site, type Tile, type Visit } from './catalogue';
+import {
+  type Catalogue,
+  layerKey,
+  type SiteRound,
+  type ViewerSite,
+  type ViewerTile,
+} from './catalogue';
 import { addressOf } from './page';
 
 // Stitching makes no larger preview, and that of a smaller image has all its pixels.
@@ -10,8 +16,8 @@ const MAX_PREVIEW_SIDE = 4096;
 
 /** What the user has chosen to see. */
 export interface Choice {
-  site: Site;
-  visit: Visit;
+  site: ViewerSite;
+  visit: SiteRound;
   slice: number;
   channel: string;
   stitched: boolean;
@@ -42,7 +48,7 @@ export interface Scene {
   key: string;
   site: number;
   bounds: Box;
-  tiles: Tile[];
+  tiles: ViewerTile[];
   /** The tiles add nothing to the backdrop or the pyramid, and only name the points. */
   hidesTiles: boolean;
   backdrop?: Backdrop;
@@ -111,7 +117,11 @@ export function sceneOf(catalogue: Catalogue, choice: Choice, situation: Situati
   };
 }
 
-function registered(tiles: Tile[], { layers }: Visit, { corners, origin }: ViewerImage): Tile[] {
+function registered(
+  tiles: ViewerTile[],
+  { layers }: SiteRound,
+  { corners, origin }: ViewerImage,
+): ViewerTile[] {
   const all = [...layers.values()].flatMap((layer) => [...layer.values()]);
   const cells = new Map(all.map(({ path, cell }) => [path.split('/').at(-1), cell]));
   const places = new Map(
@@ -126,7 +136,7 @@ function previewsOf({ stitchedFolder }: Catalogue, { preview }: ViewerImage): st
   return [addressOf(`${stitchedFolder}/${preview}`), ...copies.map(({ address }) => address)];
 }
 
-function mosaicOf([first]: Tile[]): Backdrop | undefined {
+function mosaicOf([first]: ViewerTile[]): Backdrop | undefined {
   for (const { label, address } of picturesWith('mosaic')) {
     const { width, height, lastIndex, first: corner } = JSON.parse(label) as MosaicLabel;
     if (corner.index !== first?.index) continue;

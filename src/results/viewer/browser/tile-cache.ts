@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { LRUCache } from 'lru-cache';
-import type { Catalogue, Tile } from './catalogue';
+import type { Catalogue, ViewerTile } from './catalogue';
 import { asStored } from './orientation';
 import { addressOf, loadImage } from './page';
 
@@ -10,7 +10,7 @@ const MAX_FILES_KEPT = 40;
 const MAX_LOADING = location.protocol === 'file:' ? 12 : 4;
 const MIN_WIDTH = 16;
 
-type Request = { tile: Tile; width: number };
+type Request = { tile: ViewerTile; width: number };
 
 /** Loads tiles, and keeps each no larger than it is shown, so that any number of them fit. */
 export class TileCache {
@@ -35,12 +35,12 @@ export class TileCache {
     return this.loading.size > 0;
   }
 
-  get({ path }: Tile): ImageBitmap | undefined {
+  get({ path }: ViewerTile): ImageBitmap | undefined {
     return this.shrunk.get(path);
   }
 
   /** Loads these tiles in order, to be shown `shownWidth` wide, in place of any that wait. */
-  want(tiles: Tile[], shownWidth: number): void {
+  want(tiles: ViewerTile[], shownWidth: number): void {
     const { tile: size, thumbnailWidth = size.width } = this.catalogue.layout;
     const largest = shownWidth <= thumbnailWidth ? thumbnailWidth : size.width;
     const wanted = Math.min(Math.max(2 ** Math.ceil(Math.log2(shownWidth)), MIN_WIDTH), largest);

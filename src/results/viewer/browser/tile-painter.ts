@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 import { type Box, distance, overlaps, sides } from './box';
-import type { Catalogue, Tile } from './catalogue';
+import type { Catalogue, ViewerTile } from './catalogue';
 import { loadImage, newCanvas } from './page';
 import type { Backdrop, Scene } from './scene';
 import { TileCache } from './tile-cache';
@@ -109,7 +109,7 @@ export class TilePainter {
   }
 
   // Those that the backdrop does not show well enough.
-  private tilesIn(view: Box): Tile[] {
+  private tilesIn(view: Box): ViewerTile[] {
     const { scene, backdrop } = this;
     if (!scene || backdrop === 'loading' || scene.pyramid) return [];
     const inView = scene.tiles.filter((tile) => overlaps(tile, view));
@@ -164,7 +164,11 @@ function middleOf({ x, y, width, height }: Box, across: number, down: number): B
 }
 
 // A mosaic is grey where it has no tile, and that must not look like glass.
-function cutOut(image: HTMLImageElement, { box, lastIndex }: Backdrop, tiles: Tile[]): Placed {
+function cutOut(
+  image: HTMLImageElement,
+  { box, lastIndex }: Backdrop,
+  tiles: ViewerTile[],
+): Placed {
   if (lastIndex === undefined) return { picture: image, box };
   const context = clear(newCanvas(image.width, image.height), box);
   for (const tile of tiles) if (tile.index <= lastIndex) context.fillRect(...sides(tile));

@@ -6,7 +6,7 @@ import type { Detector } from '../../model';
 import type { Optics } from '../../record';
 import { thumbnailSize, tilePath } from '../../store/tile-names';
 import { processTile, type TileSetup } from './process-tile';
-import { type JudgeSetup, type Picture, TileJudge } from './tile-judge';
+import { type JudgeSetup, type TileFrame, TileJudge } from './tile-judge';
 
 // The trial frame may be dark or blank, and so far smaller than a tile of sample.
 const MIN_BYTES_PER_PIXEL = { jpeg: 0.3, png: 2 };
@@ -17,7 +17,7 @@ const SHAPE_TOLERANCE = 0.02;
 /** What a scan takes pictures with. */
 export interface CameraSetup extends TileSetup, JudgeSetup {
   /** Takes the best frame that the camera has, once the stage has settled. */
-  still: () => Promise<Picture>;
+  still: () => Promise<TileFrame>;
   /** A frame from before the scan, which showed that the camera works, and how long it took. */
   trial: { frame: Frame; seconds: number };
   settleSeconds: number;
@@ -29,7 +29,7 @@ export function camera(setup: CameraSetup): Detector {
   const { still, trial, settleSeconds, layout, optics, isSaved } = setup;
   checkSameSize(trial.frame, optics);
   const judge = new TileJudge(setup);
-  const take = async (): Promise<Picture> => {
+  const take = async (): Promise<TileFrame> => {
     const picture = await still();
     checkSameSize(picture.frame, optics);
     return picture;

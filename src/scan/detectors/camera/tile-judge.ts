@@ -12,7 +12,7 @@ import { nearestOn } from '../../plan/offsets';
 import { FLAG, flagsFor } from '../../point';
 
 /** A frame, and the means to judge it. */
-export interface Picture {
+export interface TileFrame {
   frame: Frame;
   /** Measures it, and gives a function that judges it beside the other places seen by then. */
   measure: (options: { isTypical: boolean }) => Promise<() => JudgedView>;
@@ -37,7 +37,7 @@ export class TileJudge {
 
   /** Gives a picture's view and its flags; nothing is measured until one of them is asked for. */
   judge(
-    picture: Picture,
+    picture: TileFrame,
     target: Target,
   ): Required<Pick<Measurement, 'view'>> & { flags: () => Promise<string[]> } {
     if (!workingSize(picture.frame)) return { view: async () => undefined, flags: async () => [] };

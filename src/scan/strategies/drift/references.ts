@@ -9,7 +9,7 @@ export interface Reference {
 }
 
 /** How a site's picture came to lie where it does. */
-export type Placement = 'key' | 'matched' | 'unmatched';
+export type DriftPlacement = 'key' | 'matched' | 'unmatched';
 
 /** Besides the first, which is never dropped. */
 const RECENT_KEYS = 2;
@@ -37,7 +37,7 @@ export class References {
     ];
   }
 
-  add(tile: string, placement: Placement): void {
+  add(tile: string, placement: DriftPlacement): void {
     if (placement === 'unmatched') {
       this.unmatched = [...this.unmatched, tile].slice(-UNMATCHED_ROUNDS_TO_START_AFRESH);
       return;

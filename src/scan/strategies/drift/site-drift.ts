@@ -2,7 +2,7 @@
 import { ORIGIN, type Position } from '../../../core/position';
 import type { Tile } from '../../plan/tile-order';
 import type { Point } from '../../point';
-import { type Placement, References } from './references';
+import { type DriftPlacement, References } from './references';
 
 /** The flags that a site's first point in a round may have. */
 export const DRIFT_FLAGS = {
@@ -27,7 +27,7 @@ export class SiteDrift {
   correction: Position = ORIGIN;
   /** The tile of its grid at which drift is measured. */
   firstTile: Tile | undefined;
-  private round: { number: number; placement: Placement | undefined } | undefined;
+  private round: { number: number; placement: DriftPlacement | undefined } | undefined;
 
   /** `since` is the round from which an edit has put the site where it is. */
   constructor(readonly since: number | undefined) {}
@@ -51,7 +51,7 @@ export class SiteDrift {
 }
 
 // A picture at the limit is known to be out of place, so nothing is compared with it.
-function placementOf(flags: readonly string[]): Placement | undefined {
+function placementOf(flags: readonly string[]): DriftPlacement | undefined {
   if (flags.includes(DRIFT_FLAGS.limit)) return undefined;
   if (flags.includes(DRIFT_FLAGS.unsure)) return 'unmatched';
   return flags.includes(DRIFT_FLAGS.key) ? 'key' : 'matched';

@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: Apache-2.0
 import type { VNode } from 'preact';
-import { Alerts } from './alerts';
-import { LiveView } from './camera/live-view';
-import { Scale } from './camera/scale';
-import { CameraList, Lamp, ProcedureButton } from './camera/tools';
-import { usePanel } from './context';
-import { Guide, GuideButton, GuideOffer } from './guide/guide';
-import { StageMap } from './map/stage-map';
-import { JogPad } from './move/jog-pad';
-import { Places } from './move/places';
-import { hasSites, Sites } from './move/sites';
-import { PastScans } from './results/past-scans';
-import { ScanForm } from './scan/scan-form';
-import { Fold } from './widgets';
+import { Alerts } from '../../../src/panel/alerts';
+import { LiveView } from '../../../src/panel/camera/live-view';
+import { Scale } from '../../../src/panel/camera/scale';
+import { CameraList, Lamp, ProcedureButton } from '../../../src/panel/camera/tools';
+import { usePanel } from '../../../src/panel/context';
+import { Guide, GuideButton, GuideOffer } from '../../../src/panel/guide/guide';
+import { StageMap } from '../../../src/panel/map/stage-map';
+import { JogPad } from '../../../src/panel/move/jog-pad';
+import { Places } from '../../../src/panel/move/places';
+import { hasSites, Sites } from '../../../src/panel/move/sites';
+import { PastScans } from '../../../src/panel/results/past-scans';
+import { ScanForm } from '../../../src/panel/scan/scan-form';
+import { Fold } from '../../../src/panel/widgets';
 
 function Columns(): VNode {
   const { snapshot, camera } = usePanel();

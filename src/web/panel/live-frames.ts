@@ -21,7 +21,7 @@ export interface LiveFrame extends Frame {
 }
 
 /** Gives panels frames: its own while the camera is free, and else those that a job takes. */
-export class LiveView {
+export class LiveFrames {
   private readonly changes: ChangeNotifier;
   private readonly latest = new Map<string, LiveFrame>();
   private readonly cameraJobs = new WeakSet<Job>();
