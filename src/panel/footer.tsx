@@ -6,6 +6,7 @@ import type { Notice } from './actions';
 import { usePanel } from './context';
 import { useTask } from './hooks';
 import { isLong, type ListedJob, nounOf, progressOf, titleOf } from './job-words';
+import type { StageSnapshot } from './watch';
 import { Button, Said } from './widgets';
 
 function JobCard({ job }: { job: ListedJob }): VNode {
@@ -45,8 +46,21 @@ function JobCard({ job }: { job: ListedJob }): VNode {
   );
 }
 
+function endingOf({
+  action,
+  status,
+  error,
+}: NonNullable<StageSnapshot['ended']>): Notice | undefined {
+  const [noun, hasResult] = [nounOf(action), action === 'scan'];
+  if (status === 'error') return { kind: 'wrong', text: `The last ${noun} failed.`, said: error };
+  if (!isLong({ action })) return undefined;
+  if (status === 'cancelled')
+    return { kind: 'warning', text: `The ${noun} did not finish.`, hasResult };
+  return hasResult ? { kind: 'good', text: 'The scan has finished.', hasResult } : undefined;
+}
+
 /** The long jobs, whoever started them, each with its progress, Pause and Cancel. */
-export function Jobs(): VNode | null {
+export function Jobs({ isShifting }: { isShifting: boolean }): VNode | null {
   const { snapshot, isLive, notify } = usePanel();
   const { ended, jobs } = snapshot;
   const scan = jobs.find(({ action }) => action === 'scan')?.id;
@@ -54,22 +68,14 @@ export function Jobs(): VNode | null {
   // What was said of an earlier scan would be taken for this one's.
   useTask(() => scan && notify(undefined), [scan]);
   useTask(() => {
-    if (ended?.status === 'error') {
-      notify({
-        kind: 'wrong',
-        text: `The last ${nounOf(ended.action)} failed.`,
-        said: ended.error,
-      });
-    }
-    const isNew = ended?.id !== endedAtOpening.current && !scan;
-    if (isNew && ended?.status === 'completed' && ended.action === 'scan') {
-      notify({ kind: 'good', text: 'The scan has finished.', hasResult: true });
-    }
+    const isNews = ended?.status === 'error' || (ended?.id !== endedAtOpening.current && !scan);
+    const notice = ended && isNews && endingOf(ended);
+    if (notice) notify(notice);
   }, [ended?.id]);
   const long = isLive ? jobs.filter(isLong) : [];
   if (long.length === 0) return null;
   return (
-    <div class="of-jobs">
+    <div class="of-jobs" data-shifting={isShifting}>
       {long.map((job) => (
         <JobCard key={job.id} job={job} />
       ))}

@@ -72,5 +72,7 @@ export function progressOf({ progress }: ListedJob): string | undefined {
   const { done, total, secondsLeft, text } = progress;
   const count = [done, total].flatMap((it) => (it === undefined ? [] : formatNumber(it)));
   const left = secondsLeft === undefined ? [] : `${formatDuration(secondsLeft)} left`;
-  return [text ?? count.join(' of ')].concat(left).join(' · ');
+  // The title has said that already.
+  const detail = text?.replace(/^focusing, /, '');
+  return [detail ?? count.join(' of ')].concat(left).join(' · ');
 }

@@ -119,7 +119,7 @@ export function Panel(props: PanelProps): VNode {
         </fieldset>
         <footer class="of-foot">
           {notice && <NoticeLine {...{ notice, isEditor, dismiss, showResults }} />}
-          {context && <Jobs />}
+          {context && <Jobs isShifting={isShifting} />}
         </footer>
         {context && below}
       </PANEL.Provider>

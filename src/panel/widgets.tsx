@@ -86,9 +86,16 @@ export function List({ label, value, options, onChoice }: ListProps): VNode {
   );
 }
 
+interface SaidProps {
+  said: PanelError;
+  /** Words that fit this place better than the usual ones. */
+  words?: string;
+  isOpen?: boolean;
+}
+
 /** What the stage said, in plain words, with its own words behind a fold. */
-export function Said({ said, isOpen }: { said: PanelError; isOpen?: boolean }): VNode {
-  const { text, details } = plainMessage(said);
+export function Said({ said, words, isOpen }: SaidProps): VNode {
+  const { text, details } = words ? { text: words, details: said.message } : plainMessage(said);
   return (
     <>
       <span>{text}</span>

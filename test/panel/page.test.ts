@@ -140,6 +140,26 @@ describe.skipIf(!CHROMIUM).each(['phone', 'desktop'] as const)('the page on a %s
     await user.see(/^Last scan, .*slide 3: 4 of 4 points/);
   });
 
+  test('a double tap on Start scan starts one scan, and does not cancel it', async () => {
+    await user.page.getByLabel('Points in x').fill('9');
+    await user.see(/^18 points, about/);
+    await user.button('Start scan').click({ trial: true });
+    const { x, y, width, height } = (await user.button('Start scan').boundingBox())!;
+    const tap = () => user.page.mouse.click(x + width - 20, y + height - 20);
+    const asked: string[] = [];
+    user.page.on(
+      'request',
+      (it) => it.url().includes('/requests?') && asked.push(it.postDataJSON().action),
+    );
+    await tap();
+    await user.button('Cancel').waitFor();
+    await tap();
+    await user.press('Stop');
+    await user.see('The scan did not finish.');
+
+    expect(asked).toEqual(['scan', 'control']);
+  });
+
   test('Stop is in sight during an error, and ends the scan', async () => {
     await startLongScan();
     await user.open('Results');

@@ -12,7 +12,7 @@ import { areaOf, orientationOf } from '../../../src/panel/map/transform';
 import { formatNumber } from '../../../src/results/report/format';
 import type { Preview } from '../../../src/web/panel/protocol';
 import type { Binding } from '../form/model';
-import { compact, isEnv, isGiven, omit, pick, type Values } from '../form/values';
+import { compact, isEnv, isGiven, isSame, omit, pick, type Values } from '../form/values';
 import { fetchJson } from '../runtime';
 import { afterTyping, box, showText } from '../widgets';
 import { chosenStage } from './here';
@@ -30,7 +30,8 @@ function usesEnv(value: unknown): boolean {
 function requestOf(node: Values): Values | undefined {
   const plan = planOf(node.plan);
   const isKnown = !isGiven(plan.resume) && !usesEnv(omit(plan, ['name']));
-  if (!isKnown || Object.keys(plan).length === 0) return undefined;
+  // The form itself says that a list needs a point.
+  if (!isKnown || isSame(plan.points, []) || Object.keys(plan).length === 0) return undefined;
   const camera = node.measure === 'camera' ? $('#node-input-camera').val() : undefined;
   const measure = /^\w+$/.test(String(node.measure)) ? pick(node, ['measure']) : {};
   return compact({ ...plan, ...measure, camera: camera === '_ADD_' ? undefined : camera });

@@ -63,8 +63,8 @@ function FlowStageHint({ stages, chosen, choose }: StageChoice): VNode | null {
   const [first] = used;
   if (!first || used.some(({ id }) => id === chosen.id)) return null;
   return (
-    <div class="of-notice">
-      <div class="of-hint of-grow">This flow uses the stage “{first.name}”.</div>
+    <div class="of-notice" data-kind="warning">
+      <div class="of-grow">This flow uses the stage “{first.name}”.</div>
       <Button onClick={() => choose(first)}>Show it</Button>
     </div>
   );

@@ -5,7 +5,7 @@ import type { Question } from '../host';
 export const STAGE_KINDS = { cartesian: 'Standard microscope', delta: 'Delta Stage' } as const;
 
 /** How an owner can tell which stage theirs is. */
-export const HOW_TO_TELL = 'A Delta Stage has three like motors in a ring around the sample.';
+export const HOW_TO_TELL = 'A Delta Stage has three identical motors in a ring around the sample.';
 
 /** Gives the question before a change of geometry. */
 export function kindQuestion(kind: keyof typeof STAGE_KINDS): Question {

@@ -43,6 +43,9 @@ export function DirectionStep(): VNode {
         Take the slide out. Press z+ a few times, and watch from the side: does the lens come closer
         to where the slide would lie?
       </p>
+      {snapshot.status.port === 'simulator' && (
+        <p class="of-hint">On the simulator, either will do.</p>
+      )}
       <JogPad onlyZ />
       <div class="of-answers">
         {answer(1, 'It comes closer')}

@@ -81,7 +81,7 @@ function usePointing(transform: { current: MapTransform | undefined }): object {
 function ColourKey({ range: [low, high] }: { range: [number, number] }): VNode {
   return (
     <div class="of-line of-hint">
-      {formatNumber(low)}
+      Reading: {formatNumber(low)}
       <div class="of-ramp of-grow" style={{ background: RAMP }} />
       {formatNumber(high)}
     </div>

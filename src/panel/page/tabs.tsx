@@ -71,11 +71,11 @@ export function TabBar({ tab, isWide, open }: TabChoice): VNode | null {
 function Moving(): VNode {
   return (
     <section class="of-section of-stack of-moving" aria-label="Move">
-      <JogPad />
       <div class="of-line of-light">
         <Lamp />
         <ProcedureButton name="focus" />
       </div>
+      <JogPad />
       <CameraList />
     </section>
   );

@@ -12,6 +12,7 @@ import { Button, LabelledRow, List, NameInput, Said } from '../widgets';
 import { FIRST_FORM, type GridForm, gridPlan } from './grid-plan';
 
 const TYPING_MS = 250;
+const TOO_LARGE = 'This would go past the stage’s limits. Take a smaller grid, or start elsewhere.';
 const FOCUS_CHOICES = [
   ['surface', 'Follow the slide’s tilt'],
   ['tile', 'Autofocus at every tile'],
@@ -82,13 +83,20 @@ function Fields({ form, overlaps, wrongKey, edit }: FieldsProps): VNode {
   );
 }
 
+interface Answer {
+  to: string;
+  isMapped: boolean;
+  preview: Preview;
+}
+
 function usePreview(
   plan: object | undefined,
   { isVisible, isEdited }: { isVisible: boolean; isEdited: boolean },
 ): Preview | undefined {
   const { snapshot, client, isLive } = usePanel();
   const { status, travel, settings } = snapshot;
-  const [answer, setAnswer] = useState<{ to: string; preview: Preview } | undefined>(undefined);
+  const [answer, setAnswer] = useState<Answer | undefined>(undefined);
+  const isMapped = settings.cameraMapping !== null;
   // An estimate may take a picture, so a jog asks for none unless the answer is of interest.
   const from = isEdited || answer?.preview.fault ? status.position : undefined;
   const asked = JSON.stringify([
@@ -105,11 +113,12 @@ function usePreview(
       await delay(TYPING_MS, signal);
       if (signal.aborted) return;
       const preview = await previewOrFault(client.json('preview', { body: plan, signal }));
-      if (!signal.aborted) setAnswer({ to: asked, preview });
+      if (!signal.aborted) setAnswer({ to: asked, isMapped, preview });
     },
     [asked, Boolean(isDue)],
   );
-  return plan && answer?.preview;
+  // The last answer stands in for the next, unless it is about another kind of scan.
+  return plan && answer?.isMapped === isMapped ? answer.preview : undefined;
 }
 
 function Verdict({ preview, isOffered }: { preview?: Preview; isOffered: boolean }): VNode | null {
@@ -120,7 +129,11 @@ function Verdict({ preview, isOffered }: { preview?: Preview; isOffered: boolean
   if (!said) return null;
   return (
     <div class={preview?.fault ? 'of-error' : 'of-hint'}>
-      <Said said={said} isOpen={host.editor !== undefined} />
+      <Said
+        said={said}
+        words={preview?.fault?.code === 'OUT_OF_LIMITS' ? TOO_LARGE : undefined}
+        isOpen={host.editor !== undefined}
+      />
     </div>
   );
 }
