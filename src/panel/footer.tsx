@@ -54,8 +54,9 @@ function endingOf({
   const [noun, hasResult] = [nounOf(action), action === 'scan'];
   if (status === 'error') return { kind: 'wrong', text: `The last ${noun} failed.`, said: error };
   if (!isLong({ action })) return undefined;
-  if (status === 'cancelled')
+  if (status === 'cancelled') {
     return { kind: 'warning', text: `The ${noun} did not finish.`, hasResult };
+  }
   return hasResult ? { kind: 'good', text: 'The scan has finished.', hasResult } : undefined;
 }
 

@@ -13,7 +13,7 @@ describe.skipIf(!CHROMIUM)('in the editor', () => {
   let added = 0;
 
   beforeAll(async () => {
-    const stage = { id: 'stage', type: 'openflexure-stage', port: 'simulator' };
+    const stage = { id: 'stage', type: 'openflexure-stage', name: 'first', port: 'simulator' };
     red = await startNodeRed({ flows: [{ id: 'tab', type: 'tab', label: 'Test' }, stage] });
     editor = await openEditor(red.url);
   });
@@ -132,7 +132,7 @@ describe.skipIf(!CHROMIUM)('in the editor', () => {
       editor.fill({ 'z offsets': '0,5; 1,5' }),
     );
 
-    expect((await faultsOf(id))?.join()).toContain('"0,5" is not a number');
+    expect((await faultsOf(id))?.join()).toContain('“0,5” could be one number or several');
   });
 
   test('a plan that awaits a calibration is noted, not marked as wrong', async () => {

@@ -216,7 +216,7 @@ describe.skipIf(!CHROMIUM)('what moves the stage from the editor', () => {
 
     await see('It cannot be resumed');
     await see(/The stage stays within/);
-    expect(await button('Resume').count()).toBe(0);
+    await soon(() => button('Resume').count()).toBe(0);
   });
 
   test("the stage's dialog tells what mending the position has set aside", async () => {

@@ -87,7 +87,9 @@ describe.skipIf(!CHROMIUM)("the stage's dialog", () => {
   });
 
   test('keeps a refused edit in its box when an earlier one is saved', async () => {
-    await editor.fill({ 'Limits x max': 500, 'Limits y max': 'far' });
+    await editor.fill({ 'Limits x max': 500 });
+    await editor.page.keyboard.press('Enter');
+    await editor.fill({ 'Limits y max': 'far' });
     await update.Update();
     await notice().waitFor();
     await soon(async () => (await stored()).limits.x).toEqual([null, 500]);

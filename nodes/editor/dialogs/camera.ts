@@ -5,6 +5,7 @@ import { cameraField, nameAndStage, nameField, outputField, seconds, stageField 
 import { checkbox, extra, number, select, text } from '../form/controls';
 import { isGiven, textOf, type Values } from '../form/values';
 import { checkNoLogin, drawSecretWarning, loginFields } from '../login';
+import { onlyStage } from '../stages';
 import { pictureFields } from './camera-picture';
 
 const SOURCES = {
@@ -43,7 +44,10 @@ function checkAddress(url: unknown): string | undefined {
 
 /** The dialog of the camera config node. */
 export const camera: Dialog = {
-  label: ({ name, source }) => textOf(name) || `${textOf(source)} camera`,
+  label: ({ name, source, stage }) => {
+    const owner = onlyStage() ? undefined : RED.nodes.node(textOf(stage))?.name;
+    return textOf(name) || `${textOf(source)} camera${owner ? ` of ${textOf(owner)}` : ''}`;
+  },
   items: [
     nameField,
     stageField('node-config-input'),
