@@ -5,8 +5,8 @@ import type { Setting } from '../src/settings/setting';
 
 const INTRODUCTION = `# Settings reference
 
-Every built-in setting, under the name that a flow or an error uses. [Settings](settings.md) says how to
-change them. Its home is where it is kept: on the computer (host), or on the motor board.
+Every built-in setting, under the name that a flow or an error uses. Its home is where it is kept:
+on the computer (host), or on the motor board. [Settings](settings.md) says how to change them.
 
 <!-- The build writes this page from the settings' declarations. -->
 `;

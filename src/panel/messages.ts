@@ -40,7 +40,8 @@ const JARGON = [
   /\b[a-z]+[A-Z]\w*|\b[A-Z]+_[A-Z_]+\b|\b[A-Z]\w+Error\b|\bE[A-Z]{4,}\b/,
   /\b(form's|nodes?|flows?|settings?|deploy|sidebar|geometry|token|null)\b/i,
   /\b(accept-position|find-position|start-afresh|control command)\b/,
-  /[{}[\]]|\b[a-z]+\.[a-z]{2,}\b|(^|\s)\/\w|:\/\/|"[a-z-]+"|\b(?=\d*[a-f])(?=[a-f]*\d)[\da-f]{6,}\b/,
+  /[{}[\]]|\b[a-z]+\.[a-z]{2,}\b|(^|\s)\/\w|:\/\/|"[a-z-]+"/,
+  /\b(?=\d*[a-f])(?=[a-f]*\d)[\da-f]{6,}\b/,
 ];
 
 /** Rewords a message for an operator: sentences with jargon give way to plain ones. */

@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: Apache-2.0
-import type { ComponentChildren, RefObject, VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
 import { useMemo, useRef, useState } from 'preact/hooks';
-import { type Actions, useActions } from './actions';
+import { useActions } from './actions';
 import { LinkFault } from './alerts';
 import { allowedIn } from './allowed';
 import { StageClient } from './client';
 import { PANEL, type PanelChoices, type PanelContext, useChoices } from './context';
+import { onEscape, useEscape } from './escape';
 import { Jobs, NoticeLine } from './footer';
 import { Header } from './header';
-import { useLatest, useShifting, useTask, useVisible } from './hooks';
+import { useShifting, useTask, useVisible } from './hooks';
 import type { PanelHost } from './host';
 import { isLong } from './job-words';
 import { type WatchState, watch } from './watch';
@@ -43,38 +44,6 @@ function useLink(client: StageClient, { isVisible }: { isVisible: boolean }): Wa
     [isVisible],
   );
   return link;
-}
-
-// By where the user last was, since a button that turns itself off loses the focus.
-function useEscape(root: RefObject<Element | null>, host: PanelHost, stop?: () => void): void {
-  const latest = useLatest(stop);
-  useTask((signal) => {
-    let isInside = !host.editor;
-    const follow = ({ target }: Event): void => {
-      if (target instanceof Element && target.closest('.of-question')) return;
-      isInside = !host.editor || (root.current?.contains(target as Node) ?? false);
-    };
-    const onKey = (event: KeyboardEvent): void => {
-      if (event.key !== 'Escape' || !isInside || !latest.current) return;
-      // Or the editor would also close its dialog.
-      event.stopPropagation();
-      if (!event.repeat) latest.current();
-    };
-    const options = { signal, capture: true };
-    document.addEventListener('pointerdown', follow, options);
-    document.addEventListener('focusin', follow, options);
-    document.addEventListener('keydown', onKey, options);
-  }, []);
-}
-
-// Someone who only means "cancel" must not end a time-lapse that waits for its next round.
-function onEscape(
-  { withdraw, stop, choices, choose }: Actions & Pick<PanelContext, 'choices' | 'choose'>,
-  { snapshot }: WatchState,
-): void {
-  const hasClosed = withdraw() || choices.marks !== undefined;
-  choose({ marks: undefined });
-  if (!hasClosed || snapshot?.jobs.some(({ hasStage }) => hasStage)) stop();
 }
 
 function layoutOf({ snapshot, fault }: WatchState, choices: PanelChoices): string | undefined {

@@ -245,7 +245,7 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await editor.load(`${red.url}/?access_token=${await logIn(red.url, 'owner')}`);
   });
 
-  test('an exported flow runs in a fresh Node-RED, with the camera that no node names', async () => {
+  test('an exported flow runs in a fresh Node-RED, with a camera that no node names', async () => {
     const { page } = editor;
     await page.evaluate(() => RED.actions.invoke('core:show-export-dialog'));
     await page.locator('#red-ui-clipboard-dialog-export-rng-flow').click();

@@ -217,7 +217,7 @@ describe.skipIf(!CHROMIUM).each(['phone', 'desktop'] as const)('the page on a %s
     await user.see('Ready');
   });
 
-  test('a question goes when the limits change, and Esc on one leaves a time-lapse alone', async () => {
+  test('a question goes when limits change, and Esc on one spares a time-lapse', async () => {
     const question = user.page.getByRole('alertdialog');
     await user.press('Find range…');
     await run('set', { limits: { z: [null, 600] } });

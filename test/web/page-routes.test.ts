@@ -56,7 +56,7 @@ test("a link opens a scan's files until the token is changed", async () => {
   expect(await read()).toMatch(/^This link has expired/);
 });
 
-test('a press that is late, or older than a Stop, does nothing; a late Stop still stops', async () => {
+test('a press that is late, or older than a Stop, does nothing; a late Stop stops', async () => {
   const api = await servePage();
   await api.run('position');
   const ago = async (ms: number) => `?sentAt=${Math.floor((await api.news()).now - ms)}`;

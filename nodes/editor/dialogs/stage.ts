@@ -70,7 +70,8 @@ function nameClash({ name }: Values, { id }: Values): string | undefined {
     (it) => it.id !== id && isInUse(it) && !isEnv(it.name) && keyOf(it.name) === keyOf(name),
   );
   if (!other || !isInUse(RED.nodes.node(textOf(id)) ?? {})) return undefined;
-  return `Another stage is named “${textOf(other.name) || 'stage'}”. Use that one, or change this name.`;
+  const taken = textOf(other.name) || 'stage';
+  return `Another stage is named “${taken}”. Use that one, or change this name.`;
 }
 
 /** Checks every stage again when one has changed, as it may have freed a name or taken one. */

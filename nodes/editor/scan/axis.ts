@@ -15,7 +15,7 @@ import {
 
 const MAY_BE_THOUSANDS = /^[-+]?[1-9]\d{0,2}(,\d{3})+$|\d,0\d\d/;
 
-/** Reads a list of numbers; "-1,000", and among spaces "0,5", stay whole rather than pass for two. */
+/** Reads a list of numbers; "-1,000", and among spaces "0,5", stay whole, to be refused. */
 export function splitNumbers(value: unknown): (number | string)[] {
   const typed = textOf(value).trim();
   const isSpaced = /[\s;]/.test(typed) || MAY_BE_THOUSANDS.test(typed);
@@ -28,7 +28,8 @@ export function checkNumbers(value: unknown, values: Values): string | undefined
   const pieces = splitNumbers(value);
   const unclear = pieces.find((each) => /\d,\d/.test(String(each)));
   if (unclear === undefined) return pieces.map((each) => checkLength(each, values)).find(Boolean);
-  return `“${unclear}” could be one number or several. Write 1000 or 0.5, and put a space after each comma.`;
+  const cure = 'Write 1000 or 0.5, and put a space after each comma.';
+  return `“${unclear}” could be one number or several. ${cure}`;
 }
 
 /** Tells whether a region sets the count of an axis. */

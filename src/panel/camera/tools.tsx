@@ -50,7 +50,7 @@ const PROCEDURES = {
       moves: true,
     },
     outcome: ({ x, y }: Record<'x' | 'y', { range: number }>) =>
-      `The travel is ${formatNumber(x.range)} by ${formatNumber(y.range)} steps, and the limits are set.`,
+      `The travel is ${formatNumber(x.range)} by ${formatNumber(y.range)} steps. Limits are set.`,
   },
 } satisfies Record<string, Procedure>;
 

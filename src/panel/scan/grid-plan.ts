@@ -28,7 +28,7 @@ export type GridPlan =
 
 const MAX_OVERLAP = 90;
 
-/** Makes the plan for a grid that is centred on the stage; tiles overlap if the camera is mapped. */
+/** Makes the plan for a grid that is centred on the stage, with an overlap or else a spacing. */
 export function gridPlan(
   form: GridForm,
   { camera, overlaps }: { camera: string | undefined; overlaps: boolean },
