@@ -78,7 +78,7 @@ describe.skipIf(!CHROMIUM)('what moves the stage from the editor', () => {
     await run('grid');
     await see('4 of 4 points');
     await see('Ready');
-    await doubleClickMap(0.65, 0.25);
+    await doubleClickMap(0.56, 0.25);
     const [, x, y] = (await map().getAttribute('title'))!.match(/x (\d+), y (\d+)\nReading/)!;
 
     // A pixel is about ten steps.

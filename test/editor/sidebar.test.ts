@@ -291,7 +291,7 @@ describe.skipIf(!CHROMIUM)('the control panel, behind a login', () => {
     await soon(() => isChosen('500')).toBe('true');
 
     await button('Add a camera…').click();
-    await editor.fill({ Stage: 'a' });
+    await editor.page.locator('#node-config-input-stage').selectOption('a');
     await editor.save();
     await editor.deploy();
     await button('Autofocus').waitFor();

@@ -54,6 +54,7 @@ describe.skipIf(!CHROMIUM).each(['phone', 'desktop'] as const)('the page on a %s
   };
   const startLongScan = async () => {
     red.send('scan', { payload: { x: { count: 10_000, step: 1 }, repeat: { count: 50 } } });
+    await user.page.getByRole('progressbar').waitFor();
     await user.see(/^Scanning/);
   };
 
@@ -178,7 +179,7 @@ describe.skipIf(!CHROMIUM).each(['phone', 'desktop'] as const)('the page on a %s
 
     await expectStopInSight();
     await user.press('Stop');
-    await user.see('Ready');
+    await user.see('The scan did not finish.');
     expect(await run('control', 'status')).toMatchObject({ job: null });
   });
 
@@ -188,7 +189,7 @@ describe.skipIf(!CHROMIUM).each(['phone', 'desktop'] as const)('the page on a %s
     expect(await user.button('Save here').isDisabled()).toBe(true);
     await user.page.getByLabel('Name of this place').press('Escape');
 
-    await user.see('Ready');
+    await user.see('The scan did not finish.');
   });
 
   test('Stop ends a jog whose arrow is still held', async () => {
@@ -214,7 +215,7 @@ describe.skipIf(!CHROMIUM).each(['phone', 'desktop'] as const)('the page on a %s
 
     expect(await run('control', 'status')).toMatchObject({ queued: 0 });
     await user.press('Stop');
-    await user.see('Ready');
+    await user.see('The scan did not finish.');
   });
 
   test('a question goes when limits change, and Esc on one spares a time-lapse', async () => {
@@ -230,6 +231,7 @@ describe.skipIf(!CHROMIUM).each(['phone', 'desktop'] as const)('the page on a %s
 
     expect(await run('control', 'status')).toMatchObject({ job: { action: 'scan' } });
     await run('control', 'stop');
+    await user.see('The scan did not finish.');
   });
 
   test('with the link cut the controls are off, and nothing is sent later', async () => {

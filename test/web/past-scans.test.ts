@@ -6,7 +6,7 @@ import { get, type IncomingMessage } from 'node:http';
 import { basename, dirname, join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { badgesOf, bytesInWords, pointsInWords } from '../../nodes/editor/sidebar/scan-words';
+import { badgesOf, bytesInWords, pointsInWords } from '../../src/panel/results/words';
 import { ScanSummaries } from '../../src/web/scans/summary';
 import { findProgram } from '../support/available';
 import { ask, BEARER, ENDLESS, serve } from './served';
