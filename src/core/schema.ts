@@ -23,7 +23,9 @@ export function labelAt(root: string): FieldLabel {
 /** Makes the label of a dialog's field from its path, in words: `point 3 x`, `max distance`. */
 export function labelInWords(root: string): FieldLabel {
   const wordsOf = (key: string | number, at: number, path: Path): string => {
-    if (typeof key === 'number') return String(key + 1);
+    if (typeof key === 'number') {
+      return typeof path[at - 1] === 'number' ? `number ${key + 1}` : String(key + 1);
+    }
     const words = at === 0 ? key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`) : key;
     return typeof path[at + 1] === 'number' ? words.replace(/s$/, '') : words;
   };

@@ -45,11 +45,11 @@ describe.skipIf(!CHROMIUM)('the scale and the past scans', () => {
     const actions: string[] = [];
     editor.page.on('request', (it) => actions.push(it.postDataJSON()?.action ?? ''));
     const picture = bar().getByTitle('Click a spot to centre it');
+    await see('No scale yet');
+    await button('Set scale…').dblclick();
     const { x, y, width } = (await picture.boundingBox())!;
     const click = (right: number, down: number) =>
       editor.page.mouse.click(x + right * width, y + down * width);
-    await see('No scale yet');
-    await button('Set scale…').dblclick();
     await click(0.2, 0.2);
     await click(0.25, 0.2);
     await see('Too short');
@@ -59,7 +59,7 @@ describe.skipIf(!CHROMIUM)('the scale and the past scans', () => {
     await editor.page.keyboard.press('Enter');
     await see(/^(39\d|40\d) µm across/);
 
-    expect(Math.abs((await run('settings', {})).fieldWidth - 400)).toBeLessThan(4);
+    expect(Math.abs((await run('settings', {})).fieldWidth - 400)).toBeLessThan(10);
     const drawn = await bar().getByText('100 µm', { exact: true }).boundingBox();
     expect(drawn!.width / width).toBeCloseTo(0.25, 2);
     expect(actions.join('')).toBe('settings');

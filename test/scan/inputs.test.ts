@@ -118,7 +118,9 @@ describe('a long list of points', () => {
   test('is refused before there is a job, over the network', async () => {
     const { microscope } = await makeLab();
     const form = { points: line(2500).with(2345, [0, true]) };
-    expect(() => invoke(microscope, 'scan', { form, remote: true })).toThrow('[2345][1] is true');
+    expect(() => invoke(microscope, 'scan', { form, remote: true })).toThrow(
+      'point 2346 number 2 is true',
+    );
   });
 });
 
