@@ -28,9 +28,7 @@ describe.skipIf(!CHROMIUM)('what a dialog catches before it can fail later', () 
     editor = await openEditor(red.url, { width: 1440, height: 900 });
   });
   afterEach(async () => {
-    const cancel = editor.page.locator('#node-dialog-cancel, #node-config-dialog-cancel');
-    if (await cancel.isVisible()) await cancel.click();
-    await cancel.waitFor({ state: 'detached' });
+    await editor.cancel();
     expect(editor.faults.splice(0)).toEqual([]);
   });
   afterAll(async () => {

@@ -44,9 +44,7 @@ describe.skipIf(!CHROMIUM)('what moves the stage from the editor', () => {
   });
   beforeEach(() => void requests.splice(0));
   afterEach(async () => {
-    const cancel = editor.page.locator('#node-dialog-cancel, #node-config-dialog-cancel');
-    if (await cancel.isVisible()) await cancel.click();
-    await cancel.waitFor({ state: 'detached' });
+    await editor.cancel();
     expect(editor.faults.splice(0)).toEqual([]);
   });
   afterAll(async () => {

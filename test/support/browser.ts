@@ -99,6 +99,13 @@ export class Editor {
     await this.page.waitForFunction((element) => !element?.isConnected, tray);
   }
 
+  /** Presses Cancel if a dialog is open, and waits until it has gone. */
+  async cancel() {
+    const cancel = this.page.locator('#node-dialog-cancel, #node-config-dialog-cancel');
+    if (await cancel.isVisible()) await cancel.click();
+    await cancel.waitFor({ state: 'detached' });
+  }
+
   /** Finds a node on the canvas. */
   node(id: string) {
     return this.page.locator(`g.red-ui-flow-node-group[id="${id}"]`);

@@ -1,13 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-import { type Browser, type BrowserContextOptions, chromium } from 'playwright-core';
+import type { Browser, BrowserContextOptions } from 'playwright-core';
 import sharp from 'sharp';
-import { CHROMIUM } from '../support/browser';
-
-/** Starts Chromium, which may reach no other host. */
-export function launch() {
-  const args = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
-  return chromium.launch({ executablePath: CHROMIUM, args });
-}
 
 /** Opens a report; its faults are errors, refusals by its policy, and requests outside its folder. */
 export async function openReport(browser: Browser, url: string, given: BrowserContextOptions = {}) {

@@ -7,12 +7,12 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { DEFAULT_OPTICS } from '../../src/simulator/optics/options';
 import { trueMatrix } from '../../src/simulator/optics/truth';
 import { findProgram } from '../support/available';
-import { CHROMIUM } from '../support/browser';
+import { CHROMIUM, launchBrowser } from '../support/browser';
 import { serveOnLoopback } from '../support/loopback';
 import { sink, startNodeRed } from '../support/node-red-process';
 import { BEARER, serve } from '../web/served';
 import { addStitched, colourOf, type MadeUpScan, madeUpScan, plain } from './made-up-scan';
-import { launch, openReport } from './report-page';
+import { openReport } from './report-page';
 
 const VIPS = findProgram('vips');
 const PATIENT = { timeout: 60_000 };
@@ -22,7 +22,7 @@ const near = (colour: number[]) => colour.map((value) => expect.closeTo(value, -
 describe.skipIf(!CHROMIUM)('in a browser', () => {
   let browser: Browser;
   beforeAll(async () => {
-    browser = await launch();
+    browser = await launchBrowser();
   });
   afterAll(() => browser.close());
 

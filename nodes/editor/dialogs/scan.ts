@@ -5,7 +5,8 @@ import { cameraField, inputFields, nameAndStage, outputField, seconds, suchAs } 
 import { checkbox, extra, section, select } from '../form/controls';
 import { subform } from '../form/nested';
 import { isGiven, itemsOf, textOf, type Values, valuesOf } from '../form/values';
-import { plan, planOf } from '../scan/plan';
+import { planOf } from '../scan/part';
+import { plan } from '../scan/plan';
 import { drawPreview } from '../scan/preview';
 
 const MEASURES = { none: 'Nothing', light: 'The light sensor', camera: 'A picture' };

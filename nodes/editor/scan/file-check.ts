@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-import { jsonOrText, textOf, valuesOf } from '../form/values';
+import { textOf } from '../form/values';
 import { fetchJson } from '../runtime';
 import { revalidate } from '../stages';
 import { afterTyping } from '../widgets';
+import { planOf } from './part';
 
 const OPEN_FILE = '#openflexure-scan-dialog [data-field="pointText"] textarea';
 
@@ -11,9 +12,7 @@ function scanNodes(): EditorNode[] {
 }
 
 function filesInUse(): string[] {
-  const stored = scanNodes().map(({ plan }) =>
-    typeof plan === 'string' ? valuesOf(jsonOrText(plan)).points : valuesOf(plan).points,
-  );
+  const stored = scanNodes().map(({ plan }) => planOf(plan).points);
   const typed = textOf($(OPEN_FILE).val());
   return [typed, ...stored].filter((it): it is string => typeof it === 'string' && it !== '');
 }

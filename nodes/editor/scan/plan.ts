@@ -4,20 +4,11 @@ import { formatNumber } from '../../../src/results/report/format';
 import { MAX_POINTS } from '../../../src/scan/plan/plan';
 import { checkbox, section, select, text } from '../form/controls';
 import type { SubformSpec } from '../form/nested';
-import {
-  compact,
-  isGiven,
-  itemsOf,
-  jsonOrText,
-  omit,
-  pick,
-  type Values,
-  valuesOf,
-} from '../form/values';
+import { compact, isGiven, itemsOf, omit, pick, type Values } from '../form/values';
 import { countAlong, isScanned } from './axis';
 import { grid, hasGrid } from './grid';
 import { options } from './options';
-import { isOpenEnded } from './part';
+import { isOpenEnded, planOf } from './part';
 import { channels, repeat } from './rounds';
 import { sites } from './sites';
 import { stitching } from './stitching';
@@ -30,12 +21,6 @@ const TASKS = {
   last: 'The rest of the last scan that was cut short',
   id: 'The rest of one saved scan',
 };
-
-/** Gives a stored plan as an object, also if it was imported as JSON text or as bare points. */
-export function planOf(stored: unknown): Values {
-  const plan = typeof stored === 'string' ? jsonOrText(stored) : stored;
-  return Array.isArray(plan) ? { points: plan } : valuesOf(plan);
-}
 
 function countPoints(values: Values): number {
   const table = { table: values.pointTable, places: values.placeTable }[String(values.sites)];

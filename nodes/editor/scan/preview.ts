@@ -16,8 +16,7 @@ import { compact, isEnv, isGiven, isSame, omit, pick, type Values } from '../for
 import { fetchJson } from '../runtime';
 import { afterTyping, box, showText } from '../widgets';
 import { chosenStage } from './here';
-import { isOpenEnded } from './part';
-import { planOf } from './plan';
+import { isOpenEnded, planOf } from './part';
 
 // A deploy may yet bring the camera.
 const HIDDEN_CODES = ['NOT_CONFIGURED'];

@@ -2,6 +2,7 @@
 import { X } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
+import { roundLength } from '../../core/numbers';
 import type { XY } from '../../core/position';
 import { formatNumber } from '../../results/report/format';
 import { usePanel } from '../context';
@@ -20,9 +21,7 @@ function lengthInWords(microns: number): string {
 export function ScaleBar(): VNode | null {
   const { micronsAcross } = usePanel().snapshot.settings;
   if (!micronsAcross) return null;
-  const longest = micronsAcross * MAX_BAR;
-  const power = 10 ** Math.floor(Math.log10(longest));
-  const microns = power * ([5, 2].find((digit) => digit * power <= longest) ?? 1);
+  const microns = roundLength(micronsAcross * MAX_BAR);
   return (
     <div class="of-scale-bar" style={{ width: `${(100 * microns) / micronsAcross}%` }}>
       {lengthInWords(microns)}

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 
-import { clamp } from '../../core/numbers';
+import { clamp, roundLength } from '../../core/numbers';
 import type { XY } from '../../core/position';
 import { formatNumber } from '../../results/report/format';
 import type { Bounds } from '../../stage/bounds';
@@ -152,9 +152,7 @@ export function drawScale({
   size,
   orientation: { right, up },
 }: MapCanvas): void {
-  const maxSteps = 70 / transform.scale;
-  const power = 10 ** Math.floor(Math.log10(maxSteps));
-  const steps = power * ([5, 2].find((factor) => factor * power <= maxSteps) ?? 1);
+  const steps = roundLength(70 / transform.scale);
   [ctx.fillStyle, ctx.textAlign] = [colours.text, 'left'];
   ctx.fillRect(8, size.y - 11, steps * transform.scale, 2);
   ctx.fillText(`${formatNumber(steps)} steps`, 14 + steps * transform.scale, size.y - 6);

@@ -36,7 +36,7 @@ function Links({ downloads, link, files, children }: LinksProps): VNode {
 }
 
 /** The choice among a scan's stitched files. */
-export function StitchedFiles(props: Pick<LinksProps, 'downloads' | 'files'>): VNode | null {
+export function StitchedChoice(props: Pick<LinksProps, 'downloads' | 'files'>): VNode | null {
   const [link, setLink] = useState<ScanLink | undefined>(undefined);
   useTask(() => props.downloads.link().then(setLink), []);
   return link ? <Links link={link} {...props} /> : null;

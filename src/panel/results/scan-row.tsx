@@ -9,7 +9,7 @@ import { usePanel } from '../context';
 import { useOneAtATime } from '../hooks';
 import { Button, type Holding } from '../widgets';
 import { ScanDownloads } from './downloads';
-import { AllFiles, StitchedFiles } from './file-lists';
+import { AllFiles, StitchedChoice } from './file-lists';
 import { badgesOf, bytesInWords, pointsInWords, timeInWords } from './words';
 
 const NOT_LOCATED = 'It cannot be resumed, as the stage no longer knows where it was.';
@@ -133,7 +133,7 @@ function Downloads({ scan, summary, children }: Holding & Omit<RowProps, 'onChan
         {children}
       </div>
       {open === 'files' && <AllFiles downloads={downloads} />}
-      {open === 'stitched' && <StitchedFiles downloads={downloads} files={stitched} />}
+      {open === 'stitched' && <StitchedChoice downloads={downloads} files={stitched} />}
     </>
   );
 }

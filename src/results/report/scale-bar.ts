@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+import { roundLength } from '../../core/numbers';
 import { formatNumber } from './format';
 
 /** The length of one of the camera's pixels. */
@@ -9,9 +10,7 @@ export interface PixelSize {
 
 /** Gives the longest bar of a round length that fits in `maxPixels` of the camera's pixels. */
 export function scaleBar(size: PixelSize, maxPixels: number): { pixels: number; text: string } {
-  const maxLength = size.length * maxPixels;
-  const power = 10 ** Math.floor(Math.log10(maxLength));
-  const length = power * ([5, 2].find((factor) => factor * power <= maxLength) ?? 1);
+  const length = roundLength(size.length * maxPixels);
   const isLong = size.unit === 'µm' && length >= 1000;
   const text = isLong
     ? `${formatNumber(length / 1000)} mm`
